@@ -1,0 +1,1 @@
+"""Otolith turns a folder of fishery data into a Stock Assessment Report."""

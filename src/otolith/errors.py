@@ -1,0 +1,41 @@
+"""The errors that Otolith reports without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the user's input: where it is, and what is wrong."""
+
+    file: str
+    cause: str
+    place: str = ""  # "row 41" of a table, "line 7" of a text
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class OtolithError(Exception):
+    """A failure whose message tells the user all that they need."""
+
+
+class InputError(OtolithError):
+    """Faults in the user's input, all of them at once."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = tuple(dict.fromkeys(problems))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists the known ones if there are few."""
+    choices = sorted(known)
+    if nearest := difflib.get_close_matches(word, choices, n=1):
+        return f' Did you mean "{nearest[0]}"?'
+    return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 12 else ""

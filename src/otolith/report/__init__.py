@@ -1,0 +1,1 @@
+"""The report: it reads `results/` and computes nothing."""

@@ -1,0 +1,43 @@
+"""Population equations that the models, in JAX, share with the advice, in NumPy. `xp` is the array module."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+def survivorship(xp: Any, total_mortality: Any) -> Any:
+    """Fish per recruit at the start of each age in equilibrium, along the last axis. The last age is a plus group."""
+    alive = xp.exp(total_mortality - xp.cumsum(total_mortality, axis=-1))
+    return xp.concatenate([alive[..., :-1], alive[..., -1:] / -xp.expm1(-total_mortality[..., -1:])], axis=-1)
+
+
+def beverton_holt(spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any) -> Any:
+    """Median recruitment. `unfished_spawners` is per recruit."""
+    crowding = 0.2 * r0 * unfished_spawners * (1 - steepness) + (steepness - 0.2) * spawners
+    return 0.8 * r0 * steepness * spawners / crowding
+
+
+def equilibrium_recruits(xp: Any, spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any, bias: Any) -> Any:
+    """Recruitment in equilibrium at these spawners per recruit, when its mean is `bias` times the curve."""
+    surplus = 4 * steepness * bias * spawners - (1 - steepness) * unfished_spawners
+    return xp.maximum(r0 * surplus / (xp.maximum(5 * steepness - 1, 1e-12) * spawners), 0)
+
+
+def _schaefer(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, Any]:
+    growth = 4 * msy / capacity
+    net, crowding = growth - f, growth / capacity
+    still = abs(net) < 1e-8
+    grown = crowding * biomass * xp.where(still, 1 + net / 2, xp.expm1(net) / xp.where(still, 1, net))
+    return biomass * xp.exp(net) / (1 + grown), xp.log1p(grown) / crowding
+
+
+class ProductionCurve(NamedTuple):
+    """A surplus-production model in continuous time."""
+
+    bmsy_over_k: float
+    year: Callable[..., tuple[Any, Any]]  # (xp, biomass, F, MSY, K) -> biomass at the year's end, and its average
+    equilibrium: Callable[..., Any]  # (xp, F / F_MSY) -> biomass / K
+
+
+PRODUCTION_CURVES = {
+    "schaefer": ProductionCurve(0.5, _schaefer, lambda xp, relative_f: xp.maximum(1 - relative_f / 2, 0)),
+}

@@ -1,0 +1,79 @@
+"""One search for a model's best parameters, through its phases."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats
+from otolith.estimation.optimiser import Objective, minimise
+from otolith.fit import Convergence
+from otolith.inputs.settings.models import Estimation
+from otolith.models import Problem
+
+_EARLY_PHASE_GRADIENT = 1e-2
+_MESSAGES = {
+    "converged": "The fit converged.",
+    "stalled": (
+        "The optimiser could not reduce the gradient further. Fix or bound the parameters that the data say little "
+        "about, or raise estimation.restarts."
+    ),
+    "out of steps": "The optimiser ran out of steps. Raise estimation.max_iterations, or give better starting values.",
+    "not finite": "The objective cannot be computed at the starting values. Check them, above all log_r0 and growth.",
+}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where one search ended."""
+
+    values: Floats  # of every parameter
+    objective: float
+    convergence: Convergence
+    inverse_hessian: Floats | None = None  # of the scaled, estimated parameters
+
+
+def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective:
+    """The objective as a function of some parameters, each divided by its scale; the others keep these values."""
+    current, places = values.copy(), np.flatnonzero(free)
+    scale = problem.parameters.scale[places]
+
+    def objective(point: Floats) -> tuple[float, Floats]:
+        current[places] = point * scale
+        value, gradient = problem.objective(current)
+        return value, gradient[places] * scale
+
+    return objective
+
+
+def solve(
+    problem: Problem,
+    options: Estimation,
+    start: Floats,
+    *,
+    phased: bool = False,
+    inverse_hessian: Floats | None = None,
+) -> Solution:
+    """Minimise from a start: phase by phase, or with every estimated parameter free at once."""
+    parameters, values, evaluations = problem.parameters, start.copy(), 0
+    phases = np.unique(parameters.phase[parameters.phase > 0]).tolist()
+    if not phases:
+        return Solution(values, problem.objective(values)[0], Convergence(True, 0.0, "No parameter is estimated."))
+    for phase in phases if phased else phases[-1:]:
+        free = (parameters.phase > 0) & (parameters.phase <= phase)
+        scale, lower, upper = parameters.scale[free], parameters.lower[free], parameters.upper[free]
+        limit = options.gradient_limit if phase == phases[-1] else max(options.gradient_limit, _EARLY_PHASE_GRADIENT)
+        found = minimise(
+            scaled_objective(problem, values, free),
+            values[free] / scale,
+            lower / scale,
+            upper / scale,
+            limit * scale,
+            options.max_iterations,
+            inverse_hessian,
+        )
+        inside = np.where(found.point >= upper / scale, upper, found.point * scale)
+        values[free] = np.where(found.point <= lower / scale, lower, inside)
+        evaluations += found.evaluations
+    largest = float(abs(found.gradient / scale).max())
+    convergence = Convergence(found.status == "converged", largest, _MESSAGES[found.status], evaluations)
+    return Solution(values, found.value, convergence, found.inverse_hessian)

@@ -1,0 +1,176 @@
+"""What every model returns. Weights are in tonnes and numbers in fish."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats, Ints
+from otolith.inputs.compositions import Composition
+from otolith.inputs.series import Series
+
+
+class Label(NamedTuple):
+    """Identifies a parameter, so that one run can start from another's estimates."""
+
+    name: str
+    kind: str = ""  # of the source: landings, discards or index
+    source: str = ""
+    year: int | None = None  # for selectivity, the period's first year
+    age: int | None = None
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Every parameter, estimated or fixed."""
+
+    labels: tuple[Label, ...]
+    values: Floats
+    lower: Floats
+    upper: Floats
+    phase: Ints  # below 1 for a fixed parameter
+
+    @property
+    def estimated(self) -> Bools:
+        return self.phase > 0
+
+    @property
+    def on_bound(self) -> Bools:
+        return self.estimated & ((self.values <= self.lower) | (self.values >= self.upper))
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """Whether the optimiser reached a minimum. `message` names the remedy if it did not."""
+
+    converged: bool
+    max_gradient: float  # the largest, leaving out parameters held by a bound
+    message: str
+    evaluations: int = 0
+    hessian_positive: bool | None = None  # None if it was not computed
+
+
+@dataclass(frozen=True)
+class FittedSeries:
+    """A series and its predictions."""
+
+    observed: Series
+    predicted: Floats
+    sigma: Floats  # the log-scale standard deviation that the likelihood implies, weights included
+
+
+@dataclass(frozen=True)
+class FittedComposition:
+    """A source's compositions and their predictions."""
+
+    observed: Composition
+    predicted: Floats  # [sample, bin], unread bins included
+    weight: float
+    theta: float | None  # the Dirichlet-multinomial's dispersion; None for a multinomial
+
+
+@dataclass(frozen=True)
+class StockRecruit:
+    """A Beverton-Holt curve, which gives median recruitment."""
+
+    r0: float
+    steepness: float
+    unfished_spawners: float  # per recruit
+    variance: float  # of log recruitment; mean recruitment is exp(variance / 2) times the curve
+    lag: int
+
+
+class Fishery(NamedTuple):
+    """One cause of fishing mortality."""
+
+    kind: Literal["landings", "discards"]
+    fleet: str
+
+
+@dataclass(frozen=True)
+class AgeStructure:
+    """The states of a model with ages. Arrays of the stock itself also cover the year after the last."""
+
+    ages: Ints
+    numbers: Floats  # [year + 1, age], on 1 January
+    natural_mortality: Floats  # [year + 1, age]
+    weight: Floats  # [year + 1, age]
+    spawning_output: Floats  # [year + 1, age], per fish
+    spawning_time: float
+    fisheries: tuple[Fishery, ...]
+    full_f: Floats  # [fishery, year]
+    selectivity: Floats  # [fishery, year, age]
+    recruitment: StockRecruit
+    recruitment_deviations: Floats  # [year + 1]; NaN where there is none
+    index_selectivity: dict[str, Floats] = field(default_factory=dict)  # each [year, age]
+    length: Floats | None = None  # [age], in mm
+    length_cv: Floats | None = None
+
+    @cached_property
+    def fishing_mortality(self) -> Floats:
+        """By [fishery, year, age]."""
+        return self.full_f[:, :, None] * self.selectivity
+
+    @cached_property
+    def total_mortality(self) -> Floats:
+        """By [year, age]."""
+        return self.natural_mortality[:-1] + self.fishing_mortality.sum(axis=0)
+
+    @cached_property
+    def catch(self) -> Floats:
+        """Fish killed, by [fishery, year, age]."""
+        total = self.total_mortality
+        return self.fishing_mortality * self.numbers[:-1] * -np.expm1(-total) / total
+
+    @property
+    def landed(self) -> Bools:
+        """Which fisheries are landings."""
+        return np.array([fishery.kind == "landings" for fishery in self.fisheries])
+
+    def yearly_f(self, measure: Literal["apical", "summed"]) -> Floats:
+        """Each year's F by the assessment's definition."""
+        return self.full_f.sum(axis=0) if measure == "summed" else self.fishing_mortality.sum(axis=0).max(axis=1)
+
+
+@dataclass(frozen=True)
+class SurplusProduction:
+    """The production curve of a model without ages."""
+
+    shape: str
+    msy: float
+    carrying_capacity: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model's account of a stock. Nothing downstream needs to know which model made it."""
+
+    model: str
+    years: Ints
+    ssb: Floats  # [year + 1]; total biomass in a model without ages; NaN where it needs an F that is not known
+    biomass: Floats  # [year + 1]
+    f: Floats  # [year]
+    landings: Floats  # [year]
+    dynamics: AgeStructure | SurplusProduction
+    scalars: dict[str, float]  # the parameters that runs are compared by
+    series: tuple[FittedSeries, ...] = ()
+    compositions: tuple[FittedComposition, ...] = ()
+    likelihood: dict[str, float] = field(default_factory=dict)  # by "component" or "component:source"
+    estimates: Estimates | None = None
+    convergence: Convergence | None = None
+    covariance: Floats | None = None  # of the estimated parameters; zero for those on a bound
+    origin: Literal["estimated", "given"] = "estimated"
+
+    @property
+    def objective(self) -> float:
+        return sum(self.likelihood.values())
+
+    @property
+    def converged(self) -> bool:
+        """False only for an estimated fit that did not reach a minimum."""
+        return self.convergence is None or self.convergence.converged
+
+    @property
+    def by_age(self) -> AgeStructure | None:
+        return self.dynamics if isinstance(self.dynamics, AgeStructure) else None

@@ -1,0 +1,7 @@
+"""Reading and validating an assessment's folder."""
+
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.loading import load, variant, warnings_of
+from otolith.inputs.settings import Settings
+
+__all__ = ["Assessment", "Settings", "load", "variant", "warnings_of"]

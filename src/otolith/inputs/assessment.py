@@ -1,0 +1,89 @@
+"""An assessment: validated settings and tables, from which everything that a model needs is derived."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from otolith.errors import InputError
+from otolith.inputs.compositions import Composition, compositions
+from otolith.inputs.life_history import LifeHistory, life_history
+from otolith.inputs.series import Series, catch_series, index_series
+from otolith.inputs.settings import Settings
+from otolith.inputs.settings_file import SettingsFile
+from otolith.inputs.tables import LAYOUTS, Table
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """One run's settings and data. A sensitivity, a peel and a replicate are each made from another of these."""
+
+    name: str
+    folder: Path
+    settings: Settings = field(repr=False)
+    typed: SettingsFile = field(repr=False)
+    files: Mapping[str, Table] = field(repr=False)  # every table as read, later years included
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Assessment":
+        """The same tables under changed settings. `variant` also reads other files and checks the result in full."""
+        typed = self.typed.changed(changes)
+        settings, problems = typed.validate()
+        if settings is None or problems:
+            raise InputError(*problems)
+        return replace(self, settings=settings, typed=typed)
+
+    def with_tables(self, tables: Mapping[str, Table]) -> "Assessment":
+        """The same settings with some tables replaced."""
+        return replace(self, files={**self.files, **tables})
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """Every table, without its rows after the last year. One that the folder lacks is empty."""
+        tables = {}
+        for name, layout in LAYOUTS.items():
+            table = self.files[name] if name in self.files else Table.empty(name)
+            tables[name] = table.where(~(table.numbers(layout.year) > self.settings.years.last))
+        return tables
+
+    @cached_property
+    def catches(self) -> tuple[Series, ...]:
+        return catch_series(self.tables, self.settings)
+
+    @cached_property
+    def indices(self) -> tuple[Series, ...]:
+        return index_series(self.tables, self.settings)
+
+    @cached_property
+    def compositions(self) -> tuple[Composition, ...]:
+        return compositions(self.tables, self.settings)
+
+    @cached_property
+    def life_history(self) -> LifeHistory:
+        return life_history(self.tables, self.settings)
+
+    def fingerprint(self, *sections: str) -> str:
+        """A hash of all that a fit depends on, and of further sections of the settings. Labels are left out."""
+        used = {"model", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", self.settings.model}
+        dumped = self.settings.model_dump(mode="json", include=used | set(sections))
+        digest = hashlib.sha256(json.dumps([_unlabelled(dumped), self.settings.benchmarks.f_measure]).encode())
+        for name, table in self.tables.items():
+            for column in sorted(table.columns) if name != "regulations" and len(table) else ():
+                values = table[column]
+                content = "\0".join(values).encode() if values.dtype.kind == "U" else np.asarray(values).tobytes()
+                digest.update(f"{name}.{column}.{len(table)}".encode() + content)
+        return digest.hexdigest()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What is sent to a worker need not carry the derived arrays.
+        return {name: self.__dict__[name] for name in self.__dataclass_fields__}
+
+
+def _unlabelled(tree: Any) -> Any:
+    if isinstance(tree, dict):
+        return {key: _unlabelled(value) for key, value in tree.items() if key != "label" or isinstance(value, dict)}
+    return tree

@@ -1,0 +1,18 @@
+"""Checks that compare settings and tables with each other."""
+
+from otolith.errors import Problem
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.ages import age_structure_problems
+from otolith.inputs.checks.doubts import doubts
+from otolith.inputs.checks.series import name_problems, series_problems
+from otolith.inputs.checks.settings import settings_problems
+
+__all__ = ["doubts", "name_problems", "problems_of", "settings_problems"]
+
+
+def problems_of(assessment: Assessment) -> list[Problem]:
+    """What stops an assessment from being fitted, given that each of its tables is sound in itself."""
+    problems = list(series_problems(assessment))
+    if assessment.settings.model != "production" and assessment.settings.ages:
+        problems += age_structure_problems(assessment)
+    return problems

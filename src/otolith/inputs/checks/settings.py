@@ -1,0 +1,118 @@
+"""Checks of settings against each other."""
+
+import re
+from collections.abc import Iterator
+
+from otolith.errors import suggest
+from otolith.inputs.settings import Settings
+from otolith.inputs.settings.sources import SelectivityPeriod, Source
+from otolith.inputs.settings_file import Keys
+from otolith.selectivity import FORMS
+
+Fault = tuple[Keys, str]
+RESERVED_IDS = {"base", "ensemble"}
+
+
+def _period_problems(keys: Keys, periods: tuple[SelectivityPeriod, ...], settings: Settings) -> Iterator[Fault]:
+    assert settings.ages
+    starts = [settings.years.resolve(period.start) for period in periods]
+    if starts[1:] != sorted(set(starts[1:])) or any(period.start == "first" for period in periods[1:]):
+        yield keys, 'each period after the first needs "from", with a later year than the one before.'
+    for position, period in enumerate(periods):
+        known = FORMS[period.form].defaults(settings.ages.first, settings.ages.last)
+        allowed = [*known, "from", "form", "rescale", "flat_from", "shifts"]
+        for name in period.parameters.keys() - known.keys():
+            yield (*keys, position, name), f"this key is unknown for {period.form} selectivity.{suggest(name, allowed)}"
+        if period.shifts and "a50" not in known:
+            yield (*keys, position, "shifts"), f"{period.form} selectivity has no a50 to shift."
+        if period.flat_from is not None and period.flat_from < settings.ages.first:
+            yield (*keys, position, "flat_from"), "this age is below the model's first."
+
+
+def _source_problems(settings: Settings) -> Iterator[Fault]:
+    lenders: dict[str, Source] = {**settings.indices, **settings.fleets}
+    for group, sources in (("fleets", settings.fleets), ("indices", settings.indices)):
+        for name, source in sources.items():
+            yield from _period_problems((group, name, "selectivity"), source.selectivity, settings)
+            if lender := source.selectivity_of:
+                if lender not in lenders:
+                    yield (group, name, "selectivity_of"), f'"{lender}" is no fleet or index.{suggest(lender, lenders)}'
+                elif lenders[lender].selectivity_of:
+                    yield (group, name, "selectivity_of"), f'"{lender}" has no selectivity of its own.'
+            for measure in ("age_comps", "length_comps"):
+                for year, (first, last) in getattr(source, measure).pooled_years.items():
+                    if not first <= last < first + 20:
+                        yield (group, name, measure, "pooled_years", year), "give the first and last of up to 20 years."
+    for name, fleet in settings.fleets.items():
+        if fleet.discards and not isinstance(fleet.discards.selectivity, str):
+            yield from _period_problems(("fleets", name, "discards", "selectivity"), fleet.discards.selectivity, settings)
+    for name in set(settings.catch_at_age.initial.fleets) - settings.fleets.keys():
+        yield ("catch_at_age", "initial", "fleets"), f'"{name}" is no fleet.{suggest(name, settings.fleets)}'
+    recruitment, keys = settings.catch_at_age.recruitment, ("catch_at_age", "recruitment", "sample_years")
+    sampled = set(settings.years.span(recruitment.sample_years)) & set(settings.years.span(recruitment.deviations.years))
+    if recruitment.bias_correction == "sample" and len(sampled) < 2:
+        yield keys, "these years hold fewer than two recruitment deviations."
+
+
+def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
+    years, benchmarks = settings.years, settings.benchmarks
+    for name in ("selectivity_years", "current_f_years"):
+        if not years.span(window := getattr(benchmarks, name)) or years.resolve(window[1]) > years.last:
+            yield ("benchmarks", name), f"these years must lie within {years.first} to {years.last}."
+    after_last = settings.model == "production" or settings.biology.spawning_time == 0
+    if not years.first <= years.resolve(benchmarks.current_ssb_year) <= years.last + after_last:
+        yield ("benchmarks", "current_ssb_year"), f"spawning stock is known from {years.first} to {years.last + after_last}."
+    if benchmarks.msst == "1-M" and settings.biology.natural_mortality is None:
+        yield ("benchmarks", "msst"), '"1-M" needs biology.natural_mortality.'
+    if settings.model == "production" and benchmarks.proxy_spr:
+        yield ("benchmarks", "proxy_spr"), "a production model has no spawning potential ratio."
+    if settings.ages and (benchmarks.exploitation_from_age or 0) > settings.ages.last:
+        yield ("benchmarks", "exploitation_from_age"), "this age is above the plus group."
+
+
+def _projection_problems(settings: Settings) -> Iterator[Fault]:
+    if not (projections := settings.projections):
+        return
+    years = settings.years
+    start, last = years.resolve(projections.management_starts), years.resolve(projections.last_year)
+    if not years.last < start <= last:
+        yield ("projections", "management_starts"), f"{start} must be after the data ({years.last}) and by {last}."
+    if last > years.last + 1000:
+        yield ("projections", "last_year"), "projections cover at most 1000 years."
+    if projections.rebuilding and not start <= years.resolve(projections.rebuilding.year) <= last:
+        yield ("projections", "rebuilding", "year"), f"this year must lie within the scenarios' years, {start} to {last}."
+    if projections.current_f_years and not years.span(projections.current_f_years):
+        yield ("projections", "current_f_years"), "none of these years is in the model."
+    if projections.uncertainty == "ensemble" and not settings.ensemble.replicates:
+        yield ("projections", "uncertainty"), "the ensemble is off. Set ensemble.replicates, or choose recruitment."
+    for name, scenario in projections.scenarios.items():
+        if scenario.recruitment_years and not (years.span(scenario.recruitment_years) and settings.model != "production"):
+            yield ("projections", "scenarios", name, "recruitment_years"), "the model has no recruitment in these years."
+    for run in set(projections.decision_table.runs if projections.decision_table else ()) - settings.sensitivities.keys():
+        yield ("projections", "decision_table", "runs"), f'"{run}" is no sensitivity.{suggest(run, settings.sensitivities)}'
+
+
+def _id_problems(settings: Settings) -> Iterator[Fault]:
+    scenarios = settings.projections.scenarios if settings.projections else {}
+    runs = {("second_models",): settings.second_models, ("sensitivities",): settings.sensitivities}
+    taken = set(RESERVED_IDS)
+    for keys, group in {**runs, ("projections", "scenarios"): scenarios}.items():
+        for name in group:
+            if name in taken:
+                yield (*keys, name), "another run or scenario has this id."
+            taken.add(name)
+    for name in settings.report.data_tables:
+        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
+            yield ("report", "data_tables", name), "an id may hold only small letters, digits, - and _."
+
+
+def settings_problems(settings: Settings) -> Iterator[Fault]:
+    """Settings that are each valid but do not agree, as their keys and the cause."""
+    if settings.model != "production":
+        if settings.ages is None:
+            yield ("ages",), "this model needs ages."
+        else:
+            yield from _source_problems(settings)
+    yield from _benchmark_problems(settings)
+    yield from _projection_problems(settings)
+    yield from _id_problems(settings)

@@ -1,0 +1,50 @@
+"""Tables that the report prints but no model uses, and the published numbers that it compares against."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from otolith.errors import Problem
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.reader import Reading, read_table
+from otolith.inputs.settings.report import DataTable
+from otolith.inputs.tables import LAYOUTS, Column, Layout
+
+PUBLISHED_FILE = "published/key_numbers.csv"
+_TEXT = Column("text")
+_PUBLISHED = Layout(
+    (),
+    {
+        "run": _TEXT,
+        "quantity": _TEXT,
+        "year": Column("number", may_be_blank=True),
+        "value": Column("number"),
+        "unit": replace(_TEXT, may_be_blank=True),
+        "source": replace(_TEXT, required=False, may_be_blank=True),
+        "note": replace(_TEXT, required=False, may_be_blank=True),
+    },
+)
+
+
+def read_data_table(assessment: Assessment, about: DataTable) -> Reading:
+    """A further table, in the file's order, without its rows after the last year."""
+    keys = (*about.rows, *about.across)
+    columns = {key: LAYOUTS["landings"].columns["year"] if key == "year" else _TEXT for key in keys}
+    layout = Layout(keys, columns | {about.value: Column("number", may_be_blank=True)})
+    table, problems, _ = read_table(assessment.folder, about.file, layout)
+    if table is not None:
+        table = table.where(table.rows.argsort())
+        table = table.where(~(table.numbers("year") > assessment.settings.years.last))
+    return Reading(table, problems, [])
+
+
+def read_published(assessment: Assessment) -> Reading:
+    """The key numbers of the assessment that this one reproduces."""
+    return read_table(assessment.folder, PUBLISHED_FILE, _PUBLISHED)
+
+
+def data_table_problems(assessment: Assessment) -> Iterator[Problem]:
+    report = assessment.settings.report
+    for about in report.data_tables.values():
+        yield from read_data_table(assessment, about).problems
+    if report.reproduces:
+        yield from read_published(assessment).problems

@@ -1,0 +1,53 @@
+"""Changes to settings by dotted path, as `--set` and sensitivity runs declare them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def split_path(path: str, tree: Any) -> list[str | int]:
+    """The keys along a path. A name that holds dots, such as a fleet's, is recognised if the tree has it."""
+    parts, keys = path.split("."), list[str | int]()
+    while parts:
+        key: str | int = parts[0]
+        used = 1
+        if isinstance(tree, Mapping):
+            names = {str(name): name for name in tree}
+            used = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in names), 1)
+            key = names.get(".".join(parts[:used]), parts[0])
+            tree = tree.get(key)
+        elif isinstance(tree, list | tuple):
+            if not (parts[0].isdigit() and int(parts[0]) < len(tree)):
+                raise ValueError(f'"{path}" needs a position from 0 to {len(tree) - 1} in place of "{parts[0]}"')
+            key = int(parts[0])
+            tree = tree[key]
+        keys.append(key)
+        parts = parts[used:]
+    return keys
+
+
+def _replaced(tree: Any, keys: list[str | int], value: Any) -> Any:
+    if not keys:
+        return value
+    key, *rest = keys
+    if isinstance(tree, list | tuple):
+        return [_replaced(item, rest, value) if position == key else item for position, item in enumerate(tree)]
+    branch = dict(tree) if isinstance(tree, Mapping) else {}
+    branch[key] = _replaced(branch.get(key), rest, value)
+    return branch
+
+
+def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of the tree in which each path holds its new value."""
+    changed = dict(tree)
+    for path, value in changes.items():
+        changed = _replaced(changed, split_path(path, changed), value)
+    return changed
+
+
+def without(tree: Any, keys: tuple[str | int, ...]) -> Any:
+    """A copy of the tree that lacks one key."""
+    *parents, last = keys
+    branch = tree
+    for key in parents:
+        branch = branch[key]
+    return _replaced(tree, parents, {key: value for key, value in branch.items() if key != last})

@@ -1,0 +1,174 @@
+"""Settings for benchmarks, status and projections."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from otolith.inputs.settings.common import (
+    Count,
+    NonNegative,
+    Positive,
+    Probability,
+    Section,
+    WeightUnit,
+    Window,
+    Year,
+)
+
+
+class BenchmarkSimulation(Section):
+    """Percentiles of the benchmarks under random recruitment at a fixed F."""
+
+    replicates: Count = 1000
+    """Simulated stocks; 0 turns the simulation off."""
+    years: Annotated[int, Field(ge=1)] = 200
+    """Years simulated."""
+
+
+class Benchmarks(Section):
+    """The definitions of reference points and status."""
+
+    f_measure: Literal["apical", "summed"] = "apical"
+    """A year's F: the highest over ages, or the sum of every fleet's and discard's full F."""
+    proxy_spr: Probability | None = None
+    """If given, F at this spawning potential ratio stands in for F at MSY."""
+    selectivity_years: Window = ("last-2", "last")
+    """Each fleet's last selectivity is weighted by its geometric mean F over these years."""
+    current_f_years: Window = ("last-2", "last")
+    """Current F is the geometric mean over these years."""
+    current_ssb_year: Year = "last"
+    """The year of current spawning stock. `last+1` needs spawning at the start of the year."""
+    msst: Literal["1-M"] | Positive = 0.75
+    """MSST as a fraction of spawning stock at MSY: a number, or one minus natural mortality but at least a half."""
+    oy: Positive = 0.75
+    """F at optimum yield, as a fraction of F at MSY."""
+    yield_fractions: tuple[Positive, ...] = (0.65, 0.75, 0.85)
+    """Fractions of F at MSY whose equilibrium yield is reported."""
+    spr: tuple[Probability, ...] = (0.3, 0.4)
+    """Spawning potential ratios whose F and yield are reported."""
+    exploitation_from_age: Count | None = None
+    """The exploitation rate is landed fish over abundance, from this age on. By default, all ages."""
+    max_f: Positive = 3
+    """The highest F searched."""
+    simulation: BenchmarkSimulation = BenchmarkSimulation()
+    """Simulated percentiles."""
+
+
+class Rule(Section):
+    """How much is fished: an F, or landings."""
+
+    f: NonNegative | Literal["current", "msy", "oy", "rebuild"] | None = None
+    """A number, a benchmark, or `rebuild` for the largest F that meets the rebuilding target."""
+    landings: NonNegative | Literal["rebuild"] | None = None
+    """Landings in `unit`, or `rebuild` for the largest that meet the rebuilding target."""
+    unit: WeightUnit | None = None
+    """The unit of the landings."""
+    fraction: NonNegative = 1
+    """Multiplies the F or landings."""
+
+    @model_validator(mode="after")
+    def _one_control(self) -> Self:
+        if (self.f is None) == (self.landings is None):
+            raise ValueError("give either f or landings")
+        if isinstance(self.landings, float) and not self.unit:
+            raise ValueError("landings need a unit")
+        return self
+
+    @property
+    def solved(self) -> bool:
+        return "rebuild" in (self.f, self.landings)
+
+
+class LaterRule(Rule):
+    """A rule that takes over in a later year."""
+
+    start: Year = Field(alias="from")
+    """Its first year."""
+
+
+class Schedule(Rule):
+    """A rule, and any that follow it."""
+
+    then: tuple[LaterRule, ...] = ()
+    """Rules that take over later."""
+
+    @model_validator(mode="after")
+    def _one_unknown(self) -> Self:
+        if len({rule.f is None for rule in (self, *self.then) if rule.solved}) > 1:
+            raise ValueError("only one of f and landings can be solved for rebuilding")
+        return self
+
+
+class Scenario(Schedule):
+    """A management scenario, which applies once management starts."""
+
+    label: str | None = None
+    """The name that the report prints."""
+    recruitment_years: Window | None = None
+    """Recruitment varies around the geometric mean of these years, not around the stock-recruit curve."""
+
+
+class Rebuilding(Section):
+    """The rebuilding target."""
+
+    year: Year
+    """The year in which spawning stock must be at the target."""
+    target: Literal["ssb_msy", "msst"] = "ssb_msy"
+    """The target."""
+    probability: Probability | None = None
+    """The required probability. If left out, the deterministic projection must reach the target."""
+    digits: Annotated[int, Field(ge=1, le=8)] = 3
+    """Solved F and landings are rounded down to this many significant digits."""
+
+
+class DecisionTable(Section):
+    """The consequences of fixed landings under the base run and under sensitivity runs."""
+
+    landings: tuple[NonNegative, ...] = Field(min_length=1)
+    """The yearly landings to compare."""
+    unit: WeightUnit
+    """Their unit."""
+    runs: tuple[str, ...] = ()
+    """The sensitivity runs to show beside the base run."""
+
+
+class Projections(Section):
+    """Projections, which begin in the year after the last year of data."""
+
+    last_year: Year = "last+10"
+    """The last year projected."""
+    management_starts: Year = "last+1"
+    """The first year of the scenarios."""
+    interim: Schedule = Schedule(f="current")
+    """Fishing before management starts."""
+    current_f_years: Window | None = None
+    """The years behind `current` F. By default, those of the benchmarks."""
+    rebuilding: Rebuilding | None = None
+    """The rebuilding target."""
+    replicates: Annotated[int, Field(ge=1)] = 1000
+    """Stochastic replicates of each scenario."""
+    uncertainty: Literal["recruitment", "ensemble"] = "recruitment"
+    """Replicates differ in future recruitment alone, or each also takes a run of the ensemble."""
+    recruitment_sd: NonNegative | None = None
+    """Standard deviation of future log recruitment. By default, that of the fit's bias correction."""
+    truncation: Positive | None = None
+    """Future recruitment deviations stay within this many standard deviations."""
+    max_f: Positive = 5
+    """The highest F used to take fixed landings."""
+    p_star: Probability | None = None
+    """The accepted probability of overfishing, which sets the ABC."""
+    catch_limit_years: Annotated[int, Field(ge=1)] = 5
+    """Years of OFL and ABC, from the start of management."""
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    """The scenarios, by id."""
+    decision_table: DecisionTable | None = None
+    """A decision table."""
+
+    @model_validator(mode="after")
+    def _has_target(self) -> Self:
+        if any(rule.solved for rule in (self.interim, *self.interim.then)):
+            raise ValueError("the interim period cannot be solved for rebuilding")
+        for name, scenario in self.scenarios.items():
+            if not self.rebuilding and any(rule.solved for rule in (scenario, *scenario.then)):
+                raise ValueError(f'scenario "{name}" is solved for rebuilding, so rebuilding.year is needed')
+        return self

@@ -1,0 +1,123 @@
+"""Settings for the analyses that refit the model: other runs, diagnostics and the ensemble."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from otolith.inputs.settings.common import Count, Positive, Probability, Section
+
+
+class Variant(Section):
+    """Another run, declared as changes to the base run."""
+
+    label: str | None = None
+    """The name that the report prints."""
+    set: dict[str, Any] = Field(min_length=1)
+    """The changes: each key is a path such as `biology.natural_mortality`, whose value is replaced."""
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        # Projections follow the base run's settings, so they place no demands on this run's.
+        return {**self.set, "projections": None}
+
+
+class Profile(Section):
+    """A likelihood profile: refits with one setting held at each of several values."""
+
+    label: str | None = None
+    """The name that the report prints."""
+    key: str
+    """The setting's path, such as `catch_at_age.recruitment.steepness`."""
+    values: tuple[float, ...] = Field(min_length=3)
+    """The values."""
+
+
+class Limits(Section):
+    """The limits of the diagnostics scorecard."""
+
+    mohns_rho: tuple[float, float] = (-0.15, 0.20)
+    """The accepted range of Mohn's rho. Short-lived stocks commonly use -0.22 to 0.30."""
+    runs_test: Probability = 0.05
+    """The lowest accepted p-value of the runs test."""
+    mase: Positive = 1
+    """The hindcast's mean absolute scaled error must be below this."""
+    correlation: Probability = 0.95
+    """Parameter correlations above this are listed."""
+
+
+class Diagnostics(Section):
+    """Diagnostics that need refits."""
+
+    peels: Count = 5
+    """Years removed, one at a time, in the retrospective analysis."""
+    hindcast: Count = 5
+    """Years of each index predicted one year ahead."""
+    leave_one_out: bool = True
+    """Refit without each index in turn."""
+    profiles: dict[str, Profile] = Field(default_factory=dict)
+    """Likelihood profiles, by id."""
+    limits: Limits = Limits()
+    """The scorecard's limits."""
+
+
+class Draw(Section):
+    """The distribution of one setting across the ensemble."""
+
+    label: str | None = None
+    """The name that the report prints."""
+    distribution: Literal["uniform", "normal", "lognormal", "beta"] = "uniform"
+    """The family. All but the uniform are truncated at the bounds."""
+    mean: float | None = None
+    """The mean before truncation; for a lognormal, the median."""
+    sd: Positive | None = None
+    """The standard deviation before truncation; for a lognormal, that of the logarithm."""
+    lower: float | None = None
+    """Lower bound."""
+    upper: float | None = None
+    """Upper bound."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError("the lower bound must be below the upper bound")
+        if self.distribution == "uniform":
+            if self.lower is None or self.upper is None:
+                raise ValueError("a uniform distribution needs lower and upper")
+        elif self.mean is None or self.sd is None:
+            raise ValueError(f"a {self.distribution} distribution needs mean and sd")
+        elif self.distribution == "lognormal" and self.mean <= 0:
+            raise ValueError("a lognormal distribution needs a mean above 0")
+        elif self.distribution == "beta" and self.sd**2 >= self.mean * (1 - self.mean):
+            raise ValueError("a beta distribution needs a mean between 0 and 1, and a variance below mean x (1 - mean)")
+        return self
+
+
+class Keep(Section):
+    """The rules that a run of the ensemble must pass to be kept."""
+
+    gradient: Positive = 1e-3
+    """The largest gradient allowed, bounds aside."""
+    ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    """The accepted range of benchmarks and parameters, such as `f_msy` or `recruitment_sd`."""
+    tails: dict[str, Probability] = Field(default_factory=dict)
+    """The share of runs to drop from each tail of a benchmark or parameter, such as `r0: 0.005`."""
+
+
+class Ensemble(Section):
+    """The Monte Carlo/bootstrap ensemble: refits to resampled data, with settings drawn at random."""
+
+    replicates: Count = 0
+    """The number of refits; 0 turns the ensemble off."""
+    resample: tuple[Literal["landings", "discards", "indices", "compositions"], ...] = (
+        "landings",
+        "discards",
+        "indices",
+        "compositions",
+    )
+    """The data that are resampled."""
+    composition_sample_size: Literal["n_fish", "fitted"] = "n_fish"
+    """Compositions are redrawn with the number of fish sampled, where known, or with the sample size fitted."""
+    draws: dict[str, Draw] = Field(default_factory=dict)
+    """The settings drawn, by path, such as `biology.natural_mortality`."""
+    keep: Keep = Keep()
+    """The rules for keeping a run."""

@@ -1,0 +1,233 @@
+"""Settings for the models and for how they are estimated."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from otolith.inputs.settings.common import (
+    Bounded,
+    Count,
+    NonNegative,
+    NumberUnit,
+    Parameter,
+    Positive,
+    Section,
+    WeightUnit,
+    Window,
+    fixed,
+)
+
+
+class DeviationPenalty(Section):
+    """A weight on squared recruitment deviations. Penalties whose years overlap add up."""
+
+    years: Window = ("first", "last")
+    """The years penalised."""
+    weight: NonNegative
+    """The weight."""
+
+
+class RecruitmentDeviations(Bounded):
+    """Yearly log deviations from the stock-recruit curve. They sum to zero."""
+
+    years: Window = ("first+1", "last")
+    """The years with a deviation."""
+
+
+class Recruitment(Section):
+    """Beverton-Holt recruitment."""
+
+    log_r0: Parameter = Parameter()
+    """Log of unfished recruitment, in fish."""
+    steepness: Parameter = Parameter()
+    """Steepness, from 0.2 to 1."""
+    lag: Annotated[int, Field(ge=1)] | None = None
+    """Years from spawning to recruitment. By default the first age, and at least 1."""
+    unfished_biology: Literal["last_year", "yearly"] = "last_year"
+    """Whether the curve's unfished spawners per recruit come from the last year or follow each year's biology."""
+    deviations: RecruitmentDeviations = RecruitmentDeviations()
+    """The deviations."""
+    sd: Parameter | None = fixed(0.6)
+    """Standard deviation in the deviations' normal likelihood; null leaves only the penalties."""
+    likelihood_mean: Literal["zero", "minus_half_variance"] = "zero"
+    """The deviations' mean in that likelihood. The Beaufort model uses minus half the variance."""
+    penalties: tuple[DeviationPenalty, ...] = ()
+    """Weights on squared deviations."""
+    bias_correction: Literal["sd", "sample", "none"] = "sd"
+    """The variance v in mean recruitment, exp(v/2) times the curve: `sd` squared, that of the deviations, or zero."""
+    sample_years: Window = ("first", "last")
+    """The deviations that give the sample variance."""
+    years_without_deviation: Literal["mean", "median"] = "mean"
+    """Whether years without a deviation get the bias correction."""
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        self.steepness.require_within("steepness", 0.2, 1)
+        if self.sd:
+            self.sd.require_within("sd", 1e-6)
+        elif self.bias_correction == "sd":
+            raise ValueError('without sd, bias_correction must be "sample" or "none"')
+        return self
+
+
+class BiomassRatio(Section):
+    """A penalty that draws first-year biomass, relative to unfished biomass, towards a value."""
+
+    value: Positive
+    """The ratio."""
+    weight: NonNegative
+    """Weight on the squared difference."""
+
+
+class AgeDeviations(Bounded):
+    """Log deviations of first-year abundance from equilibrium, for every age but the first."""
+
+    weight: NonNegative = 1
+    """Weight on the squared deviations."""
+
+
+class Initial(Section):
+    """The first year's abundance: an equilibrium age structure, with optional deviations."""
+
+    f: Literal["first_year"] | Parameter = "first_year"
+    """The equilibrium's fishing mortality: that of the first year, or a parameter."""
+    fleets: tuple[str, ...] = ()
+    """The fleets that share that parameter, in proportion to their F in the first three years. By default, all."""
+    recruits: Literal["equilibrium", "unfished"] = "equilibrium"
+    """Whether the equilibrium's recruitment follows from its mortality or is the unfished level."""
+    multiplier: Parameter = fixed(1)
+    """Multiplies that recruitment."""
+    age_deviations: AgeDeviations | None = None
+    """Deviations at age."""
+    biomass_ratio: BiomassRatio | None = None
+    """A penalty on first-year biomass."""
+    first_year_survival: Literal["actual", "equilibrium"] = "actual"
+    """The mortality before spawning and surveys in the first year. The Beaufort model uses the equilibrium's."""
+
+
+class FishingMortality(Section):
+    """Each fleet's fishing mortality: a log mean and yearly deviations that sum to zero."""
+
+    log_mean: Bounded = Bounded()
+    """Bounds and phase of the log means."""
+    deviations: Bounded = Bounded()
+    """Bounds and phase of the deviations."""
+    limit: Positive = 5
+    """F above this limit is penalised."""
+    limit_weight: NonNegative = 1
+    """Weight on the squared excess."""
+
+
+class Lognormal(Section):
+    """The likelihood of landings, discards and indices."""
+
+    sigma: Literal["exact", "cv"] = "exact"
+    """The log-scale standard deviation: sqrt(ln(1 + CV^2)), or the CV itself as some older programs have it."""
+    offset: NonNegative = 0
+    """Added to observed and predicted values before their logarithm is taken."""
+    offset_weight_unit: WeightUnit = "mt"
+    """The offset's unit for catches in weight."""
+    offset_number_unit: NumberUnit = "1000 fish"
+    """The offset's unit for catches in numbers."""
+
+
+class AgeConversion(Section):
+    """Converts every age composition from one way of reading to another, by `age_conversion.csv`."""
+
+    from_reading: str
+    """The reading of the data."""
+    to_reading: str
+    """The reading to fit."""
+
+
+class CompositionOptions(Section):
+    """The treatment of all age and length compositions."""
+
+    likelihood: Literal["multinomial", "dirichlet_multinomial"] = "multinomial"
+    """The likelihood."""
+    sample_size: Literal["n_fish", "n_trips", "n_effective"] = "n_fish"
+    """The column of `sample_sizes.csv` that gives each sample's size."""
+    minimum_sample_size: NonNegative = 0
+    """Smaller samples are not fitted."""
+    rescale: bool = True
+    """Make each sample sum to 1. Without it, rounded proportions are fitted as typed."""
+    offset: NonNegative = 1e-10
+    """Added to observed and predicted proportions in the multinomial likelihood."""
+    length_key: Literal["cumulative", "density"] = "cumulative"
+    """Length at age: the normal integrated over each bin with the tails pooled, or its density at the midpoints."""
+    older_ages: Literal["pool", "drop"] = "pool"
+    """Predicted ages above the last bin join it. Some Beaufort models drop them, which biases the fit."""
+    convert_ages: AgeConversion | None = None
+    """An ageing conversion."""
+
+
+class CatchAtAge(Section):
+    """The statistical catch-at-age model."""
+
+    recruitment: Recruitment = Recruitment()
+    """Recruitment."""
+    initial: Initial = Initial()
+    """The first year."""
+    f: FishingMortality = FishingMortality()
+    """Fishing mortality."""
+    zero_catch: Literal["no_fishing", "observation"] = "no_fishing"
+    """A zero catch means no fishing, or is fitted like any other value, where it can outweigh the rest of the data."""
+    lognormal: Lognormal = Lognormal()
+    """The likelihood of catches and indices."""
+    compositions: CompositionOptions = CompositionOptions()
+    """The treatment of compositions."""
+
+    @model_validator(mode="after")
+    def _zero_has_a_logarithm(self) -> Self:
+        if self.zero_catch == "observation" and not self.lognormal.offset:
+            raise ValueError("fitting a zero catch as an observation needs lognormal.offset above 0")
+        return self
+
+
+class Production(Section):
+    """The surplus-production model, conditioned on landings."""
+
+    shape: Literal["schaefer"] = "schaefer"
+    """The production curve."""
+    msy: Parameter = Parameter()
+    """Maximum sustainable yield, in tonnes."""
+    k: Parameter = Parameter()
+    """Carrying capacity, in tonnes."""
+    b1_over_k: Parameter = Parameter()
+    """First-year biomass over carrying capacity."""
+    b1_penalty: NonNegative = 1
+    """Weight on the squared logarithm of that ratio, when it exceeds 1."""
+    max_f: Positive = 6
+    """The highest F used to take a year's landings."""
+
+    @model_validator(mode="after")
+    def _positive(self) -> Self:
+        for name in ("msy", "k", "b1_over_k"):
+            getattr(self, name).require_within(name, 1e-9)
+        return self
+
+
+class Reweighting(Section):
+    """Iterative reweighting: each index's CVs are scaled until its normalised residuals have a deviation of 1."""
+
+    tolerance: Positive = 0.02
+    """How far from 1 that standard deviation may be."""
+    rounds: Annotated[int, Field(ge=1)] = 10
+    """The most refits to try."""
+
+
+class Estimation(Section):
+    """The search for the best fit."""
+
+    restarts: Count = 16
+    """Seeded restarts of the base run from jittered values. The best optimum is kept."""
+    variant_restarts: Count = 4
+    """Restarts of each sensitivity run, which begins from the base estimates."""
+    jitter: Positive = 1
+    """Scales how far restarts stray."""
+    gradient_limit: Positive = 1e-4
+    """A fit has converged when no gradient exceeds this, bounds aside."""
+    max_iterations: Annotated[int, Field(ge=1)] = 5000
+    """The most steps in one phase."""
+    reweight_indices: Reweighting | None = None
+    """Reweight the indices before the restarts."""

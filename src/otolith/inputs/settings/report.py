@@ -1,0 +1,95 @@
+"""Settings for the document. None of them changes a result."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from otolith.inputs.settings.common import NumberUnit, Section, WeightUnit
+
+
+def _as_text(value: Any) -> Any:
+    return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+class Stock(Section):
+    """The stock."""
+
+    name: str
+    """Its name, as the title gives it."""
+    species: str | None = None
+    """Its scientific name."""
+
+
+class Units(Section):
+    """The units of the report and of `results/`."""
+
+    biomass: WeightUnit = "mt"
+    """For biomass."""
+    ssb: WeightUnit | None = None
+    """For spawning stock that is a weight. By default, the unit of biomass."""
+    catch: WeightUnit = "mt"
+    """For landings, discards and yields in weight."""
+    numbers: NumberUnit = "1000 fish"
+    """For numbers of fish."""
+    fecundity: str = "eggs"
+    """The unit of the `fecundity` column, which is that of spawning stock if it counts fecundity."""
+    basis: Literal["whole", "gutted"] = "whole"
+    """Whether weights are of whole or gutted fish."""
+
+
+class Term(Section):
+    """One term of reference."""
+
+    text: str
+    """What was asked."""
+    sections: tuple[str, ...] = ()
+    """The ids of the sections that answer it, such as `sec-projections`."""
+
+
+class DataTable(Section):
+    """A table of data that the report prints but no model uses."""
+
+    file: str
+    """A CSV file in long shape. Rows after the last year are left out."""
+    caption: str
+    """The caption."""
+    rows: tuple[str, ...] = ("year",)
+    """The columns that identify a printed row."""
+    across: tuple[str, ...] = Field((), max_length=2)
+    """The columns whose values become the printed columns."""
+    value: str = "value"
+    """The column printed in the cells."""
+    labels: dict[str, str] = Field(default_factory=dict)
+    """Printed names for headings and codes."""
+
+
+class Reproduction(Section):
+    """The published assessment that this one reproduces. Its numbers are in `published/key_numbers.csv`."""
+
+    citation: str
+    """How to cite it."""
+    year: int
+    """Its last year of data. At any other, the comparison is left out."""
+
+
+class Report(Section):
+    """The document."""
+
+    title: str = "Stock Assessment Report"
+    """The kind of document."""
+    prepared_by: str | None = None
+    """Who prepared it."""
+    date: Annotated[str | None, BeforeValidator(_as_text)] = None
+    """The date on the title page. By default, the day on which the results were computed."""
+    paper: Literal["letter", "a4"] = "letter"
+    """The paper size."""
+    units: Units = Units()
+    """The reporting units."""
+    terms_of_reference: tuple[Term, ...] = ()
+    """The terms of reference."""
+    data_tables: dict[str, DataTable] = Field(default_factory=dict)
+    """Further tables for the data chapter, by id."""
+    abbreviations: dict[str, str] = Field(default_factory=dict)
+    """Abbreviations beyond the built-in ones. Those that the text uses are listed."""
+    reproduces: Reproduction | None = None
+    """The published assessment that this one reproduces."""

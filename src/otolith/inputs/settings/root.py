@@ -1,0 +1,76 @@
+"""The whole of `assessment.yml`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from otolith.inputs.settings.advice import Benchmarks, Projections
+from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
+from otolith.inputs.settings.biology import Biology
+from otolith.inputs.settings.common import Ages, Count, Section, Years
+from otolith.inputs.settings.models import CatchAtAge, Estimation, Production
+from otolith.inputs.settings.report import Report, Stock
+from otolith.inputs.settings.sources import Fleet, Index, Source
+
+
+class Settings(Section):
+    """Everything about an assessment that is not in its tables."""
+
+    format: Literal[1] = 1
+    """The version of the assessment folder's format."""
+    stock: Stock
+    """The stock."""
+    model: Literal["catch_at_age", "production"] = "catch_at_age"
+    """The model."""
+    years: Years
+    """The years."""
+    ages: Ages | None = None
+    """The ages, for a model that has them."""
+    seed: Count = 1
+    """The seed of every random number."""
+    tables: dict[str, str | None] = Field(default_factory=dict)
+    """Files that stand in for the usual ones, such as `landings: revised.csv`; null leaves a table out."""
+    biology: Biology = Biology()
+    """The life history."""
+    fleets: dict[str, Fleet] = Field(min_length=1)
+    """The fleets, by their name in the tables."""
+    indices: dict[str, Index] = Field(default_factory=dict)
+    """The indices, by their name in the tables."""
+    catch_at_age: CatchAtAge = CatchAtAge()
+    """The catch-at-age model."""
+    production: Production = Production()
+    """The production model."""
+    estimation: Estimation = Estimation()
+    """The search for the best fit."""
+    benchmarks: Benchmarks = Benchmarks()
+    """Reference points and status."""
+    second_models: dict[str, Variant] = Field(default_factory=dict)
+    """Other models of the same stock, by id. Each is fitted from its own starting values."""
+    sensitivities: dict[str, Variant] = Field(default_factory=dict)
+    """Sensitivity runs, by id."""
+    diagnostics: Diagnostics = Diagnostics()
+    """Diagnostics."""
+    ensemble: Ensemble = Ensemble()
+    """The ensemble."""
+    projections: Projections | None = None
+    """Projections."""
+    report: Report = Report()
+    """The document."""
+
+    def sampled_source(self, name: str) -> tuple[Literal["landings", "discards", "index"], str, Source] | None:
+        """What a composition's `source` was sampled from: its kind, its name and its settings.
+
+        A fleet comes before an index of the same name. The endings `_landings`, `_discards` and `_index` choose.
+        """
+        kinds: dict[Literal["landings", "index", "discards"], dict[str, Source]] = {
+            "landings": dict(self.fleets),
+            "index": dict(self.indices),
+            "discards": {key: fleet for key, fleet in self.fleets.items() if fleet.discards},
+        }
+        for kind, sources in kinds.items():
+            if name in sources:
+                return kind, name, sources[name]
+        for kind, sources in kinds.items():
+            if name.endswith(f"_{kind}") and (stem := name.removesuffix(f"_{kind}")) in sources:
+                return kind, stem, sources[stem]
+        return None

@@ -1,0 +1,198 @@
+"""Settings for the sources of data: fleets, their discards, and indices."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+
+from otolith.errors import suggest
+from otolith.inputs.settings.common import (
+    Bounded,
+    Count,
+    NonNegative,
+    Parameter,
+    Positive,
+    Proportion,
+    Section,
+    Window,
+    Year,
+)
+from otolith.selectivity import FORMS
+
+
+class Shifts(Bounded):
+    """Yearly deviations in the age at half selection. They sum to zero."""
+
+    years: Window = ("first", "last")
+    """The years with a deviation of their own, within the period."""
+    earlier_years_average: Count = 0
+    """Earlier years of the period take the mean of this many first deviations; 0 gives them none."""
+    weight: NonNegative = 0
+    """Weight on the squared deviations."""
+
+
+class SelectivityPeriod(Section):
+    """Selectivity from one year until the next period begins. The form's parameters are keys of the same mapping."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Parameter] = Field(init=False)
+
+    start: Year = Field("first", alias="from")
+    """The period's first year."""
+    form: str = "logistic"
+    """One of the selectivity forms."""
+    rescale: bool | None = None
+    """Divide the curve by its maximum. By default only the double logistic is."""
+    flat_from: Count | None = None
+    """Older fish have the selectivity of this age."""
+    shifts: Shifts | None = None
+    """Yearly deviations in `a50`."""
+
+    @model_validator(mode="after")
+    def _known_form(self) -> Self:
+        if self.form not in FORMS:
+            raise ValueError(f'selectivity form "{self.form}" is unknown.{suggest(self.form, FORMS)}')
+        return self
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.__pydantic_extra__
+
+
+def _as_periods(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
+
+
+Periods = Annotated[tuple[SelectivityPeriod, ...], BeforeValidator(_as_periods)]
+
+
+class LengthBins(Section):
+    """Length bins of equal width, in mm. A bin that a year's rows leave out holds no fish."""
+
+    first: Positive
+    """Midpoint of the first bin."""
+    last: Positive
+    """Midpoint of the last bin."""
+    width: Positive
+    """Width of every bin."""
+
+    @model_validator(mode="after")
+    def _whole_bins(self) -> Self:
+        steps = (self.last - self.first) / self.width
+        if steps < 1 or abs(steps - round(steps)) > 1e-6:
+            raise ValueError("last must be a whole number of widths above first")
+        return self
+
+
+class CompositionFit(Section):
+    """How one source's age or length compositions are fitted."""
+
+    weight: NonNegative = 1
+    """Weight on the likelihood."""
+    likelihood: Literal["multinomial", "dirichlet_multinomial"] | None = None
+    """Replaces `catch_at_age.compositions.likelihood` for this source."""
+    log_theta: Parameter = Parameter()
+    """Log of the Dirichlet-multinomial's dispersion parameter."""
+    pooled_years: dict[int, tuple[int, int]] = Field(default_factory=dict)
+    """Samples that combine several years: the year in the table, then the first and last year combined."""
+
+
+class AgeCompositionFit(CompositionFit):
+    """How one source's age compositions are fitted."""
+
+    last_age: Count | None = None
+    """The last age bin, which also holds older fish. By default, the oldest age in the source's rows."""
+
+
+class LengthCompositionFit(CompositionFit):
+    """How one source's length compositions are fitted."""
+
+    bins: LengthBins | None = None
+    """The bins. By default, the midpoints in the source's rows."""
+
+
+class Source(Section):
+    """What fleets and indices have in common."""
+
+    label: str | None = None
+    """The name that the report prints."""
+    selectivity: Periods = ()
+    """One selectivity, or a list of periods. By default, logistic and constant in time."""
+    selectivity_of: str | None = None
+    """Use the selectivity of this fleet or index."""
+    weight: NonNegative = 1
+    """Weight on the likelihood of the landings or index."""
+    cv: Positive | None = None
+    """The CV of rows that have none."""
+    age_comps: AgeCompositionFit = AgeCompositionFit()
+    """How its age compositions are fitted."""
+    length_comps: LengthCompositionFit = LengthCompositionFit()
+    """How its length compositions are fitted."""
+
+    @model_validator(mode="after")
+    def _one_selectivity(self) -> Self:
+        if self.selectivity and self.selectivity_of:
+            raise ValueError("give selectivity or selectivity_of, not both")
+        return self
+
+    @property
+    def periods(self) -> tuple[SelectivityPeriod, ...]:
+        """Its own selectivity; empty if it borrows one."""
+        return () if self.selectivity_of else self.selectivity or (SelectivityPeriod.model_validate({}),)
+
+
+class Discards(Section):
+    """A fleet's discards, which have their own fishing mortality."""
+
+    release_mortality: Proportion
+    """Share of released fish that die. Rows whose unit says "dead" are not multiplied by it."""
+    selectivity: Literal["fleet", "fleet_maximum"] | Periods = "fleet"
+    """The fleet's selectivity, its maximum at each age over all years, or periods of its own."""
+    weight: NonNegative = 1
+    """Weight on the likelihood."""
+    cv: Positive | None = None
+    """The CV of rows that have none."""
+    multiplier: Positive = 1
+    """Multiplies the observed discards, for sensitivity runs."""
+
+
+class Fleet(Source):
+    """A fleet, named as in `landings.csv`."""
+
+    years: Window = ("first", "last")
+    """The years in which the fleet existed. Zeros outside them are never fitted."""
+    earlier_years_average: Count = 0
+    """Model years before its first landings take the mean log F of this many first years; 0 means no fishing."""
+    multiplier: Positive = 1
+    """Multiplies the observed landings, for sensitivity runs."""
+    discards: Discards | None = None
+    """Needed if the fleet has rows in `discards.csv`."""
+
+
+class Catchability(Section):
+    """An index's catchability."""
+
+    log_q: Parameter = Parameter()
+    """Log catchability in the index's first year, per fish or per tonne."""
+    trend: Annotated[float, Field(gt=-1)] = 0
+    """Yearly proportional change, such as 0.02."""
+    trend_form: Literal["compound", "linear"] = "compound"
+    """Whether the change compounds."""
+    trend_years: Window = ("first", "last")
+    """The years over which catchability changes; it is constant before and after."""
+    random_walk_sd: Positive | None = None
+    """Standard deviation of the yearly steps of a random walk in log catchability."""
+
+
+class Index(Source):
+    """An abundance index, named as in `indices.csv`."""
+
+    measures: Literal["numbers", "weight"] = "numbers"
+    """What the index is proportional to. In a production model it is always biomass."""
+    timing: Proportion | Literal["average"] = 0
+    """Fraction of the year that has passed at the survey, or the average over the year."""
+    cv_multiplier: Positive = 1
+    """Multiplies every CV."""
+    use: bool = True
+    """If false, the index is shown but not fitted; its compositions still are."""
+    catchability: Catchability = Catchability()
+    """Its catchability."""

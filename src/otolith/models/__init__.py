@@ -1,0 +1,14 @@
+"""The models. Each turns an `Assessment` into a `Problem`: parameters, an objective, and the `Fit` at any point."""
+
+from otolith.inputs import Assessment
+from otolith.models import catch_at_age, production
+from otolith.models.problem import Problem
+
+__all__ = ["Problem", "problem_of"]
+
+_MODELS = {"catch_at_age": catch_at_age.CatchAtAgeProblem, "production": production.ProductionProblem}
+
+
+def problem_of(assessment: Assessment, like: Assessment | None = None) -> Problem:
+    """The assessment's model. Arrays are padded to the size of `like`, so that both share one compiled function."""
+    return _MODELS[assessment.settings.model](assessment, like or assessment)

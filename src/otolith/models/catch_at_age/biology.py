@@ -1,0 +1,83 @@
+"""Growth, weight and spawning output."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Floats
+from otolith.fit import Label
+from otolith.inputs import Assessment
+from otolith.inputs.units import parse_unit
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder
+from otolith.selectivity import Default
+
+
+class GrowthData(NamedTuple):
+    ages: Floats  # with the fraction of the year added
+    cv_smoothness: float
+
+
+class BiologyData(NamedTuple):
+    """Schedules are by [year + 1, age]."""
+
+    natural_mortality: Floats
+    weight: Floats | None
+    length_weight: tuple[float, float] | None
+    spawning_per_tonne: Floats
+    spawning_per_fish: Floats
+    growth: GrowthData | None
+
+
+class Biology(NamedTuple):
+    natural_mortality: Array  # [year + 1, age]
+    weight: Array  # [year + 1, age]
+    spawning_output: Array  # [year + 1, age]
+    length: Array | None  # [age]
+    length_cv: Array | None  # [age]
+
+
+def biology(parameters: Mapping[str, Array], data: BiologyData) -> tuple[Biology, dict[str, Array]]:
+    """The life history at these parameters, and its penalty."""
+    length = cv = None
+    penalties = {}
+    if data.growth:
+        length = parameters["linf"] * -jnp.expm1(-parameters["growth_k"] * (data.growth.ages - parameters["t0"]))
+        cv = jnp.broadcast_to(parameters["length_cv"], length.shape)
+        penalties["length_cv_smoothness"] = data.growth.cv_smoothness * jnp.sum(jnp.diff(cv) ** 2)
+    if data.length_weight and length is not None:
+        weight = jnp.broadcast_to(data.length_weight[0] * length ** data.length_weight[1], data.natural_mortality.shape)
+    else:
+        weight = jnp.asarray(data.weight)
+    output = data.spawning_per_tonne * weight + data.spawning_per_fish
+    return Biology(jnp.asarray(data.natural_mortality), weight, output, length, cv), penalties
+
+
+def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthData | None:
+    if not (growth := frame.settings.biology.growth):
+        return None
+    ages, linf = frame.ages + growth.time_of_year, growth.linf.start or 1
+    builder.scalar("linf", growth.linf, Default(linf, linf / 4, linf * 4, 3), linf / 10, linf / 100)
+    builder.scalar("growth_k", growth.k, Default(np.nan, 0.01, 3, 3), 0.05, 0.005)
+    builder.scalar("t0", growth.t0, Default(np.nan, -10, ages[0] - 0.01, 3), 0.5, 0.05)
+    cv = growth.length_cv if has_lengths else growth.length_cv.model_copy(update={"phase": -1})
+    cv_ages = frame.ages.tolist() if growth.cv_by_age else [None]
+    builder.block("length_cv", (len(cv_ages),))
+    for position, age in enumerate(cv_ages):
+        builder.add("length_cv", (position,), Label("length_cv", age=age), cv, Default(0.1, 0.01, 2, 3), 0.05, 0.05)
+    return GrowthData(ages, growth.cv_smoothness)
+
+
+def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> BiologyData:
+    history, relation = assessment.life_history, frame.settings.biology.length_weight
+    has_lengths = any(each.measure == "length" and each.fitted.any() for each in assessment.compositions)
+    return BiologyData(
+        frame.extended(history.natural_mortality),
+        None if history.weight is None else frame.extended(history.weight),
+        (relation.a * parse_unit(relation.unit).size, relation.b) if relation and history.weight is None else None,
+        frame.extended(history.spawning_per_tonne),
+        frame.extended(history.spawning_per_fish),
+        _set_up_growth(builder, frame, has_lengths),
+    )

@@ -1,0 +1,86 @@
+"""From the model's arrays to a `Fit`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition, FittedSeries, Label, StockRecruit
+from otolith.inputs import Assessment
+from otolith.models.catch_at_age.compositions import fit_options
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.model import Data
+from otolith.models.catch_at_age.series import log_sigma
+
+_SCALARS = ("steepness", "recruitment_sd", "initial_f", "linf", "growth_k", "t0")
+
+
+def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled: set[str]) -> Iterator[FittedSeries]:
+    for row, series in enumerate((*assessment.catches, *assessment.indices)):
+        years = series.years - frame.years[0]
+        predicted, fitted = state.predicted[row, years], data.series.precision[row, years] > 0
+        if series.kind == "index" and series.name not in scaled and (positive := series.values > 0).any():
+            # An index that is not fitted has no catchability, so it is shown at the level of its observations.
+            predicted = predicted * np.exp(np.mean(np.log(series.values[positive] / predicted[positive])))
+        yield FittedSeries(replace(series, fitted=fitted), predicted, log_sigma(series, frame))
+
+
+def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates, lag: int) -> Fit:
+    """`state` is the model's `State`, holding NumPy arrays."""
+    settings, count, fisheries = assessment.settings, int(frame.modelled.sum()), len(assessment.catches)
+    life, curve = state.biology, state.recruitment
+    value = dict(zip(estimates.labels, estimates.values.tolist(), strict=True))
+    stock = AgeStructure(
+        ages=frame.ages,
+        numbers=state.numbers[: count + 1],
+        natural_mortality=life.natural_mortality[: count + 1],
+        weight=life.weight[: count + 1],
+        spawning_output=life.spawning_output[: count + 1],
+        spawning_time=settings.biology.spawning_time,
+        fisheries=tuple(Fishery(*source) for source in frame.sources[:fisheries]),  # type: ignore[arg-type]
+        full_f=state.full_f[:, :count],
+        selectivity=state.selectivity[:fisheries, :count],
+        recruitment=StockRecruit(
+            float(curve.r0), float(curve.steepness), float(curve.unfished_spawners[count - 1]), float(curve.variance), lag
+        ),
+        recruitment_deviations=np.where(data.recruitment.free > 0, curve.deviations, np.nan)[: count + 1],
+        index_selectivity=dict(zip(settings.indices, state.selectivity[fisheries:, :count], strict=True)),
+        length=life.length,
+        length_cv=life.length_cv,
+    )
+
+    likelihood = {
+        f"{kind}:{name}": float(term)
+        for (kind, name), term, precision in zip(frame.sources, state.series_likelihood, data.series.precision, strict=True)
+        if precision.any()
+    }
+    compositions = []
+    for member, observed in enumerate(assessment.compositions):
+        group = next(position for position, each in enumerate(data.compositions) if member in each.member)
+        rows = np.flatnonzero(data.compositions[group].member == member)[: len(observed.years)]
+        options, dirichlet = fit_options(observed, settings)
+        log_theta = value.get(Label(f"log_theta_{observed.measure}", observed.kind, observed.name), 0.0)
+        theta = float(np.exp(log_theta)) if dirichlet else None
+        compositions.append(FittedComposition(observed, state.compositions[group][rows], options.weight, theta))
+        component = f"{observed.measure}_{observed.kind}:{observed.name}"
+        likelihood[component] = float(state.composition_likelihood[group][rows].sum())
+    likelihood |= {name: float(term) for name, term in state.penalties.items()}
+
+    next_ssb = np.nan if stock.spawning_time else stock.numbers[-1] @ stock.spawning_output[-1]
+    scalars = {name: value[Label(name)] for name in _SCALARS if Label(name) in value}
+    scaled = {label.source for label in estimates.labels if label.name == "log_q"}
+    return Fit(
+        model="catch_at_age",
+        years=frame.years[:count],
+        ssb=np.append(state.ssb[:count], next_ssb),
+        biomass=np.sum(stock.numbers * stock.weight, axis=1),
+        f=stock.yearly_f(settings.benchmarks.f_measure),
+        landings=np.sum(stock.catch[stock.landed] * stock.weight[:-1], axis=(0, 2)),
+        dynamics=stock,
+        scalars={"r0": float(curve.r0), **scalars, "bias_correction": float(np.exp(curve.variance / 2))},
+        series=tuple(_series(assessment, frame, data, state, scaled)),
+        compositions=tuple(compositions),
+        likelihood=likelihood,
+        estimates=estimates,
+    )

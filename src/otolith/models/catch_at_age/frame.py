@@ -1,0 +1,46 @@
+"""The axes of the model's arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats, Ints
+from otolith.inputs import Assessment, Settings
+from otolith.inputs.settings.common import Window
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Years may run past the assessment's last, with no fishing and no data, to match another run's arrays."""
+
+    settings: Settings
+    years: Ints
+    ages: Ints
+    sources: tuple[tuple[str, str], ...]  # (kind, name) of each fishery, then of each index
+
+    @classmethod
+    def of(cls, assessment: Assessment, like: Assessment) -> "Frame":
+        settings, other = assessment.settings, like.settings.years
+        assert settings.ages
+        count = max(settings.years.last - settings.years.first, other.last - other.first) + 1
+        sources = tuple((series.kind, series.name) for series in (*assessment.catches, *assessment.indices))
+        ages = np.arange(settings.ages.first, settings.ages.last + 1)
+        return cls(settings, settings.years.first + np.arange(count), ages, sources)
+
+    @property
+    def modelled(self) -> Bools:
+        return self.years <= self.settings.years.last
+
+    def within(self, window: Window) -> Bools:
+        span = self.settings.years.span(window)
+        return (self.years >= span.start) & (self.years < span.stop)
+
+    def spread(self, years: Ints, values: Floats | Bools | float) -> Floats:
+        """Values of some years, as an array over all years that is zero elsewhere."""
+        dense = np.zeros(len(self.years))
+        dense[years - self.years[0]] = values
+        return dense
+
+    def extended(self, schedule: Floats) -> Floats:
+        """A schedule by [year + 1, age], its last row repeated to fill the frame."""
+        return schedule[np.minimum(np.arange(len(self.years) + 1), len(schedule) - 1)]

@@ -1,0 +1,86 @@
+"""Abundance in the first year."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Floats
+from otolith.equations import equilibrium_recruits, survivorship
+from otolith.fit import Label
+from otolith.models.catch_at_age.biology import Biology
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.recruitment import Recruitment
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder
+from otolith.selectivity import Default
+
+FEWEST_RECRUITS = 10  # stands in where the initial F would leave none in equilibrium
+
+
+class InitialData(NamedTuple):
+    sharing: Floats | None  # [fishery, year]: weights that average each sharing fleet's first log Fs
+    unfished_recruits: bool
+    deviation_weight: float
+    biomass_ratio: tuple[float, float] | None  # the value and its weight
+
+
+class Initial(NamedTuple):
+    numbers: Array  # [age]
+    total_mortality: Array  # [age], of the equilibrium
+
+
+def initial_state(
+    parameters: Mapping[str, Array],
+    data: InitialData,
+    biology: Biology,
+    curve: Recruitment,
+    full_f: Array,
+    selectivity: Array,
+    spawning_time: float,
+) -> tuple[Initial, dict[str, Array]]:
+    """`full_f` is by [fishery, year], and `selectivity` by [fishery, age] in the first year."""
+    f = full_f[:, 0]
+    if data.sharing is not None:
+        log_f = jnp.sum(data.sharing * jnp.log(jnp.where(data.sharing > 0, full_f, 1)), axis=1)
+        shares = jnp.exp(log_f) * (data.sharing.sum(axis=1) > 0)
+        f = parameters["initial_f"] * shares / shares.sum()
+    total = biology.natural_mortality[0] + f @ selectivity
+    per_recruit = survivorship(jnp, total)
+    spawners = per_recruit @ (biology.spawning_output[0] * jnp.exp(-spawning_time * total))
+    fished = equilibrium_recruits(jnp, spawners, curve.r0, curve.steepness, curve.unfished_spawners[0], curve.bias[0])
+    recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
+    deviations = parameters["initial_deviation"]
+    numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(jnp.append(curve.deviations[0], deviations))
+
+    penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
+    if data.biomass_ratio:
+        unfished = curve.r0 * survivorship(jnp, biology.natural_mortality[0]) @ biology.weight[0]
+        ratio, weight = data.biomass_ratio
+        penalties["initial_biomass"] = weight * (numbers @ biology.weight[0] / unfished - ratio) ** 2
+    return Initial(numbers, total), penalties
+
+
+def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
+    """`fished` is 1 where a fishery has an F, by [fishery, year]."""
+    options, sharing = frame.settings.catch_at_age.initial, None
+    builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), 0.3, 0.05)
+    if options.f != "first_year":
+        builder.scalar("initial_f", options.f, Default(0.05, 0, 2), 0.05, 0.01)
+        sharers = [name in (options.fleets or [name]) and kind == "landings" for kind, name in frame.sources[: len(fished)]]
+        first = fished * np.array(sharers)[:, None] * (fished.cumsum(axis=1) <= 3)
+        if first[:, :3].any():
+            first *= first[:, :3].any(axis=1, keepdims=True)
+        sharing = first / np.maximum(first.sum(axis=1, keepdims=True), 1)
+    builder.block("initial_deviation", (len(frame.ages) - 1,))
+    if deviations := options.age_deviations:
+        for position, age in enumerate(frame.ages[1:].tolist()):
+            label = Label("initial_deviation", age=age)
+            builder.add("initial_deviation", (position,), label, deviations, Default(0, -15, 15, 3), jitter=0.3)
+    ratio = options.biomass_ratio
+    return InitialData(
+        sharing,
+        options.recruits == "unfished",
+        deviations.weight if deviations else 0.0,
+        (ratio.value, ratio.weight) if ratio else None,
+    )

@@ -1,0 +1,115 @@
+"""The whole model: from a packed vector of parameters to the population, its predictions and the objective."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from otolith.models.catch_at_age.biology import Biology, BiologyData, biology
+from otolith.models.catch_at_age.compositions import Group, composition_likelihood, predict_compositions
+from otolith.models.catch_at_age.dynamics import abundance
+from otolith.models.catch_at_age.fishing import FishingData, full_f
+from otolith.models.catch_at_age.initial import InitialData, initial_state
+from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, recruitment
+from otolith.models.catch_at_age.selectivity import SelectivityData, selectivity
+from otolith.models.catch_at_age.series import SeriesData, predict_series, series_likelihood
+from otolith.models.engine import Array, jax, jnp
+from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What a compiled function is specific to, beside the shapes of its data."""
+
+    shapes: Shapes
+    spawning_time: float
+    index_timing: tuple[float | str, ...]
+    lag: int
+    first_year_in_equilibrium: bool
+
+
+class Data(NamedTuple):
+    """All else is an argument, so that sensitivities, peels and replicates share one compiled function."""
+
+    biology: BiologyData
+    fishing: FishingData
+    selectivity: SelectivityData
+    recruitment: RecruitmentData
+    initial: InitialData
+    series: SeriesData
+    compositions: tuple[Group, ...]
+    priors: dict[str, Priors]
+
+
+class State(NamedTuple):
+    biology: Biology
+    recruitment: Recruitment
+    full_f: Array  # [fishery, year]
+    selectivity: Array  # [source, year, age]
+    numbers: Array  # [year + 1, age]
+    ssb: Array  # [year]
+    predicted: Array  # [source, year]
+    catchability: Array  # [index, year]
+    compositions: tuple[Array, ...]  # each [sample, bin]
+    series_likelihood: Array  # [source]
+    composition_likelihood: tuple[Array, ...]  # each [sample]
+    penalties: dict[str, Array]
+
+
+def _state(vector: Array, data: Data, structure: Structure) -> State:
+    parameters, spawning_time = unpack(vector, structure.shapes), structure.spawning_time
+    life, life_penalties = biology(parameters, data.biology)
+    f, f_penalties = full_f(parameters, data.fishing)
+    selected, selectivity_penalties = selectivity(parameters, data.selectivity)
+    curve, recruitment_penalties = recruitment(parameters, data.recruitment, life, spawning_time)
+    first, initial_penalties = initial_state(parameters, data.initial, life, curve, f, selected[: len(f), 0], spawning_time)
+
+    fishing = f[:, :, None] * selected[: len(f)]  # [fishery, year, age]
+    total = life.natural_mortality[:-1] + fishing.sum(axis=0)
+    survival = jnp.exp(-total)
+    average = (1 - survival) / total
+    within_year = total.at[0].set(first.total_mortality) if structure.first_year_in_equilibrium else total
+    alive = {
+        time: average if isinstance(time, str) else jnp.exp(-time * within_year) if time else jnp.ones_like(total)
+        for time in dict.fromkeys((spawning_time, *structure.index_timing))
+    }
+    spawning = life.spawning_output[:-1] * alive[spawning_time]
+    numbers = abundance(first.numbers, survival, spawning, curve, structure.lag)
+
+    surveyed = [(selected[len(f) + index] * alive[time])[None] for index, time in enumerate(structure.index_timing)]
+    sampled = jnp.concatenate([fishing * average, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
+    predicted, catchability, index_penalties = predict_series(parameters, data.series, sampled, life.weight[:-1])
+    proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
+
+    penalties = {"priors": prior_penalty(vector, data.priors)}
+    for part in (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties, index_penalties):
+        penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
+    return State(
+        life,
+        curve,
+        f,
+        selected,
+        numbers,
+        jnp.sum(numbers[:-1] * spawning, axis=1),
+        predicted,
+        catchability,
+        proportions,
+        series_likelihood(predicted, data.series),
+        tuple(map(partial(composition_likelihood, parameters), data.compositions, proportions)),
+        penalties,
+    )
+
+
+def _objective(vector: Array, data: Data, structure: Structure) -> Array:
+    state = _state(vector, data, structure)
+    terms = (state.series_likelihood, *state.composition_likelihood, *state.penalties.values())
+    return sum(map(jnp.sum, terms), jnp.zeros(()))
+
+
+evaluate = jax.jit(_state, static_argnums=2)
+
+
+@partial(jax.jit, static_argnums=2)
+def objective_and_gradient(vector: Array, data: Data, structure: Structure) -> Array:
+    """The gradient with the objective appended: one array is quicker to fetch than two."""
+    value, gradient = jax.value_and_grad(_objective)(vector, data, structure)
+    return jnp.append(gradient, value)

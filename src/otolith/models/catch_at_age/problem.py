@@ -1,0 +1,68 @@
+"""The catch-at-age model of one assessment, ready to be estimated."""
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats
+from otolith.fit import Fit
+from otolith.inputs import Assessment
+from otolith.models.catch_at_age.biology import set_up_biology
+from otolith.models.catch_at_age.compositions import set_up_compositions
+from otolith.models.catch_at_age.describe import describe
+from otolith.models.catch_at_age.fishing import set_up_fishing
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.initial import set_up_initial
+from otolith.models.catch_at_age.model import Data, State, Structure, evaluate, objective_and_gradient
+from otolith.models.catch_at_age.recruitment import set_up_recruitment
+from otolith.models.catch_at_age.selectivity import set_up_selectivity
+from otolith.models.catch_at_age.series import set_up_series
+from otolith.models.catch_at_age.starting import starting_values
+from otolith.models.engine import jax
+from otolith.models.parameters import Builder
+
+
+def _informed(assessment: Assessment, frame: Frame, precision: Floats) -> Bools:
+    """Where a source has a fitted catch, index or composition, by [source, year]."""
+    informed = precision > 0
+    for each in assessment.compositions:
+        informed[frame.sources.index((each.kind, each.name)), each.spans[each.fitted, 1] - frame.years[0]] = True
+    return informed
+
+
+class CatchAtAgeProblem:
+    def __init__(self, assessment: Assessment, like: Assessment) -> None:
+        settings, builder = assessment.settings, Builder()
+        self.assessment, self.frame = assessment, Frame.of(assessment, like)
+        biology = set_up_biology(builder, self.frame, assessment)
+        recruitment = set_up_recruitment(builder, self.frame)
+        fishing = set_up_fishing(builder, self.frame, assessment.catches)
+        initial = set_up_initial(builder, self.frame, fishing.fished)
+        series = set_up_series(builder, self.frame, assessment)
+        selectivity = set_up_selectivity(builder, self.frame, _informed(assessment, self.frame, series.precision))
+        compositions = set_up_compositions(builder, self.frame, assessment, like)
+        self.parameters = builder.finish()
+        self.data = Data(biology, fishing, selectivity, recruitment, initial, series, compositions, self.parameters.priors)
+        self.structure = Structure(
+            self.parameters.shapes,
+            settings.biology.spawning_time,
+            tuple(index.timing for index in settings.indices.values()),
+            settings.catch_at_age.recruitment.lag or max(int(self.frame.ages[0]), 1),
+            settings.catch_at_age.initial.first_year_survival == "equilibrium",
+        )
+        self._on_device = jax.device_put(self.data)
+
+    def state(self, values: Floats) -> State:
+        return jax.tree.map(np.asarray, evaluate(self.parameters.pack(values), self._on_device, self.structure))
+
+    def start(self) -> Floats:
+        return starting_values(self.parameters, self.frame, self.data, self.state)
+
+    def objective(self, values: Floats) -> tuple[float, Floats]:
+        result = np.asarray(objective_and_gradient(self.parameters.pack(values), self._on_device, self.structure))
+        return float(result[-1]), result[self.parameters.places]
+
+    def describe(self, values: Floats) -> Fit:
+        estimates = self.parameters.estimates(values)
+        return describe(self.assessment, self.frame, self.data, self.state(values), estimates, self.structure.lag)
+
+    def dispersion(self, values: Floats) -> float:
+        return 1.0

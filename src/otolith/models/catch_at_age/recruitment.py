@@ -1,0 +1,86 @@
+"""Recruitment: the stock-recruit curve's parameters, the yearly deviations and their likelihood."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Floats, Ints
+from otolith.equations import survivorship
+from otolith.fit import Label
+from otolith.models.catch_at_age.biology import Biology
+from otolith.models.catch_at_age.deviations import centre
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder
+from otolith.selectivity import Default
+
+
+class RecruitmentData(NamedTuple):
+    """Arrays are by [year + 1]. The last four numbers are switches, 0 or 1."""
+
+    free: Floats  # 1 in years with a deviation
+    penalty: Floats
+    sampled: Floats  # 1 where the deviation counts towards the sample variance
+    unfished_years: Ints  # the years whose biology gives unfished spawners per recruit: one, or each
+    mean_shifted: float
+    variance_from_sd: float
+    variance_from_sample: float
+    mean_without_deviation: float
+
+
+class Recruitment(NamedTuple):
+    r0: Array
+    steepness: Array
+    unfished_spawners: Array  # [year + 1], per recruit
+    deviations: Array  # [year + 1]
+    variance: Array
+    bias: Array  # [year + 1]: the bias correction in years without a deviation, otherwise 1
+
+
+def recruitment(
+    parameters: Mapping[str, Array], data: RecruitmentData, biology: Biology, spawning_time: float
+) -> tuple[Recruitment, dict[str, Array]]:
+    """The curve and what multiplies it each year, and the likelihood of the deviations."""
+    deviations, off_centre = centre(parameters["recruitment_deviation"], data.free)
+    penalties = {"deviation_means": off_centre, "recruitment_penalty": data.penalty @ deviations**2}
+    count = data.sampled.sum()
+    spread = data.sampled @ (deviations - data.sampled @ deviations / jnp.maximum(count, 1)) ** 2
+    variance = data.variance_from_sample * spread / jnp.maximum(count - 1, 1)
+    if "recruitment_sd" in parameters:
+        sd = parameters["recruitment_sd"]
+        residuals = deviations + data.mean_shifted * sd**2 / 2
+        penalties["recruitment"] = data.free @ (residuals**2 / (2 * sd**2) + jnp.log(sd))
+        variance += data.variance_from_sd * sd**2
+
+    mortality = biology.natural_mortality[data.unfished_years]
+    spawning = biology.spawning_output[data.unfished_years] * jnp.exp(-spawning_time * mortality)
+    unfished = jnp.broadcast_to(jnp.sum(survivorship(jnp, mortality) * spawning, axis=1), deviations.shape)
+    bias = jnp.exp(data.mean_without_deviation * (1 - data.free) * variance / 2)
+    r0 = jnp.exp(parameters["log_r0"])
+    return Recruitment(r0, parameters["steepness"], unfished, deviations, variance, bias), penalties
+
+
+def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
+    options, years = frame.settings.catch_at_age.recruitment, frame.settings.years
+    builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), 0.5, 0.05)
+    builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, 2), 0.1, 0.03)
+    if options.sd:
+        builder.scalar("recruitment_sd", options.sd, Default(0.6, 0.1, 2, 4), 0.2, 0.05)
+    builder.block("recruitment_deviation", (len(frame.years) + 1,))
+    free = frame.within(options.deviations.years)
+    for year in np.flatnonzero(free).tolist():
+        label = Label("recruitment_deviation", year=int(frame.years[year]))
+        builder.add("recruitment_deviation", (year,), label, options.deviations, Default(0, -5, 5, 2), jitter=0.4)
+    penalty = sum((each.weight * frame.within(each.years) for each in options.penalties), np.zeros(len(free)))
+    yearly = options.unfished_biology == "yearly"
+    return RecruitmentData(
+        np.append(free, 0.0),
+        np.append(penalty, 0.0),
+        np.append(free & frame.within(options.sample_years), 0.0),
+        np.arange(len(free) + 1) if yearly else np.array([years.last - years.first]),
+        float(options.likelihood_mean == "minus_half_variance"),
+        float(options.bias_correction == "sd"),
+        float(options.bias_correction == "sample"),
+        float(options.years_without_deviation == "mean"),
+    )

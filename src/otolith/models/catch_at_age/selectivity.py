@@ -1,0 +1,159 @@
+"""Selectivity of every fishery and index. Each distinct curve is computed once, and years point at curves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats, Ints
+from otolith.fit import Label
+from otolith.inputs.settings.common import Parameter
+from otolith.inputs.settings.sources import SelectivityPeriod
+from otolith.models.catch_at_age.deviations import centre, filling
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder
+from otolith.selectivity import FORMS, Default
+
+_UNSET = Parameter()
+
+
+class Curves(NamedTuple):
+    """The curves of one form: one for each period, or for each year of a period with shifts."""
+
+    period: Ints  # [curve]: its row of the form's parameters
+    ages: Floats  # [curve, age]: the age at which it is evaluated, which stops rising where the curve turns flat
+    shift: Ints | None  # [curve]: its place among the yearly shifts, whose last is zero
+    rescaled: Bools | None  # [curve]
+
+
+class Shifts(NamedTuple):
+    free: Floats  # [period with shifts, year]
+    filling: Floats  # [period with shifts, year, year]
+    weight: Floats  # [period with shifts]
+
+
+class SelectivityData(NamedTuple):
+    curves: dict[str, Curves]  # by form; the curves are numbered through the forms in alphabetical order
+    shifts: Shifts | None
+    maxima: Bools | None  # [further curve, curve]: each further curve is the highest of these at each age
+    curve_of: Ints  # [source, year]
+
+
+def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple[Array, dict[str, Array]]:
+    """Selectivity by [source, year, age], and its penalties."""
+    penalties, shifts = {}, jnp.zeros(1)
+    if data.shifts:
+        deviations, penalties["deviation_means"] = centre(parameters["a50_shift"], data.shifts.free)
+        penalties["selectivity_shifts"] = data.shifts.weight @ jnp.sum(deviations**2, axis=1)
+        shifts = jnp.append(jnp.sum(data.shifts.filling * deviations[:, None, :], axis=2), shifts)
+    curves = []
+    for form, (period, ages, shift, rescaled) in sorted(data.curves.items()):
+        values = parameters[f"selectivity:{form}"][period]
+        arguments = [values[:, column, None] for column in range(values.shape[1])]
+        if shift is not None:
+            arguments[list(FORMS[form].defaults(0, 1)).index("a50")] += shifts[shift, None]
+        curve = FORMS[form].curve(jnp, ages, *arguments)
+        if rescaled is not None:
+            curve /= jnp.where(rescaled, curve.max(axis=1), 1)[:, None]
+        curves.append(curve)
+    bank = jnp.concatenate(curves)
+    if data.maxima is not None:
+        bank = jnp.concatenate([bank, jnp.where(data.maxima[:, :, None], bank, 0).max(axis=1)])
+    return bank[data.curve_of], penalties
+
+
+@dataclass(frozen=True)
+class _Period:
+    owner: tuple[str, str]
+    settings: SelectivityPeriod
+    years: Bools  # in which it applies
+
+
+def _periods(frame: Frame) -> list[_Period]:
+    settings, periods = frame.settings, []
+    for kind, name in frame.sources:
+        own = (settings.indices if kind == "index" else settings.fleets)[name].periods
+        if kind == "discards" and (discards := settings.fleets[name].discards):
+            own = () if isinstance(discards.selectivity, str) else discards.selectivity
+        starts = [settings.years.resolve(period.start) for period in own[1:]]
+        current = np.searchsorted(starts, frame.years, side="right")
+        periods += [_Period((kind, name), period, current == position) for position, period in enumerate(own)]
+    return periods
+
+
+def _owner(source: tuple[str, str], frame: Frame) -> tuple[str, str]:
+    """The source whose curves another uses."""
+    (kind, name), fleets = source, frame.settings.fleets
+    if kind == "discards" and (discards := fleets[name].discards) and not isinstance(discards.selectivity, str):
+        return source
+    kind = "index" if kind == "index" else "landings"
+    if lender := (frame.settings.indices if kind == "index" else fleets)[name].selectivity_of:
+        return ("landings" if lender in fleets else "index"), lender
+    return kind, name
+
+
+def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, seen: Bools) -> None:
+    """A period that no catch or observation falls in says nothing of its parameters, which then stay fixed."""
+    form, first_year = period.settings.form, int(frame.years[period.years][0]) if period.years.any() else None
+    for column, (name, default) in enumerate(FORMS[form].defaults(int(frame.ages[0]), int(frame.ages[-1])).items()):
+        given = period.settings.parameters.get(name, _UNSET)
+        if not (period.years & seen).any():
+            given = given.model_copy(update={"phase": -1})
+        scale = min(1, (default.upper - default.lower) / 5)
+        label = Label(name, *period.owner, first_year)
+        builder.add(f"selectivity:{form}", (row, column), label, given, default, scale, jitter=0.2 * scale)
+
+
+def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mapping[tuple[str, str], Bools]) -> Shifts:
+    builder.block("a50_shift", (len(periods), len(frame.years)))
+    rows = []
+    for row, period in enumerate(periods):
+        shifts = period.settings.shifts
+        assert shifts
+        free = frame.within(shifts.years) & period.years & seen[period.owner]
+        for year in np.flatnonzero(free).tolist():
+            label = Label("a50_shift", *period.owner, int(frame.years[year]))
+            builder.add("a50_shift", (row, year), label, shifts, Default(0, -5, 5, 3), jitter=0.1)
+        earlier = free.cumsum() == 0
+        rows.append((free, filling(free, np.zeros_like(free), earlier, shifts.earlier_years_average), shifts.weight))
+    return Shifts(*(np.array(column, float) for column in zip(*rows, strict=True)))
+
+
+def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> SelectivityData:
+    """`active` tells, by [source, year], where a source has a catch or a fitted observation."""
+    periods, years = _periods(frame), len(frame.years)
+    owners = [_owner(source, frame) for source in frame.sources]
+    seen = {owner: active[[each == owner for each in owners]].any(axis=0) for owner in owners}
+    shifted = [period for period in periods if period.settings.shifts]
+    shifts = _shifts(builder, frame, shifted, seen) if shifted else None
+
+    curves, count = {}, 0
+    curve_of = {owner: np.zeros(years, np.int64) for owner in owners}
+    for form in sorted({period.settings.form for period in periods}):
+        members = [period for period in periods if period.settings.form == form]
+        builder.block(f"selectivity:{form}", (len(members), len(FORMS[form].defaults(frame.ages[0], frame.ages[-1]))))
+        rows, places = [], []
+        for row, period in enumerate(members):
+            _add_parameters(builder, frame, period, row, seen[period.owner])
+            among = next((position for position, each in enumerate(shifted) if each is period), None)
+            own = [-1] if among is None else (among * years + np.flatnonzero(period.years)).tolist()
+            curve_of[period.owner][period.years] = count + np.arange(len(own))
+            rows, places, count = rows + [row] * len(own), places + own, count + len(own)
+        flat_from = np.array([member.settings.flat_from or np.inf for member in members])[rows]
+        rescaled = np.array([FORMS[form].rescaled if m.settings.rescale is None else m.settings.rescale for m in members])
+        curves[form] = Curves(
+            np.array(rows),
+            np.minimum(frame.ages, flat_from[:, None]),
+            np.array(places) if max(places) >= 0 else None,
+            rescaled[rows] if rescaled.any() else None,
+        )
+
+    pointers, maxima = np.array([curve_of[owner] for owner in owners]), []
+    for source, (kind, name) in enumerate(frame.sources):
+        discards = frame.settings.fleets[name].discards if kind == "discards" else None
+        if discards and discards.selectivity == "fleet_maximum":
+            maxima.append(np.isin(np.arange(count), pointers[source, frame.modelled]))
+            pointers[source] = count + len(maxima) - 1
+    return SelectivityData(curves, shifts, np.array(maxima) if maxima else None, pointers)

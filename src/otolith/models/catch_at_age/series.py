@@ -1,0 +1,106 @@
+"""Catches and indices: their predictions and their lognormal likelihood."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Bools, Floats
+from otolith.fit import Label
+from otolith.inputs import Assessment
+from otolith.inputs.series import Series
+from otolith.inputs.settings.common import Bounded
+from otolith.inputs.settings.sources import Catchability
+from otolith.inputs.units import parse_unit
+from otolith.models.catch_at_age.fishing import fitted_catches
+from otolith.models.catch_at_age.frame import Frame
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder
+from otolith.selectivity import Default
+
+
+class SeriesData(NamedTuple):
+    """Arrays are by [source, year], or by [index, year] for catchability."""
+
+    in_weight: Bools
+    offset: Floats
+    log_observed: Floats  # of the value plus the offset
+    precision: Floats  # weight over variance; zero where nothing is fitted
+    log_trend: Floats
+    walk_precision: Floats | None  # [index]
+
+
+def predict_series(
+    parameters: Mapping[str, Array], data: SeriesData, sampled: Array, weight: Array
+) -> tuple[Array, Array, dict[str, Array]]:
+    """Catches and indices by [source, year], catchability by [index, year], and its penalty.
+
+    `sampled` holds the fish caught or available to an index, by [source, year, age].
+    """
+    totals = jnp.sum(sampled * jnp.where(data.in_weight[:, :, None], weight, 1), axis=2)
+    log_q, penalties = parameters["log_q"][:, None] + data.log_trend, {}
+    if data.walk_precision is not None:
+        steps = parameters["log_q_step"]
+        log_q += jnp.cumsum(steps, axis=1)
+        penalties["catchability_walk"] = data.walk_precision @ jnp.sum(steps**2, axis=1) / 2
+    catchability = jnp.exp(log_q)
+    return totals * jnp.concatenate([jnp.ones_like(totals[: len(totals) - len(log_q)]), catchability]), catchability, penalties
+
+
+def series_likelihood(predicted: Array, data: SeriesData) -> Array:
+    """The negative log-likelihood of each source."""
+    residuals = jnp.log(jnp.where(data.precision > 0, predicted + data.offset, 1)) - data.log_observed
+    return jnp.sum(data.precision * residuals**2, axis=1) / 2
+
+
+def log_sigma(series: Series, frame: Frame) -> Floats:
+    """The standard deviation of a series' logarithms that its CVs and its weight imply."""
+    settings = frame.settings
+    about = settings.indices[series.name] if series.kind == "index" else settings.fleets[series.name]
+    weight = (getattr(about, "discards", None) if series.kind == "discards" else about).weight  # type: ignore[union-attr]
+    variance = series.cv**2 if settings.catch_at_age.lognormal.sigma == "cv" else np.log1p(series.cv**2)
+    return np.sqrt(variance / weight) if weight else np.full_like(variance, np.inf)
+
+
+def _log_trend(catchability: Catchability, frame: Frame) -> Floats:
+    span = frame.settings.years.span(catchability.trend_years)
+    elapsed = np.clip(frame.years - span.start, 0, max(len(span) - 1, 0))
+    if catchability.trend_form == "compound":
+        return elapsed * np.log1p(catchability.trend)
+    return np.log(np.maximum(1 + elapsed * catchability.trend, 1e-9))
+
+
+def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, ...]) -> tuple[Floats, Floats | None]:
+    options = [frame.settings.indices[series.name].catchability for series in indices]
+    walks = np.array([each.random_walk_sd**-2 if each.random_walk_sd else 0.0 for each in options])
+    builder.block("log_q", (len(indices),))
+    if walks.any():
+        builder.block("log_q_step", (len(indices), len(frame.years)))
+    trends = np.zeros((len(indices), len(frame.years)))
+    for row, (series, about) in enumerate(zip(indices, options, strict=True)):
+        if not len(series.years):
+            continue
+        trends[row] = _log_trend(about, frame)
+        trends[row] -= trends[row, series.years[0] - frame.years[0]]
+        years = series.years[series.fitted & np.isfinite(log_sigma(series, frame))]
+        if len(years) or about.log_q.fixed:
+            builder.add("log_q", (row,), Label("log_q", "index", series.name), about.log_q, Default(np.nan, -45, 25))
+        for year in range(years[0] + 1, years[-1] + 1) if walks[row] and len(years) else ():
+            label, cell = Label("log_q_step", "index", series.name, year), (row, year - int(frame.years[0]))
+            builder.add("log_q_step", cell, label, Bounded(), Default(0, -3, 3, 4), 0.3)
+    return trends, walks if walks.any() else None
+
+
+def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> SeriesData:
+    options = frame.settings.catch_at_age.lognormal
+    per_tonne, per_fish = (parse_unit(unit).size for unit in (options.offset_weight_unit, options.offset_number_unit))
+    rows = []
+    for series in (*assessment.catches, *assessment.indices):
+        is_index = series.kind == "index"
+        fitted = series.fitted if is_index else fitted_catches(series, frame)
+        offset = options.offset * (np.ones(len(fitted)) if is_index else np.where(series.in_weight, per_tonne, per_fish))
+        columns = (series.in_weight, offset, np.log(series.values + offset, where=fitted, out=np.zeros(len(fitted))))
+        precision = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
+        rows.append([frame.spread(series.years, column) for column in (*columns, precision)])
+    in_weight, offsets, log_observed, precisions = (np.array(column) for column in zip(*rows, strict=True))
+    return SeriesData(in_weight > 0, offsets, log_observed, precisions, *_set_up_catchability(builder, frame, assessment.indices))

@@ -1,0 +1,25 @@
+"""What estimation needs to know of a model."""
+
+from typing import Protocol
+
+from otolith.arrays import Floats
+from otolith.fit import Fit
+from otolith.models.parameters import Parameters
+
+
+class Problem(Protocol):
+    """A model with its data. `values` always holds every parameter, in the order of `parameters.labels`."""
+
+    parameters: Parameters
+
+    def start(self) -> Floats:
+        """Starting values: those of the settings, and the rest from the data."""
+
+    def objective(self, values: Floats) -> tuple[float, Floats]:
+        """The objective and its gradient."""
+
+    def describe(self, values: Floats) -> Fit:
+        """The stock as these values have it."""
+
+    def dispersion(self, values: Floats) -> float:
+        """Turns the inverse Hessian into a covariance: 1 if the objective is a negative log-likelihood."""

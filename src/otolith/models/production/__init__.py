@@ -1,0 +1,5 @@
+"""The surplus-production model, conditioned on catch. Its equations are in `docs/methods.md`."""
+
+from otolith.models.production.problem import ProductionProblem
+
+__all__ = ["ProductionProblem"]

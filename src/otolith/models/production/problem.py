@@ -1,0 +1,91 @@
+"""The production model of one assessment, ready to be estimated."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from otolith.arrays import Floats
+from otolith.fit import Fit, FittedSeries, SurplusProduction
+from otolith.inputs import Assessment
+from otolith.inputs.settings.common import Parameter
+from otolith.models.engine import jax
+from otolith.models.parameters import Builder
+from otolith.models.production.model import Data, evaluate, objective_and_gradient
+from otolith.selectivity import Default
+
+
+def _logged(given: Parameter) -> Parameter:
+    stated = {name: getattr(given, name) for name in ("start", "lower", "upper")}
+    return given.model_copy(update={name: math.log(value) for name, value in stated.items() if value is not None})
+
+
+class ProductionProblem:
+    def __init__(self, assessment: Assessment, like: Assessment) -> None:
+        settings, other = assessment.settings, like.settings.years
+        options, first = settings.production, settings.years.first
+        self.assessment, self.shape = assessment, options.shape
+        self.years = np.arange(first, settings.years.last + 1)
+        catch = np.zeros(max(len(self.years), other.last - other.first + 1))
+        for series in assessment.catches:
+            catch[series.years - first] += series.values
+        log_index, weight = np.zeros((2, len(assessment.indices), len(catch)))
+        for row, series in enumerate(assessment.indices):
+            years = series.years[series.fitted] - first
+            log_index[row, years] = np.log(series.values[series.fitted])
+            weight[row, years] = settings.indices[series.name].weight
+
+        builder, mean, most = Builder(), catch[: len(self.years)].mean(), catch.max()
+        for name, given, default in (
+            ("log_msy", options.msy, (mean, mean / 100, most * 100)),
+            ("log_carrying_capacity", options.k, (10 * most, most / 2, most * 1000)),
+            ("log_b1_over_k", options.b1_over_k, (0.9, 0.01, 5)),
+        ):
+            builder.scalar(name, _logged(given), Default(*np.log(default)), 0.5, 0.3)
+        self.parameters = builder.finish()
+        self.data = Data(catch, log_index, weight, options.b1_penalty, options.max_f, self.parameters.priors)
+        self._on_device = jax.device_put(self.data)
+
+    def start(self) -> Floats:
+        return self.parameters.start
+
+    def objective(self, values: Floats) -> tuple[float, Floats]:
+        result = np.asarray(objective_and_gradient(values, self._on_device, self.shape))
+        return float(result[-1]), result[:-1]
+
+    def _mean_square(self, objective: float) -> float:
+        fitted = self.data.weight > 0
+        return objective / max(fitted.sum() - fitted.any(axis=1).sum() - (self.parameters.phase > 0).sum(), 1)
+
+    def dispersion(self, values: Floats) -> float:
+        return 2 * self._mean_square(self.objective(values)[0])
+
+    def describe(self, values: Floats) -> Fit:
+        state, count = jax.tree.map(np.asarray, evaluate(values, self._on_device, self.shape)), len(self.years)
+        msy, capacity, initial = np.exp(values).tolist()
+        scalars = {"carrying_capacity": capacity, "b1_over_k": initial}
+        likelihood, series = {name: float(term) for name, term in state.penalties.items()}, []
+        mean_square = self._mean_square(sum(likelihood.values()) + state.index_terms.sum())
+        for row, index in enumerate(self.assessment.indices):
+            years = index.years - self.years[0]
+            average, weight, log_q = state.average[years], self.data.weight[row], state.log_q[row]
+            if weight.any():
+                likelihood[f"index:{index.name}"] = float(state.index_terms[row])
+                scalars[f"q:{index.name}"] = math.exp(log_q)
+            elif (positive := index.values > 0).any():
+                log_q = np.mean(np.log(index.values[positive] / average[positive]))
+            sigma = np.full(len(years), math.sqrt(mean_square / weight.max()) if weight.any() else np.inf)
+            series.append(FittedSeries(replace(index, fitted=weight[years] > 0), np.exp(log_q) * average, sigma))
+        return Fit(
+            model="production",
+            years=self.years,
+            ssb=state.biomass[: count + 1],
+            biomass=state.biomass[: count + 1],
+            f=state.f[:count],
+            landings=(state.f * state.average)[:count],
+            dynamics=SurplusProduction(self.shape, msy, capacity),
+            scalars=scalars,
+            series=tuple(series),
+            likelihood=likelihood,
+            estimates=self.parameters.estimates(values),
+        )

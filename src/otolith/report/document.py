@@ -171,9 +171,14 @@ class Document:
     abbreviations: dict[str, str] = field(default_factory=dict)
 
     def save(self, folder: Path) -> None:
-        """Write the document to `folder`, with a copy of each file that lies outside it."""
+        """Write the document to `folder`, with its tables as HTML and a copy of each file that lies outside it."""
+        from otolith.report.typesetting import web_tables
+
         folder.mkdir(parents=True, exist_ok=True)
         encoded = _encode(self, folder.resolve(), {})
+        web_tables.store(
+            (each for blocks in self.blocks.values() for each in blocks if isinstance(each, Table)), folder
+        )
         (folder / DOCUMENT_FILE).write_text(json.dumps(encoded, ensure_ascii=False), encoding="utf-8")
 
     @classmethod
@@ -211,7 +216,7 @@ def _encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
     if isinstance(value, Path):
         return {"type": "Path", "value": _stored(value, folder, copies)}
     if isinstance(value, dict):
-        return {"type": "dict", "value": {key: _encode(item, folder, copies) for key, item in value.items()}}
+        return {"type": "dict", "value": _encode(value.items(), folder, copies)}
     if is_dataclass(value):
         members = {member.name: _encode(getattr(value, member.name), folder, copies) for member in fields(value)}
         return {"type": type(value).__name__, "value": members}
@@ -230,5 +235,6 @@ def _decode(stored: Any, folder: Path) -> Any:
         return Markdown(value)
     if kind == "Path":
         return folder / value
-    members = {key: _decode(item, folder) for key, item in value.items()}
-    return members if kind == "dict" else _CLASSES[kind](**members)
+    if kind == "dict":
+        return dict(_decode(value, folder))
+    return _CLASSES[kind](**{key: _decode(item, folder) for key, item in value.items()})

@@ -1,0 +1,118 @@
+"""The two ways to finished files: with the engines from wheels, or around a run of Quarto."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from otolith.errors import InputError, OtolithError, Problem, suggest
+from otolith.report.typesetting import _pandoc
+from otolith.report.typesetting._assemble import Report, assemble
+from otolith.report.typesetting._html import html_source
+from otolith.report.typesetting._pdf import INPUT, typst_source
+
+FORMATS = ("pdf", "html", "docx")
+_QUARTO_OUTPUT = Path("_typeset", "output")  # as in _quarto.yml
+
+
+def typeset(
+    project: Path, document_folder: Path, text_folder: Path, out: Path, formats: Iterable[str] = ("pdf", "html")
+) -> list[Path]:
+    """Write `out`/report.pdf, .html or .docx. A failure leaves the earlier files as they were."""
+    wanted = list(dict.fromkeys(formats))
+    if unknown := [name for name in wanted if name not in FORMATS]:
+        raise InputError(*(Problem("", f'the format "{name}" is unknown.{suggest(name, FORMATS)}') for name in unknown))
+    report = _assembled(project, document_folder, text_folder)
+    writers = {"pdf": _pdf, "html": _html, "docx": _docx}
+    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch, ThreadPoolExecutor() as pool:
+        jobs = {name: pool.submit(writers[name], report, Path(scratch, name)) for name in wanted}
+        return _publish({name: job.result() for name, job in jobs.items()}, out)
+
+
+def prepare_quarto(project: Path, document_folder: Path, text_folder: Path) -> None:
+    """Assemble the report where theme/insert.lua finds it. This is the last part of Quarto's pre-render step."""
+    shutil.rmtree(project / INPUT, ignore_errors=True)
+    for name in FORMATS:
+        (project / _QUARTO_OUTPUT / f"index.{name}").unlink(missing_ok=True)
+    report = _assembled(project, document_folder, text_folder)
+    for name, source in {"typst": typst_source(report, project), "html": html_source(report)}.items():
+        (project / INPUT / f"{name}.json").write_text(source, encoding="utf-8")
+
+
+def finish_quarto(project: Path, out: Path) -> list[Path]:
+    """Copy what Quarto has just rendered to `out`/report.pdf and `out`/report.html."""
+    folder = project / os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", _QUARTO_OUTPUT)
+    rendered = {name: file.read_bytes() for name in FORMATS if (file := folder / f"index.{name}").is_file()}
+    if not rendered:
+        raise OtolithError(f"Quarto left no index.pdf or index.html in {folder}.")
+    return _publish(rendered, out)
+
+
+def _assembled(project: Path, document_folder: Path, text_folder: Path) -> Report:
+    needed = [
+        project / "theme" / name for name in ("report.typ", "style.typ", "report.html", "report.css", "report.js")
+    ]
+    if missing := [file for file in needed if not file.is_file()]:
+        raise InputError(
+            *(Problem(str(file), "the file does not exist. Copy it from a new project.") for file in missing)
+        )
+    return assemble(project, document_folder, text_folder)
+
+
+def _pdf(report: Report, root: Path) -> bytes:
+    import typst
+
+    arguments: list[str | Path] = [
+        "--from=json",
+        "--to=typst",
+        "--wrap=none",
+        "--template",
+        report.theme / "report.typ",
+    ]
+    source = _pandoc.run(arguments, typst_source(report, root))
+    (root / "report.typ").write_bytes(source)
+    try:
+        return typst.compile(
+            str(root / "report.typ"),
+            root=str(root),
+            font_paths=[str(root / INPUT / "fonts")],
+            ignore_system_fonts=True,
+            pdf_standards=["ua-1"],
+        )
+    except typst.TypstError as error:
+        raise OtolithError(f"Typst could not typeset the report:\n{error.diagnostic[:2000]}") from None
+
+
+def _html(report: Report, _: Path) -> bytes:
+    arguments = ["--from=json", "--to=html", "--wrap=none", "--mathml", "--metadata=pagetitle:Report"]
+    return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
+
+
+def _docx(report: Report, scratch: Path) -> bytes:
+    from otolith.report.typesetting._docx import word_file
+
+    return word_file(report, scratch)
+
+
+def _publish(contents: dict[str, bytes], out: Path) -> list[Path]:
+    files = [out / f"report.{name}" for name in contents]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        # On Windows a file that is open in a viewer cannot be replaced. Find that out before replacing any.
+        for file in filter(Path.exists, files):
+            file.open("r+b").close()
+        staged = [file.with_name(f".{file.name}.{os.getpid()}") for file in files]
+        try:
+            for file, content in zip(staged, contents.values(), strict=True):
+                file.write_bytes(content)
+            for file, final in zip(staged, files, strict=True):
+                file.replace(final)
+        finally:
+            for file in staged:
+                file.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"{error.filename or out} cannot be written: {error.strerror}."
+        raise OtolithError(f"{cause} If it is open in another program, close it.") from None
+    return files

@@ -1,0 +1,195 @@
+"""The files that authors write: reading them, following includes and finding the line of a fault."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from otolith.errors import InputError, Problem
+
+# A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
+TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
+_SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
+_EQUATION_LABEL = re.compile(r"\$\$[ \t]*\n?[ \t]*\{(?=#eq-|alt=)")
+_FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?![ \t]*\n).*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_DIVISION = re.compile(r"""^[ \t]*:{3,}[ \t]*\{((?:"(?:\\.|[^"\\])*"|'[^'\n]*'|[^}"'])*)\}""", re.MULTILINE)
+_ATTRIBUTE = re.compile(r"""([\w-]+)=(?:"((?:\\.|[^"\\])*)"|'([^']*)'|(\S+))""")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A text, and the folder that its includes and images are relative to."""
+
+    name: str
+    text: str = ""
+    folder: Path = Path()
+    confined: bool = False  # a stock's text is data: no raw code, and no file outside its folder
+
+    def problems(self, cause: str, needle: str = "") -> list[Problem]:
+        """The fault, on each line that holds `needle` as a whole word."""
+        pattern = re.compile(rf"(?<![\w-]){re.escape(needle)}(?![\w-])")
+        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if needle and pattern.search(line)]
+        return [Problem(self.name, cause, f"line {number}") for number in lines] or [Problem(self.name, cause)]
+
+    def attribute_problems(self, cause: str, key: str, word: str) -> list[Problem]:
+        """The fault, on each line where the attribute `key` names `word`."""
+        pattern = re.compile(rf"""\b{key}=["']?(?:[^"'=]* )?{re.escape(word)}(?![\w.-])""")
+        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if pattern.search(line)]
+        return [Problem(self.name, cause, f"line {number}") for number in lines] or self.problems(cause, word)
+
+    def file(self, relative: str) -> Path:
+        """The file that this text names. Raises ValueError with the reason why it cannot be used."""
+        path = self.folder / (relative if self.confined else relative.lstrip("/"))
+        # The first test comes before any look at the disk, since on Windows a path can name another machine.
+        if self.confined and (Path(relative).anchor or not path.resolve().is_relative_to(self.folder.resolve())):
+            raise ValueError(f'"{relative}" lies outside the text folder. Move it there.')
+        if not path.is_file():
+            raise ValueError(f'the file "{relative}" does not exist.')
+        return path
+
+
+@dataclass(frozen=True)
+class Shortcode:
+    name: str  # empty for an escaped shortcode
+    argument: str
+    typed: str
+    source: Source
+    line: int
+
+    def problem(self, cause: str) -> Problem:
+        return Problem(self.source.name, cause, f"line {self.line}")
+
+
+@dataclass(frozen=True)
+class TextSlot:
+    """A place for the stock's own text, which is the file `name`.md in its text folder."""
+
+    name: str
+    prompt: str  # empty if the text is optional
+
+
+@dataclass
+class Library:
+    """The chapters and the stock's texts that one report can reach."""
+
+    project: Path
+    text_folder: Path | None = None
+    sources: dict[tuple[Path, bool], Source] = field(default_factory=dict)
+    shortcodes: list[Shortcode] = field(default_factory=list)
+    slots: list[TextSlot] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def index(self) -> Source:
+        if not (self.project / "index.qmd").is_file():
+            raise InputError(Problem(str(self.project / "index.qmd"), "the file does not exist."))
+        return self.read(self.project / "index.qmd", confined=False)
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.project).as_posix() if path.is_relative_to(self.project) else str(path)
+
+    def read(self, path: Path, confined: bool) -> Source:
+        """The file as a source, having read all that it includes."""
+        key = (path.resolve(), confined)
+        if key in self.sources:
+            return self.sources[key]
+        text = _FRONT_MATTER.sub(_blank, self.decoded(path), count=1)
+        folder = self.text_folder if confined and self.text_folder else self.project
+        source = self.sources[key] = Source(self.name_of(path), text, folder, confined)
+        self.problems += _unbalanced_divisions(source)
+        visible = _COMMENT.sub(_blank, text)
+        found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
+        for match in found:
+            if match.re is _DIVISION:
+                self._note_slot(match[1])
+            elif match[2] == "include":
+                self.included(_shortcode(match, source))
+        return source
+
+    def decoded(self, path: Path) -> str:
+        try:
+            return path.read_text(encoding="utf-8-sig")
+        except UnicodeDecodeError as error:
+            line = error.object[: error.start].count(b"\n") + 1
+            self.problems.append(Problem(self.name_of(path), "this is not UTF-8. Save it as UTF-8.", f"line {line}"))
+            return ""
+
+    def included(self, shortcode: Shortcode) -> Source | None:
+        try:
+            return self.read(shortcode.source.file(shortcode.argument), shortcode.source.confined)
+        except ValueError as error:
+            self.problems.append(shortcode.problem(str(error)))
+            return None
+
+    def stock_file(self, name: str) -> Path | None:
+        if self.text_folder is None:
+            return None
+        try:
+            return Source(name, folder=self.text_folder, confined=True).file(name)
+        except ValueError as error:
+            if "outside" in str(error):
+                self.problems.append(Problem(self.name_of(self.text_folder), str(error)))
+            return None
+
+    def stock_text(self, name: str) -> Source | None:
+        path = self.stock_file(f"{name}.md")
+        return self.read(path, confined=True) if path else None
+
+    def tokenised(self, source: Source) -> str:
+        """The text as Pandoc is to read it."""
+
+        def token(match: re.Match[str]) -> str:
+            self.shortcodes.append(_shortcode(match, source))
+            mark = f"ǂǁ{len(self.shortcodes) - 1}ǁǂ"
+            indent = match.string[: match.start()].rpartition("\n")[2]
+            alone = match[2] in ("include", "pagebreak") and not indent.strip()
+            return f"\n{indent}{mark}\n" if alone else mark
+
+        return _EQUATION_LABEL.sub("$$[]{.equation-label ", _SHORTCODE.sub(token, source.text)) + "\n"
+
+    def _note_slot(self, attributes: str) -> None:
+        pairs = {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
+        if "text" in pairs:
+            self.slots.append(TextSlot(pairs["text"], " ".join(pairs.get("prompt", "").split())))
+            self.stock_text(pairs["text"])
+
+
+def text_slots(project: Path) -> list[TextSlot]:
+    """The texts that the chapters ask of a stock, in reading order, whatever conditions surround them."""
+    library = Library(project)
+    library.index()
+    if library.problems:
+        raise InputError(*library.problems)
+    first: dict[str, TextSlot] = {}
+    for slot in library.slots:
+        first.setdefault(slot.name, slot)
+    return list(first.values())
+
+
+def _blank(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def _shortcode(match: re.Match[str], source: Source) -> Shortcode:
+    line = match.string.count("\n", 0, match.start()) + 1
+    if match[1] is not None:
+        return Shortcode("", "", match[0][1:-1], source, line)
+    return Shortcode(match[2] or "?", match[3].strip("\"'"), match[0], source, line)
+
+
+def _unbalanced_divisions(source: Source) -> Iterator[Problem]:
+    opened: list[int] = []
+    fence = ""
+    for number, line in enumerate(map(str.strip, _COMMENT.sub(_blank, source.text).split("\n")), 1):
+        if fence:
+            fence = "" if line.startswith(fence) else fence
+        elif found := re.match(r"`{3,}(?!.*`)|~{3,}", line):
+            fence = found[0]
+        elif re.match(r":{3,}\s*[^:\s]", line):
+            opened.append(number)
+        elif re.fullmatch(":{3,}", line):
+            if not opened:
+                yield Problem(source.name, 'this ":::" closes nothing.', f"line {number}")
+            del opened[-1:]
+    for number in opened:
+        yield Problem(source.name, 'this div is never closed. End it with a line ":::".', f"line {number}")

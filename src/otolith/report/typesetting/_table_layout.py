@@ -1,0 +1,138 @@
+"""Fit a table to the page: smaller type first, then a landscape page, then several parts.
+
+Widths are estimated from the text, since having Typst measure every cell would take longer than all else it does.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+
+from otolith.report.document import Alignment, Cell, Emphasis, Markdown, Row, Table
+from otolith.report.typesetting._generated import cell_reader, text_of
+from otolith.report.typesetting._nodes import Node, plain
+
+PORTRAIT_WIDTH = 468.0  # points, on either paper; theme/style.typ sets the margins to match
+LANDSCAPE_WIDTH = {"letter": 684.0, "a4": 733.0}
+LONGEST_WORD = 66  # characters; a longer one may be broken anywhere
+_PORTRAIT_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
+_LANDSCAPE_SIZES = (9.0, 8.5, 8.0, 7.5)
+_PADDING = 0.8  # widths from here on are in ems
+_WRAPPED_WIDTH = 11.0
+_GLYPHS = {" .,:;'|!ijl": 0.27, "()[]/-frtI": 0.35, "0123456789acesvxyz": 0.47, "mwMW%@&—": 0.85}
+
+
+@dataclass(frozen=True)
+class Part:
+    columns: list[int]
+    widths: list[float]  # points
+
+
+@dataclass(frozen=True)
+class Layout:
+    parts: list[Part]
+    size: float  # of the type, in points
+    landscape: bool
+    lines: int  # of text in the body, roughly
+
+
+@dataclass(frozen=True)
+class _Need:
+    least: float  # with prose wrapped
+    cells: float  # with each cell on one line
+    whole: float  # with the label on one line too
+
+
+def alignment(table: Table, index: int) -> Alignment:
+    return table.columns[index].align or ("left" if index < table.stub_columns else "right")
+
+
+def emphasis(row: Row, index: int) -> Emphasis | None:
+    cell = row.cells[index]
+    return (cell.emphasis if isinstance(cell, Cell) else None) or row.emphasis
+
+
+def spans(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
+    """Each run of neighbouring columns, with the spanner that they share."""
+    return [(spanner, list(run)) for spanner, run in groupby(columns, lambda index: table.columns[index].spanner)]
+
+
+def lay_out(exhibit: Node, paper: str) -> Layout:
+    table, inlines = exhibit["table"], cell_reader(exhibit)
+
+    def text(given: str) -> str:
+        return plain(inlines(given)) if isinstance(given, Markdown) else str(given)
+
+    needs = _needs(table, text)
+    everything = list(range(len(needs)))
+    least = sum(need.least for need in needs)
+    choices = [(size, PORTRAIT_WIDTH) for size in _PORTRAIT_SIZES]
+    choices += [(size, LANDSCAPE_WIDTH[paper]) for size in _LANDSCAPE_SIZES]
+    size, room = next(((size, room) for size, room in choices if least * size <= room), choices[-1])
+    groups = [everything] if least * size <= room else _split(needs, table.stub_columns, room / size)
+    parts = [Part(group, [size * em for em in _share([needs[i] for i in group], room / size)]) for group in groups]
+    first = list(zip(parts[0].columns, parts[0].widths, strict=True))
+    lines = sum(
+        max(math.ceil(_width(text(text_of(row.cells[index]))) * size / width) or 1 for index, width in first)
+        for row in table.body
+    )
+    return Layout(parts, size, room > PORTRAIT_WIDTH, lines)
+
+
+@cache
+def _glyph(character: str) -> float:
+    known = next((width for glyphs, width in _GLYPHS.items() if character in glyphs), None)
+    return known or (0.71 if character.isupper() else 0.55)
+
+
+def _width(text: str) -> float:
+    return sum(map(_glyph, text))
+
+
+def _longest_word(text: str) -> float:
+    return max((_width(word) if len(word) <= LONGEST_WORD else _WRAPPED_WIDTH for word in text.split(" ")), default=0)
+
+
+def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
+    bold, needs = 1.12, []
+    spanned = {
+        index: bold * max(_longest_word(text(spanner)), _width(text(spanner)) / 2.5) / len(run)
+        for spanner, run in spans(table, range(len(table.columns)))
+        for index in run
+    }
+    for index, column in enumerate(table.columns):
+        cells = {(text(text_of(row.cells[index])), bold if emphasis(row, index) else 1) for row in table.body}
+        label, unit = text(column.label), f"({text(column.unit)})" if column.unit else ""
+        heading = max(bold * _longest_word(label), bold * _width(label) / 3.5, _longest_word(unit), spanned[index])
+        natural = max([heading, *(weight * _width(cell) for cell, weight in cells)])
+        word = max([heading, *(weight * _longest_word(cell) for cell, weight in cells)])
+        least = max(word, min(natural, _WRAPPED_WIDTH))
+        whole = max(natural, bold * _width(label), _width(unit))
+        needs.append(_Need(least + _PADDING, natural + _PADDING, whole + _PADDING))
+    return needs
+
+
+def _share(needs: list[_Need], room: float) -> list[float]:
+    """Spare room goes first to unwrap cells, then to unwrap labels, then to all columns alike."""
+    widths = [need.least for need in needs]
+    if sum(widths) > room:
+        return [width * room / sum(widths) for width in widths]
+    short = [need.cells if need.cells < 2 * _WRAPPED_WIDTH else need.least for need in needs]
+    for wanted in (short, [need.cells for need in needs], [need.whole for need in needs]):
+        lacking = [max(want - width, 0) for want, width in zip(wanted, widths, strict=True)]
+        granted = min(1, (room - sum(widths)) / (sum(lacking) or 1))
+        widths = [width + granted * lack for width, lack in zip(widths, lacking, strict=True)]
+    spare = (room - sum(widths)) / len(widths)
+    return [width + (spare if spare < 9 else 6) for width in widths]
+
+
+def _split(needs: list[_Need], stub_columns: int, room: float) -> list[list[int]]:
+    """The fewest parts that fit, as even as they can be, each led by the stub."""
+    stub, others = list(range(stub_columns)), list(range(stub_columns, len(needs)))
+    for count in range(2, len(others) + 1):
+        cuts = [math.ceil(len(others) * part / count) for part in range(count + 1)]
+        groups = [stub + others[cuts[part] : cuts[part + 1]] for part in range(count)]
+        if count == len(others) or all(sum(needs[index].least for index in group) <= room for group in groups):
+            return groups
+    return [stub + others]

@@ -1,9 +1,13 @@
 """A small project and document that use every kind of block."""
 
+import re
 import shutil
 from dataclasses import replace
+from html import unescape
 from pathlib import Path
 from typing import Any
+
+from pypdf import PdfReader
 
 from otolith.report.document import (
     Cell,
@@ -100,3 +104,13 @@ def make_document(project: Path, **front: Any) -> Document:
             Markdown("F~MSY~"): "Fishing mortality at maximum yield",
         },
     )
+
+
+def visible_text(html: Path) -> str:
+    page = re.sub(r"<(style|script|annotation)\b.*?</\1>", "", html.read_text(encoding="utf-8"), flags=re.DOTALL)
+    page = re.sub(r"</(?:t[dh]|p|li|h\d)>", " ", page)
+    return " ".join(unescape(re.sub(r"<[^>]*>", "", page)).split())
+
+
+def pages(pdf: Path) -> list[str]:
+    return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]

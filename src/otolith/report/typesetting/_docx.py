@@ -133,7 +133,9 @@ class _Writer:
         table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
         runs = spans(table, part.columns)
         depth = 2 if any(spanner for spanner, _ in runs) else 1
-        upper, lower, body = [], [], []
+        upper: list[list] = []
+        lower: list[list] = []
+        body: list[list] = []
         for spanner, run in runs:
             if spanner:
                 upper.append(_cell(inlines(spanner), "center", "Table Head", columns=len(run)))

@@ -155,7 +155,7 @@ def _csv(exhibit: Node) -> str:
     table, inlines = exhibit["table"], cell_reader(exhibit)
 
     def text(given: str) -> str:
-        return plain(inlines(given)) if isinstance(given, Markdown) else str(given)
+        return plain(inlines(given)).replace("\N{NO-BREAK SPACE}", " ") if isinstance(given, Markdown) else str(given)
 
     header = [
         ": ".join(filter(None, map(text, (column.spanner, column.label))))

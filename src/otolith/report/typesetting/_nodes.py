@@ -46,7 +46,7 @@ def rewrite(tree: Any, visit: Visitor) -> Any:
         return {**tree, "c": rewrite(tree["c"], visit)} if "c" in tree else dict(tree)
     if not isinstance(tree, list):
         return tree
-    result = []
+    result: list[Any] = []
     for item in tree:
         replacement = visit(item) if isinstance(item, dict) and "t" in item else None
         result += [rewrite(item, visit)] if replacement is None else replacement

@@ -7,7 +7,7 @@ from html import escape
 from itertools import groupby
 from pathlib import Path
 
-from otolith.report.document import Markdown, Table
+from otolith.report.document import Column, Markdown, Row, Table
 from otolith.report.typesetting._generated import marked_up, text_of
 from otolith.report.typesetting._table_layout import alignment, emphasis, spans
 
@@ -36,29 +36,19 @@ def _file(table: Table, folder: Path) -> Path:
 
 def render(table: Table, identifier: str) -> str:
     import pandas as pd
-    from great_tables import GT, html
+    from great_tables import GT
 
-    slots = {text: f"<slot-{index}>" for index, text in enumerate(marked_up(table))}
-
-    def content(text: str, style: str | None = None) -> str:
-        written = slots[text] if isinstance(text, Markdown) else escape(str(text))
-        return f'<span class="{style}">{written}</span>' if style else written
-
+    texts = _Texts(table)
     names = [f"c{index}" for index in range(len(table.columns))]
-    cells = [[content(text_of(cell), emphasis(row, i)) for i, cell in enumerate(row.cells)] for row in table.body]
+    cells = [[texts.cell(row, index) for index in range(len(names))] for row in table.body]
     frame = pd.DataFrame(cells, columns=names, dtype=object)
-    # great-tables would gather rows of one name that lie apart, so each run gets a name of its own.
-    runs = [(group, len(list(rows))) for group, rows in groupby(table.body, lambda row: row.group)]
-    if grouped := any(group for group, _ in runs):
-        frame["group"] = [f"otolith-group-{index}" for index, (_, count) in enumerate(runs) for _ in range(count)]
-    labels = {
-        name: html(
-            content(column.label) + (f' <span class="unit">({content(column.unit)})</span>' if column.unit else "")
-        )
-        for name, column in zip(names, table.columns, strict=True)
-    }
-    stub = bool(table.stub_columns and cells and not table.columns[0].spanner and alignment(table, 0) == "left")
-    stub = stub and len(names) > 1
+    if grouped := any(row.group for row in table.body):
+        # great-tables would gather rows of one name that lie apart, so each run has a stand-in of its own.
+        runs = [(texts.stand_in(texts.html(group)), list(rows)) for group, rows in groupby(table.body, _group)]
+        frame["group"] = [name for name, rows in runs for _ in rows]
+    labels = {name: texts.label(column) for name, column in zip(names, table.columns, strict=True)}
+    stub = bool(table.stub_columns and cells and names[1:]) and not table.columns[0].spanner
+    stub = stub and alignment(table, 0) == "left"
     made = GT(frame, rowname_col="c0" if stub else None, groupname_col="group" if grouped else None, id=identifier)
     if stub:
         made = made.tab_stubhead(labels.pop("c0"))
@@ -67,17 +57,48 @@ def render(table: Table, identifier: str) -> str:
         made = made.cols_align(side, [names[index] for index in indices])
     for spanner, run in spans(table, range(len(names))):
         if spanner:
-            made = made.tab_spanner(html(content(spanner)), [names[index] for index in run], id=f"s{run[0]}")
-    return _bare(made.as_raw_html(), [content(group) for group, _ in runs])
+            made = made.tab_spanner(texts.stand_in(texts.html(spanner)), [names[index] for index in run])
+    return _bare(texts.restored(made.as_raw_html()))
 
 
-def _bare(written: str, groups: list[str]) -> str:
+def _group(row: Row) -> str:
+    return row.group
+
+
+class _Texts:
+    """Stand-ins for all text but plain numbers, so that nothing depends on what great-tables escapes."""
+
+    def __init__(self, table: Table) -> None:
+        self.slots = {text: f"<slot-{index}>" for index, text in enumerate(marked_up(table))}
+        self.held: list[str] = []
+
+    def html(self, text: str) -> str:
+        return self.slots[text] if isinstance(text, Markdown) else escape(" ".join(str(text).splitlines()))
+
+    def stand_in(self, html: str) -> str:
+        self.held.append(html)
+        return f"text-{len(self.held) - 1}"
+
+    def cell(self, row: Row, index: int) -> str:
+        html = self.html(text_of(row.cells[index]))
+        if style := emphasis(row, index):
+            html = f'<span class="{style}">{html}</span>'
+        return html if re.fullmatch(r"[\d.,]+", html) else self.stand_in(html)
+
+    def label(self, column: Column) -> str:
+        unit = f' <span class="unit">({self.html(column.unit)})</span>' if column.unit else ""
+        return self.stand_in(self.html(column.label) + unit)
+
+    def restored(self, written: str) -> str:
+        return re.sub(r"(?<=>)text-(\d+)(?=<)", lambda found: self.held[int(found[1])], written)
+
+
+def _bare(written: str) -> str:
     """The table element alone, since the theme styles all tables at once. Header scopes make the ids needless."""
     written = written[written.index("<table") : written.rindex("</table>")] + "</table>"
     written = re.sub(r'<(t[dh]|table)\b((?:\s+[\w-]+="[^"]*")*)', _without_ids, written)
-    written = re.sub(r"(?<=>)otolith-group-(\d+)(?=<)", lambda found: groups[int(found[1])], written)
     written = re.sub(r'<tr class="gt_group_heading_row">\s*<th[^>]*></th>\s*</tr>', "", written)
-    written = re.sub(r"<th\b([^>]*?)(?: scope=\"\w+\")?([^>]*)></th>", _empty_header, written)
+    written = re.sub(r"<th\b([^>]*)></th>", _empty_header, written)
     return re.sub(r"\n\s*", "", written)
 
 
@@ -87,4 +108,4 @@ def _without_ids(tag: re.Match[str]) -> str:
 
 
 def _empty_header(tag: re.Match[str]) -> str:
-    return "<td" + re.sub(r' scope="\w+"', "", tag[1] + tag[2]) + "></td>"
+    return "<td" + re.sub(r' scope="\w+"', "", tag[1]) + "></td>"

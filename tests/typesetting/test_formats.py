@@ -1,0 +1,132 @@
+import base64
+import csv
+import io
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import docx
+import pytest
+import yaml
+from pypdf import PdfReader
+from typesetting.sample import FLEET, REPOSITORY, SHORTCODE, make_document, pages, visible_text
+
+from otolith.errors import OtolithError
+from otolith.report.document import Column, Figure, Heading, Prose, Row, Table, markdown
+from otolith.report.typesetting import FORMATS, typeset
+
+
+def word_text(file: Path) -> str:
+    paragraphs = docx.Document(str(file)).element.xpath("//w:p")
+    return " ".join(" ".join(paragraph.text for paragraph in paragraphs).split())
+
+
+def texts(out: Path) -> list[str]:
+    """Each format's text without spaces, which a PDF does not record exactly."""
+    found = (" ".join(pages(out / "report.pdf")), visible_text(out / "report.html"), word_text(out / "report.docx"))
+    return [re.sub(r"[\s\xad]", "", text) for text in found]
+
+
+def test_every_format_has_the_same_words_and_numbers(rendered: Path) -> None:
+    phrases = (
+        "1 Status of example snapper The stock is overfished: SSB is 66%",
+        "(Table 1, Figure 1)",
+        "Section 2 gives the model, and Appendix B the detail",
+        "1.1.1 Closures",
+        "Recruits follow Equation 2 (Doe and Roe 2001, 3)",
+        "Poe, Pat. 1999",
+        "Table B.1. Numbers at age",
+        "List the research recommendations.",
+        "Spawning stock biomass",
+        "Fishing mortality at maximum yield",
+    )
+    for text in texts(rendered / "out"):
+        assert [phrase for phrase in phrases if phrase.replace(" ", "") not in text] == []
+        assert not re.search("notoverfished|Projections|Nothinghere|NeverCited|Overfishinglimit", text)
+
+
+def test_literal_text_appears_as_typed_wherever_it_stands(project: Path) -> None:
+    name = f"{FLEET} {SHORTCODE} // ... ~x~ ^y^ `z` -1"
+    table = Table(
+        "tbl-x", name, [Column(name), Column("- 1.", name, spanner=name)], [Row([name, ""], group=name)], 1, [name]
+    )
+    blocks = [Heading(2, name), Prose(name), Prose(markdown("*{name}*", name=name)), table]
+    blocks += [Figure("fig-x", markdown("{name}", name=name), name, project / "line.svg")]
+    document = make_document(project, title=name, warnings=[], paper="a4", logo=project / "line.svg")
+    replace(document, values={"v": name}, blocks={"all": blocks}).save(project / "document")
+    (project / "index.qmd").write_text('# A\n\n{{< var v >}}\n\n::: {block="all"}\n:::\n', encoding="utf-8")
+    typeset(project, project / "document", project / "text", project / "out", FORMATS)
+    assert all(text.count(name.replace(" ", "")) >= 13 for text in texts(project / "out"))
+    assert round(PdfReader(project / "out" / "report.pdf").pages[0].mediabox.width) == 595
+
+
+def test_the_pdf_is_tagged_bookmarked_and_marked_as_a_draft_on_every_page(rendered: Path) -> None:
+    reader, text = PdfReader(rendered / "out" / "report.pdf"), pages(rendered / "out" / "report.pdf")
+    assert b"<pdfuaid:part>1" in reader.trailer["/Root"]["/Metadata"].get_data()
+    assert reader.metadata.title == "Stock Assessment of Example Snapper"
+    assert "2 Methods" in [item.title for item in reader.outline if not isinstance(item, list)]
+    assert all("DRAFT" in page for page in text)
+    assert "did not converge" in text[0]
+
+
+def test_a_long_table_repeats_its_header_and_a_wide_one_turns_and_splits(rendered: Path) -> None:
+    text = pages(rendered / "out" / "report.pdf")
+    continued = [page for page in text if "Table 3, continued" in page]
+    assert continued
+    assert all("Year" in page and "Table 3." not in page for page in continued)
+    last = PdfReader(rendered / "out" / "report.pdf").pages[-1].mediabox
+    assert last.width > last.height
+    assert text[-1].count("1957") == 2
+    assert all(f"{10_700 + age:,}" in text[-1] for age in range(40))
+
+
+def test_the_web_page_stands_alone_and_offers_each_table_as_csv(rendered: Path) -> None:
+    page = (rendered / "out" / "report.html").read_text(encoding="utf-8")
+    assert all(address.startswith(("data:", "#")) for address in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert set(re.findall(r'href="#([^"]+)', page)) <= set(re.findall(r'\bid="([^"]+)', page))
+    assert '<span class="fail">Fail</span>' in page
+    assert "<mfrac>" in page
+    downloads = re.findall(r"data:text/csv;base64,([^\"]+)", page)
+    assert len(downloads) == page.count('<table class="gt_table') == 5
+    rows = list(csv.reader(io.StringIO(base64.b64decode(downloads[0]).decode("utf-8-sig"))))
+    assert rows[0] == ["Group", "Quantity", "Base run: Value (t)", "Base run: Check"]
+    assert rows[2:] == [["Benchmarks", FLEET, "1234.5", "Fail"], ["Status", "'=1+1", "-3.0", "Figure 1"]]
+
+
+def test_the_word_file_has_aligned_tables_alt_text_and_landscape_pages(rendered: Path) -> None:
+    word = docx.Document(str(rendered / "out" / "report.docx"))
+    assert [section.page_width > section.page_height for section in word.sections] == [False, True]
+    assert word.element.xpath("//wp:docPr/@descr") == ["A line rises, then falls."]
+    assert word.tables[2].cell(2, 1).paragraphs[0].alignment.name == "RIGHT"
+    assert word.element.xpath("//w:tblHeader")
+
+
+def test_the_same_input_gives_the_same_bytes_in_another_folder(rendered: Path, tmp_path: Path) -> None:
+    copy = shutil.copytree(rendered, tmp_path / "copy")
+    for file in typeset(copy, copy / "document", copy / "text", tmp_path / "again", FORMATS):
+        assert file.read_bytes() == (rendered / "out" / file.name).read_bytes()
+
+
+def test_a_failure_in_one_format_leaves_every_earlier_file(project: Path, rendered: Path) -> None:
+    out = shutil.copytree(rendered / "out", project / "out")
+    before = {file.name: file.read_bytes() for file in out.iterdir()}
+    with (project / "index.qmd").open("a", encoding="utf-8") as index:
+        index.write("\n```{=typst}\n#undefined()\n```\n")
+    with pytest.raises(OtolithError, match="unknown variable"):
+        typeset(project, project / "document", project / "text", out, ["html", "pdf"])
+    assert {file.name: file.read_bytes() for file in out.iterdir()} == before
+
+
+@pytest.mark.skipif(shutil.which("quarto") is None, reason="Quarto is not on the PATH")
+def test_quarto_gives_the_same_report(rendered: Path, tmp_path: Path) -> None:
+    copy = shutil.copytree(rendered, tmp_path / "copy")
+    settings = yaml.safe_load((REPOSITORY / "_quarto.yml").read_text(encoding="utf-8"))
+    for key, step in (("pre-render", "before"), ("post-render", "after")):
+        settings["project"][key] = f'"{Path(sys.executable).as_posix()}" step.py {step}'
+    (copy / "_quarto.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    subprocess.run([str(shutil.which("quarto")), "render"], cwd=copy, check=True)
+    assert pages(copy / "by-quarto" / "report.pdf") == pages(rendered / "out" / "report.pdf")
+    assert visible_text(copy / "by-quarto" / "report.html") == visible_text(rendered / "out" / "report.html")

@@ -40,12 +40,12 @@
   [#figure(body, kind: kind, numbering: (..) => number, caption: [#metadata(short)#caption], ..options)#label(id)]
 }
 
-#let chart(id, number, path, alt, width, float: false, flush: false, short, caption) = {
+#let chart(id, number, path, alt, width, placement: none, flush: false, short, caption) = {
   if flush { place.flush() }
   show figure: set block(spacing: 18pt)
   show figure.caption: set block(spacing: 0pt)
   let picture = align(center, image(path, alt: alt, width: width))
-  exhibit(id, number, image, short, caption, picture, placement: if float { auto })
+  exhibit(id, number, image, short, caption, picture, placement: placement)
 }
 
 #let column-label(name, unit) = {
@@ -85,8 +85,7 @@
       lower += run.labels.map(name => (body: name, options: (:)))
     }
   }
-  let first = upper.first()
-  upper.first().body = mark + first.body
+  upper.first().body = mark + upper.first().body
   (upper + lower).map(cell => table.cell(fill: tint, ..cell.options, cell.body))
 }
 
@@ -108,6 +107,9 @@
     set text(size: size, hyphenate: false, number-type: "lining", number-width: "tabular")
     set par(justify: false, leading: 0.45em)
     set align(left)
+    // A row stays whole, unless the rows are long enough to overrun a page.
+    set table.cell(breakable: lines * widths.len() > 15 * rows.len())
+    show raw: set text(size: calc.max(0.9 * size, 7pt))
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },

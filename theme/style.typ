@@ -28,13 +28,15 @@
 #let running-header(title, draft) = context {
   let chapters = query(heading.where(level: 1, bookmarked: auto))
   let begun = chapters.filter(chapter => chapter.location().page() <= here().page())
+  let current = begun.find(chapter => chapter.location().page() == here().page())
+  if current == none { current = begun.at(-1, default: none) }
   set text(font: sans, size: 7.5pt, fill: grey, hyphenate: false)
   set par(justify: false)
   block(stroke: (bottom: hairline), inset: (bottom: 5pt), grid(
     columns: (3fr, auto, 2fr),
     column-gutter: 10pt,
     align: (left + bottom, bottom, right + bottom),
-    title, if draft { draft-mark }, if begun != () { begun.last().body },
+    title, if draft { draft-mark }, if current != none { current.body },
   ))
 }
 
@@ -62,7 +64,7 @@
   set list(indent: 0.6em, marker: text(fill: accent)[•])
   set enum(indent: 0.6em)
   set figure(gap: 6pt)
-  set place(clearance: 18pt)
+  set place(clearance: 27pt)
   show raw: set text(size: 8.5pt)
   show link: set text(fill: accent)
   show footnote.entry: set text(size: 9pt)

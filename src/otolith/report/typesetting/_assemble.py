@@ -47,7 +47,7 @@ def assemble(project: Path, document_folder: Path, text_folder: Path) -> Report:
     if library.problems:
         raise InputError(*sorted(library.problems, key=lambda each: (each.file, len(each.place), each.place)))
     for exhibit in find(tree, "DataTable"):
-        exhibit["layout"] = lay_out(exhibit, document.front.paper)
+        exhibit["layout"] = lay_out(exhibit, document.front.paper, can_turn=any(exhibit is item for item in tree))
     fields = [item for item in tree if item["t"] == "Field"]
     return Report(document.front, fields, tree[len(fields) :], library.project / "theme", document_folder)
 

@@ -141,6 +141,9 @@ class Expansion:
             kind = "note" if callout in ("callout", "callout-note", "callout-tip") else "warning"
             return [node("Notice", [self._expand(title), self._expand(content[1:] if titled else content)], kind=kind)]
         kept, content = self._attributes(given), self._expand(content)
+        # Sections and exhibits must lie at the top of the tree to be numbered, floated and turned.
+        if item["t"] == "Div" and any(find(content, "Header", "Chart", "DataTable")):
+            return [node("Plain", [node("Span", [attributes(kept[0]), []])]), *content] if kept[0] else content
         return [node(item["t"], [kept, content])] if any(kept) else content
 
     def _blocks(self, name: str) -> list[Node]:

@@ -108,7 +108,7 @@ class _Writer:
             case "Chart":
                 opening = (
                     f"#chart({_identity(item)}, {self.image(item['file'])}, {quoted(item['alt'])}, "
-                    f"{printed_size(item)[0]:.1f}pt, float: {_flag(item.get('float'))}, "
+                    f"{printed_size(item)[0]:.1f}pt, placement: {item.get('placement', 'none')}, "
                     f"flush: {_flag(item.get('flush'))}, "
                 )
                 return [_call(opening, *self._caption(item), ")")]

@@ -4,6 +4,7 @@ Widths are estimated from the text, since having Typst measure every cell would 
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,7 +12,7 @@ from itertools import groupby
 
 from otolith.report.document import Alignment, Cell, Emphasis, Markdown, Row, Table
 from otolith.report.typesetting._generated import cell_reader, text_of
-from otolith.report.typesetting._nodes import Node, plain
+from otolith.report.typesetting._nodes import Node, plain, rewrite, words
 
 PORTRAIT_WIDTH = 468.0  # points, on either paper; theme/style.typ sets the margins to match
 LANDSCAPE_WIDTH = {"letter": 684.0, "a4": 733.0}
@@ -58,17 +59,17 @@ def spans(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
     return [(spanner, list(run)) for spanner, run in groupby(columns, lambda index: table.columns[index].spanner)]
 
 
-def lay_out(exhibit: Node, paper: str) -> Layout:
+def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
     table, inlines = exhibit["table"], cell_reader(exhibit)
 
     def text(given: str) -> str:
-        return plain(inlines(given)) if isinstance(given, Markdown) else str(given)
+        return plain(rewrite(inlines(given), _as_wide_as_code)) if isinstance(given, Markdown) else str(given)
 
     needs = _needs(table, text)
     everything = list(range(len(needs)))
     least = sum(need.least for need in needs)
     choices = [(size, PORTRAIT_WIDTH) for size in _PORTRAIT_SIZES]
-    choices += [(size, LANDSCAPE_WIDTH[paper]) for size in _LANDSCAPE_SIZES]
+    choices += [(size, LANDSCAPE_WIDTH[paper]) for size in _LANDSCAPE_SIZES if can_turn]
     size, room = next(((size, room) for size, room in choices if least * size <= room), choices[-1])
     groups = [everything] if least * size <= room else _split(needs, table.stub_columns, room / size)
     parts = [Part(group, [size * em for em in _share([needs[i] for i in group], room / size)]) for group in groups]
@@ -78,6 +79,10 @@ def lay_out(exhibit: Node, paper: str) -> Layout:
         for row in table.body
     )
     return Layout(parts, size, room > PORTRAIT_WIDTH, lines)
+
+
+def _as_wide_as_code(item: Node) -> list[Node] | None:
+    return words(re.sub(r"\S", "n", item["c"][1])) if item["t"] == "Code" else None
 
 
 @cache
@@ -104,10 +109,15 @@ def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
     for index, column in enumerate(table.columns):
         cells = {(text(text_of(row.cells[index])), bold if emphasis(row, index) else 1) for row in table.body}
         label, unit = text(column.label), f"({text(column.unit)})" if column.unit else ""
-        heading = max(bold * _longest_word(label), bold * _width(label) / 3.5, _longest_word(unit), spanned[index])
+        heading = max(
+            bold * _longest_word(label.replace("/", "/ ")),
+            bold * _width(label) / 3.5,
+            _longest_word(unit),
+            spanned[index],
+        )
         natural = max([heading, *(weight * _width(cell) for cell, weight in cells)])
         word = max([heading, *(weight * _longest_word(cell) for cell, weight in cells)])
-        least = max(word, min(natural, _WRAPPED_WIDTH))
+        least = max(word, min(natural, _WRAPPED_WIDTH), min(natural / 3, 2 * _WRAPPED_WIDTH))
         whole = max(natural, bold * _width(label), _width(unit))
         needs.append(_Need(least + _PADDING, natural + _PADDING, whole + _PADDING))
     return needs

@@ -13,6 +13,7 @@ from otolith.report.typesetting._table_layout import alignment, emphasis, spans
 
 # Markdown is finished only at typesetting, when numbers are known, so the HTML holds its index in `marked_up`.
 SLOT = re.compile(r"<slot-(\d+)>")
+_LONG = 45  # characters; such a cell keeps a readable width on a phone
 
 
 def store(tables: Iterable[Table], folder: Path) -> None:
@@ -81,6 +82,8 @@ class _Texts:
 
     def cell(self, row: Row, index: int) -> str:
         html = self.html(text_of(row.cells[index]))
+        if len(text_of(row.cells[index])) > _LONG:
+            html = f'<span class="long">{html}</span>'
         if style := emphasis(row, index):
             html = f'<span class="{style}">{html}</span>'
         return html if re.fullmatch(r"[\d.,]+", html) else self.stand_in(html)

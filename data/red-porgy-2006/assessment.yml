@@ -125,8 +125,8 @@ catch_at_age:
     years_without_deviation: median
 
 estimation:
-  restarts: 48
-  variant_restarts: 8
+  restarts: 32
+  variant_restarts: 6
 
 benchmarks:
   f_measure: summed
@@ -189,6 +189,15 @@ diagnostics:
       label: Natural mortality
       key: biology.natural_mortality
       values: [0.175, 0.2, 0.225, 0.25, 0.275, 0.3]
+
+ensemble:
+  replicates: 100
+  draws:
+    biology.natural_mortality: {label: Natural mortality, distribution: uniform, lower: 0.20, upper: 0.25}
+    fleets.handline.discards.release_mortality:
+      {label: Handline release mortality, distribution: uniform, lower: 0.2, upper: 0.5}
+  keep:
+    off_bounds: [log_r0, steepness]
 
 projections:
   last_year: 2018

@@ -1,1 +1,45 @@
 """Otolith turns a folder of fishery data into a Stock Assessment Report."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from otolith.errors import InputError, OtolithError
+
+if TYPE_CHECKING:
+    from otolith.advice import benchmarks
+    from otolith.api import check, load, new, render, run
+    from otolith.estimation import estimate
+    from otolith.fit import Fit
+    from otolith.inputs import Assessment, variant
+    from otolith.results import Results
+
+__all__ = [
+    "Assessment",
+    "Fit",
+    "InputError",
+    "OtolithError",
+    "Results",
+    "benchmarks",
+    "check",
+    "estimate",
+    "load",
+    "new",
+    "render",
+    "run",
+    "variant",
+]
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "benchmarks": "advice",
+    "estimate": "estimation",
+    "Fit": "fit",
+    "Assessment": "inputs",
+    "variant": "inputs",
+    "Results": "results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'otolith' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"otolith.{_HOMES.get(name, 'api')}"), name)

@@ -25,7 +25,6 @@ class Minimum:
     gradient: Floats  # zero where a bound holds the variable
     status: Literal["converged", "stalled", "out of steps", "not finite"]
     evaluations: int
-    inverse_hessian: Floats | None  # the last approximation, which can start a similar problem
 
 
 def held(point: Floats, gradient: Floats, lower: Floats, upper: Floats) -> Bools:
@@ -138,7 +137,7 @@ def minimise(
     """Minimise within bounds until no free variable's gradient exceeds its tolerance."""
     search = _Search(objective, start, lower, upper)
     if not (np.isfinite(search.value) and np.isfinite(search.gradient).all()):
-        return Minimum(search.point, np.inf, search.gradient, "not finite", 1, None)
+        return Minimum(search.point, np.inf, search.gradient, "not finite", 1)
     status: Literal["converged", "stalled", "out of steps"] = "out of steps"
     patience = max(len(start), 30)  # steps between Hessians, which then cost as much as the steps themselves
     age, renewed_at, futile = patience, np.inf, 0
@@ -161,5 +160,4 @@ def minimise(
         except np.linalg.LinAlgError:
             age = patience
     gradient = np.where(held(search.point, search.gradient, lower, upper), 0, search.gradient)
-    inverse = np.triu(search.inverse) + np.triu(search.inverse, 1).T if search.inverse.size else None
-    return Minimum(search.point, search.value, gradient, status, search.evaluations, inverse)
+    return Minimum(search.point, search.value, gradient, status, search.evaluations)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from otolith.arrays import Bools, Floats
 from otolith.estimation.optimiser import Objective, minimise
@@ -10,6 +11,8 @@ from otolith.fit import Convergence
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
 
+# Threads slow matrices this small, and would make rounding depend on the number of cores.
+one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 _EARLY_PHASE_GRADIENT = 1e-2
 _MESSAGES = {
     "converged": "The fit converged.",
@@ -29,7 +32,6 @@ class Solution:
     values: Floats  # of every parameter
     objective: float
     convergence: Convergence
-    inverse_hessian: Floats | None = None  # of the scaled, estimated parameters
 
 
 def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective:
@@ -45,6 +47,7 @@ def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective
     return objective
 
 
+@one_thread
 def solve(
     problem: Problem,
     options: Estimation,
@@ -76,4 +79,4 @@ def solve(
         evaluations += found.evaluations
     largest = float(abs(found.gradient / scale).max())
     convergence = Convergence(found.status == "converged", largest, _MESSAGES[found.status], evaluations)
-    return Solution(values, found.value, convergence, found.inverse_hessian)
+    return Solution(values, found.value, convergence)

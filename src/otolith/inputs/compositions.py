@@ -67,7 +67,9 @@ def reading_matrix(true_ages: Ints, read_ages: Ints, shares: Floats, ages: Float
 
 
 def conversion_rows(table: Table, conversion: AgeConversion) -> Table:
-    return table.where((table["from_reading"] == conversion.from_reading) & (table["to_reading"] == conversion.to_reading))
+    return table.where(
+        (table["from_reading"] == conversion.from_reading) & (table["to_reading"] == conversion.to_reading)
+    )
 
 
 def sample_sizes(table: Table, measure: Measure, source: str, years: Ints, column: str) -> Floats:

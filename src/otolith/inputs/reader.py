@@ -70,7 +70,9 @@ def _header_problems(file: str, header: list[str], layout: Layout) -> tuple[list
         for name, column in layout.columns.items()
         if column.required and name not in header
     ]
-    problems += [Problem(file, f'column "{name}" appears twice.', "row 1") for name in layout.columns if header.count(name) > 1]
+    problems += [
+        Problem(file, f'column "{name}" appears twice.', "row 1") for name in layout.columns if header.count(name) > 1
+    ]
     absent = set(layout.columns) - set(header)
     warnings = [Problem(file, f'column "{name}" is not used.{suggest(name, absent)}', "row 1") for name in unknown]
     return problems, warnings

@@ -73,6 +73,15 @@ class SettingsFile:
             origins = {keys[:depth]: origin for depth in range(1, len(keys))} | origins | {keys: origin}
         return SettingsFile(tree, origins)
 
+    def value(self, path: str) -> Any:
+        """What was typed at a path; None if nothing was."""
+        branch: Any = self.tree
+        for key in split_path(path, self.tree):
+            branch = (
+                branch.get(key) if isinstance(branch, Mapping) else branch[key] if isinstance(branch, list) else None
+            )
+        return branch
+
     def origin(self, keys: Keys) -> tuple[str, str]:
         """The file and place of a key, or of the nearest key above it."""
         names = tuple(map(str, keys))

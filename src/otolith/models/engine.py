@@ -6,8 +6,14 @@ from pathlib import Path
 
 import platformdirs
 
-# These arrays are too small to gain from threads, and one thread gives the same sums on any number of cores.
-os.environ.setdefault("XLA_FLAGS", "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1")
+# These arrays are too small to gain from threads, and one thread gives the same sums on any number of cores. The
+# other flags compile the loop over years into one kernel, with the code generator that compiles it soonest.
+_FLAGS = (
+    "--xla_cpu_multi_thread_eigen=false --xla_cpu_use_fusion_emitters=false "
+    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=1000000"
+)
+os.environ.setdefault("XLA_FLAGS", _FLAGS)
+os.environ.setdefault("PJRT_NPROC", "1")
 os.environ.setdefault("JAX_PLATFORMS", "cpu")
 
 import jax

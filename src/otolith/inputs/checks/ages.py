@@ -70,7 +70,9 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
         return
     astray = (abs(bins[nearest_bins(values, bins)] - values) > 1e-6) & (values > bins[0]) & (values < bins[-1])
     for position in np.flatnonzero(astray)[:1]:
-        yield rows.problem(position, f"{values[position]:g} mm is not the midpoint of a bin. Bins must be equally wide.")
+        yield rows.problem(
+            position, f"{values[position]:g} mm is not the midpoint of a bin. Bins must be equally wide."
+        )
     for position in np.flatnonzero((values < bins[0]) & (rows["proportion"] > 0)) if measure == "age" else ():
         yield rows.problem(position, f"age {values[position]} is below the model's first age.")
     if measure == "age" and options.convert_ages:
@@ -82,7 +84,9 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
     known = sample_sizes(sizes, measure, name, years, options.sample_size)
     for year, position, total, size in zip(years, first, sums, known, strict=True):
         if total > 0 and np.isnan(size) and year >= settings.years.first:
-            yield rows.problem(position, f'{sizes.file} has no {options.sample_size} for "{name}" {measure}s in {year}.')
+            yield rows.problem(
+                position, f'{sizes.file} has no {options.sample_size} for "{name}" {measure}s in {year}.'
+            )
         if total > LARGEST_PROPORTION_SUM and not options.rescale:
             yield rows.problem(position, f"the {year} sample sums to {total:g}, and compositions.rescale is off.")
 

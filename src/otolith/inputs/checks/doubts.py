@@ -17,14 +17,18 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
         if not series.fitted.any():
             yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
             continue
-        if gaps := sorted(set(range(series.years[0], series.years[-1] + 1)) - set(series.years[series.fitted].tolist())):
+        if gaps := sorted(
+            set(range(series.years[0], series.years[-1] + 1)) - set(series.years[series.fitted].tolist())
+        ):
             years = ", ".join(map(str, gaps))
             yield Problem(file, f"{subject} has no value for {years}, so its F is taken from the neighbouring years.")
         if series.years[-1] < last:
             yield Problem(file, f"{subject} has no {series.kind} after {series.years[-1]}, so they are taken as zero.")
     for series in assessment.indices:
         if not len(series.years):
-            yield Problem(assessment.tables["indices"].file, f'index "{series.name}" has no value in the model\'s years.')
+            yield Problem(
+                assessment.tables["indices"].file, f'index "{series.name}" has no value in the model\'s years.'
+            )
     table = assessment.tables["indices"]
     for position in np.flatnonzero(table["value"] == 0):
         yield table.problem(position, "an index of zero has no logarithm, so it is not fitted.")

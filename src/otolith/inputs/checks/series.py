@@ -14,7 +14,8 @@ from otolith.inputs.tables import Table
 def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Iterator[Problem]:
     """Names in the tables that the settings lack. This works on the settings as typed, whatever their other faults."""
     fleets, indices = (
-        {str(name) for name in tree[key]} if isinstance(tree.get(key), Mapping) else set() for key in ("fleets", "indices")
+        {str(name) for name in tree[key]} if isinstance(tree.get(key), Mapping) else set()
+        for key in ("fleets", "indices")
     )
     sources = fleets | indices | {f"{name}_index" for name in indices}
     sources |= {f"{name}_{kind}" for name in fleets for kind in ("landings", "discards")}
@@ -41,12 +42,16 @@ def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
             yield table.problem(position, f'fleet "{name}" needs discards.release_mortality in assessment.yml.')
         elif year not in settings.years.span(fleet.years):
             if value > 0:
-                yield table.problem(position, f'fleet "{name}" has a catch in {year}, outside its years in assessment.yml.')
+                yield table.problem(
+                    position, f'fleet "{name}" has a catch in {year}, outside its years in assessment.yml.'
+                )
         elif settings.model == "production" and unit.kind != "weight":
             yield table.problem(position, "a production model needs catches in weight.")
         elif settings.model == "catch_at_age" and about.cv is None and np.isnan(table.numbers("cv")[position]):
             if value > 0 or settings.catch_at_age.zero_catch == "observation":
-                yield table.problem(position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.')
+                yield table.problem(
+                    position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.'
+                )
         if other := unit.qualifiers & {"whole", "gutted"} - {basis}:
             yield table.problem(position, f"the weight is {min(other)}, but report.units.basis says {basis}.")
 

@@ -45,11 +45,15 @@ def _source_problems(settings: Settings) -> Iterator[Fault]:
                         yield (group, name, measure, "pooled_years", year), "give the first and last of up to 20 years."
     for name, fleet in settings.fleets.items():
         if fleet.discards and not isinstance(fleet.discards.selectivity, str):
-            yield from _period_problems(("fleets", name, "discards", "selectivity"), fleet.discards.selectivity, settings)
+            yield from _period_problems(
+                ("fleets", name, "discards", "selectivity"), fleet.discards.selectivity, settings
+            )
     for name in set(settings.catch_at_age.initial.fleets) - settings.fleets.keys():
         yield ("catch_at_age", "initial", "fleets"), f'"{name}" is no fleet.{suggest(name, settings.fleets)}'
     recruitment, keys = settings.catch_at_age.recruitment, ("catch_at_age", "recruitment", "sample_years")
-    sampled = set(settings.years.span(recruitment.sample_years)) & set(settings.years.span(recruitment.deviations.years))
+    sampled = set(settings.years.span(recruitment.sample_years)) & set(
+        settings.years.span(recruitment.deviations.years)
+    )
     if recruitment.bias_correction == "sample" and len(sampled) < 2:
         yield keys, "these years hold fewer than two recruitment deviations."
 
@@ -61,7 +65,10 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
             yield ("benchmarks", name), f"these years must lie within {years.first} to {years.last}."
     after_last = settings.model == "production" or settings.biology.spawning_time == 0
     if not years.first <= years.resolve(benchmarks.current_ssb_year) <= years.last + after_last:
-        yield ("benchmarks", "current_ssb_year"), f"spawning stock is known from {years.first} to {years.last + after_last}."
+        yield (
+            ("benchmarks", "current_ssb_year"),
+            f"spawning stock is known from {years.first} to {years.last + after_last}.",
+        )
     if benchmarks.msst == "1-M" and settings.biology.natural_mortality is None:
         yield ("benchmarks", "msst"), '"1-M" needs biology.natural_mortality.'
     if settings.model == "production" and benchmarks.proxy_spr:
@@ -80,16 +87,29 @@ def _projection_problems(settings: Settings) -> Iterator[Fault]:
     if last > years.last + 1000:
         yield ("projections", "last_year"), "projections cover at most 1000 years."
     if projections.rebuilding and not start <= years.resolve(projections.rebuilding.year) <= last:
-        yield ("projections", "rebuilding", "year"), f"this year must lie within the scenarios' years, {start} to {last}."
+        yield (
+            ("projections", "rebuilding", "year"),
+            f"this year must lie within the scenarios' years, {start} to {last}.",
+        )
     if projections.current_f_years and not years.span(projections.current_f_years):
         yield ("projections", "current_f_years"), "none of these years is in the model."
     if projections.uncertainty == "ensemble" and not settings.ensemble.replicates:
         yield ("projections", "uncertainty"), "the ensemble is off. Set ensemble.replicates, or choose recruitment."
     for name, scenario in projections.scenarios.items():
-        if scenario.recruitment_years and not (years.span(scenario.recruitment_years) and settings.model != "production"):
-            yield ("projections", "scenarios", name, "recruitment_years"), "the model has no recruitment in these years."
-    for run in set(projections.decision_table.runs if projections.decision_table else ()) - settings.sensitivities.keys():
-        yield ("projections", "decision_table", "runs"), f'"{run}" is no sensitivity.{suggest(run, settings.sensitivities)}'
+        if scenario.recruitment_years and not (
+            years.span(scenario.recruitment_years) and settings.model != "production"
+        ):
+            yield (
+                ("projections", "scenarios", name, "recruitment_years"),
+                "the model has no recruitment in these years.",
+            )
+    for run in (
+        set(projections.decision_table.runs if projections.decision_table else ()) - settings.sensitivities.keys()
+    ):
+        yield (
+            ("projections", "decision_table", "runs"),
+            f'"{run}" is no sensitivity.{suggest(run, settings.sensitivities)}',
+        )
 
 
 def _id_problems(settings: Settings) -> Iterator[Fault]:

@@ -97,6 +97,8 @@ class Keep(Section):
 
     gradient: Positive = 1e-3
     """The largest gradient allowed, bounds aside."""
+    off_bounds: tuple[str, ...] = ()
+    """Parameters that may not end on a bound, such as `log_r0`."""
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """The accepted range of benchmarks and parameters, such as `f_msy` or `recruitment_sd`."""
     tails: dict[str, Probability] = Field(default_factory=dict)

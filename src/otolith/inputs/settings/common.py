@@ -48,7 +48,7 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
         serialize_by_alias=True,
-        defer_build=True,
+        validate_default=True,
     )
 
 

@@ -88,7 +88,9 @@ def grouped(assessment: Assessment) -> dict[tuple[str, bytes, bool], list[int]]:
     """The members of each group, by their place among the assessment's compositions."""
     groups: dict[tuple[str, bytes, bool], list[int]] = {}
     for member, each in enumerate(assessment.compositions):
-        groups.setdefault((each.measure, each.bins.tobytes(), fit_options(each, assessment.settings)[1]), []).append(member)
+        groups.setdefault((each.measure, each.bins.tobytes(), fit_options(each, assessment.settings)[1]), []).append(
+            member
+        )
     return groups
 
 
@@ -149,5 +151,9 @@ def set_up_compositions(builder: Builder, frame: Frame, assessment: Assessment, 
         if dirichlet and options.weight and composition.fitted.any():
             label = Label(f"log_theta_{composition.measure}", composition.kind, composition.name)
             builder.add("log_theta", (member,), label, options.log_theta, Default(0, -8, 8, 4), jitter=0.2)
-    rows = {key: sum(len(like.compositions[member].years) for member in members) for key, members in grouped(like).items()}
-    return tuple(_group(members, key[2], rows.get(key, 0), frame, assessment) for key, members in grouped(assessment).items())
+    rows = {
+        key: sum(len(like.compositions[member].years) for member in members) for key, members in grouped(like).items()
+    }
+    return tuple(
+        _group(members, key[2], rows.get(key, 0), frame, assessment) for key, members in grouped(assessment).items()
+    )

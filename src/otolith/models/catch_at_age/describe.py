@@ -42,7 +42,11 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         full_f=state.full_f[:, :count],
         selectivity=state.selectivity[:fisheries, :count],
         recruitment=StockRecruit(
-            float(curve.r0), float(curve.steepness), float(curve.unfished_spawners[count - 1]), float(curve.variance), lag
+            float(curve.r0),
+            float(curve.steepness),
+            float(curve.unfished_spawners[count - 1]),
+            float(curve.variance),
+            lag,
         ),
         recruitment_deviations=np.where(data.recruitment.free > 0, curve.deviations, np.nan)[: count + 1],
         index_selectivity=dict(zip(settings.indices, state.selectivity[fisheries:, :count], strict=True)),
@@ -52,7 +56,9 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
 
     likelihood = {
         f"{kind}:{name}": float(term)
-        for (kind, name), term, precision in zip(frame.sources, state.series_likelihood, data.series.precision, strict=True)
+        for (kind, name), term, precision in zip(
+            frame.sources, state.series_likelihood, data.series.precision, strict=True
+        )
         if precision.any()
     }
     compositions = []

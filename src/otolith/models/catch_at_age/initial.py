@@ -51,7 +51,9 @@ def initial_state(
     fished = equilibrium_recruits(jnp, spawners, curve.r0, curve.steepness, curve.unfished_spawners[0], curve.bias[0])
     recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
     deviations = parameters["initial_deviation"]
-    numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(jnp.append(curve.deviations[0], deviations))
+    numbers = (
+        parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(jnp.append(curve.deviations[0], deviations))
+    )
 
     penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
     if data.biomass_ratio:
@@ -67,7 +69,9 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
     builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), 0.3, 0.05)
     if options.f != "first_year":
         builder.scalar("initial_f", options.f, Default(0.05, 0, 2), 0.05, 0.01)
-        sharers = [name in (options.fleets or [name]) and kind == "landings" for kind, name in frame.sources[: len(fished)]]
+        sharers = [
+            name in (options.fleets or [name]) and kind == "landings" for kind, name in frame.sources[: len(fished)]
+        ]
         first = fished * np.array(sharers)[:, None] * (fished.cumsum(axis=1) <= 3)
         if first[:, :3].any():
             first *= first[:, :3].any(axis=1, keepdims=True)

@@ -61,7 +61,9 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     f, f_penalties = full_f(parameters, data.fishing)
     selected, selectivity_penalties = selectivity(parameters, data.selectivity)
     curve, recruitment_penalties = recruitment(parameters, data.recruitment, life, spawning_time)
-    first, initial_penalties = initial_state(parameters, data.initial, life, curve, f, selected[: len(f), 0], spawning_time)
+    first, initial_penalties = initial_state(
+        parameters, data.initial, life, curve, f, selected[: len(f), 0], spawning_time
+    )
 
     fishing = f[:, :, None] * selected[: len(f)]  # [fishery, year, age]
     total = life.natural_mortality[:-1] + fishing.sum(axis=0)
@@ -81,7 +83,14 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
 
     penalties = {"priors": prior_penalty(vector, data.priors)}
-    for part in (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties, index_penalties):
+    for part in (
+        life_penalties,
+        f_penalties,
+        selectivity_penalties,
+        recruitment_penalties,
+        initial_penalties,
+        index_penalties,
+    ):
         penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
     return State(
         life,

@@ -40,7 +40,9 @@ class CatchAtAgeProblem:
         selectivity = set_up_selectivity(builder, self.frame, _informed(assessment, self.frame, series.precision))
         compositions = set_up_compositions(builder, self.frame, assessment, like)
         self.parameters = builder.finish()
-        self.data = Data(biology, fishing, selectivity, recruitment, initial, series, compositions, self.parameters.priors)
+        self.data = Data(
+            biology, fishing, selectivity, recruitment, initial, series, compositions, self.parameters.priors
+        )
         self.structure = Structure(
             self.parameters.shapes,
             settings.biology.spawning_time,

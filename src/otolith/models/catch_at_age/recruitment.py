@@ -68,7 +68,11 @@ def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
     if options.sd:
         builder.scalar("recruitment_sd", options.sd, Default(0.6, 0.1, 2, 4), 0.2, 0.05)
     builder.block("recruitment_deviation", (len(frame.years) + 1,))
+    # In a hindcast the deviations end as they would if the data ended there.
+    held_out = years.last - (years.last_observed or years.last)
     free = frame.within(options.deviations.years)
+    end = options.deviations.years[1]
+    free &= frame.years <= min(years.last - held_out, years.resolve(end) - held_out * isinstance(end, str))
     for year in np.flatnonzero(free).tolist():
         label = Label("recruitment_deviation", year=int(frame.years[year]))
         builder.add("recruitment_deviation", (year,), label, options.deviations, Default(0, -5, 5, 2), jitter=0.4)

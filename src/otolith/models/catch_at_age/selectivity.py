@@ -142,7 +142,9 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
             curve_of[period.owner][period.years] = count + np.arange(len(own))
             rows, places, count = rows + [row] * len(own), places + own, count + len(own)
         flat_from = np.array([member.settings.flat_from or np.inf for member in members])[rows]
-        rescaled = np.array([FORMS[form].rescaled if m.settings.rescale is None else m.settings.rescale for m in members])
+        rescaled = np.array(
+            [FORMS[form].rescaled if m.settings.rescale is None else m.settings.rescale for m in members]
+        )
         curves[form] = Curves(
             np.array(rows),
             np.minimum(frame.ages, flat_from[:, None]),

@@ -44,7 +44,11 @@ def predict_series(
         log_q += jnp.cumsum(steps, axis=1)
         penalties["catchability_walk"] = data.walk_precision @ jnp.sum(steps**2, axis=1) / 2
     catchability = jnp.exp(log_q)
-    return totals * jnp.concatenate([jnp.ones_like(totals[: len(totals) - len(log_q)]), catchability]), catchability, penalties
+    return (
+        totals * jnp.concatenate([jnp.ones_like(totals[: len(totals) - len(log_q)]), catchability]),
+        catchability,
+        penalties,
+    )
 
 
 def series_likelihood(predicted: Array, data: SeriesData) -> Array:
@@ -98,9 +102,13 @@ def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> Ser
     for series in (*assessment.catches, *assessment.indices):
         is_index = series.kind == "index"
         fitted = series.fitted if is_index else fitted_catches(series, frame)
-        offset = options.offset * (np.ones(len(fitted)) if is_index else np.where(series.in_weight, per_tonne, per_fish))
+        offset = options.offset * (
+            np.ones(len(fitted)) if is_index else np.where(series.in_weight, per_tonne, per_fish)
+        )
         columns = (series.in_weight, offset, np.log(series.values + offset, where=fitted, out=np.zeros(len(fitted))))
         precision = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
         rows.append([frame.spread(series.years, column) for column in (*columns, precision)])
     in_weight, offsets, log_observed, precisions = (np.array(column) for column in zip(*rows, strict=True))
-    return SeriesData(in_weight > 0, offsets, log_observed, precisions, *_set_up_catchability(builder, frame, assessment.indices))
+    return SeriesData(
+        in_weight > 0, offsets, log_observed, precisions, *_set_up_catchability(builder, frame, assessment.indices)
+    )

@@ -19,7 +19,9 @@ def _log_r0(state: State, data: Data, fisheries: int) -> float:
     mortality, weight = np.asarray(state.biology.natural_mortality[0]), np.asarray(state.biology.weight[0])
     per_recruit = survivorship(np, mortality)
     mean_weight = per_recruit @ weight**2 / (per_recruit @ weight)
-    catches = np.exp(data.series.log_observed) * (data.series.precision > 0) * np.where(data.series.in_weight, 1, mean_weight)
+    catches = (
+        np.exp(data.series.log_observed) * (data.series.precision > 0) * np.where(data.series.in_weight, 1, mean_weight)
+    )
     return float(np.log(4 * catches[:fisheries].sum(axis=0).max() / (per_recruit @ (weight * mortality))))
 
 

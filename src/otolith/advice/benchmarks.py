@@ -1,0 +1,164 @@
+"""Reference points and status."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from otolith.advice.stock import AgeStock, Stock, stock_of
+from otolith.arrays import Floats, geometric_mean
+from otolith.equations import survivorship
+from otolith.errors import OtolithError
+from otolith.fit import Fit
+from otolith.inputs import Settings
+
+Benchmarks = dict[str, float]
+_LOWEST_F = 1e-5
+_SIDES = np.array([1 - 1e-5, 1 + 1e-5])
+
+
+class NoBenchmarkError(OtolithError):
+    """The stock has no MSY, or no F at the proxy, under these settings."""
+
+
+def percent(fraction: float) -> str:
+    """How a fraction appears in a quantity's name: 35 for 0.35."""
+    return f"{100 * fraction:.6g}".replace(".", "_")
+
+
+def _peak(curve: Callable[[Floats], Floats], max_f: float) -> float:
+    """The F at which a curve is highest; NaN if it still rises at the highest F, or is nowhere above zero."""
+    grid = np.geomspace(_LOWEST_F, max_f, 160)
+    best = int(curve(grid).argmax())
+    if best in (0, len(grid) - 1):
+        return np.nan
+
+    def slope(f: float) -> float:
+        below, above = curve(f * _SIDES)
+        # Beyond a collapse the curve is flat at zero, which must still count as past the peak.
+        return float(above - below) if below > 0 else -1e-300
+
+    lower, upper = grid[best - 1], grid[best + 1]
+    return float(brentq(slope, lower, upper, xtol=1e-12)) if slope(lower) > 0 > slope(upper) else float(grid[best])
+
+
+def spawning_ratio(stock: AgeStock, f: Floats) -> Floats:
+    """Spawners per recruit over their unfished level."""
+    spawners = stock.per_recruit(np.append(f, 0.0))["ssb"]
+    return spawners[:-1] / spawners[-1]
+
+
+def _f_at_spr(stock: AgeStock, ratio: float, max_f: float) -> float:
+    def excess(f: float) -> float:
+        return float(spawning_ratio(stock, np.array([f]))[0]) - ratio
+
+    return float(brentq(excess, 0, max_f, xtol=1e-12)) if excess(max_f) < 0 else np.nan
+
+
+def _f_msy(stock: Stock, settings: Settings) -> float:
+    options = settings.benchmarks
+    if isinstance(stock, AgeStock) and stock.steepness < 0.2 + 1e-6:
+        raise NoBenchmarkError("At a steepness of 0.2 the stock has no equilibrium and no MSY. Use a higher steepness.")
+    if isinstance(stock, AgeStock) and options.proxy_spr:
+        f = _f_at_spr(stock, options.proxy_spr, options.max_f)
+        if np.isnan(f):
+            raise NoBenchmarkError(
+                f"No F up to {options.max_f:g} brings the spawning potential ratio down to {options.proxy_spr:g}. "
+                "Raise benchmarks.proxy_spr or benchmarks.max_f."
+            )
+        if not stock.equilibrium(np.array(f))["ssb"] > 0:
+            raise NoBenchmarkError(
+                f"At a steepness of {stock.steepness:.2f} the stock collapses at the proxy. Raise benchmarks.proxy_spr."
+            )
+        return f
+    f = _peak(lambda f: stock.equilibrium(f)["landings"], options.max_f)
+    if np.isnan(f):
+        raise NoBenchmarkError(
+            f"Equilibrium yield has no peak below F = {options.max_f:g}, so there is no MSY. "
+            "Choose a proxy with benchmarks.proxy_spr, or raise benchmarks.max_f."
+        )
+    return f
+
+
+def target_fs(stock: Stock, settings: Settings) -> dict[str, float]:
+    """Each F whose equilibrium is reported, by the ending of its quantities' names."""
+    options, f_msy = settings.benchmarks, _f_msy(stock, settings)
+    targets = {"msy": f_msy, "oy": options.oy * f_msy}
+    targets |= {f"{percent(fraction)}_fmsy": fraction * f_msy for fraction in options.yield_fractions}
+    if isinstance(stock, AgeStock):
+        targets |= {f"spr{percent(ratio)}": _f_at_spr(stock, ratio, options.max_f) for ratio in options.spr}
+        targets["max"] = _peak(lambda f: stock.per_recruit(f)["landings"], options.max_f)
+    return targets
+
+
+def yield_name(target: str) -> str:
+    return target if target in ("msy", "oy") else f"yield_{target}"
+
+
+def msst_fraction(settings: Settings) -> float:
+    if isinstance(msst := settings.benchmarks.msst, float):
+        return msst
+    return max(1 - (settings.biology.natural_mortality or 0), 0.5)
+
+
+def _generation_time(stock: AgeStock) -> float:
+    """The mean age of unfished spawning, with the plus group's fish at their real ages."""
+    mortality = stock.natural_mortality
+    output = survivorship(np, mortality) * stock.spawning_output * np.exp(-stock.spawning_time * mortality)
+    ages = stock.first_age + np.arange(len(output), dtype=float)
+    ages[-1] += 1 / np.expm1(mortality[-1])
+    return float(ages @ output / output.sum())
+
+
+def exploitation_rates(fit: Fit, settings: Settings) -> Floats | None:
+    """Each year's landed fish over abundance."""
+    if not (states := fit.by_age):
+        return None
+    ages = states.ages >= (settings.benchmarks.exploitation_from_age or 0)
+    return states.catch[states.landed].sum(axis=0)[:, ages].sum(axis=1) / states.numbers[:-1, ages].sum(axis=1)
+
+
+def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
+    """Reference points and status, in tonnes and fish. One that does not exist for this stock is NaN."""
+    options, years, stock = settings.benchmarks, settings.years, stock_of(fit, settings)
+    targets = target_fs(stock, settings)
+    fs = np.array([*targets.values(), 0.0])
+    at, found = stock.equilibrium(fs), {}
+    for position, (target, f) in enumerate(targets.items()):
+        found |= {f"f_{target}": f, yield_name(target): at["landings"][position], f"ssb_{target}": at["ssb"][position]}
+    found |= {"b_msy": at["biomass"][0], "ssb_unfished": at["ssb"][-1], "b_unfished": at["biomass"][-1]}
+
+    current = years.positions(options.current_f_years)
+    found |= {
+        "mfmt": targets["msy"],
+        "msst": msst_fraction(settings) * found["ssb_msy"],
+        "f_current": float(geometric_mean(fit.f[current])),
+        "ssb_current": fit.ssb[years.resolve(options.current_ssb_year) - years.first],
+    }
+    found |= {
+        "f_status": found["f_current"] / found["mfmt"],
+        "stock_status": found["ssb_current"] / found["ssb_msy"],
+        "msst_status": found["ssb_current"] / found["msst"],
+    }
+    if isinstance(stock, AgeStock) and (rates := exploitation_rates(fit, settings)) is not None:
+        e_msy, e_current = stock.exploitation(fs[:1])[0], float(geometric_mean(rates[current]))
+        found |= {
+            "r_msy": at["recruits"][0],
+            "msy_fish": at["landed_fish"][0],
+            "spr_msy": spawning_ratio(stock, fs[:1])[0],
+            "e_msy": e_msy,
+            "e_current": e_current,
+            "e_status": e_current / e_msy,
+            "generation_time": _generation_time(stock),
+        }
+        if stock.discarded.any():
+            found |= {"d_msy": at["discards"][0], "d_msy_fish": at["discarded_fish"][0]}
+    return {name: float(value) for name, value in found.items()}
+
+
+def benchmarks_if_any(fit: Fit, settings: Settings) -> Benchmarks:
+    """For runs other than the base, which are still shown when they have no MSY."""
+    try:
+        return benchmarks(fit, settings)
+    except NoBenchmarkError:
+        return {}

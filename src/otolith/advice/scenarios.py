@@ -1,0 +1,116 @@
+"""Management scenarios: their yearly controls, and the F or landings that just rebuild the stock."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from otolith.advice.outlook import Outlook
+from otolith.advice.projecting import Control, project
+from otolith.arrays import Floats
+from otolith.inputs.settings.advice import Rule, Scenario, Schedule
+from otolith.inputs.units import parse_unit
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The level that a scenario was solved for. Landings are in tonnes."""
+
+    kind: Literal["f", "landings"]
+    level: float
+    outcome: Literal["met", "unreachable", "unconstrained"]  # the last two: even none misses; even the most succeeds
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A scenario's quantities, each by [year, replicate]."""
+
+    expected: dict[str, Floats]  # the one deterministic replicate
+    replicates: dict[str, Floats]
+    solved: Solved | None
+
+
+def _tonnes(rule: Rule) -> float:
+    return parse_unit(rule.unit or "mt").size
+
+
+def _rule_in(schedule: Schedule, year: int, outlook: Outlook) -> Rule:
+    begun = [rule for rule in schedule.then if outlook.years.resolve(rule.start) <= year]
+    return max(begun, key=lambda rule: outlook.years.resolve(rule.start), default=schedule)  # type: ignore[arg-type]
+
+
+def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: range | None = None) -> list[Control]:
+    """Each year's control: the interim period's, then the scenario's. `solved` stands in for `rebuild`."""
+    start, found = outlook.years.resolve(outlook.options.management_starts), []
+    for year in years or outlook.calendar:
+        rule = _rule_in(outlook.options.interim if year < start else scenario, year, outlook)
+        if rule.solved:
+            level: Floats | float = solved
+        elif isinstance(rule.f, str):
+            level = outlook.references[f"f_{rule.f}"]
+        else:
+            level = float(rule.landings or 0) * _tonnes(rule) if rule.f is None else rule.f
+        found.append(Control("landings" if rule.f is None else "f", rule.fraction * level))
+    return found
+
+
+def with_status(outlook: Outlook, paths: dict[str, Floats]) -> dict[str, Floats]:
+    """The paths, and each replicate's status against its own benchmarks."""
+    references, rebuilding = outlook.references, outlook.options.rebuilding
+    return paths | {
+        "relative_ssb": paths["ssb"] / references["ssb_msy"],
+        "relative_f": paths["f"] / references["mfmt"],
+        "rebuilt": (paths["ssb"] >= references[rebuilding.target if rebuilding else "ssb_msy"]).astype(float),
+        "overfished": (paths["ssb"] < references["msst"]).astype(float),
+        "overfishing": (paths["f"] > references["mfmt"] * (1 + 1e-9)).astype(float),
+    }
+
+
+def _rounded_down(value: float, digits: int) -> float:
+    decimals = digits - 1 - math.floor(math.log10(value)) if value > 0 else 0
+    return round(math.floor(value * 10.0**decimals) / 10.0**decimals, decimals)
+
+
+def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved:
+    """The largest level at which the target is met in its year, by the required share of the outlook's replicates."""
+    rebuilding = outlook.options.rebuilding
+    assert rebuilding
+    future = outlook.recruiting_as_in(scenario.recruitment_years)
+    years = range(outlook.calendar.start, outlook.years.resolve(rebuilding.year) + 1)
+    kind: Literal["f", "landings"] = "landings" if rule.f is None else "f"
+    margins: dict[float, float] = {}
+
+    def margin(level: float) -> float:
+        if level not in margins:
+            ssb = project(future, controls(outlook, scenario, level, years))["ssb"][-1]
+            ratios = ssb / outlook.references[rebuilding.target]
+            margins[level] = float(np.quantile(ratios, 1 - (rebuilding.probability or 0.5), method="lower")) - 1
+        return margins[level]
+
+    if margin(0) < 0:
+        return Solved(kind, 0.0, "unreachable")
+    f_msy = outlook.references["f_msy"]
+    upper = float(np.median(f_msy if kind == "f" else future.stock.equilibrium(f_msy)["landings"]))
+    most = outlook.options.max_f if kind == "f" else 100 * upper
+    while margin(upper) >= 0:
+        if upper >= most:
+            return Solved(kind, upper, "unconstrained")
+        upper = min(2 * upper, most)
+    unit, precision = 1.0 if kind == "f" else _tonnes(rule), 10.0 ** -(rebuilding.digits + 2)
+    level = brentq(margin, 0, upper, xtol=1e-300, rtol=precision) * (1 - precision)
+    return Solved(kind, _rounded_down(level / unit, rebuilding.digits) * unit, "met")
+
+
+def run_scenario(expected: Outlook, replicates: Outlook, scenario: Scenario) -> Projection:
+    """Project one scenario, deterministically and with replicates."""
+    solved, rebuilding = None, expected.options.rebuilding
+    if rebuilding and (rule := next((rule for rule in (scenario, *scenario.then) if rule.solved), None)):
+        solved = solve_rebuilding(replicates if rebuilding.probability else expected, scenario, rule)
+
+    def paths(outlook: Outlook) -> dict[str, Floats]:
+        yearly = controls(outlook, scenario, solved.level if solved else 0.0)
+        return with_status(outlook, project(outlook.recruiting_as_in(scenario.recruitment_years), yearly))
+
+    return Projection(paths(expected), paths(replicates), solved)

@@ -1,0 +1,40 @@
+"""How far the benchmarks vary with recruitment alone."""
+
+import numpy as np
+
+from otolith.advice.benchmarks import Benchmarks, msst_fraction, target_fs, yield_name
+from otolith.advice.projecting import Control, Future, advance, recruitment_noise
+from otolith.advice.stock import AgeStock, stock_of
+from otolith.arrays import Floats
+from otolith.fit import Fit
+from otolith.inputs import Settings
+from otolith.randomness import stream
+
+TRUNCATION = 2  # standard deviations
+
+
+def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[str, Floats]:
+    """Each benchmark in every replicate, after a long run of random recruitment at that benchmark's F."""
+    options, stock = settings.benchmarks.simulation, stock_of(fit, settings)
+    if not (isinstance(stock, AgeStock) and options.replicates and stock.variance):
+        return {}
+    shape = (options.years, options.replicates)
+    noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, np.sqrt(stock.variance), TRUNCATION)
+    future, draws = Future(stock, noise, settings.benchmarks.max_f), {}
+    for target, f in target_fs(stock, settings).items():
+        if np.isnan(f):
+            continue
+        state = stock.opening(options.replicates)
+        for multiplier in noise:
+            outcome, state = advance(future, stock.recruited(state, multiplier, None), Control("f", f))
+        draws |= {yield_name(target): outcome["landings"], f"ssb_{target}": outcome["ssb"]}
+        if target == "msy":
+            draws |= {
+                "b_msy": outcome["biomass"],
+                "d_msy": outcome["discards"],
+                "d_msy_fish": outcome["discarded_fish"],
+            }
+    draws["msst"] = msst_fraction(settings) * draws["ssb_msy"]
+    draws["stock_status"] = benchmarks["ssb_current"] / draws["ssb_msy"]
+    draws["msst_status"] = benchmarks["ssb_current"] / draws["msst"]
+    return {name: values for name, values in draws.items() if name in benchmarks}

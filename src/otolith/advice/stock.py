@@ -1,0 +1,177 @@
+"""A stock under its current fishing pattern: all that benchmarks and projections need of a fit.
+
+Every field may have a leading axis of replicates, so that one projection can carry a whole ensemble.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from otolith.arrays import Floats, Ints, geometric_mean
+from otolith.equations import PRODUCTION_CURVES, beverton_holt, equilibrium_recruits, survivorship
+from otolith.fit import Fit, SurplusProduction
+from otolith.inputs import Settings
+
+Outcome = dict[str, Floats]  # by quantity: ssb, biomass, landings and whatever else the stock has
+
+
+class State(NamedTuple):
+    """A stock on 1 January."""
+
+    numbers: Floats  # [..., age]; without ages, biomass
+    parents: Floats  # [..., year]: spawning stock of the years whose offspring have yet to recruit, oldest first
+
+
+@dataclass(frozen=True)
+class AgeStock:
+    """A stock with ages. The fishing pattern is scaled so that F means what it means in the benchmarks."""
+
+    spawning_time: float
+    first_age: int
+    first_exploited: int  # position of the youngest age in the exploitation rate
+    natural_mortality: Floats  # [..., age]
+    landed: Floats  # [..., age]: selectivity of landings
+    discarded: Floats  # [..., age]: selectivity of dead discards
+    weight: Floats  # [..., age]
+    spawning_output: Floats  # [..., age]
+    r0: Floats
+    steepness: Floats
+    unfished_spawners: Floats
+    variance: Floats
+    numbers: Floats  # [..., age], after the last year
+    parents: Floats  # [..., lag]
+
+    def _total(self, f: Floats) -> Floats:
+        return self.natural_mortality + f[..., None] * (self.landed + self.discarded)
+
+    def _outcome(self, numbers: Floats, f: Floats, total: Floats, dying: Floats) -> Outcome:
+        exposed = numbers * dying / total
+        landed, discarded = exposed * self.landed, exposed * self.discarded
+        spawning = numbers * np.exp(-self.spawning_time * total) if self.spawning_time else numbers
+        return {
+            "ssb": np.vecdot(spawning, self.spawning_output),
+            "biomass": np.vecdot(numbers, self.weight),
+            "recruits": numbers[..., 0],
+            "landings": f * np.vecdot(landed, self.weight),
+            "discards": f * np.vecdot(discarded, self.weight),
+            "landed_fish": f * landed.sum(axis=-1),
+            "discarded_fish": f * discarded.sum(axis=-1),
+        }
+
+    def per_recruit(self, f: Floats) -> Outcome:
+        """Equilibrium for one recruit a year."""
+        total = self._total(f)
+        return self._outcome(survivorship(np, total), f, total, -np.expm1(-total))
+
+    def exploitation(self, f: Floats) -> Floats:
+        """Landed fish over abundance, in equilibrium."""
+        total, ages = self._total(f), slice(self.first_exploited, None)
+        numbers = survivorship(np, total)
+        landed = numbers * self.landed * -np.expm1(-total) / total
+        return f * landed[..., ages].sum(axis=-1) / numbers[..., ages].sum(axis=-1)
+
+    def equilibrium(self, f: Floats) -> Outcome:
+        """Equilibrium under mean recruitment."""
+        each = self.per_recruit(f)
+        curve = (self.r0, self.steepness, self.unfished_spawners, np.exp(self.variance / 2))
+        recruits = equilibrium_recruits(np, each["ssb"], *curve)
+        return {name: recruits * value for name, value in each.items()}
+
+    def opening(self, count: int) -> State:
+        return State(*(np.broadcast_to(part, (count, part.shape[-1])) for part in (self.numbers, self.parents)))
+
+    def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
+        """The state with this year's recruits: a multiple of the curve, or of a fixed level."""
+        if level is None:
+            level = beverton_holt(state.parents[:, 0], self.r0, self.steepness, self.unfished_spawners)
+        return State(np.column_stack([multiplier * level, state.numbers[:, 1:]]), state.parents)
+
+    def landings(self, state: State, f: Floats) -> Floats:
+        total = self._total(f)
+        return f * np.vecdot(state.numbers * -np.expm1(-total) / total, self.landed * self.weight)
+
+    def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
+        """The year's outcome, and the next state before its recruits."""
+        total = self._total(f)
+        survival = np.exp(-total)
+        outcome = self._outcome(state.numbers, f, total, 1 - survival)
+        survivors = state.numbers * survival
+        numbers = np.column_stack([np.zeros(len(f)), survivors[:, :-1]])
+        numbers[:, -1] += survivors[:, -1]
+        return outcome, State(numbers, np.column_stack([state.parents[:, 1:], outcome["ssb"]]))
+
+
+@dataclass(frozen=True)
+class BiomassStock:
+    """A stock without ages. Its spawning stock is its biomass."""
+
+    shape: str
+    msy: Floats
+    carrying_capacity: Floats
+    biomass: Floats  # after the last year
+    variance: Floats
+
+    def equilibrium(self, f: Floats) -> Outcome:
+        curve = PRODUCTION_CURVES[self.shape]
+        biomass = self.carrying_capacity * curve.equilibrium(
+            np, f * curve.bmsy_over_k * self.carrying_capacity / self.msy
+        )
+        return {"ssb": biomass, "biomass": biomass, "landings": f * biomass}
+
+    def opening(self, count: int) -> State:
+        return State(np.broadcast_to(self.biomass, count), np.empty((count, 0)))
+
+    def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
+        return state
+
+    def landings(self, state: State, f: Floats) -> Floats:
+        return self.fished(state, f)[0]["landings"]
+
+    def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
+        end, average = PRODUCTION_CURVES[self.shape].year(np, state.numbers, f, self.msy, self.carrying_capacity)
+        return {"ssb": state.numbers, "biomass": state.numbers, "landings": f * average}, State(end, state.parents)
+
+
+Stock = AgeStock | BiomassStock
+SomeStock = TypeVar("SomeStock", bound=Stock)
+
+
+def stock_of(fit: Fit, settings: Settings) -> Stock:
+    """The stock after a fit's last year, with that year's biology and the recent mix of fleets."""
+    states = fit.dynamics
+    if isinstance(states, SurplusProduction):
+        return BiomassStock(
+            states.shape, *map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1], 0.0))
+        )
+    recent = geometric_mean(states.full_f[:, settings.years.positions(settings.benchmarks.selectivity_years)])
+    if not recent[states.landed].any():
+        # After a closure, the last year with landings gives the pattern that fishing would resume with.
+        recent = states.full_f[:, np.flatnonzero(states.full_f[states.landed].any(axis=0))[-1]]
+    pattern = recent[:, None] * states.selectivity[:, -1]
+    pattern /= pattern.sum(axis=0).max()
+    curve, spawners = states.recruitment, fit.ssb[:-1]
+    return AgeStock(
+        states.spawning_time,
+        int(states.ages[0]),
+        max((settings.benchmarks.exploitation_from_age or 0) - int(states.ages[0]), 0),
+        states.natural_mortality[-2],
+        pattern[states.landed].sum(axis=0),
+        pattern[~states.landed].sum(axis=0),
+        states.weight[-2],
+        states.spawning_output[-2],
+        *map(np.asarray, (curve.r0, curve.steepness, curve.unfished_spawners, curve.variance)),
+        numbers=states.numbers[-1],
+        parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
+    )
+
+
+def _array_fields(stock: Stock) -> list[str]:
+    return [field.name for field in fields(stock) if isinstance(getattr(stock, field.name), np.ndarray)]
+
+
+def stacked(stocks: Sequence[SomeStock], chosen: Ints) -> SomeStock:
+    """One stock whose replicates are the chosen ones among these."""
+    arrays = {name: np.array([getattr(stock, name) for stock in stocks])[chosen] for name in _array_fields(stocks[0])}
+    return replace(stocks[0], **arrays)  # type: ignore[arg-type, return-value]

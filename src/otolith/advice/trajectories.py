@@ -1,0 +1,45 @@
+"""A fit's yearly quantities, and each relative to its benchmark."""
+
+import numpy as np
+
+from otolith.advice.benchmarks import Benchmarks, exploitation_rates
+from otolith.arrays import Floats
+from otolith.equations import survivorship
+from otolith.fit import AgeStructure, Fit
+from otolith.inputs import Settings
+
+_RATIOS = {
+    "relative_ssb": ("ssb", "ssb_msy"),
+    "ssb_over_msst": ("ssb", "msst"),
+    "relative_biomass": ("biomass", "b_msy"),
+    "relative_f": ("f", "mfmt"),
+    "relative_exploitation": ("exploitation", "e_msy"),
+}
+
+
+def static_spr(states: AgeStructure) -> Floats:
+    """Each year's spawning potential ratio, had that year's mortality and biology held for ever."""
+    fished, unfished = (
+        np.vecdot(survivorship(np, total) * np.exp(-states.spawning_time * total), states.spawning_output[:-1])
+        for total in (states.total_mortality, states.natural_mortality[:-1])
+    )
+    return fished / unfished
+
+
+def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[str, Floats]:
+    """Series that start in the fit's first year. Those of the stock itself run one year past the last."""
+    series = {"ssb": fit.ssb, "biomass": fit.biomass, "f": fit.f, "landings": fit.landings}
+    if (states := fit.by_age) and (rates := exploitation_rates(fit, settings)) is not None:
+        series |= {
+            "recruits": states.numbers[:, 0],
+            "abundance": states.numbers.sum(axis=1),
+            "recruitment_deviation": states.recruitment_deviations,
+            "exploitation": rates,
+            "spr": static_spr(states),
+        }
+        if not states.landed.all():
+            series["discards"] = np.vecdot(states.catch[~states.landed].sum(axis=0), states.weight[:-1])
+    for name, (quantity, benchmark) in _RATIOS.items():
+        if quantity in series and benchmark in benchmarks:
+            series[name] = series[quantity] / benchmarks[benchmark]
+    return series

@@ -1,0 +1,78 @@
+"""The commands as Python functions. `docs/python.md` describes them."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from otolith.errors import InputError, Problem, suggest
+from otolith.inputs import Assessment, warnings_of
+from otolith.report.typesetting import FORMATS, text_slots, typeset
+from otolith.results import Results
+from otolith.workflow.pipeline import Pipeline
+from otolith.workflow.progress import Display
+from otolith.workflow.project import create_project, find_assessment, project_of
+from otolith.workflow.request import Request
+
+Name = str | Path | None
+
+
+def load(assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None) -> Assessment:
+    """Read and validate an assessment, given as a folder or by name. Raises `InputError` with every fault."""
+    return Request(find_assessment(assessment), year, changes or {}).load()
+
+
+def check(
+    assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None
+) -> list[Problem]:
+    """Validate an assessment as `load` does, and return the warnings, missing author's text among them."""
+    loaded = load(assessment, year=year, changes=changes)
+    slots = (slot for slot in text_slots(project_of(loaded.folder)) if slot.prompt)
+    missing = [Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}") for slot in slots]
+    return warnings_of(loaded) + [problem for problem in missing if not (loaded.folder / problem.file).exists()]
+
+
+def new(folder: str | Path, *, example: str | None = None) -> Path:
+    """Write a self-contained Quarto project, and return the folder of its assessment."""
+    return create_project(Path(folder), example)
+
+
+def run(
+    assessment: Name = None,
+    *,
+    until: str | None = None,
+    year: int | None = None,
+    changes: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    draft: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> Results:
+    """Run the stages that are stale, up to and including `until`."""
+    request = Request(find_assessment(assessment), year, changes or {}, draft)
+    return Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)).run(until)
+
+
+def render(
+    assessment: Name = None,
+    *,
+    to: Iterable[str] = ("pdf", "html"),
+    year: int | None = None,
+    changes: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    draft: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> list[Path]:
+    """Run the stages that are stale, typeset the report, and return its files."""
+    formats = list(dict.fromkeys(name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)))
+    if unknown := [name for name in formats if name not in FORMATS]:
+        raise InputError(*(Problem("--to", f'"{name}" is not a format.{suggest(name, FORMATS)}') for name in unknown))
+    request = Request(find_assessment(assessment), year, changes or {}, draft)
+    pipeline, files = Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)), list[Path]()
+    text = request.folder / "text"
+    pipeline.report(
+        lambda document: files.extend(typeset(pipeline.project, document, text, pipeline.output.folder, formats))
+    )
+    return files

@@ -1,0 +1,149 @@
+"""The command line. Heavy imports wait inside the commands, so that `--help` answers at once."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import otolith
+from otolith.errors import InputError, OtolithError, Problem
+
+_MOST_PROBLEMS_OF_A_FILE = 100
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Assessment = Annotated[
+    str | None,
+    typer.Argument(help="A folder, or the name of one under data/ or among the examples.", show_default=False),
+]
+Year = Annotated[int | None, typer.Option(metavar="Y", help="The last year of data; later rows are ignored.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. [default: _output/<name>]")]
+Draft = Annotated[bool, typer.Option("--draft", help="Few restarts and replicates; every page is marked.")]
+Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes. [default: one per core]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the refits on this Dask scheduler.")]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. Repeatable.")]
+
+
+def _changes(assignments: list[str] | None) -> dict[str, Any]:
+    from otolith.inputs.settings_file import parse_yaml
+
+    if faulty := [each for each in assignments or () if "=" not in each[1:]]:
+        raise InputError(*(Problem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))
+    pairs = (each.split("=", 1) for each in assignments or ())
+    return {path.strip(): parse_yaml(value, f"--set {path}") for path, value in pairs}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        typer.echo(f"otolith {metadata.version('otolith')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Turn a folder of fishery data into a Stock Assessment Report."""
+
+
+@app.command()
+def render(
+    assessment: Assessment = None,
+    to: Annotated[str, typer.Option(metavar="FORMATS", help="Any of pdf, html and docx, with commas.")] = "pdf,html",
+    year: Year = None,
+    out: Out = None,
+    draft: Draft = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    assignments: Set = None,
+) -> None:
+    """Run the stages that are stale, then typeset the report."""
+    changes = _changes(assignments)
+    for file in otolith.render(
+        assessment, to=to, year=year, changes=changes, out=out, draft=draft, jobs=jobs, scheduler=scheduler
+    ):
+        typer.echo(file)
+
+
+@app.command()
+def run(
+    assessment: Assessment = None,
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="STAGE", help="Stop after data, fit, benchmarks, sensitivities, diagnostics or ensemble."),
+    ] = None,
+    year: Year = None,
+    out: Out = None,
+    draft: Draft = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    assignments: Set = None,
+) -> None:
+    """Run the stages that are stale, without making the report."""
+    changes = _changes(assignments)
+    results = otolith.run(
+        assessment, until=until, year=year, changes=changes, out=out, draft=draft, jobs=jobs, scheduler=scheduler
+    )
+    typer.echo(results.folder)
+
+
+@app.command()
+def check(assessment: Assessment = None, year: Year = None, assignments: Set = None) -> None:
+    """Validate the inputs and list every problem. Fits nothing."""
+    warnings = otolith.check(assessment, year=year, changes=_changes(assignments))
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}")
+    typer.echo(f"The inputs are valid, with {len(warnings) or 'no'} warning{'' if len(warnings) == 1 else 's'}.")
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    example: Annotated[str | None, typer.Option(metavar="NAME", help="The example to start from.")] = None,
+) -> None:
+    """Start a self-contained Quarto project."""
+    assessment = otolith.new(folder, example=example)
+    typer.echo(f"The assessment is in {assessment}. In {folder}, run: otolith render")
+
+
+@app.command(hidden=True)
+def quarto_pre_render() -> None:
+    from otolith.workflow.quarto import before_render
+
+    before_render()
+
+
+@app.command(hidden=True)
+def quarto_post_render() -> None:
+    from otolith.workflow.quarto import after_render
+
+    for file in after_render():
+        typer.echo(file)
+
+
+def _print_problems(problems: tuple[Problem, ...]) -> None:
+    for file in dict.fromkeys(problem.file for problem in problems):
+        own = [problem for problem in problems if problem.file == file]
+        for problem in own[:_MOST_PROBLEMS_OF_A_FILE]:
+            typer.echo(problem, err=True)
+        if len(own) > _MOST_PROBLEMS_OF_A_FILE:
+            typer.echo(f"{file}: and {len(own) - _MOST_PROBLEMS_OF_A_FILE} more problems.", err=True)
+
+
+def main() -> None:
+    """A fault in the user's input exits with 2, and any other foreseen failure with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may hold letters that the console lacks
+    try:
+        app()
+    except InputError as error:
+        _print_problems(error.problems)
+        sys.exit(2)
+    except OtolithError as error:
+        typer.echo(error, err=True)
+        sys.exit(1)

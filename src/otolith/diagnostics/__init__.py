@@ -1,0 +1,1 @@
+"""Diagnostics: residuals, sensitivities, retrospectives, profiles and the ensemble."""

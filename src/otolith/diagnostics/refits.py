@@ -1,0 +1,78 @@
+"""Refits of changed assessments, each started from the base fit and remembered once finished."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+from otolith.advice import Benchmarks, benchmarks_if_any
+from otolith.errors import InputError
+from otolith.estimation import Workers, search
+from otolith.fit import Fit
+from otolith.inputs import Assessment, Settings, variant
+from otolith.storage import Memory
+
+Id = TypeVar("Id")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A fit, with the settings that it was made under and the benchmarks that follow."""
+
+    settings: Settings
+    fit: Fit
+    benchmarks: Benchmarks
+
+    @classmethod
+    def of(cls, settings: Settings, fit: Fit) -> "Run":
+        return cls(settings, fit, benchmarks_if_any(fit, settings))
+
+
+def _refit(base: Assessment, start: Fit, task: tuple[Assessment, int]) -> Fit:
+    assessment, restarts = task
+    like = base if base.settings.model == assessment.settings.model else None
+    fit = search(assessment, start=start, like=like, restarts=restarts, covariance=False).fit
+    if not fit.converged and not restarts:
+        return search(assessment, start=fit, like=like, restarts=2, covariance=False).fit
+    return fit
+
+
+@dataclass(frozen=True)
+class Refitter:
+    """A base run, and the means to refit variations of it."""
+
+    assessment: Assessment
+    fit: Fit
+    workers: Workers = field(default_factory=Workers)
+    memory: Memory = field(default_factory=Memory)
+
+    def refit(self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False) -> dict[Id, Run]:
+        """Fit each of these assessments, with its `variant_restarts` if asked."""
+        base = self.assessment.fingerprint()
+        keys = {name: (base, each.fingerprint(), restarts) for name, each in variants.items()}
+        fits = {name: fit for name, key in keys.items() if (fit := self.memory.recall(key, Fit))}
+        waiting = [name for name in variants if name not in fits]
+        tasks = [(variants[name], restarts * variants[name].settings.estimation.variant_restarts) for name in waiting]
+        self.workers.progress(label, len(fits), len(variants))
+        for position, fit in self.workers.as_finished(partial(_refit, self.assessment, self.fit), tasks):
+            fits[waiting[position]] = fit
+            self.memory.remember(keys[waiting[position]], Fit, fit)
+            self.workers.progress(label, len(fits), len(variants))
+        return {name: Run.of(each.settings, fits[name]) for name, each in variants.items()}
+
+    def refit_possible(self, changes: Mapping[Id, Mapping[str, Any]], label: str) -> dict[Id, Run]:
+        """Fit those changes that leave a valid assessment. A long peel, for one, may leave too few data."""
+        variants = {}
+        for name, each in changes.items() if self.fit.origin == "estimated" else ():
+            try:
+                variants[name] = variant(self.assessment, {**each, "projections": None})
+            except InputError:
+                continue
+        return self.refit(variants, label)
+
+
+def sensitivities(refitter: Refitter) -> dict[str, Run]:
+    """The sensitivity runs that the settings declare."""
+    base = refitter.assessment
+    declared = {name: variant(base, each.changes) for name, each in base.settings.sensitivities.items()}
+    return refitter.refit(declared, "sensitivity runs", restarts=True)

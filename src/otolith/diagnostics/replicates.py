@@ -1,0 +1,97 @@
+"""One replicate of the ensemble: settings drawn at random and data resampled."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from otolith.arrays import Floats
+from otolith.inputs import Assessment
+from otolith.inputs.compositions import LARGEST_PROPORTION_SUM, Measure
+from otolith.inputs.settings.analyses import Draw
+from otolith.inputs.tables import Table
+from otolith.randomness import stream
+
+
+def quantile(draw: Draw, share: float) -> float:
+    """The value below which this share of a truncated distribution lies."""
+    lower, upper = (-np.inf if draw.lower is None else draw.lower), (np.inf if draw.upper is None else draw.upper)
+    if draw.distribution == "uniform":
+        return lower + share * (upper - lower)
+    assert draw.mean is not None and draw.sd
+    if draw.distribution == "beta":
+        size = draw.mean * (1 - draw.mean) / draw.sd**2 - 1
+        shape = (draw.mean * size, (1 - draw.mean) * size)
+        first, last = special.betainc(*shape, np.clip([lower, upper], 0, 1))
+        return float(special.betaincinv(*shape, first + share * (last - first)))
+    logged = draw.distribution == "lognormal"
+    centre, *ends = np.log(np.maximum([draw.mean, lower, upper], 1e-300)) if logged else (draw.mean, lower, upper)
+    first, last = special.ndtr((np.array(ends) - centre) / draw.sd)
+    value = centre + draw.sd * special.ndtri(first + share * (last - first))
+    return float(np.exp(value) if logged else value)
+
+
+def shares_of(assessment: Assessment, number: int) -> Floats:
+    """Where in each distribution a replicate's draws lie, from 0 to 1."""
+    return stream(assessment.settings.seed, "draws", number).uniform(size=len(assessment.settings.ensemble.draws))
+
+
+def drawn(assessment: Assessment, shares: Floats) -> dict[str, float]:
+    draws = assessment.settings.ensemble.draws.items()
+    return {key: quantile(draw, share) for (key, draw), share in zip(draws, shares.tolist(), strict=True)}
+
+
+def _with_noise(
+    table: Table, column: str, cvs: Mapping[str, tuple[float | None, float]], random: np.random.Generator
+) -> Table:
+    """Lognormal errors of mean 1. `cvs` gives each source's default CV and the multiplier of its CVs."""
+    cv = table.numbers("cv").copy()
+    for name, (default, multiplier) in cvs.items():
+        rows = table[column] == name
+        cv[rows] = multiplier * np.where(np.isnan(cv[rows]), default or 0, cv[rows])
+    variance = np.log1p(np.nan_to_num(cv) ** 2)
+    return table.with_column("value", table["value"] * np.exp(random.normal(-variance / 2, np.sqrt(variance))))
+
+
+def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator) -> Table:
+    """Each sample drawn afresh from its own proportions. Unread bins stay unread."""
+    table, sizes = assessment.tables[f"{measure}_comps"], assessment.tables["sample_sizes"]
+    fish = sizes.numbers(assessment.settings.catch_at_age.compositions.sample_size)
+    if assessment.settings.ensemble.composition_sample_size == "n_fish":
+        fish = np.where(sizes.numbers("n_fish") > 0, sizes.numbers("n_fish"), fish)
+    known = dict(
+        zip(
+            zip(sizes["kind"].tolist(), sizes["source"].tolist(), sizes["year"].tolist(), strict=True),
+            fish.tolist(),
+            strict=True,
+        )
+    )
+    sources, years, shares = table["source"], table["year"], np.nan_to_num(table["proportion"])
+    unread = np.isnan(table["proportion"])
+    starts = np.flatnonzero(np.append(True, (sources[1:] != sources[:-1]) | (years[1:] != years[:-1]))).tolist()
+    for first, end in zip(starts, [*starts[1:], len(table)], strict=True):
+        sample, size = shares[first:end], known.get((measure, str(sources[first]), int(years[first])), 0)
+        if (total := sample.sum()) > 0 and size >= 1:
+            whole = max(total, 1) if total <= LARGEST_PROPORTION_SUM and unread[first:end].any() else total
+            counts = random.multinomial(round(size), np.append(np.minimum(sample / whole, 1) * (1 - 1e-12), 0))
+            # Counts with unread bins must stay counts: as proportions they would claim that those bins are empty.
+            sample[:] = counts[:-1] / round(size) * (whole if whole > LARGEST_PROPORTION_SUM else 1)
+    return table.with_column("proportion", np.where(unread, np.nan, shares))
+
+
+def resampled(assessment: Assessment, number: int) -> Assessment:
+    """The assessment with one replicate's data."""
+    settings, tables, changed = assessment.settings, assessment.tables, {}
+    fleets, indices = settings.fleets.items(), settings.indices.items()
+    series: dict[str, tuple[str, dict[str, tuple[float | None, float]]]] = {
+        "landings": ("fleet", {name: (fleet.cv, 1) for name, fleet in fleets}),
+        "discards": ("fleet", {name: (fleet.discards.cv, 1) for name, fleet in fleets if fleet.discards}),
+        "indices": ("index", {name: (index.cv, index.cv_multiplier) for name, index in indices}),
+    }
+    for name, (column, cvs) in series.items():
+        if name in settings.ensemble.resample:
+            changed[name] = _with_noise(tables[name], column, cvs, stream(settings.seed, name, number))
+    for measure in ("age", "length") if "compositions" in settings.ensemble.resample else ():
+        if len(tables[name := f"{measure}_comps"]):
+            changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number))
+    return assessment.with_tables(changed)

@@ -1,0 +1,116 @@
+"""Fitting an assessment: a first search, seeded restarts, and the best optimum with its covariance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from otolith.arrays import Floats
+from otolith.errors import OtolithError
+from otolith.estimation.solving import Solution, solve
+from otolith.estimation.uncertainty import with_covariance
+from otolith.estimation.workers import Workers
+from otolith.fit import Estimates, Fit
+from otolith.inputs import Assessment
+from otolith.models import Problem, problem_of
+from otolith.randomness import stream
+
+SAME_OPTIMUM = 1e-3  # searches whose objectives are closer than this found the same optimum
+_ROUND = 8  # restarts that jitter the same point; fixed, so that the number of workers cannot matter
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A local minimum, and the searches that ended there. Search 0 is the first; the others are restarts."""
+
+    fit: Fit
+    searches: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Search:
+    """The best fit, and every optimum found on the way, best first."""
+
+    fit: Fit
+    optima: tuple[Optimum, ...]
+    searches: int
+
+
+def starting_from(problem: Problem, other: Estimates) -> Floats:
+    """Another run's estimates, as far as they go, as starting values."""
+    values = problem.parameters.taken_from(other)
+    return np.where(np.isnan(values), problem.start(), values) if np.isnan(values).any() else values
+
+
+def fit_of(problem: Problem, solution: Solution) -> Fit:
+    return replace(problem.describe(solution.values), convergence=solution.convergence)
+
+
+def _restart(assessment: Assessment, like: Assessment | None, centre: Floats, number: int) -> Solution:
+    problem, options = problem_of(assessment, like), assessment.settings.estimation
+    parameters, random = problem.parameters, stream(assessment.settings.seed, "restart", number)
+    jittered = centre + options.jitter * parameters.jitter * (parameters.phase > 0) * random.normal(size=len(centre))
+    # A value that leaves its bounds goes most of the way to them: on a bound the gradient is often zero.
+    inside = np.clip(jittered, 0.8 * parameters.lower + 0.2 * centre, 0.8 * parameters.upper + 0.2 * centre)
+    return solve(problem, options, np.where(parameters.phase > 0, inside, centre))
+
+
+def _best(solutions: Sequence[Solution]) -> Solution:
+    """The earliest search that reached the lowest objective, a converged one if any did."""
+    lowest = min(solution.objective for solution in solutions)
+    rivals = [solution for solution in solutions if solution.objective <= lowest + SAME_OPTIMUM]
+    return next((solution for solution in rivals if solution.convergence.converged), rivals[0])
+
+
+def _optima(problem: Problem, solutions: Sequence[Solution]) -> tuple[Optimum, ...]:
+    groups: list[list[int]] = []
+    for number in sorted(range(len(solutions)), key=lambda number: solutions[number].objective):
+        if solutions[number].convergence.converged:
+            if not groups or solutions[number].objective > solutions[groups[-1][0]].objective + SAME_OPTIMUM:
+                groups.append([])
+            groups[-1].append(number)
+    return tuple(Optimum(fit_of(problem, solutions[min(group)]), tuple(sorted(group))) for group in groups)
+
+
+def search(
+    assessment: Assessment,
+    *,
+    start: Fit | None = None,
+    like: Assessment | None = None,
+    restarts: int | None = None,
+    covariance: bool = True,
+    workers: Workers | None = None,
+) -> Search:
+    """Fit the model from its starting values or from another run's estimates, then restart it from jittered values.
+
+    `like` is an assessment whose compiled model this one may share.
+    """
+    problem, options, workers = problem_of(assessment, like), assessment.settings.estimation, workers or Workers()
+    restarts = options.restarts if restarts is None else restarts
+    workers.progress("first search", 0, 1)
+    if start is not None and start.model == assessment.settings.model and start.estimates:
+        solutions = [solve(problem, options, starting_from(problem, start.estimates))]
+    else:
+        solutions = [solve(problem, options, problem.start(), phased=True)]
+    for first in range(1, restarts + 1, _ROUND):
+        numbers = range(first, min(first + _ROUND, restarts + 1))
+        found = {}
+        workers.progress("restarts", first - 1, restarts)
+        for position, solution in workers.as_finished(
+            partial(_restart, assessment, like, _best(solutions).values), numbers
+        ):
+            found[position] = solution
+            workers.progress("restarts", first - 1 + len(found), restarts)
+        solutions += [found[position] for position in range(len(numbers))]
+    best = fit_of(problem, _best(solutions))
+    return Search(with_covariance(problem, best) if covariance else best, _optima(problem, solutions), len(solutions))
+
+
+def estimate(assessment: Assessment, *, restarts: int | None = None, jobs: int = 1) -> Fit:
+    """The best fit of an assessment's model. Raises `OtolithError` if it has not converged."""
+    with Workers(jobs) as workers:
+        fit = search(assessment, restarts=restarts, workers=workers).fit
+    if fit.convergence and not fit.converged:
+        raise OtolithError(f"The fit did not converge. {fit.convergence.message}")
+    return fit

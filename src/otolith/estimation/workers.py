@@ -1,0 +1,98 @@
+"""Runs many refits: in this process, in local processes, or on a Dask cluster. The results are the same."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
+from itertools import islice
+from typing import Self, TypeVar
+
+from otolith.errors import OtolithError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Progress = Callable[[str, int, int], None]  # what is being done, how many are finished, and how many there are
+_QUEUED_PER_WORKER = 4  # more would hold every task's data in memory at once
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """A pool that starts when it is first needed. Use it in a `with` block."""
+
+    def __init__(self, jobs: int = 1, scheduler: str | None = None, progress: Progress | None = None) -> None:
+        self.jobs, self.scheduler, self.progress = jobs, scheduler, progress or (lambda label, done, total: None)
+        self._executor: Executor | None = None
+        self._resources = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+        self._executor = None
+
+    def _connect(self) -> Executor:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise OtolithError('--scheduler needs Dask. Install Otolith with its "dask" extra.') from None
+        try:
+            client = self._resources.enter_context(Client(self.scheduler, timeout=20, set_as_default=False))
+            client.wait_for_workers(1, timeout=120)
+        except (OSError, ValueError) as error:
+            raise OtolithError(f"No Dask scheduler with a worker answers at {self.scheduler}: {error}") from None
+        self.jobs = max(self.jobs, sum(client.nthreads().values()))
+        executor: Executor = client.get_executor(pure=False)
+        return executor
+
+    def _start(self) -> Executor:
+        if self.scheduler:
+            return self._connect()
+        pool = ProcessPoolExecutor(self.jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+        self._resources.callback(pool.shutdown, cancel_futures=True)
+        return pool
+
+    def as_finished(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[tuple[int, Result]]:
+        """Each task's position and result, in whatever order they finish."""
+        if not self.scheduler and (self.jobs == 1 or len(tasks) < 2):
+            yield from enumerate(map(function, tasks))
+            return
+        executor = self._executor = self._executor or self._start()
+        waiting = enumerate(tasks)
+        running: dict[Future[Result], int] = {}
+        try:
+            while True:
+                for position, task in islice(waiting, self.jobs * _QUEUED_PER_WORKER - len(running)):
+                    running[executor.submit(function, task)] = position
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except BrokenProcessPool:
+            raise OtolithError(
+                "A worker process ended abruptly, perhaps for lack of memory. Try fewer --jobs."
+            ) from None
+
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:
+        """The results in the order of the tasks."""
+        results: dict[int, Result] = {}
+        self.progress(label, 0, len(tasks))
+        for position, result in self.as_finished(function, tasks):
+            results[position] = result
+            self.progress(label, len(results), len(tasks))
+        return [results[position] for position in range(len(tasks))]

@@ -1,0 +1,173 @@
+"""Benchmarks, status and trajectories as tidy tables, with their uncertainty."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from otolith.advice import benchmarks, trajectories
+from otolith.advice.benchmarks import spawning_ratio
+from otolith.advice.simulated_benchmarks import simulated_benchmarks
+from otolith.advice.stock import AgeStock, stock_of
+from otolith.diagnostics.refits import Run
+from otolith.equations import beverton_holt, survivorship
+from otolith.estimation import delta_method
+from otolith.fit import Fit
+from otolith.inputs import Assessment, Settings
+from otolith.models import problem_of
+from otolith.results.fits import convergence_table
+from otolith.results.frames import Tables, grid, merged, percentiles, stacked, yearly
+
+_Z = 1.959963984540054  # for 95% intervals
+_SIGNED = ("recruitment_deviation", "t0")  # every other quantity is positive, so its interval is lognormal
+
+
+def years_of(settings: Settings) -> dict[str, int]:
+    """The year that each quantity of current status refers to; for a mean over years, the last."""
+    options = settings.benchmarks
+    f_year, ssb_year = (
+        settings.years.resolve(options.current_f_years[1]),
+        settings.years.resolve(options.current_ssb_year),
+    )
+    return dict.fromkeys(("f_current", "f_status", "e_current", "e_status"), f_year) | dict.fromkeys(
+        ("ssb_current", "stock_status", "msst_status"), ssb_year
+    )
+
+
+def scalar_table(values: Mapping[str, float], settings: Settings, **labels: object) -> pd.DataFrame:
+    years = years_of(settings)
+    return pd.DataFrame(
+        {**labels, "quantity": name, "year": years.get(name, np.nan), "value": value}
+        for name, value in values.items()
+        if not np.isnan(value)
+    )
+
+
+def series_table(run: Run, /, **labels: object) -> pd.DataFrame:
+    return yearly(labels, int(run.fit.years[0]), trajectories(run.fit, run.settings, run.benchmarks))
+
+
+def run_tables(name: str, run: Run) -> Tables:
+    """A run's benchmarks and trajectories, without uncertainty."""
+    return {
+        "benchmarks": scalar_table(run.benchmarks | run.fit.scalars, run.settings, run=name),
+        "trajectories": series_table(run, run=name),
+    }
+
+
+def sensitivity_tables(runs: Mapping[str, Run]) -> Tables:
+    return merged(
+        *({**run_tables(name, run), "convergence": convergence_table(name, run.fit)} for name, run in runs.items())
+    )
+
+
+def _with_intervals(table: pd.DataFrame, errors: np.ndarray) -> pd.DataFrame:
+    value, signed = table["value"].to_numpy(), table["quantity"].isin(_SIGNED).to_numpy()
+    errors = np.where(errors > 0, errors, np.nan)
+    factor = np.exp(np.minimum(_Z * errors / np.where(value > 0, value, np.nan), 50))
+    lower, upper = np.where(signed, [value - _Z * errors, value + _Z * errors], [value / factor, value * factor])
+    return table.assign(se=errors, lower=lower, upper=upper)
+
+
+def _with_standard_errors(name: str, run: Run, assessment: Assessment) -> Tables:
+    def quantities(fit: Fit) -> np.ndarray:
+        found = benchmarks(fit, run.settings)
+        return np.concatenate([list((found | fit.scalars).values()), *trajectories(fit, run.settings, found).values()])
+
+    tables, values = run_tables(name, run), quantities(run.fit)
+    errors = np.full_like(values, np.nan)
+    if run.fit.covariance is not None:
+        errors = delta_method(problem_of(assessment), run.fit, quantities)
+    scalars, series = np.split(errors[~np.isnan(values)], [len(tables["benchmarks"])])
+    return {
+        "benchmarks": _with_intervals(tables["benchmarks"], scalars),
+        "trajectories": _with_intervals(tables["trajectories"], series),
+    }
+
+
+def _probabilities(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The chance of each status if its ratio is lognormal with the delta method's standard error."""
+    ratios, rows = table.set_index("quantity"), []
+    for quantity, ratio, sign in (
+        ("p_overfished", "msst_status", -1),
+        ("p_below_ssb_msy", "stock_status", -1),
+        ("p_overfishing", "f_status", 1),
+    ):
+        value, error = ratios["value"][ratio], ratios["se"][ratio]
+        if error > 0:
+            rows.append(
+                {
+                    "run": name,
+                    "kind": "delta",
+                    "quantity": quantity,
+                    "value": ndtr(sign * np.log(value) * value / error),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _curves(name: str, run: Run) -> Tables:
+    stock = stock_of(run.fit, run.settings)
+    marked = [
+        value for quantity, value in run.benchmarks.items() if quantity.startswith("f_spr") or quantity == "f_current"
+    ]
+    f = np.linspace(
+        0, min(np.nanmax([3 * run.benchmarks["f_msy"], *np.multiply(marked, 1.3)]), run.settings.benchmarks.max_f), 151
+    )
+    curves, tables = stock.equilibrium(f), {}
+    if isinstance(stock, AgeStock) and (states := run.fit.by_age):
+        each, ssb, lag = stock.per_recruit(f), run.fit.ssb[: len(run.fit.years)], states.recruitment.lag
+        curves |= {
+            "landings_per_recruit": each["landings"],
+            "ssb_per_recruit": each["ssb"],
+            "spr": spawning_ratio(stock, f),
+        }
+        spawners = np.linspace(0, 1.1 * max(ssb.max(), run.benchmarks["ssb_msy"]), 101)
+        median = beverton_holt(spawners + 1e-12, stock.r0, stock.steepness, stock.unfished_spawners)
+        points = {
+            "curve": (
+                np.arange(101),
+                {"ssb": spawners, "median_recruits": median, "mean_recruits": median * np.exp(stock.variance / 2)},
+            ),
+            "estimate": (run.fit.years[lag:], {"ssb": ssb[: len(ssb) - lag], "recruits": states.numbers[lag:-1, 0]}),
+        }
+        at_msy = survivorship(np, stock.natural_mortality + run.benchmarks["f_msy"] * (stock.landed + stock.discarded))
+        pattern = {
+            "landings_selectivity": stock.landed,
+            "discards_selectivity": stock.discarded,
+            "abundance": run.benchmarks["r_msy"] * at_msy,
+        }
+        tables = {
+            "stock_recruit": stacked(
+                grid({"run": name, "kind": kind, "quantity": quantity}, {"point": places}, value=values)
+                for kind, (places, columns) in points.items()
+                for quantity, values in columns.items()
+            ),
+            "benchmarks_at_age": stacked(
+                grid({"run": name, "quantity": quantity}, {"age": states.ages}, value=values)
+                for quantity, values in pattern.items()
+            ),
+        }
+    return {
+        "equilibrium": stacked(
+            grid({"run": name, "quantity": quantity}, {"f": f}, value=values) for quantity, values in curves.items()
+        ),
+        **tables,
+    }
+
+
+def benchmark_tables(name: str, run: Run, assessment: Assessment) -> Tables:
+    """A run's benchmarks and trajectories with their standard errors, its curves, and the simulated percentiles."""
+    if not run.benchmarks:
+        return run_tables(name, run)
+    tables = _with_standard_errors(name, run, assessment)
+    simulated = simulated_benchmarks(run.fit, run.settings, run.benchmarks)
+    return {
+        **tables,
+        **_curves(name, run),
+        "probabilities": _probabilities(name, tables["benchmarks"]),
+        "simulated_benchmarks": pd.DataFrame(
+            {"run": name, "quantity": quantity, **percentiles(draws)} for quantity, draws in simulated.items()
+        ),
+    }

@@ -1,0 +1,1 @@
+"""The stages, their cache, and the project that holds their notebooks and the chapters."""

@@ -1,0 +1,97 @@
+"""Runs notebooks with papermill, in one Jupyter kernel of the running interpreter."""
+
+import json
+import logging
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from otolith.errors import InputError, OtolithError, Problem
+
+CONTEXT, PROGRESS = "OTOLITH_STAGE_CONTEXT", "progress.json"
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class Kernel:
+    """The kernel starts with the first notebook, and is emptied after each."""
+
+    def __init__(self, work: Path, context: Mapping[str, Any]) -> None:
+        self._work, self._context = work, context
+        self._manager: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        if self._manager and self._manager.has_kernel:
+            self._manager.shutdown_kernel(now=True)
+        self._manager = None
+
+    def _start(self) -> Any:
+        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.manager import KernelManager
+
+        class OwnInterpreter(KernelManager):
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"], language="python")
+
+        manager = OwnInterpreter(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+        environment = (
+            os.environ | _ONE_THREAD | {CONTEXT: json.dumps(self._context), "IPYTHONDIR": str(self._work / "ipython")}
+        )
+        manager.start_kernel(
+            env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        return manager
+
+    def _empty(self) -> None:
+        from jupyter_client.blocking.client import BlockingKernelClient
+
+        client = BlockingKernelClient()
+        client.load_connection_info(self._manager.get_connection_info())
+        client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        # The reset also removes __spec__, without which no worker process can start.
+        client.execute("%reset -f\n__spec__ = None", silent=True, reply=True, timeout=60)
+        client.stop_channels()
+
+    def execute(self, notebook: Path, executed: Path, parameters: Mapping[str, Any], failed: Path) -> None:
+        """Run a notebook. If it fails for a reason that Otolith did not foresee, it is kept as `failed`."""
+        import papermill
+        from nbclient.exceptions import DeadKernelError
+
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        if self._manager:
+            self._empty()
+        self._manager = self._manager or self._start()
+        try:
+            papermill.execute_notebook(
+                notebook,
+                executed,
+                dict(parameters),
+                km=self._manager,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            if error.ename in ("InputError", "NoBenchmarkError"):
+                raise InputError(*(Problem("", line) for line in error.evalue.splitlines())) from None
+            if error.ename == "OtolithError":
+                raise OtolithError(error.evalue) from None
+            executed.replace(failed)
+            trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback[-3:]))
+            raise OtolithError(
+                f"{notebook.name} failed with {error.ename}: {error.evalue}\n{trace}\nSee {failed}."
+            ) from None
+        except DeadKernelError:
+            raise OtolithError(f"{notebook.name} ended abruptly, perhaps for lack of memory. Run it again.") from None

@@ -1,0 +1,115 @@
+"""The output folder. Whatever it holds is either finished and sealed with its hashes, or is not trusted.
+
+A stage works in a folder of its own under `.cache/work`, which is sealed and then renamed into place. One run at a time
+holds the lock; the operating system releases it if that run is killed.
+"""
+
+import json
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from otolith.errors import InputError, Problem
+from otolith.results.folder import MANIFEST
+from otolith.storage import file_digest, write_whole
+
+REPORTS = ("report.pdf", "report.html", "report.docx")
+
+
+def _hashes(folder: Path) -> dict[str, str]:
+    files = sorted(file for file in folder.rglob("*") if file.is_file() and file != folder / MANIFEST)
+    return {file.relative_to(folder).as_posix(): file_digest(file) for file in files}
+
+
+def seal(folder: Path, **about: Any) -> None:
+    write_whole(folder / MANIFEST, json.dumps({**about, "files": _hashes(folder)}, indent=1).encode() + b"\n")
+
+
+def sealed(folder: Path, key: str) -> bool:
+    """Whether a folder was finished for this key, and none of its files has changed since."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        return bool(
+            manifest["key"] == key
+            and all(file_digest(folder / name) == known for name, known in manifest["files"].items())
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+class Output:
+    def __init__(self, folder: Path, draft: bool) -> None:
+        self.folder = folder.resolve()
+        self.results, self.notebooks, self._cache = (self.folder / name for name in ("results", "notebooks", ".cache"))
+        # A draft keeps its own stages, so that it does not cost the full run its.
+        self._kept = self._cache / "kept" / ("draft" if draft else "full")
+        self.work = self._cache / "work" / uuid.uuid4().hex[:8]
+
+    def stage(self, name: str) -> Path:
+        return self._kept / name
+
+    def memory(self, name: str) -> Path:
+        return self._kept / "refits" / name
+
+    @contextmanager
+    def locked(self, waiting: Callable[[], None]) -> Iterator[None]:
+        for folder in (self.results, self.notebooks):
+            if (
+                not (self._cache.is_dir() or (self.results / MANIFEST).exists())
+                and folder.exists()
+                and any(folder.iterdir())
+            ):
+                raise InputError(
+                    Problem(
+                        str(folder), "Otolith did not write this folder and would replace it. Choose another --out."
+                    )
+                )
+        try:
+            self._cache.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                Problem(str(self.folder), f"the output folder cannot be made: {error.strerror}.")
+            ) from None
+        lock = FileLock(self._cache / "lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            waiting()
+            lock.acquire()
+        try:
+            shutil.rmtree(self.work.parent, ignore_errors=True)
+            self.work.mkdir(parents=True)
+            yield
+        finally:
+            shutil.rmtree(self.work, ignore_errors=True)
+            lock.release()
+
+    def replace(self, target: Path, finished: Path) -> None:
+        """Put a finished folder in the place of another."""
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists():
+            target.rename(self.work / f"old-{uuid.uuid4().hex[:8]}")
+        finished.rename(target)
+
+    def forget_other(self, identity: str) -> None:
+        """Drop the stages of another assessment or data year."""
+        marker = self._kept.parent / "identity"
+        if not marker.exists() or marker.read_text(encoding="utf-8") != identity:
+            (self.work / "empty").mkdir()
+            self.replace(marker.parent, self.work / "empty")
+            write_whole(marker, identity.encode())
+
+    def remove_reports(self) -> None:
+        """A report must not outlive the results that it quotes."""
+        for name in REPORTS:
+            try:
+                (self.folder / name).unlink(missing_ok=True)
+            except PermissionError:
+                raise InputError(
+                    Problem(str(self.folder / name), "the file is open in another program. Close it.")
+                ) from None

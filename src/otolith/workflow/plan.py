@@ -1,0 +1,103 @@
+"""The stages, and what each depends on. A stage reruns only when the hash of all that changes."""
+
+import functools
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from otolith.inputs import Assessment, Settings, variant
+from otolith.storage import digest, file_digest
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+FITTING_CODE: tuple[str, ...] = ("arrays.py", "equations.py", "fit.py", "randomness.py", "selectivity.py", "storage.py")
+FITTING_CODE += ("inputs/**/*.py", "models/**/*.py", "estimation/*.py", "diagnostics/refits.py")
+_ADVICE_CODE = (*FITTING_CODE, "advice/*.py", "diagnostics/*.py", "results/*.py", "workflow/stage.py")
+_REPORT_CODE = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "selectivity.py")
+NUMERICAL_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "pandas")
+REPORT_LIBRARIES = ("matplotlib", "great-tables")
+
+
+@functools.cache
+def code_digest(patterns: tuple[str, ...], libraries: tuple[str, ...] = NUMERICAL_LIBRARIES) -> str:
+    files = sorted({file for pattern in patterns for file in _PACKAGE.glob(pattern)})
+    return digest([file_digest(file) for file in files], [metadata.version(name) for name in libraries])
+
+
+def second_models(assessment: Assessment) -> dict[str, Assessment]:
+    return {name: variant(assessment, each.changes) for name, each in assessment.settings.second_models.items()}
+
+
+def _sensitivities(assessment: Assessment) -> dict[str, Assessment]:
+    return {name: variant(assessment, each.changes) for name, each in assessment.settings.sensitivities.items()}
+
+
+def run_settings(assessment: Assessment) -> dict[str, Settings]:
+    runs = {"base": assessment, **second_models(assessment), **_sensitivities(assessment)}
+    return {name: run.settings for name, run in runs.items()}
+
+
+def _models(*sections: str) -> Callable[[Assessment], object]:
+    return lambda base: [
+        (name, run.fingerprint(*sections)) for name, run in {"base": base, **second_models(base)}.items()
+    ]
+
+
+def input_files(assessment: Assessment) -> dict[str, str]:
+    """The hash of every table that any run reads or that the report prints."""
+    report = assessment.settings.report
+    runs = (assessment, *second_models(assessment).values(), *_sensitivities(assessment).values())
+    files = {table.file for run in runs for table in run.files.values()} | {
+        each.file for each in report.data_tables.values()
+    }
+    files |= {"assessment.yml", *(["published/key_numbers.csv"] if report.reproduces else [])}
+    return {file: file_digest(assessment.folder / file) for file in sorted(files)}
+
+
+def _data(assessment: Assessment) -> object:
+    tables = {file: content for file, content in input_files(assessment).items() if file != "assessment.yml"}
+    return _models()(assessment), tables, assessment.settings.report.data_tables
+
+
+@dataclass(frozen=True)
+class Step:
+    """One stage: `analysis/<number>-<name>.ipynb`."""
+
+    name: str
+    after: tuple[str, ...]
+    inputs: Callable[[Assessment], object]  # what it uses of the data and settings
+    code: tuple[str, ...] = _ADVICE_CODE
+    libraries: tuple[str, ...] = NUMERICAL_LIBRARIES
+
+    def notebook(self, project: Path) -> Path:
+        return project / "analysis" / f"{list(STEPS).index(self.name) + 1}-{self.name}.ipynb"
+
+    def key(self, assessment: Assessment, project: Path, earlier: list[str]) -> str:
+        cells = json.loads(self.notebook(project).read_text(encoding="utf-8"))["cells"]
+        source = ["".join(cell["source"]) for cell in cells]
+        return digest(self.inputs(assessment), code_digest(self.code, self.libraries), source, earlier)
+
+
+STEPS = {
+    step.name: step
+    for step in (
+        Step("data", (), _data),
+        Step("fit", (), _models()),
+        Step("benchmarks", ("fit",), _models("benchmarks")),
+        Step(
+            "sensitivities",
+            ("fit",),
+            lambda base: [(name, run.fingerprint("benchmarks")) for name, run in _sensitivities(base).items()],
+        ),
+        Step("diagnostics", ("fit",), _models("benchmarks", "diagnostics")),
+        Step("ensemble", ("fit",), lambda base: base.fingerprint("benchmarks", "ensemble")),
+        Step(
+            "projections",
+            ("fit", "sensitivities", "ensemble"),
+            lambda base: base.fingerprint("benchmarks", "projections"),
+        ),
+        Step("report", (), lambda base: None, _REPORT_CODE, REPORT_LIBRARIES),  # follows the published results
+    )
+}
+COMPUTING = tuple(name for name in STEPS if name != "report")

@@ -1,0 +1,86 @@
+"""Where things are: the Quarto project, the assessments in it, and the examples."""
+
+import shutil
+from pathlib import Path
+
+from otolith.errors import InputError, Problem, suggest
+
+DEFAULT_ASSESSMENT = "red-porgy-2006"
+_PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
+_IGNORED = "/_output/\n/_typeset/\n/.quarto/\n.ipynb_checkpoints/\n"
+
+
+def bundled_project() -> Path:
+    """The project that the wheel carries, which in a checkout is the checkout itself."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "project" if (package / "project").is_dir() else package.parents[1]
+
+
+def _is_project(folder: Path) -> bool:
+    return all((folder / part).exists() for part in _PARTS)
+
+
+def _assessments(project: Path) -> dict[str, Path]:
+    return {file.parent.name: file.parent for file in sorted(project.glob("data/*/assessment.yml"))}
+
+
+def _working_project() -> Path | None:
+    return next(filter(_is_project, (Path.cwd(), *Path.cwd().parents)), None)
+
+
+def project_of(assessment: Path) -> Path:
+    """The project whose chapters and notebooks serve an assessment: the one it lies in, or else the one worked in."""
+    own = next(filter(_is_project, assessment.resolve().parents), None)
+    return own if own and own != bundled_project() else _working_project() or bundled_project()
+
+
+def _only_assessment(project: Path) -> Path:
+    found = _assessments(project)
+    if DEFAULT_ASSESSMENT not in found and len(found) != 1:
+        raise InputError(Problem(str(project / "data"), f"name the assessment to use.{suggest('', found)}"))
+    return found.get(DEFAULT_ASSESSMENT) or next(iter(found.values()))
+
+
+def find_assessment(name: str | Path | None) -> Path:
+    """The folder that a path or a name stands for. Without either: the project's only assessment, or the default."""
+    here = _working_project() or Path.cwd()
+    if name is None:
+        return (
+            Path.cwd()
+            if Path("assessment.yml").is_file()
+            else _only_assessment(here if _assessments(here) else bundled_project())
+        )
+    path, known = Path(name), _assessments(bundled_project()) | _assessments(here)
+    if (path / "assessment.yml").is_file():
+        return path
+    if path.name == "assessment.yml" and path.is_file():
+        return path.parent
+    if _is_project(path):
+        return _only_assessment(path)
+    if (here / "data" / path).is_dir():
+        return here / "data" / path
+    if str(name) in known:
+        return known[str(name)]
+    if path.is_dir():
+        return path
+    raise InputError(
+        Problem(str(name), f"there is no such folder, assessment under data/, or example.{suggest(str(name), known)}")
+    )
+
+
+def create_project(folder: Path, example: str | None = None) -> Path:
+    """Write a self-contained Quarto project, and return the folder of its assessment."""
+    source, examples = bundled_project(), _assessments(bundled_project())
+    example = example or DEFAULT_ASSESSMENT
+    if example not in examples:
+        raise InputError(Problem("--example", f'there is no example "{example}".{suggest(example, examples)}'))
+    if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
+        raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
+    assessment = folder / "data" / example
+    for original, copy in {**{source / part: folder / part for part in _PARTS}, examples[example]: assessment}.items():
+        for file in [original] if original.is_file() else filter(Path.is_file, original.rglob("*")):
+            target = copy / file.relative_to(original)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+    (folder / ".gitignore").write_text(_IGNORED, encoding="utf-8")
+    return assessment

@@ -1,0 +1,42 @@
+"""The steps that `quarto render` runs before and after it typesets."""
+
+import json
+import os
+from pathlib import Path
+
+from otolith.errors import InputError, OtolithError, Problem
+from otolith.report.typesetting import finish_quarto, prepare_quarto
+from otolith.results import Results
+from otolith.workflow.output import Output
+from otolith.workflow.pipeline import Pipeline
+from otolith.workflow.project import find_assessment
+from otolith.workflow.request import Request
+
+_HANDOVER = Path("_typeset") / "results.json"
+
+
+def _request() -> Request:
+    """The assessment comes from a profile or OTOLITH_ASSESSMENT. The profile `draft` asks for a draft."""
+    profiles = [name for name in os.environ.get("QUARTO_PROFILE", "").replace(",", " ").split() if name]
+    names, year = [name for name in profiles if name != "draft"], os.environ.get("OTOLITH_YEAR", "").strip()
+    if len(names) > 1:
+        raise InputError(Problem("--profile", f"name one assessment, not {' and '.join(names)}."))
+    if year and not year.isdigit():
+        raise InputError(Problem("OTOLITH_YEAR", f'"{year}" is not a year.'))
+    folder = find_assessment(names[0] if names else os.environ.get("OTOLITH_ASSESSMENT") or None)
+    return Request(folder, int(year) if year else None, draft="draft" in profiles)
+
+
+def before_render() -> None:
+    pipeline = Pipeline(_request())
+    results = pipeline.report(lambda document: prepare_quarto(Path.cwd(), document, pipeline.request.folder / "text"))
+    _HANDOVER.write_text(json.dumps([str(pipeline.output.folder), results.manifest["key"]]), encoding="utf-8")
+
+
+def after_render() -> list[Path]:
+    folder, key = json.loads(_HANDOVER.read_text(encoding="utf-8"))
+    output = Output(Path(folder), draft=False)
+    with output.locked(lambda: None):
+        if Results(output.results).manifest["key"] != key:
+            raise OtolithError(f"Another run changed {output.results} while Quarto was typesetting. Render again.")
+        return finish_quarto(Path.cwd(), output.folder)

@@ -1,0 +1,38 @@
+"""What a user asked to be run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from otolith.inputs import Assessment, load
+
+# A draft does at most this much, unless --set says otherwise.
+_DRAFT_LIMITS = {
+    "estimation.restarts": 4,
+    "estimation.variant_restarts": 0,
+    "benchmarks.simulation.replicates": 100,
+    "diagnostics.peels": 3,
+    "diagnostics.hindcast": 2,
+    "ensemble.replicates": 12,
+    "projections.replicates": 200,
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    folder: Path
+    year: int | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    draft: bool = False
+
+    def load(self) -> Assessment:
+        assessment = load(self.folder, self.year, self.changes)
+        limited = {}
+        for path, limit in _DRAFT_LIMITS.items() if self.draft else ():
+            value: Any = assessment.settings
+            for key in path.split("."):
+                value = getattr(value, key, None)
+            if value is not None and value > limit and path not in self.changes:
+                limited[path] = limit
+        return assessment.with_settings(limited) if limited else assessment

@@ -1,0 +1,85 @@
+"""What a stage's notebook works with: its assessment, the earlier stages' results, and workers."""
+
+import functools
+import json
+import os
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from otolith import storage
+from otolith.errors import InputError, OtolithError, Problem
+from otolith.estimation.workers import Workers, usable_cores
+from otolith.inputs import Assessment
+from otolith.results.folder import write_table
+from otolith.results.frames import Tables
+from otolith.workflow.kernel import CONTEXT, PROGRESS
+from otolith.workflow.output import Output
+from otolith.workflow.plan import FITTING_CODE, STEPS, code_digest, second_models
+from otolith.workflow.project import find_assessment
+from otolith.workflow.request import Request
+
+Kept = TypeVar("Kept")
+
+
+@functools.cache
+def _shared_workers(jobs: int, scheduler: str | None) -> Workers:
+    # One kernel runs every stage, so the workers start, and load the compiled model, only once.
+    return Workers(jobs, scheduler)
+
+
+@dataclass
+class _ProgressFile:
+    path: Path
+    written: float = 0
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        if done in (0, total) or time.monotonic() - self.written > 0.2:
+            self.written = time.monotonic()
+            self.path.write_text(json.dumps([label, done, total]), encoding="utf-8")
+
+
+class Stage:
+    """Run by hand in Jupyter, a stage reads the default output folder and writes to a temporary one."""
+
+    def __init__(self, name: str, assessment: str, year: int | None, changes: str, draft: bool) -> None:
+        # Paths come from the environment, so that the executed notebook holds none.
+        context: dict[str, Any] = json.loads(os.environ.get(CONTEXT, "{}"))
+        folder = Path(context["folder"]) if context else find_assessment(assessment)
+        self.assessment: Assessment = Request(folder, year, json.loads(changes), draft).load()
+        self.settings = self.assessment.settings
+        if context and storage.digest(STEPS[name].inputs(self.assessment)) != context["inputs"][name]:
+            raise InputError(Problem(assessment, "its files changed while the stages were running. Run it again."))
+        default = folder.resolve().parents[1] / "_output" / self.assessment.name if not context else None
+        self.output = Output(default or Path(context["out"]), draft)
+        self.folder = Path(context["work"]) / name if context else Path(tempfile.mkdtemp(prefix="otolith-"))
+        self.jobs: int = context.get("jobs") or usable_cores()
+        self.workers = _shared_workers(self.jobs, context.get("scheduler"))
+        self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
+        code = code_digest(STEPS[name].code if name == "ensemble" else FITTING_CODE)
+        self.memory = storage.Memory(self.output.memory(name) if context else None, code)
+
+    @functools.cached_property
+    def models(self) -> dict[str, Assessment]:
+        """The base run and the second models, by id."""
+        return {"base": self.assessment, **second_models(self.assessment)}
+
+    def earlier(self, stage: str, kind: type[Kept]) -> Kept:
+        """What an earlier stage passed on."""
+        if (value := storage.restore(self.output.stage(stage) / "state.json", kind)) is None:
+            raise OtolithError(f"The {stage} stage has no results yet. Run otolith run first.")
+        return value
+
+    def pass_on(self, kind: type[Kept], value: Kept) -> None:
+        """Keep something for later stages."""
+        storage.save(self.folder / "state.json", kind, value)
+
+    def finish(self, tables: Tables) -> None:
+        """Write the stage's tables, which are in tonnes and fish."""
+        (self.folder / "tables").mkdir(parents=True, exist_ok=True)
+        for name, table in tables.items():
+            if len(table):
+                write_table(self.folder / "tables" / f"{name}.csv", table)
+        self.memory.forget_unused()

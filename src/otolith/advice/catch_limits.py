@@ -21,7 +21,7 @@ class CatchLimits:
     """Landings in each year from the start of management."""
 
     years: range
-    limits: dict[str, Floats]  # ofl and yield_at_oy; with a P*, also abc and ofl_after_abc
+    limits: dict[str, Floats]  # ofl, yield_at_mfmt and yield_at_oy; with a P*, also abc
 
 
 def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Floats]:
@@ -36,20 +36,24 @@ def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Float
             abc.append(float(np.quantile(limits, p_star)))
             ofl.append(float(np.median(limits)))
         _, state = advance(future, state, Control("landings", abc[-1]) if year in years else control)
-    return {"abc": np.array(abc), "ofl_after_abc": np.array(ofl)}
+    return {"ofl": np.array(ofl), "abc": np.array(abc)}
 
 
 def catch_limits(expected: Outlook, replicates: Outlook) -> CatchLimits:
-    """The OFL and the yield at the F of optimum yield are deterministic, each with its F held in every year."""
+    """The yields are deterministic, each with its F held in every year, and the OFL is that at the MFMT.
+
+    With a P*, the OFL is instead the median over replicates, given that the earlier ABCs were taken.
+    """
     options = expected.options
     start = expected.years.resolve(options.management_starts)
     years = range(start, min(start + options.catch_limit_years, expected.calendar.stop))
     shown = slice(years.start - expected.calendar.start, years.stop - expected.calendar.start)
     limits = {
         name: project(expected.future, controls(expected, schedule))["landings"][shown, 0]
-        for name, schedule in (("ofl", Schedule(f="msy")), ("yield_at_oy", Schedule(f="oy")))
+        for name, schedule in (("yield_at_mfmt", Schedule(f="msy")), ("yield_at_oy", Schedule(f="oy")))
     }
-    return CatchLimits(years, limits | (_by_p_star(replicates, years, options.p_star) if options.p_star else {}))
+    legal = _by_p_star(replicates, years, options.p_star) if options.p_star else {"ofl": limits["yield_at_mfmt"]}
+    return CatchLimits(years, legal | limits)
 
 
 def rebuilding_times(base: Start, starts: Sequence[Start], settings: Settings) -> dict[str, float]:

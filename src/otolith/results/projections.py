@@ -74,7 +74,8 @@ def projection_tables(base: Run, members: Sequence[Start], sensitivities: Mappin
         projection = run_scenario(expected, replicates, scenario)
         paths += _paths(name, projection, expected.calendar)
         summaries.append(_summary(name, projection, expected))
-    limits = catch_limits(expected, replicates)
+    # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
+    limits = catch_limits(expected, stochastic(members, settings) if members else replicates)
     others = {name: sensitivities[name] for name in (options.decision_table.runs if options.decision_table else ())}
     compared = {
         name: Start.of(run.fit, run.settings, run.benchmarks)
@@ -84,6 +85,7 @@ def projection_tables(base: Run, members: Sequence[Start], sensitivities: Mappin
     basis = {
         "kind": "ensemble" if from_ensemble else "recruitment",
         "runs": len(starts),
+        "abc_runs": len(members) or 1,
         "replicates": options.replicates,
         "f_current": expected.references["f_current"][0],
         "recruitment_sd": float(np.sqrt(start.stock.variance))

@@ -15,7 +15,7 @@ _DIMENSIONS = (
     ("numbers", r".*_fish|recruits|.*_recruits|r0|r_msy|abundance"),
     ("ssb", r"ssb|ssb_.*|msst"),
     ("biomass", r"biomass|b_msy|b_unfished|carrying_capacity"),
-    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|releases|ofl.*|abc"),
+    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|releases|ofl|abc"),
     ("length", r"length|linf"),
     ("years", r"generation_time|t_min|t_max|t0"),
 )

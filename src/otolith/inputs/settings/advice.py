@@ -155,8 +155,8 @@ class Projections(Section):
     """Future recruitment deviations stay within this many standard deviations."""
     max_f: Positive = 5
     """The highest F used to take fixed landings."""
-    p_star: Probability | None = None
-    """The accepted probability of overfishing, which sets the ABC."""
+    p_star: Annotated[float, Field(gt=0, le=0.5)] | None = None
+    """The accepted probability of overfishing, which sets the ABC. It uses the ensemble if there is one."""
     catch_limit_years: Annotated[int, Field(ge=1)] = 5
     """Years of OFL and ABC, from the start of management."""
     scenarios: dict[str, Scenario] = Field(default_factory=dict)

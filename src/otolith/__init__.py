@@ -7,7 +7,7 @@ from otolith.errors import InputError, OtolithError
 
 if TYPE_CHECKING:
     from otolith.advice import benchmarks
-    from otolith.api import check, load, new, render, run
+    from otolith.api import check, import_assessment, load, new, render, run
     from otolith.estimation import estimate
     from otolith.fit import Fit
     from otolith.inputs import Assessment, variant
@@ -22,6 +22,7 @@ __all__ = [
     "benchmarks",
     "check",
     "estimate",
+    "import_assessment",
     "load",
     "new",
     "render",

@@ -36,6 +36,13 @@ def new(folder: str | Path, *, example: str | None = None) -> Path:
     return create_project(Path(folder), example)
 
 
+def import_assessment(format_name: str, file: str | Path, folder: str | Path) -> str:
+    """Write an assessment folder from another program's file, and return the notes on what was inferred."""
+    from otolith import importing
+
+    return importing.import_assessment(format_name, Path(file), Path(folder))
+
+
 def run(
     assessment: Name = None,
     *,

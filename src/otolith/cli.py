@@ -110,6 +110,16 @@ def new(
     typer.echo(f"The assessment is in {assessment}. In {folder}, run: otolith render")
 
 
+@app.command("import")
+def import_assessment(
+    format_name: Annotated[str, typer.Argument(metavar="FORMAT", help="The program that wrote the file: bam.")],
+    file: Annotated[Path, typer.Argument(help="For bam, the .rdat file.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+) -> None:
+    """Write an assessment folder from another program's file."""
+    typer.echo(otolith.import_assessment(format_name, file, folder))
+
+
 @app.command(hidden=True)
 def quarto_pre_render() -> None:
     from otolith.workflow.quarto import before_render

@@ -96,6 +96,7 @@ class AgeStructure:
     numbers: Floats  # [year + 1, age], on 1 January
     natural_mortality: Floats  # [year + 1, age]
     weight: Floats  # [year + 1, age]
+    catch_weight: Floats  # [fishery, year, age]
     spawning_output: Floats  # [year + 1, age], per fish
     spawning_time: float
     fisheries: tuple[Fishery, ...]
@@ -122,6 +123,11 @@ class AgeStructure:
         """Fish killed, by [fishery, year, age]."""
         total = self.total_mortality
         return self.fishing_mortality * self.numbers[:-1] * -np.expm1(-total) / total
+
+    @cached_property
+    def removals(self) -> Floats:
+        """The weight killed, by [fishery, year]."""
+        return np.vecdot(self.catch, self.catch_weight)
 
     @property
     def landed(self) -> Bools:

@@ -27,7 +27,7 @@ class CatchLimits:
 def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Floats]:
     """Each year's ABC is the catch with that chance of overfishing, given that the earlier ABCs were taken."""
     future, abc, ofl = outlook.future, [], []
-    state = future.stock.opening(future.multipliers.shape[1])
+    state = future.opening()
     planned = controls(outlook, Schedule(f="msy"), years=range(outlook.calendar.start, years.stop))
     for year, multiplier, control in zip(outlook.calendar, future.multipliers, planned, strict=False):
         state = future.stock.recruited(state, multiplier, None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks
 from otolith.advice.projecting import Future, recruitment_noise
-from otolith.advice.stock import Stock, stacked, stock_of
+from otolith.advice.stock import AgeStock, Stock, stacked, stock_of
 from otolith.arrays import Floats, geometric_mean
 from otolith.fit import Fit
 from otolith.inputs import Settings
@@ -88,7 +88,14 @@ def stochastic(starts: Sequence[Start], settings: Settings, years: int | None = 
     sd = np.sqrt([start.stock.variance for start in starts])[chosen]
     if options.recruitment_sd is not None:
         sd = np.full(options.replicates, options.recruitment_sd)
-    shape = (years or _length(settings), options.replicates)
-    return _outlook(
-        starts, chosen, settings, recruitment_noise(stream(settings.seed, "projections"), shape, sd, options.truncation)
+    stock = starts[0].stock
+    lengths = {
+        "projections": years or _length(settings),
+        "recent": len(stock.unseen) if isinstance(stock, AgeStock) else 0,
+    }
+    noise, recent = (
+        recruitment_noise(stream(settings.seed, purpose), (length, options.replicates), sd, options.truncation)
+        for purpose, length in lengths.items()
     )
+    outlook = _outlook(starts, chosen, settings, noise)
+    return replace(outlook, future=replace(outlook.future, recent=recent))

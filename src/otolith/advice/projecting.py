@@ -28,6 +28,10 @@ class Future:
     multipliers: Floats  # [year, replicate], of median recruitment
     max_f: float
     level: Floats | None = None  # recruitment that replaces the curve
+    recent: Floats | None = None  # [cohort, replicate]: multipliers for past recruitment that was not estimated
+
+    def opening(self) -> State:
+        return self.stock.opening(self.multipliers.shape[1], self.recent)
 
 
 def recruitment_noise(
@@ -70,7 +74,7 @@ def advance(future: Future, state: State, control: Control) -> tuple[dict[str, F
 
 def project(future: Future, controls: Sequence[Control]) -> dict[str, Floats]:
     """Each quantity by [year, replicate], for as many years as there are controls."""
-    state, outcomes = future.stock.opening(future.multipliers.shape[1]), []
+    state, outcomes = future.opening(), []
     for multiplier, control in zip(future.multipliers, controls, strict=False):
         outcome, state = advance(future, future.stock.recruited(state, multiplier, future.level), control)
         outcomes.append({name: np.array(values) for name, values in outcome.items()})

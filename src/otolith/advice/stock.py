@@ -35,12 +35,15 @@ class AgeStock:
     landed: Floats  # [..., age]: selectivity of landings
     discarded: Floats  # [..., age]: selectivity of dead discards
     weight: Floats  # [..., age]
+    landed_weight: Floats  # [..., age]: selectivity of landings times the weight of a landed fish
+    discarded_weight: Floats  # [..., age]
     spawning_output: Floats  # [..., age]
     r0: Floats
     steepness: Floats
     unfished_spawners: Floats
     variance: Floats
     numbers: Floats  # [..., age], after the last year
+    unseen: Floats  # [..., cohort]: for the latest cohorts, which had no deviation, the curve over their recruitment
     parents: Floats  # [..., lag]
 
     def _total(self, f: Floats) -> Floats:
@@ -48,16 +51,15 @@ class AgeStock:
 
     def _outcome(self, numbers: Floats, f: Floats, total: Floats, dying: Floats) -> Outcome:
         exposed = numbers * dying / total
-        landed, discarded = exposed * self.landed, exposed * self.discarded
         spawning = numbers * np.exp(-self.spawning_time * total) if self.spawning_time else numbers
         return {
             "ssb": np.vecdot(spawning, self.spawning_output),
             "biomass": np.vecdot(numbers, self.weight),
             "recruits": numbers[..., 0],
-            "landings": f * np.vecdot(landed, self.weight),
-            "discards": f * np.vecdot(discarded, self.weight),
-            "landed_fish": f * landed.sum(axis=-1),
-            "discarded_fish": f * discarded.sum(axis=-1),
+            "landings": f * np.vecdot(exposed, self.landed_weight),
+            "discards": f * np.vecdot(exposed, self.discarded_weight),
+            "landed_fish": f * np.vecdot(exposed, self.landed),
+            "discarded_fish": f * np.vecdot(exposed, self.discarded),
         }
 
     def per_recruit(self, f: Floats) -> Outcome:
@@ -79,8 +81,14 @@ class AgeStock:
         recruits = equilibrium_recruits(np, each["ssb"], *curve)
         return {name: recruits * value for name, value in each.items()}
 
-    def opening(self, count: int) -> State:
-        return State(*(np.broadcast_to(part, (count, part.shape[-1])) for part in (self.numbers, self.parents)))
+    def opening(self, count: int, noise: Floats | None = None) -> State:
+        """The first state. `noise`, by [cohort, replicate], makes the cohorts that no data have shown yet random."""
+        numbers, parents = (
+            np.broadcast_to(part, (count, part.shape[-1])).copy() for part in (self.numbers, self.parents)
+        )
+        if noise is not None:
+            numbers[:, 1 : 1 + len(noise)] *= self.unseen * noise.T
+        return State(numbers, parents)
 
     def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
         """The state with this year's recruits: a multiple of the curve, or of a fixed level."""
@@ -90,7 +98,7 @@ class AgeStock:
 
     def landings(self, state: State, f: Floats) -> Floats:
         total = self._total(f)
-        return f * np.vecdot(state.numbers * -np.expm1(-total) / total, self.landed * self.weight)
+        return f * np.vecdot(state.numbers * -np.expm1(-total) / total, self.landed_weight)
 
     def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
         """The year's outcome, and the next state before its recruits."""
@@ -120,7 +128,7 @@ class BiomassStock:
         )
         return {"ssb": biomass, "biomass": biomass, "landings": f * biomass}
 
-    def opening(self, count: int) -> State:
+    def opening(self, count: int, noise: Floats | None = None) -> State:
         return State(np.broadcast_to(self.biomass, count), np.empty((count, 0)))
 
     def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
@@ -151,7 +159,15 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         recent = states.full_f[:, np.flatnonzero(states.full_f[states.landed].any(axis=0))[-1]]
     pattern = recent[:, None] * states.selectivity[:, -1]
     pattern /= pattern.sum(axis=0).max()
-    curve, spawners = states.recruitment, fit.ssb[:-1]
+    curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]
+    estimated = np.flatnonzero(~np.isnan(states.recruitment_deviations))
+    unseen = min(len(spawners) - 1 - estimated[-1], len(states.ages) - 2) if len(estimated) else 0
+    medians = [
+        beverton_holt(
+            spawners[max(len(spawners) - age - curve.lag, 0)], curve.r0, curve.steepness, curve.unfished_spawners
+        )
+        for age in range(1, unseen + 1)
+    ]
     return AgeStock(
         states.spawning_time,
         int(states.ages[0]),
@@ -160,9 +176,12 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         pattern[states.landed].sum(axis=0),
         pattern[~states.landed].sum(axis=0),
         states.weight[-2],
+        weighed[states.landed].sum(axis=0),
+        weighed[~states.landed].sum(axis=0),
         states.spawning_output[-2],
         *map(np.asarray, (curve.r0, curve.steepness, curve.unfished_spawners, curve.variance)),
         numbers=states.numbers[-1],
+        unseen=np.array(medians) / states.numbers[-2 : -2 - unseen : -1, 0],
         parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
     )
 

@@ -38,7 +38,7 @@ def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[s
             "spr": static_spr(states),
         }
         if not states.landed.all():
-            series["discards"] = np.vecdot(states.catch[~states.landed].sum(axis=0), states.weight[:-1])
+            series["discards"] = states.removals[~states.landed].sum(axis=0)
     for name, (quantity, benchmark) in _RATIOS.items():
         if quantity in series and benchmark in benchmarks:
             series[name] = series[quantity] / benchmarks[benchmark]

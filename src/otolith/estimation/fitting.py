@@ -13,7 +13,7 @@ from otolith.estimation.uncertainty import with_covariance
 from otolith.estimation.workers import Workers
 from otolith.fit import Estimates, Fit
 from otolith.inputs import Assessment
-from otolith.models import Problem, problem_of
+from otolith.models import Problem, given_fit, problem_of
 from otolith.randomness import stream
 
 SAME_OPTIMUM = 1e-3  # searches whose objectives are closer than this found the same optimum
@@ -86,6 +86,8 @@ def search(
 
     `like` is an assessment whose compiled model this one may share.
     """
+    if assessment.settings.estimates == "given":
+        return Search(given_fit(assessment), (), 0)
     problem, options, workers = problem_of(assessment, like), assessment.settings.estimation, workers or Workers()
     restarts = options.restarts if restarts is None else restarts
     workers.progress("first search", 0, 1)

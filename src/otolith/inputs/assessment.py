@@ -69,6 +69,7 @@ class Assessment:
     def fingerprint(self, *sections: str) -> str:
         """A hash of all that a fit depends on, and of further sections of the settings. Labels are left out."""
         used = {"model", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", self.settings.model}
+        used |= {"estimates", "given"}
         dumped = self.settings.model_dump(mode="json", include=used | set(sections))
         digest = hashlib.sha256(json.dumps([_unlabelled(dumped), self.settings.benchmarks.f_measure]).encode())
         for name, table in self.tables.items():

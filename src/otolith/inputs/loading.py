@@ -30,11 +30,14 @@ def _files(folder: Path, typed: SettingsFile) -> tuple[dict[str, str], list[Prob
     needed = {
         "landings": True,
         "life_history": has_ages,
+        "given_numbers": typed.tree.get("estimates") == "given",
         "indices": bool(typed.tree.get("indices")),
         "discards": any(isinstance(fleet, Mapping) and fleet.get("discards") for fleet in fleets),
     }
     files = {}
     for name in LAYOUTS if has_ages else _WITHOUT_AGES:
+        if name.startswith("given_") and not needed["given_numbers"]:
+            continue
         if isinstance(chosen.get(name), str):
             files[name] = chosen[name]
         elif needed.get(name) or (name not in chosen and (folder / f"{name}.csv").exists()):
@@ -49,6 +52,8 @@ def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[
     sizes = tables.get("sample_sizes")
     for kind in ("age", "length"):
         name = f"{kind}_comps"
+        if typed.tree.get("estimates") == "given":
+            continue
         if sizes and kind in sizes["kind"] and name not in files and name not in (typed.tree.get("tables") or ()):
             remedy = f"To do without it, set tables.{name} to null."
             yield Problem(f"{name}.csv", f"the file is missing, though {sizes.file} lists {kind} samples. {remedy}")

@@ -46,19 +46,20 @@ _CATCH = Layout(
     ("fleet", "year"),
     {"year": _YEAR, "fleet": _NAME, "value": _AMOUNT, "unit": Column("unit", True, True), "cv": _optional(above=0)},
 )
+_AGE_COMPS = Layout(("source", "year", "age"), {"year": _YEAR, "source": _NAME, "age": _AGE, "proportion": _AMOUNT})
+_LENGTH_COMPS = Layout(
+    ("source", "year", "length_mm"),
+    {"year": _YEAR, "source": _NAME, "length_mm": Column("number", above=0), "proportion": _AMOUNT},
+)
+SPAWNING = "spawning"  # the source in `weight_at_age.csv` whose weights make up spawning stock
 WEIGHT_COLUMNS = {f"weight_{unit}": unit for unit in ("g", "lb", "kg", "mt")}
 
 LAYOUTS: dict[str, Layout] = {
     "landings": _CATCH,
     "discards": _CATCH,
     "indices": Layout(("index", "year"), {"year": _YEAR, "index": _NAME, "value": _AMOUNT, "cv": _optional(above=0)}),
-    "age_comps": Layout(
-        ("source", "year", "age"), {"year": _YEAR, "source": _NAME, "age": _AGE, "proportion": _AMOUNT}
-    ),
-    "length_comps": Layout(
-        ("source", "year", "length_mm"),
-        {"year": _YEAR, "source": _NAME, "length_mm": Column("number", above=0), "proportion": _AMOUNT},
-    ),
+    "age_comps": _AGE_COMPS,
+    "length_comps": _LENGTH_COMPS,
     "length_comp_flags": Layout(("source", "year"), {"year": _YEAR, "source": _NAME}, ("legible_sum", "status")),
     "sample_sizes": Layout(
         ("kind", "source", "year"),
@@ -86,6 +87,21 @@ LAYOUTS: dict[str, Layout] = {
         {"from_reading": _NAME, "to_reading": _NAME, "from_age": _AGE, "to_age": _AGE, "proportion": _SHARE},
     ),
     "ageing_error": Layout(("true_age", "read_age"), {"true_age": _AGE, "read_age": _AGE, "proportion": _SHARE}),
+    "weight_at_age": Layout(
+        ("source", "year", "age"),
+        {"source": _NOTE, "year": replace(_YEAR, required=False), "age": _AGE}
+        | dict.fromkeys(WEIGHT_COLUMNS, Column("number", False, minimum=0)),
+    ),
+    "given_numbers": Layout(("year", "age"), {"year": _YEAR, "age": _AGE, "value": _AMOUNT, "unit": Column("unit")}),
+    "given_f": Layout(("source", "year"), {"year": _YEAR, "source": _NAME, "value": _AMOUNT}),
+    "given_selectivity": Layout(
+        ("source", "year", "age"),
+        {"source": _NAME, "year": replace(_YEAR, required=False), "age": _AGE, "value": Column("number", minimum=0)},
+    ),
+    "given_ssb": Layout(("year",), {"year": _YEAR, "value": Column("number", above=0)}),
+    "given_indices": Layout(("index", "year"), {"year": _YEAR, "index": _NAME, "value": _AMOUNT}),
+    "given_age_comps": _AGE_COMPS,
+    "given_length_comps": _LENGTH_COMPS,
     "regulations": Layout(
         (),
         {

@@ -2,9 +2,10 @@
 
 from otolith.inputs import Assessment
 from otolith.models import catch_at_age, production
+from otolith.models.given import given_fit
 from otolith.models.problem import Problem
 
-__all__ = ["Problem", "problem_of"]
+__all__ = ["Problem", "given_fit", "problem_of"]
 
 _MODELS = {"catch_at_age": catch_at_age.CatchAtAgeProblem, "production": production.ProductionProblem}
 

@@ -130,15 +130,17 @@ class Builder:
         self.add(name, (), Label(name), given, default, scale, jitter)
 
     def finish(self) -> Parameters:
-        labels, places, start, lower, upper, phase, scale, jitter = zip(*self._rows, strict=True)
+        labels, places, start, lower, upper, phase, scale, jitter = (
+            zip(*self._rows, strict=True) if self._rows else [()] * 8
+        )
         return Parameters(
             labels,
             *(np.array(column, float) for column in (start, lower, upper)),
-            phase=np.array(phase),
+            phase=np.array(phase, int),
             scale=np.array(scale, float),
             jitter=np.array(jitter, float),
             shapes=tuple((name, shape) for name, (_, shape) in self._blocks.items()),
-            places=np.array(places),
+            places=np.array(places, int),
             blank=np.array(self._blank),
             priors={kind: Priors(*map(np.array, zip(*rows, strict=True))) for kind, rows in self._priors.items()},
         )

@@ -107,14 +107,16 @@ def _ages(run: str, years: np.ndarray, states: AgeStructure) -> Tables:
         "biomass": states.numbers * states.weight,
         "f": states.fishing_mortality.sum(axis=0),
         "landed_fish": states.catch[landed].sum(axis=0),
-        "landings": states.catch[landed].sum(axis=0) * weight,
+        "landings": (states.catch * states.catch_weight)[landed].sum(axis=0),
     }
     if not landed.all():
         at_age["discarded_fish"] = states.catch[~landed].sum(axis=0)
     by_fleet = []
-    for (kind, fleet), f, catch in zip(states.fisheries, states.full_f, states.catch, strict=True):
+    for (kind, fleet), f, catch, removals in zip(
+        states.fisheries, states.full_f, states.catch, states.removals, strict=True
+    ):
         in_fish, in_weight = quantities_of(kind, np.array([False, True]))
-        for quantity, values in (("f", f), (in_weight, np.vecdot(catch, weight)), (in_fish, catch.sum(axis=1))):
+        for quantity, values in (("f", f), (in_weight, removals), (in_fish, catch.sum(axis=1))):
             by_fleet.append(
                 grid({"run": run, "kind": kind, "source": fleet, "quantity": quantity}, {"year": years}, value=values)
             )

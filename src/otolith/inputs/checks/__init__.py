@@ -4,6 +4,7 @@ from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.ages import age_structure_problems
 from otolith.inputs.checks.doubts import doubts
+from otolith.inputs.checks.given import given_problems
 from otolith.inputs.checks.series import name_problems, series_problems
 from otolith.inputs.checks.settings import settings_problems
 
@@ -15,4 +16,6 @@ def problems_of(assessment: Assessment) -> list[Problem]:
     problems = list(series_problems(assessment))
     if assessment.settings.model != "production" and assessment.settings.ages:
         problems += age_structure_problems(assessment)
+    if assessment.settings.estimates == "given":
+        problems += given_problems(assessment)
     return problems

@@ -15,15 +15,16 @@ from otolith.inputs.compositions import (
     nearest_bins,
     sample_sizes,
 )
-from otolith.inputs.life_history import weight_column
+from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.tables import Table
 
 
-def _missing_ages(table: Table, year_column: str, ages: range) -> Iterator[Problem]:
+def missing_ages(table: Table, year_column: str, ages: range) -> Iterator[Problem]:
     years = table[year_column] if year_column in table else np.zeros(len(table), int)
     for year in np.unique(years):
         if missing := sorted(set(ages) - set(table["age"][years == year].tolist())):
-            where = f" for {year}" if year else ""
+            source = f' of "{table["source"][0]}"' if "source" in table and table["source"][0] else ""
+            where = source + (f" in {year}" if year else "")
             yield Problem(table.file, f"there is no row{where} for age {', '.join(map(str, missing))}.")
 
 
@@ -35,14 +36,21 @@ def _life_history_problems(assessment: Assessment) -> Iterator[Problem]:
     if not len(table):
         yield Problem(table.file, "the model needs a row for each age.")
         return
-    yield from _missing_ages(table, "year", ages)
-    yield from _missing_ages(periods, "first_year", ages)
+    yield from missing_ages(table, "year", ages)
+    yield from missing_ages(periods, "first_year", ages)
     at_age, keys = "natural_mortality" in table, ("biology", "natural_mortality")
     if not at_age and biology.natural_mortality is None:
         yield problem(keys, f"give it here, or as a column of {table.file}.")
     if at_age and biology.natural_mortality and not biology.natural_mortality_of_table:
         yield problem(keys, f"{table.file} has M at age, so natural_mortality_of_table must say what that stands for.")
-    if not weight_column(table) and not (biology.growth and biology.length_weight):
+    others = by_source(assessment.tables["weight_at_age"], settings)
+    for rows in others.values():
+        yield from missing_ages(rows, "year", ages)
+        if not weight_column(rows):
+            yield Problem(
+                rows.file, 'column "weight_kg" is missing; weight_g, weight_lb or weight_mt would also do.', "row 1"
+            )
+    if not weight_column(table) and ("", "") not in others and not (biology.growth and biology.length_weight):
         yield Problem(table.file, "weights are missing. Add a column weight_kg, or biology.growth and length_weight.")
     if biology.spawners == "fecundity":
         if "fecundity" not in table:

@@ -22,13 +22,26 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
         ):
             years = ", ".join(map(str, gaps))
             yield Problem(file, f"{subject} has no value for {years}, so its F is taken from the neighbouring years.")
-        if series.years[-1] < last:
+        if series.years[-1] < last and settings.estimates == "estimated":
             yield Problem(file, f"{subject} has no {series.kind} after {series.years[-1]}, so they are taken as zero.")
+    sampled = {each.name for each in assessment.compositions if each.kind == "index"}
     for series in assessment.indices:
-        if not len(series.years):
+        if not len(series.years) and series.name not in sampled:
             yield Problem(
                 assessment.tables["indices"].file, f'index "{series.name}" has no value in the model\'s years.'
             )
+    if (
+        settings.estimates == "given"
+        and (given := assessment.files["given_numbers"])["year"].max() > settings.years.last + 1
+    ):
+        yield Problem(given.file, f"these estimates were made with data from after {settings.years.last}.")
+    history = assessment.tables["life_history"]
+    if (
+        settings.biology.spawners == "both_sexes"
+        and len(history)
+        and not {"maturity", "male_maturity"} & history.columns.keys()
+    ):
+        yield Problem(history.file, "there is no male_maturity, so males are taken to mature as females do.")
     table = assessment.tables["indices"]
     for position in np.flatnonzero(table["value"] == 0):
         yield table.problem(position, "an index of zero has no logarithm, so it is not fitted.")

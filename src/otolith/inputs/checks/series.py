@@ -8,7 +8,7 @@ import numpy as np
 from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.series import units_of
-from otolith.inputs.tables import Table
+from otolith.inputs.tables import SPAWNING, Table
 
 
 def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Iterator[Problem]:
@@ -19,8 +19,9 @@ def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Itera
     )
     sources = fleets | indices | {f"{name}_index" for name in indices}
     sources |= {f"{name}_{kind}" for name in fleets for kind in ("landings", "discards")}
-    for table in tables.values():
-        for column, known in (("fleet", fleets), ("index", indices), ("source", sources), ("kind", {"age", "length"})):
+    for key, table in tables.items():
+        allowed = sources | {"", SPAWNING} if key == "weight_at_age" else sources
+        for column, known in (("fleet", fleets), ("index", indices), ("source", allowed), ("kind", {"age", "length"})):
             for name in sorted(set(table[column].tolist()) - known) if column in table and known else ():
                 rows = np.sort(table.rows[table[column] == name])
                 more = f" It is in {len(rows)} rows." if len(rows) > 1 else ""
@@ -47,7 +48,12 @@ def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
                 )
         elif settings.model == "production" and unit.kind != "weight":
             yield table.problem(position, "a production model needs catches in weight.")
-        elif settings.model == "catch_at_age" and about.cv is None and np.isnan(table.numbers("cv")[position]):
+        elif (
+            settings.model == "catch_at_age"
+            and settings.estimates == "estimated"
+            and about.cv is None
+            and np.isnan(table.numbers("cv")[position])
+        ):
             if value > 0 or settings.catch_at_age.zero_catch == "observation":
                 yield table.problem(
                     position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.'
@@ -88,6 +94,8 @@ def series_problems(assessment: Assessment) -> Iterator[Problem]:
         yield from _production_problems(assessment)
         return
     table = assessment.tables["indices"]
-    for position in np.flatnonzero(np.isnan(table.numbers("cv")) & (table["value"] > 0)):
+    for position in np.flatnonzero(
+        np.isnan(table.numbers("cv")) & (table["value"] > 0) & (settings.estimates != "given")
+    ):
         if settings.indices[name := str(table["index"][position])].cv is None:
             yield table.problem(position, f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml.')

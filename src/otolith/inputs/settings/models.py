@@ -184,6 +184,21 @@ class CatchAtAge(Section):
         return self
 
 
+class Given(Section):
+    """The stock-recruit curve of estimates made elsewhere. Their states are in the tables named `given_*.csv`."""
+
+    source: str
+    """Where the estimates come from, as the report says it."""
+    r0: Positive
+    """Unfished recruitment, in fish."""
+    steepness: Annotated[float, Field(ge=0.2, le=1)]
+    """Steepness."""
+    recruitment_sd: NonNegative = 0
+    """The standard deviation of log recruitment, which gives the bias correction."""
+    unfished_spawners: Positive | None = None
+    """The curve's unfished spawning stock per recruit. By default, that of the last year's biology."""
+
+
 class Production(Section):
     """The surplus-production model, conditioned on landings."""
 

@@ -8,7 +8,7 @@ from otolith.inputs.settings.advice import Benchmarks, Projections
 from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.inputs.settings.biology import Biology
 from otolith.inputs.settings.common import Ages, Count, Section, Years
-from otolith.inputs.settings.models import CatchAtAge, Estimation, Production
+from otolith.inputs.settings.models import CatchAtAge, Estimation, Given, Production
 from otolith.inputs.settings.report import Report, Stock
 from otolith.inputs.settings.sources import Fleet, Index, Source
 
@@ -22,6 +22,8 @@ class Settings(Section):
     """The stock."""
     model: Literal["catch_at_age", "production"] = "catch_at_age"
     """The model."""
+    estimates: Literal["estimated", "given"] = "estimated"
+    """Whether Otolith fits the model, or takes states that were estimated elsewhere and derives the advice."""
     years: Years
     """The years."""
     ages: Ages | None = None
@@ -40,6 +42,8 @@ class Settings(Section):
     """The catch-at-age model."""
     production: Production = Production()
     """The production model."""
+    given: Given | None = None
+    """Estimates made elsewhere."""
     estimation: Estimation = Estimation()
     """The search for the best fit."""
     benchmarks: Benchmarks = Benchmarks()

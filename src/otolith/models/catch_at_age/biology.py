@@ -29,12 +29,14 @@ class BiologyData(NamedTuple):
     spawning_per_tonne: Floats
     spawning_per_fish: Floats
     growth: GrowthData | None
+    sampled_weight: Floats | None  # [source, year, age]; NaN where a source's fish weigh as the stock's do
 
 
 class Biology(NamedTuple):
     natural_mortality: Array  # [year + 1, age]
     weight: Array  # [year + 1, age]
     spawning_output: Array  # [year + 1, age]
+    sampled_weight: Array  # [source, year, age], or [1, year, age] if all are alike
     length: Array | None  # [age]
     length_cv: Array | None  # [age]
 
@@ -52,7 +54,10 @@ def biology(parameters: Mapping[str, Array], data: BiologyData) -> tuple[Biology
     else:
         weight = jnp.asarray(data.weight)
     output = data.spawning_per_tonne * weight + data.spawning_per_fish
-    return Biology(jnp.asarray(data.natural_mortality), weight, output, length, cv), penalties
+    sampled = weight[None, :-1]
+    if data.sampled_weight is not None:
+        sampled = jnp.where(jnp.isnan(data.sampled_weight), sampled, data.sampled_weight)
+    return Biology(jnp.asarray(data.natural_mortality), weight, output, sampled, length, cv), penalties
 
 
 def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthData | None:
@@ -73,6 +78,7 @@ def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthD
 def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> BiologyData:
     history, relation = assessment.life_history, frame.settings.biology.length_weight
     has_lengths = any(each.measure == "length" and each.fitted.any() for each in assessment.compositions)
+    weights = [history.sampled_weight.get(source, np.nan * history.natural_mortality) for source in frame.sources]
     return BiologyData(
         frame.extended(history.natural_mortality),
         None if history.weight is None else frame.extended(history.weight),
@@ -80,4 +86,5 @@ def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> Bi
         frame.extended(history.spawning_per_tonne),
         frame.extended(history.spawning_per_fish),
         _set_up_growth(builder, frame, has_lengths),
+        np.array([frame.extended(each)[:-1] for each in weights]) if history.sampled_weight else None,
     )

@@ -8,12 +8,13 @@ import numpy as np
 
 from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition, FittedSeries, Label, StockRecruit
 from otolith.inputs import Assessment
+from otolith.models.by_age import fit_by_age
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.model import Data
 from otolith.models.catch_at_age.series import log_sigma
 
-_SCALARS = ("steepness", "recruitment_sd", "initial_f", "linf", "growth_k", "t0")
+_SCALARS = ("recruitment_sd", "initial_f", "linf", "growth_k", "t0")
 
 
 def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled: set[str]) -> Iterator[FittedSeries]:
@@ -26,7 +27,7 @@ def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled
         yield FittedSeries(replace(series, fitted=fitted), predicted, log_sigma(series, frame))
 
 
-def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates, lag: int) -> Fit:
+def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates) -> Fit:
     """`state` is the model's `State`, holding NumPy arrays."""
     settings, count, fisheries = assessment.settings, int(frame.modelled.sum()), len(assessment.catches)
     life, curve = state.biology, state.recruitment
@@ -36,6 +37,7 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         numbers=state.numbers[: count + 1],
         natural_mortality=life.natural_mortality[: count + 1],
         weight=life.weight[: count + 1],
+        catch_weight=np.broadcast_to(life.sampled_weight, state.selectivity.shape)[:fisheries, :count],
         spawning_output=life.spawning_output[: count + 1],
         spawning_time=settings.biology.spawning_time,
         fisheries=tuple(Fishery(*source) for source in frame.sources[:fisheries]),  # type: ignore[arg-type]
@@ -46,7 +48,7 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
             float(curve.steepness),
             float(curve.unfished_spawners[count - 1]),
             float(curve.variance),
-            lag,
+            frame.lag,
         ),
         recruitment_deviations=np.where(data.recruitment.free > 0, curve.deviations, np.nan)[: count + 1],
         index_selectivity=dict(zip(settings.indices, state.selectivity[fisheries:, :count], strict=True)),
@@ -73,18 +75,10 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         likelihood[component] = float(state.composition_likelihood[group][rows].sum())
     likelihood |= {name: float(term) for name, term in state.penalties.items()}
 
-    next_ssb = np.nan if stock.spawning_time else stock.numbers[-1] @ stock.spawning_output[-1]
     scalars = {name: value[Label(name)] for name in _SCALARS if Label(name) in value}
     scaled = {label.source for label in estimates.labels if label.name == "log_q"}
-    return Fit(
-        model="catch_at_age",
-        years=frame.years[:count],
-        ssb=np.append(state.ssb[:count], next_ssb),
-        biomass=np.sum(stock.numbers * stock.weight, axis=1),
-        f=stock.yearly_f(settings.benchmarks.f_measure),
-        landings=np.sum(stock.catch[stock.landed] * stock.weight[:-1], axis=(0, 2)),
-        dynamics=stock,
-        scalars={"r0": float(curve.r0), **scalars, "bias_correction": float(np.exp(curve.variance / 2))},
+    return replace(
+        fit_by_age(settings, stock, state.ssb[:count], scalars),
         series=tuple(_series(assessment, frame, data, state, scaled)),
         compositions=tuple(compositions),
         likelihood=likelihood,

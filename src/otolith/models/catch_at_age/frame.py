@@ -31,6 +31,11 @@ class Frame:
     def modelled(self) -> Bools:
         return self.years <= self.settings.years.last
 
+    @property
+    def lag(self) -> int:
+        """Years from spawning to recruitment."""
+        return self.settings.catch_at_age.recruitment.lag or max(int(self.ages[0]), 1)
+
     def within(self, window: Window) -> Bools:
         span = self.settings.years.span(window)
         return (self.years >= span.start) & (self.years < span.stop)

@@ -30,6 +30,15 @@ class Initial(NamedTuple):
     total_mortality: Array  # [age], of the equilibrium
 
 
+def initial_f(parameters: Mapping[str, Array], data: InitialData, full_f: Array) -> Array:
+    """Each fishery's F in the equilibrium, from its F by [fishery, year]."""
+    if data.sharing is None:
+        return full_f[:, 0]
+    log_f = jnp.sum(data.sharing * jnp.log(jnp.where(data.sharing > 0, full_f, 1)), axis=1)
+    shares = jnp.exp(log_f) * (data.sharing.sum(axis=1) > 0)
+    return parameters["initial_f"] * shares / shares.sum()
+
+
 def initial_state(
     parameters: Mapping[str, Array],
     data: InitialData,
@@ -40,12 +49,7 @@ def initial_state(
     spawning_time: float,
 ) -> tuple[Initial, dict[str, Array]]:
     """`full_f` is by [fishery, year], and `selectivity` by [fishery, age] in the first year."""
-    f = full_f[:, 0]
-    if data.sharing is not None:
-        log_f = jnp.sum(data.sharing * jnp.log(jnp.where(data.sharing > 0, full_f, 1)), axis=1)
-        shares = jnp.exp(log_f) * (data.sharing.sum(axis=1) > 0)
-        f = parameters["initial_f"] * shares / shares.sum()
-    total = biology.natural_mortality[0] + f @ selectivity
+    total = biology.natural_mortality[0] + initial_f(parameters, data, full_f) @ selectivity
     per_recruit = survivorship(jnp, total)
     spawners = per_recruit @ (biology.spawning_output[0] * jnp.exp(-spawning_time * total))
     fished = equilibrium_recruits(jnp, spawners, curve.r0, curve.steepness, curve.unfished_spawners[0], curve.bias[0])

@@ -79,7 +79,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
 
     surveyed = [(selected[len(f) + index] * alive[time])[None] for index, time in enumerate(structure.index_timing)]
     sampled = jnp.concatenate([fishing * average, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
-    predicted, catchability, index_penalties = predict_series(parameters, data.series, sampled, life.weight[:-1])
+    predicted, catchability, index_penalties = predict_series(parameters, data.series, sampled, life.sampled_weight)
     proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
 
     penalties = {"priors": prior_penalty(vector, data.priors)}

@@ -47,7 +47,7 @@ class CatchAtAgeProblem:
             self.parameters.shapes,
             settings.biology.spawning_time,
             tuple(index.timing for index in settings.indices.values()),
-            settings.catch_at_age.recruitment.lag or max(int(self.frame.ages[0]), 1),
+            self.frame.lag,
             settings.catch_at_age.initial.first_year_survival == "equilibrium",
         )
         self._on_device = jax.device_put(self.data)
@@ -64,7 +64,7 @@ class CatchAtAgeProblem:
 
     def describe(self, values: Floats) -> Fit:
         estimates = self.parameters.estimates(values)
-        return describe(self.assessment, self.frame, self.data, self.state(values), estimates, self.structure.lag)
+        return describe(self.assessment, self.frame, self.data, self.state(values), estimates)
 
     def dispersion(self, values: Floats) -> float:
         return 1.0

@@ -1,0 +1,28 @@
+"""The `.rdat` output of the Beaufort Assessment Model (BAM)."""
+
+from pathlib import Path
+
+from otolith.errors import InputError, Problem
+from otolith.importing.bam.advice import add_advice
+from otolith.importing.bam.estimates import add_estimates
+from otolith.importing.bam.model import add_model
+from otolith.importing.bam.observations import add_biology, add_observations
+from otolith.importing.bam.rdat import Rdat
+from otolith.importing.bam.verification import check_benchmarks, check_refit
+from otolith.importing.draft import Draft
+
+
+def import_bam(file: Path) -> Draft:
+    """The observed data, BAM's own estimates, and the settings of a refit as far as the file tells them."""
+    rdat, draft = Rdat.read(file), Draft(file.name)
+    try:
+        add_biology(draft, rdat)
+        add_observations(draft, rdat)
+        add_estimates(draft, rdat)
+        at_estimates = add_model(draft, rdat)
+        add_advice(draft, rdat)
+    except (ValueError, TypeError, IndexError, AttributeError) as error:
+        raise InputError(Problem(file.name, f"its parts do not fit together as a BAM result's do ({error}).")) from None
+    check_benchmarks(draft, rdat)
+    check_refit(draft, rdat, at_estimates)
+    return draft

@@ -1,0 +1,101 @@
+"""An assessment folder in the making."""
+
+import csv
+import io
+import math
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+
+from otolith.errors import InputError
+from otolith.inputs import Assessment, load
+
+NOTES_FILE = "IMPORT.md"
+_WIDEST_LINE = 90  # a mapping or list shorter than this is written on one line
+
+
+@dataclass
+class Draft:
+    """Settings and tables, with an account of how they were arrived at."""
+
+    origin: str  # the name of the imported file
+    settings: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # rows, by file name without .csv
+    verdict: str = ""
+    inferred: list[str] = field(default_factory=list)
+    needed: list[str] = field(default_factory=list)  # for a refit
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, table: str, **row: Any) -> None:
+        self.tables.setdefault(table, []).append(row)
+
+    def load(self, changes: Mapping[str, Any] | None = None) -> Assessment:
+        """The assessment as it would be read from its folder."""
+        with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+            write_folder(self, Path(scratch))
+            try:
+                return load(Path(scratch), changes=changes)
+            except InputError as error:
+                faults = (
+                    replace(each, file=self.origin, place="", cause=f"it gives an invalid assessment: {each}")
+                    for each in error.problems
+                )
+                raise InputError(*faults) from None
+
+    def notes(self) -> str:
+        sections = {
+            "Warnings": self.warnings,
+            "What a refit would need": self.needed,
+            "Settings that were inferred": self.inferred,
+        }
+        lists = (
+            f"## {title}\n\n" + "".join(f"- {item}\n" for item in items) for title, items in sections.items() if items
+        )
+        return "\n".join([f"# Imported from {self.origin}\n", f"{self.verdict}\n", *lists])
+
+
+def _styled(value: Any) -> Any:
+    """Plain Python values, with the short mappings and lists marked to go on one line."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if not isinstance(value, Mapping | list | tuple):
+        return value
+    styled: Any = (
+        CommentedMap({key: _styled(item) for key, item in value.items()})
+        if isinstance(value, Mapping)
+        else CommentedSeq(map(_styled, value))
+    )
+    if len(repr(value)) < _WIDEST_LINE:
+        styled.fa.set_flow_style()
+    return styled
+
+
+def _cell(value: Any) -> Any:
+    return ("" if math.isnan(value) else f"{value:.10g}") if isinstance(value, float) else value
+
+
+def write_folder(draft: Draft, folder: Path) -> None:
+    """The settings are written last, so that a folder which has them is complete."""
+    for name, rows in draft.tables.items():
+        file = folder / f"{name}.csv"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("w", encoding="utf-8", newline="") as stream:
+            writer = csv.DictWriter(
+                stream, list(dict.fromkeys(column for row in rows for column in row)), lineterminator="\n"
+            )
+            writer.writeheader()
+            writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
+    (folder / NOTES_FILE).write_text(draft.notes(), encoding="utf-8")
+    yaml, text = YAML(), io.StringIO()
+    yaml.width = 120
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    yaml.dump(_styled(draft.settings), text)
+    (folder / "assessment.yml").write_text(
+        f"# {NOTES_FILE} lists the settings that were inferred.\n{text.getvalue()}", encoding="utf-8"
+    )

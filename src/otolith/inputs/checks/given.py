@@ -1,0 +1,71 @@
+"""Checks of estimates that were made elsewhere."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from otolith.errors import Problem
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.ages import missing_ages
+from otolith.inputs.life_history import by_source
+from otolith.inputs.series import units_of
+from otolith.inputs.settings import Settings
+from otolith.selectivity import FORMS
+
+
+def selectivity_is_fixed(settings: Settings, kind: str, name: str) -> bool:
+    """Whether the settings leave nothing of a source's selectivity to be estimated."""
+    assert settings.ages
+    source = settings.indices[name] if kind == "index" else settings.fleets[name]
+    periods = {**settings.indices, **settings.fleets}.get(source.selectivity_of or "", source).periods
+    if (
+        kind == "discards"
+        and (discards := settings.fleets[name].discards)
+        and not isinstance(discards.selectivity, str)
+    ):
+        periods = discards.selectivity
+    return all(
+        not period.shifts and parameter in period.parameters and period.parameters[parameter].fixed
+        for period in periods
+        for parameter in FORMS[period.form].defaults(settings.ages.first, settings.ages.last)
+    )
+
+
+def _selectivity_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
+    settings, table = assessment.settings, assessment.tables["given_selectivity"]
+    given = by_source(table, settings)
+    for rows in given.values():
+        yield from missing_ages(rows, "year", ages)
+    for series in assessment.catches:
+        if (series.kind, series.name) not in given and not selectivity_is_fixed(settings, series.kind, series.name):
+            cause = f"its {series.kind} need rows in {table.file}, or a bare number for each selectivity parameter."
+            yield assessment.typed.problem(("fleets", series.name), cause)
+
+
+def given_problems(assessment: Assessment) -> Iterator[Problem]:
+    settings, problem, numbers = assessment.settings, assessment.typed.problem, assessment.tables["given_numbers"]
+    if not settings.given:
+        yield problem(("given",), "given estimates need this section, with their source and stock-recruit curve.")
+    if not settings.ages or settings.model == "production":
+        yield problem(("estimates",), "only a model with ages can have given estimates.")
+        return
+    ages, years = range(settings.ages.first, settings.ages.last + 1), settings.years
+    for position in np.flatnonzero([unit.kind != "number" for unit in units_of(numbers)])[:1]:
+        yield numbers.problem(position, "abundance must be in numbers of fish.")
+    for position in np.flatnonzero((numbers["age"] < ages.start) | (numbers["age"] >= ages.stop))[:1]:
+        yield numbers.problem(position, f"age {numbers['age'][position]} is not among the model's ages.")
+    known = numbers.where(~np.isnan(numbers["value"]))
+    if missing := sorted(set(ages) - set(known["age"][known["year"] == years.first].tolist())):
+        yield Problem(numbers.file, f"the first year, {years.first}, has no value for age {missing[0]}.")
+    if missing := sorted(
+        set(range(years.first, years.last + 1)) - set(known["year"][known["age"] == ages.start].tolist())
+    ):
+        yield Problem(numbers.file, f"there are no recruits, of age {ages.start}, for {missing[0]}.")
+    yield from _selectivity_problems(assessment, ages)
+    for name, run in settings.sensitivities.items():
+        keys = {path.split(".")[0] for path in run.set}
+        if not keys & {"estimates", "given", "tables"} and keys - {"benchmarks"}:
+            cause = (
+                "given estimates do not respond to this change. Set estimates: estimated, or name other given tables."
+            )
+            yield problem(("sensitivities", name), cause)

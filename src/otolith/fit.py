@@ -59,6 +59,17 @@ class FittedSeries:
     predicted: Floats
     sigma: Floats  # the log-scale standard deviation that the likelihood implies, weights included
 
+    @property
+    def residuals(self) -> Floats:
+        """ln(observed / predicted); NaN where either is missing or zero."""
+        known = (self.observed.values > 0) & (self.predicted > 0)
+        return np.log(np.divide(self.observed.values, self.predicted, where=known, out=np.full(len(known), np.nan)))
+
+    @property
+    def normalised_residuals(self) -> Floats:
+        """The fitted values' residuals, in standard deviations."""
+        return (self.residuals / self.sigma)[self.observed.fitted]
+
 
 @dataclass(frozen=True)
 class FittedComposition:

@@ -1,23 +1,19 @@
-"""The Monte Carlo/bootstrap ensemble.
-
-A refit is fast when it starts near its optimum with the right Hessian. So a few anchors, spread over the drawn
-settings, are solved first on the original data, and each replicate starts from the nearest.
-"""
+"""The Monte Carlo/bootstrap ensemble."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from otolith.advice import NoBenchmarkError, benchmarks, trajectories
 from otolith.advice.outlook import Start
 from otolith.arrays import Floats
+from otolith.diagnostics.anchoring import anchored_groups
 from otolith.diagnostics.refits import Refitter
-from otolith.diagnostics.replicates import drawn, resampled, shares_of
+from otolith.diagnostics.replicates import drawn, resampled
 from otolith.errors import InputError, Problem, suggest
-from otolith.estimation.anchors import Anchor, anchor_at, solve_from
+from otolith.estimation.anchors import Anchor, solve_from
 from otolith.estimation.fitting import fit_of
 from otolith.fit import Fit
 from otolith.inputs import Assessment
@@ -25,7 +21,7 @@ from otolith.inputs.settings.analyses import Keep
 from otolith.models import problem_of
 
 SERIES = ("ssb", "biomass", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f")
-_REPLICATES_PER_ANCHOR, _MOST_ANCHORS, _BATCH = 60, 48, 8
+_BATCH = 8  # replicates that are sent to a worker, and remembered, together
 
 
 @dataclass(frozen=True)
@@ -46,7 +42,7 @@ class Member:
 
 def replicate(assessment: Assessment, number: int) -> tuple[Assessment, dict[str, float]]:
     """One replicate's assessment, and the settings drawn for it."""
-    draws = drawn(assessment, shares_of(assessment, number))
+    draws = drawn(assessment, number)
     return resampled(assessment, number).with_settings(draws), draws
 
 
@@ -54,7 +50,7 @@ def _member(assessment: Assessment, anchor: Anchor, number: int) -> Member:
     changed, draws = replicate(assessment, number)
     settings, problem = changed.settings, problem_of(changed, assessment)
     options = settings.estimation.model_copy(update={"gradient_limit": settings.ensemble.keep.gradient})
-    solution = solve_from(problem, options, anchor)
+    solution = solve_from(problem, options, anchor, np.array(list(draws.values())), settings.ensemble.keep.off_bounds)
     fit, convergence = fit_of(problem, solution), solution.convergence
     assert fit.estimates
     bounded = tuple(sorted({fit.estimates.labels[place].name for place in np.flatnonzero(fit.estimates.on_bound)}))
@@ -81,23 +77,6 @@ def _member(assessment: Assessment, anchor: Anchor, number: int) -> Member:
 
 def _members(assessment: Assessment, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
     return [_member(assessment, task[0], number) for number in task[1]]
-
-
-def _anchor(assessment: Assessment, base: Fit, shares: Floats) -> Anchor:
-    changed = assessment.with_settings(drawn(assessment, shares))
-    assert base.estimates
-    return anchor_at(problem_of(changed, assessment), changed.settings.estimation, base.estimates)
-
-
-def _clusters(shares: Floats, count: int) -> list[tuple[Floats, list[int]]]:
-    """Replicates in groups of similar draws, each with its centre. The widest group is halved until there are enough."""
-    groups = [np.arange(len(shares))]
-    while shares.shape[1] and len(groups) < count:
-        group = groups.pop(
-            max(range(len(groups)), key=lambda each: len(groups[each]) * shares[groups[each]].var(axis=0).sum())
-        )
-        groups += np.array_split(group[shares[group, shares[group].var(axis=0).argmax()].argsort()], 2)
-    return [(shares[group].mean(axis=0), sorted(group.tolist())) for group in groups]
 
 
 def _sifted(members: list[Member], keep: Keep) -> list[Member]:
@@ -143,26 +122,19 @@ def ensemble(refitter: Refitter) -> list[Member]:
     if not count or refitter.fit.origin == "given":
         return []
     _check_rules(assessment, refitter.fit)
-    shares = np.array([shares_of(assessment, number) for number in range(count)])
-    clusters = _clusters(shares, min(max(count // _REPLICATES_PER_ANCHOR, 1), _MOST_ANCHORS))
+    groups = anchored_groups(refitter, np.array([list(drawn(assessment, number).values()) for number in range(count)]))
     # The rules that only sift finished replicates may change without refitting them.
     sifting = {"ensemble.keep": {"gradient": assessment.settings.ensemble.keep.gradient}}
     context = assessment.with_settings(sifting).fingerprint("ensemble", "benchmarks")
 
     members: list[Member] = []
-    waiting: list[tuple[int, tuple[int, ...]]] = []
-    for cluster, (_, numbers) in enumerate(clusters):
-        for first, end in pairwise([*range(0, len(numbers), _BATCH), len(numbers)]):
-            batch = tuple(numbers[first:end])
+    tasks: list[tuple[Anchor, tuple[int, ...]]] = []
+    for anchor, numbers in groups:
+        for first in range(0, len(numbers), _BATCH):
+            batch = tuple(numbers[first : first + _BATCH].tolist())
             if (finished := memory.recall((context, batch), list[Member])) is None:
-                waiting.append((cluster, batch))
+                tasks.append((anchor, batch))
             members += finished or []
-    needed = sorted({cluster for cluster, _ in waiting})
-    centres = [clusters[cluster][0] for cluster in needed]
-    anchors = dict(
-        zip(needed, workers.map(partial(_anchor, assessment, refitter.fit), centres, "starting points"), strict=True)
-    )
-    tasks = [(anchors[cluster], batch) for cluster, batch in waiting]
     workers.progress("replicates", len(members), count)
     for position, finished in workers.as_finished(partial(_members, assessment), tasks):
         memory.remember((context, tasks[position][1]), list[Member], finished)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
-from otolith.arrays import Floats
 from otolith.inputs import Assessment
 from otolith.inputs.compositions import LARGEST_PROPORTION_SUM, Measure
 from otolith.inputs.settings.analyses import Draw
@@ -31,14 +30,13 @@ def quantile(draw: Draw, share: float) -> float:
     return float(np.exp(value) if logged else value)
 
 
-def shares_of(assessment: Assessment, number: int) -> Floats:
-    """Where in each distribution a replicate's draws lie, from 0 to 1."""
-    return stream(assessment.settings.seed, "draws", number).uniform(size=len(assessment.settings.ensemble.draws))
-
-
-def drawn(assessment: Assessment, shares: Floats) -> dict[str, float]:
-    draws = assessment.settings.ensemble.draws.items()
-    return {key: quantile(draw, share) for (key, draw), share in zip(draws, shares.tolist(), strict=True)}
+def drawn(assessment: Assessment, number: int) -> dict[str, float]:
+    """One replicate's settings, by path. Each has its own stream, so adding a draw leaves the others as they were."""
+    settings = assessment.settings
+    return {
+        key: quantile(draw, stream(settings.seed, key, number).uniform())
+        for key, draw in settings.ensemble.draws.items()
+    }
 
 
 def _with_noise(

@@ -7,20 +7,9 @@ import numpy as np
 from scipy import stats
 
 from otolith.arrays import Floats
-from otolith.fit import FittedComposition, FittedSeries
+from otolith.fit import FittedComposition
 
 _FEWEST_FOR_RUNS = 5
-
-
-def log_residuals(series: FittedSeries) -> Floats:
-    """ln(observed / predicted); NaN where either is missing or zero."""
-    known = (series.observed.values > 0) & (series.predicted > 0)
-    return np.log(np.divide(series.observed.values, series.predicted, where=known, out=np.full(len(known), np.nan)))
-
-
-def normalised_residuals(series: FittedSeries) -> Floats:
-    """The fitted values' residuals, in standard deviations."""
-    return (log_residuals(series) / series.sigma)[series.observed.fitted]
 
 
 def sdnr(residuals: Floats) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.diagnostics.refits import Run
-from otolith.diagnostics.residuals import normalised_residuals, runs_test, sample_means, sdnr
+from otolith.diagnostics.residuals import runs_test, sample_means, sdnr
 from otolith.diagnostics.retrospective import Prediction, mase, relative_differences
 from otolith.estimation import Search
 
@@ -46,7 +46,7 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
 def _residuals(run: Run) -> Iterator[Check]:
     limit = run.settings.diagnostics.limits.runs_test
     series = [
-        ("index", each.observed.name, normalised_residuals(each))
+        ("index", each.observed.name, each.normalised_residuals)
         for each in run.fit.series
         if each.observed.kind == "index"
     ]

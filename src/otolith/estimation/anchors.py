@@ -1,41 +1,100 @@
-"""Solved points, with their Hessians, from which similar problems are solved quickly."""
+"""Solved points from which problems with other data, or slightly other settings, are solved quickly.
 
-from dataclasses import dataclass
+The work is done on each problem's eased form, and the result is then confirmed in the original.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.estimation.fitting import starting_from
 from otolith.estimation.optimiser import held, hessian, safe_inverse
-from otolith.estimation.solving import Solution, one_thread, scaled_objective, solve
+from otolith.estimation.solving import Solution, one_thread, scaled_objective, solve, starting_from
 from otolith.fit import Estimates
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
 
+_ANCHOR_GRADIENT, _ANCHOR_STEPS = 0.05, 400  # an anchor only has to be near its optimum
+_MARGIN = 0.03  # the eased form's gradient limit, as a share of the original's
+
 
 @dataclass(frozen=True)
 class Anchor:
+    """The optimum at one value of some settings, and how it moves with them."""
+
+    settings: Floats  # [setting]
     estimates: Estimates
-    inverse_hessian: Floats
+    inverse_hessian: Floats | None = None  # of the scaled, estimated parameters
+    slopes: Floats | None = None  # [setting, parameter]
+    metric: Floats | None = None  # [setting, setting]: the objective's curvature if the parameters did not follow
+
+    @classmethod
+    def of(cls, problem: Problem, estimates: Estimates, settings: Floats) -> "Anchor":
+        """A first anchor, from a problem's own estimates."""
+        eased = problem.eased()
+        return cls(settings, eased.problem.parameters.estimates(eased.enter(estimates.values)))
+
+
+def _alike(problem: Problem, estimates: Estimates) -> bool:
+    return problem.parameters.labels == estimates.labels and np.array_equal(
+        problem.parameters.phase > 0, estimates.estimated
+    )
+
+
+def _solve_eased(problem: Problem, options: Estimation, anchor: Anchor, settings: Floats) -> Solution:
+    starts = [starting_from(problem, anchor.estimates)]
+    if anchor.slopes is not None:
+        predicted = anchor.estimates.values + (settings - anchor.settings) @ anchor.slopes
+        starts.append(starting_from(problem, replace(anchor.estimates, values=predicted)))
+    start = min(starts, key=lambda values: np.nan_to_num(problem.objective(values)[0], nan=np.inf))
+    return solve(
+        problem, options, start, inverse_hessian=anchor.inverse_hessian if _alike(problem, anchor.estimates) else None
+    )
+
+
+def solve_from(
+    problem: Problem, options: Estimation, anchor: Anchor, settings: Floats, fatal: Collection[str] = ()
+) -> Solution:
+    """Solve a problem whose settings have these values.
+
+    An optimum that has one of the `fatal` parameters on a bound is of no use, and is not confirmed.
+    """
+    eased, parameters = problem.eased(), problem.parameters
+    found = _solve_eased(
+        eased.problem, options.model_copy(update={"gradient_limit": _MARGIN * options.gradient_limit}), anchor, settings
+    )
+    values = np.clip(np.nan_to_num(eased.leave(found.values)), parameters.lower, parameters.upper)
+    if any(
+        parameters.labels[place].name in fatal
+        for place in np.flatnonzero(eased.problem.parameters.estimates(found.values).on_bound)
+    ):
+        return replace(found, values=values)
+    confirmed = solve(problem, options, values)
+    evaluations = found.convergence.evaluations + confirmed.convergence.evaluations
+    return replace(confirmed, convergence=replace(confirmed.convergence, evaluations=evaluations))
 
 
 @one_thread
-def anchor_at(problem: Problem, options: Estimation, near: Estimates) -> Anchor:
-    """Solve a problem from another fit's estimates, and keep its Hessian."""
-    parameters, values = problem.parameters, solve(problem, options, starting_from(problem, near)).values
-    free = parameters.phase > 0
+def anchor_at(
+    problem: Problem, options: Estimation, near: Anchor, settings: Floats, nudged: Sequence[tuple[float, Problem]]
+) -> Anchor:
+    """Solve a problem from another anchor. `nudged` has, for each setting, a small step and the problem after it."""
+    problem = problem.eased().problem
+    options = options.model_copy(update={"gradient_limit": _ANCHOR_GRADIENT, "max_iterations": _ANCHOR_STEPS})
+    parameters, values = problem.parameters, _solve_eased(problem, options, near, settings).values
+    free, estimates = parameters.phase > 0, parameters.estimates(values)
     point, lower, upper = (each[free] / parameters.scale[free] for each in (values, parameters.lower, parameters.upper))
     objective = scaled_objective(problem, values, free)
     gradient = objective(point)[1]
-    inverse = safe_inverse(hessian(objective, point, upper, gradient), gradient, held(point, gradient, lower, upper))
-    return Anchor(parameters.estimates(values), inverse)
+    fixed = held(point, gradient, lower, upper)
+    inverse = safe_inverse(hessian(objective, point, upper, gradient), gradient, fixed)
 
-
-def solve_from(problem: Problem, options: Estimation, anchor: Anchor) -> Solution:
-    """Solve a problem that has the anchor's parameters but other data or settings."""
-    parameters = problem.parameters
-    start = starting_from(problem, anchor.estimates)
-    alike = parameters.labels == anchor.estimates.labels and np.array_equal(
-        parameters.phase > 0, anchor.estimates.estimated
-    )
-    return solve(problem, options, start, inverse_hessian=anchor.inverse_hessian if alike else None)
+    pulls = np.zeros((len(nudged), len(point)))
+    for row, (step, original) in enumerate(nudged):
+        if _alike(other := original.eased().problem, estimates):
+            moved = scaled_objective(other, other.parameters.taken_from(estimates), free)(point)[1]
+            pulls[row] = np.where(fixed, 0, np.nan_to_num(moved - gradient) / step)
+    slopes = np.zeros((len(nudged), len(values)))
+    slopes[:, free] = -pulls @ inverse * parameters.scale[free]
+    return Anchor(settings, estimates, inverse, slopes, pulls @ inverse @ pulls.T)

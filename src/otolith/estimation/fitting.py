@@ -1,17 +1,18 @@
 """Fitting an assessment: a first search, seeded restarts, and the best optimum with its covariance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from otolith.arrays import Floats
 from otolith.errors import OtolithError
-from otolith.estimation.solving import Solution, solve
+from otolith.estimation.reweighting import index_multipliers
+from otolith.estimation.solving import Solution, solve, starting_from
 from otolith.estimation.uncertainty import with_covariance
 from otolith.estimation.workers import Workers
-from otolith.fit import Estimates, Fit
+from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.models import Problem, given_fit, problem_of
 from otolith.randomness import stream
@@ -35,12 +36,7 @@ class Search:
     fit: Fit
     optima: tuple[Optimum, ...]
     searches: int
-
-
-def starting_from(problem: Problem, other: Estimates) -> Floats:
-    """Another run's estimates, as far as they go, as starting values."""
-    values = problem.parameters.taken_from(other)
-    return np.where(np.isnan(values), problem.start(), values) if np.isnan(values).any() else values
+    changes: dict[str, float | None] = field(default_factory=dict)  # that reweighting made to the settings
 
 
 def fit_of(problem: Problem, solution: Solution) -> Fit:
@@ -95,16 +91,25 @@ def search(
         solutions = [solve(problem, options, starting_from(problem, start.estimates))]
     else:
         solutions = [solve(problem, options, problem.start(), phased=True)]
+    if options.reweight_indices:
+        first_fit = fit_of(problem, solutions[0])
+        assert first_fit.estimates
+        changes = {**index_multipliers(assessment, first_fit.estimates, like), "estimation.reweight_indices": None}
+        reweighted = assessment.with_settings(changes)
+        found = search(
+            reweighted, start=first_fit, like=like, restarts=restarts, covariance=covariance, workers=workers
+        )
+        return replace(found, changes=changes)
     for first in range(1, restarts + 1, _ROUND):
         numbers = range(first, min(first + _ROUND, restarts + 1))
-        found = {}
+        finished = {}
         workers.progress("restarts", first - 1, restarts)
         for position, solution in workers.as_finished(
             partial(_restart, assessment, like, _best(solutions).values), numbers
         ):
-            found[position] = solution
-            workers.progress("restarts", first - 1 + len(found), restarts)
-        solutions += [found[position] for position in range(len(numbers))]
+            finished[position] = solution
+            workers.progress("restarts", first - 1 + len(finished), restarts)
+        solutions += [finished[position] for position in range(len(numbers))]
     best = fit_of(problem, _best(solutions))
     return Search(with_covariance(problem, best) if covariance else best, _optima(problem, solutions), len(solutions))
 

@@ -7,7 +7,7 @@ from threadpoolctl import ThreadpoolController
 
 from otolith.arrays import Bools, Floats
 from otolith.estimation.optimiser import Objective, minimise
-from otolith.fit import Convergence
+from otolith.fit import Convergence, Estimates
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
 
@@ -32,6 +32,12 @@ class Solution:
     values: Floats  # of every parameter
     objective: float
     convergence: Convergence
+
+
+def starting_from(problem: Problem, other: Estimates) -> Floats:
+    """Another run's estimates, as far as they go, as starting values."""
+    values = problem.parameters.taken_from(other)
+    return np.where(np.isnan(values), problem.start(), values) if np.isnan(values).any() else values
 
 
 def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective:

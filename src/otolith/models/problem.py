@@ -1,6 +1,7 @@
 """What estimation needs to know of a model."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 from otolith.arrays import Floats
 from otolith.fit import Fit
@@ -23,3 +24,18 @@ class Problem(Protocol):
 
     def dispersion(self, values: Floats) -> float:
         """Turns the inverse Hessian into a covariance: 1 if the objective is a negative log-likelihood."""
+
+    def eased(self) -> "Eased":
+        """The same objective in the terms in which it is easiest to minimise."""
+
+
+class Eased(NamedTuple):
+    """A problem restated. It may have lost some bounds, so its optimum must be confirmed in the original."""
+
+    problem: Problem
+    enter: Callable[[Floats], Floats]  # from the original's values
+    leave: Callable[[Floats], Floats]  # and back
+
+    @classmethod
+    def unchanged(cls, problem: Problem) -> "Eased":
+        return cls(problem, lambda values: values, lambda values: values)

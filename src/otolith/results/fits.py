@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from otolith.diagnostics import residuals
+from otolith.estimation import Search
 from otolith.fit import AgeStructure, Fit, Label
 from otolith.randomness import stream
 from otolith.results.data import quantities_of
@@ -51,7 +52,7 @@ def _parameters(run: str, fit: Fit) -> pd.DataFrame:
 
 def _series_fits(run: str, fit: Fit) -> Iterator[pd.DataFrame]:
     for each in fit.series:
-        series, residual = each.observed, residuals.log_residuals(each)
+        series, residual = each.observed, each.residuals
         yield grid(
             {"run": run, "kind": series.kind, "source": series.name},
             {"year": series.years},
@@ -151,9 +152,11 @@ def _ages(run: str, years: np.ndarray, states: AgeStructure) -> Tables:
     }
 
 
-def fit_tables(run: str, fit: Fit, seed: int) -> Tables:
+def fit_tables(run: str, found: Search, seed: int) -> Tables:
     """Everything about one fit that needs no benchmark."""
+    fit, changes = found.fit, [(run, key, value) for key, value in found.changes.items() if value is not None]
     return {
+        "reweighting": pd.DataFrame(changes, columns=["run", "setting", "value"]),
         "convergence": convergence_table(run, fit),
         "parameters": _parameters(run, fit),
         "likelihood": likelihood_table(fit, run=run),

@@ -7,10 +7,12 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from otolith import storage
+from otolith.diagnostics.refits import Refitter, Run
 from otolith.errors import InputError, OtolithError, Problem
+from otolith.estimation import Search
 from otolith.estimation.workers import Workers, usable_cores
 from otolith.inputs import Assessment
 from otolith.results.folder import write_table
@@ -41,6 +43,11 @@ class _ProgressFile:
             self.path.write_text(json.dumps([label, done, total]), encoding="utf-8")
 
 
+class Fitted(NamedTuple):
+    assessment: Assessment  # with any reweighting
+    search: Search
+
+
 class Stage:
     """Run by hand in Jupyter, a stage reads the default output folder and writes to a temporary one."""
 
@@ -65,6 +72,20 @@ class Stage:
     def models(self) -> dict[str, Assessment]:
         """The base run and the second models, by id."""
         return {"base": self.assessment, **second_models(self.assessment)}
+
+    @functools.cached_property
+    def fitted(self) -> dict[str, Fitted]:
+        """Each model as the fit stage left it."""
+        searches = self.earlier("fit", dict[str, Search])
+        return {run: Fitted(self.models[run].with_settings(found.changes), found) for run, found in searches.items()}
+
+    def run(self, name: str = "base") -> Run:
+        model, found = self.fitted[name]
+        return Run.of(model.settings, found.fit)
+
+    def refitter(self, name: str = "base") -> Refitter:
+        model, found = self.fitted[name]
+        return Refitter(model, found.fit, self.workers, self.memory)
 
     def earlier(self, stage: str, kind: type[Kept]) -> Kept:
         """What an earlier stage passed on."""

@@ -133,6 +133,11 @@ def settings_problems(settings: Settings) -> Iterator[Fault]:
             yield ("ages",), "this model needs ages."
         else:
             yield from _source_problems(settings)
+    if settings.model == "production" and settings.estimation.reweight_indices:
+        yield (
+            ("estimation", "reweight_indices"),
+            "a production model does not use CVs. Give each index a weight instead.",
+        )
     yield from _benchmark_problems(settings)
     yield from _projection_problems(settings)
     yield from _id_problems(settings)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from otolith.models.catch_at_age.biology import Biology, BiologyData, biology
 from otolith.models.catch_at_age.compositions import Group, composition_likelihood, predict_compositions
+from otolith.models.catch_at_age.direct import deviations_from_abundance
 from otolith.models.catch_at_age.dynamics import abundance
 from otolith.models.catch_at_age.fishing import FishingData, full_f
 from otolith.models.catch_at_age.initial import InitialData, initial_state
@@ -25,6 +26,7 @@ class Structure:
     index_timing: tuple[float | str, ...]
     lag: int
     first_year_in_equilibrium: bool
+    direct: Literal["recruits", "recruits and first year"] | None = None  # whose log abundance replaces deviations
 
 
 class Data(NamedTuple):
@@ -55,8 +57,23 @@ class State(NamedTuple):
     penalties: dict[str, Array]
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> State:
-    parameters, spawning_time = unpack(vector, structure.shapes), structure.spawning_time
+class _Rates(NamedTuple):
+    """All that precedes the population's path through the years."""
+
+    life: Biology
+    curve: Recruitment
+    first: Array  # [age]
+    f: Array  # [fishery, year]
+    selected: Array  # [source, year, age]
+    caught: Array  # [fishery, year, age], as a share of the fish alive on 1 January
+    survival: Array  # [year, age]
+    alive: dict[float | str, Array]  # the share alive at each time of year that is needed, by [year, age]
+    spawning: Array  # [year, age], per fish alive on 1 January
+    penalties: tuple[dict[str, Array], ...]
+
+
+def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _Rates:
+    spawning_time = structure.spawning_time
     life, life_penalties = biology(parameters, data.biology)
     f, f_penalties = full_f(parameters, data.fishing)
     selected, selectivity_penalties = selectivity(parameters, data.selectivity)
@@ -65,7 +82,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
         parameters, data.initial, life, curve, f, selected[: len(f), 0], spawning_time
     )
 
-    fishing = f[:, :, None] * selected[: len(f)]  # [fishery, year, age]
+    fishing = f[:, :, None] * selected[: len(f)]
     total = life.natural_mortality[:-1] + fishing.sum(axis=0)
     survival = jnp.exp(-total)
     average = (1 - survival) / total
@@ -75,22 +92,33 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
         for time in dict.fromkeys((spawning_time, *structure.index_timing))
     }
     spawning = life.spawning_output[:-1] * alive[spawning_time]
-    numbers = abundance(first.numbers, survival, spawning, curve, structure.lag)
+    penalties = (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties)
+    return _Rates(life, curve, first.numbers, f, selected, fishing * average, survival, alive, spawning, penalties)
 
+
+def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Array]:
+    parameters = unpack(vector, structure.shapes)
+    if structure.direct is None:
+        return parameters
+    level = {name: jnp.zeros_like(parameters[name]) for name in ("recruitment_deviation", "initial_deviation")}
+    rates, free = _rates(parameters | level, data, structure), jnp.asarray(data.recruitment.free)
+    population = (rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
+    return parameters | deviations_from_abundance(
+        parameters, free, structure.direct == "recruits and first year", *population
+    )
+
+
+def _state(vector: Array, data: Data, structure: Structure) -> State:
+    parameters = _parameters(vector, data, structure)
+    life, curve, first, f, selected, caught, survival, alive, spawning, parts = _rates(parameters, data, structure)
+    numbers = abundance(first, survival, spawning, curve, structure.lag)
     surveyed = [(selected[len(f) + index] * alive[time])[None] for index, time in enumerate(structure.index_timing)]
-    sampled = jnp.concatenate([fishing * average, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
+    sampled = jnp.concatenate([caught, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
     predicted, catchability, index_penalties = predict_series(parameters, data.series, sampled, life.sampled_weight)
     proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
 
     penalties = {"priors": prior_penalty(vector, data.priors)}
-    for part in (
-        life_penalties,
-        f_penalties,
-        selectivity_penalties,
-        recruitment_penalties,
-        initial_penalties,
-        index_penalties,
-    ):
+    for part in (*parts, index_penalties):
         penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
     return State(
         life,
@@ -115,6 +143,13 @@ def _objective(vector: Array, data: Data, structure: Structure) -> Array:
 
 
 evaluate = jax.jit(_state, static_argnums=2)
+
+
+@partial(jax.jit, static_argnums=2)
+def with_deviations(vector: Array, data: Data, structure: Structure) -> Array:
+    """A vector that holds log abundance, with the deviations put back."""
+    parameters = _parameters(vector, data, structure)
+    return jnp.concatenate([parameters[name].ravel() for name, _ in structure.shapes])
 
 
 @partial(jax.jit, static_argnums=2)

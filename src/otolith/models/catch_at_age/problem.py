@@ -1,5 +1,8 @@
 """The catch-at-age model of one assessment, ready to be estimated."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
 from otolith.arrays import Bools, Floats
@@ -11,13 +14,14 @@ from otolith.models.catch_at_age.describe import describe
 from otolith.models.catch_at_age.fishing import set_up_fishing
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.initial import set_up_initial
-from otolith.models.catch_at_age.model import Data, State, Structure, evaluate, objective_and_gradient
+from otolith.models.catch_at_age.model import Data, State, Structure, evaluate, objective_and_gradient, with_deviations
 from otolith.models.catch_at_age.recruitment import set_up_recruitment
 from otolith.models.catch_at_age.selectivity import set_up_selectivity
 from otolith.models.catch_at_age.series import set_up_series
 from otolith.models.catch_at_age.starting import starting_values
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder
+from otolith.models.problem import Eased
 
 
 def _informed(assessment: Assessment, frame: Frame, precision: Floats) -> Bools:
@@ -68,3 +72,31 @@ class CatchAtAgeProblem:
 
     def dispersion(self, values: Floats) -> float:
         return 1.0
+
+    def eased(self) -> Eased:
+        options, parameters = self.assessment.settings.catch_at_age.recruitment, self.parameters
+        recruits, ages = (
+            np.array([label.name == name for label in parameters.labels])
+            for name in ("recruitment_deviation", "initial_deviation")
+        )
+        circular = options.bias_correction == "sample" and options.years_without_deviation == "mean"
+        if circular or not recruits.any() or (parameters.phase[recruits | ages] < 1).any():
+            return Eased.unchanged(self)
+        direct, phase = copy(self), parameters.phase.copy()
+        phase[np.flatnonzero(recruits)[-1]] = -1
+        direct.structure = replace(self.structure, direct="recruits and first year" if ages.any() else "recruits")
+        lower, upper = np.where(recruits | ages, [[-np.inf], [np.inf]], [parameters.lower, parameters.upper])
+        direct.parameters = replace(parameters, lower=lower, upper=upper, phase=phase)
+
+        def enter(values: Floats) -> Floats:
+            logs, entered = np.log(np.asarray(self.state(values).numbers)), values.copy()
+            entered[recruits] = logs[self.data.recruitment.free > 0, 0]
+            entered[ages] = logs[0, 1 : 1 + ages.sum()]
+            return entered
+
+        def leave(values: Floats) -> Floats:
+            return np.asarray(with_deviations(parameters.pack(values), self._on_device, direct.structure))[
+                parameters.places
+            ]
+
+        return Eased(direct, enter, leave)

@@ -11,6 +11,7 @@ from otolith.inputs import Assessment
 from otolith.inputs.settings.common import Parameter
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder
+from otolith.models.problem import Eased
 from otolith.models.production.model import Data, evaluate, objective_and_gradient
 from otolith.selectivity import Default
 
@@ -59,6 +60,9 @@ class ProductionProblem:
 
     def dispersion(self, values: Floats) -> float:
         return 2 * self._mean_square(self.objective(values)[0])
+
+    def eased(self) -> Eased:
+        return Eased.unchanged(self)
 
     def describe(self, values: Floats) -> Fit:
         state, count = jax.tree.map(np.asarray, evaluate(values, self._on_device, self.shape)), len(self.years)

@@ -1,0 +1,46 @@
+"""The same model with log abundance as its parameters, in place of deviations.
+
+A deviation changes every later year through the stock-recruit curve, which bends the objective into narrow valleys
+where steepness is low. Abundance itself does not, so a refit in these terms needs far fewer steps.
+"""
+
+from collections.abc import Mapping
+
+from otolith.equations import beverton_holt
+from otolith.models.catch_at_age.dynamics import abundance
+from otolith.models.catch_at_age.recruitment import Recruitment
+from otolith.models.engine import Array, jnp
+
+
+def deviations_from_abundance(
+    parameters: Mapping[str, Array],
+    free: Array,
+    ages_free: bool,
+    equilibrium: Array,
+    survival: Array,
+    spawning: Array,
+    curve: Recruitment,
+    lag: int,
+) -> dict[str, Array]:
+    """The deviations that give the log abundance which `parameters` holds in their place.
+
+    `free` marks the years with a deviation. The last of them is whatever makes the sum zero. `equilibrium` is the first
+    year's abundance, and `curve` recruitment, without any deviation.
+    """
+    log_recruits = parameters["recruitment_deviation"]
+    stated = free * jnp.append(free[1:], 0)
+    older = jnp.exp(parameters["initial_deviation"]) if ages_free else equilibrium[1:]
+    first = jnp.append(jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), equilibrium[0]), older)
+    numbers = abundance(
+        first, survival, spawning, curve._replace(bias=curve.bias * (1 - stated)), lag, stated * jnp.exp(log_recruits)
+    )
+    spawners = jnp.sum(numbers[:-1] * spawning, axis=1)
+    parents = jnp.concatenate([jnp.full(lag - 1, spawners[0]), spawners])[: len(spawners)]
+    expected = jnp.append(
+        equilibrium[0], beverton_holt(parents, curve.r0, curve.steepness, curve.unfished_spawners[:-1])
+    )
+    deviations = stated * (log_recruits - jnp.log(expected))
+    return {
+        "recruitment_deviation": deviations - (free - stated) * deviations.sum(),
+        "initial_deviation": jnp.log(older / equilibrium[1:]) if ages_free else parameters["initial_deviation"],
+    }

@@ -3,6 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
+_GAUSS_LEGENDRE = np.polynomial.legendre.leggauss(8)
+
 
 def survivorship(xp: Any, total_mortality: Any) -> Any:
     """Fish per recruit at the start of each age in equilibrium, along the last axis. The last age is a plus group."""
@@ -14,6 +18,12 @@ def beverton_holt(spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any
     """Median recruitment. `unfished_spawners` is per recruit."""
     crowding = 0.2 * r0 * unfished_spawners * (1 - steepness) + (steepness - 0.2) * spawners
     return 0.8 * r0 * steepness * spawners / crowding
+
+
+def median_recruits(spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any, hinge: Any) -> Any:
+    """The Beverton-Holt curve, falling in proportion below a hinge. NumPy only."""
+    spawners = np.maximum(spawners, 1e-300)
+    return beverton_holt(spawners, r0, steepness, unfished_spawners) * spawners / np.maximum(spawners, hinge)
 
 
 def equilibrium_recruits(xp: Any, spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any, bias: Any) -> Any:
@@ -30,6 +40,17 @@ def _schaefer(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[A
     return biomass * xp.exp(net) / (1 + grown), xp.log1p(grown) / crowding
 
 
+def _fox(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, Any]:
+    growth = np.e * msy / capacity
+
+    def at(time: float) -> Any:
+        return capacity * xp.exp(
+            xp.log(biomass / capacity) * xp.exp(-growth * time) + f * xp.expm1(-growth * time) / growth
+        )
+
+    return at(1), sum(weight / 2 * at((node + 1) / 2) for node, weight in zip(*_GAUSS_LEGENDRE, strict=True))
+
+
 class ProductionCurve(NamedTuple):
     """A surplus-production model in continuous time."""
 
@@ -40,4 +61,5 @@ class ProductionCurve(NamedTuple):
 
 PRODUCTION_CURVES = {
     "schaefer": ProductionCurve(0.5, _schaefer, lambda xp, relative_f: xp.maximum(1 - relative_f / 2, 0)),
+    "fox": ProductionCurve(1 / np.e, _fox, lambda xp, relative_f: xp.exp(-relative_f)),
 }

@@ -1,12 +1,13 @@
 """What every model returns. Weights are in tonnes and numbers in fish."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
+from otolith.equations import median_recruits
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
 
@@ -65,6 +66,11 @@ class FittedSeries:
         known = (self.observed.values > 0) & (self.predicted > 0)
         return np.log(np.divide(self.observed.values, self.predicted, where=known, out=np.full(len(known), np.nan)))
 
+    def levelled(self) -> "FittedSeries":
+        """An index that is not fitted has no catchability, so it is shown at the level of its observations."""
+        known = self.residuals[~np.isnan(self.residuals)]
+        return replace(self, predicted=self.predicted * np.exp(known.mean())) if len(known) else self
+
     @property
     def normalised_residuals(self) -> Floats:
         """The fitted values' residuals, in standard deviations."""
@@ -83,13 +89,18 @@ class FittedComposition:
 
 @dataclass(frozen=True)
 class StockRecruit:
-    """A Beverton-Holt curve, which gives median recruitment."""
+    """Median recruitment: a Beverton-Holt curve. At a steepness of 1 it is flat or, with a hinge, a hockey stick."""
 
     r0: float
     steepness: float
     unfished_spawners: float  # per recruit
     variance: float  # of log recruitment; mean recruitment is exp(variance / 2) times the curve
     lag: int
+    hinge: float = 0.0  # below this spawning stock, recruitment falls in proportion
+    scatter: float | None = None  # the standard deviation of log recruitment, if it is not that of the bias correction
+
+    def at(self, spawners: Floats) -> Floats:
+        return median_recruits(spawners, self.r0, self.steepness, self.unfished_spawners, self.hinge)
 
 
 class Fishery(NamedTuple):
@@ -118,6 +129,7 @@ class AgeStructure:
     index_selectivity: dict[str, Floats] = field(default_factory=dict)  # each [year, age]
     length: Floats | None = None  # [age], in mm
     length_cv: Floats | None = None
+    episodic_mortality: Floats | None = None  # [year]: extra natural mortality at every age
 
     @cached_property
     def fishing_mortality(self) -> Floats:
@@ -127,7 +139,8 @@ class AgeStructure:
     @cached_property
     def total_mortality(self) -> Floats:
         """By [year, age]."""
-        return self.natural_mortality[:-1] + self.fishing_mortality.sum(axis=0)
+        episodes = 0 if self.episodic_mortality is None else self.episodic_mortality[:, None]
+        return self.natural_mortality[:-1] + episodes + self.fishing_mortality.sum(axis=0)
 
     @cached_property
     def catch(self) -> Floats:

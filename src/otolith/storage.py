@@ -6,7 +6,7 @@ import os
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ConfigDict, TypeAdapter
 
@@ -34,7 +34,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(tuple[kind], config=ConfigDict(ser_json_inf_nan="constants"))
 
 
-def save(path: Path, kind: type[Kept], value: Kept) -> None:
+def save(path: Path, kind: Any, value: object) -> None:
     """The first line is the hash of the rest."""
     content = _adapter(kind).dump_json((value,))
     write_whole(path, hashlib.sha256(content).hexdigest().encode() + b"\n" + content)
@@ -47,7 +47,9 @@ def restore(path: Path, kind: type[Kept]) -> Kept | None:
     except FileNotFoundError:
         return None
     return (
-        _adapter(kind).validate_json(content)[0] if hashlib.sha256(content).hexdigest().encode() == expected else None
+        _adapter(cast(Any, kind)).validate_json(content)[0]
+        if hashlib.sha256(content).hexdigest().encode() == expected
+        else None
     )
 
 

@@ -1,6 +1,7 @@
 """Reference points and status."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -11,6 +12,7 @@ from otolith.equations import survivorship
 from otolith.errors import OtolithError
 from otolith.fit import Fit
 from otolith.inputs import Settings
+from otolith.inputs.settings.advice import percent
 
 Benchmarks = dict[str, float]
 _LOWEST_F = 1e-5
@@ -19,11 +21,6 @@ _SIDES = np.array([1 - 1e-5, 1 + 1e-5])
 
 class NoBenchmarkError(OtolithError):
     """The stock has no MSY, or no F at the proxy, under these settings."""
-
-
-def percent(fraction: float) -> str:
-    """How a fraction appears in a quantity's name: 35 for 0.35."""
-    return f"{100 * fraction:.6g}".replace(".", "_")
 
 
 def _peak(curve: Callable[[Floats], Floats], max_f: float) -> float:
@@ -80,6 +77,22 @@ def _f_msy(stock: Stock, settings: Settings) -> float:
     return f
 
 
+def _per_recruit_fs(stock: AgeStock, f_max: float, max_f: float) -> dict[str, float]:
+    """F0.1, where the slope of yield per recruit is a tenth of that at the origin, and two fractions of the peak."""
+
+    def yields(*fs: float) -> Floats:
+        return stock.per_recruit(np.array(fs))["landings"]
+
+    def steeper(f: float) -> float:
+        tiny, below, above = yields(1e-9, f - 1e-6, f + 1e-6)
+        return float((above - below) / 2e-6 - 0.1 * tiny / 1e-9)
+
+    top = max_f if np.isnan(f_max) else f_max
+    f01 = brentq(steeper, _LOWEST_F, top, xtol=1e-12) if steeper(top) < 0 else np.nan
+    f90 = np.nan if np.isnan(f_max) else brentq(lambda f: np.dot(yields(f, f_max), [1, -0.9]), 0, f_max, xtol=1e-12)
+    return {"01": f01, "90ypr": f90, "75_fmax": 0.75 * f_max}
+
+
 def target_fs(stock: Stock, settings: Settings) -> dict[str, float]:
     """Each F whose equilibrium is reported, by the ending of its quantities' names."""
     options, f_msy = settings.benchmarks, _f_msy(stock, settings)
@@ -88,6 +101,7 @@ def target_fs(stock: Stock, settings: Settings) -> dict[str, float]:
     if isinstance(stock, AgeStock):
         targets |= {f"spr{percent(ratio)}": _f_at_spr(stock, ratio, options.max_f) for ratio in options.spr}
         targets["max"] = _peak(lambda f: stock.per_recruit(f)["landings"], options.max_f)
+        targets |= _per_recruit_fs(stock, targets["max"], options.max_f) if options.per_recruit else {}
     return targets
 
 
@@ -123,7 +137,7 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
     options, years, stock = settings.benchmarks, settings.years, stock_of(fit, settings)
     targets = target_fs(stock, settings)
     fs = np.array([*targets.values(), 0.0])
-    at, found = stock.equilibrium(fs), {}
+    at, found = stock.equilibrium(fs), dict[str, Any]()
     for position, (target, f) in enumerate(targets.items()):
         found |= {f"f_{target}": f, yield_name(target): at["landings"][position], f"ssb_{target}": at["ssb"][position]}
     found |= {"b_msy": at["biomass"][0], "ssb_unfished": at["ssb"][-1], "b_unfished": at["biomass"][-1]}
@@ -143,6 +157,7 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
     if isinstance(stock, AgeStock) and (rates := exploitation_rates(fit, settings)) is not None:
         e_msy, e_current = stock.exploitation(fs[:1])[0], float(geometric_mean(rates[current]))
         found |= {
+            "f_recent": stock.f_recent,
             "r_msy": at["recruits"][0],
             "msy_fish": at["landed_fish"][0],
             "spr_msy": spawning_ratio(stock, fs[:1])[0],
@@ -151,6 +166,14 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
             "e_status": e_current / e_msy,
             "generation_time": _generation_time(stock),
         }
+        each = stock.per_recruit(fs)
+        for position, target in enumerate(targets if options.per_recruit else ()):
+            spawners = each["ssb"][position]
+            found |= {
+                f"ypr_{target}": each["landings"][position],
+                f"ssbpr_{target}": spawners,
+                f"spr_{target}": spawners / each["ssb"][-1],
+            }
         if stock.discarded.any():
             found |= {"d_msy": at["discards"][0], "d_msy_fish": at["discarded_fish"][0]}
     return {name: float(value) for name, value in found.items()}

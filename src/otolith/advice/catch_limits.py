@@ -10,7 +10,7 @@ from otolith.advice.projecting import Control, advance, project
 from otolith.advice.scenarios import controls, with_status
 from otolith.arrays import Floats
 from otolith.inputs import Settings
-from otolith.inputs.settings.advice import Schedule
+from otolith.inputs.settings.advice import Schedule, percent
 
 _LONGEST_REBUILDING = 200  # years
 _SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
@@ -21,7 +21,7 @@ class CatchLimits:
     """Landings in each year from the start of management."""
 
     years: range
-    limits: dict[str, Floats]  # ofl, yield_at_mfmt and yield_at_oy; with a P*, also abc
+    limits: dict[str, Floats]  # ofl and the yields at several values of F; with a P*, also abc
 
 
 def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Floats]:
@@ -39,7 +39,7 @@ def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Float
     return {"ofl": np.array(ofl), "abc": np.array(abc)}
 
 
-def catch_limits(expected: Outlook, replicates: Outlook) -> CatchLimits:
+def catch_limits(expected: Outlook, replicates: Outlook, fractions: Sequence[float] = ()) -> CatchLimits:
     """The yields are deterministic, each with its F held in every year, and the OFL is that at the MFMT.
 
     With a P*, the OFL is instead the median over replicates, given that the earlier ABCs were taken.
@@ -48,9 +48,11 @@ def catch_limits(expected: Outlook, replicates: Outlook) -> CatchLimits:
     start = expected.years.resolve(options.management_starts)
     years = range(start, min(start + options.catch_limit_years, expected.calendar.stop))
     shown = slice(years.start - expected.calendar.start, years.stop - expected.calendar.start)
+    schedules = {"yield_at_mfmt": Schedule(f="msy"), "yield_at_oy": Schedule(f="oy")}
+    schedules |= {f"yield_at_{percent(fraction)}_fmsy": Schedule(f="msy", fraction=fraction) for fraction in fractions}
     limits = {
         name: project(expected.future, controls(expected, schedule))["landings"][shown, 0]
-        for name, schedule in (("yield_at_mfmt", Schedule(f="msy")), ("yield_at_oy", Schedule(f="oy")))
+        for name, schedule in schedules.items()
     }
     legal = _by_p_star(replicates, years, options.p_star) if options.p_star else {"ofl": limits["yield_at_mfmt"]}
     return CatchLimits(years, legal | limits)

@@ -1,6 +1,6 @@
 """What projections start from: a run's stock and benchmarks, alone or as replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +8,13 @@ import numpy as np
 from otolith.advice.benchmarks import Benchmarks
 from otolith.advice.projecting import Future, recruitment_noise
 from otolith.advice.stock import AgeStock, Stock, stacked, stock_of
-from otolith.arrays import Floats, geometric_mean
+from otolith.arrays import Floats, Ints, geometric_mean
+from otolith.errors import InputError, Problem
 from otolith.fit import Fit
 from otolith.inputs import Settings
 from otolith.inputs.settings.advice import Projections
 from otolith.inputs.settings.common import Window, Years
 from otolith.randomness import stream
-
-_USED = ("f_msy", "f_oy", "mfmt", "ssb_msy", "msst")
 
 
 @dataclass(frozen=True)
@@ -24,13 +23,22 @@ class Start:
 
     stock: Stock
     benchmarks: Benchmarks
+    first_year: int
     f: Floats  # [year]
     recruits: Floats  # [year]; empty without ages
+    deviations: Floats  # [year]: of log recruitment; NaN where there is none
 
     @classmethod
     def of(cls, fit: Fit, settings: Settings, benchmarks: Benchmarks) -> "Start":
-        recruits = fit.by_age.numbers[:-1, 0].copy() if fit.by_age else np.empty(0)
-        return cls(stock_of(fit, settings), benchmarks, fit.f, recruits)
+        states = fit.by_age
+        recruitment = (
+            (states.numbers[:-1, 0].copy(), states.recruitment_deviations[:-1]) if states else np.empty((2, 0))
+        )
+        return cls(stock_of(fit, settings), benchmarks, int(fit.years[0]), fit.f, *recruitment)
+
+    def with_fs(self, fs: Mapping[str, float]) -> "Start":
+        """With further named values of F, which a scenario can then use."""
+        return replace(self, benchmarks=self.benchmarks | {f"f_{name}": f for name, f in fs.items()})
 
 
 @dataclass(frozen=True)
@@ -40,8 +48,9 @@ class Outlook:
     years: Years
     options: Projections
     future: Future
-    references: dict[str, Floats]  # the benchmarks used, and `f_current`, each by replicate
+    references: dict[str, Floats]  # the benchmarks that rules and status use, each by replicate
     recruits: Floats  # [replicate, year], of the past
+    errors: Floats  # [year, replicate], between 0 and 1: where each F falls in a range of implementation error
     bias: Floats | float = 1.0  # the part of the multipliers that turns the curve's median into its mean
 
     @property
@@ -55,15 +64,21 @@ class Outlook:
         return replace(self.future, level=geometric_mean(self.recruits[:, self.years.positions(window)]) / self.bias)
 
 
-def _outlook(starts: Sequence[Start], chosen: np.ndarray, settings: Settings, noise: Floats) -> Outlook:
-    options, years = settings.projections, settings.years
+def _years(start: Start, settings: Settings) -> Years:
+    """A run may begin in another year than the base run, whose projections it follows."""
+    return settings.years.model_copy(update={"first": start.first_year})
+
+
+def _outlook(starts: Sequence[Start], chosen: Ints, settings: Settings, noise: Floats, errors: Floats) -> Outlook:
+    options, years = settings.projections, _years(starts[0], settings)
     assert options
     window = years.positions(options.current_f_years or settings.benchmarks.current_f_years)
-    references = {name: np.array([start.benchmarks[name] for start in starts])[chosen] for name in _USED}
+    used = [name for name in starts[0].benchmarks if name.startswith("f_") or name in ("mfmt", "ssb_msy", "msst")]
+    references = {name: np.array([start.benchmarks[name] for start in starts])[chosen] for name in used}
     references["f_current"] = geometric_mean(np.array([start.f[window] for start in starts]))[chosen]
     stock = stacked([start.stock for start in starts], chosen) if len(starts) > 1 else starts[0].stock
     recruits = np.array([start.recruits for start in starts])[chosen]
-    return Outlook(years, options, Future(stock, noise, options.max_f), references, recruits)
+    return Outlook(years, options, Future(stock, noise, options.max_f), references, recruits, errors)
 
 
 def _length(settings: Settings) -> int:
@@ -73,29 +88,38 @@ def _length(settings: Settings) -> int:
 
 def deterministic(start: Start, settings: Settings, years: int | None = None) -> Outlook:
     """One replicate with mean recruitment, which is consistent with the benchmarks."""
-    bias = float(np.exp(start.stock.variance / 2))
-    outlook = _outlook([start], np.zeros(1, int), settings, np.full((years or _length(settings), 1), bias))
-    return replace(outlook, bias=bias)
+    bias, each_year = float(np.exp(start.stock.variance / 2)), np.ones((years or _length(settings), 1))
+    return replace(_outlook([start], np.zeros(1, int), settings, bias * each_year, each_year / 2), bias=bias)
+
+
+def _multipliers(starts: Sequence[Start], chosen: Ints, settings: Settings, purpose: str, length: int) -> Floats:
+    """Random recruitment relative to the curve, by [year, replicate]."""
+    options, random = settings.projections, stream(settings.seed, purpose)
+    assert options
+    if options.recruitment_residuals and len(starts[0].deviations):
+        years = _years(starts[0], settings).positions(options.recruitment_residuals)
+        pools = np.array([start.deviations[years] for start in starts])
+        if not (pools := pools[:, ~np.isnan(pools[0])]).size:
+            raise InputError(
+                Problem("assessment.yml", "projections.recruitment_residuals: none of these years has a deviation.")
+            )
+        return np.exp(pools[chosen, random.integers(pools.shape[1], size=(length, len(chosen)))])
+    sd = np.array(
+        [start.stock.scatter if options.recruitment_sd is None else options.recruitment_sd for start in starts]
+    )
+    return recruitment_noise(random, (length, len(chosen)), sd[chosen], options.truncation)
 
 
 def stochastic(starts: Sequence[Start], settings: Settings, years: int | None = None) -> Outlook:
     """Replicates that take the runs in turn, each with its own random recruitment. Every scenario shares them."""
-    options = settings.projections
+    options, stock, years = settings.projections, starts[0].stock, years or _length(settings)
     assert options
     chosen = stream(settings.seed, "projected runs").permutation(len(starts))[
         np.arange(options.replicates) % len(starts)
     ]
-    sd = np.sqrt([start.stock.variance for start in starts])[chosen]
-    if options.recruitment_sd is not None:
-        sd = np.full(options.replicates, options.recruitment_sd)
-    stock = starts[0].stock
-    lengths = {
-        "projections": years or _length(settings),
-        "recent": len(stock.unseen) if isinstance(stock, AgeStock) else 0,
-    }
-    noise, recent = (
-        recruitment_noise(stream(settings.seed, purpose), (length, options.replicates), sd, options.truncation)
-        for purpose, length in lengths.items()
+    noise = _multipliers(starts, chosen, settings, "projections", years)
+    recent = _multipliers(starts, chosen, settings, "recent", len(stock.unseen) if isinstance(stock, AgeStock) else 0)
+    outlook = _outlook(
+        starts, chosen, settings, noise, stream(settings.seed, "implementation").uniform(size=noise.shape)
     )
-    outlook = _outlook(starts, chosen, settings, noise)
     return replace(outlook, future=replace(outlook.future, recent=recent))

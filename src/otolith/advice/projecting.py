@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -13,11 +13,20 @@ from otolith.arrays import Bools, Floats
 _SECANT_STEPS = 60
 
 
+class Switch(NamedTuple):
+    """Another F for replicates whose spawning stock is at a target."""
+
+    target: Floats
+    f: Floats | float
+    permanent: bool
+
+
 class Control(NamedTuple):
     """One year's fishing, for all replicates or for each."""
 
     kind: Literal["f", "landings"]
     level: Floats | float
+    switch: Switch | None = None
 
 
 @dataclass(frozen=True)
@@ -61,21 +70,30 @@ def f_for_landings(stock: Stock, state: State, wanted: Floats, max_f: float) -> 
     return trial, ~met & (trial >= max_f)
 
 
-def advance(future: Future, state: State, control: Control) -> tuple[dict[str, Floats], State]:
-    """One year, from a state that has its recruits."""
+def advance(
+    future: Future, state: State, control: Control, already: Bools | bool = False
+) -> tuple[dict[str, Floats], State]:
+    """One year, from a state that has its recruits. `already` marks the replicates that have switched their F."""
     level = np.broadcast_to(np.asarray(control.level, float), future.multipliers.shape[1])
     if control.kind == "landings":
         f, capped = f_for_landings(future.stock, state, level, future.max_f)
     else:
         f, capped = level, np.zeros(len(level), bool)
     outcome, following = future.stock.fished(state, f)
-    return {**outcome, "f": f, "capped": capped.astype(float)}, following
+    switched = np.zeros(len(f), bool)
+    if switch := control.switch:
+        switched = (outcome["ssb"] >= switch.target) | (switch.permanent & already)
+        f, capped = np.where(switched, switch.f, f), capped & ~switched
+        outcome, following = future.stock.fished(state, f)
+    return {**outcome, "f": f, "capped": capped.astype(float), "switched": switched}, following
 
 
 def project(future: Future, controls: Sequence[Control]) -> dict[str, Floats]:
     """Each quantity by [year, replicate], for as many years as there are controls."""
     state, outcomes = future.opening(), []
+    switched: Any = False
     for multiplier, control in zip(future.multipliers, controls, strict=False):
-        outcome, state = advance(future, future.stock.recruited(state, multiplier, future.level), control)
+        outcome, state = advance(future, future.stock.recruited(state, multiplier, future.level), control, switched)
+        switched = outcome.pop("switched")
         outcomes.append({name: np.array(values) for name, values in outcome.items()})
     return {name: np.array([outcome[name] for outcome in outcomes]) for name in outcomes[0]}

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
+from otolith.advice.benchmarks import NoBenchmarkError
 from otolith.advice.outlook import Outlook
-from otolith.advice.projecting import Control, project
+from otolith.advice.projecting import Control, Switch, project
 from otolith.arrays import Floats
 from otolith.inputs.settings.advice import Rule, Scenario, Schedule
 from otolith.inputs.units import parse_unit
@@ -38,31 +39,48 @@ def _tonnes(rule: Rule) -> float:
 
 def _rule_in(schedule: Schedule, year: int, outlook: Outlook) -> Rule:
     begun = [rule for rule in schedule.then if outlook.years.resolve(rule.start) <= year]
-    return max(begun, key=lambda rule: outlook.years.resolve(rule.start), default=schedule)  # type: ignore[arg-type]
+    return max(begun, key=lambda rule: outlook.years.resolve(rule.start), default=schedule)
+
+
+def _f(outlook: Outlook, f: float | str) -> Floats | float:
+    if not isinstance(f, str):
+        return f
+    if (values := outlook.references.get(f"f_{f}")) is None or np.isnan(values).any():
+        raise NoBenchmarkError(
+            f'A scenario asks for the F named "{f}", which this stock, or one of its runs, does not have.'
+        )
+    return values
+
+
+def _target(outlook: Outlook) -> Floats:
+    return outlook.references[outlook.options.rebuilding.target if outlook.options.rebuilding else "ssb_msy"]
 
 
 def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: range | None = None) -> list[Control]:
     """Each year's control: the interim period's, then the scenario's. `solved` stands in for `rebuild`."""
     start, found = outlook.years.resolve(outlook.options.management_starts), []
-    for year in years or outlook.calendar:
+    for year, errors in zip(years or outlook.calendar, outlook.errors, strict=False):
         rule = _rule_in(outlook.options.interim if year < start else scenario, year, outlook)
-        if rule.solved:
-            level: Floats | float = solved
-        elif isinstance(rule.f, str):
-            level = outlook.references[f"f_{rule.f}"]
+        lowest, highest = (year >= start and isinstance(scenario, Scenario) and scenario.f_error) or (1, 1)
+        error, switch = lowest + (highest - lowest) * errors, rule.when_rebuilt
+        rebuilt = switch and Switch(_target(outlook), error * switch.fraction * _f(outlook, switch.f), switch.permanent)
+        if rule.f is None:
+            landings = solved if rule.solved else float(rule.landings or 0) * _tonnes(rule)
+            found.append(Control("landings", rule.fraction * landings, rebuilt))
         else:
-            level = float(rule.landings or 0) * _tonnes(rule) if rule.f is None else rule.f
-        found.append(Control("landings" if rule.f is None else "f", rule.fraction * level))
+            found.append(
+                Control("f", error * rule.fraction * (solved if rule.solved else _f(outlook, rule.f)), rebuilt)
+            )
     return found
 
 
 def with_status(outlook: Outlook, paths: dict[str, Floats]) -> dict[str, Floats]:
     """The paths, and each replicate's status against its own benchmarks."""
-    references, rebuilding = outlook.references, outlook.options.rebuilding
+    references = outlook.references
     return paths | {
         "relative_ssb": paths["ssb"] / references["ssb_msy"],
         "relative_f": paths["f"] / references["mfmt"],
-        "rebuilt": (paths["ssb"] >= references[rebuilding.target if rebuilding else "ssb_msy"]).astype(float),
+        "rebuilt": (paths["ssb"] >= _target(outlook)).astype(float),
         "overfished": (paths["ssb"] < references["msst"]).astype(float),
         "overfishing": (paths["f"] > references["mfmt"] * (1 + 1e-9)).astype(float),
     }
@@ -85,7 +103,7 @@ def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved
     def margin(level: float) -> float:
         if level not in margins:
             ssb = project(future, controls(outlook, scenario, level, years))["ssb"][-1]
-            ratios = ssb / outlook.references[rebuilding.target]
+            ratios = ssb / _target(outlook)
             margins[level] = float(np.quantile(ratios, 1 - (rebuilding.probability or 0.5), method="lower")) - 1
         return margins[level]
 
@@ -106,7 +124,7 @@ def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved
 def run_scenario(expected: Outlook, replicates: Outlook, scenario: Scenario) -> Projection:
     """Project one scenario, deterministically and with replicates."""
     solved, rebuilding = None, expected.options.rebuilding
-    if rebuilding and (rule := next((rule for rule in (scenario, *scenario.then) if rule.solved), None)):
+    if rebuilding and (rule := next((rule for rule in scenario.rules if rule.solved), None)):
         solved = solve_rebuilding(replicates if rebuilding.probability else expected, scenario, rule)
 
     def paths(outlook: Outlook) -> dict[str, Floats]:

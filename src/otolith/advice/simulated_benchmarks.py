@@ -16,11 +16,11 @@ TRUNCATION = 2  # standard deviations
 def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[str, Floats]:
     """Each benchmark in every replicate, after a long run of random recruitment at that benchmark's F."""
     options, stock = settings.benchmarks.simulation, stock_of(fit, settings)
-    if not (isinstance(stock, AgeStock) and options.replicates and stock.variance):
+    if not (isinstance(stock, AgeStock) and options.replicates and stock.scatter):
         return {}
     shape = (options.years, options.replicates)
-    noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, np.sqrt(stock.variance), TRUNCATION)
-    future, draws = Future(stock, noise, settings.benchmarks.max_f), {}
+    noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, stock.scatter, TRUNCATION)
+    future, draws = Future(stock, noise, settings.benchmarks.max_f), dict[str, Floats]()
     for target, f in target_fs(stock, settings).items():
         if np.isnan(f):
             continue

@@ -4,14 +4,14 @@ Every field may have a leading axis of replicates, so that one projection can ca
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from otolith.arrays import Floats, Ints, geometric_mean
-from otolith.equations import PRODUCTION_CURVES, beverton_holt, equilibrium_recruits, survivorship
-from otolith.fit import Fit, SurplusProduction
+from otolith.equations import PRODUCTION_CURVES, equilibrium_recruits, median_recruits, survivorship
+from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
 
 Outcome = dict[str, Floats]  # by quantity: ssb, biomass, landings and whatever else the stock has
@@ -22,6 +22,7 @@ class State(NamedTuple):
 
     numbers: Floats  # [..., age]; without ages, biomass
     parents: Floats  # [..., year]: spawning stock of the years whose offspring have yet to recruit, oldest first
+    strength: Floats | None = None  # multiplies the curve for recruits of age 0, who await this year's spawning
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ class AgeStock:
     r0: Floats
     steepness: Floats
     unfished_spawners: Floats
-    variance: Floats
+    hinge: Floats
+    variance: Floats  # of the bias correction
+    scatter: Floats  # the standard deviation of log recruitment
+    f_recent: Floats  # the F of the years that gave the fishing pattern
     numbers: Floats  # [..., age], after the last year
     unseen: Floats  # [..., cohort]: for the latest cohorts, which had no deviation, the curve over their recruitment
     parents: Floats  # [..., lag]
@@ -55,6 +59,7 @@ class AgeStock:
         return {
             "ssb": np.vecdot(spawning, self.spawning_output),
             "biomass": np.vecdot(numbers, self.weight),
+            "mean_biomass": np.vecdot(exposed, self.weight),
             "recruits": numbers[..., 0],
             "landings": f * np.vecdot(exposed, self.landed_weight),
             "discards": f * np.vecdot(exposed, self.discarded_weight),
@@ -79,6 +84,7 @@ class AgeStock:
         each = self.per_recruit(f)
         curve = (self.r0, self.steepness, self.unfished_spawners, np.exp(self.variance / 2))
         recruits = equilibrium_recruits(np, each["ssb"], *curve)
+        recruits = recruits * (recruits * each["ssb"] >= self.hinge)
         return {name: recruits * value for name, value in each.items()}
 
     def opening(self, count: int, noise: Floats | None = None) -> State:
@@ -92,23 +98,34 @@ class AgeStock:
 
     def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
         """The state with this year's recruits: a multiple of the curve, or of a fixed level."""
+        if level is None and not state.parents.shape[1]:
+            return state._replace(strength=multiplier)
         if level is None:
-            level = beverton_holt(state.parents[:, 0], self.r0, self.steepness, self.unfished_spawners)
+            level = self._median_recruits(state.parents[:, 0])
         return State(np.column_stack([multiplier * level, state.numbers[:, 1:]]), state.parents)
+
+    def _median_recruits(self, spawners: Floats) -> Floats:
+        return median_recruits(spawners, self.r0, self.steepness, self.unfished_spawners, self.hinge)
+
+    def _numbers(self, state: State, total: Floats) -> Floats:
+        if state.strength is None:
+            return state.numbers
+        spawners = np.vecdot(state.numbers * np.exp(-self.spawning_time * total), self.spawning_output)
+        return np.column_stack([state.strength * self._median_recruits(spawners), state.numbers[:, 1:]])
 
     def landings(self, state: State, f: Floats) -> Floats:
         total = self._total(f)
-        return f * np.vecdot(state.numbers * -np.expm1(-total) / total, self.landed_weight)
+        return f * np.vecdot(self._numbers(state, total) * -np.expm1(-total) / total, self.landed_weight)
 
     def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
         """The year's outcome, and the next state before its recruits."""
         total = self._total(f)
-        survival = np.exp(-total)
-        outcome = self._outcome(state.numbers, f, total, 1 - survival)
-        survivors = state.numbers * survival
+        survival, present = np.exp(-total), self._numbers(state, total)
+        outcome = self._outcome(present, f, total, 1 - survival)
+        survivors = present * survival
         numbers = np.column_stack([np.zeros(len(f)), survivors[:, :-1]])
         numbers[:, -1] += survivors[:, -1]
-        return outcome, State(numbers, np.column_stack([state.parents[:, 1:], outcome["ssb"]]))
+        return outcome, State(numbers, np.column_stack([state.parents, outcome["ssb"]])[:, 1:])
 
 
 @dataclass(frozen=True)
@@ -119,7 +136,8 @@ class BiomassStock:
     msy: Floats
     carrying_capacity: Floats
     biomass: Floats  # after the last year
-    variance: Floats
+    variance: Floats = field(default_factory=lambda: np.zeros(()))
+    scatter: Floats = field(default_factory=lambda: np.zeros(()))
 
     def equilibrium(self, f: Floats) -> Outcome:
         curve = PRODUCTION_CURVES[self.shape]
@@ -146,28 +164,32 @@ Stock = AgeStock | BiomassStock
 SomeStock = TypeVar("SomeStock", bound=Stock)
 
 
+def _fishing_pattern(states: AgeStructure, settings: Settings) -> Floats:
+    """Recent F by [fishery, age]."""
+    years = settings.years.positions(settings.benchmarks.selectivity_years)
+    if not states.full_f[states.landed, years].any():
+        # After a closure, the last year with landings gives the pattern that fishing would resume with.
+        last = np.flatnonzero(states.full_f[states.landed].any(axis=0))[-1]
+        years = slice(last, last + 1)
+    if settings.benchmarks.selectivity == "last_year":
+        return geometric_mean(states.full_f[:, years])[:, None] * states.selectivity[:, -1]
+    recent = states.fishing_mortality[:, years]
+    shares = recent.sum(axis=1) / np.maximum(recent.sum(axis=(0, 1)), 1e-300)
+    return shares * geometric_mean(recent.sum(axis=0).T)
+
+
 def stock_of(fit: Fit, settings: Settings) -> Stock:
     """The stock after a fit's last year, with that year's biology and the recent mix of fleets."""
     states = fit.dynamics
     if isinstance(states, SurplusProduction):
-        return BiomassStock(
-            states.shape, *map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1], 0.0))
-        )
-    recent = geometric_mean(states.full_f[:, settings.years.positions(settings.benchmarks.selectivity_years)])
-    if not recent[states.landed].any():
-        # After a closure, the last year with landings gives the pattern that fishing would resume with.
-        recent = states.full_f[:, np.flatnonzero(states.full_f[states.landed].any(axis=0))[-1]]
-    pattern = recent[:, None] * states.selectivity[:, -1]
-    pattern /= pattern.sum(axis=0).max()
+        return BiomassStock(states.shape, *map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1])))
+    pattern = _fishing_pattern(states, settings)
+    f_recent = np.asarray(pattern.sum(axis=0).max())
+    pattern = pattern / f_recent
     curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]
     estimated = np.flatnonzero(~np.isnan(states.recruitment_deviations))
     unseen = min(len(spawners) - 1 - estimated[-1], len(states.ages) - 2) if len(estimated) else 0
-    medians = [
-        beverton_holt(
-            spawners[max(len(spawners) - age - curve.lag, 0)], curve.r0, curve.steepness, curve.unfished_spawners
-        )
-        for age in range(1, unseen + 1)
-    ]
+    medians = curve.at(spawners[np.maximum(len(spawners) - np.arange(1, unseen + 1) - curve.lag, 0)])
     return AgeStock(
         states.spawning_time,
         int(states.ages[0]),
@@ -179,18 +201,24 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         weighed[states.landed].sum(axis=0),
         weighed[~states.landed].sum(axis=0),
         states.spawning_output[-2],
-        *map(np.asarray, (curve.r0, curve.steepness, curve.unfished_spawners, curve.variance)),
+        r0=np.asarray(curve.r0),
+        steepness=np.asarray(curve.steepness),
+        unfished_spawners=np.asarray(curve.unfished_spawners),
+        hinge=np.asarray(curve.hinge),
+        variance=np.asarray(curve.variance),
+        scatter=np.asarray(np.sqrt(curve.variance) if curve.scatter is None else curve.scatter),
+        f_recent=f_recent,
         numbers=states.numbers[-1],
-        unseen=np.array(medians) / states.numbers[-2 : -2 - unseen : -1, 0],
+        unseen=medians / states.numbers[-2 : -2 - unseen : -1, 0],
         parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
     )
 
 
 def _array_fields(stock: Stock) -> list[str]:
-    return [field.name for field in fields(stock) if isinstance(getattr(stock, field.name), np.ndarray)]
+    return [each.name for each in fields(stock) if isinstance(getattr(stock, each.name), np.ndarray)]
 
 
 def stacked(stocks: Sequence[SomeStock], chosen: Ints) -> SomeStock:
     """One stock whose replicates are the chosen ones among these."""
     arrays = {name: np.array([getattr(stock, name) for stock in stocks])[chosen] for name in _array_fields(stocks[0])}
-    return replace(stocks[0], **arrays)  # type: ignore[arg-type, return-value]
+    return replace(stocks[0], **arrays)  # type: ignore[arg-type]

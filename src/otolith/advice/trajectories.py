@@ -19,9 +19,10 @@ _RATIOS = {
 
 def static_spr(states: AgeStructure) -> Floats:
     """Each year's spawning potential ratio, had that year's mortality and biology held for ever."""
+    natural = states.natural_mortality[:-1]
     fished, unfished = (
         np.vecdot(survivorship(np, total) * np.exp(-states.spawning_time * total), states.spawning_output[:-1])
-        for total in (states.total_mortality, states.natural_mortality[:-1])
+        for total in (natural + states.fishing_mortality.sum(axis=0), natural)
     )
     return fished / unfished
 

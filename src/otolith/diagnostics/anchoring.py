@@ -1,8 +1,8 @@
 """Where the ensemble's refits start.
 
 A refit is fast when it starts near its optimum with the right Hessian. So the replicates are split, again and again,
-into groups with similar draws, and each group gets an anchor: the optimum on the original data at its mean draws. Groups
-are split soonest where the fit is most sensitive to the draws, and each new anchor is solved from its parent.
+into groups with similar draws, and each group gets an anchor: the optimum on the original data at its mean draws.
+Groups are split soonest where the fit is most sensitive to the draws, and each new anchor is solved from its parent.
 """
 
 from functools import partial

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from otolith.advice import NoBenchmarkError, benchmarks, trajectories
+from otolith.advice import NoBenchmarkError, benchmarks, benchmarks_if_any, trajectories
 from otolith.advice.outlook import Start
 from otolith.arrays import Floats
 from otolith.diagnostics.anchoring import anchored_groups
@@ -40,14 +40,15 @@ class Member:
     dropped: str = ""  # the reason
 
 
-def replicate(assessment: Assessment, number: int) -> tuple[Assessment, dict[str, float]]:
-    """One replicate's assessment, and the settings drawn for it."""
+def replicate(assessment: Assessment, number: int, base: Fit | None = None) -> tuple[Assessment, dict[str, float]]:
+    """One replicate's assessment, and the settings drawn for it. Residuals and held settings need the base fit."""
     draws = drawn(assessment, number)
-    return resampled(assessment, number).with_settings(draws), draws
+    held = {key: base.scalars[name] for key, name in assessment.settings.ensemble.hold.items()} if base else {}
+    return resampled(assessment, number, base).with_settings(held | draws), draws
 
 
-def _member(assessment: Assessment, anchor: Anchor, number: int) -> Member:
-    changed, draws = replicate(assessment, number)
+def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> Member:
+    changed, draws = replicate(assessment, number, base)
     settings, problem = changed.settings, problem_of(changed, assessment)
     options = settings.estimation.model_copy(update={"gradient_limit": settings.ensemble.keep.gradient})
     solution = solve_from(problem, options, anchor, np.array(list(draws.values())), settings.ensemble.keep.off_bounds)
@@ -75,8 +76,8 @@ def _member(assessment: Assessment, anchor: Anchor, number: int) -> Member:
     return replace(member, quantities=found | fit.scalars, series=series, start=Start.of(fit, settings, found))
 
 
-def _members(assessment: Assessment, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
-    return [_member(assessment, task[0], number) for number in task[1]]
+def _members(assessment: Assessment, base: Fit, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
+    return [_member(assessment, base, task[0], number) for number in task[1]]
 
 
 def _sifted(members: list[Member], keep: Keep) -> list[Member]:
@@ -111,6 +112,11 @@ def _check_rules(assessment: Assessment, fit: Fit) -> None:
         for name in getattr(keep, rule)
         if name not in known
     ]
+    problems += [
+        assessment.typed.problem(("ensemble", "hold", key), f'this model has no "{name}".{suggest(name, fit.scalars)}')
+        for key, name in assessment.settings.ensemble.hold.items()
+        if name not in fit.scalars
+    ]
     if problems:
         raise InputError(*problems)
 
@@ -119,7 +125,7 @@ def ensemble(refitter: Refitter) -> list[Member]:
     """Every replicate, kept or dropped. Those that an interrupted run finished are not fitted again."""
     assessment, workers, memory = refitter.assessment, refitter.workers, refitter.memory
     count = assessment.settings.ensemble.replicates
-    if not count or refitter.fit.origin == "given":
+    if not count or refitter.fit.origin == "given" or not benchmarks_if_any(refitter.fit, assessment.settings):
         return []
     _check_rules(assessment, refitter.fit)
     groups = anchored_groups(refitter, np.array([list(drawn(assessment, number).values()) for number in range(count)]))
@@ -135,8 +141,9 @@ def ensemble(refitter: Refitter) -> list[Member]:
             if (finished := memory.recall((context, batch), list[Member])) is None:
                 tasks.append((anchor, batch))
             members += finished or []
+    base = replace(refitter.fit, covariance=None, compositions=())  # it travels with every task
     workers.progress("replicates", len(members), count)
-    for position, finished in workers.as_finished(partial(_members, assessment), tasks):
+    for position, finished in workers.as_finished(partial(_members, assessment, base), tasks):
         memory.remember((context, tasks[position][1]), list[Member], finished)
         members += finished
         workers.progress("replicates", len(members), count)

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
+from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.inputs.compositions import LARGEST_PROPORTION_SUM, Measure
+from otolith.inputs.series import cv_of
 from otolith.inputs.settings.analyses import Draw
+from otolith.inputs.settings.sources import Discards, Source
 from otolith.inputs.tables import Table
 from otolith.randomness import stream
 
@@ -40,15 +43,29 @@ def drawn(assessment: Assessment, number: int) -> dict[str, float]:
 
 
 def _with_noise(
-    table: Table, column: str, cvs: Mapping[str, tuple[float | None, float]], random: np.random.Generator
+    table: Table, column: str, sources: Mapping[str, Source | Discards], random: np.random.Generator
 ) -> Table:
-    """Lognormal errors of mean 1. `cvs` gives each source's default CV and the multiplier of its CVs."""
-    cv = table.numbers("cv").copy()
-    for name, (default, multiplier) in cvs.items():
-        rows = table[column] == name
-        cv[rows] = multiplier * np.where(np.isnan(cv[rows]), default or 0, cv[rows])
+    """Lognormal errors of mean 1."""
+    cv = np.zeros(len(table))
+    for name, source in sources.items():
+        cv[table[column] == name] = cv_of(table.where(table[column] == name), source)
     variance = np.log1p(np.nan_to_num(cv) ** 2)
     return table.with_column("value", table["value"] * np.exp(random.normal(-variance / 2, np.sqrt(variance))))
+
+
+def _from_residuals(assessment: Assessment, fit: Fit, random: np.random.Generator) -> Table:
+    """The indices as the fit predicts them, each value with a residual drawn from the fit's own."""
+    options, table = assessment.settings.ensemble.residuals, assessment.tables["indices"]
+    indices = [each for each in fit.series if each.observed.kind == "index" and each.observed.fitted.any()]
+    pool, values = np.concatenate([each.normalised_residuals for each in indices]), table["value"].copy()
+    parameters = len(indices) + (int(fit.estimates.estimated.sum()) if fit.estimates else 0)
+    inflation = np.sqrt(len(pool) / max(len(pool) - parameters, 1)) if options.inflated else 1
+    for each in indices:
+        fitted = each.observed.fitted
+        residuals = inflation * random.choice(pool if options.pooled else each.normalised_residuals, fitted.sum())
+        rows = (table["index"] == each.observed.name) & np.isin(table["year"], each.observed.years[fitted])
+        values[rows] = each.predicted[fitted] * np.exp(each.sigma[fitted] * residuals)
+    return table.with_column("value", values)
 
 
 def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator) -> Table:
@@ -77,18 +94,22 @@ def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generat
     return table.with_column("proportion", np.where(unread, np.nan, shares))
 
 
-def resampled(assessment: Assessment, number: int) -> Assessment:
-    """The assessment with one replicate's data."""
-    settings, tables, changed = assessment.settings, assessment.tables, {}
-    fleets, indices = settings.fleets.items(), settings.indices.items()
-    series: dict[str, tuple[str, dict[str, tuple[float | None, float]]]] = {
-        "landings": ("fleet", {name: (fleet.cv, 1) for name, fleet in fleets}),
-        "discards": ("fleet", {name: (fleet.discards.cv, 1) for name, fleet in fleets if fleet.discards}),
-        "indices": ("index", {name: (index.cv, index.cv_multiplier) for name, index in indices}),
+def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> Assessment:
+    """The assessment with one replicate's data. The residual bootstrap needs the base fit."""
+    settings, tables, changed = assessment.settings, assessment.tables, dict[str, Table]()
+    if settings.ensemble.method == "residuals":
+        assert fit
+        return assessment.with_tables(
+            {"indices": _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))}
+        )
+    series: dict[str, tuple[str, Mapping[str, Source | Discards]]] = {
+        "landings": ("fleet", settings.fleets),
+        "discards": ("fleet", {name: fleet.discards for name, fleet in settings.fleets.items() if fleet.discards}),
+        "indices": ("index", settings.indices),
     }
-    for name, (column, cvs) in series.items():
+    for name, (column, sources) in series.items():
         if name in settings.ensemble.resample:
-            changed[name] = _with_noise(tables[name], column, cvs, stream(settings.seed, name, number))
+            changed[name] = _with_noise(tables[name], column, sources, stream(settings.seed, name, number))
     for measure in ("age", "length") if "compositions" in settings.ensemble.resample else ():
         if len(tables[name := f"{measure}_comps"]):
             changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from otolith.diagnostics.refits import Run
 from otolith.diagnostics.residuals import runs_test, sample_means, sdnr
 from otolith.diagnostics.retrospective import Prediction, mase, relative_differences
 from otolith.estimation import Search
+from otolith.estimation.fitting import SAME_OPTIMUM
 
 
-class Check(NamedTuple):
+@dataclass(frozen=True)
+class Check:
     """One row. `passed` is None for a value that is only reported."""
 
     check: str
@@ -35,7 +37,10 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
     if (positive := convergence.hessian_positive) is not None:
         yield Check("hessian", float(positive), positive)
     yield Check("bounds", float(estimates.on_bound.sum()), not estimates.on_bound.any(), upper=0)
-    if found.searches > 1 and found.optima:
+    if found.searches > 1 and found.optima and run.settings.estimation.keep == "first":
+        gain = max(run.fit.objective - found.optima[0].fit.objective, 0)
+        yield Check("better_optimum", gain, gain <= SAME_OPTIMUM, upper=SAME_OPTIMUM, count=found.searches - 1)
+    elif found.searches > 1 and found.optima:
         # The best optimum is the one reported, so it counts as confirmed only if a later search returned to it.
         confirmations = len(found.optima[0].searches) - 1
         yield Check(

@@ -31,7 +31,7 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Search:
-    """The best fit, and every optimum found on the way, best first."""
+    """The fit to report, and every optimum found on the way, best first."""
 
     fit: Fit
     optima: tuple[Optimum, ...]
@@ -102,15 +102,13 @@ def search(
         return replace(found, changes=changes)
     for first in range(1, restarts + 1, _ROUND):
         numbers = range(first, min(first + _ROUND, restarts + 1))
-        finished = {}
+        finished, centre = {}, _best(solutions).values
         workers.progress("restarts", first - 1, restarts)
-        for position, solution in workers.as_finished(
-            partial(_restart, assessment, like, _best(solutions).values), numbers
-        ):
+        for position, solution in workers.as_finished(partial(_restart, assessment, like, centre), numbers):
             finished[position] = solution
             workers.progress("restarts", first - 1 + len(finished), restarts)
         solutions += [finished[position] for position in range(len(numbers))]
-    best = fit_of(problem, _best(solutions))
+    best = fit_of(problem, solutions[0] if options.keep == "first" else _best(solutions))
     return Search(with_covariance(problem, best) if covariance else best, _optima(problem, solutions), len(solutions))
 
 

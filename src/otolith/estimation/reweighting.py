@@ -11,7 +11,7 @@ _FEWEST_YEARS = 4  # a shorter index says too little about its own variance
 
 
 def index_multipliers(assessment: Assessment, estimates: Estimates, like: Assessment | None = None) -> dict[str, float]:
-    """The `cv_multiplier` of each index at which its normalised residuals have a standard deviation of 1, by key path."""
+    """Each index's `cv_multiplier`, by key path, at which its normalised residuals have a standard deviation of 1."""
     options = assessment.settings.estimation
     assert options.reweight_indices
     multipliers = {name: index.cv_multiplier for name, index in assessment.settings.indices.items()}

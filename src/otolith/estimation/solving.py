@@ -1,6 +1,9 @@
 """One search for a model's best parameters, through its phases."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -11,8 +14,8 @@ from otolith.fit import Convergence, Estimates
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
 
-# Threads slow matrices this small, and would make rounding depend on the number of cores.
-one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
+Function = TypeVar("Function", bound=Callable[..., Any])
+_THREADS = ThreadpoolController()
 _EARLY_PHASE_GRADIENT = 1e-2
 _MESSAGES = {
     "converged": "The fit converged.",
@@ -23,6 +26,17 @@ _MESSAGES = {
     "out of steps": "The optimiser ran out of steps. Raise estimation.max_iterations, or give better starting values.",
     "not finite": "The objective cannot be computed at the starting values. Check them, above all log_r0 and growth.",
 }
+
+
+def one_thread(function: Function) -> Function:
+    """Threads slow matrices this small, and would make rounding depend on the number of cores."""
+
+    @functools.wraps(function)
+    def limited(*arguments: Any, **keywords: Any) -> Any:
+        with _THREADS.limit(limits=1, user_api="blas"):
+            return function(*arguments, **keywords)
+
+    return cast(Function, limited)
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,8 @@ class Workers:
         except ImportError:
             raise OtolithError('--scheduler needs Dask. Install Otolith with its "dask" extra.') from None
         try:
-            client = self._resources.enter_context(Client(self.scheduler, timeout=20, set_as_default=False))
+            connection = Client(self.scheduler, timeout=20, set_as_default=False)  # type: ignore[no-untyped-call]
+            client = self._resources.enter_context(connection)
             client.wait_for_workers(1, timeout=120)
         except (OSError, ValueError) as error:
             raise OtolithError(f"No Dask scheduler with a worker answers at {self.scheduler}: {error}") from None

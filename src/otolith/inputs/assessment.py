@@ -18,6 +18,8 @@ from otolith.inputs.settings import Settings
 from otolith.inputs.settings_file import SettingsFile
 from otolith.inputs.tables import LAYOUTS, Table
 
+_NOT_FITTED = ("regulations", "trips", "savings_counts")
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -73,7 +75,7 @@ class Assessment:
         dumped = self.settings.model_dump(mode="json", include=used | set(sections))
         digest = hashlib.sha256(json.dumps([_unlabelled(dumped), self.settings.benchmarks.f_measure]).encode())
         for name, table in self.tables.items():
-            for column in sorted(table.columns) if name != "regulations" and len(table) else ():
+            for column in sorted(table.columns) if name not in _NOT_FITTED and len(table) else ():
                 values = table[column]
                 content = "\0".join(values).encode() if values.dtype.kind == "U" else np.asarray(values).tobytes()
                 digest.update(f"{name}.{column}.{len(table)}".encode() + content)

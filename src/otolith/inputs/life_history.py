@@ -87,4 +87,7 @@ def life_history(tables: Mapping[str, Table], settings: Settings) -> LifeHistory
         mature = mature + (1 - female) * male_maturity
     per_fish = schedule("fecundity") if biology.spawners == "fecundity" else spawning_weight
     output = (mature, none) if per_fish is None else (none, mature * per_fish)
+    for name, index in settings.indices.items():
+        if index.measures == "spawning_output":
+            weights["index", name] = mature * (np.nan if weight is None else weight) if per_fish is None else output[1]
     return LifeHistory(mortality, weight, female, female_maturity, male_maturity, *output, weights)

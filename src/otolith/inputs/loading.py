@@ -13,8 +13,24 @@ from otolith.inputs.reader import Reading, read_table
 from otolith.inputs.settings_file import Keys, SettingsFile
 from otolith.inputs.tables import LAYOUTS, Table
 
-_WITHOUT_AGES = ("landings", "discards", "indices", "regulations")
+_EVERY_MODEL = ("indices", "regulations")
+_PRODUCTION = ("landings", "discards")
+_VPA_ONLY = ("catch_at_age", "partial_catch", "fixed_selectivity")
+_SAVINGS = ("trips", "savings_counts")
 _Readings = dict[tuple[str, str], Reading]  # by table and file, so that the runs of one assessment read a file once
+
+
+def _serves(table: str, tree: Mapping[str, Any]) -> bool:
+    """Whether a run reads a table. One folder may hold the tables of several models."""
+    if table in _EVERY_MODEL or table in _SAVINGS:
+        return table in _EVERY_MODEL or bool(tree.get("savings"))
+    if table.startswith("given_"):
+        return tree.get("estimates") == "given"
+    if tree.get("model") == "production":
+        return table in _PRODUCTION
+    if tree.get("model") == "vpa":
+        return table in (*_VPA_ONLY, "life_history", "female_maturity", "weight_at_age")
+    return table not in _VPA_ONLY
 
 
 def _files(folder: Path, typed: SettingsFile) -> tuple[dict[str, str], list[Problem]]:
@@ -28,15 +44,16 @@ def _files(folder: Path, typed: SettingsFile) -> tuple[dict[str, str], list[Prob
     has_ages = typed.tree.get("model") != "production"
     fleets = typed.tree["fleets"].values() if isinstance(typed.tree.get("fleets"), Mapping) else ()
     needed = {
-        "landings": True,
+        "landings": typed.tree.get("model") != "vpa",
+        "catch_at_age": typed.tree.get("model") == "vpa",
         "life_history": has_ages,
         "given_numbers": typed.tree.get("estimates") == "given",
         "indices": bool(typed.tree.get("indices")),
         "discards": any(isinstance(fleet, Mapping) and fleet.get("discards") for fleet in fleets),
     }
     files = {}
-    for name in LAYOUTS if has_ages else _WITHOUT_AGES:
-        if name.startswith("given_") and not needed["given_numbers"]:
+    for name in LAYOUTS:
+        if not _serves(name, typed.tree):
             continue
         if isinstance(chosen.get(name), str):
             files[name] = chosen[name]

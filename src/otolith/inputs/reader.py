@@ -42,8 +42,8 @@ def _parse(text: str, name: str, column: Column) -> Any:
         if not column.may_be_blank:
             raise ValueError(f"{name} is blank.")
         return math.nan if column.kind == "number" else ""
-    if column.kind == "unit":
-        parse_unit(text)
+    if column.kind == "unit" and parse_unit(text).kind == "eggs":
+        raise ValueError(f'unit "{text}" is neither a weight nor a number of fish.')
     if column.kind in ("text", "unit"):
         return text
     try:

@@ -8,6 +8,8 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs.settings import Settings
+from otolith.inputs.settings.common import Years
+from otolith.inputs.settings.sources import Catchability, Discards, Fleet, Source
 from otolith.inputs.tables import Table
 from otolith.inputs.units import Unit, parse_unit
 
@@ -32,21 +34,44 @@ def units_of(table: Table) -> list[Unit]:
     return [parse_unit(text or "mt") for text in table["unit"].tolist()]
 
 
-def _cv(table: Table, default: float | None) -> Floats:
+def cv_of(table: Table, source: Source | Discards) -> Floats:
+    """The CVs of one source's rows."""
     cv = table.numbers("cv")
-    return cv if default is None else np.where(np.isnan(cv), default, cv)
+    if source.cv is not None:
+        cv = np.where(np.isnan(cv) | getattr(source, "cv_for_all", False), source.cv, cv)
+    return cv * getattr(source, "cv_multiplier", 1)
 
 
-def _catch(kind: Kind, name: str, table: Table, multiplier: float, dying: float, cv: float | None) -> Series:
+def _catch(kind: Kind, name: str, table: Table, source: Fleet | Discards, dying: float) -> Series:
     units = units_of(table)
     sizes = np.array([unit.size * (1 if "dead" in unit.qualifiers else dying) for unit in units], float)
-    values = table["value"] * sizes * multiplier
+    values = table["value"] * sizes * source.multiplier
     in_weight = np.array([unit.kind == "weight" for unit in units], bool)
-    return Series(kind, name, table["year"], values, _cv(table, cv), in_weight, ~np.isnan(values))
+    return Series(kind, name, table["year"], values, cv_of(table, source), in_weight, ~np.isnan(values))
+
+
+def catch_at_age(table: Table, settings: Settings) -> Floats:
+    """A VPA's catch by [fleet, year, age]. Ages beyond the plus group join it; NaN where a fleet has no row."""
+    assert settings.ages
+    years, ages, names = settings.years, settings.ages, list(settings.fleets)
+    table = table.where((table["year"] >= years.first) & (table["age"] >= ages.first))
+    fleets = [names.index(name) for name in table["fleet"].tolist()] if "fleet" in table else np.zeros(len(table), int)
+    cells = (fleets, table["year"] - years.first, np.minimum(table["age"], ages.last) - ages.first)
+    catch = np.full((len(names), years.last - years.first + 1, ages.last - ages.first + 1), np.nan)
+    catch[cells] = 0
+    np.add.at(catch, cells, table["number"])
+    return catch * np.array([fleet.multiplier for fleet in settings.fleets.values()])[:, None, None]
 
 
 def catch_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Series, ...]:
     """Every fleet's landings, then the discards of those that have them."""
+    if settings.model == "vpa":
+        calendar = np.arange(settings.years.first, settings.years.last + 1)
+        totals, no = np.nansum(catch_at_age(tables["catch_at_age"], settings), axis=2), np.zeros(len(calendar), bool)
+        return tuple(
+            Series("landings", name, calendar, total, no * np.nan, no, ~no)
+            for name, total in zip(settings.fleets, totals, strict=True)
+        )
     landings, discards = [], []
     for name, fleet in settings.fleets.items():
         years = settings.years.span(fleet.years)
@@ -54,9 +79,9 @@ def catch_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Serie
             table.where((table["fleet"] == name) & (table["year"] >= years.start) & (table["year"] < years.stop))
             for table in (tables["landings"], tables["discards"])
         )
-        landings.append(_catch("landings", name, landed, fleet.multiplier, 1, fleet.cv))
+        landings.append(_catch("landings", name, landed, fleet, 1))
         if about := fleet.discards:
-            discards.append(_catch("discards", name, released, about.multiplier, about.release_mortality, about.cv))
+            discards.append(_catch("discards", name, released, about, about.release_mortality))
     return (*landings, *discards)
 
 
@@ -66,7 +91,16 @@ def index_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Serie
     for name, index in settings.indices.items():
         rows = table.where((table["index"] == name) & (table["year"] >= years.first) & ~np.isnan(table["value"]))
         fitted = (rows["value"] > 0) & (rows["year"] <= (years.last_observed or years.last)) & index.use
-        in_weight = np.full(len(rows), index.measures == "weight")
-        cv = _cv(rows, index.cv) * index.cv_multiplier
+        in_weight = np.full(len(rows), index.measures != "numbers")
+        cv = cv_of(rows, index)
         series.append(Series("index", name, rows["year"], rows["value"], cv, in_weight, fitted))
     return tuple(series)
+
+
+def log_trend(catchability: Catchability, years: Years, calendar: Ints) -> Floats:
+    """The logarithm of a catchability's trend in these years."""
+    span = years.span(catchability.trend_years)
+    elapsed = np.clip(calendar - span.start, 0, max(len(span) - 1, 0))
+    if catchability.trend_form == "compound":
+        return elapsed * np.log1p(catchability.trend)
+    return np.log(np.maximum(1 + elapsed * catchability.trend, 1e-9))

@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
-from ruamel.yaml import YAML, MappingNode, Node, SequenceNode, YAMLError
+from ruamel.yaml import YAML, MappingNode, Node, SequenceNode
+from ruamel.yaml.error import YAMLError
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.key_paths import split_path, with_changes, without
@@ -78,7 +79,11 @@ class SettingsFile:
         branch: Any = self.tree
         for key in split_path(path, self.tree):
             branch = (
-                branch.get(key) if isinstance(branch, Mapping) else branch[key] if isinstance(branch, list) else None
+                branch.get(key)
+                if isinstance(branch, Mapping)
+                else branch[int(key)]
+                if isinstance(branch, list)
+                else None
             )
         return branch
 

@@ -92,6 +92,46 @@ LAYOUTS: dict[str, Layout] = {
         {"source": _NOTE, "year": replace(_YEAR, required=False), "age": _AGE}
         | dict.fromkeys(WEIGHT_COLUMNS, Column("number", False, minimum=0)),
     ),
+    "proportion_released": Layout(
+        ("fleet", "year", "age"), {"year": _YEAR, "fleet": _NAME, "age": _AGE, "proportion": _SHARE}
+    ),
+    "catch_at_age": Layout(
+        ("fleet", "year", "age"),
+        {
+            "year": _YEAR,
+            "fleet": replace(_NAME, required=False),
+            "age": _AGE,
+            "number": Column("number", minimum=0),
+            "note": _NOTE,
+        },
+    ),
+    "partial_catch": Layout(("index", "year", "age"), {"year": _YEAR, "index": _NAME, "age": _AGE, "number": _AMOUNT}),
+    "fixed_selectivity": Layout(
+        ("index", "year", "age"),
+        {"index": _NAME, "year": replace(_YEAR, required=False), "age": _AGE, "value": Column("number", minimum=0)},
+    ),
+    "trips": Layout(
+        (),
+        {
+            "year": _YEAR,
+            "month": Column("whole", required=False, minimum=1, maximum=12),
+            "sector": _NAME,
+            "anglers": _optional(above=0),
+            "catch": Column("number", minimum=0),
+        },
+    ),
+    "savings_counts": Layout(
+        ("measure", "sector"),
+        {
+            "measure": _NAME,
+            "sector": _NAME,
+            "catch": _optional(above=0),
+            "kept": _optional(minimum=0),
+            "given_saving": _optional(minimum=0, maximum=1),
+        },
+        ("unit",),
+    ),
+    "given_landings": _CATCH,
     "given_numbers": Layout(("year", "age"), {"year": _YEAR, "age": _AGE, "value": _AMOUNT, "unit": Column("unit")}),
     "given_f": Layout(("source", "year"), {"year": _YEAR, "source": _NAME, "value": _AMOUNT}),
     "given_selectivity": Layout(

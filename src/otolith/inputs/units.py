@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 _FIELD_UNITS = """
 fish = [fish] = _ = number = numbers = individual
+egg = [egg]
 gram = [mass] = g
 kilogram = 1e3 gram = kg
 tonne = 1e6 gram = t = mt = metric_ton
@@ -25,9 +26,9 @@ EXAMPLES = '"mt", "kg", "lb", "klb", "fish" or "1000 fish"'
 
 
 class Unit(NamedTuple):
-    """What a unit measures, and its size in tonnes or in fish."""
+    """What a unit measures, and its size in tonnes, fish or eggs."""
 
-    kind: Literal["weight", "number"]
+    kind: Literal["weight", "number", "eggs"]
     size: float
     qualifiers: frozenset[str] = frozenset()  # whole, gutted, dead or released
 
@@ -51,7 +52,7 @@ def parse_unit(text: str) -> Unit:
     registry = _registry()
     if shape and all(name in registry for name in shape[2].split()):
         quantity = registry.Quantity(float(shape[1] or 1), "*".join(shape[2].split()))
-        for kind, base in (("weight", "tonne"), ("number", "fish")):
+        for kind, base in (("weight", "tonne"), ("number", "fish"), ("eggs", "egg")):
             if quantity.is_compatible_with(base) and quantity.magnitude > 0:
                 return Unit(kind, float(quantity.to(base).magnitude), qualifiers - {"of"})  # type: ignore[arg-type]
     raise ValueError(f'unit "{text}" is unknown. Use one such as {EXAMPLES}.')

@@ -10,6 +10,8 @@ from otolith.inputs import Settings
 def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: dict[str, float]) -> Fit:
     """`ssb` covers the model's years. That of the next is known only if spawning precedes any fishing."""
     curve = states.recruitment
+    if states.episodic_mortality is not None:
+        scalars = scalars | {"episodic_mortality": float(states.episodic_mortality.max())}
     return Fit(
         model=settings.model,
         years=np.arange(settings.years.first, settings.years.last + 1),

@@ -2,7 +2,9 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import platformdirs
 
@@ -16,11 +18,12 @@ os.environ.setdefault("XLA_FLAGS", _FLAGS)
 os.environ.setdefault("PJRT_NPROC", "1")
 os.environ.setdefault("JAX_PLATFORMS", "cpu")
 
-import jax
-import jax.numpy as jnp
-from jax import Array
+import jax  # noqa: E402
+import jax.numpy as jnp  # noqa: E402
 
-__all__ = ["Array", "jax", "jnp"]
+Array: TypeAlias = Any  # the equations mix NumPy data with JAX's traced values
+
+__all__ = ["Array", "compiled", "jax", "jnp"]
 
 _cache = Path(os.environ.get("OTOLITH_CACHE") or platformdirs.user_cache_dir("otolith")) / "compiled"
 for _option, _value in {
@@ -32,3 +35,18 @@ for _option, _value in {
     jax.config.update(_option, _value)  # type: ignore[no-untyped-call]
 # An entry that cannot be read or written is simply compiled again.
 warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
+
+
+def compiled(
+    state: Callable[..., Any], objective: Callable[..., Array]
+) -> tuple[Callable[..., Any], Callable[..., Array]]:
+    """A model's two functions of (parameters, data, structure), compiled for each structure.
+
+    The second returns the gradient with the objective appended: one array is quicker to fetch than two.
+    """
+
+    def objective_and_gradient(vector: Array, data: Any, structure: Any) -> Array:
+        value, gradient = jax.value_and_grad(objective)(vector, data, structure)
+        return jnp.append(gradient, value)
+
+    return jax.jit(state, static_argnums=2), jax.jit(objective_and_gradient, static_argnums=2)

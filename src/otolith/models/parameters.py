@@ -24,16 +24,25 @@ def unpack(vector: Array, shapes: Shapes) -> dict[str, Array]:
     return {name: piece.reshape(shape) for (name, shape), piece in zip(shapes, pieces, strict=True)}
 
 
+def logged(given: Parameter) -> Parameter:
+    """The settings of a parameter's logarithm. A prior stays one on the parameter itself."""
+    stated = {name: getattr(given, name) for name in ("start", "lower", "upper")}
+    return given.model_copy(update={name: math.log(value) for name, value in stated.items() if value is not None})
+
+
 class Priors(NamedTuple):
     """The priors of one family, by place in the packed vector."""
 
     places: Ints
-    first: Floats  # mean, log median, or alpha
-    second: Floats  # variance, variance of the log, or beta
-    constant: Floats
+    first: Floats  # mean, log median, alpha, or lowest value
+    second: Floats  # variance, variance of the log, beta, or highest value
+    third: Floats  # the density's constant, or the mode
 
 
 def _prior_terms(prior: Prior) -> tuple[float, float, float]:
+    if prior.corners and prior.kind == "triangular":
+        return prior.corners[0], prior.corners[2], prior.corners[1]
+    assert prior.mean is not None and prior.sd
     if prior.kind == "beta":
         size = prior.mean * (1 - prior.mean) / prior.sd**2 - 1
         return prior.mean * size, (1 - prior.mean) * size, float(betaln(prior.mean * size, (1 - prior.mean) * size))
@@ -43,14 +52,17 @@ def _prior_terms(prior: Prior) -> tuple[float, float, float]:
 def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
     """The negative log density of all priors, without the normal's constant."""
     total = jnp.zeros(())
-    for kind, (places, first, second, constant) in priors.items():
-        value = vector[places]
-        if kind == "beta":
+    for kind, (places, first, second, third) in priors.items():
+        value: Array = vector[places]
+        if kind == "triangular":
+            height = jnp.minimum((value - first) / (third - first), (second - value) / (second - third))
+            terms = -jnp.log(2 * jnp.maximum(height, 1e-300) / (second - first))
+        elif kind == "beta":
             value = jnp.clip(value, 1e-12, 1 - 1e-12)
-            terms = -(first - 1) * jnp.log(value) - (second - 1) * jnp.log1p(-value)
+            terms = third - (first - 1) * jnp.log(value) - (second - 1) * jnp.log1p(-value)
         else:
-            terms = ((value if kind == "normal" else jnp.log(value)) - first) ** 2 / (2 * second)
-        total += jnp.sum(terms + constant)
+            terms = third + ((value if kind == "normal" else jnp.log(value)) - first) ** 2 / (2 * second)
+        total += jnp.sum(terms)
     return total
 
 
@@ -117,6 +129,9 @@ class Builder:
         stated = [value for value in (start, given.lower, given.upper) if value is not None]
         lower = min([default.lower, *stated]) if given.lower is None else given.lower
         upper = max([default.upper, *stated]) if given.upper is None else given.upper
+        if prior and prior.corners and prior.kind == "triangular" and not block.startswith("log_"):
+            margin = 1e-6 * (prior.corners[2] - prior.corners[0])
+            lower, upper = max(lower, prior.corners[0] + margin), min(upper, prior.corners[2] - margin)
         if start is None:
             start = default.start if math.isnan(default.start) else min(max(default.start, lower), upper)
         phase = default.phase if given.phase is None else given.phase
@@ -135,7 +150,9 @@ class Builder:
         )
         return Parameters(
             labels,
-            *(np.array(column, float) for column in (start, lower, upper)),
+            start=np.array(start, float),
+            lower=np.array(lower, float),
+            upper=np.array(upper, float),
             phase=np.array(phase, int),
             scale=np.array(scale, float),
             jitter=np.array(jitter, float),

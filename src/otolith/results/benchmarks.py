@@ -11,7 +11,7 @@ from otolith.advice.benchmarks import spawning_ratio
 from otolith.advice.simulated_benchmarks import simulated_benchmarks
 from otolith.advice.stock import AgeStock, stock_of
 from otolith.diagnostics.refits import Run
-from otolith.equations import beverton_holt, survivorship
+from otolith.equations import survivorship
 from otolith.estimation import delta_method
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings
@@ -20,7 +20,13 @@ from otolith.results.fits import convergence_table
 from otolith.results.frames import Tables, grid, merged, percentiles, stacked, yearly
 
 _Z = 1.959963984540054  # for 95% intervals
-_SIGNED = ("recruitment_deviation", "t0")  # every other quantity is positive, so its interval is lognormal
+_SIGNED = (
+    "recruitment_deviation",
+    "t0",
+    "aic",
+    "aicc",
+    "bic",
+)  # every other quantity is positive, so its interval is lognormal
 
 
 def years_of(settings: Settings) -> dict[str, int]:
@@ -124,7 +130,7 @@ def _curves(name: str, run: Run) -> Tables:
             "spr": spawning_ratio(stock, f),
         }
         spawners = np.linspace(0, 1.1 * max(ssb.max(), run.benchmarks["ssb_msy"]), 101)
-        median = beverton_holt(spawners + 1e-12, stock.r0, stock.steepness, stock.unfished_spawners)
+        median = states.recruitment.at(spawners)
         points = {
             "curve": (
                 np.arange(101),

@@ -39,6 +39,14 @@ def _releases(assessment: Assessment) -> pd.DataFrame:
     ]
 
 
+def _catch_at_age(run: str, assessment: Assessment) -> pd.DataFrame:
+    table = assessment.tables["catch_at_age"]
+    source = table["fleet"] if "fleet" in table else next(iter(assessment.settings.fleets))
+    labels = {"run": run, "source": source, "year": table["year"], "age": table["age"], "quantity": "landed_fish"}
+    frame = pd.DataFrame({**labels, "value": table["number"], "note": table.columns.get("note", "")})
+    return frame[frame["year"] >= assessment.settings.years.first]
+
+
 def _samples(assessment: Assessment) -> Iterator[pd.DataFrame]:
     sizes, settings = assessment.tables["sample_sizes"], assessment.settings
     fitted = {(each.measure, each.kind, each.name): each.years[each.fitted] for each in assessment.compositions}
@@ -86,6 +94,7 @@ def data_tables(runs: Mapping[str, Assessment]) -> Tables:
     further = assessment.settings.report.data_tables.items()
     return {
         "data_series": stacked([*series, _releases(assessment)]),
+        "data_catch_at_age": stacked(_catch_at_age(run, data) for run, data in runs.items()),
         "data_samples": stacked(_samples(assessment)),
         "data_life_history": stacked(_life_history(assessment)),
         **{

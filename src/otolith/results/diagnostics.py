@@ -1,6 +1,7 @@
 """Diagnostics as tidy tables."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -60,7 +61,7 @@ def diagnostic_tables(
         for rank, optimum in enumerate(found.optima, 1)
     ]
     return {
-        "scorecard": pd.DataFrame({"run": name, **check._asdict()} for check in checks),
+        "scorecard": pd.DataFrame({"run": name, **asdict(check)} for check in checks),
         "optima": pd.DataFrame(optima),
         "peels": pd.DataFrame(
             _summary(peel, run=name, last_year=year)

@@ -5,36 +5,35 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
+from otolith.advice import trajectories
+from otolith.arrays import Floats
 from otolith.diagnostics.ensemble import Member, kept
-from otolith.inputs import Settings
-from otolith.results.frames import Tables, grid, percentiles, stacked
+from otolith.diagnostics.refits import Run
+from otolith.results.frames import PERCENTILES, Tables, grid, percentiles, stacked
 
-_LISTED = (
-    "f_msy",
-    "msy",
-    "ssb_msy",
-    "b_msy",
-    "msst",
-    "f_status",
-    "stock_status",
-    "msst_status",
-    "r0",
-    "steepness",
-    "recruitment_sd",
-)
+_LISTED = ("f_msy", "msy", "ssb_msy", "b_msy", "msst", "f_status", "stock_status", "msst_status")
+_LISTED_PARAMETERS = ("r0", "steepness", "recruitment_sd", "carrying_capacity")
 
 
-def _summaries(members: Sequence[Member], settings: Settings) -> Tables:
+def bias_corrected(draws: Floats, estimate: float) -> dict[str, float]:
+    """Percentiles, shifted by twice the normal score of the share of draws below the estimate."""
+    below = ((draws < estimate).sum() + (draws == estimate).sum() / 2 + 0.5) / (len(draws) + 1)
+    levels = ndtr(2 * ndtri(below) + ndtri(np.array(list(PERCENTILES.values())) / 100))
+    return dict(zip(PERCENTILES, np.quantile(draws, levels).tolist(), strict=True))
+
+
+def _summaries(name: str, base: Run, members: Sequence[Member]) -> Tables:
+    def limits(draws: Floats, estimate: float) -> dict[str, float] | dict[str, Floats]:
+        return bias_corrected(draws, estimate) if base.settings.ensemble.bias_corrected else percentiles(draws)
+
+    estimates, paths = base.benchmarks | base.fit.scalars, trajectories(base.fit, base.settings, base.benchmarks)
     values = {
-        name: np.array([member.quantities.get(name, np.nan) for member in members]) for name in members[0].quantities
+        quantity: np.array([member.quantities.get(quantity, np.nan) for member in members]) for quantity in estimates
     }
-    known = {name: draws[~np.isnan(draws)] for name, draws in values.items() if not np.isnan(draws).all()}
-    series = []
-    for name in members[0].series:
-        draws = np.array([member.series[name] for member in members])
-        years = settings.years.first + np.arange(draws.shape[1])
-        series.append(grid({"run": "base", "quantity": name}, {"year": years}, **percentiles(draws, axis=0)).dropna())
+    known = {quantity: draws[~np.isnan(draws)] for quantity, draws in values.items() if not np.isnan(draws).all()}
+    yearly = {quantity: np.array([member.series[quantity] for member in members]).T for quantity in members[0].series}
     chances = {
         "p_overfished": values["msst_status"] < 1,
         "p_below_ssb_msy": values["stock_status"] < 1,
@@ -44,32 +43,38 @@ def _summaries(members: Sequence[Member], settings: Settings) -> Tables:
     return {
         "ensemble_benchmarks": pd.DataFrame(
             {
-                "run": "base",
-                "quantity": name,
+                "run": name,
+                "quantity": quantity,
                 "se": draws.std(ddof=1) if len(draws) > 1 else np.nan,
-                **percentiles(draws),
+                **limits(draws, estimates[quantity]),
             }
-            for name, draws in known.items()
+            for quantity, draws in known.items()
         ),
-        "ensemble_trajectories": stacked(series),
+        "ensemble_trajectories": pd.DataFrame(
+            {"run": name, "quantity": quantity, "year": year, **limits(draws, estimate)}
+            for quantity, series in yearly.items()
+            for year, (draws, estimate) in enumerate(zip(series, paths[quantity], strict=True), int(base.fit.years[0]))
+            if not np.isnan(estimate)
+        ),
         "ensemble_values": stacked(
-            grid({"run": "base", "quantity": name}, {"replicate": numbers}, value=values[name])
-            for name in _LISTED
-            if name in values
+            grid({"run": name, "quantity": quantity}, {"replicate": numbers}, value=values[quantity])
+            for quantity in (*_LISTED, *_LISTED_PARAMETERS)
+            if quantity in values
         ),
         "probabilities": pd.DataFrame(
-            {"run": "base", "kind": "ensemble", "quantity": name, "value": each.mean()}
-            for name, each in chances.items()
+            {"run": name, "kind": "ensemble", "quantity": quantity, "value": each.mean()}
+            for quantity, each in chances.items()
         ),
     }
 
 
-def ensemble_tables(members: Sequence[Member], settings: Settings) -> Tables:
+def ensemble_tables(name: str, base: Run, members: Sequence[Member]) -> Tables:
     """Every replicate and its fate; the distributions are over those that were kept."""
     reasons = [member.dropped or "kept" for member in members]
     return {
         "ensemble_runs": pd.DataFrame(
             {
+                "run": name,
                 "replicate": member.number,
                 "reason": reason,
                 "objective": member.objective,
@@ -77,11 +82,13 @@ def ensemble_tables(members: Sequence[Member], settings: Settings) -> Tables:
             }
             for member, reason in zip(members, reasons, strict=True)
         ),
-        "ensemble_counts": pd.DataFrame(Counter(reasons).most_common(), columns=["reason", "count"]),
+        "ensemble_counts": pd.DataFrame(
+            {"run": name, "reason": reason, "count": count} for reason, count in Counter(reasons).most_common()
+        ),
         "ensemble_draws": pd.DataFrame(
-            {"replicate": member.number, "setting": key, "value": value}
+            {"run": name, "replicate": member.number, "setting": key, "value": value}
             for member in members
             for key, value in member.draws.items()
         ),
-        **(_summaries(kept(members), settings) if kept(members) else {}),
+        **(_summaries(name, base, kept(members)) if kept(members) else {}),
     }

@@ -12,7 +12,20 @@ from otolith.inputs import Settings
 
 FORMAT = 1
 MANIFEST, SETTINGS = "manifest.json", "settings.json"
-_TEXT = ("run", "model", "origin", "quantity", "unit", "kind", "source", "name", "component", "by", "check", "scenario")
+_TEXT: tuple[str, ...] = (
+    "run",
+    "model",
+    "origin",
+    "quantity",
+    "unit",
+    "kind",
+    "source",
+    "name",
+    "component",
+    "by",
+    "check",
+    "scenario",
+)
 _TEXT += ("profile", "reason", "outcome", "message", "note", "period", "amendment", "measure", "setting", "warning")
 _TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior")
 
@@ -20,7 +33,7 @@ _TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_readin
 def write_table(path: Path, table: pd.DataFrame) -> None:
     """At full precision, with whole years and ages, and the same bytes on every system."""
     whole = {
-        column: "Int64" for column in table if column.endswith(("year", "age")) and table[column].dtype.kind == "f"
+        column: "Int64" for column in table if str(column).endswith(("year", "age")) and table[column].dtype.kind == "f"
     }
     table.astype(whole).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
@@ -30,7 +43,7 @@ def read_table(path: Path) -> pd.DataFrame:
     text = dict.fromkeys(_TEXT, "str")
     table = pd.read_csv(
         path, dtype=text, keep_default_na=False, na_values=[""], float_precision="round_trip", encoding="utf-8"
-    )  # type: ignore[arg-type]
+    )
     return table.fillna({column: "" for column in _TEXT if column in table})
 
 

@@ -7,13 +7,14 @@ import pandas as pd
 
 from otolith.advice.catch_limits import catch_limits, rebuilding_times
 from otolith.advice.outlook import Outlook, Start, deterministic, stochastic
+from otolith.advice.savings import MeasureSaving
 from otolith.advice.scenarios import Projection, run_scenario
 from otolith.diagnostics.refits import Run
 from otolith.inputs import Settings
 from otolith.inputs.settings.advice import Scenario
 from otolith.inputs.units import parse_unit
 from otolith.results.benchmarks import scalar_table
-from otolith.results.frames import Tables, grid, percentiles, stacked, yearly
+from otolith.results.frames import Tables, grid, merged, percentiles, stacked, yearly
 
 _EVENTS = ("rebuilt", "overfished", "overfishing", "capped")
 
@@ -60,27 +61,71 @@ def _decisions(starts: Mapping[str, Start], settings: Settings) -> Iterator[pd.D
             )
 
 
-def projection_tables(base: Run, members: Sequence[Start], sensitivities: Mapping[str, Run]) -> Tables:
-    """Every scenario, the catch limits and the decision table. `members` are the ensemble's kept runs."""
-    settings, options = base.settings, base.settings.projections
+def savings_tables(found: Mapping[str, MeasureSaving]) -> Tables:
+    sectors = [(measure, sector, each) for measure, saving in found.items() for sector, each in saving.sectors.items()]
+    return {
+        "savings": pd.DataFrame(
+            {"measure": name, "raw_saving": each.raw, "net_saving": each.net, "first_f": each.first_f, "f": each.f}
+            for name, each in found.items()
+        ),
+        "savings_by_sector": pd.DataFrame(
+            {
+                "measure": measure,
+                "source": sector,
+                "year": year,
+                "share": each.share,
+                "saving": saving,
+                "origin": each.origin,
+            }
+            for measure, sector, each in sectors
+            for year, saving in {np.nan: each.saving, **each.yearly}.items()
+        ),
+    }
+
+
+def _limits(name: str, expected: Outlook, replicates: Outlook, settings: Settings) -> pd.DataFrame:
+    found = catch_limits(expected, replicates, settings.benchmarks.yield_fractions)
+    return yearly({"run": name}, found.years.start, found.limits)
+
+
+def _other_run(name: str, start: Start, settings: Settings) -> Tables:
+    """A run beside the base run, under the base run's scenarios."""
+    assert settings.projections
+    expected, replicates = deterministic(start, settings), stochastic([start], settings)
+    paths = (
+        table.rename(columns={"run": "scenario"}).assign(run=name)
+        for scenario, about in settings.projections.scenarios.items()
+        for table in _paths(scenario, run_scenario(expected, replicates, about), expected.calendar)
+    )
+    return {"other_projections": stacked(paths), "catch_limits": _limits(name, expected, replicates, settings)}
+
+
+def projection_tables(
+    base: Run, members: Sequence[Start], others: Mapping[str, Run], fs: Mapping[str, float] | None = None
+) -> Tables:
+    """Every scenario, the catch limits and the decision table.
+
+    `members` are the ensemble's kept runs, `others` the sensitivities and second models, and `fs` further named Fs.
+    """
+    settings, options, fs = base.settings, base.settings.projections, fs or {}
     if not options:
         return {}
-    start = Start.of(base.fit, settings, base.benchmarks)
+    start, members = Start.of(base.fit, settings, base.benchmarks).with_fs(fs), [each.with_fs(fs) for each in members]
     from_ensemble = options.uncertainty == "ensemble" and bool(members)
     starts = members if from_ensemble else [start]
     expected, replicates = deterministic(start, settings), stochastic(starts, settings)
-    paths, summaries = [], []
+    paths, summaries = list[pd.DataFrame](), []
     for name, scenario in options.scenarios.items():
         projection = run_scenario(expected, replicates, scenario)
         paths += _paths(name, projection, expected.calendar)
         summaries.append(_summary(name, projection, expected))
-    # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
-    limits = catch_limits(expected, stochastic(members, settings) if members else replicates)
-    others = {name: sensitivities[name] for name in (options.decision_table.runs if options.decision_table else ())}
-    compared = {
-        name: Start.of(run.fit, run.settings, run.benchmarks)
+    usable = {
+        name: Start.of(run.fit, run.settings, run.benchmarks).with_fs(fs)
         for name, run in others.items()
-        if run.benchmarks and run.fit.converged
+        if run.benchmarks and run.fit.converged and run.settings.years.last == settings.years.last
+    }
+    compared = {
+        name: usable[name] for name in (options.decision_table.runs if options.decision_table else ()) if name in usable
     }
     basis = {
         "kind": "ensemble" if from_ensemble else "recruitment",
@@ -88,16 +133,17 @@ def projection_tables(base: Run, members: Sequence[Start], sensitivities: Mappin
         "abc_runs": len(members) or 1,
         "replicates": options.replicates,
         "f_current": expected.references["f_current"][0],
-        "recruitment_sd": float(np.sqrt(start.stock.variance))
-        if options.recruitment_sd is None
-        else options.recruitment_sd,
+        "recruitment_sd": float(start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd,
     }
-    times = rebuilding_times(start, starts, settings) if options.rebuilding else {}
-    return {
+    tables = {
         "projections": stacked(paths),
         "scenarios": pd.DataFrame(summaries),
         "projection_basis": pd.DataFrame([basis]),
-        "catch_limits": yearly({"run": "base"}, limits.years.start, limits.limits),
-        "benchmarks": scalar_table(times, settings, run="base"),
+        # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
+        "catch_limits": _limits("base", expected, stochastic(members, settings) if members else replicates, settings),
+        "benchmarks": scalar_table(
+            rebuilding_times(start, starts, settings) if options.rebuilding else {}, settings, run="base"
+        ),
         "decision_table": stacked(_decisions({"base": start, **compared}, settings)),
     }
+    return merged(tables, *(_other_run(name, usable[name], settings) for name in options.runs if name in usable))

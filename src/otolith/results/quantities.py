@@ -7,14 +7,14 @@ from otolith.inputs.units import parse_unit
 
 # The first pattern that matches the whole name decides.
 _DIMENSIONS = (
-    ("ratio", r".*_status|relative_.*|ssb_over_msst|b1_over_k|spr|spr_msy|e_msy|e_current|exploitation"),
+    ("ratio", r".*_status|relative_.*|ssb_over_msst|b1_over_k|spr|spr_.*|e_msy|e_current|exploitation"),
     ("probability", r"p_.*"),
-    ("rate", r"f|f_.*|mfmt|initial_f|growth_k|natural_mortality"),
-    ("fish_weight", r"mean_weight|landings_per_recruit"),
-    ("fish_output", r"spawning_output|ssb_per_recruit"),
+    ("rate", r"f|f_.*|mfmt|initial_f|growth_k|natural_mortality|episodic_mortality"),
+    ("fish_weight", r"mean_weight|landings_per_recruit|ypr_.*"),
+    ("fish_output", r"spawning_output|ssb_per_recruit|ssbpr_.*"),
     ("numbers", r".*_fish|recruits|.*_recruits|r0|r_msy|abundance"),
     ("ssb", r"ssb|ssb_.*|msst"),
-    ("biomass", r"biomass|b_msy|b_unfished|carrying_capacity"),
+    ("biomass", r"biomass|mean_biomass|b_msy|b_unfished|carrying_capacity"),
     ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|releases|ofl|abc"),
     ("length", r"length|linf"),
     ("years", r"generation_time|t_min|t_max|t0"),

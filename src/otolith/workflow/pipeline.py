@@ -82,8 +82,8 @@ class Pipeline:
         for fit in results.table("convergence").to_dict("records"):
             if not fit["converged"]:
                 self.display.say(
-                    f'WARNING: the fit of run "{fit["run"]}" did not converge (largest gradient {fit["max_gradient"]:.2g}), '
-                    f"so its numbers must not be used. {fit['message']}"
+                    f'WARNING: the fit of run "{fit["run"]}" did not converge, so its numbers must not be used. '
+                    f"Its largest gradient is {fit['max_gradient']:.2g}. {fit['message']}"
                 )
             elif fit.get("hessian_positive") is False:
                 self.display.say(f'Warning: run "{fit["run"]}": {fit["message"]}')

@@ -60,6 +60,15 @@ def _data(assessment: Assessment) -> object:
     return _models()(assessment), tables, assessment.settings.report.data_tables
 
 
+def _projections(assessment: Assessment) -> object:
+    savings = {
+        name: file_digest(assessment.folder / table.file)
+        for name, table in assessment.files.items()
+        if name in ("trips", "savings_counts")
+    }
+    return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings
+
+
 @dataclass(frozen=True)
 class Step:
     """One stage: `analysis/<number>-<name>.ipynb`."""
@@ -91,11 +100,11 @@ STEPS = {
             lambda base: [(name, run.fingerprint("benchmarks")) for name, run in _sensitivities(base).items()],
         ),
         Step("diagnostics", ("fit",), _models("benchmarks", "diagnostics")),
-        Step("ensemble", ("fit",), lambda base: base.fingerprint("benchmarks", "ensemble")),
+        Step("ensemble", ("fit",), _models("benchmarks", "ensemble")),
         Step(
             "projections",
             ("fit", "sensitivities", "ensemble"),
-            lambda base: base.fingerprint("benchmarks", "projections"),
+            _projections,
         ),
         Step("report", (), lambda base: None, _REPORT_CODE, REPORT_LIBRARIES),  # follows the published results
     )

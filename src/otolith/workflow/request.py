@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from otolith.inputs import Assessment, load
+from otolith.inputs import Assessment, load, variant
 
 # A draft does at most this much, unless --set says otherwise.
 _DRAFT_LIMITS = {
@@ -28,11 +28,18 @@ class Request:
 
     def load(self) -> Assessment:
         assessment = load(self.folder, self.year, self.changes)
-        limited = {}
+        limited: dict[str, Any] = {}
         for path, limit in _DRAFT_LIMITS.items() if self.draft else ():
             value: Any = assessment.settings
             for key in path.split("."):
                 value = getattr(value, key, None)
             if value is not None and value > limit and path not in self.changes:
                 limited[path] = limit
+        for name, model in assessment.settings.second_models.items() if self.draft else ():
+            own = variant(assessment, model.changes).settings.ensemble.replicates
+            if own > _DRAFT_LIMITS["ensemble.replicates"]:
+                limited[f"second_models.{name}.set"] = {
+                    **model.set,
+                    "ensemble.replicates": _DRAFT_LIMITS["ensemble.replicates"],
+                }
         return assessment.with_settings(limited) if limited else assessment

@@ -49,7 +49,7 @@ def add_advice(draft: Draft, rdat: Rdat) -> None:
         "current_f_years": _window(draft, "current_f_years", same_f, "current F"),
     }
     if (msst := rdat.find("parms", "msst")) and (ssb_msy := rdat.find("parms", "SSBmsy")):
-        benchmarks["msst"] = round(msst / ssb_msy, 4)  # type: ignore[assignment]
+        benchmarks["msst"] = round(msst / ssb_msy, 4)
         draft.inferred.append(f"`benchmarks.msst`: {benchmarks['msst']}, the file's MSST over its SSB at MSY.")
     draft.settings["projections"] = {
         "last_year": "last+10",

@@ -44,7 +44,8 @@ def _add_curve(draft: Draft, rdat: Rdat) -> None:
     steepness, form = rdat.find("parms", "BH.steep"), str(rdat.find("info", "rec.model"))
     if steepness is None:
         draft.warnings.append(
-            f'The recruitment model "{form}" is not Beverton-Holt. Benchmarks and projections here use constant mean recruitment.'
+            f'The recruitment model "{form}" is not Beverton-Holt. '
+            "Benchmarks and projections here use constant mean recruitment."
         )
     sd = rdat.find("parms", "R.sigma.par") or 0
     given = {
@@ -77,7 +78,7 @@ def add_estimates(draft: Draft, rdat: Rdat) -> None:
         if (curves := rdat.selectivity(source)) is not None:
             add_changing(draft, "given_selectivity", rdat, source, "value", curves)
         if (predicted := rdat.yearly(f"U.{source.name}.pr")) is not None:
-            for year in np.flatnonzero(predicted > 0):
+            for year in np.flatnonzero(predicted > 0).tolist():
                 draft.add("given_indices", year=years[year], index=source.name, value=predicted[year])
     for name, measure, source in rdat.compositions:
         if samples := rdat.find("comp.mats", f"{name}.pr"):
@@ -86,5 +87,5 @@ def add_estimates(draft: Draft, rdat: Rdat) -> None:
     # Spawning stock is stated only where it does not follow from these tables, as in BAM's first year.
     time = draft.settings["biology"]["spawning_time"]
     follows, stated = numbers[:-1] * np.exp(-time * rdat.matrix("Z.age")) @ spawning_output(rdat), rdat.yearly("SSB")
-    for year in np.flatnonzero(abs(follows / stated - 1) > 1e-4) if stated is not None else ():
+    for year in np.flatnonzero(abs(follows / stated - 1) > 1e-4).tolist() if stated is not None else ():
         draft.add("given_ssb", year=years[year], value=stated[year])  # type: ignore[index]

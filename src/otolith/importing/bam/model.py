@@ -83,7 +83,7 @@ def _initial(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
         else ()
     ):
         pattern = sum(shares[name][0] * shares[name][1] for name in names) / sum(shares[name][0] for name in names)
-        if agree(level * pattern, wanted, 1e-4):
+        if agree(at[Label("initial_f")] * pattern, wanted, 1e-4):
             draft.inferred.append(
                 f"The initial F is shared by {', '.join(names)}, which gives the file's initial F at age."
             )
@@ -123,7 +123,7 @@ def _index(draft: Draft, rdat: Rdat, source: Source, at: Estimates) -> None:
         rdat.yearly(f"U.{source.name}.pr"),
         rdat.selectivity(source),
     )
-    if predicted is None or not (years := predicted > 0).any():
+    if predicted is None or curves is None or not (years := predicted > 0).any():
         return
     numbers, total = rdat.matrix("N.age"), rdat.matrix("Z.age")
     middle = rdat.by_age(rdat.parts.get("N.age.mdyr"))

@@ -123,7 +123,7 @@ def _in_weight(draft: Draft, rdat: Rdat, source: Source) -> bool:
             candidate = None if at_age is None else at_age.sum(axis=1) / (1 if in_weight else 1000)
         if predicted is not None and candidate is not None and agree(candidate, predicted, 1e-3):
             draft.inferred.append(
-                f"The {source.kind} of {source.name} are in {'weight' if in_weight else 'numbers'}, as their predictions are."
+                f"The {source.kind} of {source.name} are in {'weight' if in_weight else 'numbers'}, as predicted."
             )
             return in_weight
     guess = source.kind == "landings" and source.name.startswith("c")
@@ -163,7 +163,8 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
 
 def _add_index(draft: Draft, rdat: Rdat, name: str) -> None:
     label = _LABELS.get(name, name) + (" catch rate" if name in draft.settings["fleets"] else "")
-    index = draft.settings["indices"][name] = {"label": label}
+    index: dict[str, Any] = {"label": label}
+    draft.settings["indices"][name] = index
     if (observed := rdat.yearly(f"U.{name}.ob")) is None:
         return
     weighted, raw = rdat.yearly(f"cv.U.{name}"), rdat.yearly(f"cv.unwgted.U.{name}", f"cv.U.{name}")

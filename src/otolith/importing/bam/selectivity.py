@@ -54,7 +54,7 @@ def _periods(
     rdat: Rdat, source: Source, curves: Floats, unused: dict[str, dict[str, Floats]], at: dict[Label, float]
 ) -> list[dict[str, Any]]:
     """The source's periods; none if any of them cannot be rebuilt from parameters that no other period has taken."""
-    periods, taken, values = [], [], {}
+    periods, taken, values = [], list[str](), dict[Label, float]()
     for year in np.flatnonzero(np.append(True, abs(np.diff(curves, axis=0)).max(axis=1) > 1e-7)):
         # Seven digits cannot tell a flat tail from one that is nearly flat, so the closest curve wins.
         misfits = [

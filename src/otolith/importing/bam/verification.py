@@ -27,7 +27,8 @@ def check_benchmarks(draft: Draft, rdat: Rdat) -> None:
         value = ours[quantity] / (KLB if unit == "klb" else 1)
         if (theirs := rdat.find("parms", name)) and abs(value / theirs - 1) > _SAME_BENCHMARK:
             draft.warnings.append(
-                f"Recomputed from the estimates, {quantity} is {value:.5g}, but the file has {theirs:.5g}. Check `benchmarks` and `given`."
+                f"Recomputed from the estimates, {quantity} is {value:.5g}, but the file has {theirs:.5g}. "
+                "Check `benchmarks` and `given`."
             )
 
 
@@ -42,12 +43,16 @@ def _objective_gap(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> str:
     parameters = problem.parameters
     values = np.array([at.get(label, start) for label, start in zip(parameters.labels, parameters.start, strict=True)])
     if np.isnan(values).any():
-        return f"BAM's estimate of {parameters.labels[int(np.isnan(values).argmax())].name}, to check the inferred model against."
+        name = parameters.labels[int(np.isnan(values).argmax())].name
+        return f"BAM's estimate of {name}, to check the inferred model against."
     ours = problem.describe(values).objective
     if abs(ours - theirs) <= _SAME_OBJECTIVE:
         draft.inferred.append(f"At BAM's estimates these settings give an objective of {ours:.2f}, as BAM does.")
         return ""
-    return f"Whatever else the model's source (.tpl) does: at BAM's estimates these settings give an objective of {ours:.2f}, not {theirs:.2f}."
+    return (
+        f"Whatever else the model's source (.tpl) does: at BAM's estimates these settings give an objective of "
+        f"{ours:.2f}, not {theirs:.2f}."
+    )
 
 
 def check_refit(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> None:
@@ -56,8 +61,9 @@ def check_refit(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> None:
         draft.needed.append(gap)
     if draft.needed:
         draft.verdict = (
-            "The file does not determine the model, so the folder reports BAM's own estimates, as given. Benchmarks, status "
-            "and projections are recomputed from them. To refit, supply what is listed below and set `estimates: estimated`."
+            "The file does not determine the model, so the folder reports BAM's own estimates, as given. "
+            "Benchmarks, status and projections are recomputed from them. To refit, supply what is listed below "
+            "and set `estimates: estimated`."
         )
         return
     draft.verdict = (

@@ -5,17 +5,23 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.ages import age_structure_problems
 from otolith.inputs.checks.doubts import doubts
 from otolith.inputs.checks.given import given_problems
+from otolith.inputs.checks.savings import savings_problems
 from otolith.inputs.checks.series import name_problems, series_problems
 from otolith.inputs.checks.settings import settings_problems
+from otolith.inputs.checks.vpa import spawning_recruit_problems, vpa_problems
 
 __all__ = ["doubts", "name_problems", "problems_of", "settings_problems"]
 
 
 def problems_of(assessment: Assessment) -> list[Problem]:
     """What stops an assessment from being fitted, given that each of its tables is sound in itself."""
-    problems = list(series_problems(assessment))
-    if assessment.settings.model != "production" and assessment.settings.ages:
+    settings = assessment.settings
+    problems = [*series_problems(assessment), *savings_problems(assessment)]
+    if settings.model != "production" and settings.ages:
         problems += age_structure_problems(assessment)
-    if assessment.settings.estimates == "given":
+    if settings.model == "vpa" and settings.ages:
+        problems += vpa_problems(assessment)
+        problems += () if problems else spawning_recruit_problems(assessment)
+    if settings.estimates == "given":
         problems += given_problems(assessment)
     return problems

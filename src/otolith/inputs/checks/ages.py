@@ -109,6 +109,22 @@ def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
             yield from _source_problems(assessment, table.where(table["source"] == name), measure)
     if len(assessment.tables["length_comps"]) and not settings.biology.growth:
         yield problem(("biology", "growth"), "length compositions need it.")
+    released = assessment.tables["proportion_released"]
+    for name, fleet in settings.fleets.items():
+        if fleet.discards and fleet.discards.selectivity == "released" and settings.ages:
+            rows = released.where(released["fleet"] == name)
+            yield from missing_ages(rows, "year", range(settings.ages.first, settings.ages.last + 1))
+            if not len(rows):
+                yield problem(
+                    ("fleets", name, "discards", "selectivity"), f"{released.file} has no rows for this fleet."
+                )
+    for name, index in settings.indices.items():
+        if (
+            index.measures == "spawning_output"
+            and settings.biology.spawners != "fecundity"
+            and settings.biology.length_weight
+        ):
+            yield problem(("indices", name, "measures"), "spawning output needs weights from a table, or fecundity.")
     conversion, table = settings.catch_at_age.compositions.convert_ages, assessment.tables["age_conversion"]
     if conversion and not len(conversion_rows(table, conversion)):
         readings = f'"{conversion.from_reading}" to "{conversion.to_reading}"'

@@ -11,7 +11,7 @@ from otolith.inputs.assessment import Assessment
 def doubts(assessment: Assessment) -> Iterator[Problem]:
     """Warnings about a valid assessment, each saying what the model will do."""
     settings = assessment.settings
-    for series in assessment.catches:
+    for series in assessment.catches if settings.model != "vpa" else ():
         file, subject = assessment.tables[series.kind].file, f'fleet "{series.name}"'
         last = settings.years.span(settings.fleets[series.name].years).stop - 1
         if not series.fitted.any():

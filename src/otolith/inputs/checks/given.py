@@ -25,7 +25,7 @@ def selectivity_is_fixed(settings: Settings, kind: str, name: str) -> bool:
     ):
         periods = discards.selectivity
     return all(
-        not period.shifts and parameter in period.parameters and period.parameters[parameter].fixed
+        not period.shifts and period.parameter(parameter).fixed
         for period in periods
         for parameter in FORMS[period.form].defaults(settings.ages.first, settings.ages.last)
     )
@@ -37,7 +37,15 @@ def _selectivity_problems(assessment: Assessment, ages: range) -> Iterator[Probl
     for rows in given.values():
         yield from missing_ages(rows, "year", ages)
     for series in assessment.catches:
-        if (series.kind, series.name) not in given and not selectivity_is_fixed(settings, series.kind, series.name):
+        shared = (
+            series.kind == "discards"
+            and getattr(settings.fleets[series.name].discards, "selectivity", "") == "released"
+        )
+        if (
+            not shared
+            and (series.kind, series.name) not in given
+            and not selectivity_is_fixed(settings, series.kind, series.name)
+        ):
             cause = f"its {series.kind} need rows in {table.file}, or a bare number for each selectivity parameter."
             yield assessment.typed.problem(("fleets", series.name), cause)
 
@@ -46,8 +54,8 @@ def given_problems(assessment: Assessment) -> Iterator[Problem]:
     settings, problem, numbers = assessment.settings, assessment.typed.problem, assessment.tables["given_numbers"]
     if not settings.given:
         yield problem(("given",), "given estimates need this section, with their source and stock-recruit curve.")
-    if not settings.ages or settings.model == "production":
-        yield problem(("estimates",), "only a model with ages can have given estimates.")
+    if not settings.ages or settings.model != "catch_at_age":
+        yield problem(("estimates",), "only the catch-at-age model can have given estimates.")
         return
     ages, years = range(settings.ages.first, settings.ages.last + 1), settings.years
     for position in np.flatnonzero([unit.kind != "number" for unit in units_of(numbers)])[:1]:

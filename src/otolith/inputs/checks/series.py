@@ -32,7 +32,8 @@ def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Itera
 
 def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
     settings, table = assessment.settings, assessment.tables[kind]
-    basis = settings.report.units.basis
+    basis, zeros_fitted = settings.report.units.basis, settings.catch_at_age.zero_catch == "observation"
+    fitted = settings.model == "catch_at_age" and settings.estimates == "estimated"
     for position, unit in enumerate(units_of(table)):
         name, year, value = (table[column][position].item() for column in ("fleet", "year", "value"))
         fleet = settings.fleets[name]
@@ -48,16 +49,8 @@ def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
                 )
         elif settings.model == "production" and unit.kind != "weight":
             yield table.problem(position, "a production model needs catches in weight.")
-        elif (
-            settings.model == "catch_at_age"
-            and settings.estimates == "estimated"
-            and about.cv is None
-            and np.isnan(table.numbers("cv")[position])
-        ):
-            if value > 0 or settings.catch_at_age.zero_catch == "observation":
-                yield table.problem(
-                    position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.'
-                )
+        elif fitted and (value > 0 or zeros_fitted) and about.cv is None and np.isnan(table.numbers("cv")[position]):
+            yield table.problem(position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.')
         if other := unit.qualifiers & {"whole", "gutted"} - {basis}:
             yield table.problem(position, f"the weight is {min(other)}, but report.units.basis says {basis}.")
 
@@ -76,8 +69,7 @@ def _production_problems(assessment: Assessment) -> Iterator[Problem]:
         yield Problem(assessment.tables["indices"].file, "a production model needs an index of three years or more.")
 
 
-def series_problems(assessment: Assessment) -> Iterator[Problem]:
-    """Faults in the yearly series, given that their names are known."""
+def _landings_problems(assessment: Assessment) -> Iterator[Problem]:
     settings, landings = assessment.settings, assessment.files["landings"]
     years = landings["year"][~np.isnan(landings["value"])]
     if settings.years.last not in years:
@@ -92,10 +84,25 @@ def series_problems(assessment: Assessment) -> Iterator[Problem]:
         yield from _catch_problems(assessment, kind)
     if settings.model == "production":
         yield from _production_problems(assessment)
-        return
-    table = assessment.tables["indices"]
-    for position in np.flatnonzero(
-        np.isnan(table.numbers("cv")) & (table["value"] > 0) & (settings.estimates != "given")
+
+
+def series_problems(assessment: Assessment) -> Iterator[Problem]:
+    """Faults in the yearly series, given that their names are known."""
+    settings, table = assessment.settings, assessment.tables["indices"]
+    if settings.model != "vpa":
+        yield from _landings_problems(assessment)
+    ensemble = settings.ensemble
+    drawn = ensemble.replicates and ensemble.method == "parametric" and "indices" in ensemble.resample and len(table)
+    if drawn and not any(np.isfinite(series.cv).any() for series in assessment.indices):
+        yield assessment.typed.problem(
+            ("ensemble", "method"), 'the indices have no CVs to draw from. Choose "residuals".'
+        )
+    needs_cvs = {
+        "catch_at_age": settings.estimates == "estimated",
+        "vpa": settings.vpa.variance not in ("shared", "concentrated"),
+    }
+    for position in (
+        np.flatnonzero(np.isnan(table.numbers("cv")) & (table["value"] > 0)) if needs_cvs.get(settings.model) else ()
     ):
         if settings.indices[name := str(table["index"][position])].cv is None:
             yield table.problem(position, f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml.')

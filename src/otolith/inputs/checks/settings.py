@@ -1,10 +1,11 @@
 """Checks of settings against each other."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from otolith.errors import suggest
 from otolith.inputs.settings import Settings
+from otolith.inputs.settings.advice import Schedule, percent
 from otolith.inputs.settings.sources import SelectivityPeriod, Source
 from otolith.inputs.settings_file import Keys
 from otolith.selectivity import FORMS
@@ -20,11 +21,13 @@ def _period_problems(keys: Keys, periods: tuple[SelectivityPeriod, ...], setting
         yield keys, 'each period after the first needs "from", with a later year than the one before.'
     for position, period in enumerate(periods):
         known = FORMS[period.form].defaults(settings.ages.first, settings.ages.last)
-        allowed = [*known, "from", "form", "rescale", "flat_from", "shifts"]
+        allowed = [*known, "from", "form", "rescale", "flat_from", "shifts", "curvature"]
         for name in period.parameters.keys() - known.keys():
             yield (*keys, position, name), f"this key is unknown for {period.form} selectivity.{suggest(name, allowed)}"
         if period.shifts and "a50" not in known:
             yield (*keys, position, "shifts"), f"{period.form} selectivity has no a50 to shift."
+        if period.curvature and period.form != "by_age":
+            yield (*keys, position, "curvature"), "only by_age selectivity can be smoothed."
         if period.flat_from is not None and period.flat_from < settings.ages.first:
             yield (*keys, position, "flat_from"), "this age is below the model's first."
 
@@ -56,6 +59,13 @@ def _source_problems(settings: Settings) -> Iterator[Fault]:
     )
     if recruitment.bias_correction == "sample" and len(sampled) < 2:
         yield keys, "these years hold fewer than two recruitment deviations."
+    for name, index in settings.indices.items():
+        if (
+            index.ages
+            and settings.ages
+            and not settings.ages.first <= index.ages[0] <= index.ages[1] <= settings.ages.last
+        ):
+            yield ("indices", name, "ages"), "these must be ages of the model, in order."
 
 
 def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
@@ -75,6 +85,15 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
         yield ("benchmarks", "proxy_spr"), "a production model has no spawning potential ratio."
     if settings.ages and (benchmarks.exploitation_from_age or 0) > settings.ages.last:
         yield ("benchmarks", "exploitation_from_age"), "this age is above the plus group."
+
+
+def _named_fs(settings: Settings) -> list[str]:
+    """The names that a rule's F can have."""
+    names = ["current", "msy", "oy", *(settings.savings.measures if settings.savings else ())]
+    if settings.model != "production":
+        names += ["recent", "max", *(f"spr{percent(ratio)}" for ratio in settings.benchmarks.spr)]
+        names += ["01", "90ypr", "75_fmax"] if settings.benchmarks.per_recruit else []
+    return names
 
 
 def _projection_problems(settings: Settings) -> Iterator[Fault]:
@@ -103,18 +122,27 @@ def _projection_problems(settings: Settings) -> Iterator[Fault]:
                 ("projections", "scenarios", name, "recruitment_years"),
                 "the model has no recruitment in these years.",
             )
-    for run in (
-        set(projections.decision_table.runs if projections.decision_table else ()) - settings.sensitivities.keys()
-    ):
-        yield (
-            ("projections", "decision_table", "runs"),
-            f'"{run}" is no sensitivity.{suggest(run, settings.sensitivities)}',
-        )
+    if (window := projections.recruitment_residuals) and not (years.span(window) and settings.model != "production"):
+        yield ("projections", "recruitment_residuals"), "the model has no recruitment in these years."
+    runs, table = [*settings.sensitivities, *settings.second_models], projections.decision_table
+    for keys, named in ((("runs",), projections.runs), (("decision_table", "runs"), table.runs if table else ())):
+        for run in sorted(set(named) - set(runs)):
+            yield ("projections", *keys), f'"{run}" is no sensitivity or second model.{suggest(run, runs)}'
+    schedules: dict[Keys, Schedule] = {("scenarios", name): each for name, each in projections.scenarios.items()}
+    known = _named_fs(settings)
+    for place, schedule in {("interim",): projections.interim, **schedules}.items():
+        for rule in schedule.rules:
+            for f in (None if rule.solved else rule.f, rule.when_rebuilt and rule.when_rebuilt.f):
+                if isinstance(f, str) and f not in known:
+                    yield ("projections", *place), f'F "{f}" is unknown.{suggest(f, [*known, "rebuild"])}'
 
 
 def _id_problems(settings: Settings) -> Iterator[Fault]:
     scenarios = settings.projections.scenarios if settings.projections else {}
-    runs = {("second_models",): settings.second_models, ("sensitivities",): settings.sensitivities}
+    runs: dict[Keys, Mapping[str, object]] = {
+        ("second_models",): settings.second_models,
+        ("sensitivities",): settings.sensitivities,
+    }
     taken = set(RESERVED_IDS)
     for keys, group in {**runs, ("projections", "scenarios"): scenarios}.items():
         for name in group:
@@ -138,6 +166,8 @@ def settings_problems(settings: Settings) -> Iterator[Fault]:
             ("estimation", "reweight_indices"),
             "a production model does not use CVs. Give each index a weight instead.",
         )
+    if settings.ensemble.replicates and settings.ensemble.method == "residuals" and not settings.indices:
+        yield ("ensemble", "method"), "there is no index whose residuals could be resampled."
     yield from _benchmark_problems(settings)
     yield from _projection_problems(settings)
     yield from _id_problems(settings)

@@ -16,6 +16,11 @@ from otolith.inputs.settings.common import (
 )
 
 
+def percent(fraction: float) -> str:
+    """How a fraction appears in a quantity's name: 35 for 0.35."""
+    return f"{100 * fraction:.6g}".replace(".", "_")
+
+
 class BenchmarkSimulation(Section):
     """Percentiles of the benchmarks under random recruitment at a fixed F."""
 
@@ -32,8 +37,11 @@ class Benchmarks(Section):
     """A year's F: the highest over ages, or the sum of every fleet's and discard's full F."""
     proxy_spr: Probability | None = None
     """If given, F at this spawning potential ratio stands in for F at MSY."""
+    selectivity: Literal["last_year", "mean_f_at_age"] = "last_year"
+    """The fishing pattern: each fleet's last selectivity weighted by its geometric mean F, or, as suits a VPA, the
+    geometric mean of F at each age."""
     selectivity_years: Window = ("last-2", "last")
-    """Each fleet's last selectivity is weighted by its geometric mean F over these years."""
+    """The years of that mean."""
     current_f_years: Window = ("last-2", "last")
     """Current F is the geometric mean over these years."""
     current_ssb_year: Year = "last"
@@ -46,6 +54,8 @@ class Benchmarks(Section):
     """Fractions of F at MSY whose equilibrium yield is reported."""
     spr: tuple[Probability, ...] = (0.3, 0.4)
     """Spawning potential ratios whose F and yield are reported."""
+    per_recruit: bool = False
+    """Also report F0.1, the F at 90% of peak yield per recruit, 75% of Fmax, and every benchmark per recruit."""
     exploitation_from_age: Count | None = None
     """The exploitation rate is landed fish over abundance, from this age on. By default, all ages."""
     max_f: Positive = 3
@@ -54,17 +64,31 @@ class Benchmarks(Section):
     """Simulated percentiles."""
 
 
+class Switch(Section):
+    """The F of a rebuilt stock."""
+
+    f: NonNegative | str = Field(union_mode="left_to_right")
+    """A number or a benchmark."""
+    fraction: NonNegative = 1
+    """Multiplies it."""
+    permanent: bool = False
+    """Keep it even if the stock falls below the target again."""
+
+
 class Rule(Section):
     """How much is fished: an F, or landings."""
 
-    f: NonNegative | Literal["current", "msy", "oy", "rebuild"] | None = None
-    """A number, a benchmark, or `rebuild` for the largest F that meets the rebuilding target."""
+    f: NonNegative | str | None = Field(None, union_mode="left_to_right")
+    """A number; a benchmark (`current`, `recent` for the F of the benchmarks' fishing pattern, `msy`, `oy`, `max`,
+    `spr40` and so on); the id of a measure in `savings`; or `rebuild`, the largest F that meets the target."""
     landings: NonNegative | Literal["rebuild"] | None = None
     """Landings in `unit`, or `rebuild` for the largest that meet the rebuilding target."""
     unit: WeightUnit | None = None
     """The unit of the landings."""
     fraction: NonNegative = 1
     """Multiplies the F or landings."""
+    when_rebuilt: Switch | None = None
+    """Another F for the years in which a replicate is at the rebuilding target."""
 
     @model_validator(mode="after")
     def _one_control(self) -> Self:
@@ -92,9 +116,13 @@ class Schedule(Rule):
     then: tuple[LaterRule, ...] = ()
     """Rules that take over later."""
 
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return (self, *self.then)
+
     @model_validator(mode="after")
     def _one_unknown(self) -> Self:
-        if len({rule.f is None for rule in (self, *self.then) if rule.solved}) > 1:
+        if len({rule.f is None for rule in self.rules if rule.solved}) > 1:
             raise ValueError("only one of f and landings can be solved for rebuilding")
         return self
 
@@ -106,6 +134,8 @@ class Scenario(Schedule):
     """The name that the report prints."""
     recruitment_years: Window | None = None
     """Recruitment varies around the geometric mean of these years, not around the stock-recruit curve."""
+    f_error: tuple[NonNegative, NonNegative] | None = None
+    """Implementation error: each year's F is multiplied by a uniform draw between these two numbers."""
 
 
 class Rebuilding(Section):
@@ -129,7 +159,7 @@ class DecisionTable(Section):
     unit: WeightUnit
     """Their unit."""
     runs: tuple[str, ...] = ()
-    """The sensitivity runs to show beside the base run."""
+    """The sensitivity runs and second models to show beside the base run."""
 
 
 class Projections(Section):
@@ -151,6 +181,8 @@ class Projections(Section):
     """Replicates differ in future recruitment alone, or each also takes a run of the ensemble."""
     recruitment_sd: NonNegative | None = None
     """Standard deviation of future log recruitment. By default, that of the fit's bias correction."""
+    recruitment_residuals: Window | None = None
+    """Draw future deviations from the estimated ones of these years, as they are, and not from a normal."""
     truncation: Positive | None = None
     """Future recruitment deviations stay within this many standard deviations."""
     max_f: Positive = 5
@@ -161,14 +193,16 @@ class Projections(Section):
     """Years of OFL and ABC, from the start of management."""
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     """The scenarios, by id."""
+    runs: tuple[str, ...] = ()
+    """Sensitivity runs and second models that also get catch limits and every scenario."""
     decision_table: DecisionTable | None = None
     """A decision table."""
 
     @model_validator(mode="after")
     def _has_target(self) -> Self:
-        if any(rule.solved for rule in (self.interim, *self.interim.then)):
+        if any(rule.solved for rule in self.interim.rules):
             raise ValueError("the interim period cannot be solved for rebuilding")
         for name, scenario in self.scenarios.items():
-            if not self.rebuilding and any(rule.solved for rule in (scenario, *scenario.then)):
+            if not self.rebuilding and any(rule.solved for rule in scenario.rules):
                 raise ValueError(f'scenario "{name}" is solved for rebuilding, so rebuilding.year is needed')
         return self

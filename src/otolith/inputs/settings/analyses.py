@@ -17,8 +17,8 @@ class Variant(Section):
 
     @property
     def changes(self) -> dict[str, Any]:
-        # Projections follow the base run's settings, so they place no demands on this run's.
-        return {**self.set, "projections": None}
+        # A run has an ensemble only if it sets one. Projections and savings follow the base run's settings.
+        return {"ensemble": {}, **self.set, "projections": None, "savings": None}
 
 
 class Profile(Section):
@@ -105,18 +105,35 @@ class Keep(Section):
     """The share of runs to drop from each tail of a benchmark or parameter, such as `r0: 0.005`."""
 
 
+class ResidualBootstrap(Section):
+    """The resampling of the indices' normalised residuals."""
+
+    pooled: bool = False
+    """Draw from the residuals of all indices together, not of each on its own."""
+    inflated: bool = False
+    """Multiply them by sqrt(N / (N - p)), for N values and p parameters, catchabilities included."""
+
+
 class Ensemble(Section):
     """The Monte Carlo/bootstrap ensemble: refits to resampled data, with settings drawn at random."""
 
     replicates: Count = 0
     """The number of refits; 0 turns the ensemble off."""
+    method: Literal["parametric", "residuals"] = "parametric"
+    """Data are drawn from their own sampling errors, or the indices are rebuilt from resampled residuals."""
+    residuals: ResidualBootstrap = ResidualBootstrap()
+    """How residuals are resampled."""
+    bias_corrected: bool = False
+    """Shift the percentiles for the share of runs below the base estimate, as ASPIC does."""
+    hold: dict[str, str] = Field(default_factory=dict)
+    """Settings held at a quantity of the base fit, by path, such as `vpa.recruitment.r0: r0`."""
     resample: tuple[Literal["landings", "discards", "indices", "compositions"], ...] = (
         "landings",
         "discards",
         "indices",
         "compositions",
     )
-    """The data that are resampled."""
+    """The data that the parametric method resamples."""
     composition_sample_size: Literal["n_fish", "fitted"] = "n_fish"
     """Compositions are redrawn with the number of fish sampled, where known, or with the sample size fitted."""
     draws: dict[str, Draw] = Field(default_factory=dict)

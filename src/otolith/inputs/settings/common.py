@@ -18,10 +18,10 @@ def _check_year(year: Any) -> int | str:
     raise ValueError('a year is a number, "first", "last", or one of those with an offset such as "last-2"')
 
 
-def _unit_of(kind: str) -> AfterValidator:
+def _unit_of(*kinds: str) -> AfterValidator:
     def check(text: str) -> str:
-        if parse_unit(text).kind != kind:
-            raise ValueError(f'"{text}" is not a unit of {kind}')
+        if parse_unit(text).kind not in kinds:
+            raise ValueError(f'"{text}" is not a unit of {" or ".join(kinds)}')
         return text
 
     return AfterValidator(check)
@@ -35,6 +35,7 @@ Proportion = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=0)]
 WeightUnit = Annotated[str, _unit_of("weight")]
+SpawningUnit = Annotated[str, _unit_of("weight", "eggs")]
 NumberUnit = Annotated[str, _unit_of("number")]
 
 
@@ -103,15 +104,23 @@ class Ages(Section):
 class Prior(Section):
     """A prior distribution. Its negative log density joins the objective."""
 
-    kind: Literal["normal", "lognormal", "beta"] = "normal"
+    kind: Literal["normal", "lognormal", "beta", "triangular"] = "normal"
     """The family."""
-    mean: float
+    mean: float | None = None
     """The mean; for a lognormal prior, the median."""
-    sd: Positive
+    sd: Positive | None = None
     """The standard deviation; for a lognormal prior, that of the logarithm."""
+    corners: tuple[float, float, float] | None = None
+    """A triangular prior's lowest value, mode and highest value. The parameter stays between them."""
 
     @model_validator(mode="after")
     def _proper(self) -> Self:
+        if self.kind == "triangular":
+            if not (self.corners and self.corners[0] < self.corners[1] < self.corners[2]):
+                raise ValueError("a triangular prior needs corners: its lowest value, mode and highest value, in order")
+            return self
+        if self.mean is None or self.sd is None:
+            raise ValueError(f"a {self.kind} prior needs mean and sd")
         if self.kind == "lognormal" and self.mean <= 0:
             raise ValueError("a lognormal prior needs a mean above 0")
         if self.kind == "beta" and self.sd**2 >= self.mean * (1 - self.mean):

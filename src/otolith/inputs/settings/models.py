@@ -93,8 +93,9 @@ class Initial(Section):
     """The equilibrium's fishing mortality: that of the first year, or a parameter."""
     fleets: tuple[str, ...] = ()
     """The fleets that share that parameter, in proportion to their F in the first three years. By default, all."""
-    recruits: Literal["equilibrium", "unfished"] = "equilibrium"
-    """Whether the equilibrium's recruitment follows from its mortality or is the unfished level."""
+    recruits: Literal["equilibrium", "unfished", "first_year"] = "equilibrium"
+    """The equilibrium's recruitment: what its mortality allows, the unfished level, or that level times the first
+    year's deviation."""
     multiplier: Parameter = fixed(1)
     """Multiplies that recruitment."""
     age_deviations: AgeDeviations | None = None
@@ -116,6 +117,22 @@ class FishingMortality(Section):
     """F above this limit is penalised."""
     limit_weight: NonNegative = 1
     """Weight on the squared excess."""
+    random_walk_weight: NonNegative = 0
+    """Weight on the squared changes in each fleet's log F from one year to the next."""
+
+
+class Episode(Section):
+    """A year of extra natural mortality, the same at all ages, such as a red tide. Benchmarks leave it out."""
+
+    year: int
+    """The year."""
+    rate: Parameter = Parameter()
+    """The extra mortality."""
+
+    @model_validator(mode="after")
+    def _not_negative(self) -> Self:
+        self.rate.require_within("rate", 0)
+        return self
 
 
 class Lognormal(Section):
@@ -125,6 +142,8 @@ class Lognormal(Section):
     """The log-scale standard deviation: sqrt(ln(1 + CV^2)), or the CV itself as some older programs have it."""
     offset: NonNegative = 0
     """Added to observed and predicted values before their logarithm is taken."""
+    index_offset: NonNegative | None = None
+    """The offset for indices, if it differs."""
     offset_weight_unit: WeightUnit = "mt"
     """The offset's unit for catches in weight."""
     offset_number_unit: NumberUnit = "1000 fish"
@@ -170,6 +189,8 @@ class CatchAtAge(Section):
     """The first year."""
     f: FishingMortality = FishingMortality()
     """Fishing mortality."""
+    episodic_mortality: tuple[Episode, ...] = ()
+    """Years of extra natural mortality."""
     zero_catch: Literal["no_fishing", "observation"] = "no_fishing"
     """A zero catch means no fishing, or is fitted like any other value, where it can outweigh the rest of the data."""
     lognormal: Lognormal = Lognormal()
@@ -197,12 +218,14 @@ class Given(Section):
     """The standard deviation of log recruitment, which gives the bias correction."""
     unfished_spawners: Positive | None = None
     """The curve's unfished spawning stock per recruit. By default, that of the last year's biology."""
+    episodic_mortality: dict[int, NonNegative] = Field(default_factory=dict)
+    """Extra natural mortality, by year."""
 
 
 class Production(Section):
     """The surplus-production model, conditioned on landings."""
 
-    shape: Literal["schaefer"] = "schaefer"
+    shape: Literal["schaefer", "fox"] = "schaefer"
     """The production curve."""
     msy: Parameter = Parameter()
     """Maximum sustainable yield, in tonnes."""
@@ -235,7 +258,9 @@ class Estimation(Section):
     """The search for the best fit."""
 
     restarts: Count = 16
-    """Seeded restarts of the base run from jittered values. The best optimum is kept."""
+    """Seeded restarts of the base run from jittered values."""
+    keep: Literal["best", "first"] = "best"
+    """The optimum to report: the best, or, to reproduce a published fit, that of the first search."""
     variant_restarts: Count = 4
     """Restarts of each sensitivity run, which begins from the base estimates."""
     jitter: Positive = 1

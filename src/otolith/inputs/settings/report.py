@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from otolith.inputs.settings.common import NumberUnit, Section, WeightUnit
+from otolith.inputs.settings.common import NumberUnit, Section, SpawningUnit, WeightUnit
 
 
 def _as_text(value: Any) -> Any:
@@ -25,14 +25,14 @@ class Units(Section):
 
     biomass: WeightUnit = "mt"
     """For biomass."""
-    ssb: WeightUnit | None = None
-    """For spawning stock that is a weight. By default, the unit of biomass."""
+    ssb: SpawningUnit | None = None
+    """For spawning stock, such as `klb` or `1e9 eggs`. By default, the unit of biomass or of fecundity."""
     catch: WeightUnit = "mt"
     """For landings, discards and yields in weight."""
     numbers: NumberUnit = "1000 fish"
     """For numbers of fish."""
     fecundity: str = "eggs"
-    """The unit of the `fecundity` column, which is that of spawning stock if it counts fecundity."""
+    """The unit of the `fecundity` column, such as `g` or `1e6 eggs`, or any words."""
     basis: Literal["whole", "gutted"] = "whole"
     """Whether weights are of whole or gutted fish."""
 
@@ -70,6 +70,8 @@ class Reproduction(Section):
     """How to cite it."""
     year: int
     """Its last year of data. At any other, the comparison is left out."""
+    approximation: str | None = None
+    """Why this is only an approximation of it, if it is. The first page says so."""
 
 
 class Report(Section):

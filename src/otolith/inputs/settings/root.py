@@ -10,7 +10,9 @@ from otolith.inputs.settings.biology import Biology
 from otolith.inputs.settings.common import Ages, Count, Section, Years
 from otolith.inputs.settings.models import CatchAtAge, Estimation, Given, Production
 from otolith.inputs.settings.report import Report, Stock
+from otolith.inputs.settings.savings import Savings
 from otolith.inputs.settings.sources import Fleet, Index, Source
+from otolith.inputs.settings.vpa import Vpa
 
 
 class Settings(Section):
@@ -20,7 +22,7 @@ class Settings(Section):
     """The version of the assessment folder's format."""
     stock: Stock
     """The stock."""
-    model: Literal["catch_at_age", "production"] = "catch_at_age"
+    model: Literal["catch_at_age", "vpa", "production"] = "catch_at_age"
     """The model."""
     estimates: Literal["estimated", "given"] = "estimated"
     """Whether Otolith fits the model, or takes states that were estimated elsewhere and derives the advice."""
@@ -40,6 +42,8 @@ class Settings(Section):
     """The indices, by their name in the tables."""
     catch_at_age: CatchAtAge = CatchAtAge()
     """The catch-at-age model."""
+    vpa: Vpa = Vpa()
+    """The virtual population analysis."""
     production: Production = Production()
     """The production model."""
     given: Given | None = None
@@ -56,6 +60,8 @@ class Settings(Section):
     """Diagnostics."""
     ensemble: Ensemble = Ensemble()
     """The ensemble."""
+    savings: Savings | None = None
+    """Savings from management measures."""
     projections: Projections | None = None
     """Projections."""
     report: Report = Report()

@@ -30,6 +30,15 @@ class Shifts(Bounded):
     """Weight on the squared deviations."""
 
 
+class Curvature(Section):
+    """A penalty on the squared second differences of log selectivity, from the first selected age on."""
+
+    weight: NonNegative
+    """The weight."""
+    fixed_ages: Literal["as_given", "as_one"] = "as_given"
+    """How ages that are not estimated count. The 1998 version of ASAP counts them as 1, whatever their value."""
+
+
 class SelectivityPeriod(Section):
     """Selectivity from one year until the next period begins. The form's parameters are keys of the same mapping."""
 
@@ -46,6 +55,8 @@ class SelectivityPeriod(Section):
     """Older fish have the selectivity of this age."""
     shifts: Shifts | None = None
     """Yearly deviations in `a50`."""
+    curvature: Curvature | None = None
+    """Smooths the form `by_age`."""
 
     @model_validator(mode="after")
     def _known_form(self) -> Self:
@@ -56,6 +67,12 @@ class SelectivityPeriod(Section):
     @property
     def parameters(self) -> dict[str, Parameter]:
         return self.__pydantic_extra__
+
+    def parameter(self, name: str) -> Parameter:
+        """A parameter's settings. An age of `by_age` beyond the flat tail's start has no effect, so it is fixed."""
+        if name.startswith("age_") and self.flat_from is not None and int(name[4:]) > self.flat_from:
+            return self.parameter(f"age_{self.flat_from}").model_copy(update={"phase": -1, "prior": None})
+        return self.parameters.get(name) or Parameter()
 
 
 def _as_periods(value: Any) -> Any:
@@ -123,6 +140,8 @@ class Source(Section):
     """Weight on the likelihood of the landings or index."""
     cv: Positive | None = None
     """The CV of rows that have none."""
+    cv_for_all: bool = False
+    """Use that CV for every row, whatever the table says."""
     age_comps: AgeCompositionFit = AgeCompositionFit()
     """How its age compositions are fitted."""
     length_comps: LengthCompositionFit = LengthCompositionFit()
@@ -132,6 +151,8 @@ class Source(Section):
     def _one_selectivity(self) -> Self:
         if self.selectivity and self.selectivity_of:
             raise ValueError("give selectivity or selectivity_of, not both")
+        if self.cv_for_all and self.cv is None:
+            raise ValueError("cv_for_all needs a cv")
         return self
 
     @property
@@ -141,12 +162,13 @@ class Source(Section):
 
 
 class Discards(Section):
-    """A fleet's discards, which have their own fishing mortality."""
+    """A fleet's discards."""
 
     release_mortality: Proportion
     """Share of released fish that die. Rows whose unit says "dead" are not multiplied by it."""
-    selectivity: Literal["fleet", "fleet_maximum"] | Periods = "fleet"
-    """The fleet's selectivity, its maximum at each age over all years, or periods of its own."""
+    selectivity: Literal["fleet", "fleet_maximum", "released"] | Periods = "fleet"
+    """The fleet's selectivity, its maximum at each age over all years, or periods; each with an F of their own. With
+    `released`, the fleet's one F and selectivity are split by `proportion_released.csv`."""
     weight: NonNegative = 1
     """Weight on the likelihood."""
     cv: Positive | None = None
@@ -186,8 +208,10 @@ class Catchability(Section):
 class Index(Source):
     """An abundance index, named as in `indices.csv`."""
 
-    measures: Literal["numbers", "weight"] = "numbers"
+    measures: Literal["numbers", "weight", "spawning_output"] = "numbers"
     """What the index is proportional to. In a production model it is always biomass."""
+    ages: tuple[Count, Count] | None = None
+    """The first and last age that it covers. By default, all."""
     timing: Proportion | Literal["average"] = 0
     """Fraction of the year that has passed at the survey, or the average over the year."""
     cv_multiplier: Positive = 1
@@ -196,3 +220,8 @@ class Index(Source):
     """If false, the index is shown but not fitted; its compositions still are."""
     catchability: Catchability = Catchability()
     """Its catchability."""
+    vulnerability: Literal["flat", "fixed", "partial_catch_constant", "partial_catch_annual"] = "flat"
+    """Its selectivity in a VPA: equal at all ages, from `fixed_selectivity.csv`, or from `partial_catch.csv`, pooled
+    over years (Butterworth-Geromont) or year by year (Powers-Restrepo)."""
+    added_sd: NonNegative = 0
+    """In a VPA, a standard deviation whose square is added to the variance from its CVs."""

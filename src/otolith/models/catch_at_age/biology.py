@@ -29,11 +29,13 @@ class BiologyData(NamedTuple):
     spawning_per_tonne: Floats
     spawning_per_fish: Floats
     growth: GrowthData | None
+    episodes: Floats  # [episode, year]: 1 in its year
     sampled_weight: Floats | None  # [source, year, age]; NaN where a source's fish weigh as the stock's do
 
 
 class Biology(NamedTuple):
     natural_mortality: Array  # [year + 1, age]
+    episodic_mortality: Array  # [year]
     weight: Array  # [year + 1, age]
     spawning_output: Array  # [year + 1, age]
     sampled_weight: Array  # [source, year, age], or [1, year, age] if all are alike
@@ -57,13 +59,14 @@ def biology(parameters: Mapping[str, Array], data: BiologyData) -> tuple[Biology
     sampled = weight[None, :-1]
     if data.sampled_weight is not None:
         sampled = jnp.where(jnp.isnan(data.sampled_weight), sampled, data.sampled_weight)
-    return Biology(jnp.asarray(data.natural_mortality), weight, output, sampled, length, cv), penalties
+    episodic = parameters["episodic_mortality"] @ data.episodes
+    return Biology(jnp.asarray(data.natural_mortality), episodic, weight, output, sampled, length, cv), penalties
 
 
 def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthData | None:
     if not (growth := frame.settings.biology.growth):
         return None
-    ages, linf = frame.ages + growth.time_of_year, growth.linf.start or 1
+    ages, linf = frame.ages.astype(float) + growth.time_of_year, growth.linf.start or 1
     builder.scalar("linf", growth.linf, Default(linf, linf / 4, linf * 4, 3), linf / 10, linf / 100)
     builder.scalar("growth_k", growth.k, Default(np.nan, 0.01, 3, 3), 0.05, 0.005)
     builder.scalar("t0", growth.t0, Default(np.nan, -10, ages[0] - 0.01, 3), 0.5, 0.05)
@@ -73,6 +76,21 @@ def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthD
     for position, age in enumerate(cv_ages):
         builder.add("length_cv", (position,), Label("length_cv", age=age), cv, Default(0.1, 0.01, 2, 3), 0.05, 0.05)
     return GrowthData(ages, growth.cv_smoothness)
+
+
+def _set_up_episodes(builder: Builder, frame: Frame) -> Floats:
+    episodes, years = frame.settings.catch_at_age.episodic_mortality, frame.settings.years
+    builder.block("episodic_mortality", (len(episodes),))
+    for position, episode in enumerate(episodes):
+        # Only later observations can show an episode's effect.
+        if (
+            years.first
+            <= episode.year
+            <= (years.last if episode.rate.fixed else (years.last_observed or years.last) - 1)
+        ):
+            label = Label("episodic_mortality", year=episode.year)
+            builder.add("episodic_mortality", (position,), label, episode.rate, Default(0.1, 0, 3, 3), 0.2, 0.1)
+    return (frame.years == np.array([episode.year for episode in episodes])[:, None]).astype(float)
 
 
 def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> BiologyData:
@@ -86,5 +104,6 @@ def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> Bi
         frame.extended(history.spawning_per_tonne),
         frame.extended(history.spawning_per_fish),
         _set_up_growth(builder, frame, has_lengths),
+        _set_up_episodes(builder, frame),
         np.array([frame.extended(each)[:-1] for each in weights]) if history.sampled_weight else None,
     )

@@ -10,6 +10,7 @@ from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition
 from otolith.inputs import Assessment
 from otolith.models.by_age import fit_by_age
 from otolith.models.catch_at_age.compositions import fit_options
+from otolith.models.catch_at_age.fishing import by_peak
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.model import Data
 from otolith.models.catch_at_age.series import log_sigma
@@ -21,10 +22,8 @@ def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
         years = series.years - frame.years[0]
         predicted, fitted = state.predicted[row, years], data.series.precision[row, years] > 0
-        if series.kind == "index" and series.name not in scaled and (positive := series.values > 0).any():
-            # An index that is not fitted has no catchability, so it is shown at the level of its observations.
-            predicted = predicted * np.exp(np.mean(np.log(series.values[positive] / predicted[positive])))
-        yield FittedSeries(replace(series, fitted=fitted), predicted, log_sigma(series, frame))
+        found = FittedSeries(replace(series, fitted=fitted), predicted, log_sigma(series, frame))
+        yield found.levelled() if series.kind == "index" and series.name not in scaled else found
 
 
 def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates) -> Fit:
@@ -32,6 +31,7 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
     settings, count, fisheries = assessment.settings, int(frame.modelled.sum()), len(assessment.catches)
     life, curve = state.biology, state.recruitment
     value = dict(zip(estimates.labels, estimates.values.tolist(), strict=True))
+    full_f, selectivity = by_peak(state.full_f, state.selectivity[:fisheries], data.fishing.released)
     stock = AgeStructure(
         ages=frame.ages,
         numbers=state.numbers[: count + 1],
@@ -41,8 +41,8 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         spawning_output=life.spawning_output[: count + 1],
         spawning_time=settings.biology.spawning_time,
         fisheries=tuple(Fishery(*source) for source in frame.sources[:fisheries]),  # type: ignore[arg-type]
-        full_f=state.full_f[:, :count],
-        selectivity=state.selectivity[:fisheries, :count],
+        full_f=full_f[:, :count],
+        selectivity=selectivity[:, :count],
         recruitment=StockRecruit(
             float(curve.r0),
             float(curve.steepness),
@@ -54,6 +54,7 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         index_selectivity=dict(zip(settings.indices, state.selectivity[fisheries:, :count], strict=True)),
         length=life.length,
         length_cv=life.length_cv,
+        episodic_mortality=life.episodic_mortality[:count] if life.episodic_mortality.any() else None,
     )
 
     likelihood = {

@@ -29,8 +29,9 @@ def deviations_from_abundance(
     """
     log_recruits = parameters["recruitment_deviation"]
     stated = free * jnp.append(free[1:], 0)
+    recruits = jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), equilibrium[0])
     older = jnp.exp(parameters["initial_deviation"]) if ages_free else equilibrium[1:]
-    first = jnp.append(jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), equilibrium[0]), older)
+    first = jnp.append(recruits, older)
     numbers = abundance(
         first, survival, spawning, curve._replace(bias=curve.bias * (1 - stated)), lag, stated * jnp.exp(log_recruits)
     )

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.arrays import Bools, Floats
+from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
+from otolith.inputs import Assessment
+from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import Series
 from otolith.inputs.settings.common import Bounded
 from otolith.models.catch_at_age.deviations import centre, filling
@@ -16,12 +18,21 @@ from otolith.models.parameters import Builder
 from otolith.selectivity import Default
 
 
+class Released(NamedTuple):
+    """The split of a fleet's one F into landings and dead discards."""
+
+    f_of: Ints  # [fishery]: the fishery whose F it has
+    share: Floats  # [fishery, year, age], of that F
+
+
 class FishingData(NamedTuple):
     free: Floats  # [fishery, year]: 1 where a catch is fitted, so that the year has its own deviation
     fished: Floats  # [fishery, year]
     filling: Floats | None  # [fishery, year, year]
     limit: float
     limit_weight: float
+    walk_weight: float
+    released: Released | None
 
 
 def full_f(parameters: Mapping[str, Array], data: FishingData) -> tuple[Array, dict[str, Array]]:
@@ -31,7 +42,37 @@ def full_f(parameters: Mapping[str, Array], data: FishingData) -> tuple[Array, d
         deviations = jnp.sum(data.filling * deviations[:, None, :], axis=2)
     f = data.fished * jnp.exp(parameters["log_mean_f"][:, None] + deviations)
     excess = jnp.maximum(f.sum(axis=0) - data.limit, 0)
-    return f, {"deviation_means": off_centre, "high_f": data.limit_weight * jnp.sum(excess**2)}
+    steps = jnp.diff(deviations, axis=1) * data.fished[:, 1:] * data.fished[:, :-1]
+    penalties = {
+        "deviation_means": off_centre,
+        "high_f": data.limit_weight * jnp.sum(excess**2),
+        "f_random_walk": data.walk_weight * jnp.sum(steps**2),
+    }
+    return f[data.released.f_of] if data.released else f, penalties
+
+
+def released_shares(frame: Frame, assessment: Assessment) -> Released | None:
+    fisheries, table = frame.sources[: len(assessment.catches)], assessment.tables["proportion_released"]
+    f_of, share = np.arange(len(fisheries)), np.ones((len(fisheries), len(frame.years), len(frame.ages)))
+    for name, fleet in frame.settings.fleets.items():
+        if fleet.discards and fleet.discards.selectivity == "released":
+            released = schedule_of(table.where(table["fleet"] == name), "proportion", frame.years, frame.ages)
+            landed, discarded = fisheries.index(("landings", name)), fisheries.index(("discards", name))
+            f_of[discarded], share[landed], share[discarded] = (
+                landed,
+                1 - released,
+                released * fleet.discards.release_mortality,
+            )
+    return Released(f_of, share) if (f_of != np.arange(len(fisheries))).any() else None
+
+
+def by_peak(full_f: Floats, selectivity: Floats, released: Released | None) -> tuple[Floats, Floats]:
+    """F and selectivity after the split, restated so that each part's F is that of its most affected age."""
+    if released is None:
+        return full_f, selectivity
+    split = selectivity * released.share
+    peak = np.where((np.bincount(released.f_of)[released.f_of] > 1)[:, None], split.max(axis=2), 1)
+    return full_f * peak, split / np.where(peak > 0, peak, 1)[:, :, None]
 
 
 def fitted_catches(series: Series, frame: Frame) -> Bools:
@@ -39,14 +80,15 @@ def fitted_catches(series: Series, frame: Frame) -> Bools:
     return series.fitted & ((series.values > 0) | (frame.settings.catch_at_age.zero_catch == "observation"))
 
 
-def set_up_fishing(builder: Builder, frame: Frame, catches: tuple[Series, ...]) -> FishingData:
-    options = frame.settings.catch_at_age.f
+def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> FishingData:
+    options, catches, released = frame.settings.catch_at_age.f, assessment.catches, released_shares(frame, assessment)
     builder.block("log_mean_f", (len(catches),))
     builder.block("log_f_deviation", (len(catches), len(frame.years)))
     rows = []
     for row, series in enumerate(catches):
         fleet, source = frame.settings.fleets[series.name], (series.kind, series.name)
         free = frame.spread(series.years, fitted_catches(series, frame)) > 0
+        free &= released is None or released.f_of[row] == row
         listed = frame.spread(series.years, 1) > 0
         begun, unfinished = listed.cumsum() > 0, listed[::-1].cumsum()[::-1] > 0
         gaps = begun & unfinished & (frame.spread(series.years, series.fitted) == 0)
@@ -62,4 +104,12 @@ def set_up_fishing(builder: Builder, frame: Frame, catches: tuple[Series, ...]) 
             builder.add("log_f_deviation", (row, year), label, given, Default(0, -20, 10))
     free_years, fished, matrices = (np.array(column, float) for column in zip(*rows, strict=True))
     filled = (free_years != fished).any()
-    return FishingData(free_years, fished, matrices if filled else None, options.limit, options.limit_weight)
+    return FishingData(
+        free_years,
+        fished,
+        matrices if filled else None,
+        options.limit,
+        options.limit_weight,
+        options.random_walk_weight,
+        released,
+    )

@@ -21,6 +21,7 @@ FEWEST_RECRUITS = 10  # stands in where the initial F would leave none in equili
 class InitialData(NamedTuple):
     sharing: Floats | None  # [fishery, year]: weights that average each sharing fleet's first log Fs
     unfished_recruits: bool
+    follows_recruits: float  # 1 if the older ages share the first year's recruitment deviation
     deviation_weight: float
     biomass_ratio: tuple[float, float] | None  # the value and its weight
 
@@ -55,9 +56,8 @@ def initial_state(
     fished = equilibrium_recruits(jnp, spawners, curve.r0, curve.steepness, curve.unfished_spawners[0], curve.bias[0])
     recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
     deviations = parameters["initial_deviation"]
-    numbers = (
-        parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(jnp.append(curve.deviations[0], deviations))
-    )
+    at_age = jnp.append(curve.deviations[0], deviations + data.follows_recruits * curve.deviations[0])
+    numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(at_age)
 
     penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
     if data.biomass_ratio:
@@ -88,7 +88,8 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
     ratio = options.biomass_ratio
     return InitialData(
         sharing,
-        options.recruits == "unfished",
+        options.recruits != "equilibrium",
+        float(options.recruits == "first_year"),
         deviations.weight if deviations else 0.0,
         (ratio.value, ratio.weight) if ratio else None,
     )

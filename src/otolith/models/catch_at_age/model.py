@@ -13,7 +13,7 @@ from otolith.models.catch_at_age.initial import InitialData, initial_state
 from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, recruitment
 from otolith.models.catch_at_age.selectivity import SelectivityData, selectivity
 from otolith.models.catch_at_age.series import SeriesData, predict_series, series_likelihood
-from otolith.models.engine import Array, jax, jnp
+from otolith.models.engine import Array, compiled, jax, jnp
 from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
 
 
@@ -78,12 +78,11 @@ def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _R
     f, f_penalties = full_f(parameters, data.fishing)
     selected, selectivity_penalties = selectivity(parameters, data.selectivity)
     curve, recruitment_penalties = recruitment(parameters, data.recruitment, life, spawning_time)
-    first, initial_penalties = initial_state(
-        parameters, data.initial, life, curve, f, selected[: len(f), 0], spawning_time
-    )
+    killing = selected[: len(f)] * data.fishing.released.share if data.fishing.released else selected[: len(f)]
+    first, initial_penalties = initial_state(parameters, data.initial, life, curve, f, killing[:, 0], spawning_time)
 
-    fishing = f[:, :, None] * selected[: len(f)]
-    total = life.natural_mortality[:-1] + fishing.sum(axis=0)
+    fishing = f[:, :, None] * killing
+    total = life.natural_mortality[:-1] + life.episodic_mortality[:, None] + fishing.sum(axis=0)
     survival = jnp.exp(-total)
     average = (1 - survival) / total
     within_year = total.at[0].set(first.total_mortality) if structure.first_year_in_equilibrium else total
@@ -103,9 +102,10 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     level = {name: jnp.zeros_like(parameters[name]) for name in ("recruitment_deviation", "initial_deviation")}
     rates, free = _rates(parameters | level, data, structure), jnp.asarray(data.recruitment.free)
     population = (rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
-    return parameters | deviations_from_abundance(
-        parameters, free, structure.direct == "recruits and first year", *population
-    )
+    deviations = deviations_from_abundance(parameters, free, structure.direct == "recruits and first year", *population)
+    if structure.direct == "recruits and first year":
+        deviations["initial_deviation"] -= data.initial.follows_recruits * deviations["recruitment_deviation"][0]
+    return parameters | deviations
 
 
 def _state(vector: Array, data: Data, structure: Structure) -> State:
@@ -142,7 +142,7 @@ def _objective(vector: Array, data: Data, structure: Structure) -> Array:
     return sum(map(jnp.sum, terms), jnp.zeros(()))
 
 
-evaluate = jax.jit(_state, static_argnums=2)
+evaluate, objective_and_gradient = compiled(_state, _objective)
 
 
 @partial(jax.jit, static_argnums=2)
@@ -150,10 +150,3 @@ def with_deviations(vector: Array, data: Data, structure: Structure) -> Array:
     """A vector that holds log abundance, with the deviations put back."""
     parameters = _parameters(vector, data, structure)
     return jnp.concatenate([parameters[name].ravel() for name, _ in structure.shapes])
-
-
-@partial(jax.jit, static_argnums=2)
-def objective_and_gradient(vector: Array, data: Data, structure: Structure) -> Array:
-    """The gradient with the objective appended: one array is quicker to fetch than two."""
-    value, gradient = jax.value_and_grad(_objective)(vector, data, structure)
-    return jnp.append(gradient, value)

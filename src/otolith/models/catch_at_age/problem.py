@@ -38,7 +38,7 @@ class CatchAtAgeProblem:
         self.assessment, self.frame = assessment, Frame.of(assessment, like)
         biology = set_up_biology(builder, self.frame, assessment)
         recruitment = set_up_recruitment(builder, self.frame)
-        fishing = set_up_fishing(builder, self.frame, assessment.catches)
+        fishing = set_up_fishing(builder, self.frame, assessment)
         initial = set_up_initial(builder, self.frame, fishing.fished)
         series = set_up_series(builder, self.frame, assessment)
         selectivity = set_up_selectivity(builder, self.frame, _informed(assessment, self.frame, series.precision))
@@ -80,6 +80,7 @@ class CatchAtAgeProblem:
             for name in ("recruitment_deviation", "initial_deviation")
         )
         circular = options.bias_correction == "sample" and options.years_without_deviation == "mean"
+        circular |= self.assessment.settings.catch_at_age.initial.recruits == "first_year" and not ages.any()
         if circular or not recruits.any() or (parameters.phase[recruits | ages] < 1).any():
             return Eased.unchanged(self)
         direct, phase = copy(self), parameters.phase.copy()

@@ -8,15 +8,12 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
-from otolith.inputs.settings.common import Parameter
 from otolith.inputs.settings.sources import SelectivityPeriod
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import FORMS, Default
-
-_UNSET = Parameter()
 
 
 class Curves(NamedTuple):
@@ -34,11 +31,20 @@ class Shifts(NamedTuple):
     weight: Floats  # [period with shifts]
 
 
+class Curvature(NamedTuple):
+    """Both are by the periods of the form `by_age`."""
+
+    weight: Floats  # [period, age - 2]
+    counted: Bools  # [period, age]: false where the logarithm counts as zero
+
+
 class SelectivityData(NamedTuple):
     curves: dict[str, Curves]  # by form; the curves are numbered through the forms in alphabetical order
     shifts: Shifts | None
     maxima: Bools | None  # [further curve, curve]: each further curve is the highest of these at each age
     curve_of: Ints  # [source, year]
+    covered: Floats | None  # [source, 1, age]: 0 for the ages that an index leaves out
+    curvature: Curvature | None
 
 
 def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple[Array, dict[str, Array]]:
@@ -61,7 +67,11 @@ def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple
     bank = jnp.concatenate(curves)
     if data.maxima is not None:
         bank = jnp.concatenate([bank, jnp.where(data.maxima[:, :, None], bank, 0).max(axis=1)])
-    return bank[data.curve_of], penalties
+    if data.curvature:
+        logs = jnp.log(jnp.where(data.curvature.counted, parameters["selectivity:by_age"], 1))
+        penalties["selectivity_curvature"] = jnp.sum(data.curvature.weight * jnp.diff(logs, n=2, axis=1) ** 2)
+    selected = bank[data.curve_of]
+    return selected if data.covered is None else selected * data.covered, penalties
 
 
 @dataclass(frozen=True)
@@ -98,7 +108,7 @@ def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, s
     """A period that no catch or observation falls in says nothing of its parameters, which then stay fixed."""
     form, first_year = period.settings.form, int(frame.years[period.years][0]) if period.years.any() else None
     for column, (name, default) in enumerate(FORMS[form].defaults(int(frame.ages[0]), int(frame.ages[-1])).items()):
-        given = period.settings.parameters.get(name, _UNSET)
+        given = period.settings.parameter(name)
         if not (period.years & seen).any():
             given = given.model_copy(update={"phase": -1})
         scale = min(1, (default.upper - default.lower) / 5)
@@ -121,11 +131,34 @@ def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mappin
     return Shifts(*(np.array(column, float) for column in zip(*rows, strict=True)))
 
 
+def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
+    rows = []
+    for period in (each.settings for each in periods if each.settings.form == "by_age"):
+        given = [period.parameter(f"age_{age}") for age in frame.ages]
+        fixed, selected = np.array([[each.fixed, not (each.fixed and each.start == 0)] for each in given]).T
+        smoothing = period.curvature
+        counted = selected & ~(fixed & bool(smoothing and smoothing.fixed_ages == "as_one"))
+        rows.append(
+            (
+                (smoothing.weight if smoothing else 0.0)
+                * (selected[:-2] & selected[1:-1] & selected[2:] & (frame.ages[2:] <= (period.flat_from or np.inf))),
+                counted,
+            )
+        )
+    return Curvature(*map(np.array, zip(*rows, strict=True))) if any(weight.any() for weight, _ in rows) else None
+
+
+def _covered(frame: Frame) -> Floats | None:
+    limits = [frame.settings.indices[name].ages if kind == "index" else None for kind, name in frame.sources]
+    first, last = np.array([each or frame.ages[[0, -1]] for each in limits]).T[:, :, None, None]
+    return ((frame.ages >= first) & (frame.ages <= last)).astype(float) if any(limits) else None
+
+
 def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> SelectivityData:
     """`active` tells, by [source, year], where a source has a catch or a fitted observation."""
     periods, years = _periods(frame), len(frame.years)
     owners = [_owner(source, frame) for source in frame.sources]
-    seen = {owner: active[[each == owner for each in owners]].any(axis=0) for owner in owners}
+    seen = {owner: active[[each == owner for each in owners]].sum(axis=0) > 0 for owner in owners}
     shifted = [period for period in periods if period.settings.shifts]
     shifts = _shifts(builder, frame, shifted, seen) if shifted else None
 
@@ -134,7 +167,7 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
     for form in sorted({period.settings.form for period in periods}):
         members = [period for period in periods if period.settings.form == form]
         builder.block(f"selectivity:{form}", (len(members), len(FORMS[form].defaults(frame.ages[0], frame.ages[-1]))))
-        rows, places = [], []
+        rows, places = list[int](), list[int]()
         for row, period in enumerate(members):
             _add_parameters(builder, frame, period, row, seen[period.owner])
             among = next((position for position, each in enumerate(shifted) if each is period), None)
@@ -158,4 +191,6 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
         if discards and discards.selectivity == "fleet_maximum":
             maxima.append(np.isin(np.arange(count), pointers[source, frame.modelled]))
             pointers[source] = count + len(maxima) - 1
-    return SelectivityData(curves, shifts, np.array(maxima) if maxima else None, pointers)
+    return SelectivityData(
+        curves, shifts, np.array(maxima) if maxima else None, pointers, _covered(frame), _curvature(frame, periods)
+    )

@@ -8,9 +8,8 @@ import numpy as np
 from otolith.arrays import Bools, Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
-from otolith.inputs.series import Series
+from otolith.inputs.series import Series, log_trend
 from otolith.inputs.settings.common import Bounded
-from otolith.inputs.settings.sources import Catchability
 from otolith.inputs.units import parse_unit
 from otolith.models.catch_at_age.fishing import fitted_catches
 from otolith.models.catch_at_age.frame import Frame
@@ -66,14 +65,6 @@ def log_sigma(series: Series, frame: Frame) -> Floats:
     return np.sqrt(variance / weight) if weight else np.full_like(variance, np.inf)
 
 
-def _log_trend(catchability: Catchability, frame: Frame) -> Floats:
-    span = frame.settings.years.span(catchability.trend_years)
-    elapsed = np.clip(frame.years - span.start, 0, max(len(span) - 1, 0))
-    if catchability.trend_form == "compound":
-        return elapsed * np.log1p(catchability.trend)
-    return np.log(np.maximum(1 + elapsed * catchability.trend, 1e-9))
-
-
 def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, ...]) -> tuple[Floats, Floats | None]:
     options = [frame.settings.indices[series.name].catchability for series in indices]
     walks = np.array([each.random_walk_sd**-2 if each.random_walk_sd else 0.0 for each in options])
@@ -84,7 +75,7 @@ def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, 
     for row, (series, about) in enumerate(zip(indices, options, strict=True)):
         if not len(series.years):
             continue
-        trends[row] = _log_trend(about, frame)
+        trends[row] = log_trend(about, frame.settings.years, frame.years)
         trends[row] -= trends[row, series.years[0] - frame.years[0]]
         years = series.years[series.fitted & np.isfinite(log_sigma(series, frame))]
         if len(years) or about.log_q.fixed:
@@ -102,9 +93,9 @@ def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> Ser
     for series in (*assessment.catches, *assessment.indices):
         is_index = series.kind == "index"
         fitted = series.fitted if is_index else fitted_catches(series, frame)
-        offset = options.offset * (
-            np.ones(len(fitted)) if is_index else np.where(series.in_weight, per_tonne, per_fish)
-        )
+        offset = options.offset * np.where(series.in_weight, per_tonne, per_fish)
+        if is_index:
+            offset = np.full(len(fitted), options.offset if options.index_offset is None else options.index_offset)
         columns = (series.in_weight, offset, np.log(series.values + offset, where=fitted, out=np.zeros(len(fitted))))
         precision = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
         rows.append([frame.spread(series.years, column) for column in (*columns, precision)])

@@ -33,9 +33,11 @@ def starting_values(parameters: Parameters, frame: Frame, data: Data, evaluate: 
     fisheries, fitted = len(data.fishing.free), data.series.precision > 0
 
     def put(label: Label, value: float) -> None:
-        if (position := place.get(label)) is not None and (open_[position] or label.name == "log_f_deviation"):
-            if parameters.phase[position] > 0 or open_[position]:
-                values[position] = np.clip(value, parameters.lower[position], parameters.upper[position])
+        position = place.get(label)
+        if position is not None and (
+            open_[position] or (label.name == "log_f_deviation" and parameters.phase[position] > 0)
+        ):
+            values[position] = np.clip(value, parameters.lower[position], parameters.upper[position])
 
     def shortfall() -> Floats:
         predicted = np.asarray(evaluate(values).predicted)

@@ -1,11 +1,10 @@
 """Biomass through the years, and the least-squares objective."""
 
-from functools import partial
 from typing import NamedTuple
 
 from otolith.arrays import Floats
 from otolith.equations import PRODUCTION_CURVES
-from otolith.models.engine import Array, jax, jnp
+from otolith.models.engine import Array, compiled, jax, jnp
 from otolith.models.parameters import Priors, prior_penalty
 
 SHORTFALL_WEIGHT = 100
@@ -31,7 +30,7 @@ class State(NamedTuple):
 
 
 def _state(vector: Array, data: Data, shape: str) -> State:
-    msy, capacity, initial = jnp.exp(vector)
+    msy, capacity, initial = jnp.exp(vector)  # the last is B1 / K
 
     def year_of(biomass: Array, f: Array) -> tuple[Array, Array]:
         return PRODUCTION_CURVES[shape].year(jnp, biomass, f, msy, capacity)
@@ -66,11 +65,4 @@ def _objective(vector: Array, data: Data, shape: str) -> Array:
     return sum(state.penalties.values(), state.index_terms.sum())
 
 
-evaluate = jax.jit(_state, static_argnums=2)
-
-
-@partial(jax.jit, static_argnums=2)
-def objective_and_gradient(vector: Array, data: Data, shape: str) -> Array:
-    """The gradient with the objective appended. `vector` holds the logarithms of MSY, K and B1 / K."""
-    value, gradient = jax.value_and_grad(_objective)(vector, data, shape)
-    return jnp.append(gradient, value)
+evaluate, objective_and_gradient = compiled(_state, _objective)

@@ -8,17 +8,11 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries, SurplusProduction
 from otolith.inputs import Assessment
-from otolith.inputs.settings.common import Parameter
 from otolith.models.engine import jax
-from otolith.models.parameters import Builder
+from otolith.models.parameters import Builder, logged
 from otolith.models.problem import Eased
 from otolith.models.production.model import Data, evaluate, objective_and_gradient
 from otolith.selectivity import Default
-
-
-def _logged(given: Parameter) -> Parameter:
-    stated = {name: getattr(given, name) for name in ("start", "lower", "upper")}
-    return given.model_copy(update={name: math.log(value) for name, value in stated.items() if value is not None})
 
 
 class ProductionProblem:
@@ -42,7 +36,7 @@ class ProductionProblem:
             ("log_carrying_capacity", options.k, (10 * most, most / 2, most * 1000)),
             ("log_b1_over_k", options.b1_over_k, (0.9, 0.01, 5)),
         ):
-            builder.scalar(name, _logged(given), Default(*np.log(default)), 0.5, 0.3)
+            builder.scalar(name, logged(given), Default(*np.log(default)), 0.5, 0.3)
         self.parameters = builder.finish()
         self.data = Data(catch, log_index, weight, options.b1_penalty, options.max_f, self.parameters.priors)
         self._on_device = jax.device_put(self.data)
@@ -76,10 +70,9 @@ class ProductionProblem:
             if weight.any():
                 likelihood[f"index:{index.name}"] = float(state.index_terms[row])
                 scalars[f"q:{index.name}"] = math.exp(log_q)
-            elif (positive := index.values > 0).any():
-                log_q = np.mean(np.log(index.values[positive] / average[positive]))
             sigma = np.full(len(years), math.sqrt(mean_square / weight.max()) if weight.any() else np.inf)
-            series.append(FittedSeries(replace(index, fitted=weight[years] > 0), np.exp(log_q) * average, sigma))
+            found = FittedSeries(replace(index, fitted=weight[years] > 0), np.exp(log_q) * average, sigma)
+            series.append(found if weight.any() else found.levelled())
         return Fit(
             model="production",
             years=self.years,

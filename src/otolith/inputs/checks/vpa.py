@@ -1,0 +1,98 @@
+"""Checks of a VPA's catch at age, indices and terminal F."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from otolith.errors import Problem
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.life_history import by_source, weight_column
+from otolith.inputs.series import catch_at_age
+from otolith.inputs.settings.vpa import Link
+
+
+def _catch_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
+    settings, table = assessment.settings, assessment.tables["catch_at_age"]
+    if "fleet" not in table and len(settings.fleets) > 1:
+        yield Problem(table.file, 'column "fleet" is missing, and assessment.yml has several fleets.', "row 1")
+    elif settings.years.last not in table["year"]:
+        known = assessment.files["catch_at_age"]["year"]
+        span = f"it runs from {known.min()} to {known.max()}" if len(known) else "it has no rows"
+        yield assessment.typed.problem(
+            ("years", "last"), f"{table.file} has no catch for {settings.years.last}; {span}."
+        )
+    else:
+        for year, age in np.argwhere(np.isnan(catch_at_age(table, settings)).all(axis=0))[:20]:
+            yield Problem(
+                table.file,
+                f"there is no row for age {ages[age]} in {settings.years.first + year}. A VPA needs every catch.",
+            )
+
+
+def _index_problems(assessment: Assessment) -> Iterator[Problem]:
+    partial, fixed = assessment.tables["partial_catch"], assessment.tables["fixed_selectivity"]
+    for series in assessment.indices:
+        form, keys = assessment.settings.indices[series.name].vulnerability, ("indices", series.name, "vulnerability")
+        sampled = set(partial["year"][(partial["index"] == series.name) & (partial["number"] > 0)].tolist())
+        observed = set(series.years[series.fitted].tolist())
+        if form == "fixed" and series.name not in fixed["index"]:
+            yield assessment.typed.problem(keys, f"{fixed.file} has no rows for this index.")
+        elif form == "partial_catch_constant" and observed and not observed & sampled:
+            yield assessment.typed.problem(keys, f"{partial.file} has no catch in any year of this index.")
+        elif form == "partial_catch_annual" and observed - sampled:
+            yield assessment.typed.problem(
+                keys, f"{partial.file} has no catch for this index in {min(observed - sampled)}."
+            )
+    if not any(series.fitted.sum() >= 3 for series in assessment.indices):
+        yield Problem(assessment.tables["indices"].file, "a VPA needs an index of three years or more.")
+
+
+def _setting_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
+    settings, problem = assessment.settings, assessment.typed.problem
+    options, years = settings.vpa, settings.years
+    for age, rule in options.terminal_f.items():
+        if age not in ages[:-1]:
+            yield problem(
+                ("vpa", "terminal_f", age), "this is not an age below the plus group, whose F follows from its ratio."
+            )
+        elif isinstance(rule, Link) and (
+            rule.of_age not in ages[:-1] or isinstance(options.terminal_f.get(rule.of_age), Link)
+        ):
+            yield problem(
+                ("vpa", "terminal_f", age), f"age {rule.of_age} must be below the plus group and not itself linked."
+            )
+    starts = [years.resolve(period.start) for period in options.plus_group_ratio[1:]]
+    if starts != sorted(set(starts)):
+        yield problem(("vpa", "plus_group_ratio"), 'each period needs a later "from" than the one before.')
+    if (penalty := options.vulnerability_penalty) and not ages.start <= penalty.ages[0] <= penalty.ages[1] < ages.stop:
+        yield problem(("vpa", "vulnerability_penalty", "ages"), "these must be ages of the model, in order.")
+    if len(years.span(options.recruitment.years)) < 2:
+        yield problem(("vpa", "recruitment", "years"), "these must cover at least two years of the model.")
+    if options.recruitment.patch >= min(len(ages) - 1, years.last - years.first):
+        yield problem(("vpa", "recruitment", "patch"), "this is more years than the model can patch.")
+    if settings.estimation.reweight_indices:
+        yield problem(("estimation", "reweight_indices"), "in a VPA, set vpa.variance to estimated instead.")
+    for name, fleet in settings.fleets.items():
+        if fleet.discards:
+            yield problem(("fleets", name, "discards"), "in a VPA, dead discards are part of the catch at age.")
+
+
+def vpa_problems(assessment: Assessment) -> Iterator[Problem]:
+    settings, tables = assessment.settings, assessment.tables
+    assert settings.ages
+    ages = range(settings.ages.first, settings.ages.last + 1)
+    yield from _catch_problems(assessment, ages)
+    yield from _index_problems(assessment)
+    yield from _setting_problems(assessment, ages)
+    if not weight_column(tables["life_history"]) and ("", "") not in by_source(tables["weight_at_age"], settings):
+        yield Problem("weight_at_age.csv", "a VPA needs weights at age, here or as a column of life_history.csv.")
+
+
+def spawning_recruit_problems(assessment: Assessment) -> Iterator[Problem]:
+    """Fish of age 0 come from that same year's spawning, so they cannot take part in it."""
+    history = assessment.life_history
+    ages = assessment.settings.ages
+    if ages and ages.first == 0 and (history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any():
+        yield Problem(
+            assessment.tables["life_history"].file, "in a VPA, fish of age 0 cannot spawn. Set their maturity to 0."
+        )

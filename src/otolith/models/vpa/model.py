@@ -1,0 +1,111 @@
+"""The VPA's predictions of the indices, and its objective."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from otolith.models.engine import Array, compiled, jax, jnp
+from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
+from otolith.models.vpa.recursion import recursion
+
+_ROUNDING = 1e-3  # maxima are rounded off where values lie within about this share of each other
+
+
+@dataclass(frozen=True)
+class Structure:
+    shapes: Shapes
+    vulnerability: tuple[str, ...]  # of each index
+    timing: tuple[float | str, ...]
+    concentrated: bool  # each index's variance is its mean squared residual
+
+
+class Data(NamedTuple):
+    catch: Array  # [year, age]
+    natural_mortality: Array  # [year, age]
+    terminal_source: Array  # [age - 1]: the age whose parameter gives each age's last F
+    terminal_ratio: Array  # [age - 1]
+    ratio_period: Array  # [year]
+    selection: Array  # [index, year, age]: fixed selectivity, or partial over total catch; zero outside its ages
+    weight: Array  # [index, year, age]: what one fish counts for
+    log_trend: Array  # [index, year]
+    log_observed: Array  # [index, year]
+    fitted: Array  # [index, year]: 1 or 0
+    emphasis: Array  # [index]
+    variance: Array  # [index, year], from the CVs
+    penalised: Array  # [year - 1, age]: 1 where the change in vulnerability from that year to the next counts
+    penalty_sd: float
+    priors: dict[str, Priors]
+
+
+class State(NamedTuple):
+    numbers: Array  # [year, age]
+    f: Array  # [year, age]
+    selectivity: Array  # [index, year, age]
+    predicted: Array  # [index, year]
+    sigma: Array  # [index, year]
+    log_q: Array  # [index]
+    index_terms: Array  # [index]
+    penalties: dict[str, Array]
+
+
+def _highest(values: Array) -> Array:
+    """The maximum over ages. A sharp one would put kinks in the objective, and its optimum often lies on one."""
+    logs = jnp.log(values + 1e-300)
+    return jnp.exp(_ROUNDING * jax.nn.logsumexp(logs / _ROUNDING, axis=-1, keepdims=True))
+
+
+def _selectivity(form: str, selection: Array, f: Array, fitted: Array) -> Array:
+    if form == "partial_catch_annual":
+        return f * selection / _highest(f * selection + 1e-30)
+    if form == "partial_catch_constant":
+        # An index that is not fitted is still predicted, from all its years.
+        pooled = jnp.where(fitted.any(), fitted, 1) @ (f * selection)
+        return jnp.broadcast_to(pooled / _highest(pooled + 1e-30), f.shape)
+    return selection
+
+
+def _state(vector: Array, data: Data, structure: Structure) -> State:
+    parameters = unpack(vector, structure.shapes)
+    terminal = jnp.exp(parameters["log_terminal_f"])[data.terminal_source] * data.terminal_ratio
+    numbers, f = recursion(
+        terminal, jnp.exp(parameters["log_f_ratio"])[data.ratio_period], data.catch, data.natural_mortality
+    )
+    total = data.natural_mortality + f
+    alive = jnp.stack(
+        [-jnp.expm1(-total) / total if isinstance(time, str) else jnp.exp(-time * total) for time in structure.timing]
+    )
+    selectivity = jnp.stack(
+        [
+            _selectivity(*each, f, fitted)
+            for *each, fitted in zip(structure.vulnerability, data.selection, data.fitted, strict=True)
+        ]
+    )
+    log_available = jnp.log(jnp.sum(selectivity * data.weight * alive * numbers, axis=2) + 1e-300) + data.log_trend
+
+    ratios, counts = (
+        (data.log_observed - log_available) * data.fitted,
+        jnp.maximum(data.fitted.sum(axis=1, keepdims=True), 1),
+    )
+    variance = data.variance + parameters["added_sd"][:, None] ** 2 + parameters["shared_sd"] ** 2
+    precision = data.fitted / variance
+    log_q = jnp.sum(precision * ratios, axis=1) / jnp.maximum(precision.sum(axis=1), 1e-300)
+    residuals = (ratios - log_q[:, None]) * data.fitted
+    if structure.concentrated:
+        variance = jnp.broadcast_to(jnp.sum(residuals**2, axis=1, keepdims=True) / counts + 1e-12, variance.shape)
+    terms = data.emphasis * jnp.sum(data.fitted * (residuals**2 / variance + jnp.log(variance)), axis=1) / 2
+
+    changes = jnp.diff(jnp.log(f / _highest(f[:, :-1])), axis=0)
+    penalties = {
+        "vulnerability": jnp.sum(data.penalised * ((changes / data.penalty_sd) ** 2 / 2 + jnp.log(data.penalty_sd))),
+        "priors": prior_penalty(jnp.exp(vector), data.priors),
+    }
+    return State(
+        numbers, f, selectivity, jnp.exp(log_available + log_q[:, None]), jnp.sqrt(variance), log_q, terms, penalties
+    )
+
+
+def _objective(vector: Array, data: Data, structure: Structure) -> Array:
+    state = _state(vector, data, structure)
+    return sum(state.penalties.values(), state.index_terms.sum())
+
+
+evaluate, objective_and_gradient = compiled(_state, _objective)

@@ -1,0 +1,132 @@
+"""A VPA's parameters and arrays, from its assessment."""
+
+import math
+
+import numpy as np
+
+from otolith.arrays import Floats, Ints
+from otolith.fit import Label
+from otolith.inputs import Assessment
+from otolith.inputs.life_history import schedule_of
+from otolith.inputs.series import catch_at_age, log_trend
+from otolith.inputs.settings.common import Parameter, fixed
+from otolith.inputs.settings.vpa import Link
+from otolith.models.parameters import Builder, logged
+from otolith.models.vpa.model import Data
+from otolith.selectivity import Default
+
+_LOG_F = Default(math.log(0.15), math.log(1e-5), math.log(5))
+
+
+def total_catch(assessment: Assessment) -> Floats:
+    """By [year, age]. A catch of zero says nothing of abundance, so it counts as one fish."""
+    catch = np.nansum(catch_at_age(assessment.tables["catch_at_age"], assessment.settings), axis=0)
+    return np.where(catch > 0, catch, 1.0)
+
+
+def _terminal_f(builder: Builder, assessment: Assessment, ages: Ints) -> tuple[Ints, Floats]:
+    rules = [assessment.settings.vpa.terminal_f.get(age, Parameter()) for age in ages[:-1].tolist()]
+    builder.block("log_terminal_f", (len(rules),))
+    for position, rule in enumerate(rules):
+        if isinstance(rule, Parameter):
+            builder.add(
+                "log_terminal_f",
+                (position,),
+                Label("log_terminal_f", age=int(ages[position])),
+                logged(rule),
+                _LOG_F,
+                jitter=0.7,
+            )
+    sources = [rule.of_age - ages[0] if isinstance(rule, Link) else position for position, rule in enumerate(rules)]
+    return np.array(sources), np.array([rule.ratio if isinstance(rule, Link) else 1.0 for rule in rules])
+
+
+def _ratios(builder: Builder, assessment: Assessment, years: Ints) -> Ints:
+    periods, resolve = assessment.settings.vpa.plus_group_ratio, assessment.settings.years.resolve
+    current = np.searchsorted([resolve(period.start) for period in periods[1:]], years, side="right")
+    builder.block("log_f_ratio", (len(periods),))
+    for position in np.unique(current).tolist():
+        label = Label("log_f_ratio", year=int(years[current == position][0]))
+        builder.add("log_f_ratio", (position,), label, logged(periods[position].ratio), Default(0, -3, 2), 0.5, 0.3)
+    return current
+
+
+def _variances(builder: Builder, assessment: Assessment) -> None:
+    variance = assessment.settings.vpa.variance
+    builder.block("added_sd", (len(assessment.indices),))
+    for row, series in enumerate(assessment.indices if variance in ("additive", "estimated") else ()):
+        given = assessment.settings.indices[series.name].added_sd
+        rule = Parameter(start=max(given, 0.1)) if variance == "estimated" and series.fitted.any() else fixed(given)
+        # It enters squared, so its gradient vanishes at zero; a bound just above tells that apart from a minimum.
+        builder.add("added_sd", (row,), Label("added_sd", "index", series.name), rule, Default(0.3, 1e-4, 5), 0.3, 0.1)
+    builder.block("shared_sd")
+    if variance == "shared":
+        builder.add("shared_sd", (), Label("shared_sd"), Parameter(), Default(0.5, 0.01, 5), 0.3, 0.1)
+
+
+def _selection(assessment: Assessment, name: str, years: Ints, ages: Ints, catch: Floats) -> Floats:
+    index = assessment.settings.indices[name]
+    first, last = index.ages or (ages[0], ages[-1])
+    selection = np.ones_like(catch)
+    if index.vulnerability == "fixed":
+        table = assessment.tables["fixed_selectivity"]
+        selection = np.nan_to_num(schedule_of(table.where(table["index"] == name), "value", years, ages))
+    elif index.vulnerability != "flat":
+        table = assessment.tables["partial_catch"]
+        rows = table.where((table["index"] == name) & (table["year"] >= years[0]) & (table["age"] >= ages[0]))
+        partial = np.zeros_like(catch)
+        np.add.at(
+            partial,
+            (rows["year"] - years[0], np.minimum(rows["age"], ages[-1]) - ages[0]),
+            np.nan_to_num(rows["number"]),
+        )
+        selection = partial / catch
+    return selection * ((ages >= first) & (ages <= last))
+
+
+def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
+    """The first year is repeated `padding` times, without observations, to match another run's arrays."""
+    settings, history, catch = assessment.settings, assessment.life_history, total_catch(assessment)
+    assert settings.ages and history.weight is not None
+    years, ages = (
+        np.arange(settings.years.first, settings.years.last + 1),
+        np.arange(settings.ages.first, settings.ages.last + 1),
+    )
+    terminal, periods = _terminal_f(builder, assessment, ages), _ratios(builder, assessment, years)
+    _variances(builder, assessment)
+    rows = np.maximum(np.arange(-padding, len(years)), 0)
+    log_observed, fitted, variance = np.zeros((3, len(assessment.indices), len(rows)))
+    variance += settings.vpa.variance != "shared"
+    selection, weight = [], []
+    for row, series in enumerate(assessment.indices):
+        places = series.years - years[0] + padding
+        log_observed[row, places[series.fitted]], fitted[row, places[series.fitted]] = (
+            np.log(series.values[series.fitted]),
+            1,
+        )
+        if settings.vpa.variance not in ("shared", "concentrated"):
+            variance[row, places] = np.log1p(np.nan_to_num(series.cv, nan=1) ** 2)
+        selection.append(_selection(assessment, series.name, years, ages, catch)[rows])
+        by_weight = history.sampled_weight.get(("index", series.name), history.weight)[rows]
+        weight.append(np.ones_like(by_weight) if settings.indices[series.name].measures == "numbers" else by_weight)
+
+    penalised, penalty = np.zeros((len(rows) - 1, len(ages))), settings.vpa.vulnerability_penalty
+    if penalty:
+        penalised[-min(penalty.years - 1, len(years) - 1) :, (ages >= penalty.ages[0]) & (ages <= penalty.ages[1])] = 1
+    indices = settings.indices.values()
+    return Data(
+        catch[rows],
+        history.natural_mortality[rows],
+        *terminal,
+        periods[rows],
+        np.array(selection),
+        np.array(weight),
+        np.array([log_trend(index.catchability, settings.years, years)[rows] for index in indices]),
+        log_observed,
+        fitted,
+        np.array([index.weight for index in indices]),
+        variance,
+        penalised,
+        penalty.sd if penalty else 1.0,
+        {},
+    )

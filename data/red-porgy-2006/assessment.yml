@@ -225,3 +225,53 @@ report:
       SEDAR. 2006. Stock Assessment of Red Porgy off the Southeastern United States.
       SEDAR Update Assessment, Beaufort, North Carolina.
     year: 2004
+  # In our words, from what the published assessment set out to do.
+  terms_of_reference:
+    - text: Bring the 2002 benchmark assessment up to date with the later years of data.
+      sections: [sec-data, sec-results]
+    - text: Record what was added to or corrected in the data, and consider the new information on discards.
+      sections: [sec-data]
+    - text: Describe the model, including yearly CVs for the catches and the treatment of catchability.
+      sections: [sec-methods]
+    - text: Tabulate abundance, biomass, spawning stock, selectivity, fishing mortality, yield and recruitment.
+      sections: [sec-results, sec-at-age]
+    - text: Measure the precision of the estimates.
+      sections: [sec-status, sec-diagnostics]
+    - text: Estimate MSY, OY, the MFMT and the MSST, and state the status of the stock and the fishery.
+      sections: [sec-status]
+    - text: >-
+        Project the stock at recent F, and find the largest constant landings and the largest constant F that rebuild
+        it by the start of 2018.
+      sections: [sec-projections]
+  data_tables:
+    landings_weight:
+      file: landings_weight.csv
+      caption: >-
+        Landings in weight by fleet, in thousands of pounds. Up to 2000, private and charter landings include dead
+        discards.
+      across: [fleet]
+      labels:
+        handline: Commercial handline
+        trap: Commercial trap
+        trawl: Commercial trawl
+        mrfss: Private and charter boats
+    landings_by_state:
+      file: landings_by_state.csv
+      caption: Landings by state, in pounds. Private and charter landings were not available by state.
+      across: [sector, state]
+      labels: {nc: NC, sc: SC, ga_fl: GA and FL}
+    survey_coverage:
+      file: survey_coverage.csv
+      caption: Percentage of MARMAP sampling sites in each band of latitude, in degrees north. All gears are counted.
+      across: [latitude_band]
+      value: percent_of_sites
+      labels:
+        {<28: Below 28, 28-29: 28–29, 29-30: 29–30, 30-31: 30–31, 31-32: 31–32, 32-33: 32–33, 33-34: 33–34, '>34': Above 34}
+  abbreviations:
+    FL: Florida
+    GA: Georgia
+    MARMAP: Marine Resources Monitoring, Assessment and Prediction program
+    MRFSS: Marine Recreational Fisheries Statistics Survey
+    NC: North Carolina
+    SC: South Carolina
+    SEDAR: Southeast Data, Assessment, and Review

@@ -104,3 +104,20 @@ report:
   reproduces:
     citation: 'SEDAR. 2020. SEDAR 36 Update: South Atlantic Snowy Grouper Stock Assessment Report. North Charleston, SC.'
     year: 2018
+  # In our words, from what the published assessment set out to do.
+  terms_of_reference:
+    - text: Bring the SEDAR 36 assessment up to date with the later years of data.
+      sections: [sec-results]
+    - text: Record the changes to the model and data, and tabulate removals in weight and in numbers.
+      sections: [sec-data, sec-methods, sec-results]
+    - text: Update the benchmarks and stock status, and identify the sources of uncertainty.
+      sections: [sec-status, sec-discussion]
+    - text: >-
+        Project the stock to set the OFL, to test the rebuilding plan at 75% of F at MSY, and to find the largest F
+        that rebuilds it by 2039 with a probability of one half.
+      sections: [sec-projections]
+  abbreviations:
+    BAM: Beaufort Assessment Model
+    MARMAP: Marine Resources Monitoring, Assessment and Prediction program
+    MRIP: Marine Recreational Information Program
+    SEDAR: Southeast Data, Assessment, and Review

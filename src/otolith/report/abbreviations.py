@@ -1,0 +1,41 @@
+"""The built-in abbreviations. The report lists those that its text uses."""
+
+from otolith.report.study import Study
+from otolith.report.wording import marked
+
+_BUILT_IN = {
+    "ABC": "Acceptable biological catch",
+    "B": "Total biomass",
+    "B~MSY~": "Total biomass in equilibrium at maximum sustainable yield",
+    "CV": "Coefficient of variation",
+    "E": "Exploitation rate: fish landed as a share of abundance",
+    "F": "Instantaneous rate of fishing mortality",
+    "F~max~": "The F that gives the most landings per recruit",
+    "F~MSY~": "The F that gives maximum sustainable yield",
+    "F~OY~": "The F that gives optimum yield",
+    "klb": "Thousand pounds",
+    "lb": "Pound",
+    "M": "Instantaneous rate of natural mortality",
+    "MASE": "Mean absolute scaled error",
+    "MFMT": "Maximum fishing mortality threshold, above which overfishing is occurring",
+    "MSST": "Minimum stock size threshold, below which the stock is overfished",
+    "MSY": "Maximum sustainable yield",
+    "mt": "Metric ton (tonne), 1,000 kg",
+    "OFL": "Overfishing limit",
+    "OY": "Optimum yield",
+    r"P\*": "The accepted probability of overfishing",
+    "R~0~": "Median recruitment of the unfished stock",
+    "SD": "Standard deviation",
+    "SDNR": "Standard deviation of normalized residuals",
+    "SE": "Standard error",
+    "SPR": "Spawning potential ratio: spawning output per recruit, relative to its unfished level",
+    "SSB": "Spawning stock",
+    "SSB~MSY~": "Spawning stock in equilibrium at maximum sustainable yield",
+    "T~max~": "The longest time allowed for rebuilding",
+    "T~min~": "The time to rebuild without fishing",
+    "Z": "Instantaneous rate of total mortality",
+}
+
+
+def abbreviations(study: Study) -> dict[str, str]:
+    return {marked(term): meaning for term, meaning in _BUILT_IN.items()} | study.settings.report.abbreviations

@@ -1,0 +1,50 @@
+"""From `results/` to the document that the chapters quote."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from otolith.report.abbreviations import abbreviations
+from otolith.report.document import Document, Figure, Markdown
+from otolith.report.exhibits import registered
+from otolith.report.figures.drawing import draw
+from otolith.report.figures.plot import Plot
+from otolith.report.front import front_matter
+from otolith.report.study import Study
+from otolith.report.wording import marked
+from otolith.results import Results
+
+Map = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
+
+
+def _serial(function: Callable[[Any], Any], tasks: Sequence[Any], label: str) -> list[Any]:
+    return [function(task) for task in tasks]
+
+
+def build_document(results: Results, folder: Path, map: Map = _serial) -> Document:
+    """Make every value, table and figure, and save them in `folder`. `map` may draw the figures in other processes."""
+    study, (makers, wordings) = Study(results), registered()
+    made = {name: list(maker(study)) for name, maker in makers.items()}
+    said = dict(sorted(pair for wording in wordings for pair in wording(study)))
+
+    plots = [item for items in made.values() for item in items if isinstance(item, Plot)]
+    (folder / "figures").mkdir(parents=True, exist_ok=True)
+    files = map(partial(draw, folder / "figures"), plots, "figures")
+    figures = {
+        plot.id: Figure(plot.id, Markdown(plot.caption), Markdown(plot.alt), file)
+        for plot, file in zip(plots, files, strict=True)
+    }
+    document = Document(
+        front_matter(study),
+        values={name: marked(text) for name, text in said.items() if isinstance(text, str)},
+        conditions={name: bool(truth) for name, truth in said.items() if not isinstance(truth, str)}
+        | {f"has.{name}": bool(items) for name, items in made.items()},
+        blocks={
+            name: [figures[item.id] if isinstance(item, Plot) else item for item in items]
+            for name, items in made.items()
+        },
+        abbreviations=abbreviations(study),
+    )
+    document.save(folder)
+    return document

@@ -1,0 +1,145 @@
+"""Figures of the refits: peels, hindcasts, profiles, indices left out, sensitivities and other models."""
+
+from collections.abc import Iterator
+
+from otolith.report.exhibits import block
+from otolith.report.figures.common import compared, source_colour
+from otolith.report.figures.fits import series_fits
+from otolith.report.figures.marks import Level, Line, Mark, Points
+from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.status import phase_panel, status_point
+from otolith.report.figures.style import GREY, INK, RED, colour, dashes
+from otolith.report.names import component_group, name_of
+from otolith.report.study import Study, by, groups, label_of, records
+from otolith.report.values import diagnostics, refits
+
+_RATIOS = ("relative_ssb", "relative_f")
+_LEFT_OFF = " Runs that did not converge or have no benchmarks are not drawn."
+_MARKERS = "osv^P<>X"
+
+
+@block
+def retrospective_figure(study: Study) -> Iterator[Plot]:
+    peels = records(study.table("peels"))
+    if not (years := [row.last_year for row in peels if row.converged]):
+        return
+    panels = []
+    for quantity in ("ssb", "f", "recruits", *_RATIOS[:1]):
+        lines = {
+            f"To {year}": by(study.table("peel_trajectories", last_year=year, quantity=quantity)) for year in years
+        }
+        if any(map(len, lines.values())):
+            recent = slice(max(study.years.last - 15, study.years.first), None)
+            cut = {name: line.loc[recent.start : year] for (name, line), year in zip(lines.items(), years, strict=True)}
+            panels.append(compared(study, quantity, cut, ends=True, years=slice(recent.start, study.years.last)))
+    caption = "Retrospective analysis, in recent years. Each refit ends at a dot, in its last year of data."
+    yield Plot("fig-retrospective", caption + _LEFT_OFF * (len(years) < len(peels)), diagnostics.rho(study), panels)
+
+
+@block
+def hindcast_figure(study: Study) -> Iterator[Plot]:
+    panels = []
+    for name, rows in groups(study.table("hindcast"), "source"):
+        observed = by(study.table("data_series", kind="index", source=name)).dropna().loc[rows["year"].min() - 5 :]
+        marks = [
+            Line(observed, "Observed", INK, width=0.8, marker="o"),
+            Points(by(rows, "predicted"), "", source_colour(study, "index", name), "D", 4.5),
+            Points(by(rows, "naive"), "Last earlier observation", GREY, "x", 4.5),
+        ]
+        panels.append(Panel("Index", marks, title=study.source("index", name)))
+    caption = "Hindcasts of the indices. Diamonds are the model's predictions, one year ahead."
+    width = 1 if len(panels) > 1 else 0.7
+    yield from Plot("fig-hindcast", caption, diagnostics.hindcasts(study), panels, width=width).paged()
+
+
+@block
+def profile_figure(study: Study) -> Iterator[Plot]:
+    panels, shades = [], dict[str, int]()
+    for name, points in groups(study.table("profiles", converged=True), "profile"):
+        label, points = label_of(name, study.settings.diagnostics.profiles.get(name)), points.set_index("at")  # noqa: PLW2901
+        terms = study.table("profile_components", profile=name)
+        terms = terms[terms["at"].isin(points.index)]
+        kinds = [component_group(row.component, row.source) for row in records(terms)]
+        summed = terms.assign(kind=kinds).pivot_table("value", "at", "kind", "sum", sort=False).sort_index()
+        marks: list[Mark] = [Line(points["objective"] - points["objective"].min(), "Total", INK, width=1.8, marker="o")]
+        for kind in map(str, summed):
+            at = shades.setdefault(kind, len(shades))
+            marks.append(Line(summed[kind] - summed[kind].min(), kind, colour(at), dashes(at), 1.1))
+        status = [
+            Line(points[each].astype(float), name_of(study, each), shade, style, marker=marker)
+            for each, shade, style, marker in (("msst_status", colour(6), "-", "s"), ("f_status", colour(8), "--", "^"))
+        ]
+        panels.append(Panel("Change in objective", marks, label))
+        panels.append(Panel("Status ratio", [*status, Level(1, "Limit", RED)], label))
+    caption = (
+        "Likelihood profiles, and status along them. Each component is shown above its own lowest value. Refits that "
+        "did not converge are left out."
+    )
+    yield from Plot("fig-profiles", caption, refits.profiles(study), panels).paged()
+
+
+@block
+def left_out_figure(study: Study) -> Iterator[Plot]:
+    runs = records(study.table("left_out"))
+    if good := [row.source for row in runs if not refits.fault_of(row)]:
+        panels = [
+            compared(
+                study,
+                quantity,
+                {
+                    f"Without {study.source('index', name)}": by(
+                        study.table("left_out_trajectories", source=name, quantity=quantity)
+                    )
+                    for name in good
+                },
+            )
+            for quantity in _RATIOS
+        ]
+        caption = "Status when each index is left out in turn." + _LEFT_OFF * (len(good) < len(runs))
+        yield Plot("fig-left-out", caption, refits.left_out(study), panels, height=2.3)
+
+
+def _runs_compared(study: Study, runs: list[str], quantities: tuple[str, ...]) -> list[Panel]:
+    return [
+        compared(study, quantity, {study.run_label(run): study.series(quantity, run) for run in runs})
+        for quantity in quantities
+    ]
+
+
+@block
+def sensitivity_figure(study: Study) -> Iterator[Plot]:
+    if not (good := [run for run in study.sensitivities if not study.fault(run)]):
+        return
+    note, finding = _LEFT_OFF * (len(good) < len(study.sensitivities)), refits.sensitivities(study)
+    panels = _runs_compared(study, good, _RATIOS)
+    yield Plot("fig-sensitivities", f"Status through time in the sensitivity runs.{note}", finding, panels, height=2.5)
+    points: list[Mark] = [
+        Points(status_point(study, run), study.run_label(run), colour(at), _MARKERS[at % len(_MARKERS)], 5)
+        for at, run in enumerate(good)
+    ]
+    yield Plot(
+        "fig-sensitivity-status",
+        f"Current status in the sensitivity runs. The thresholds are those of the base run.{note}",
+        finding,
+        [phase_panel(study, [Points(status_point(study), "Base run", INK, "D", 5.5), *points])],
+        height=2.6,
+        width=0.9,
+    )
+
+
+@block
+def model_figures(study: Study) -> Iterator[Plot]:
+    if good := [run for run in study.second_models if not study.fault(run)]:
+        by_biomass = study.aged and any(study.symbols_of(run).ssb == "B" for run in good)
+        yield Plot(
+            "fig-models",
+            "Status through time in each model. Each is relative to its own benchmarks, and the MSST is the base run's."
+            + " A production model's stock is total biomass." * by_biomass
+            + _LEFT_OFF * (len(good) < len(study.second_models)),
+            refits.second_models(study),
+            _runs_compared(study, good, _RATIOS),
+            height=2.3,
+        )
+    for number, run in enumerate(study.second_models, 1):
+        subject = f"indices of abundance: {refits.marked_label(study, run)}"
+        yield from series_fits(study, run, "index", f"model-{number}-indices", subject)

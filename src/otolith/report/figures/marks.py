@@ -1,0 +1,188 @@
+"""What can be drawn in a panel. A series' index gives its positions along the x axis."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from otolith.report.figures.style import GREY, INK, NAVY, PALE
+
+
+@dataclass(frozen=True)
+class Mark:
+    """`draw` returns the artist that stands for the mark in the legend, where it appears if it has a label."""
+
+    kind: ClassVar[str] = ""  # the type of chart, for alt text; empty for a mark that shows no data
+
+    data: Any
+    label: str = ""
+    colour: str = NAVY
+
+    def draw(self, axes: Any) -> Any:
+        raise NotImplementedError
+
+    def extent(self) -> tuple[Any, Any]:
+        """The x and y values shown."""
+        return self.data.dropna().index, self.data.dropna()
+
+
+@dataclass(frozen=True)
+class Line(Mark):
+    kind = "line"
+    dashes: str = "-"
+    width: float = 1.4
+    marker: str = ""
+
+    def draw(self, axes: Any) -> Any:
+        style = {"color": self.colour, "ls": self.dashes, "lw": self.width, "marker": self.marker, "ms": 2.5}
+        return axes.plot(self.data.index.to_numpy(), self.data.to_numpy(), **style)[0]
+
+
+@dataclass(frozen=True)
+class Points(Mark):
+    kind = "scatter"
+    marker: str = "o"
+    size: float = 3.2
+    hollow: bool = False
+    limits: tuple[pd.Series, pd.Series] | None = None
+    note: str = ""  # written beside the last point
+
+    def draw(self, axes: Any) -> Any:
+        x, y = self.data.index.to_numpy(), self.data.to_numpy()
+        if self.limits:
+            gap = np.full(len(x), np.nan)
+            ends = np.column_stack([*self.limits, gap]).ravel()
+            axes.plot(np.repeat(x, 3), ends, color=self.colour, lw=0.6, alpha=0.6)
+        if self.note:
+            box = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.8}
+            axes.annotate(self.note, (x[-1], y[-1]), (5, 4), textcoords="offset points", fontsize=7.5, bbox=box)
+        face = "white" if self.hollow else self.colour
+        return axes.plot(x, y, ls="", marker=self.marker, ms=self.size, mec=self.colour, mfc=face, mew=0.7)[0]
+
+
+@dataclass(frozen=True)
+class Band(Mark):
+    """`data` is the lower and the upper series."""
+
+    opacity: float = 0.2
+
+    def draw(self, axes: Any) -> Any:
+        lower, upper = self.data
+        return axes.fill_between(lower.index, lower, upper, color=self.colour, alpha=self.opacity, lw=0)
+
+
+@dataclass(frozen=True)
+class Bars(Mark):
+    """Evenly spaced bars, as one shape. They stand on `base` when they are stacked."""
+
+    kind = "bar"
+    base: pd.Series | None = None
+    width: float = 0.85
+    opacity: float = 1
+
+    def draw(self, axes: Any) -> Any:
+        x = self.data.index.to_numpy(float)
+        half = self.width * (np.diff(x).min() if len(x) > 1 else 1) / 2
+        bottom = np.zeros(len(x)) if self.base is None else self.base.to_numpy()
+        top = bottom + self.data.fillna(0).to_numpy()
+        xs = np.column_stack([x - half, x - half, x + half, x + half]).ravel()
+        upper = np.column_stack([bottom, top, top, bottom]).ravel()
+        return axes.fill_between(xs, np.repeat(bottom, 4), upper, color=self.colour, alpha=self.opacity, lw=0)
+
+    def extent(self) -> tuple[Any, Any]:
+        return self.data.index, self.data.fillna(0) + (0 if self.base is None else self.base)
+
+
+@dataclass(frozen=True)
+class Level(Mark):
+    """A horizontal line at `data`, named in the right margin."""
+
+    colour: str = GREY
+    dashes: str = "--"
+
+    def draw(self, axes: Any) -> Any:
+        axes.axhline(self.data, color=self.colour, ls=self.dashes, lw=0.9)
+
+
+@dataclass(frozen=True)
+class Uprights(Mark):
+    """Vertical lines at each of `data`."""
+
+    colour: str = GREY
+    dashes: str = "--"
+    width: float = 0.9
+
+    def draw(self, axes: Any) -> Any:
+        return [axes.axvline(x, color=self.colour, ls=self.dashes, lw=self.width) for x in self.data][-1]
+
+
+@dataclass(frozen=True)
+class Zone(Mark):
+    """A wash over the rectangle `data`: left, right, bottom, top. It does not widen the axes."""
+
+    def draw(self, axes: Any) -> Any:
+        from matplotlib.patches import Rectangle
+
+        left, right, bottom, top = self.data
+        return axes.add_artist(Rectangle((left, bottom), right - left, top - bottom, fc=self.colour, lw=0, zorder=0))
+
+
+@dataclass(frozen=True)
+class Tiles(Mark):
+    """Rectangles of one colour, as one shape."""
+
+    kind = "tile"
+    height: float = 1
+    width: float = 1
+
+    def draw(self, axes: Any) -> Any:
+        from matplotlib.patches import PathPatch
+        from matplotlib.path import Path
+
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (self.width / 2, self.height / 2)
+        shapes = np.column_stack([self.data.index, self.data])[:, None, :] + corners
+        axes.update_datalim(shapes.reshape(-1, 2))
+        return axes.add_artist(PathPatch(Path.make_compound_path_from_polys(shapes), fc=self.colour, lw=0))
+
+
+@dataclass(frozen=True)
+class Gallery(Mark):
+    """Many small charts on one scale and in one panel, which draws far faster than a panel for each.
+
+    `data` maps each title to its observed and predicted series.
+    """
+
+    kind = "bar and line"
+    columns: int = 5
+
+    def extent(self) -> tuple[Any, Any]:
+        values = pd.concat([series for pair in self.data.values() for series in pair]).dropna()
+        return values.index, values
+
+    def draw(self, axes: Any) -> Any:
+        from matplotlib.ticker import MaxNLocator
+
+        bins, values = self.extent()
+        step = np.diff(np.unique(bins)).min(initial=max(np.ptp(bins), 1))
+        left, reach, top = bins.min() - step, 1.08 * (np.ptp(bins) + 2 * step), 1.35 * values.max()
+        rows = -(-len(self.data) // self.columns)
+        for position, (title, (observed, predicted)) in enumerate(self.data.items()):
+            column, row = position % self.columns, rows - 1 - position // self.columns
+            x = column + (observed.index.to_numpy() - left) / reach
+            floor = pd.Series(float(row), x)
+            Bars(pd.Series(observed.to_numpy() / top, x), colour="#a9b7c0", base=floor, width=1).draw(axes)
+            axes.plot(x, row + predicted.to_numpy() / top, color=NAVY, lw=1)
+            axes.plot([column, column, column + 0.93], [row + 0.8, row, row], color=PALE, lw=0.6)
+            axes.text(column + 0.03, row + 0.8, title, fontsize=7, color=INK)
+        xs = [x for x in MaxNLocator(4, integer=True).tick_values(bins.min(), bins.max()) if left < x <= bins.max()]
+        ys = [y for y in MaxNLocator(3).tick_values(0, values.max()) if y <= 0.8 * top]
+        across = range(min(self.columns, len(self.data)))
+        axes.set_xticks(
+            [each + (x - left) / reach for each in across for x in xs], [f"{x:g}" for x in xs] * len(across)
+        )
+        axes.set_yticks([row + y / top for row in range(rows) for y in ys], [f"{y:g}" for y in ys] * rows)
+        axes.set(xlim=(0, self.columns), ylim=(0, rows))
+        axes.spines[:].set_visible(False)
+        axes.tick_params(labelsize=7)
+        axes.grid(False)

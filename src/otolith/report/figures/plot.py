@@ -1,0 +1,76 @@
+"""A figure as plain data: its panels, its caption and its alt text."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from otolith.report.figures.marks import Mark
+from otolith.report.rounding import exact, significant
+from otolith.report.wording import capital, counted, listing
+
+YEAR = "Year"
+
+
+@dataclass(frozen=True)
+class Panel:
+    y: str
+    marks: Sequence[Mark]
+    x: str = YEAR
+    title: str = ""
+    from_zero: bool = True
+    x_limits: tuple[float, float] | None = None
+    top: float | None = None  # of the y axis
+    own_legend: bool = False  # under the panel, rather than shared by the figure
+    rows: Sequence[str] = ()  # names for y = 0, 1 and so on, from the top
+
+    def described(self) -> str:
+        """The chart's type, axes and range."""
+        shown = [mark for mark in self.marks if mark.kind]
+        xs, ys = (np.concatenate([[], *(np.asarray(mark.extent()[axis], float) for mark in shown)]) for axis in (0, 1))
+        title = f"{self.title}: " if self.title else ""
+        if not len(xs):
+            return f"{title}nothing to show."
+        ends = [f"{x:.0f}" if self.x == YEAR else exact(float(f"{x:.3g}")) for x in (xs.min(), xs.max())]
+        y = counted(len(self.rows), "row") if self.rows else f"{self.y}, from {_range(ys)},"
+        kinds = listing(dict.fromkeys(mark.kind for mark in shown))
+        return f"{title}{capital(kinds)} chart of {y} against {self.x}, from {ends[0]} to {ends[1]}."
+
+
+def _range(values: np.ndarray) -> str:
+    noise = 1e-4 * abs(values).max()
+    return " to ".join(significant(value if abs(value) > noise else 0) for value in (values.min(), values.max()))
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`finding` says what the data show. The alt text adds each panel's type, axes and range to it."""
+
+    id: str
+    caption: str
+    finding: str
+    panels: Sequence[Panel]
+    columns: int = 2
+    height: float = 2.1  # of a row of panels, in inches
+    width: float = 1  # as a share of the text block
+    most_rows: int = 4  # on one page
+
+    @property
+    def alt(self) -> str:
+        count = [f"{capital(counted(len(self.panels), 'panel'))}."] if len(self.panels) > 1 else []
+        return " ".join([self.finding, *count, *(panel.described() for panel in self.panels)])
+
+    def paged(self) -> Iterator["Plot"]:
+        """This plot, continued in further figures if it would not fit a page; nothing if it has no panels."""
+        size = self.most_rows * self.columns
+        pages = [self.panels[first : first + size] for first in range(0, len(self.panels), size)]
+        opening, stop, rest = self.caption.partition(". ")
+        for number, panels in enumerate(pages, 1):
+            caption = f"{opening.rstrip('.')}, part {number} of {len(pages)}{stop or '.'}{rest}"
+            yield replace(
+                self,
+                id=self.id if number == 1 else f"{self.id}-part-{number}",
+                caption=caption if len(pages) > 1 else self.caption,
+                panels=panels,
+                height=min(self.height, 7.2 / -(-len(panels) // self.columns)),
+            )

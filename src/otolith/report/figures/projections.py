@@ -1,0 +1,64 @@
+"""Figures of the projections."""
+
+from collections.abc import Iterator
+
+from otolith.report.document import Block, Heading, Markdown, Prose
+from otolith.report.exhibits import block
+from otolith.report.figures.common import thresholds
+from otolith.report.figures.marks import Band, Level, Line, Mark, Uprights
+from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.style import GREY, INK, NAVY, colour, dashes
+from otolith.report.names import axis_of
+from otolith.report.rounding import percent
+from otolith.report.study import Study, by
+from otolith.report.tables.projections import scenario_table
+from otolith.report.values.projections import Forecast
+
+_YEARS_BEFORE = 10
+
+
+def _fan(forecast: Forecast, run: str, quantity: str) -> Panel:
+    study, rows = forecast.study, forecast.study.table("projections", run, quantity=quantity)
+    marks: list[Mark] = [Line(study.series(quantity).loc[study.years.last - _YEARS_BEFORE :], "Assessment", INK)]
+    if forecast.random:
+        marks.append(Band((by(rows, "p05"), by(rows, "p95")), "90% of replicates", opacity=0.16))
+        marks.append(Band((by(rows, "p25"), by(rows, "p75")), "50% of replicates", opacity=0.3))
+        marks.append(Line(by(rows, "p50"), "Median", NAVY, "--", 1))
+    marks.append(Line(by(rows), "Deterministic", NAVY))
+    marks.append(Uprights([forecast.start], "Management starts", GREY, "-.", 0.7))
+    return Panel(axis_of(study, quantity), [*marks, *thresholds(study, quantity)])
+
+
+@block
+def scenarios(study: Study) -> Iterator[Block | Plot]:
+    if not (forecast := Forecast.of(study)):
+        return
+    for number, row in enumerate(forecast.scenarios, 1):
+        label, name = forecast.label(row.run), f"projection-{number}"
+        yield Heading(3, Markdown(label), f"sec-{name}")
+        yield Prose(Markdown(f"{forecast.rule(row)} {forecast.outcome(row)} See @tbl-{name} and @fig-{name}."))
+        yield scenario_table(forecast, row.run, f"tbl-{name}")
+        shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings")
+        panels = [_fan(forecast, row.run, quantity) for quantity in shown]
+        caption = f"Projection: {label}. The thresholds are those of the base run."
+        yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.75)
+
+
+@block
+def rebuilding_figure(study: Study) -> Iterator[Plot]:
+    if not ((forecast := Forecast.of(study)) and forecast.random and forecast.scenarios):
+        return
+    marks: list[Mark] = [
+        Line(100 * forecast.path(row.run, "p_rebuilt"), forecast.label(row.run), colour(at), dashes(at))
+        for at, row in enumerate(forecast.scenarios)
+    ]
+    marks.append(Level(100 * forecast.needed, percent(forecast.needed)))
+    marks += [Uprights([forecast.target_year], "Deadline", GREY, ":")] if forecast.options.rebuilding else []
+    yield Plot(
+        "fig-rebuilding",
+        f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario.",
+        " ".join(f"{forecast.label(row.run)}: {forecast.outcome(row)}" for row in forecast.scenarios),
+        [Panel("Probability (%)", marks, top=102)],
+        height=2.4,
+        width=0.9,
+    )

@@ -1,0 +1,60 @@
+"""The title page."""
+
+import datetime
+
+from otolith.report.document import FrontMatter, Markdown, escape
+from otolith.report.study import BASE, Study
+from otolith.report.wording import span
+
+MODELS = {"catch_at_age": "statistical catch-at-age model", "production": "surplus-production model"}
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def _date(text: str) -> str:
+    try:
+        day = datetime.date.fromisoformat(text)
+    except ValueError:
+        return text
+    return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"  # strftime would follow the locale
+
+
+def _statement(study: Study) -> str:
+    tool = f"Otolith {study.results.manifest['versions']['otolith']}"
+    if study.given and (given := study.settings.given):
+        return (
+            f"The estimates are given: they come from {given.source}, and {tool} fitted no model to obtain "
+            "them. It carried the population forward from those estimates and recomputed the advice."
+        )
+    return f"The estimates come from a {MODELS[study.settings.model]}, fitted to the data by {tool}."
+
+
+def front_matter(study: Study) -> FrontMatter:
+    settings, manifest = study.settings, study.results.manifest
+    report, stock, notices, warnings = settings.report, settings.stock, [], []
+    if report.reproduces:
+        other = report.reproduces.year != study.years.last
+        ending = f" Its data ended in {report.reproduces.year}; here they end in {study.years.last}." * other
+        notices.append(
+            f"This report reproduces a published assessment and is not management advice. Source: "
+            f"{report.reproduces.citation}{ending}"
+        )
+    if manifest["draft"]:
+        notices.append("This draft uses few restarts and replicates, so its numbers may change. Do not cite it.")
+    if not study.converged:
+        warnings.append(
+            "The base model did not converge. This report determines no stock status, and none of its estimates "
+            f"should be used for management. {study.fits[BASE].message}"
+        )
+    species = f" (*{escape(stock.species)}*)" if stock.species else ""
+    return FrontMatter(
+        title=report.title,
+        subtitle=Markdown(f"{escape(stock.name)}{species}"),
+        data_years=span([study.first_data_year, study.years.last]),
+        date=_date(report.date or manifest["date"]),
+        prepared_by=report.prepared_by.splitlines() if report.prepared_by else (),
+        statement=_statement(study),
+        notices=notices,
+        warnings=warnings,
+        draft=manifest["draft"],
+        paper=report.paper,
+    )

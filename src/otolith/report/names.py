@@ -1,0 +1,201 @@
+"""The printed names of quantities, parameters and terms of the objective."""
+
+import math
+import re
+from typing import Any
+
+from otolith.report.document import escape
+from otolith.report.study import BASE, Study, label_of
+from otolith.report.wording import capital, heading_unit
+
+_QUANTITIES = {
+    "ssb": "{Stock}",
+    "biomass": "Total biomass",
+    "abundance": "Abundance",
+    "recruits": "Recruits",
+    "recruitment_deviation": "Log recruitment deviation",
+    "f": "F",
+    "landings": "Landings",
+    "landed_fish": "Landings",
+    "discards": "Dead discards",
+    "discarded_fish": "Dead discards",
+    "releases": "Releases",
+    "released_fish": "Releases",
+    "index": "Index",
+    "exploitation": "Exploitation rate",
+    "spr": "SPR",
+    "relative_ssb": "{ssb}/{ssb_msy}",
+    "ssb_over_msst": "{ssb}/MSST",
+    "relative_biomass": "B/B~{at}~",
+    "relative_f": "F/MFMT",
+    "relative_exploitation": "E/E~{at}~",
+    "stock_status": "{ssb}/{ssb_msy}",
+    "msst_status": "{ssb}/MSST",
+    "f_status": "F/MFMT",
+    "e_status": "E/E~{at}~",
+    "ssb_current": "Current {stock}",
+    "f_current": "Current F",
+    "e_current": "Current exploitation rate",
+    "f_msy": "{f_msy}",
+    "ssb_msy": "{ssb_msy}",
+    "msy": "{msy}",
+    "msy_fish": "{msy} in numbers",
+    "b_msy": "B~{at}~",
+    "r_msy": "Recruits at {f_msy}",
+    "e_msy": "E~{at}~",
+    "spr_msy": "SPR at {f_msy}",
+    "d_msy": "Dead discards at {f_msy}",
+    "d_msy_fish": "Dead discards at {f_msy} in numbers",
+    "mfmt": "MFMT",
+    "msst": "MSST",
+    "oy": "OY",
+    "ofl": "OFL",
+    "abc": "ABC",
+    "yield_at_mfmt": "Landings at the MFMT",
+    "yield_at_oy": "Landings at F~OY~",
+    "ssb_unfished": "Unfished {stock}",
+    "b_unfished": "Unfished total biomass",
+    "generation_time": "Generation time",
+    "t_min": "T~min~",
+    "t_max": "T~max~",
+    "r0": "Unfished recruitment, R~0~",
+    "steepness": "Steepness",
+    "recruitment_sd": "SD of log recruitment",
+    "bias_correction": "Bias correction",
+    "initial_f": "Initial F",
+    "linf": "Asymptotic length",
+    "growth_k": "Growth coefficient",
+    "t0": "Age at length zero",
+    "carrying_capacity": "Carrying capacity, K",
+    "b1_over_k": "First-year biomass over K",
+    "objective": "Objective",
+    "n_parameters": "Estimated parameters",
+    "length": "Length",
+    "length_cv": "CV of length",
+    "mean_weight": "Weight",
+    "natural_mortality": "M",
+    "proportion_female": "Proportion female",
+    "female_maturity": "Females mature",
+    "male_maturity": "Males mature",
+    "spawning_output": "Spawning output",
+    "landings_per_recruit": "Landings per recruit",
+    "ssb_per_recruit": "Spawning stock per recruit",
+    "log_r0": "Log unfished recruitment",
+    "initial_multiplier": "Multiplier of initial abundance",
+    "initial_deviation": "Log deviation of initial abundance",
+    "log_mean_f": "Mean log F",
+    "log_f_deviation": "Log F deviation",
+    "log_q": "Log catchability",
+    "log_q_step": "Step in log catchability",
+    "a50": "Age at 50% selection",
+    "a50_shift": "Shift in age at 50% selection",
+    "slope": "Rising slope",
+    "descending_offset": "Offset of the falling limb",
+    "descending_slope": "Falling slope",
+    "full_age": "Age at full selection",
+    "width": "Width of the falling limb",
+    "log_theta_age": "Log dispersion of age compositions",
+    "log_theta_length": "Log dispersion of length compositions",
+    "log_msy": "Log MSY in tonnes",
+    "log_carrying_capacity": "Log carrying capacity in tonnes",
+    "log_b1_over_k": "Log first-year biomass over K",
+}
+_PENALTIES = {
+    "recruitment": "Recruitment deviations",
+    "recruitment_penalty": "Penalty on recruitment deviations",
+    "deviation_means": "Centring of deviations",
+    "initial_biomass": "First-year biomass",
+    "initial_ages": "First-year abundance at age",
+    "length_cv_smoothness": "Smoothness of length CVs",
+    "high_f": "F above its limit",
+    "catchability_walk": "Random walk in catchability",
+    "catch_shortfall": "Landings not taken",
+}
+_DATA = {
+    "landings": "Landings",
+    "discards": "Discards",
+    "index": "Indices",
+    "length": "Length compositions",
+    "age": "Age compositions",
+}
+_PERIODIC = ("a50", "slope", "descending_offset", "descending_slope", "full_age", "width")
+
+
+def target_name(study: Study, target: str, run: str = BASE) -> str:
+    """The F behind a family of benchmarks, such as `spr35` or `75_fmsy`; empty if it names none."""
+    f_msy = study.symbols_of(run).f_msy
+    if found := re.fullmatch(r"spr([\d_]+)|([\d_]+)_fmsy", target):
+        share = (found[1] or found[2]).replace("_", ".")
+        return f"F~{share}%~" if found[1] else f"{share}% of {f_msy}"
+    return {"msy": f_msy, "oy": "F~OY~", "max": "F~max~"}.get(target, "")
+
+
+def name_of(study: Study, quantity: str, run: str = BASE) -> str:
+    """A quantity or parameter."""
+    symbols = study.symbols_of(run)
+    if quantity in _QUANTITIES:
+        return _QUANTITIES[quantity].format(Stock=capital(symbols.stock), **symbols._asdict())
+    if quantity.startswith("q:"):
+        return f"Catchability, {study.source('index', quantity[2:], run)}"
+    what, _, target = quantity.partition("_")
+    if what in ("f", "yield", "ssb") and (at := target_name(study, target, run)):
+        return {"f": at, "yield": f"Yield at {at}", "ssb": f"{symbols.ssb} at {at}"}[what]
+    return f"Selectivity at age {target}" if what == "age" else label_of(quantity, None)
+
+
+def lower(name: str) -> str:
+    """One of our own names in the middle of a sentence. Symbols keep their capitals."""
+    return name[0].lower() + name[1:] if re.match(r"[A-Z][a-z]", name) else name
+
+
+def axis_of(study: Study, quantity: str, unit: str | None = None, run: str = BASE) -> str:
+    shown = heading_unit(study.unit(quantity, run) if unit is None else unit)
+    return name_of(study, quantity, run) + (f" ({shown})" if shown else "")
+
+
+def is_selectivity(parameter: str) -> bool:
+    return parameter in _PERIODIC or parameter.startswith("age_")
+
+
+def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE) -> str:
+    """A parameter, with the source, year and age that single it out."""
+    name, kind, source, year, age = (getattr(row, prefix + key) for key in ("name", "kind", "source", "year", "age"))
+    details = [study.source(kind, source, run)] if source else []
+    details += [] if math.isnan(year) else [f"{'from ' if is_selectivity(name) else ''}{year:.0f}"]
+    details += [] if math.isnan(age) else [f"age {age:.0f}"]
+    return name_of(study, name, run) + (f" ({', '.join(details)})" if details else "")
+
+
+def component_group(component: str, source: str) -> str:
+    return _DATA.get(component.partition("_")[0], label_of(component, None)) if source else "Penalties and priors"
+
+
+def component_name(study: Study, component: str, source: str, run: str = BASE) -> str:
+    if not source:
+        return _PENALTIES.get(component) or label_of(component, None)
+    return study.source(component.rpartition("_")[2], source, run)
+
+
+def tested_name(study: Study, kind: str, source: str, run: str = BASE) -> str:
+    """What a row of the scorecard tests."""
+    if not source:
+        return lower(name_of(study, kind, run)) if kind else ""
+    measure = kind.partition("_")[0]
+    return f"{component_name(study, kind, source, run)}, {'index' if measure == 'index' else f'mean {measure}'}"
+
+
+def setting_name(key: str, about: Any) -> str:
+    """A setting that is drawn or profiled."""
+    return label_of(key.rpartition(".")[2], about)
+
+
+def age_names(study: Study, ages: Any) -> list[str]:
+    last = study.settings.ages.last if study.settings.ages else None
+    return [f"{age:g}{'+' if age == last else ''}" for age in ages]
+
+
+def typed(value: object) -> str:
+    """A cell of one of the user's own tables."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:g}"
+    return escape(value)

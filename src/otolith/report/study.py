@@ -1,0 +1,197 @@
+"""The results as the report asks for them: by run, by year and under their printed names."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from otolith.inputs.settings.common import Window
+from otolith.report.document import escape
+from otolith.report.rounding import exact
+from otolith.report.wording import amount, capital, span
+from otolith.results import Results
+
+BASE = "base"
+
+
+class Symbols(NamedTuple):
+    """What the stock and its benchmarks are called, which depends on the model and on any proxy."""
+
+    stock: str  # in words
+    ssb: str
+    ssb_msy: str
+    f_msy: str
+    msy: str
+    at: str  # the subscript of a benchmark
+
+
+class Interval(NamedTuple):
+    lower: Any  # a number, or a series by year
+    upper: Any
+
+
+def label_of(name: str, about: Any) -> str:
+    """The label of a fleet, index, run or the like; without one, its id made readable."""
+    return escape(getattr(about, "label", None) or capital(name.replace("_", " ").strip()))
+
+
+def by(table: pd.DataFrame, column: str = "value", index: str = "year") -> pd.Series:
+    """One column of a table, indexed by its whole years or ages."""
+    if column not in table or index not in table:
+        return pd.Series(dtype=float)
+    return pd.Series(table[column].to_numpy(float), table[index].to_numpy(int))
+
+
+def records(table: pd.DataFrame) -> list[Any]:
+    return list(table.itertuples(index=False))
+
+
+def groups(table: pd.DataFrame, *columns: str) -> list[tuple[Any, pd.DataFrame]]:
+    """The table's rows by their values in these columns, in the order of their first appearance."""
+    keys = list(columns) if len(columns) > 1 else columns[0]
+    return list(table.groupby(keys, sort=False)) if len(table) else []
+
+
+class Study:
+    """One set of results."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.settings = results, results.settings
+        self.years = self.settings.years
+        self.aged = self.settings.model != "production"
+        self.fits = {row.run: row for row in records(results.table("convergence"))}
+        self.given = self.fits[BASE].origin == "given"
+        self.converged = bool(self.fits[BASE].converged)
+        self._benchmarks = {(row.run, row.quantity): row for row in records(results.table("benchmarks"))}
+        self.symbols = self.symbols_of(BASE)
+
+    def table(self, name: str, run: str = BASE, /, **equal: object) -> pd.DataFrame:
+        """One run's rows of a table that has runs, or the rows of one that has none."""
+        return self.results.table(name, **({"run": run} if "run" in self.results.table(name) else {}), **equal)
+
+    def quantities(self, run: str = BASE) -> list[str]:
+        return [quantity for owner, quantity in self._benchmarks if owner == run]
+
+    def value(self, quantity: str, run: str = BASE, column: str = "value") -> float:
+        """A benchmark or scalar estimate; NaN if the run has none."""
+        return float(getattr(self._benchmarks.get((run, quantity)), column, math.nan))
+
+    def has(self, quantity: str, run: str = BASE) -> bool:
+        return math.isfinite(self.value(quantity, run))
+
+    @cached_property
+    def _units(self) -> dict[tuple[str, str], str]:
+        tables = (self.results.table(name) for name in ("trajectories", "benchmarks"))
+        return {
+            (row.run, row.quantity): row.unit
+            for table in tables
+            for row in records(table.drop_duplicates(["run", "quantity"]))
+        }
+
+    def unit(self, quantity: str, run: str = BASE) -> str:
+        return self._units.get((run, quantity), "")
+
+    def amount(self, quantity: str, run: str = BASE) -> str:
+        return amount(self.value(quantity, run), self.unit(quantity, run))
+
+    def series(self, quantity: str, run: str = BASE) -> pd.Series:
+        """By year. Recruits after the last year come from the curve alone, so they are no estimate and are left out."""
+        values = by(self.table("trajectories", run, quantity=quantity))
+        return values[values.index <= self.years.last] if quantity == "recruits" else values
+
+    @cached_property
+    def kept(self) -> int:
+        """The runs of the ensemble that were kept."""
+        counts = self.table("ensemble_counts", reason="kept")
+        return int(counts["count"].sum()) if len(counts) else 0
+
+    @cached_property
+    def interval_name(self) -> str:
+        """What `interval` and `band` give; empty if there is no measure of uncertainty."""
+        if self.kept > 1:
+            return "90% ensemble interval"
+        return "95% confidence interval" if self.value("stock_status", column="se") > 0 else ""
+
+    @property
+    def _limits(self) -> tuple[str, str, str]:
+        return ("ensemble_", "p05", "p95") if self.kept > 1 else ("", "lower", "upper")
+
+    def interval(self, quantity: str) -> Interval | None:
+        prefix, *columns = self._limits
+        limits = self.table(f"{prefix}benchmarks", quantity=quantity).reindex(columns=columns).dropna()
+        return Interval(*limits.iloc[0]) if len(limits) else None
+
+    def band(self, quantity: str) -> Interval | None:
+        prefix, *columns = self._limits
+        rows = self.table(f"{prefix}trajectories", quantity=quantity).reindex(columns=["year", *columns]).dropna()
+        rows = rows[rows["year"].isin(self.series(quantity).index)]
+        return Interval(*(by(rows, column) for column in columns)) if len(rows) else None
+
+    def probability(self, quantity: str) -> float:
+        """From the same source as the intervals."""
+        rows = self.table("probabilities", kind="ensemble" if self.kept > 1 else "delta", quantity=quantity)
+        return float(rows["value"].iloc[0]) if len(rows) else math.nan
+
+    def symbols_of(self, run: str) -> Symbols:
+        settings = self.results.run_settings[run]
+        if settings.model == "production":
+            return Symbols("biomass", "B", "B~MSY~", "F~MSY~", "MSY", "MSY")
+        proxy = settings.benchmarks.proxy_spr
+        at = f"{exact(100 * proxy)}%" if proxy else "MSY"
+        return Symbols("spawning stock", "SSB", f"SSB~{at}~", f"F~{at}~", "MSY proxy" if proxy else "MSY", at)
+
+    def source(self, kind: str, name: str, run: str = BASE) -> str:
+        """The name of a fleet, of its discards or of an index."""
+        settings = self.results.run_settings[run]
+        label = label_of(name, (settings.indices if kind == "index" else settings.fleets).get(name))
+        return f"{label} discards" if kind == "discards" else label
+
+    def run_label(self, run: str) -> str:
+        if run == BASE:
+            return "Base run"
+        return label_of(run, (self.settings.second_models | self.settings.sensitivities).get(run))
+
+    def fault(self, run: str) -> str:
+        """Why a run's results cannot be used; empty if they can."""
+        if run not in self.fits or not self.fits[run].converged:
+            return "not converged"
+        return "" if self.has("f_status", run) else "no benchmarks"
+
+    @property
+    def second_models(self) -> list[str]:
+        return [run for run in self.settings.second_models if run in self.fits]
+
+    @property
+    def sensitivities(self) -> list[str]:
+        return [run for run in self.settings.sensitivities if run in self.fits]
+
+    def window(self, window: Window) -> str:
+        return span(self.years.span(window))
+
+    @property
+    def f_years(self) -> str:
+        return self.window(self.settings.benchmarks.current_f_years)
+
+    @property
+    def ssb_year(self) -> int:
+        return self.years.resolve(self.settings.benchmarks.current_ssb_year)
+
+    @cached_property
+    def first_data_year(self) -> int:
+        series = self.table("data_series")
+        return int(series.dropna(subset="value")["year"].min()) if len(series) else self.years.first
+
+    def observed_years(self, quantity: str) -> pd.Series:
+        """A trajectory without the years in which the model runs before there are data."""
+        values = self.series(quantity)
+        return values[values.index >= self.first_data_year]
+
+    @property
+    def msst_fraction(self) -> float:
+        return self.value("msst") / self.value("ssb_msy")
+
+    @property
+    def caveat(self) -> str:
+        """For the end of a caption."""
+        return "" if self.converged else " **The fit did not converge, so these values are not reliable.**"

@@ -1,0 +1,75 @@
+"""Making tables from Markdown cells and from series."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from otolith.report.document import Cell, Column, Emphasis, Markdown, Row, Table
+from otolith.report.names import name_of
+from otolith.report.rounding import MISSING, ratio, steady
+from otolith.report.study import BASE, Study
+from otolith.report.wording import heading_unit, marked
+
+Filled = tuple[Column, pd.Series]  # a column and its formatted cells
+
+
+def column(label: str, unit: str = "", spanner: str = "") -> Column:
+    return Column(marked(label), marked(heading_unit(unit)), spanner=marked(spanner))
+
+
+def text_column(label: str) -> Column:
+    return Column(marked(label), align="left")
+
+
+def row(cells: Iterable[str | Cell], group: str = "", emphasis: Emphasis | None = None) -> Row:
+    return Row([cell if isinstance(cell, Cell) else marked(cell) for cell in cells], emphasis, marked(group))
+
+
+def table(
+    name: str,
+    caption: str,
+    columns: Sequence[str | Column],
+    rows: Iterable[Any],
+    notes: Iterable[str] = (),
+    stub: int = 1,
+) -> Table:
+    """A row is a `Row` or its cells. Empty notes are dropped."""
+    return Table(
+        name,
+        Markdown(caption),
+        [column(each) if isinstance(each, str) else each for each in columns],
+        [each if isinstance(each, Row) else row(each) for each in rows],
+        stub,
+        [Markdown(note) for note in notes if note],
+    )
+
+
+def grid(name: str, caption: str, stub: str, filled: Sequence[Filled], notes: Iterable[str] = ()) -> Table:
+    """Columns side by side, with a row for every key that any of them has. Numeric keys are sorted."""
+    keys = list(dict.fromkeys(key for _, cells in filled for key in cells.index))
+    keys = keys if any(isinstance(key, str) for key in keys) else sorted(keys)
+    columns = [cells.to_dict() for _, cells in filled]
+    rows = (
+        [key if isinstance(key, str) else f"{key:g}", *(each.get(key, MISSING) for each in columns)] for key in keys
+    )
+    return table(name, caption, [stub, *(heading for heading, _ in filled)], rows, notes)
+
+
+def formatted(quantity: str, values: pd.Series) -> pd.Series:
+    """A ratio to a benchmark shows on which side of 1 it lies."""
+    is_status = quantity.startswith("relative_") or quantity == "ssb_over_msst"
+    return values.map(ratio).astype(object) if is_status else steady(values)
+
+
+def quantity_column(study: Study, quantity: str, values: pd.Series, unit: str, run: str = BASE) -> Filled:
+    label = study.symbols_of(run).ssb if quantity == "ssb" else name_of(study, quantity, run)
+    return column(label, unit), formatted(quantity, values)
+
+
+def matrix(wide: pd.DataFrame, labels: Iterable[str], spanner: str = "") -> list[Filled]:
+    """A frame's columns, all with the same decimals."""
+    largest = float(wide.abs().max().max())
+    return [
+        (column(label, spanner=spanner), steady(wide[key], largest)) for key, label in zip(wide, labels, strict=True)
+    ]

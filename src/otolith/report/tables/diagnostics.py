@@ -1,0 +1,187 @@
+"""The scorecard, and tables of the refits."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from otolith.report.document import Cell, Column, Table
+from otolith.report.exhibits import block
+from otolith.report.names import lower, name_of, parameter_name, tested_name
+from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
+from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.tables.common import column, row, table, text_column
+from otolith.report.tables.status import STATUS, shown
+from otolith.report.values.diagnostics import check_value, dropping_reason, failed
+from otolith.report.values.refits import fault_of
+from otolith.report.wording import capital
+
+_GROUPS = {
+    "mohns_rho": "Retrospective pattern: Mohn's rho",
+    "runs_test": "Trends in residuals: p-value of the runs test",
+    "sdnr": "Size of residuals: SDNR",
+    "mase": "Hindcast: MASE",
+}
+_ESTIMATION = {
+    "gradient": "Largest gradient",
+    "hessian": "Hessian positive definite",
+    "bounds": "Parameters on a bound",
+    "restarts": "Restarts that returned to the best fit",
+}
+
+
+def _limit(check: Any) -> str:
+    limits = {"hessian": "yes", "bounds": "none", "sdnr": "near 1"}
+    if check.check in limits:
+        return limits[check.check]
+    if pd.isna(check.lower) or pd.isna(check.upper):
+        return f"below {exact(check.upper)}" if pd.isna(check.lower) else f"at least {exact(check.lower)}"
+    return f"{exact(check.lower)} to {exact(check.upper)}"
+
+
+def _evidence(check: Any) -> str:
+    links = {"mohns_rho": "@fig-retrospective", "mase": "@fig-hindcast", "restarts": "@tbl-optima"}
+    if check.check in ("runs_test", "sdnr"):
+        return "@fig-fit-indices" if check.kind == "index" else f"@fig-{check.kind.partition('_')[0]}-means"
+    return links.get(check.check, "@sec-convergence")
+
+
+def _scorecard(study: Study, run: str, name: str, caption: str) -> Iterator[Table]:
+    rows = []
+    for check in records(study.table("scorecard", run)):
+        label = _ESTIMATION.get(check.check) or capital(tested_name(study, check.kind, check.source, run))
+        result = (
+            "Reported" if pd.isna(check.passed) else Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
+        )
+        cells = [label or label_of(check.check, None), check_value(check), _limit(check), result]
+        rows.append(row(cells + [_evidence(check)] * (run == BASE), _GROUPS.get(check.check, "Estimation")))
+    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *[text_column("See")] * (run == BASE)]
+    if rows:
+        yield table(name, caption, columns, rows)
+
+
+@block
+def scorecard(study: Study) -> Iterator[Table]:
+    yield from _scorecard(study, BASE, "tbl-scorecard", "Diagnostics scorecard of the base run.")
+
+
+@block
+def second_scorecards(study: Study) -> Iterator[Table]:
+    for number, run in enumerate(study.second_models, 1):
+        caption = f"Diagnostics scorecard of the second model: {study.run_label(run)}."
+        yield from _scorecard(study, run, f"tbl-model-{number}-scorecard", caption)
+
+
+def _refits(study: Study, name: str, caption: str, headings: Sequence[str], rows: list[tuple[list[str], Any]]) -> Table:
+    """Refits, each with its own leading cells and then its status. One that cannot be used is marked and has none."""
+    faults = any(fault_of(refit) for _, refit in rows)
+    lines = [
+        row(
+            [*cells, *(MISSING if fault_of(refit) else ratio(getattr(refit, each)) for each in STATUS)]
+            + [Cell(capital(fault_of(refit)), "caution" if fault_of(refit) else None)] * faults
+        )
+        for cells, refit in rows
+    ]
+    columns = [*headings, *(name_of(study, each) for each in STATUS), *[text_column("Note")] * faults]
+    return table(name, caption, columns, lines)
+
+
+@block
+def optima_table(study: Study) -> Iterator[Table]:
+    if optima := records(study.table("optima")):
+        best = study.fits[BASE].objective
+        rows = [([str(each.optimum), str(each.searches), fixed(each.objective - best, 2)], each) for each in optima]
+        caption = "The local minima that the searches found, and status at each."
+        yield _refits(study, "tbl-optima", caption, ["Minimum", "Searches", "Objective above base"], rows)
+
+
+@block
+def peel_table(study: Study) -> Iterator[Table]:
+    if len(peels := study.table("peels")):
+        names = [
+            name for name in ("ssb", "f", "recruits") if peels.get(f"{name}_difference", pd.Series()).notna().any()
+        ]
+        rows = [
+            ([str(each.last_year), *(percent(getattr(each, f"{name}_difference")) for name in names)], each)
+            for each in records(peels)
+        ]
+        headings = ["Last year", *(f"Difference in {lower(name_of(study, name))}" for name in names)]
+        caption = "Retrospective refits. Differences are from the base run in each refit's last year, and status is "
+        yield _refits(study, "tbl-peels", caption + "as it would have been judged then.", headings, rows)
+
+
+@block
+def profile_table(study: Study) -> Iterator[Table]:
+    rows = []
+    for name, points in groups(study.table("profiles"), "profile"):
+        label = label_of(name, study.settings.diagnostics.profiles.get(name))
+        for each in records(points):
+            above = fixed(each.objective - study.fits[BASE].objective, 1) if each.converged else MISSING
+            rows.append(([f"{label} {exact(each.at)}", above], each))
+    if rows:
+        yield _refits(study, "tbl-profiles", "Likelihood profiles.", ["Value held", "Objective above base"], rows)
+
+
+@block
+def left_out_table(study: Study) -> Iterator[Table]:
+    if rows := [([study.source("index", each.source)], each) for each in records(study.table("left_out"))]:
+        yield _refits(study, "tbl-left-out", "Current status when each index is left out.", ["Index left out"], rows)
+
+
+@block
+def correlation_table(study: Study) -> Iterator[Table]:
+    if pairs := records(study.table("correlations")):
+        rows = (
+            [parameter_name(study, each), parameter_name(study, each, "other_"), fixed(each.value, 3)]
+            for each in pairs[:20]
+        )
+        limit = exact(study.settings.diagnostics.limits.correlation)
+        note = f"The strongest 20 of {len(pairs):,} pairs are shown." * (len(pairs) > 20)
+        columns = ["Parameter", text_column("With"), "Correlation"]
+        yield table("tbl-correlations", f"Pairs of parameters correlated beyond ±{limit}.", columns, rows, [note])
+
+
+@block
+def ensemble_counts(study: Study) -> Iterator[Table]:
+    if counts := records(study.table("ensemble_counts")):
+        total = sum(each.count for each in counts)
+        rows = (
+            [dropping_reason(study, each.reason), f"{each.count:,}", percent(each.count / total, 0, 1)]
+            for each in counts
+        )
+        yield table(
+            "tbl-ensemble", "Runs of the ensemble that were kept and dropped.", ["Outcome", "Runs", "Share"], rows
+        )
+
+
+def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tuple[str, ...]) -> Table:
+    used = [each for each in quantities if any(study.has(each, run) for run in (BASE, *runs))]
+    rows = []
+    for run in (BASE, *runs):
+        fault, cells = study.fault(run), list[str]()
+        for each in used:
+            unit = study.unit(each, run)
+            own_unit = f" {unit}" if study.has(each, run) and unit != study.unit(each) and study.has(each) else ""
+            cells.append(MISSING if fault == "not converged" else shown(study, each, run) + own_unit)
+        label = study.run_label(run) + f" ({fault})" * bool(fault)
+        rows.append(row([label, *cells], emphasis="caution" if fault else "bold" if run == BASE else None))
+    labels = {"r0": "R~0~"}
+    columns = ["Run", *(column(labels.get(each) or name_of(study, each), study.unit(each)) for each in used)]
+    return table(name, caption, columns, rows)
+
+
+@block
+def sensitivity_table(study: Study) -> Iterator[Table]:
+    if study.sensitivities:
+        quantities = ("steepness", "r0", "f_msy", "ssb_msy", "msy", *STATUS)
+        caption = "Benchmarks and current status in the sensitivity runs."
+        yield _runs(study, "tbl-sensitivities", caption, study.sensitivities, quantities)
+
+
+@block
+def model_table(study: Study) -> Iterator[Table]:
+    if runs := study.second_models:
+        by_biomass = study.aged and any(study.symbols_of(run).ssb == "B" for run in runs)
+        note = " For a production model, SSB stands for total biomass and F is a rate on biomass." * by_biomass
+        caption = f"Benchmarks and current status in each model.{note}"
+        yield _runs(study, "tbl-models", caption, runs, ("f_msy", "ssb_msy", "msy", *STATUS))

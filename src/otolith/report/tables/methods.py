@@ -1,0 +1,146 @@
+"""Tables of how the model was set up."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
+from otolith.report.document import Block, Equation, Prose, Table
+from otolith.report.exhibits import block
+from otolith.report.names import component_group, component_name, is_selectivity, name_of, setting_name
+from otolith.report.rounding import exact
+from otolith.report.study import Study, records
+from otolith.report.tables.common import row, table, text_column
+from otolith.report.wording import capital, span
+from otolith.selectivity import FORMS
+
+
+def own_periods(study: Study) -> dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]:
+    """Each source's periods of selectivity, or a phrase that says whose curve it takes."""
+    settings, found = study.settings, dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]()
+    sources: list[tuple[str, str, Source]] = [("landings", name, fleet) for name, fleet in settings.fleets.items()]
+    for kind, name, about in [*sources, *(("index", name, index) for name, index in settings.indices.items())]:
+        lender = about.selectivity_of or ""
+        found[kind, name] = about.periods or (
+            f"As for {study.source('landings' if lender in settings.fleets else 'index', lender)}"
+        )
+    borrowed = {"fleet": "As for its landings", "fleet_maximum": "The fleet's highest at each age, over all years"}
+    for name, fleet in settings.fleets.items():
+        if fleet.discards:
+            own = fleet.discards.selectivity
+            found["discards", name] = borrowed[own] if isinstance(own, str) else own
+    return found
+
+
+def period_years(study: Study, periods: tuple[SelectivityPeriod, ...]) -> list[tuple[range, SelectivityPeriod]]:
+    starts = [max(study.years.resolve(period.start), study.years.first) for period in periods]
+    ends = [min(start, study.years.last + 1) for start in (*starts[1:], study.years.last + 1)]
+    return [(range(start, end), each) for start, end, each in zip(starts, ends, periods, strict=True) if start < end]
+
+
+def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
+    parts = [capital(FORMS[period.form].label)]
+    if FORMS[period.form].rescaled if period.rescale is None else period.rescale:
+        parts.append("scaled to a maximum of 1")
+    if period.flat_from is not None:
+        parts.append(f"constant from age {period.flat_from}")
+    if period.shifts and (shifted := set(years) & set(study.years.span(period.shifts.years))):
+        parts.append(f"$a_{{50}}$ shifts yearly in {span(shifted)}")
+    return "; ".join(parts)
+
+
+@block
+def selectivity_forms(study: Study) -> Iterator[Block]:
+    if study.given or not study.aged:
+        return
+    rows, forms = [], dict[str, None]()
+    for (kind, name), periods in own_periods(study).items():
+        active = set(study.years.span(study.settings.fleets[name].years if kind == "landings" else ("first", "last")))
+        if isinstance(periods, str):
+            rows.append([study.source(kind, name), "All", periods])
+            continue
+        for position, (years, period) in enumerate(used := period_years(study, periods)):
+            forms[period.form] = None
+            when = span(active & set(years)) if len(used) > 1 else "All"
+            rows.append(["" if position else study.source(kind, name), when, _form(study, years, period)])
+    for name in forms:
+        if (form := FORMS[name]).equation:
+            yield Prose(f"The {form.label} curve is")
+            yield Equation(f"eq-selectivity-{name.replace('_', '-')}", form.equation, form.spoken)
+    columns = ["Source", text_column("Years"), text_column("Selectivity")]
+    yield table("tbl-selectivity-forms", "The form of each selectivity curve.", columns, rows)
+
+
+def composition_options(study: Study, measure: str, kind: str, name: str) -> tuple[CompositionFit, bool]:
+    """How a source's compositions are fitted, and whether by the Dirichlet-multinomial."""
+    source = (study.settings.indices if kind == "index" else study.settings.fleets)[name]
+    options = source.age_comps if measure == "age" else source.length_comps
+    likelihood = options.likelihood or study.settings.catch_at_age.compositions.likelihood
+    return options, likelihood == "dirichlet_multinomial"
+
+
+def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int]:
+    """A term's likelihood, its weight and its number of years."""
+    measure, _, kind = component.rpartition("_")
+    if measure:
+        options, dirichlet = composition_options(study, measure, kind, name)
+        samples = study.table("composition_samples", by=measure, kind=kind, source=name, fitted=True)
+        return "Dirichlet-multinomial" if dirichlet else "Multinomial", options.weight, len(samples)
+    about = study.settings.indices[name] if kind == "index" else study.settings.fleets[name]
+    weight = getattr(about, kind).weight if kind == "discards" else about.weight
+    years = study.table("series_fits", kind=kind, source=name, fitted=True)
+    return "Lognormal" if study.aged else "Least squares on logs", weight, len(years)
+
+
+@block
+def likelihood_table(study: Study) -> Iterator[Table]:
+    if (terms := study.table("likelihood")).empty:
+        return
+    rows = []
+    ordered = sorted(records(terms), key=lambda term: not term.source)
+    for term in ordered:
+        likelihood, weight, years = _weighting(study, term.component, term.source) if term.source else ("", 0, 0)
+        cells = [likelihood, str(years), exact(weight)] if term.source else ["", "", ""]
+        name, value = component_name(study, term.component, term.source), f"{term.value:z,.2f}".replace("-", "−")
+        rows.append(row([name, *cells, value], component_group(term.component, term.source)))
+    total = f"{study.fits['base'].objective:,.2f}".replace("-", "−")
+    rows.append(row(["Objective", "", "", "", total], "Total", "bold"))
+    yield table(
+        "tbl-likelihood",
+        "The terms of the objective, their weights and their values at the estimates. Values include the weights and "
+        "leave out constants, so the size of a term does not measure its influence.",
+        ["Term", text_column("Likelihood"), "Years", "Weight", "Value"],
+        rows,
+    )
+
+
+def _parameter_group(name: str) -> str:
+    if is_selectivity(name):
+        return "Selectivity curves"
+    return "Growth" if name in ("linf", "growth_k", "t0") else ""
+
+
+@block
+def parameter_counts(study: Study) -> Iterator[Table]:
+    parameters = records(study.table("parameters"))
+    if not (parameters and study.aged):
+        return
+    counts = Counter((_parameter_group(each.name) or name_of(study, each.name), each.estimated) for each in parameters)
+    names = dict.fromkeys(name for name, _ in counts)
+    rows = [row([name, str(counts[name, True]), str(counts[name, False])]) for name in names]
+    estimated = sum(each.estimated for each in parameters)
+    rows.append(row(["Total", str(estimated), str(len(parameters) - estimated)], emphasis="bold"))
+    yield table("tbl-parameter-counts", "The number of parameters.", ["Parameter", "Estimated", "Fixed"], rows)
+
+
+@block
+def ensemble_draws(study: Study) -> Iterator[Table]:
+    if "ensemble_counts" in study.results and (draws := study.settings.ensemble.draws):
+        rows = (
+            [setting_name(key, draw), capital(draw.distribution)]
+            + ["–" if each is None else exact(round(each, 6)) for each in (draw.mean, draw.sd, draw.lower, draw.upper)]
+            for key, draw in draws.items()
+        )
+        lognormal = any(draw.distribution == "lognormal" for draw in draws.values())
+        note = "For a lognormal distribution, the median and the SD of the logarithm." * lognormal
+        columns = ["Quantity", text_column("Distribution"), "Mean", "SD", "Lower", "Upper"]
+        yield table("tbl-draws", "Quantities drawn at random in the ensemble.", columns, rows, [note])

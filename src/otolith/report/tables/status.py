@@ -1,0 +1,159 @@
+"""Tables of benchmarks, status and recent catches."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from otolith.report.document import Column, Table
+from otolith.report.exhibits import block
+from otolith.report.names import axis_of, name_of, target_name
+from otolith.report.rounding import MISSING, apart, chance, decimals_for, exact, fixed, ratio, significant, steady
+from otolith.report.study import BASE, Study, by, groups, records
+from otolith.report.tables.common import column, formatted, row, table, text_column
+from otolith.report.wording import capital, heading_unit
+
+STATUS = ("msst_status", "stock_status", "f_status")
+_PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
+_RECENT_YEARS = 6
+
+
+def shown(study: Study, quantity: str, run: str = BASE) -> str:
+    """A benchmark or status ratio, rounded so that it never hides which side of its limit it is on."""
+    value = study.value(quantity, run)
+    if quantity.endswith("_status"):
+        return ratio(value)
+    return apart(value, study.value(_PAIRS[quantity], run))[0] if quantity in _PAIRS else significant(value)
+
+
+def like(study: Study, quantity: str, *values: float) -> str:
+    """A value or a range, with the decimals of the estimate."""
+    decimals = decimals_for(study.value(quantity), 3)
+    return "–".join(ratio(each) if quantity.endswith("_status") else fixed(each, decimals, [0]) for each in values)
+
+
+def _dated(study: Study, quantity: str) -> str:
+    if quantity in ("f_current", "f_status", "e_current", "e_status"):
+        return f"{name_of(study, quantity)}, {study.f_years}"
+    return name_of(study, quantity) + f", {study.ssb_year}" * (quantity in ("ssb_current", *STATUS))
+
+
+@block
+def management_table(study: Study) -> Iterator[Table]:
+    symbols, oy = study.symbols, f"{exact(100 * study.settings.benchmarks.oy)}%"
+    meanings = {
+        "mfmt": f"Overfishing limit on F: {symbols.f_msy}",
+        "f_current": "Fishing mortality",
+        "f_status": "Above 1 is overfishing",
+        "msst": f"Overfished limit: {exact(round(study.msst_fraction, 4))} × {symbols.ssb_msy}",
+        "ssb_msy": f"{capital(symbols.stock)} in equilibrium at {symbols.f_msy}",
+        "ssb_current": "Stock size",
+        "msst_status": "Below 1 is overfished",
+        "stock_status": "Below 1 is under the target",
+        "msy": f"Long-term landings at {symbols.f_msy}",
+        "oy": f"Long-term landings at {oy} of {symbols.f_msy}",
+    }
+    rows = []
+    for quantity, meaning in meanings.items():
+        withheld, interval = quantity in STATUS and not study.converged, study.interval(quantity)
+        cells = [_dated(study, quantity), meaning, heading_unit(study.unit(quantity))]
+        cells.append("not determined" if withheld else shown(study, quantity))
+        if study.interval_name:
+            cells.append(like(study, quantity, *interval) if interval and not withheld else MISSING)
+        rows.append(row(cells, emphasis="bold" if quantity in ("f_status", "msst_status") else None))
+    columns: list[str | Column] = ["Quantity", text_column("Meaning"), text_column("Unit"), "Estimate"]
+    columns += [study.interval_name] if study.interval_name else []
+    yield table("tbl-management", f"Management quantities.{study.caveat}", columns, rows)
+
+
+@block
+def recent_table(study: Study) -> Iterator[Table]:
+    years = list(range(max(study.years.last + 1 - _RECENT_YEARS, study.years.first), study.years.last + 1))
+    landings = study.series("landings")[years]
+    fleets = groups(study.table("by_fleet", quantity="landings"), "source")
+    lines: dict[str, pd.Series] = {
+        f"\N{EM SPACE}{study.source('landings', name)}": steady(by(rows)[years], landings.max())
+        for name, rows in fleets
+        if 1 < len(fleets) <= 6 and by(rows)[years].any()
+    }
+    lines = {axis_of(study, "landings"): steady(landings), **lines}
+    if len(discards := study.series("discards")):
+        lines[axis_of(study, "discards")] = steady(discards[years], landings.max())
+    for quantity in ("relative_f", "ssb_over_msst") if study.converged else ():
+        lines[name_of(study, quantity)] = formatted(quantity, study.series(quantity)[years])
+    caption = f"Recent catches and status. Catches are those of the model, in weight.{study.caveat}"
+    yield table("tbl-recent", caption, ["Year", *map(str, years)], ([name, *cells] for name, cells in lines.items()))
+
+
+@block
+def benchmark_table(study: Study) -> Iterator[Table]:
+    sections = {
+        "Benchmarks": "f_msy msy msy_fish ssb_msy msst b_msy r_msy spr_msy e_msy d_msy d_msy_fish f_oy oy",
+        "Current values": "f_current e_current ssb_current",
+        "Status": "f_status e_status msst_status stock_status",
+        "The unfished stock": "ssb_unfished b_unfished r0 generation_time",
+    }
+    ensemble = {each.quantity: each for each in records(study.table("ensemble_benchmarks")) if study.kept > 1}
+    simulated = {each.quantity: each for each in records(study.table("simulated_benchmarks"))}
+    errors, rows = study.value("stock_status", column="se") > 0, []
+    for group, names in sections.items():
+        for name in filter(study.has, names.split()):
+            if name in ("b_msy", "b_unfished") and not study.aged:
+                continue
+            cells = [_dated(study, name), heading_unit(study.unit(name)), shown(study, name)]
+            cells += [significant(study.value(name, column="se"), 2)] if errors else []
+            if ensemble:
+                each = ensemble.get(name)
+                cells += [like(study, name, each.p50), like(study, name, each.p05, each.p95)] if each else [MISSING] * 2
+            if simulated:
+                cells.append(like(study, name, each.p10, each.p90) if (each := simulated.get(name)) else MISSING)
+            rows.append(row(cells, group))
+    columns: list[str | Column] = ["Quantity", text_column("Unit"), "Estimate", *["SE"] * errors]
+    columns += [column(label, spanner="Ensemble") for label in ("Median", "5th–95th") if ensemble]
+    columns += [column("10th–90th", spanner="Simulated")] if simulated else []
+    note = "Simulated percentiles show how a stock fished at a constant F varies with recruitment alone."
+    caption = f"Benchmarks and status{', with their uncertainty' * bool(errors or ensemble)}.{study.caveat}"
+    yield table("tbl-benchmarks", caption, columns, rows, [note * bool(simulated)])
+
+
+@block
+def target_table(study: Study) -> Iterator[Table]:
+    targets = [name[2:] for name in study.quantities() if name.startswith("f_") and target_name(study, name[2:])]
+    targets.sort(key=lambda target: study.value(f"f_{target}"))
+    f, landed, ssb = (
+        steady(pd.Series([study.value(name) for name in names]))
+        for names in (
+            [f"f_{each}" for each in targets],
+            [each if each in ("msy", "oy") else f"yield_{each}" for each in targets],
+            [f"ssb_{each}" for each in targets],
+        )
+    )
+    columns = [
+        column("Rate"),
+        *(
+            column(label, study.unit(name))
+            for label, name in (("F", "f_msy"), ("Landings", "msy"), (study.symbols.ssb, "ssb_msy"))
+        ),
+    ]
+    rows = zip((target_name(study, each) for each in targets), f, landed, ssb, strict=True)
+    yield table("tbl-targets", "The equilibrium at other reference rates of fishing.", columns, rows)
+
+
+@block
+def probability_table(study: Study) -> Iterator[Table]:
+    events = {
+        "p_overfished": f"Overfished: {study.symbols.ssb} below the MSST",
+        "p_below_ssb_msy": f"{study.symbols.ssb} below {study.symbols.ssb_msy}",
+        "p_overfishing": "Overfishing: F above the MFMT",
+    }
+    labels = {"delta": "From standard errors", "ensemble": "From the ensemble"}
+    kinds = {
+        labels.get(kind, capital(kind)): rows.set_index("quantity")["value"]
+        for kind, rows in groups(study.table("probabilities"), "kind")
+        if kind != "ensemble" or study.kept > 1
+    }
+    if kinds and study.converged:
+        rows = (
+            [label, *(chance(each.get(name, float("nan"))) for each in kinds.values())]
+            for name, label in events.items()
+        )
+        yield table("tbl-probabilities", "The probability of each status.", ["Status", *kinds], rows)

@@ -1,0 +1,1 @@
+"""The values, findings and conditions that the chapters and a stock's own text quote."""

@@ -1,0 +1,135 @@
+"""Conventions of older programs that are switched on, and what the sensitivity runs show of each."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from otolith.inputs import Settings
+from otolith.report.document import Prose
+from otolith.report.exhibits import block
+from otolith.report.names import name_of
+from otolith.report.rounding import exact, ratio
+from otolith.report.study import Study, groups
+from otolith.report.wording import bullets, listing, quoted, spans
+
+
+class Convention(NamedTuple):
+    title: str
+    is_on: Callable[[Settings], bool]
+    described: Callable[[Study], str]  # empty where the data leave it no effect
+    of_fitting: bool = True
+
+
+def _zero_catches(study: Study) -> str:
+    fits = study.table("series_fits", fitted=True, observed=0)
+    zeros = [f"{study.source(*source)} in {spans(rows['year'])}" for source, rows in groups(fits, "kind", "source")]
+    return bool(zeros) * (
+        f"A catch of zero ({listing(zeros)}) is fitted like any other value, rather than meaning no fishing. On the log "
+        "scale one zero can outweigh much of the other data."
+    )
+
+
+def _with_compositions(text: str, measure: str = "") -> Callable[[Study], str]:
+    chosen = {"by": measure} if measure else {}
+    return lambda study: text if len(study.table("composition_samples", fitted=True, **chosen)) else ""
+
+
+CONVENTIONS = (
+    Convention(
+        "Zero catch as an observation", lambda each: each.catch_at_age.zero_catch == "observation", _zero_catches
+    ),
+    Convention(
+        "Summed F",
+        lambda each: each.benchmarks.f_measure == "summed",
+        lambda study: (
+            "A year's F is the sum of the full F of every fleet and its discards. The benchmarks refer to the most "
+            "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages."
+        ),
+        of_fitting=False,
+    ),
+    Convention(
+        "CV as the log-scale SD",
+        lambda each: each.catch_at_age.lognormal.sigma == "cv",
+        lambda study: "Each CV is used directly as the SD of the logarithm, which gives imprecise values less weight.",
+    ),
+    Convention(
+        "Offset inside logarithms",
+        lambda each: each.catch_at_age.lognormal.offset > 0,
+        lambda study: (
+            f"A constant of {exact(study.settings.catch_at_age.lognormal.offset)} is added to observed and predicted "
+            "catches and indices."
+        ),
+    ),
+    Convention(
+        "Older ages dropped",
+        lambda each: each.catch_at_age.compositions.older_ages == "drop",
+        _with_compositions(
+            "Predicted fish older than the last bin of an age composition are dropped, although that bin's "
+            "observations include them. This biases the fit.",
+            "age",
+        ),
+    ),
+    Convention(
+        "Compositions not rescaled",
+        lambda each: not each.catch_at_age.compositions.rescale,
+        _with_compositions("Proportions are fitted as they were rounded, so a sample need not sum to exactly 1."),
+    ),
+    Convention(
+        "Length at age by density",
+        lambda each: each.catch_at_age.compositions.length_key == "density",
+        _with_compositions(
+            "The share of an age in each length bin is the normal density at the bin's midpoint, rescaled to sum to 1, "
+            "rather than the integral over the bin.",
+            "length",
+        ),
+    ),
+    Convention(
+        "Equilibrium survival in the first year",
+        lambda each: each.catch_at_age.initial.first_year_survival == "equilibrium",
+        lambda study: (
+            f"Survival to spawning and to the surveys in {study.years.first} uses the mortality of the initial "
+            "equilibrium, not that of the year itself."
+        ),
+        of_fitting=False,
+    ),
+)
+
+
+def _in_force(study: Study) -> list[Convention]:
+    return [
+        each
+        for each in CONVENTIONS
+        if study.aged and each.is_on(study.settings) and not (study.given and each.of_fitting) and each.described(study)
+    ]
+
+
+def _effect(study: Study, convention: Convention) -> str:
+    """From a sensitivity run that turns off this convention and changes nothing else."""
+    for run in study.sensitivities:
+        alone = len(study.settings.sensitivities[run].set) == 1
+        settings = study.results.run_settings[run]
+        others = all(
+            each.is_on(settings) == each.is_on(study.settings) for each in CONVENTIONS if each is not convention
+        )
+        if alone and others and not (convention.is_on(settings) or study.fault(run)):
+            changes = [
+                f"{name_of(study, each)} is {ratio(study.value(each, run))} rather than {ratio(study.value(each))}"
+                for each in ("msst_status", "f_status")
+            ]
+            return f" Without this convention (the run {quoted(study.run_label(run))}), {listing(changes)}."
+    return ""
+
+
+@block
+def conventions(study: Study) -> Iterator[Prose]:
+    if found := _in_force(study):
+        yield Prose(bullets(f"**{each.title}.** {each.described(study)}{_effect(study, each)}" for each in found))
+
+
+def tested_conventions(study: Study) -> list[str]:
+    """For the summary: each convention whose effect is known."""
+    return [
+        f"The fit follows a convention of older programs, {each.title[0].lower()}{each.title[1:]} (@sec-conventions)."
+        + effect
+        for each in _in_force(study)
+        if (effect := _effect(study, each))
+    ]

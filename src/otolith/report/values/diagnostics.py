@@ -1,0 +1,220 @@
+"""What the diagnostics found."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from otolith.report.document import Markdown, Notice, Prose, escape
+from otolith.report.exhibits import Wording, block, words
+from otolith.report.names import lower, name_of, parameter_name, tested_name
+from otolith.report.rounding import exact, fixed, percent, significant
+from otolith.report.study import BASE, Study, records
+from otolith.report.values import refits
+from otolith.report.values.conventions import tested_conventions
+from otolith.report.wording import bullets, capital, counted, listing, number_word, share_of
+
+_OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
+_MOST_NAMED = 6
+
+
+def _checks(study: Study, name: str) -> list[Any]:
+    return records(study.table("scorecard", check=name))
+
+
+def failed(check: Any) -> bool:
+    return not (pd.isna(check.passed) or check.passed)
+
+
+def check_value(check: Any) -> str:
+    limits = [limit for limit in (check.lower, check.upper) if not pd.isna(limit)]
+    if check.check == "hessian":
+        return "yes" if check.value else "no"
+    if check.check in ("bounds", "restarts"):
+        return f"{check.value:.0f}" + f" of {check.count:.0f}" * (check.check == "restarts")
+    return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits or [0])
+
+
+def dropping_reason(study: Study, reason: str) -> str:
+    rule, _, name = reason.partition(":")
+    rules = {
+        "kept": "Kept",
+        "not_converged": "Dropped: did not converge",
+        "no_benchmarks": "Dropped: no benchmarks",
+        "on_bound": "Dropped: {} on a bound",
+        "out_of_range": "Dropped: {} outside its accepted range",
+        "in_tail": "Dropped: {} in a trimmed tail",
+    }
+    return rules.get(rule, f"Dropped: {escape(rule)}").replace("{}", lower(name_of(study, name)) if name else "")
+
+
+def _named(study: Study, checks: list[Any]) -> str:
+    return listing(f"{tested_name(study, each.kind, each.source)} ({check_value(each)})" for each in checks)
+
+
+def rho(study: Study) -> str:
+    if not (checks := _checks(study, "mohns_rho")):
+        return "No retrospective refit converged, so there is no Mohn's rho."
+    values = listing(f"{check_value(each)} for {tested_name(study, each.kind, '')}" for each in checks)
+    accepted = f"the accepted range of {exact(checks[0].lower)} to {exact(checks[0].upper)}"
+    outside = [tested_name(study, each.kind, "") for each in checks if failed(each)]
+    text = f"Mohn's rho, over {counted(checks[0].count, 'refit')}, is {values}. "
+    text += f"It lies outside {accepted} for {listing(outside)}." if outside else f"Each lies within {accepted}."
+    return text + _drift(study)
+
+
+def _drift(study: Study) -> str:
+    stock = [each for each in _checks(study, "mohns_rho") if each.kind == "ssb" and failed(each)]
+    return "".join(
+        f" As years of data were added, estimates of {study.symbols.stock} were on average revised "
+        f"{'upward' if each.value < 0 else 'downward'}."
+        for each in stock
+    )
+
+
+def hindcasts(study: Study) -> str:
+    checks = _checks(study, "mase")
+    return (
+        " ".join(
+            f"For {study.source('index', each.source)}, the MASE over {counted(each.count, 'year')} is {check_value(each)}: "
+            f"the model predicts {'better' if each.value < 1 else 'no better'} than repeating the last observation."
+            for each in checks
+        )
+        or "No index has enough hindcasts to be scored."
+    )
+
+
+def _runs_tests(study: Study) -> str:
+    if not (checks := _checks(study, "runs_test")):
+        return ""
+    text = f"The runs test is passed by {share_of(sum(not failed(each) for each in checks), len(checks), 'series', 'series')} tested."
+    trending = list(filter(failed, checks))
+    text += f" It fails for {_named(study, trending)}, where residuals of one sign come in runs." * bool(trending)
+    return text + " With fewer than ten years, as in some of these, the test has little power." * any(
+        each.count < 10 for each in checks
+    )
+
+
+def _sdnrs(study: Study) -> str:
+    if not (checks := _checks(study, "sdnr")):
+        return ""
+    low, high = (pick(checks, key=lambda each: each.value) for pick in (min, max))
+    if low is high:
+        return f"The SDNR is {check_value(low)}."
+    wide = share_of(sum(each.value > _OVERDISPERSED for each in checks), len(checks), "series", "series")
+    return f"The SDNR ranges from {check_value(low)} to {check_value(high)}, and exceeds {_OVERDISPERSED} in {wide}."
+
+
+def _overdispersed(study: Study) -> bool:
+    return study.aged and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
+
+
+def _on_bounds(study: Study) -> str:
+    names = [lower(parameter_name(study, each)) for each in records(study.table("parameters", on_bound=True))]
+    if not names:
+        return "No parameter is on a bound."
+    shown = [*names[:_MOST_NAMED], *[f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)]
+    return f"{capital(counted(len(names), 'parameter is', 'parameters are'))} on a bound: {listing(shown)}."
+
+
+def _failures(study: Study) -> Iterator[str]:
+    """Each kind of failed check, in words for a manager."""
+    failing = list(filter(failed, records(study.table("scorecard"))))
+    for name in dict.fromkeys(each.check for each in failing):
+        checks = [each for each in failing if each.check == name]
+        yield {
+            "gradient": "the search did not reach a minimum",
+            "hessian": "the Hessian is not positive definite, so there are no standard errors",
+            "bounds": f"{counted(checks[0].value if name == 'bounds' else 0, 'parameter is', 'parameters are')} on a bound",
+            "restarts": "no restart confirmed the best fit",
+            "mohns_rho": f"Mohn's rho shows a retrospective pattern in {_named(study, checks)}",
+            "runs_test": f"residuals show trends in {counted(len(checks), 'series', 'series')}",
+            "mase": "hindcasts miss their limit for "
+            + listing(f"{study.source('index', each.source)} (MASE {check_value(each)})" for each in checks),
+        }.get(name, f"{escape(name)} fails")
+
+
+def _score(study: Study) -> str:
+    judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
+    if not (failures := list(_failures(study))):
+        return f"The base run passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
+    return f"The base run fails {share_of(sum(map(failed, judged)), len(judged), 'check')}: {listing(failures)}."
+
+
+@block
+def cautions(study: Study) -> Iterator[Prose]:
+    items = [f"**Diagnostics** (@tbl-scorecard). {score}{_drift(study)}"] if (score := _score(study)) else []
+    if _overdispersed(study) and study.interval_name:
+        items.append(
+            "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
+            "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
+        )
+    if study.converged:
+        items += refits.challenges(study) + [f"**Conventions.** {each}" for each in tested_conventions(study)]
+    if items:
+        yield Prose(bullets(items))
+
+
+@block
+def unconverged(study: Study) -> Iterator[Notice]:
+    if not study.converged:
+        text = "The numbers here are where the search stopped. They are shown to help find the cause, and determine no status."
+        yield Notice(Markdown(text), "The base model did not converge", "warning")
+
+
+@block
+def data_warnings(study: Study) -> Iterator[Prose]:
+    if warnings := records(study.table("warnings")):
+        yield Prose(bullets(escape(each.warning) for each in warnings))
+
+
+@words
+def diagnostics(study: Study) -> Wording:
+    fit = study.fits[BASE]
+    yield "scorecard.finding", _score(study)
+    yield "failed_checks", any(map(failed, records(study.table("scorecard"))))
+    yield "rho.finding", rho(study)
+    yield from ((f"rho.{each.kind}", check_value(each)) for each in _checks(study, "mohns_rho"))
+    yield "hindcast.finding", hindcasts(study)
+    yield "runs_test.finding", _runs_tests(study)
+    yield "sdnr.finding", _sdnrs(study)
+    yield "residual_checks", bool(_checks(study, "sdnr"))
+    yield "overdispersed", _overdispersed(study)
+    yield "peels.count", counted(len(study.table("peels")), "year")
+    if not study.given:
+        yield "gradient", significant(fit.max_gradient, 2, [study.settings.estimation.gradient_limit])
+        yield "bounds.finding", _on_bounds(study)
+        yield "hessian_positive", fit.hessian_positive in (True,)
+        yield "hessian_failed", fit.hessian_positive in (False,)
+    yield (
+        "correlations.count",
+        counted(len(study.table("correlations")), "pair of parameters is", "pairs of parameters are"),
+    )
+    for kind in ("landings", "discards", "index"):
+        fits = study.table("series_fits", kind=kind)
+        if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
+            worst = fits.loc[misses.idxmax()]
+            yield (
+                f"fit.{kind}",
+                f"a median of {percent(misses.median(), 0)} and by at most {percent(misses.max(), 0)} "
+                f"({study.source(kind, str(worst['source']))}, {worst['year']})",
+            )
+
+
+@words
+def ensemble(study: Study) -> Wording:
+    options, counts = study.settings.ensemble, study.table("ensemble_counts")
+    yield "ensemble_run", len(counts) > 0
+    yield "ensemble", study.kept > 1
+    yield "small_ensemble", 1 < study.kept < 500
+    yield "ensemble.kept", number_word(study.kept) if study.kept else "none"
+    yield "ensemble.size", f"{counts['count'].sum() if len(counts) else 0:,}"
+    present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
+    series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
+    parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
+    if "compositions" in options.resample and len(study.table("composition_samples")):
+        size = "number of fish sampled" if options.composition_sample_size == "n_fish" else "sample size fitted"
+        parts.append(f"each composition was redrawn with the {size}")
+    parts += ["the quantities of @tbl-draws were drawn at random"] if options.draws else []
+    yield "ensemble.described", listing(parts) or "nothing was varied"
+    yield "ensemble.gradient", exact(options.keep.gradient)

@@ -1,0 +1,218 @@
+"""What the projections assume and find."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, Self
+
+import pandas as pd
+
+from otolith.inputs.settings.advice import Projections, Rule, Schedule
+from otolith.report.document import Prose
+from otolith.report.exhibits import Wording, block, words
+from otolith.report.rounding import chance, exact, percent, ratio, significant
+from otolith.report.study import Study, by, groups, label_of, records
+from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, span, with_unit
+
+
+class Forecast:
+    """The projections of one study."""
+
+    def __init__(self, study: Study, options: Projections) -> None:
+        self.study, self.options = study, options
+        self.basis = records(study.table("projection_basis"))[0]
+        self.scenarios = records(study.results.table("scenarios"))
+        self.start = study.years.resolve(options.management_starts)
+        self.end = study.years.resolve(options.last_year)
+        rebuilding = options.rebuilding
+        self.target_year = study.years.resolve(rebuilding.year) if rebuilding else self.end
+        self.target = "the MSST" if rebuilding and rebuilding.target == "msst" else study.symbols.ssb_msy
+        self.needed = (rebuilding.probability if rebuilding else None) or 0.5
+        noisy = study.aged and self.basis.recruitment_sd > 0
+        self.random = bool(self.basis.replicates > 1 and (noisy or self.basis.runs > 1))
+
+    @classmethod
+    def of(cls, study: Study) -> Self | None:
+        options = study.settings.projections
+        return cls(study, options) if options and "projection_basis" in study.results else None
+
+    def label(self, run: str) -> str:
+        return label_of(run, self.options.scenarios.get(run))
+
+    def path(self, run: str, quantity: str) -> pd.Series:
+        return by(self.study.table("projections", run, quantity=quantity))
+
+    def _level(self, rule: Rule, solved: Any) -> str:
+        share = "" if rule.fraction == 1 else f"{exact(100 * rule.fraction)}% of "
+        if rule.solved:
+            level = with_unit(significant(solved.value, self._digits), solved.unit)
+            return f"{share}an F of {level}" if rule.f else f"{share}landings of {level} a year"
+        if rule.f is None:
+            return f"{share}landings of {with_unit(exact(float(rule.landings or 0)), rule.unit or '')} a year"
+        if not isinstance(rule.f, str):
+            return f"{share}an F of {exact(rule.f)} per year" if rule.f else "no fishing"
+        window = self.study.window(self.options.current_f_years or self.study.settings.benchmarks.current_f_years)
+        named = {
+            "current": f"the F of {window} ({amount(self.basis.f_current, 'per year')})",
+            "msy": f"{self.study.symbols.f_msy} ({self.study.amount('f_msy')})",
+            "oy": f"F~OY~ ({self.study.amount('f_oy')})",
+        }
+        return share + named[rule.f]
+
+    @property
+    def _digits(self) -> int:
+        return self.options.rebuilding.digits if self.options.rebuilding else 3
+
+    def schedule(self, schedule: Schedule, solved: Any = None) -> str:
+        later = (
+            f", then {self._level(rule, solved)} from {self.study.years.resolve(rule.start)}" for rule in schedule.then
+        )
+        return self._level(schedule, solved) + "".join(later)
+
+    def rule(self, row: Any) -> str:
+        """What a scenario does, in sentences."""
+        scenario, rebuilding = self.options.scenarios[row.run], self.options.rebuilding
+        text = f"From {self.start}, this scenario assumes {self.schedule(scenario, row)}."
+        if row.outcome == "met" and rebuilding:
+            how = (
+                f"with a probability of {exact(100 * self.needed)}%" if rebuilding.probability else "deterministically"
+            )
+            text += f" That is the most that meets the target in {self.target_year} {how}, rounded down."
+        if scenario.recruitment_years and self.study.aged:
+            years = self.study.window(scenario.recruitment_years)
+            text += f" Recruitment stays around its geometric mean of {years}, and the benchmarks are unchanged."
+        return text
+
+    def flag(self, row: Any) -> str:
+        flags = {"unreachable": ["target unreachable"], "unconstrained": ["target sets no limit"]}.get(row.outcome, [])
+        return capital("; ".join(flags + ["F capped"] * bool(row.p_capped > 0)))
+
+    def outcome(self, row: Any) -> str:
+        """What comes of a scenario, in sentences."""
+        stock, year = capital(self.study.symbols.stock), self.target_year
+        final = f"{ratio(self._over_target(row.run))} times"
+        if pd.isna(row.rebuilt_year):
+            text = f"{stock} does not reach {self.target} by {self.end}, and is {final} that level in {year}."
+        elif row.rebuilt_year == self.study.years.last + 1:
+            text = f"{stock} starts at or above {self.target}, and is {final} that level in {year}."
+        elif row.rebuilt_year == year:
+            text = f"{stock} reaches {self.target} in {year}."
+        else:
+            late = ", after the deadline" * bool(row.rebuilt_year > year)
+            text = (
+                f"{stock} reaches {self.target} in {row.rebuilt_year:.0f}{late}, and is {final} that level in {year}."
+            )
+        if self.random:
+            text = f"In the deterministic projection, {text[0].lower()}{text[1:]}"
+            text += (
+                f" The probability that it is at or above the target in {year} is {chance(row.p_rebuilt, self.needed)}."
+            )
+        if row.outcome == "unreachable":
+            text += " **The target cannot be met in time, even with this scenario's fishing set to zero.**"
+        if row.outcome == "unconstrained":
+            text += (
+                " **The target is met at every level tried, so the level shown is the search's limit and no advice.**"
+            )
+        if row.p_capped > 0:
+            where = f"In {percent(row.p_capped, 0, 1)} of replicates the" if self.random else "The"
+            text += f" **{where} landings cannot be taken in full**, because F reaches its cap of {exact(self.options.max_f)}."
+        return text
+
+    @property
+    def finding(self) -> str:
+        """The scenarios that meet the target in its year and those that do not, as a sentence without its stop."""
+        by_chance = bool(self.options.rebuilding and self.options.rebuilding.probability) and self.random
+        met: dict[bool, list[str]] = {True: [], False: []}
+        for row in self.scenarios:
+            odds = f" ({chance(row.p_rebuilt, self.needed)})" * self.random
+            meets = row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
+            met[bool(meets)].append(quoted(self.label(row.run)) + odds)
+        how = f" with a probability of at least {exact(100 * self.needed)}%" if by_chance else ""
+        subject = f"{self.study.symbols.stock} is at or above {self.target} in {self.target_year}{how}"
+        subject = (
+            f"With average recruitment, {subject}"
+            if self.random and not by_chance and self.study.aged
+            else capital(subject)
+        )
+        outcome = f"under {listing(met[True])}" if met[True] else "under no scenario"
+        if met[False]:
+            outcome += f"{', but not under' if met[True] else ':'} {listing(met[False], 'or')}"
+        return f"{subject} {outcome}" + ". The percentages are the probabilities of being at that target" * self.random
+
+    def _over_target(self, run: str) -> float:
+        limit = self.study.value("msst" if self.target == "the MSST" else "ssb_msy")
+        return self.path(run, "ssb")[self.target_year] / limit
+
+    @property
+    def interim(self) -> str:
+        years = range(self.study.years.last + 1, self.start)
+        return f"{self.schedule(self.options.interim)} in {span(years)}" if years else ""
+
+    @property
+    def limit_definitions(self) -> str:
+        p_star, interim = self.options.p_star, f" All assume {self.interim}." * bool(self.interim)
+        if not p_star:
+            return (
+                f"The OFL is the landings at the MFMT. Each row holds its own F in every year. No ABC was set.{interim}"
+            )
+        if self.basis.abc_runs > 1:
+            basis = "over the ensemble and future recruitment"
+        elif self.study.aged and self.basis.recruitment_sd > 0:
+            basis = "counting future recruitment as the only uncertainty, so the buffer is too small"
+        else:
+            basis = "but no uncertainty was estimated, so it has no buffer"
+        return (
+            rf"The ABC has a {exact(100 * p_star)}% probability (P\*) of overfishing, {basis}. The OFL is the median "
+            f"landings at the MFMT if the earlier ABCs are taken. The last two rows are deterministic, with F held in every year.{interim}"
+        )
+
+
+@block
+def scenario_findings(study: Study) -> Iterator[Prose]:
+    """For the summary: the warnings that a row of its table cannot hold."""
+    if forecast := Forecast.of(study):
+        if flagged := [each for each in forecast.scenarios if forecast.flag(each)]:
+            yield Prose(bullets(f"{forecast.label(each.run)}. {forecast.outcome(each)}" for each in flagged))
+
+
+@words
+def projections(study: Study) -> Wording:
+    forecast, limits = Forecast.of(study), study.table("catch_limits")
+    yield "projections", forecast is not None
+    yield "scenarios", bool(forecast and forecast.scenarios)
+    yield "rebuilding", bool(forecast and forecast.options.rebuilding)
+    yield "random_projections", bool(forecast and forecast.random)
+    yield "abc", len(limits) > 0 and bool((limits["quantity"] == "abc").any())
+    yield "rebuilding_time", study.has("t_min")
+    yield "rebuilding_limit", study.has("t_max")
+    if not forecast:
+        return
+    options, basis = forecast.options, forecast.basis
+    yield "projections.years", span([study.years.last + 1, forecast.end])
+    yield "projections.start", str(forecast.start)
+    yield "projections.replicates", f"{basis.replicates:,}"
+    yield "projections.recruitment_sd", significant(basis.recruitment_sd, 2)
+    yield "projections.truncation", f", truncated at {exact(options.truncation or 0)} SD" * bool(options.truncation)
+    yield "projections.max_f", exact(options.max_f)
+    yield "projections.interim", forecast.interim
+    yield "interim", bool(forecast.interim)
+    yield "projections_from_ensemble", basis.kind == "ensemble"
+    yield "scenarios.count", counted(len(forecast.scenarios), "scenario")
+    yield "scenarios.finding", forecast.finding
+    yield "rebuilding.year", str(forecast.target_year)
+    yield "rebuilding.target", forecast.target
+    if study.has("t_min"):
+        yield "rebuilding.t_min", counted(study.value("t_min"), "year")
+        yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
+        yield "rebuilding_needed", study.value("t_min") > 0
+    for name, rows in groups(limits, "quantity"):
+        yield f"{name}.first", amount(rows["value"].iloc[0], rows["unit"].iloc[0])
+        yield from ((f"{name}.{each.year}", amount(each.value, each.unit)) for each in records(rows))
+    for each in forecast.scenarios:
+        key = "scenarios." + re.sub(r"\W", "_", each.run)
+        yield f"{key}.rule", forecast.rule(each)
+        yield f"{key}.outcome", forecast.outcome(each)
+        yield f"{key}.p_rebuilt", chance(each.p_rebuilt, forecast.needed)
+        if each.outcome == "met":
+            yield f"{key}.level", amount(each.value, each.unit)
+        if not pd.isna(each.rebuilt_year):
+            yield f"{key}.rebuilt_year", f"{each.rebuilt_year:.0f}"

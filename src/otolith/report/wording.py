@@ -1,0 +1,114 @@
+"""Pieces of sentences.
+
+Every string in the content layer is Markdown. What a user typed is escaped where it enters, so f-strings are safe.
+"""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from otolith.report.document import Markdown, escape
+from otolith.report.rounding import percent, significant
+
+_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_MULTIPLES = {"1000 ": "thousand ", "1e3 ": "thousand ", "1000000 ": "million ", "1e6 ": "million "}
+_MARKUP = re.compile(r"[\\~^*$@\[`]")
+_LITTLE_CHANGE = 0.05
+
+
+def marked(text: str) -> str:
+    """As the document wants it. Text without markup stays literal, which typesets much faster."""
+    return Markdown(text) if _MARKUP.search(text) else text + ""
+
+
+def listing(items: Iterable[object], conjunction: str = "and") -> str:
+    *others, last = [str(item) for item in items] or [""]
+    if any(" and " in item or ", " in item for item in (*others, last)) and len(others) > 1:
+        return f"{'; '.join(others)}; {conjunction} {last}"
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def bullets(items: Iterable[str]) -> Markdown:
+    return Markdown("\n".join(f"- {item}" for item in items))
+
+
+def number_word(count: float) -> str:
+    if count % 1:
+        return significant(count)
+    return _COUNTS[int(count)] if count < len(_COUNTS) else f"{int(count):,}"
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{number_word(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def share_of(count: int, total: int, noun: str, plural: str = "") -> str:
+    """Such as "all five runs", "none of the five runs" or "two of the five runs"."""
+    if total == 1:
+        return f"the only {noun}" if count else f"no {noun}"
+    if count == total:
+        return f"both {plural or noun + 's'}" if total == 2 else f"all {counted(total, noun, plural)}"
+    part = "none" if not count else number_word(count) if total < len(_COUNTS) else f"{count:,}"
+    return f"{part} of the {counted(total, noun, plural)}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def quoted(label: str) -> str:
+    return f"“{label}”"
+
+
+def span(years: Iterable[float]) -> str:
+    """From the first to the last of these years."""
+    ordered = sorted(map(int, years))
+    return "–".join(map(str, dict.fromkeys(ordered[:1] + ordered[-1:]))) or "no year"
+
+
+def spans(years: Iterable[float]) -> str:
+    """Every unbroken run of these years."""
+    runs: list[list[int]] = []
+    for year in sorted(set(map(int, years))):
+        if not runs or year > runs[-1][-1] + 1:
+            runs.append([])
+        runs[-1].append(year)
+    return listing(map(span, runs))
+
+
+def heading_unit(unit: str) -> str:
+    """A unit for a column or an axis; a pure number has none."""
+    return "" if unit in ("ratio", "probability") else escape(unit)
+
+
+def with_unit(number: str, unit: str) -> str:
+    """For running text, where "12 1000 fish" would not do."""
+    unit = re.sub(r"^klb\b", "1000 lb", unit)
+    if start := next((start for start in _MULTIPLES if unit.startswith(start)), ""):
+        unit = _MULTIPLES[start] + unit.removeprefix(start)
+    elif unit[:1].isdigit():
+        unit = f"× {unit}"
+    return f"{number}\N{NO-BREAK SPACE}{heading_unit(unit)}".rstrip()
+
+
+def amount(value: float, unit: str) -> str:
+    return with_unit(significant(value), unit)
+
+
+def change(before: float, after: float) -> str:
+    """Such as "rose by 12%"."""
+    if before > 0 and abs(after / before - 1) >= _LITTLE_CHANGE:
+        return f"{'rose' if after > before else 'fell'} by {percent(abs(after / before - 1), 1)}"
+    return "rose from zero" if before <= 0 < after else "changed little"
+
+
+def course(series: pd.Series, unit: str = "") -> str:
+    """A yearly series' highest, lowest and last values, to follow its name."""
+    series = series.dropna()
+    top, bottom, last = series.idxmax(), series.idxmin(), series.index[-1]
+    if top == bottom:
+        return f"stood at {amount(series.iloc[-1], unit)} in {span(series.index)}"
+    extremes = sorted([(top, "peaked at"), (bottom, "reached a low of")])
+    parts = [f"{verb} {amount(series[year], unit)} in {year}" for year, verb in extremes]
+    return listing(parts if last in (top, bottom) else [*parts, f"stood at {amount(series.iloc[-1], unit)} in {last}"])

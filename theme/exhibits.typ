@@ -113,7 +113,7 @@
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
-      inset: (x: 0.4em, y: 0.4em),
+      inset: (x: 0.4em, y: if lines > 30 { 0.3em } else { 0.4em }),
       stroke: none,
       fill: (_, y) => if calc.odd(y - depth) { stripe },
       table.header(table.hline(stroke: 0.9pt + navy), ..head-cells(head, continued), table.hline(stroke: 0.5pt + navy)),
@@ -127,11 +127,11 @@
   }
   set figure.caption(position: top)
   show figure: set block(breakable: true, spacing: 0pt)
-  let breakable = lines > 10
+  let breakable = lines > 18
   if breakable {
     // A table starts only where its caption, its header and some rows have room.
-    block(breakable: false, height: 130pt, width: 100%, above: 18pt, below: 0pt)
-    v(-130pt)
+    block(breakable: false, height: 110pt, width: 100%, above: 18pt, below: 0pt)
+    v(-110pt)
   }
   block(width: 100%, breakable: breakable, above: if breakable { 0pt } else { 18pt }, below: 18pt, {
     [#metadata(none)#start]

@@ -70,7 +70,7 @@
   }
   show outline.entry: it => {
     let short = it.element.caption.body.children.first().value
-    block(spacing: 6pt, text(size: 10pt, entry(it, 28pt, number(it.element), short)))
+    block(spacing: 5pt, text(size: 10pt, entry(it, 28pt, number(it.element), short)))
   }
   for (name, kind) in (Tables: table, Figures: image) {
     let listed = figure.where(kind: kind, outlined: true)

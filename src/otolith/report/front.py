@@ -45,10 +45,10 @@ def front_matter(study: Study) -> FrontMatter:
             "The base model did not converge. This report determines no stock status, and none of its estimates "
             f"should be used for management. {study.fits[BASE].message}"
         )
-    species = f" (*{escape(stock.species)}*)" if stock.species else ""
+    species = f" for *{escape(stock.species)}*" if stock.species else ""
     return FrontMatter(
-        title=report.title,
-        subtitle=Markdown(f"{escape(stock.name)}{species}"),
+        title=stock.name,
+        subtitle=Markdown(f"{escape(report.title)}{species}"),
         data_years=span([study.first_data_year, study.years.last]),
         date=_date(report.date or manifest["date"]),
         prepared_by=report.prepared_by.splitlines() if report.prepared_by else (),

@@ -103,7 +103,7 @@ _QUANTITIES = {
 _PENALTIES = {
     "recruitment": "Recruitment deviations",
     "recruitment_penalty": "Penalty on recruitment deviations",
-    "deviation_means": "Centring of deviations",
+    "deviation_means": "Centering of deviations",
     "initial_biomass": "First-year biomass",
     "initial_ages": "First-year abundance at age",
     "length_cv_smoothness": "Smoothness of length CVs",

@@ -76,7 +76,7 @@ def chance(probability: float, threshold: float = 0.5) -> str:
 def steady(values: pd.Series, largest: float | None = None) -> pd.Series:
     """A column with one number of decimals, chosen for its largest value. Only zero is printed as zero."""
     top = float(values.abs().max()) if largest is None else largest
-    decimals = min(decimals_for(top, 4), max(decimals_for(top, 2), 3))
+    decimals = 0 if top >= 1000 else 1 if top >= 10 else max(decimals_for(top, 2), 3)
     least = 10.0**-decimals
 
     def cell(value: float) -> str:

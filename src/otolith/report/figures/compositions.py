@@ -58,7 +58,7 @@ def composition_fits(study: Study) -> Iterator[Plot]:
                 observed, "Observed", INK, size=2.8, hollow=True, limits=(observed - spread, observed + spread)
             )
             line = Line(by(samples, "predicted_mean"), colour=shade, marker="o")
-            means.append(Panel(f"Mean {axis.lower()}", [points, line], title=label, from_zero=False))
+            means.append(Panel(f"Mean {axis.lower()}", [line, points], title=label, from_zero=False))
         if not sources:
             continue
         columns = 2 if len(sources) in (2, 4) else 3
@@ -107,8 +107,7 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
                     for label, _, _, cells in sources
                     for column, title in (("pearson", label), ("one_step_ahead", "One step ahead"))
                 ],
-                height=1.8,
-                most_rows=3 if len(sources) in (5, 6) else 4,
+                height=1.4,
             ).paged()
 
 

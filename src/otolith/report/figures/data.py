@@ -11,6 +11,7 @@ from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import PALE, colour, dashes
 from otolith.report.names import axis_of, component_group, name_of
 from otolith.report.study import Study, by, groups
+from otolith.report.tables.data import samples_of
 from otolith.report.tables.life_history import schedules
 from otolith.report.wording import counted, course, listing, span
 
@@ -26,7 +27,7 @@ def coverage_figure(study: Study) -> Iterator[Plot]:
     ]
     samples = [
         (measure, kind, name, rows[rows["fitted"] | study.given]["year"], rows[~(rows["fitted"] | study.given)]["year"])
-        for (measure, kind, name), rows in sorted(groups(study.table("data_samples"), "by", "kind", "source"))
+        for (measure, kind, name), rows in groups(samples_of(study), "by", "kind", "source")
     ]
     rows = [row for row in (*series, *samples) if len(row[3]) + len(row[4])]
     marks = [
@@ -45,7 +46,7 @@ def coverage_figure(study: Study) -> Iterator[Plot]:
             "The years covered by each source of data. Each fleet and index keeps its color throughout the report.",
             " ".join(f"{name}, {span([*row[3], *row[4]])}." for name, row in zip(names, rows, strict=True)),
             [Panel("", marks, rows=names)],
-            height=min(0.7 + 0.17 * len(rows), 8),
+            height=min(0.6 + 0.15 * len(rows), 8),
         )
 
 
@@ -66,7 +67,14 @@ def life_history_figure(study: Study) -> Iterator[Plot]:
     if panels:
         weight, unit = known.get("mean_weight", (pd.Series(dtype=float), ""))
         finding = f"Weight is greatest at age {weight.idxmax()}." if len(weight) else "The life history at age."
-        yield Plot("fig-life-history", f"Life history at age in {study.years.last}.", finding, panels, height=1.95)
+        yield Plot(
+            "fig-life-history",
+            f"Life history at age in {study.years.last}.",
+            finding,
+            panels,
+            3 if len(panels) == 3 else 2,
+            1.8,
+        )
 
 
 @block
@@ -99,4 +107,4 @@ def index_figure(study: Study) -> Iterator[Plot]:
             )
             findings.append(f"{label}, with {counted(len(values), 'value')}, {course(values)}.")
     caption = "Indices of abundance. Each is on its own scale; bars span one standard error where a CV is known."
-    yield from Plot("fig-indices", caption, " ".join(findings), panels, 3 if len(panels) == 3 else 2, 1.9).paged()
+    yield from Plot("fig-indices", caption, " ".join(findings), panels, 3 if len(panels) == 3 else 2, 1.8).paged()

@@ -140,6 +140,10 @@ def model_figures(study: Study) -> Iterator[Plot]:
             _runs_compared(study, good, _RATIOS),
             height=2.3,
         )
+
+
+@block
+def second_model_fits(study: Study) -> Iterator[Plot]:
     for number, run in enumerate(study.second_models, 1):
         subject = f"indices of abundance: {refits.marked_label(study, run)}"
         yield from series_fits(study, run, "index", f"model-{number}-indices", subject)

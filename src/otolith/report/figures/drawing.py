@@ -33,13 +33,18 @@ def _name_levels(axes: Any, panel: Panel) -> None:
 def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[str, Any]:
     from matplotlib.ticker import MaxNLocator
 
-    for axis, name, inches in ((axes.xaxis, panel.x, 0.7 * width), (axes.yaxis, panel.y, height)):
+    for axis, name, inches in (
+        (axes.xaxis, panel.x, (0.7 if panel.x == YEAR else 0.6) * width),
+        (axes.yaxis, panel.y, height),
+    ):
         whole = name == YEAR or name.startswith(("Age", "Runs"))
         axis.set_major_locator(MaxNLocator(max(round(2.4 * inches), 3), steps=[1, 2, 5, 10], integer=whole))
         axis.set_major_formatter("{x:.0f}" if name == YEAR else _tick)
     axes.grid(axis="x" if panel.rows else "y")
     handles = [(mark.label, mark.draw(axes)) for mark in panel.marks]
     if not any(isinstance(mark, Gallery) for mark in panel.marks):
+        if panel.reach:
+            axes.update_datalim([(0, -panel.reach), (0, panel.reach)], updatex=False)
         axes.autoscale_view()
         axes.set_ylim(0 if panel.from_zero else None, panel.top)
         if panel.x_limits:
@@ -54,7 +59,7 @@ def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[st
     legend = {label: handle for label, handle in handles if label and handle is not None}
     if not (panel.own_legend and legend):
         return legend
-    below = axes.get_xaxis_text1_transform(22)[0]
+    below = axes.get_xaxis_text1_transform(29)[0]
     close = {"handlelength": 1.6, "columnspacing": 0.8, "labelspacing": 0.2, "borderaxespad": 0, "fontsize": 7}
     place = {"loc": "upper center", "bbox_to_anchor": (np.mean(axes.get_xlim()), 0), "bbox_transform": below}
     axes.legend(legend.values(), map(lettering, legend), ncols=2, **close, **place)

@@ -22,15 +22,15 @@ def _panels(study: Study, run: str, rows: pd.DataFrame) -> list[Panel]:
     used = rows["fitted"].to_numpy(bool) | study.given
     spread = np.exp(1.96 * by(rows, "sigma")[used])
     limits = (observed[used] / spread, observed[used] * spread) if first["kind"] == "index" else None
-    marks: list[Mark] = [Points(observed[used], "Observed", INK, size=2.8, hollow=True, limits=limits)]
+    marks: list[Mark] = [Line(by(rows, "predicted"), colour=shade)]
+    marks.append(Points(observed[used], colour=INK, size=2.8, hollow=True, limits=limits))
     if len(unused := observed[~used].dropna()):
         marks.append(Points(unused, "Observed, not fitted", GREY, "x"))
-    marks.append(Line(by(rows, "predicted"), colour=shade))
     residuals = [Bars(by(rows, "residual"), colour=shade), Level(0, dashes="-")]
     years = (rows["year"].min() - 0.7, rows["year"].max() + 0.7)
     return [
         Panel(axis_of(study, first["quantity"], first["unit"], run), marks, title=label, x_limits=years),
-        Panel("Log residual", residuals, title="Residuals", from_zero=False, x_limits=years),
+        Panel("Log residual", residuals, title="Residuals", from_zero=False, reach=0.1, x_limits=years),
     ]
 
 
@@ -44,13 +44,12 @@ def series_fits(study: Study, run: str, kind: str, name: str, subject: str) -> I
     bars = kind == "index" and table["sigma"].notna().any()
     yield from Plot(
         f"fig-{name}",
-        f"{opening}. Lines are predictions, and residuals are the log of observed over predicted."
+        f"{opening}. Circles are observed, lines are predicted, and residuals are the log of observed over predicted."
         + " Vertical bars are the 95% intervals that the model assumes, weights included." * bool(bars),
         f"The largest log residual is {fixed(worst['residual'], 2, [0])}, for "
         f"{study.source(kind, worst['source'], run)} in {worst['year']}.",
         [panel for _, rows in groups(table, "source", "quantity") for panel in _panels(study, run, rows)],
-        height=1.65,
-        most_rows=5,
+        height=1.4,
     ).paged()
 
 

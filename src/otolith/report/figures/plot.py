@@ -1,5 +1,6 @@
 """A figure as plain data: its panels, its caption and its alt text."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from otolith.report.rounding import exact, significant
 from otolith.report.wording import capital, counted, listing
 
 YEAR = "Year"
+_MOST_ROWS = 4  # on one page
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Panel:
     from_zero: bool = True
     x_limits: tuple[float, float] | None = None
     top: float | None = None  # of the y axis
+    reach: float = 0  # the y axis runs at least this far each side of zero
     own_legend: bool = False  # under the panel, rather than shared by the figure
     rows: Sequence[str] = ()  # names for y = 0, 1 and so on, from the top
 
@@ -53,7 +56,6 @@ class Plot:
     columns: int = 2
     height: float = 2.1  # of a row of panels, in inches
     width: float = 1  # as a share of the text block
-    most_rows: int = 4  # on one page
 
     @property
     def alt(self) -> str:
@@ -62,7 +64,8 @@ class Plot:
 
     def paged(self) -> Iterator["Plot"]:
         """This plot, continued in further figures if it would not fit a page; nothing if it has no panels."""
-        size = self.most_rows * self.columns
+        rows = math.ceil(len(self.panels) / self.columns)
+        size = self.columns * math.ceil(max(rows, 1) / max(math.ceil(rows / _MOST_ROWS), 1))
         pages = [self.panels[first : first + size] for first in range(0, len(self.panels), size)]
         opening, stop, rest = self.caption.partition(". ")
         for number, panels in enumerate(pages, 1):
@@ -72,5 +75,5 @@ class Plot:
                 id=self.id if number == 1 else f"{self.id}-part-{number}",
                 caption=caption if len(pages) > 1 else self.caption,
                 panels=panels,
-                height=min(self.height, 7.2 / -(-len(panels) // self.columns)),
+                height=min(self.height, 7.2 / math.ceil(len(panels) / self.columns)),
             )

@@ -41,7 +41,7 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
         shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings")
         panels = [_fan(forecast, row.run, quantity) for quantity in shown]
         caption = f"Projection: {label}. The thresholds are those of the base run."
-        yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.75)
+        yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.55)
 
 
 @block

@@ -28,7 +28,7 @@ def status_figure(study: Study) -> Iterator[Plot]:
         f"{symbols.stock.capitalize()} and fishing mortality relative to their benchmarks.{study.caveat}",
         told(study, *shown),
         [trajectory(study, each, regulations(study)) for each in shown],
-        height=2.0,
+        height=1.8,
     )
 
 
@@ -75,8 +75,7 @@ def phase_figure(study: Study) -> Iterator[Plot]:
         f"Currently {name_of(study, 'msst_status')} is {ratio(study.value('msst_status'))} and F/MFMT is "
         f"{ratio(study.value('f_status'))}.",
         [phase_panel(study, marks)],
-        height=2.35,
-        width=0.85,
+        height=2.15,
     )
 
 

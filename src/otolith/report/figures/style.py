@@ -52,5 +52,6 @@ def lettering(markdown: str, width: int = 200) -> str:
         return "$_{" + found[2].replace("%", r"\%") + "}$"
 
     text = re.sub(r"\\(.)|~([\w.%–]+)~", converted, markdown)
+    text = re.sub(r"\([^()]{,12}\)$", lambda unit: unit[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
     lines = textwrap.wrap(text, width + 5 * text.count("$_{"), break_long_words=False, break_on_hyphens=False)
     return "\n".join(lines)

@@ -14,7 +14,7 @@ from otolith.report.tables.common import Filled, column, grid, row, table, text_
 from otolith.report.wording import capital
 
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
-_NOT_OBSERVED = f"{MISSING} means not observed."
+_NOT_OBSERVED = "A dash means not observed."
 
 
 @block
@@ -93,10 +93,19 @@ def second_model_data(study: Study) -> Iterator[Table]:
             yield grid(f"tbl-model-{number}-data", f"Data of the second model: {study.run_label(run)}.", "Year", filled)
 
 
+def samples_of(study: Study) -> pd.DataFrame:
+    """The sample sizes, with their sources in the order of the settings."""
+    if (samples := study.table("data_samples")).empty:
+        return samples
+    order = [*study.settings.fleets, *study.settings.indices]
+    ranks = [(each.by != "length", each.kind == "index", order.index(each.source)) for each in records(samples)]
+    return samples.iloc[sorted(range(len(ranks)), key=ranks.__getitem__)]
+
+
 @block
 def sample_tables(study: Study) -> Iterator[Table]:
-    for measure in ("length", "age"):
-        samples, filled = study.table("data_samples", by=measure), []
+    for measure, samples in groups(samples_of(study), "by"):
+        filled = []
         for (kind, name), rows in groups(samples, "kind", "source"):
             counted = [size for size in _SIZES if rows[size].notna().any()]
             unused = pd.Series((~rows["fitted"] & (not study.given)).to_numpy(), rows["year"].to_numpy())
@@ -143,15 +152,17 @@ def composition_tables(study: Study) -> Iterator[Table]:
     for number, ((measure, kind, name), cells) in enumerate(sources, 1):
         wide = cells.pivot(index="bin", columns="year", values="observed")
         occupied = wide.index[(wide > 0).any(axis=1)]
-        wide = wide.loc[occupied.min() : occupied.max()]
+        hidden = wide[(wide.index < occupied.min()) | (wide.index > occupied.max())]
+        beyond = "are empty or could not be read" if hidden.isna().any().any() else "are empty"
+        wide = wide.drop(hidden.index)
         wide = wide.T if measure == "age" else wide
         filled = [(column(f"{key:g}"), wide[key].map(lambda share: fixed(100 * share, 1))) for key in wide.columns]
-        unread = f"{MISSING} marks a bin that could not be read. " * bool(wide.isna().any().any())
+        unread = "A dash marks a bin that could not be read. " * bool(wide.isna().any().any())
         layout = "Columns are ages." if measure == "age" else "Rows are the midpoints of the bins."
         yield grid(
             f"tbl-composition-{number}",
             f"Observed {measure} compositions, in percent: {study.source(kind, name)}. {layout}",
             "Year" if measure == "age" else "Length (mm)",
             filled,
-            [f"{unread}Bins beyond those shown have no fish recorded."],
+            [unread + f"Bins beyond those shown {beyond}." * (len(hidden) > 0)],
         )

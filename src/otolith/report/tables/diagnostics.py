@@ -55,7 +55,7 @@ def _scorecard(study: Study, run: str, name: str, caption: str) -> Iterator[Tabl
         )
         cells = [label or label_of(check.check, None), check_value(check), _limit(check), result]
         rows.append(row(cells + [_evidence(check)] * (run == BASE), _GROUPS.get(check.check, "Estimation")))
-    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *[text_column("See")] * (run == BASE)]
+    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *["See"] * (run == BASE)]
     if rows:
         yield table(name, caption, columns, rows)
 
@@ -82,7 +82,7 @@ def _refits(study: Study, name: str, caption: str, headings: Sequence[str], rows
         )
         for cells, refit in rows
     ]
-    columns = [*headings, *(name_of(study, each) for each in STATUS), *[text_column("Note")] * faults]
+    columns = [*headings, *(name_of(study, each) for each in STATUS), *[Column("Note", align="center")] * faults]
     return table(name, caption, columns, lines)
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Cell, Table
+from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, name_of, parameter_name
 from otolith.report.rounding import MISSING, exact, fixed, significant, steady
 from otolith.report.study import BASE, Study, by, groups, records
-from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, table, text_column
+from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
 from otolith.report.tables.methods import own_periods, period_years
 from otolith.report.wording import heading_unit, span
 
@@ -46,12 +46,16 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         age_names(study, range(study.settings.ages.first, study.settings.ages.last + 1)) if study.settings.ages else []
     )
     filled: list[Filled] = [
-        (column(years, spanner=label), curve.map(lambda value: fixed(value, 3)).set_axis(ages))
+        (column(years, spanner=label), curve.map(lambda value: fixed(value, 2)).set_axis(ages))
         for label, _, periods in selectivity_periods(study)
         for years, curve in periods.items()
     ]
-    if filled:
-        yield grid("tbl-selectivity", "Selectivity at age, in the last year of each period.", "Age", filled)
+    caption = "Selectivity at age, in the last year of each period."
+    if len(filled) > len(ages) > 0:
+        rows = (row([heading.label, *cells], heading.spanner) for heading, cells in filled)
+        yield table("tbl-selectivity", caption, ["Years", *(column(age, spanner="Age") for age in ages)], rows)
+    elif filled:
+        yield grid("tbl-selectivity", caption, "Age", filled)
 
 
 def _parameter_row(study: Study, each: Any, run: str) -> list[str | Cell]:
@@ -61,7 +65,14 @@ def _parameter_row(study: Study, each: Any, run: str) -> list[str | Cell]:
 
 
 def _listed(study: Study, name: str, caption: str, parameters: list[Any], run: str = BASE) -> Table:
-    columns = ["Parameter", "Estimate", "SE", "Lower bound", "Upper bound", text_column("Note")]
+    columns: list[str | Column] = [
+        "Parameter",
+        "Estimate",
+        "SE",
+        "Lower bound",
+        "Upper bound",
+        Column("Note", align="center"),
+    ]
     return table(name, caption, columns, (_parameter_row(study, each, run) for each in parameters))
 
 
@@ -96,6 +107,7 @@ def other_parameters(study: Study) -> Iterator[Table]:
             filled.append((column(label, spanner=spanner), pd.Series(cells, rows["year"].to_numpy(int))))
         if filled:
             caption = f"{subject}. Standard errors are in parentheses."
+            caption += " Where a series must sum to zero, the model uses these values less their mean."
             yield grid(f"tbl-{name}", caption, "Year", filled)
     for number, run in enumerate(study.second_models, 1):
         if leading := list(filter(_is_leading, records(study.table("parameters", run)))):

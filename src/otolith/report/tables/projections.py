@@ -7,9 +7,9 @@ import pandas as pd
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, chance, exact, ratio, steady
+from otolith.report.rounding import MISSING, chance, exact, ratio, significant, steady
 from otolith.report.study import Study, by, groups
-from otolith.report.tables.common import Filled, column, formatted, grid, row, table, text_column
+from otolith.report.tables.common import Filled, column, formatted, grid, row, table
 from otolith.report.values.projections import Forecast
 from otolith.report.wording import listing, quoted, span, with_unit
 
@@ -22,7 +22,7 @@ def catch_limit_table(study: Study) -> Iterator[Table]:
     if "abc" not in lines:
         del lines["yield_at_mfmt"]  # it is the OFL
     years = lines["ofl"].index
-    rows = ([axis_of(study, name, unit), *steady(values, limits["value"].max())] for name, values in lines.items())
+    rows = ([axis_of(study, name, unit), *map(significant, values)] for name, values in lines.items())
     caption = f"Catch limits for {span(years)}, as landings.{study.caveat}"
     yield table("tbl-catch-limits", caption, ["Year", *map(str, years)], rows, [forecast.limit_definitions])
 
@@ -65,9 +65,12 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     columns += [column(name_of(study, name), study.unit(name), f"In {start}") for name in first]
     columns.append(column(name_of(study, "relative_ssb"), spanner=f"In {end}"))
     columns += [column("Probability at target", spanner=f"In {end}")] * forecast.random
-    columns += ["First year at target", *[text_column("Note")] * any(notes)]
+    columns += ["First year at target", *[Column("Note", align="center")] * any(notes)]
     caption = f"The scenarios compared. The target is {forecast.target}."
     caption += " All but the probability is from the deterministic projection." * forecast.random
+    caption += " The probability counts recruitment as the only uncertainty." * (
+        forecast.random and forecast.basis.runs == 1
+    )
     yield table("tbl-scenarios", caption + study.caveat, columns, rows)
 
 

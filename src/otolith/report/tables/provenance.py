@@ -64,6 +64,6 @@ def published_table(study: Study) -> Iterator[Table]:
             ]
             rows.append(row(cells, _run_name(study, run)))
     if rows:
-        columns = ["Quantity", text_column("Unit"), "Published", "Here", "Difference", text_column("Published in")]
+        columns = ["Quantity", text_column("Unit"), "Published", "Here", "Difference", "Published in"]
         footnotes = (f"^{number}^ {escape(note)}" for note, number in notes.items())
         yield table("tbl-published", "Results here beside the published ones.", columns, rows, footnotes)

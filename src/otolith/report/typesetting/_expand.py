@@ -14,6 +14,7 @@ from otolith.report.typesetting._sources import TOKEN, Library, Shortcode, Sourc
 _DIRECTIVES = ("when", "unless", "block", "text", "prompt")
 _OTHER_ATTRIBUTES = ("title", "alt", "lang", "style", "custom-style", "appearance", "icon", "collapse")
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
+_SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
 _WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable", "Span", "Div")
 
 
@@ -60,7 +61,16 @@ class Expansion:
                 hidden_level = 0 if self._holds(dict(item["c"][1][2])) else item["c"][0]
             if not hidden_level:
                 kept.append(item)
-        return rewrite(kept, self._visit)
+        expanded: list[Node] = []
+        after_gap = False
+        for item in kept:
+            nodes = rewrite([item], self._visit)
+            # Pandoc trims a span, so its leading space stands outside it and must go when the span does.
+            while after_gap and expanded and expanded[-1]["t"] in _SPACES and plain(nodes).startswith(_CLOSING):
+                expanded.pop()
+            after_gap = not nodes and item["t"] == "Span"
+            expanded += nodes
+        return expanded
 
     def _visit(self, item: Node) -> list[Node] | None:
         try:

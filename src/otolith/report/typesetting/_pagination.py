@@ -1,5 +1,7 @@
 """Decide which figures float and which blocks share landscape pages, so that pages fill."""
 
+from itertools import takewhile
+
 from otolith.report.typesetting._nodes import Node, node, plain
 
 _LEAD_IN = 500  # characters of prose that follow a heading onto its table's landscape page
@@ -35,37 +37,20 @@ def _turn(paged: list[Node], table: Node) -> None:
 
 
 def _float_figures(blocks: list[Node]) -> None:
-    """A figure floats when enough of its chapter follows to fill the room that the figure may leave.
+    """A figure floats when enough prose follows it directly to fill the room that the figure may leave.
 
-    Figures straight under a heading stay there. Waiting figures are flushed before any figure that does not float.
+    It floats only down, and never past a heading or into a table, so that exhibits stay in order and in their section.
     """
-    first_in_chapter = True
+    waiting = False
     for index, block in enumerate(blocks):
-        if block["t"] == "Header":
-            block["flush"] = _stops_floats(blocks, index)
-            first_in_chapter |= block["c"][0] == 1
-        elif block["t"] == "Chart":
-            before = blocks[index - 1] if index else block
-            anchored = before["t"] == "Header" or (before["t"] == "Chart" and not before.get("placement"))
-            if block["number"] and not anchored and _filler_follows(blocks, index):
-                # At the top of the page it could stand above its own chapter's heading.
-                block["placement"] = "bottom" if first_in_chapter else "auto"
-            block["flush"] = not anchored and "placement" not in block
-            first_in_chapter = False
+        if block["t"] in ("Header", "Chart"):
+            floats = block["t"] == "Chart" and bool(block["number"]) and _prose_follows(blocks, index)
+            block["flush"], waiting = waiting, floats
+            if floats:
+                block["placement"] = "bottom"
 
 
-def _stops_floats(blocks: list[Node], index: int) -> bool:
-    if blocks[index]["t"] != "Header":
-        return blocks[index]["t"] in ("Landscape", "PageBreak")
-    return blocks[index]["c"][0] == 1 or next(item["t"] for item in blocks[index:] if item["t"] != "Header") == "Chart"
-
-
-def _filler_follows(blocks: list[Node], start: int) -> bool:
-    characters = 0
-    for index in range(start, len(blocks)):
-        if _stops_floats(blocks, index):
-            break
-        characters += {"Chart": 0, "DataTable": _FILLER}.get(blocks[index]["t"], len(plain(blocks[index])))
-        if characters >= _FILLER:
-            return True
-    return False
+def _prose_follows(blocks: list[Node], start: int) -> bool:
+    prose = list(takewhile(lambda block: block["t"] in ("Para", "BulletList", "OrderedList"), blocks[start + 1 :]))
+    before_table = any(block["t"] == "DataTable" for block in blocks[start + 1 + len(prose) :][:1])
+    return blocks[start - 1]["t"] != "Header" and len(plain(prose)) >= _FILLER and not before_table

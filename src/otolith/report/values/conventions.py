@@ -115,7 +115,7 @@ def _effect(study: Study, convention: Convention) -> str:
                 f"{name_of(study, each)} is {ratio(study.value(each, run))} rather than {ratio(study.value(each))}"
                 for each in ("msst_status", "f_status")
             ]
-            return f" Without this convention (the run {quoted(study.run_label(run))}), {listing(changes)}."
+            return f" Without it, in the run {quoted(study.run_label(run))}, {listing(changes)}."
     return ""
 
 
@@ -128,8 +128,7 @@ def conventions(study: Study) -> Iterator[Prose]:
 def tested_conventions(study: Study) -> list[str]:
     """For the summary: each convention whose effect is known."""
     return [
-        f"The fit follows a convention of older programs, {each.title[0].lower()}{each.title[1:]} (@sec-conventions)."
-        + effect
+        f"**{each.title}** is a convention of older programs that this fit keeps (@sec-conventions).{effect}"
         for each in _in_force(study)
         if (effect := _effect(study, each))
     ]

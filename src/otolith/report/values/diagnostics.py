@@ -12,7 +12,7 @@ from otolith.report.rounding import exact, fixed, percent, significant
 from otolith.report.study import BASE, Study, records
 from otolith.report.values import refits
 from otolith.report.values.conventions import tested_conventions
-from otolith.report.wording import bullets, capital, counted, listing, number_word, share_of
+from otolith.report.wording import bullets, capital, counted, listing, number_word, quoted, share_of
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED = 6
@@ -76,7 +76,7 @@ def hindcasts(study: Study) -> str:
     checks = _checks(study, "mase")
     return (
         " ".join(
-            f"For {study.source('index', each.source)}, the MASE over {counted(each.count, 'year')} is {check_value(each)}: "
+            f"For {quoted(study.source('index', each.source))}, the MASE over {counted(each.count, 'year')} is {check_value(each)}: "
             f"the model predicts {'better' if each.value < 1 else 'no better'} than repeating the last observation."
             for each in checks
         )
@@ -130,7 +130,7 @@ def _failures(study: Study) -> Iterator[str]:
             "mohns_rho": f"Mohn's rho shows a retrospective pattern in {_named(study, checks)}",
             "runs_test": f"residuals show trends in {counted(len(checks), 'series', 'series')}",
             "mase": "hindcasts miss their limit for "
-            + listing(f"{study.source('index', each.source)} (MASE {check_value(each)})" for each in checks),
+            + listing(f"{quoted(study.source('index', each.source))} (MASE {check_value(each)})" for each in checks),
         }.get(name, f"{escape(name)} fails")
 
 
@@ -150,7 +150,7 @@ def cautions(study: Study) -> Iterator[Prose]:
             "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
         )
     if study.converged:
-        items += refits.challenges(study) + [f"**Conventions.** {each}" for each in tested_conventions(study)]
+        items += refits.challenges(study) + tested_conventions(study)
     if items:
         yield Prose(bullets(items))
 

@@ -11,7 +11,7 @@ from otolith.report.document import Prose
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import Study, by, groups, label_of, records
-from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, span, with_unit
+from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span, with_unit
 
 
 class Forecast:
@@ -119,24 +119,23 @@ class Forecast:
 
     @property
     def finding(self) -> str:
-        """The scenarios that meet the target in its year and those that do not, as a sentence without its stop."""
+        """Which scenarios meet the target in its year, by the test that the rebuilding settings ask for."""
         by_chance = bool(self.options.rebuilding and self.options.rebuilding.probability) and self.random
-        met: dict[bool, list[str]] = {True: [], False: []}
-        for row in self.scenarios:
-            odds = f" ({chance(row.p_rebuilt, self.needed)})" * self.random
-            meets = row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
-            met[bool(meets)].append(quoted(self.label(row.run)) + odds)
-        how = f" with a probability of at least {exact(100 * self.needed)}%" if by_chance else ""
-        subject = f"{self.study.symbols.stock} is at or above {self.target} in {self.target_year}{how}"
-        subject = (
-            f"With average recruitment, {subject}"
-            if self.random and not by_chance and self.study.aged
-            else capital(subject)
+        met = {
+            quoted(self.label(row.run)): row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
+            for row in self.scenarios
+        }
+        text = f"{self.study.symbols.stock} is at or above {self.target} in {self.target_year}"
+        text += f", with a probability of at least {exact(100 * self.needed)}%," * by_chance
+        text += f" under {share_of(sum(met.values()), len(met), 'scenario')} (@tbl-scenarios)"
+        text += f": {listing(name for name in met if met[name])}." if len(set(met.values())) > 1 else "."
+        if by_chance or not (self.random and met):
+            return capital(text)
+        low, high = (chance(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
+        odds = f"is {low}" if low == high else f"ranges from {low} to {high}"
+        return (
+            f"In deterministic projections, {text} Allowing for chance, the probability of being at that level {odds}."
         )
-        outcome = f"under {listing(met[True])}" if met[True] else "under no scenario"
-        if met[False]:
-            outcome += f"{', but not under' if met[True] else ':'} {listing(met[False], 'or')}"
-        return f"{subject} {outcome}" + ". The percentages are the probabilities of being at that target" * self.random
 
     def _over_target(self, run: str) -> float:
         limit = self.study.value("msst" if self.target == "the MSST" else "ssb_msy")

@@ -5,7 +5,7 @@ from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import fixed
 from otolith.report.study import BASE, Study, records
-from otolith.report.wording import counted, share_of
+from otolith.report.wording import counted, quoted, share_of
 
 _CLOSE = 0.05
 
@@ -20,10 +20,11 @@ def published(study: Study) -> Wording:
         gaps = matched["difference"].abs()
         worst = records(matched)[int(gaps.to_numpy().argmax())]
         run = worst.run if worst.run in study.results.run_settings else BASE
+        where = f" of the run {quoted(study.run_label(run))}" * (run != BASE)
         text = (
             f"The difference is within {_CLOSE:.0%} for {share_of(int((gaps <= _CLOSE).sum()), len(gaps), 'number')} "
             f"compared, and its median size is {fixed(100 * gaps.median(), 1)}%. The largest, "
-            f"{fixed(100 * gaps.max(), 1)}%, is in {lower(name_of(study, worst.quantity, run))}."
+            f"{fixed(100 * gaps.max(), 1)}%, is in {lower(name_of(study, worst.quantity, run))}{where}."
         )
     missing = len(comparison) - len(matched)
     yield (

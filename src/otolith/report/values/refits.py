@@ -35,7 +35,7 @@ def _of_runs(study: Study, runs: list[str]) -> Statuses:
 
 def _of_indices(study: Study) -> Statuses:
     refits = (each for each in records(study.table("left_out")) if not fault_of(each))
-    return {study.source("index", each.source): (each.msst_status, each.f_status) for each in refits}
+    return {quoted(study.source("index", each.source)): (each.msst_status, each.f_status) for each in refits}
 
 
 def _ranges(study: Study, statuses: Statuses) -> str:
@@ -89,7 +89,7 @@ def sensitivities(study: Study) -> str:
 def left_out(study: Study) -> str:
     statuses = _of_indices(study)
     text = _agreement(study, statuses, len(study.table("left_out")), "refit")
-    return " ".join([text, *_reversals(study, statuses, "Without {}")])
+    return " ".join([text, *_reversals(study, statuses, "Without the index {}")])
 
 
 def second_models(study: Study) -> str:
@@ -101,11 +101,11 @@ def second_models(study: Study) -> str:
                 f"{name} {'did not converge' if fault == 'not converged' else 'has no benchmarks'}, so it gives no status."
             )
             continue
-        agrees = "as in" if verdict(*status) == verdict(*_status(study)) else "unlike in"
+        agrees = "agrees" if verdict(*status) == verdict(*_status(study)) else "finds instead"
         sentences.append(
-            f"In {name}, {f'{agrees} the base run, ' * study.converged}the stock is {verdict(*status)}: {symbols.ssb}/MSST is {ratio(status[0])} "
-            f"and F/MFMT is {ratio(status[1])}. Its {symbols.msy} is {study.amount('msy', run)}, against "
-            f"{study.amount('msy')} in the base run."
+            f"The run {name} {agrees if study.converged else 'finds'} that the stock is {verdict(*status)}: "
+            f"{symbols.ssb}/MSST is {ratio(status[0])} and F/MFMT is {ratio(status[1])}. Its {symbols.msy} is "
+            f"{study.amount('msy', run)}, against {study.amount('msy')} in the base run."
         )
     return " ".join(sentences)
 
@@ -151,7 +151,7 @@ def challenges(study: Study) -> list[str]:
         )
     if models:
         found.append(f"**Other models** (@sec-models). {second_models(study)}")
-    if reversed_ := _reversals(study, _of_indices(study), "Without {}"):
+    if reversed_ := _reversals(study, _of_indices(study), "Without the index {}"):
         found.append(" ".join(["**Reliance on one index** (@sec-left-out).", *reversed_]))
     return found
 

@@ -45,7 +45,9 @@
   show figure: set block(spacing: 18pt)
   show figure.caption: set block(spacing: 0pt)
   let picture = align(center, image(path, alt: alt, width: width))
-  exhibit(id, number, image, short, caption, picture, placement: placement)
+  let whole = exhibit(id, number, image, short, caption, picture)
+  // With the figure inside the float, links and the list of figures give the page on which it lands.
+  if placement == none { whole } else { place(placement, float: true, block(width: 100%, whole)) }
 }
 
 #let column-label(name, unit) = {
@@ -113,7 +115,7 @@
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
-      inset: (x: 0.4em, y: if lines > 30 { 0.3em } else { 0.4em }),
+      inset: (x: 0.4em, y: if lines > 24 { 0.3em } else { 0.4em }),
       stroke: none,
       fill: (_, y) => if calc.odd(y - depth) { stripe },
       table.header(table.hline(stroke: 0.9pt + navy), ..head-cells(head, continued), table.hline(stroke: 0.5pt + navy)),

@@ -75,6 +75,9 @@
   for (name, kind) in (Tables: table, Figures: image) {
     let listed = figure.where(kind: kind, outlined: true)
     context if query(listed) != () {
+      // The title must not be left alone at the foot of a page.
+      block(breakable: false, height: 110pt, spacing: 0pt)
+      v(-110pt)
       title[List of #lower(name)]
       outline(title: none, target: listed, indent: 0pt)
     }

@@ -181,7 +181,7 @@ def tested_name(study: Study, kind: str, source: str, run: str = BASE) -> str:
     if not source:
         return lower(name_of(study, kind, run)) if kind else ""
     measure = kind.partition("_")[0]
-    return f"{component_name(study, kind, source, run)}, {'index' if measure == 'index' else f'mean {measure}'}"
+    return f"{component_name(study, kind, source, run)} {'index' if measure == 'index' else f'mean {measure}'}"
 
 
 def setting_name(key: str, about: Any) -> str:

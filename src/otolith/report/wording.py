@@ -5,6 +5,7 @@ Every string in the content layer is Markdown. What a user typed is escaped wher
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -109,6 +110,6 @@ def course(series: pd.Series, unit: str = "") -> str:
     top, bottom, last = series.idxmax(), series.idxmin(), series.index[-1]
     if top == bottom:
         return f"stood at {amount(series.iloc[-1], unit)} in {span(series.index)}"
-    extremes = sorted([(top, "peaked at"), (bottom, "reached a low of")])
+    extremes: list[tuple[Any, str]] = sorted([(top, "peaked at"), (bottom, "reached a low of")])
     parts = [f"{verb} {amount(series[year], unit)} in {year}" for year, verb in extremes]
     return listing(parts if last in (top, bottom) else [*parts, f"stood at {amount(series.iloc[-1], unit)} in {last}"])

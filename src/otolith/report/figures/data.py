@@ -1,6 +1,7 @@
 """Figures of the data."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ AGE = "Age (years)"
 
 @block
 def coverage_figure(study: Study) -> Iterator[Plot]:
-    series = [
+    series: list[tuple[str, str, str, Any, Any]] = [
         (kind, kind, name, rows[rows["value"].notna()]["year"], [])
         for (kind, name), rows in groups(study.table("data_series"), "kind", "source")
         if kind != "releases"

@@ -54,7 +54,7 @@ def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[st
         axes.set_ylim(len(panel.rows) - 0.4, -0.6)
     _name_levels(axes, panel)
     axes.set_xlabel(lettering(panel.x, int(_CHARACTERS_PER_INCH * width)))
-    axes.set_ylabel(lettering(panel.y, int(_CHARACTERS_PER_INCH * (height - 0.2))))
+    axes.set_ylabel(lettering(panel.y, int(_CHARACTERS_PER_INCH * height)))
     axes.set_title(lettering(panel.title, int(12 * (width - 0.5))), y=1)
     legend = {label: handle for label, handle in handles if label and handle is not None}
     if not (panel.own_legend and legend):
@@ -75,11 +75,15 @@ def draw(folder: Path, plot: Plot) -> Path:
     rows, width = -(-len(plot.panels) // columns), WIDTH * plot.width
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Attempting to set identical")
-        figure, legend = Figure((width, rows * plot.height), layout="constrained"), {}
+        figure: Any = Figure((width, rows * plot.height), layout="constrained")
+        legend: dict[str, Any] = {}
         grid = figure.add_gridspec(rows, columns)
         for position, panel in enumerate(plot.panels):
             axes = figure.add_subplot(grid[divmod(position, columns)])
             legend |= _draw_panel(axes, panel, width / columns, plot.height)
+            below = plot.panels[position + columns :][:1]
+            if below and below[0].x == panel.x and not panel.own_legend:
+                axes.set_xlabel("")
         if legend:
             names = [lettering(name, 46) for name in legend]
             longest = max(len(line) for name in names for line in name.splitlines())

@@ -14,6 +14,8 @@ from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
 from otolith.report.study import BASE, Study, by, groups
 
+_EXACT = 1e-9
+
 
 def _panels(study: Study, run: str, rows: pd.DataFrame) -> list[Panel]:
     first = rows.iloc[0]
@@ -36,8 +38,8 @@ def _panels(study: Study, run: str, rows: pd.DataFrame) -> list[Panel]:
 
 def series_fits(study: Study, run: str, kind: str, name: str, subject: str) -> Iterator[Plot]:
     table = study.table("series_fits", run, kind=kind)
-    if table.empty or table["residual"].isna().all():
-        return
+    if table.empty or not (table["residual"].abs() > _EXACT).any():
+        return  # catches that were solved for, rather than fitted, have nothing to show
     worst = table.iloc[int(np.nanargmax(table["residual"].abs()))]
     given = study.fits[run].origin == "given"
     opening = f"Observed {subject} and the values that the given estimates imply" if given else f"Fit to {subject}"
@@ -49,7 +51,7 @@ def series_fits(study: Study, run: str, kind: str, name: str, subject: str) -> I
         f"The largest log residual is {fixed(worst['residual'], 2, [0])}, for "
         f"{study.source(kind, worst['source'], run)} in {worst['year']}.",
         [panel for _, rows in groups(table, "source", "quantity") for panel in _panels(study, run, rows)],
-        height=1.4,
+        height=1.24,
     ).paged()
 
 

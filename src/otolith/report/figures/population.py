@@ -44,9 +44,7 @@ def selectivity_figure(study: Study) -> Iterator[Plot]:
     ]
     panels += [Panel("Selectivity", lines, AGE, "All fleets, for benchmarks", own_legend=True)] if lines else []
     caption = "Selectivity at age. Where it changes within a period, the colored line is the period's last year."
-    yield from Plot(
-        "fig-selectivity", caption, " ".join(findings), panels, 4 if len(panels) in (7, 8, 10, 11, 12) else 3, 1.9
-    ).paged()
+    yield from Plot("fig-selectivity", caption, " ".join(findings), panels, 3, 1.8).paged()
 
 
 @block

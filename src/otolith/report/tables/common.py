@@ -29,12 +29,12 @@ def row(cells: Iterable[str | Cell], group: str = "", emphasis: Emphasis | None 
 def table(
     name: str,
     caption: str,
-    columns: Sequence[str | Column],
+    columns: Sequence[Any],
     rows: Iterable[Any],
     notes: Iterable[str] = (),
     stub: int = 1,
 ) -> Table:
-    """A row is a `Row` or its cells. Empty notes are dropped."""
+    """A column is a `Column` or its label, and a row is a `Row` or its cells. Empty notes are dropped."""
     return Table(
         name,
         Markdown(caption),

@@ -14,7 +14,6 @@ from otolith.report.tables.common import Filled, column, grid, row, table, text_
 from otolith.report.wording import capital
 
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
-_NOT_OBSERVED = "A dash means not observed."
 
 
 @block
@@ -57,6 +56,11 @@ def _series_columns(study: Study, kind: str, run: str = BASE, sources: list[str]
     return filled
 
 
+def _observations(name: str, caption: str, filled: list[Filled]) -> Table:
+    gaps = len({tuple(cells.index) for _, cells in filled}) > 1
+    return grid(name, caption + " A dash means not observed." * gaps, "Year", filled)
+
+
 def _observed(series: pd.DataFrame) -> pd.DataFrame:
     return series.dropna(subset="value") if len(series) else series
 
@@ -64,7 +68,7 @@ def _observed(series: pd.DataFrame) -> pd.DataFrame:
 @block
 def landings_table(study: Study) -> Iterator[Table]:
     if filled := _series_columns(study, "landings"):
-        yield grid("tbl-landings", "Reported landings by fleet, with their CVs.", "Year", filled, [_NOT_OBSERVED])
+        yield _observations("tbl-landings", "Reported landings by fleet.", filled)
 
 
 @block
@@ -81,7 +85,7 @@ def discards_table(study: Study) -> Iterator[Table]:
 @block
 def index_table(study: Study) -> Iterator[Table]:
     if filled := _series_columns(study, "index"):
-        yield grid("tbl-indices", "Indices of abundance, with their CVs.", "Year", filled, [_NOT_OBSERVED])
+        yield _observations("tbl-indices", "Indices of abundance.", filled)
 
 
 @block
@@ -125,7 +129,7 @@ def _further(name: str, about: DataTable, data: pd.DataFrame) -> Table:
 
     whole = bool((data[about.value].dropna() % 1 == 0).all())
     decimals = 0 if whole else max(len(exact(value).partition(".")[2]) for value in data[about.value].dropna())
-    data = data.assign(_row=list(zip(*(data[key] for key in about.rows), strict=True)))
+    data = data.assign(_row=data[list(about.rows)].apply(tuple, axis=1))
     parts = groups(data, *about.across) if about.across else [(about.value, data)]
     keys = [key if isinstance(key, tuple) else ("", key) for key, _ in parts]
     cells = [dict(zip(part["_row"], part[about.value], strict=True)) for _, part in parts]

@@ -17,7 +17,7 @@ from otolith.report.values.refits import fault_of
 from otolith.report.wording import capital
 
 _GROUPS = {
-    "mohns_rho": "Retrospective pattern: Mohn's rho",
+    "mohns_rho": "Retrospective pattern: Mohn’s rho",
     "runs_test": "Trends in residuals: p-value of the runs test",
     "sdnr": "Size of residuals: SDNR",
     "mase": "Hindcast: MASE",

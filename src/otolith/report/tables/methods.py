@@ -103,7 +103,7 @@ def likelihood_table(study: Study) -> Iterator[Table]:
         name, value = component_name(study, term.component, term.source), f"{term.value:z,.2f}".replace("-", "−")
         rows.append(row([name, *cells, value], component_group(term.component, term.source)))
     total = f"{study.fits['base'].objective:,.2f}".replace("-", "−")
-    rows.append(row(["Objective", "", "", "", total], "Total", "bold"))
+    rows.append(row(["Objective", "", "", "", total], emphasis="bold"))
     yield table(
         "tbl-likelihood",
         "The terms of the objective, their weights and their values at the estimates. Values include the weights and "

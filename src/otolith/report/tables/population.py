@@ -51,7 +51,7 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         for years, curve in periods.items()
     ]
     caption = "Selectivity at age, in the last year of each period."
-    if len(filled) > len(ages) > 0:
+    if 2 * len(filled) > len(ages) > 0:
         rows = (row([heading.label, *cells], heading.spanner) for heading, cells in filled)
         yield table("tbl-selectivity", caption, ["Years", *(column(age, spanner="Age") for age in ages)], rows)
     elif filled:

@@ -30,8 +30,7 @@ def provenance(study: Study) -> Iterator[Table]:
     rows = [
         row([escape(name), escape(value)], group) for group, items in sections.items() for name, value in items.items()
     ]
-    note = f"Hashes are cut to {_HASH_DIGITS} digits. The file manifest.json, among the results, has them in full."
-    yield table("tbl-provenance", "Provenance of this report.", ["Item", text_column("Value")], rows, [note])
+    yield table("tbl-provenance", "Provenance of this report.", ["Item", text_column("Value")], rows)
 
 
 def _run_name(study: Study, run: str) -> str:

@@ -7,10 +7,21 @@ import pandas as pd
 from otolith.report.document import Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of, target_name
-from otolith.report.rounding import MISSING, apart, chance, decimals_for, exact, fixed, ratio, significant, steady
+from otolith.report.rounding import (
+    MISSING,
+    apart,
+    chance,
+    decimals_for,
+    exact,
+    fixed,
+    percent,
+    ratio,
+    significant,
+    steady,
+)
 from otolith.report.study import BASE, Study, by, groups, records
-from otolith.report.tables.common import column, formatted, row, table, text_column
-from otolith.report.wording import capital, heading_unit
+from otolith.report.tables.common import column, formatted, grid, row, table, text_column
+from otolith.report.wording import capital, heading_unit, share_of
 
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
@@ -29,6 +40,12 @@ def like(study: Study, quantity: str, *values: float) -> str:
     """A value or a range, with the decimals of the estimate."""
     decimals = decimals_for(study.value(quantity), 3)
     return "–".join(ratio(each) if quantity.endswith("_status") else fixed(each, decimals, [0]) for each in values)
+
+
+def share_of_runs(probability: float, runs: int) -> str:
+    """A count, since a few runs cannot support a claim such as "more than 99%"."""
+    count = round(probability * runs)
+    return share_of(count, runs, "run") + f" ({percent(probability, 0, 0.5, 1)})" * (0 < count < runs)
 
 
 def _dated(study: Study, quantity: str) -> str:
@@ -145,15 +162,12 @@ def probability_table(study: Study) -> Iterator[Table]:
         "p_below_ssb_msy": f"{study.symbols.ssb} below {study.symbols.ssb_msy}",
         "p_overfishing": "Overfishing: F above the MFMT",
     }
-    labels = {"delta": "From standard errors", "ensemble": "From the ensemble"}
-    kinds = {
-        labels.get(kind, capital(kind)): rows.set_index("quantity")["value"]
-        for kind, rows in groups(study.table("probabilities"), "kind")
-        if kind != "ensemble" or study.kept > 1
-    }
-    if kinds and study.converged:
-        rows = (
-            [label, *(chance(each.get(name, float("nan"))) for each in kinds.values())]
-            for name, label in events.items()
-        )
-        yield table("tbl-probabilities", "The probability of each status.", ["Status", *kinds], rows)
+    filled = []
+    for kind, rows in groups(study.table("probabilities"), "kind"):
+        chances = rows.set_index("quantity")["value"].rename(events)
+        if kind != "ensemble":
+            filled.append((column("From standard errors"), chances.map(chance)))
+        elif study.kept > 1:
+            filled.append((column("In the ensemble"), chances.map(lambda each: share_of_runs(each, study.kept))))
+    if filled and study.converged:
+        yield grid("tbl-probabilities", "The probability of each status.", "Status", filled)

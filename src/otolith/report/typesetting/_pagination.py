@@ -37,20 +37,23 @@ def _turn(paged: list[Node], table: Node) -> None:
 
 
 def _float_figures(blocks: list[Node]) -> None:
-    """A figure floats when enough prose follows it directly to fill the room that the figure may leave.
+    """A figure floats when enough of its section follows to fill the room that the figure may leave.
 
-    It floats only down, and never past a heading or into a table, so that exhibits stay in order and in their section.
+    It floats only down, and waiting figures are flushed at each heading, so figures stay in order and near their text.
     """
     waiting = False
     for index, block in enumerate(blocks):
-        if block["t"] in ("Header", "Chart"):
-            floats = block["t"] == "Chart" and bool(block["number"]) and _prose_follows(blocks, index)
-            block["flush"], waiting = waiting, floats
-            if floats:
-                block["placement"] = "bottom"
+        if block["t"] not in ("Header", "Chart"):
+            continue
+        before = blocks[index - 1] if index else block
+        anchored = before["t"] == "Header" or (before["t"] == "Chart" and not before.get("placement"))
+        floats = block["t"] == "Chart" and bool(block["number"]) and not anchored and _filler_follows(blocks[index:])
+        block["flush"], waiting = waiting and not floats, floats
+        if floats:
+            block["placement"] = "bottom"
 
 
-def _prose_follows(blocks: list[Node], start: int) -> bool:
-    prose = list(takewhile(lambda block: block["t"] in ("Para", "BulletList", "OrderedList"), blocks[start + 1 :]))
-    before_table = any(block["t"] == "DataTable" for block in blocks[start + 1 + len(prose) :][:1])
-    return blocks[start - 1]["t"] != "Header" and len(plain(prose)) >= _FILLER and not before_table
+def _filler_follows(blocks: list[Node]) -> bool:
+    section = takewhile(lambda block: block["t"] not in ("Header", "Landscape", "PageBreak"), blocks)
+    sizes = {"Chart": 0, "DataTable": _FILLER}
+    return sum(sizes[block["t"]] if block["t"] in sizes else len(plain(block)) for block in section) >= _FILLER

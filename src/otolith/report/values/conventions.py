@@ -23,7 +23,8 @@ def _zero_catches(study: Study) -> str:
     fits = study.table("series_fits", fitted=True, observed=0)
     zeros = [f"{study.source(*source)} in {spans(rows['year'])}" for source, rows in groups(fits, "kind", "source")]
     return bool(zeros) * (
-        f"A catch of zero ({listing(zeros)}) is fitted like any other value, rather than meaning no fishing. On the log "
+        f"A catch of zero ({listing(zeros)}) is fitted like any other value, rather than meaning no "
+        "fishing. On the log "
         "scale one zero can outweigh much of the other data."
     )
 
@@ -42,7 +43,8 @@ CONVENTIONS = (
         lambda each: each.benchmarks.f_measure == "summed",
         lambda study: (
             "A year's F is the sum of the full F of every fleet and its discards. The benchmarks refer to the most "
-            "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages."
+            "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages. "
+            "A projection at recent F inherits that excess."
         ),
         of_fitting=False,
     ),

@@ -99,7 +99,8 @@ def compositions(study: Study) -> Wording:
             samples[samples["first_year"] < samples["year"]], "by", "kind", "source"
         ):
             notes.append(
-                f"For {study.source(kind, name)}, the {measure} sample labeled {spans(rows['year'])} combines several years."
+                f"For {study.source(kind, name)}, the {measure} sample labeled "
+                f"{spans(rows['year'])} combines several years."
             )
     yield "compositions.notes", " ".join(notes)
 

@@ -30,9 +30,11 @@ def check_value(check: Any) -> str:
     limits = [limit for limit in (check.lower, check.upper) if not pd.isna(limit)]
     if check.check == "hessian":
         return "yes" if check.value else "no"
+    if check.check == "runs_test" and check.value < 0.005:
+        return "<0.01"
     if check.check in ("bounds", "restarts"):
         return f"{check.value:.0f}" + f" of {check.count:.0f}" * (check.check == "restarts")
-    return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits or [0])
+    return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits)
 
 
 def dropping_reason(study: Study, reason: str) -> str:
@@ -54,11 +56,11 @@ def _named(study: Study, checks: list[Any]) -> str:
 
 def rho(study: Study) -> str:
     if not (checks := _checks(study, "mohns_rho")):
-        return "No retrospective refit converged, so there is no Mohn's rho."
+        return "No retrospective refit converged, so there is no Mohn’s rho."
     values = listing(f"{check_value(each)} for {tested_name(study, each.kind, '')}" for each in checks)
     accepted = f"the accepted range of {exact(checks[0].lower)} to {exact(checks[0].upper)}"
     outside = [tested_name(study, each.kind, "") for each in checks if failed(each)]
-    text = f"Mohn's rho, over {counted(checks[0].count, 'refit')}, is {values}. "
+    text = f"Mohn’s rho, over {counted(checks[0].count, 'refit')}, is {values}. "
     text += f"It lies outside {accepted} for {listing(outside)}." if outside else f"Each lies within {accepted}."
     return text + _drift(study)
 
@@ -76,7 +78,8 @@ def hindcasts(study: Study) -> str:
     checks = _checks(study, "mase")
     return (
         " ".join(
-            f"For {quoted(study.source('index', each.source))}, the MASE over {counted(each.count, 'year')} is {check_value(each)}: "
+            f"For {quoted(study.source('index', each.source))}, the MASE over "
+            f"{counted(each.count, 'year')} is {check_value(each)}: "
             f"the model predicts {'better' if each.value < 1 else 'no better'} than repeating the last observation."
             for each in checks
         )
@@ -87,7 +90,10 @@ def hindcasts(study: Study) -> str:
 def _runs_tests(study: Study) -> str:
     if not (checks := _checks(study, "runs_test")):
         return ""
-    text = f"The runs test is passed by {share_of(sum(not failed(each) for each in checks), len(checks), 'series', 'series')} tested."
+    text = (
+        "The runs test is passed by "
+        f"{share_of(sum(not failed(each) for each in checks), len(checks), 'series', 'series')} tested."
+    )
     trending = list(filter(failed, checks))
     text += f" It fails for {_named(study, trending)}, where residuals of one sign come in runs." * bool(trending)
     return text + " With fewer than ten years, as in some of these, the test has little power." * any(
@@ -101,12 +107,17 @@ def _sdnrs(study: Study) -> str:
     low, high = (pick(checks, key=lambda each: each.value) for pick in (min, max))
     if low is high:
         return f"The SDNR is {check_value(low)}."
-    wide = share_of(sum(each.value > _OVERDISPERSED for each in checks), len(checks), "series", "series")
-    return f"The SDNR ranges from {check_value(low)} to {check_value(high)}, and exceeds {_OVERDISPERSED} in {wide}."
+    wide = sum(each.value > _OVERDISPERSED for each in checks)
+    excess = f", and exceeds {_OVERDISPERSED} in {share_of(wide, len(checks), 'series', 'series')}" * bool(wide)
+    return f"The SDNR ranges from {check_value(low)} to {check_value(high)}{excess}."
 
 
 def _overdispersed(study: Study) -> bool:
     return study.aged and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
+
+
+def _small(share: float) -> str:
+    return "less than 0.1%" if share < 0.001 else percent(share, 0)
 
 
 def _on_bounds(study: Study) -> str:
@@ -125,10 +136,11 @@ def _failures(study: Study) -> Iterator[str]:
         yield {
             "gradient": "the search did not reach a minimum",
             "hessian": "the Hessian is not positive definite, so there are no standard errors",
-            "bounds": f"{counted(checks[0].value if name == 'bounds' else 0, 'parameter is', 'parameters are')} on a bound",
+            "bounds": f"{counted(checks[0].value, 'parameter is', 'parameters are')} on a bound",
             "restarts": "no restart confirmed the best fit",
-            "mohns_rho": f"Mohn's rho shows a retrospective pattern in {_named(study, checks)}",
-            "runs_test": f"residuals show trends in {counted(len(checks), 'series', 'series')}",
+            "mohns_rho": f"Mohn’s rho shows a retrospective pattern in {_named(study, checks)}",
+            "runs_test": "residuals show trends for "
+            + listing(tested_name(study, each.kind, each.source) for each in checks),
             "mase": "hindcasts miss their limit for "
             + listing(f"{quoted(study.source('index', each.source))} (MASE {check_value(each)})" for each in checks),
         }.get(name, f"{escape(name)} fails")
@@ -144,6 +156,12 @@ def _score(study: Study) -> str:
 @block
 def cautions(study: Study) -> Iterator[Prose]:
     items = [f"**Diagnostics** (@tbl-scorecard). {score}{_drift(study)}"] if (score := _score(study)) else []
+    if study.given:
+        items.append(
+            "**No measure of uncertainty is available** for given estimates, and the checks that "
+            "need a refit could not "
+            "be made. Status is uncertain all the same, above all where a ratio is near 1."
+        )
     if _overdispersed(study) and study.interval_name:
         items.append(
             "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
@@ -158,7 +176,10 @@ def cautions(study: Study) -> Iterator[Prose]:
 @block
 def unconverged(study: Study) -> Iterator[Notice]:
     if not study.converged:
-        text = "The numbers here are where the search stopped. They are shown to help find the cause, and determine no status."
+        text = (
+            "The numbers here are where the search stopped. They are shown to help find the cause, and "
+            "determine no status."
+        )
         yield Notice(Markdown(text), "The base model did not converge", "warning")
 
 
@@ -183,6 +204,7 @@ def diagnostics(study: Study) -> Wording:
     yield "peels.count", counted(len(study.table("peels")), "year")
     if not study.given:
         yield "gradient", significant(fit.max_gradient, 2, [study.settings.estimation.gradient_limit])
+        yield "convergence.message", escape(fit.message)
         yield "bounds.finding", _on_bounds(study)
         yield "hessian_positive", fit.hessian_positive in (True,)
         yield "hessian_failed", fit.hessian_positive in (False,)
@@ -193,10 +215,10 @@ def diagnostics(study: Study) -> Wording:
     for kind in ("landings", "discards", "index"):
         fits = study.table("series_fits", kind=kind)
         if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
-            worst = fits.loc[misses.idxmax()]
+            worst = fits.loc[misses.index].iloc[int(misses.argmax())]
             yield (
                 f"fit.{kind}",
-                f"a median of {percent(misses.median(), 0)} and by at most {percent(misses.max(), 0)} "
+                f"a median of {_small(misses.median())} and by at most {_small(misses.max())} "
                 f"({study.source(kind, str(worst['source']))}, {worst['year']})",
             )
 

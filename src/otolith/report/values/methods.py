@@ -216,7 +216,10 @@ def catch_at_age(study: Study) -> Wording:
         yield "growth.treatment", {0: "fixed", 3: "estimated within the model"}.get(len(free), "in part estimated")
         yield "growth.time", exact(growth.time_of_year)
         cv = "a CV for each age" if growth.cv_by_age else f"one CV for all ages, {_treatment(study, 'length_cv')}"
-        smooth = f", and squared differences between successive CVs are penalized with a weight of {exact(growth.cv_smoothness)}"
+        smooth = (
+            ", and squared differences between successive CVs are penalized with a weight of "
+            f"{exact(growth.cv_smoothness)}"
+        )
         yield "growth.cv", cv + smooth * bool(growth.cv_by_age and growth.cv_smoothness)
     relation = biology.length_weight if study.table("data_life_history", quantity="mean_weight").empty else None
     yield "length_weight", bool(relation)

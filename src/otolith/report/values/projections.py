@@ -9,6 +9,7 @@ import pandas as pd
 from otolith.inputs.settings.advice import Projections, Rule, Schedule
 from otolith.report.document import Prose
 from otolith.report.exhibits import Wording, block, words
+from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import Study, by, groups, label_of, records
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span, with_unit
@@ -51,12 +52,9 @@ class Forecast:
         if not isinstance(rule.f, str):
             return f"{share}an F of {exact(rule.f)} per year" if rule.f else "no fishing"
         window = self.study.window(self.options.current_f_years or self.study.settings.benchmarks.current_f_years)
-        named = {
-            "current": f"the F of {window} ({amount(self.basis.f_current, 'per year')})",
-            "msy": f"{self.study.symbols.f_msy} ({self.study.amount('f_msy')})",
-            "oy": f"F~OY~ ({self.study.amount('f_oy')})",
-        }
-        return share + named[rule.f]
+        name = {"current": f"the F of {window}", "msy": self.study.symbols.f_msy, "oy": "F~OY~"}[rule.f]
+        f = self.basis.f_current if rule.f == "current" else self.study.value(f"f_{rule.f}")
+        return f"{share}{name} ({'giving an F of ' * bool(share)}{amount(rule.fraction * f, 'per year')})"
 
     @property
     def _digits(self) -> int:
@@ -80,6 +78,11 @@ class Forecast:
         if scenario.recruitment_years and self.study.aged:
             years = self.study.window(scenario.recruitment_years)
             text += f" Recruitment stays around its geometric mean of {years}, and the benchmarks are unchanged."
+            if self.random and self.basis.recruitment_sd > 0:
+                text += (
+                    " That level is the replicates’ median, so on average they get more recruits than "
+                    "the deterministic run."
+                )
         return text
 
     def flag(self, row: Any) -> str:
@@ -102,7 +105,7 @@ class Forecast:
                 f"{stock} reaches {self.target} in {row.rebuilt_year:.0f}{late}, and is {final} that level in {year}."
             )
         if self.random:
-            text = f"In the deterministic projection, {text[0].lower()}{text[1:]}"
+            text = f"In the deterministic projection, {lower(text)}"
             text += (
                 f" The probability that it is at or above the target in {year} is {chance(row.p_rebuilt, self.needed)}."
             )
@@ -114,7 +117,10 @@ class Forecast:
             )
         if row.p_capped > 0:
             where = f"In {percent(row.p_capped, 0, 1)} of replicates the" if self.random else "The"
-            text += f" **{where} landings cannot be taken in full**, because F reaches its cap of {exact(self.options.max_f)}."
+            text += (
+                f" **{where} landings cannot be taken in full**, because F reaches its cap of "
+                f"{exact(self.options.max_f)}."
+            )
         return text
 
     @property
@@ -158,19 +164,19 @@ class Forecast:
         elif self.study.aged and self.basis.recruitment_sd > 0:
             basis = "counting future recruitment as the only uncertainty, so the buffer is too small"
         else:
-            basis = "but no uncertainty was estimated, so it has no buffer"
+            basis = "in principle; **the projections include no uncertainty, so it has no buffer**"
         return (
             rf"The ABC has a {exact(100 * p_star)}% probability (P\*) of overfishing, {basis}. The OFL is the median "
-            f"landings at the MFMT if the earlier ABCs are taken. The last two rows are deterministic, with F held in every year.{interim}"
+            "landings at the MFMT if the earlier ABCs are taken. The last two rows are "
+            f"deterministic, with F held in every year.{interim}"
         )
 
 
 @block
 def scenario_findings(study: Study) -> Iterator[Prose]:
     """For the summary: the warnings that a row of its table cannot hold."""
-    if forecast := Forecast.of(study):
-        if flagged := [each for each in forecast.scenarios if forecast.flag(each)]:
-            yield Prose(bullets(f"{forecast.label(each.run)}. {forecast.outcome(each)}" for each in flagged))
+    if (forecast := Forecast.of(study)) and (flagged := list(filter(forecast.flag, forecast.scenarios))):
+        yield Prose(bullets(f"{quoted(forecast.label(each.run))}: {lower(forecast.outcome(each))}" for each in flagged))
 
 
 @words

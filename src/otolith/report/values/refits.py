@@ -68,7 +68,7 @@ def _agreement(study: Study, statuses: Statuses, total: int, noun: str, plural: 
     unusable = total - len(statuses)
     lost = f"{capital(share_of(unusable, total, noun, plural))} did not converge or had no benchmarks." * bool(unusable)
     if not statuses:
-        return lost
+        return f"No {noun} converged with benchmarks."
     same = sum(verdict(*status) == verdict(*_status(study)) for status in statuses.values())
     share = share_of(
         same, len(statuses), "usable " * bool(unusable) + noun, plural and "usable " * bool(unusable) + plural
@@ -98,7 +98,8 @@ def second_models(study: Study) -> str:
         name, symbols, status = quoted(study.run_label(run)), study.symbols_of(run), _status(study, run)
         if fault := study.fault(run):
             sentences.append(
-                f"{name} {'did not converge' if fault == 'not converged' else 'has no benchmarks'}, so it gives no status."
+                f"{name} {'did not converge' if fault == 'not converged' else 'has no benchmarks'}, "
+                "so it gives no status."
             )
             continue
         agrees = "agrees" if verdict(*status) == verdict(*_status(study)) else "finds instead"
@@ -117,7 +118,7 @@ def profiles(study: Study) -> str:
         if (good := points[points["converged"]]).empty:
             sentences.append(f"No refit of the profile {label} converged.")
             continue
-        best = good.loc[good["objective"].idxmin()]
+        best = good.sort_values("objective").iloc[0]
         edge = ", at the edge of the values tried" * bool(best["at"] in (good["at"].min(), good["at"].max()))
         gain = study.fits[BASE].objective - best["objective"]
         better = f", where it is {fixed(gain, 1, [0])} below that of the base run" * bool(gain > _BETTER_FIT)

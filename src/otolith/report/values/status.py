@@ -8,7 +8,7 @@ from otolith.report.exhibits import Wording, words
 from otolith.report.front import MODELS
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, groups
-from otolith.report.tables.status import like, shown
+from otolith.report.tables.status import like, share_of_runs, shown
 from otolith.report.wording import amount, capital, change, course, heading_unit, span, with_unit
 
 _RECENT = 5  # years
@@ -24,8 +24,8 @@ def verdict(msst_status: float, f_status: float) -> str:
 
 
 def at_time(fraction: float, year: object = "the year") -> str:
-    if named := {0: "start", 0.5: "middle", 1: "end"}.get(fraction):
-        return f"at the {named} of {year}"
+    if named := {0: "at the start", 0.5: "in the middle", 1: "at the end"}.get(fraction):
+        return f"{named} of {year}"
     return f"{percent(fraction, 0, 1)} of the way through {year}"
 
 
@@ -92,15 +92,6 @@ def estimates(study: Study) -> Wording:
                 )
 
 
-def _likelihood_of(study: Study, quantity: str) -> str:
-    probability = study.probability(quantity)
-    if study.kept > 1:
-        count = round(probability * study.kept)
-        runs = {0: "none of", study.kept: "all of"}.get(count, f"{count:,} of")
-        return f"{chance(probability)} ({runs} the {study.kept:,} ensemble runs)"
-    return chance(probability)
-
-
 def _history(study: Study) -> str:
     """How often the limits were breached in the years with data."""
     parts = []
@@ -114,7 +105,7 @@ def _history(study: Study) -> str:
     ):
         years, of = series.index[breached(series)], f"the {len(series)} years from {series.index[0]}"  # type: ignore[no-untyped-call]
         if len(years) in (0, len(series)):
-            parts.append(f"{phrase} in {'all' if len(years) else 'none'} of {of}.")
+            parts.append(f"{phrase} in {'every one' if len(years) else 'none'} of {of}.")
         elif len(years) == years[-1] - years[0] + 1:
             parts.append(f"{phrase} in {span(years)}.")
         else:
@@ -147,7 +138,7 @@ def status(study: Study) -> Wording:
     yield "probabilities", study.converged and all(map(math.isfinite, known.values()))
     for name in filter(lambda name: math.isfinite(known[name]), known):
         yield name, chance(known[name])
-        yield f"{name}.counted", _likelihood_of(study, name)
+        yield f"{name}.counted", share_of_runs(known[name], study.kept) if study.kept > 1 else chance(known[name])
     disagree = (known["p_overfished"] > 0.5) != (value("msst_status") < 1) or (known["p_overfishing"] > 0.5) != (
         value("f_status") > 1
     )

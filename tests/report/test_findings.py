@@ -1,0 +1,73 @@
+import pytest
+from report.stock import FLEET, report_text, undrawn
+
+
+@pytest.mark.parametrize(
+    ("ssb", "f", "verdict"),
+    [
+        (600, 0.3, "overfished, and overfishing is occurring"),
+        (600, 0.1, "overfished, but overfishing is not occurring"),
+        (1200, 0.3, "not overfished, but overfishing is occurring"),
+        (1200, 0.1, "not overfished, and overfishing is not occurring"),
+        (750, 0.2, "not overfished, and overfishing is not occurring"),
+    ],
+)
+def test_each_quadrant_has_its_own_verdict(tmp_path, ssb, f, verdict):
+    document = undrawn(tmp_path, ssb=ssb, f=f)
+    assert document.values["status.verdict"] == verdict
+    assert (document.conditions["overfished"], document.conditions["overfishing"]) == (ssb < 750, f > 0.2)
+
+
+def test_a_stock_just_past_its_limits_does_not_look_as_if_it_were_on_them(tmp_path):
+    text = report_text(tmp_path, ssb=749.8, f=0.20004)
+    assert "749.8 mt, is 0.9997 times the MSST of 750.0 mt" in text
+    assert "0.20004 per year, is 1.0002 times the MFMT of 0.20000 per year" in text
+
+
+def test_the_chapters_leave_out_what_has_nothing_behind_it(tmp_path):
+    text = report_text(tmp_path, ssb=900)
+    assert "Although not overfished, the stock is below BMSY." in text
+    assert "Overfishing is occurring when current F exceeds the MFMT" in text
+    assert FLEET in text
+    for absent in ("all_boats", "low_m", "Projections", "pawning stock (", "ensemble", "Discards", " .", " ,"):
+        assert absent not in text
+
+
+def test_an_unconverged_fit_gives_no_status(tmp_path):
+    text = report_text(tmp_path, converged=False, projected=[700, 900, 1100])
+    assert text.index("did not converge") < text.index("This report assesses")
+    summary = text[text.index("This report assesses") : text.index("The data cover")]
+    assert "not determined" in summary
+    assert "he stock is overfished, but" not in summary
+    assert "the overfishing limit (OFL) is" not in summary
+
+
+def test_a_sensitivity_run_that_reverses_a_finding_is_named(tmp_path):
+    finding = undrawn(tmp_path, other=(800, 0.1, True)).values["sensitivities.finding"]
+    assert "hold in no sensitivity run" in finding
+    assert "In “Lower M”, the stock is not overfished" in finding
+
+
+def test_an_unconverged_sensitivity_run_shows_no_numbers(tmp_path):
+    document = undrawn(tmp_path, other=(800, 0.1, False))
+    label, *cells = document.blocks["sensitivity_table"][0].body[1].cells
+    assert (label, set(cells)) == ("Lower M (not converged)", {"–"})
+    assert not document.blocks["sensitivity_figure"]
+    assert "runs.low_m.f_status" not in document.values
+
+
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [
+        ({"projected": [700, 1010, 1100]}, "reaches B~MSY~ in 2012, and is 1.10 times"),
+        ({"projected": [700, 900, 999]}, "does not reach B~MSY~ by 2013, and is 0.999 times"),
+        ({"projected": [1100, 1000, 900]}, "starts at or above B~MSY~, and is 0.90 times"),
+        ({"projected": [700, 800, 900], "outcome": "unreachable"}, "cannot be met in time"),
+        ({"projected": [700, 300, 100], "capped": 1.0}, "cannot be taken in full"),
+    ],
+)
+def test_scenario_outcomes(tmp_path, options, told):
+    document = undrawn(tmp_path, **options)
+    assert told in document.values["scenarios.plan.outcome"]
+    assert ("under the only scenario" in document.values["scenarios.finding"]) == (options["projected"][-1] >= 1000)
+    assert bool(document.blocks["scenario_findings"]) == (len(options) > 1)

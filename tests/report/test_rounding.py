@@ -1,0 +1,83 @@
+import math
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from otolith.report import rounding, wording
+from otolith.report.document import escape
+from otolith.report.figures.style import lettering
+
+
+@pytest.mark.parametrize(
+    ("value", "printed"),
+    [(0.661, "0.66"), (0.9962, "0.996"), (1.0004, "1.0004"), (1.0, "1.00"), (0.002, "0.002"), (math.nan, "–")],
+)
+def test_a_ratio_never_rounds_onto_its_threshold(value, printed):
+    assert rounding.ratio(value) == printed
+
+
+@given(st.floats(0.5, 1.5).filter(lambda value: abs(value - 1) > 1e-8))
+def test_a_printed_ratio_lies_on_the_same_side_as_the_true_one(value):
+    assert (float(rounding.ratio(value)) - 1) * (value - 1) > 0
+
+
+@pytest.mark.parametrize(
+    ("value", "printed"),
+    [
+        (3180.58, "3,181"),
+        (0.20626, "0.206"),
+        (99.96, "100"),
+        (-0.0012, "−0.00120"),
+        (2.8e-6, "2.80 × 10^−6^"),
+        (0, "0"),
+    ],
+)
+def test_significant_digits(value, printed):
+    assert rounding.significant(value) == printed
+
+
+def test_two_values_that_are_compared_are_told_apart():
+    assert rounding.apart(0.20012, 0.20034) == ("0.2001", "0.2003")
+    assert rounding.apart(0.2, 0.2) == ("0.200", "0.200")
+
+
+@pytest.mark.parametrize(
+    ("probability", "needed", "printed"),
+    [(0, 0.5, "<1%"), (0.996, 0.5, ">99%"), (0.497, 0.5, "49.7%"), (0.698, 0.7, "69.8%"), (0.698, 0.5, "70%")],
+)
+def test_probabilities(probability, needed, printed):
+    assert rounding.chance(probability, needed) == printed
+
+
+def test_a_column_keeps_its_decimals_and_prints_only_zero_as_zero():
+    assert list(rounding.steady(pd.Series([120.44, 3, 0.01, 0, math.nan]))) == ["120.4", "3.0", "<0.1", "0.0", "–"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "spoken"), [("1000 fish", "thousand fish"), ("klb gutted", "thousand lb gutted"), ("500 kg", "× 500 kg")]
+)
+def test_a_unit_that_starts_with_a_number_does_not_run_into_the_value(unit, spoken):
+    assert wording.amount(12, unit) == f"12.0\N{NO-BREAK SPACE}{spoken}"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "told"),
+    [(100, 130, "rose by 30%"), (100, 0.2, "fell by 99.8%"), (100, 103, "changed little"), (0, 5, "rose from zero")],
+)
+def test_change(before, after, told):
+    assert wording.change(before, after) == told
+
+
+def test_a_course_is_told_in_the_order_of_its_years():
+    series = pd.Series([500, 100, 900, 400], [2001, 2002, 2003, 2004])
+    assert wording.course(series) == "reached a low of 100 in 2002, peaked at 900 in 2003 and stood at 400 in 2004"
+
+
+def test_broken_runs_of_years_are_not_joined():
+    assert wording.spans([1990, 1991, 1992, 1995]) == "1990–1992 and 1995"
+
+
+def test_only_our_own_subscripts_become_math_in_a_figure():
+    assert lettering(f"F~35%~ of {escape('$5 to $6 ~x~ _y')}") == r"F$_{35\%}$ of \$5 to \$6 ~x~ _y"

@@ -82,7 +82,7 @@
     if run.spanner == none {
       upper += run.labels.map(name => (body: name, options: (rowspan: if spanned { 2 } else { 1 })))
     } else {
-      let rule = place(bottom, dy: 0.4em, line(length: 100%, stroke: 0.4pt + grey))
+      let rule = place(bottom, dy: 0.3em, line(length: 100%, stroke: 0.4pt + grey))
       upper.push((body: strong(run.spanner) + rule, options: (colspan: run.labels.len(), align: center + bottom)))
       lower += run.labels.map(name => (body: name, options: (:)))
     }

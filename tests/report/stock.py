@@ -123,9 +123,8 @@ def write_results(
 
 def undrawn(folder: Path, **options) -> Document:
     """The document, with one empty picture in place of every figure."""
-    blank = folder / "blank.svg"
     results = write_results(folder / "results", **options)
-    blank.write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>', encoding="utf-8")
+    blank = b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
     return build_document(results, folder / "document", lambda function, tasks, label: [blank] * len(tasks))
 
 

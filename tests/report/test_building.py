@@ -26,7 +26,7 @@ def test_many_panels_continue_in_figures_that_fit_a_page(tmp_path):
     pages = list(Plot("fig-many", "Fits. More.", "", [Panel("Index", [line])] * 18).paged())
     assert [len(page.panels) for page in pages] == [6, 6, 6]
     assert (pages[0].id, pages[2].caption) == ("fig-many", "Fits, part 3 of 3. More.")
-    assert draw(tmp_path, pages[2]).is_file()
+    assert b'width="468pt" height="453.6pt"' in draw(pages[2])
 
 
 def test_the_report_layer_imports_no_science():

@@ -1,7 +1,6 @@
 """From `results/` to the document that the chapters quote."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +29,11 @@ def build_document(results: Results, folder: Path, map: Map = _serial) -> Docume
 
     plots = [item for items in made.values() for item in items if isinstance(item, Plot)]
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    files = map(partial(draw, folder / "figures"), plots, "figures")
-    figures = {
-        plot.id: Figure(plot.id, Markdown(plot.caption), Markdown(plot.alt), file)
-        for plot, file in zip(plots, files, strict=True)
-    }
+    figures = {}
+    for plot, drawn in zip(plots, map(draw, plots, "figures"), strict=True):
+        file = folder / "figures" / f"{plot.id}.svg"
+        file.write_bytes(drawn)
+        figures[plot.id] = Figure(plot.id, Markdown(plot.caption), Markdown(plot.alt), file)
     document = Document(
         front_matter(study),
         values={name: marked(text) for name, text in said.items() if isinstance(text, str)},

@@ -31,7 +31,7 @@ def listing(items: Iterable[object], conjunction: str = "and") -> str:
 
 
 def bullets(items: Iterable[str]) -> Markdown:
-    return Markdown("\n".join(f"- {item}" for item in items))
+    return Markdown("\n\n".join(f"- {item}" for item in items))
 
 
 def number_word(count: float) -> str:

@@ -107,7 +107,7 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
                     for label, _, _, cells in sources
                     for column, title in (("pearson", label), ("one_step_ahead", "One step ahead"))
                 ],
-                height=1.2,
+                height=1.6,
             ).paged()
 
 

@@ -1,7 +1,7 @@
 """Drawing a `Plot` as SVG. The same plot always gives the same bytes."""
 
+import io
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -66,16 +66,18 @@ def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[st
     return {}
 
 
-def draw(folder: Path, plot: Plot) -> Path:
-    """Write the plot into the folder, and return its file."""
+def draw(plot: Plot) -> bytes:
+    """The SVG is returned rather than written, since a worker may share no disk with its caller."""
     import matplotlib.style
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
 
     columns = min(plot.columns, len(plot.panels))
     rows, width = -(-len(plot.panels) // columns), WIDTH * plot.width
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Attempting to set identical")
-        figure: Any = Figure((width, rows * plot.height), layout="constrained")
+        figure: Any = Figure((width, rows * plot.height), dpi=72, layout="constrained")
+        canvas = FigureCanvasSVG(figure)
         legend: dict[str, Any] = {}
         grid = figure.add_gridspec(rows, columns)
         for position, panel in enumerate(plot.panels):
@@ -91,7 +93,8 @@ def draw(folder: Path, plot: Plot) -> Path:
             down = -(-len(names) // across)
             figure.legend(legend.values(), names, loc="outside lower center", ncols=-(-len(names) // down))
             figure.set_figheight(rows * plot.height + 0.1 + 0.16 * down)
-        file = folder / f"{plot.id}.svg"
-        with file.open("wb") as stream:
-            figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
-    return file
+        # Laying out here spares the dry run that savefig would make first.
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine("none")
+        canvas.print_svg(stream := io.BytesIO(), metadata={"Date": None, "Creator": None})
+    return stream.getvalue()

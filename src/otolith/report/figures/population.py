@@ -139,7 +139,7 @@ def fishing_figure(study: Study) -> Iterator[Plot]:
     if fleets := _by_fleet(study, "f"):
         panels.insert(1, Panel("Full F by fleet (per year)", fleets.marks))
         caption += ", its parts by fleet, the exploitation rate and the static spawning potential ratio"
-    yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, height=2.2)
+    yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, height=1.7)
 
 
 @block
@@ -147,4 +147,4 @@ def removals_figure(study: Study) -> Iterator[Plot]:
     quantities = ("landings", "landed_fish", "discards", "discarded_fish")
     if panels := [panel for quantity in quantities if (panel := _by_fleet(study, quantity))]:
         caption = f"Modeled landings{' and dead discards' * (len(panels) > 2)} by fleet, in weight and in numbers."
-        yield Plot("fig-removals", caption, told(study, "landings"), panels)
+        yield Plot("fig-removals", caption, told(study, "landings"), panels, height=1.6)

@@ -58,7 +58,7 @@ def _series_columns(study: Study, kind: str, run: str = BASE, sources: list[str]
 
 def _observations(name: str, caption: str, filled: list[Filled]) -> Table:
     gaps = len({tuple(cells.index) for _, cells in filled}) > 1
-    return grid(name, caption + " A dash means not observed." * gaps, "Year", filled)
+    return grid(name, caption + " A dash means no value." * gaps, "Year", filled)
 
 
 def _observed(series: pd.DataFrame) -> pd.DataFrame:

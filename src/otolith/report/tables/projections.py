@@ -71,7 +71,10 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     caption += " The probability counts recruitment as the only uncertainty." * (
         forecast.random and forecast.basis.runs == 1
     )
-    yield table("tbl-scenarios", caption + study.caveat, columns, rows)
+    recent = study.window(forecast.options.current_f_years or study.settings.benchmarks.current_f_years)
+    differs = recent != study.f_years and any(each.f == "current" for each in forecast.options.scenarios.values())
+    note = f"In projections, current F is the geometric mean over {recent}; status uses {study.f_years}." * differs
+    yield table("tbl-scenarios", caption + study.caveat, columns, rows, [note])
 
 
 @block

@@ -49,7 +49,7 @@ def published_table(study: Study) -> Iterator[Table]:
             name = name_of(study, each.quantity, run if run in study.results.run_settings else BASE)
             name += "" if pd.isna(each.year) else f", {each.year:.0f}"
             if note := getattr(each, "note", ""):
-                name += f" ^{notes.setdefault(note, len(notes) + 1)}^"
+                name += f" (note {notes.setdefault(note, len(notes) + 1)})"
             whole = each.quantity == "n_parameters"
             ours = fixed(each.ours, 0) if whole else significant(each.ours, 4 if abs(each.ours) >= 10 else 3)
             gap = MISSING if pd.isna(each.difference) else f"{100 * each.difference:+z.1f}%".replace("-", "−")
@@ -64,5 +64,5 @@ def published_table(study: Study) -> Iterator[Table]:
             rows.append(row(cells, _run_name(study, run)))
     if rows:
         columns = ["Quantity", text_column("Unit"), "Published", "Here", "Difference", "Published in"]
-        footnotes = (f"^{number}^ {escape(note)}" for note, number in notes.items())
+        footnotes = (f"Note {number}: {escape(note)}" for note, number in notes.items())
         yield table("tbl-published", "Results here beside the published ones.", columns, rows, footnotes)

@@ -26,6 +26,7 @@ from otolith.report.wording import capital, heading_unit, share_of
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
 _RECENT_YEARS = 6
+_INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
 def shown(study: Study, quantity: str, run: str = BASE) -> str:
@@ -88,7 +89,7 @@ def recent_table(study: Study) -> Iterator[Table]:
     landings = study.series("landings")[years]
     fleets = groups(study.table("by_fleet", quantity="landings"), "source")
     lines: dict[str, pd.Series] = {
-        f"\N{EM SPACE}{study.source('landings', name)}": steady(by(rows)[years], landings.max())
+        f"{_INDENT}{study.source('landings', name)}": steady(by(rows)[years], landings.max())
         for name, rows in fleets
         if 1 < len(fleets) <= 6 and by(rows)[years].any()
     }

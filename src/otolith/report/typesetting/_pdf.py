@@ -89,6 +89,11 @@ class _Writer:
                 # As a Typst string, text is safe from every shorthand, whichever Pandoc writes it.
                 safe = len(item["c"]) <= LONGEST_WORD and re.fullmatch(r"[^\W\d_]+[,.:]?", item["c"])
                 return None if safe else splice("typst", f"#{quoted(item['c'])};")
+            case "Code":
+                # Quarto's Pandoc would highlight code with functions that the theme does not define.
+                return splice("typst", f"#raw({quoted(item['c'][1])});")
+            case "CodeBlock":
+                return [_call(f"#raw(block: true, {quoted(item['c'][1])})")]
             case "Quoted":
                 marks = "“”" if item["c"][0]["t"] == "DoubleQuote" else "\N{LEFT SINGLE QUOTATION MARK}’"
                 return rewrite([node("Str", marks[0]), *item["c"][1], node("Str", marks[1])], self.visit)

@@ -113,7 +113,7 @@ def _sdnrs(study: Study) -> str:
 
 
 def _overdispersed(study: Study) -> bool:
-    return study.aged and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
+    return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
 
 
 def _small(share: float) -> str:

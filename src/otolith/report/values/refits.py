@@ -161,5 +161,6 @@ def challenges(study: Study) -> list[str]:
 def findings(study: Study) -> Wording:
     for finding in (sensitivities, left_out, second_models, profiles, optima):
         yield f"{finding.__name__}.finding", finding(study)
+    yield "local_minima", len(study.table("optima")) > 1
     yield "sensitivities", bool(study.sensitivities)
     yield "sensitivities.count", counted(len(study.sensitivities), "sensitivity run")

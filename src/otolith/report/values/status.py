@@ -26,7 +26,7 @@ def verdict(msst_status: float, f_status: float) -> str:
 def at_time(fraction: float, year: object = "the year") -> str:
     if named := {0: "at the start", 0.5: "in the middle", 1: "at the end"}.get(fraction):
         return f"{named} of {year}"
-    return f"{percent(fraction, 0, 1)} of the way through {year}"
+    return f"at a point {percent(fraction, 0, 1)} of the way through {year}"
 
 
 @words

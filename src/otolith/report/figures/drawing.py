@@ -77,7 +77,7 @@ def draw(plot: Plot) -> bytes:
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Attempting to set identical")
         figure: Any = Figure((width, rows * plot.height), dpi=72, layout="constrained")
-        canvas = FigureCanvasSVG(figure)
+        canvas: Any = FigureCanvasSVG(figure)
         legend: dict[str, Any] = {}
         grid = figure.add_gridspec(rows, columns)
         for position, panel in enumerate(plot.panels):

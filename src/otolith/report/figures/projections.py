@@ -46,7 +46,9 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
 
 @block
 def rebuilding_figure(study: Study) -> Iterator[Plot]:
-    if not ((forecast := Forecast.of(study)) and forecast.random and forecast.scenarios):
+    if not ((forecast := Forecast.of(study)) and forecast.random):
+        return
+    if not any(forecast.path(row.run, "p_rebuilt").max() >= 0.01 for row in forecast.scenarios):
         return
     marks: list[Mark] = [
         Line(100 * forecast.path(row.run, "p_rebuilt"), forecast.label(row.run), colour(at), dashes(at))

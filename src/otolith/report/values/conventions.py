@@ -112,7 +112,7 @@ def _effect(study: Study, convention: Convention) -> str:
         others = all(
             each.is_on(settings) == each.is_on(study.settings) for each in CONVENTIONS if each is not convention
         )
-        if alone and others and not (convention.is_on(settings) or study.fault(run)):
+        if study.converged and alone and others and not (convention.is_on(settings) or study.fault(run)):
             changes = [
                 f"{name_of(study, each)} is {ratio(study.value(each, run))} rather than {ratio(study.value(each))}"
                 for each in ("msst_status", "f_status")

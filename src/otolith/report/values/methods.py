@@ -161,7 +161,9 @@ def _catchability(study: Study) -> Iterator[str]:
             )
         if about.random_walk_sd:
             text += f", with a random walk in log catchability (SD {exact(about.random_walk_sd)})"
-        yield text + f", and its CVs are multiplied by {index.cv_multiplier:.3g}" * (index.cv_multiplier != 1)
+        reweighted = records(study.table("reweighting", setting=f"indices.{name}.cv_multiplier"))
+        multiplier = reweighted[0].value if reweighted else index.cv_multiplier
+        yield text + f", and its CVs are multiplied by {multiplier:.3g}" * (multiplier != 1)
 
 
 def _indices(study: Study) -> str:

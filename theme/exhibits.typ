@@ -45,7 +45,9 @@
   show figure: set block(spacing: 18pt)
   show figure.caption: set block(spacing: 0pt)
   let picture = align(center, image(path, alt: alt, width: width))
-  exhibit(id, number, image, short, caption, picture, placement: placement)
+  let whole = exhibit(id, number, image, short, caption, picture)
+  // With the figure inside the float, links and the list of figures give the page on which it lands.
+  if placement == none { whole } else { place(placement, float: true, block(width: 100%, whole)) }
 }
 
 #let column-label(name, unit) = {
@@ -80,7 +82,7 @@
     if run.spanner == none {
       upper += run.labels.map(name => (body: name, options: (rowspan: if spanned { 2 } else { 1 })))
     } else {
-      let rule = place(bottom, dy: 0.4em, line(length: 100%, stroke: 0.4pt + grey))
+      let rule = place(bottom, dy: 0.3em, line(length: 100%, stroke: 0.4pt + grey))
       upper.push((body: strong(run.spanner) + rule, options: (colspan: run.labels.len(), align: center + bottom)))
       lower += run.labels.map(name => (body: name, options: (:)))
     }
@@ -113,7 +115,7 @@
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
-      inset: (x: 0.4em, y: 0.4em),
+      inset: (x: 0.4em, y: if lines > 24 { 0.3em } else { 0.4em }),
       stroke: none,
       fill: (_, y) => if calc.odd(y - depth) { stripe },
       table.header(table.hline(stroke: 0.9pt + navy), ..head-cells(head, continued), table.hline(stroke: 0.5pt + navy)),
@@ -127,11 +129,11 @@
   }
   set figure.caption(position: top)
   show figure: set block(breakable: true, spacing: 0pt)
-  let breakable = lines > 10
+  let breakable = lines > 18
   if breakable {
     // A table starts only where its caption, its header and some rows have room.
-    block(breakable: false, height: 130pt, width: 100%, above: 18pt, below: 0pt)
-    v(-130pt)
+    block(breakable: false, height: 110pt, width: 100%, above: 18pt, below: 0pt)
+    v(-110pt)
   }
   block(width: 100%, breakable: breakable, above: if breakable { 0pt } else { 18pt }, below: 18pt, {
     [#metadata(none)#start]

@@ -70,11 +70,14 @@
   }
   show outline.entry: it => {
     let short = it.element.caption.body.children.first().value
-    block(spacing: 6pt, text(size: 10pt, entry(it, 28pt, number(it.element), short)))
+    block(spacing: 5pt, text(size: 10pt, entry(it, 28pt, number(it.element), short)))
   }
   for (name, kind) in (Tables: table, Figures: image) {
     let listed = figure.where(kind: kind, outlined: true)
     context if query(listed) != () {
+      // The title must not be left alone at the foot of a page.
+      block(breakable: false, height: 110pt, spacing: 0pt)
+      v(-110pt)
       title[List of #lower(name)]
       outline(title: none, target: listed, indent: 0pt)
     }

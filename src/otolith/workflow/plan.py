@@ -9,12 +9,13 @@ from pathlib import Path
 
 from otolith.inputs import Assessment, Settings, variant
 from otolith.storage import digest, file_digest
+from otolith.workflow.project import bundled_project
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 FITTING_CODE: tuple[str, ...] = ("arrays.py", "equations.py", "fit.py", "randomness.py", "selectivity.py", "storage.py")
 FITTING_CODE += ("inputs/**/*.py", "models/**/*.py", "estimation/*.py", "diagnostics/refits.py")
 _ADVICE_CODE = (*FITTING_CODE, "advice/*.py", "diagnostics/*.py", "results/*.py", "workflow/stage.py")
-_REPORT_CODE = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "selectivity.py")
+_REPORT_CODE = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py", "selectivity.py")
 NUMERICAL_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "pandas")
 REPORT_LIBRARIES = ("matplotlib", "great-tables")
 
@@ -80,7 +81,10 @@ class Step:
     libraries: tuple[str, ...] = NUMERICAL_LIBRARIES
 
     def notebook(self, project: Path) -> Path:
-        return project / "analysis" / f"{list(STEPS).index(self.name) + 1}-{self.name}.ipynb"
+        """The project's own, or else the one that Otolith carries."""
+        return next(
+            file for each in (project, bundled_project()) for file in sorted(each.glob(f"analysis/*-{self.name}.ipynb"))
+        )
 
     def key(self, assessment: Assessment, project: Path, earlier: list[str]) -> str:
         cells = json.loads(self.notebook(project).read_text(encoding="utf-8"))["cells"]

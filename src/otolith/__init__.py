@@ -7,7 +7,7 @@ from otolith.errors import InputError, OtolithError
 
 if TYPE_CHECKING:
     from otolith.advice import benchmarks
-    from otolith.api import check, import_assessment, load, new, render, run
+    from otolith.api import check, import_assessment, load, new, package, render, run, update, verify
     from otolith.estimation import estimate
     from otolith.fit import Fit
     from otolith.inputs import Assessment, variant
@@ -25,9 +25,12 @@ __all__ = [
     "import_assessment",
     "load",
     "new",
+    "package",
     "render",
     "run",
+    "update",
     "variant",
+    "verify",
 ]
 # Imported on first use, so that the command line starts at once.
 _HOMES = {

@@ -1,8 +1,8 @@
 """The commands as Python functions. `docs/python.md` describes them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import Assessment, warnings_of
@@ -12,6 +12,9 @@ from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import create_project, find_assessment, project_of
 from otolith.workflow.request import Request
+
+if TYPE_CHECKING:
+    from otolith.workflow.verification import Verdict
 
 Name = str | Path | None
 
@@ -73,13 +76,62 @@ def render(
     quiet: bool = False,
 ) -> list[Path]:
     """Run the stages that are stale, typeset the report, and return its files."""
+    request = Request(find_assessment(assessment), year, changes or {}, draft)
+    return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
+
+
+def update(
+    assessment: Name,
+    *,
+    year: int,
+    previous: str | Path | int | None = None,
+    to: Iterable[str] = ("pdf", "html"),
+    changes: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    draft: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> list[Path]:
+    """Render at a new data year, with a bridge from `previous`: a folder, an output, a package or a year.
+
+    By default the previous assessment is the same data, cut at the year in `assessment.yml`.
+    """
+    request = Request(find_assessment(assessment), year, changes or {}, draft, True if previous is None else previous)
+    return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
+
+
+def _render(to: Iterable[str], start: Callable[[], Pipeline]) -> list[Path]:
     formats = list(dict.fromkeys(name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)))
     if unknown := [name for name in formats if name not in FORMATS]:
         raise InputError(*(Problem("--to", f'"{name}" is not a format.{suggest(name, FORMATS)}') for name in unknown))
-    request = Request(find_assessment(assessment), year, changes or {}, draft)
-    pipeline, files = Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)), list[Path]()
-    text = request.folder / "text"
+    pipeline, files = start(), list[Path]()
+    text = pipeline.request.folder / "text"
     pipeline.report(
         lambda document: files.extend(typeset(pipeline.project, document, text, pipeline.output.folder, formats))
     )
     return files
+
+
+def package(
+    assessment: Name = None,
+    *,
+    out: str | Path,
+    results: str | Path | None = None,
+    allow_unconverged: bool = False,
+    quiet: bool = False,
+) -> Path:
+    """Write the review package of the finished output folder `results`. Draft and stale results are refused."""
+    from otolith.workflow.package import write_package
+
+    folder = find_assessment(assessment)
+    output = Path(results) if results else Path("_output") / folder.resolve().name
+    write_package(folder, output, Path(out), unconverged=allow_unconverged, display=Display(quiet))
+    return Path(out)
+
+
+def verify(file: str | Path, *, rerun: bool = False, jobs: int | None = None, quiet: bool = False) -> "Verdict":
+    """Check a review package's files and, with `rerun`, its key numbers."""
+    from otolith.workflow.verification import verify_package
+
+    return verify_package(Path(file), rerun=rerun, jobs=jobs, display=Display(quiet))

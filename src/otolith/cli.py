@@ -18,6 +18,7 @@ Assessment = Annotated[
     str | None,
     typer.Argument(help="A folder, or the name of one under data/ or among the examples.", show_default=False),
 ]
+To = Annotated[str, typer.Option(metavar="FORMATS", help="Any of pdf, html and docx, with commas.")]
 Year = Annotated[int | None, typer.Option(metavar="Y", help="The last year of data; later rows are ignored.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. [default: _output/<name>]")]
 Draft = Annotated[bool, typer.Option("--draft", help="Few restarts and replicates; every page is marked.")]
@@ -27,7 +28,7 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE"
 
 
 def _changes(assignments: list[str] | None) -> dict[str, Any]:
-    from otolith.inputs.settings_file import parse_yaml
+    from otolith.inputs.yaml_text import parse_yaml
 
     if faulty := [each for each in assignments or () if "=" not in each[1:]]:
         raise InputError(*(Problem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))
@@ -53,7 +54,7 @@ def _root(
 @app.command()
 def render(
     assessment: Assessment = None,
-    to: Annotated[str, typer.Option(metavar="FORMATS", help="Any of pdf, html and docx, with commas.")] = "pdf,html",
+    to: To = "pdf,html",
     year: Year = None,
     out: Out = None,
     draft: Draft = False,
@@ -89,6 +90,72 @@ def run(
         assessment, until=until, year=year, changes=changes, out=out, draft=draft, jobs=jobs, scheduler=scheduler
     )
     typer.echo(results.folder)
+
+
+@app.command()
+def update(
+    assessment: Annotated[str, typer.Argument(help="A folder, or the name of one under data/ or among the examples.")],
+    year: Annotated[int, typer.Option(metavar="Y", help="The new last year of data.")],
+    previous: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="PREVIOUS",
+            help="The previous assessment: its folder, output, review package or last year. "
+            "[default: the year in assessment.yml]",
+        ),
+    ] = None,
+    to: To = "pdf,html",
+    out: Out = None,
+    draft: Draft = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    assignments: Set = None,
+) -> None:
+    """Assess a new data year, with what changed and a bridge from the previous assessment."""
+    options: dict[str, Any] = {
+        "changes": _changes(assignments),
+        "out": out,
+        "draft": draft,
+        "jobs": jobs,
+        "scheduler": scheduler,
+    }
+    for file in otolith.update(assessment, year=year, previous=previous, to=to, **options):
+        typer.echo(file)
+
+
+@app.command()
+def package(
+    out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The file to write.")],
+    assessment: Assessment = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder to package. [default: _output/<name>]")
+    ] = None,
+    allow_unconverged: Annotated[
+        bool, typer.Option("--allow-unconverged", help="Package a base fit that did not converge.")
+    ] = False,
+) -> None:
+    """Write the peer-review package of finished results."""
+    typer.echo(otolith.package(assessment, out=out, results=results, allow_unconverged=allow_unconverged))
+
+
+@app.command()
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="A review package.")],
+    rerun: Annotated[
+        bool, typer.Option("--rerun", help="Also recompute the results and compare the key numbers.")
+    ] = False,
+    jobs: Jobs = None,
+) -> None:
+    """Check a review package against its manifest. Exits with 1 if anything differs."""
+    verdict = otolith.verify(file, rerun=rerun, jobs=jobs)
+    for finding in verdict.findings:
+        typer.echo(finding)
+    if not verdict.sound:
+        raise OtolithError(f"{file} failed verification.")
+    typer.echo(
+        f"All {verdict.files} files match the manifest." + rerun * f" The rerun gave all {verdict.numbers} key numbers."
+    )
 
 
 @app.command()

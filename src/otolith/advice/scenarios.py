@@ -11,6 +11,7 @@ from otolith.advice.benchmarks import NoBenchmarkError
 from otolith.advice.outlook import Outlook
 from otolith.advice.projecting import Control, Switch, project
 from otolith.arrays import Floats
+from otolith.errors import OtolithError
 from otolith.inputs.settings.advice import Rule, Scenario, Schedule
 from otolith.inputs.units import parse_unit
 
@@ -77,6 +78,8 @@ def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: r
 def with_status(outlook: Outlook, paths: dict[str, Floats]) -> dict[str, Floats]:
     """The paths, and each replicate's status against its own benchmarks."""
     references = outlook.references
+    if not np.isfinite(paths["ssb"]).all():
+        raise OtolithError("A projection gave a spawning stock that is not a number, so its status is unknown.")
     return paths | {
         "relative_ssb": paths["ssb"] / references["ssb_msy"],
         "relative_f": paths["f"] / references["mfmt"],

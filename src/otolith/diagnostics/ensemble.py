@@ -130,7 +130,7 @@ def ensemble(refitter: Refitter) -> list[Member]:
     _check_rules(assessment, refitter.fit)
     groups = anchored_groups(refitter, np.array([list(drawn(assessment, number).values()) for number in range(count)]))
     # The rules that only sift finished replicates may change without refitting them.
-    sifting = {"ensemble.keep": {"gradient": assessment.settings.ensemble.keep.gradient}}
+    sifting = {"ensemble.keep": assessment.settings.ensemble.keep.model_dump(include={"gradient", "off_bounds"})}
     context = assessment.with_settings(sifting).fingerprint("ensemble", "benchmarks")
 
     members: list[Member] = []

@@ -33,7 +33,9 @@ def without_each_index(refitter: Refitter) -> dict[str, Run]:
     used = [series.name for series in refitter.assessment.indices if series.fitted.any()]
     if len(used) < 2 or not refitter.assessment.settings.diagnostics.leave_one_out:
         return {}
-    return refitter.refit_possible({name: {f"indices.{name}.use": False} for name in used}, "leaving out indices")
+    return refitter.refit_possible(
+        {name: {f"indices.{name}.use": False} for name in used}, "leaving out indices", restarts=True
+    )
 
 
 def high_correlations(fit: Fit, limit: float) -> list[tuple[Label, Label, float]]:

@@ -45,6 +45,7 @@ class Refitter:
     fit: Fit
     workers: Workers = field(default_factory=Workers)
     memory: Memory = field(default_factory=Memory)
+    skipped: list[str] = field(default_factory=list)  # refits that were not possible, each with its cause
 
     def refit(self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False) -> dict[Id, Run]:
         """Fit each of these assessments, with its `variant_restarts` if asked."""
@@ -60,15 +61,19 @@ class Refitter:
             self.workers.progress(label, len(fits), len(variants))
         return {name: Run.of(each.settings, fits[name]) for name, each in variants.items()}
 
-    def refit_possible(self, changes: Mapping[Id, Mapping[str, Any]], label: str) -> dict[Id, Run]:
+    def refit_possible(
+        self, changes: Mapping[Id, Mapping[str, Any]], label: str, restarts: bool = False
+    ) -> dict[Id, Run]:
         """Fit those changes that leave a valid assessment. A long peel, for one, may leave too few data."""
         variants = {}
         for name, each in changes.items() if self.fit.origin == "estimated" else ():
             try:
-                variants[name] = variant(self.assessment, {**each, "projections": None})
-            except InputError:
-                continue
-        return self.refit(variants, label)
+                variants[name] = variant(
+                    self.assessment, {**each, "ensemble": {}, "projections": None, "savings": None}
+                )
+            except InputError as error:
+                self.skipped.append(f"{label.capitalize()}: {name} was left out. {error.problems[0].cause}")
+        return self.refit(variants, label, restarts)
 
 
 def sensitivities(refitter: Refitter) -> dict[str, Run]:

@@ -1,21 +1,39 @@
 """How the estimates change as years of data are removed, and how well the model predicts what it has not seen."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from otolith.advice import trajectories
 from otolith.diagnostics.refits import Refitter, Run
+from otolith.inputs import Settings
 
 RHO_QUANTITIES = ("ssb", "f", "recruits")
+
+
+def peeled_to(settings: Settings, year: int) -> dict[str, Any]:
+    """The changes that end the data in an earlier year. The years of current status move with it."""
+    options, back = settings.benchmarks, settings.years.last - year
+
+    def moved(when: int | str) -> int | str:
+        return when - back if isinstance(when, int) else when
+
+    return {
+        "years.last": year,
+        "benchmarks.selectivity_years": [moved(each) for each in options.selectivity_years],
+        "benchmarks.current_f_years": [moved(each) for each in options.current_f_years],
+        "benchmarks.current_ssb_year": moved(options.current_ssb_year),
+    }
 
 
 def peels(refitter: Refitter) -> dict[int, Run]:
     """Refits to ever fewer years, by their last year. Windows and periods written with `last` move with it."""
     settings = refitter.assessment.settings
     years = range(settings.years.last - 1, settings.years.last - 1 - settings.diagnostics.peels, -1)
-    return refitter.refit_possible({year: {"years.last": year} for year in years}, "retrospective peels")
+    return refitter.refit_possible(
+        {year: peeled_to(settings, year) for year in years}, "retrospective peels", restarts=True
+    )
 
 
 def relative_differences(base: Run, peeled: Mapping[int, Run]) -> dict[str, dict[int, float]]:

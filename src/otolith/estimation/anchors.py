@@ -14,6 +14,7 @@ from otolith.estimation.solving import Solution, one_thread, scaled_objective, s
 from otolith.fit import Estimates
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
+from otolith.models.problem import Eased
 
 _ANCHOR_GRADIENT, _ANCHOR_STEPS = 0.05, 400  # an anchor only has to be near its optimum
 _MARGIN = 0.03  # the eased form's gradient limit, as a share of the original's
@@ -25,6 +26,7 @@ class Anchor:
 
     settings: Floats  # [setting]
     estimates: Estimates
+    eased: bool  # whether it is in the terms of the eased form
     inverse_hessian: Floats | None = None  # of the scaled, estimated parameters
     slopes: Floats | None = None  # [setting, parameter]
     metric: Floats | None = None  # [setting, setting]: the objective's curvature if the parameters did not follow
@@ -33,7 +35,12 @@ class Anchor:
     def of(cls, problem: Problem, estimates: Estimates, settings: Floats) -> "Anchor":
         """A first anchor, from a problem's own estimates."""
         eased = problem.eased()
-        return cls(settings, eased.problem.parameters.estimates(eased.enter(estimates.values)))
+        if not eased.suits(estimates.values):
+            return cls(settings, estimates, False)
+        return cls(settings, eased.problem.parameters.estimates(eased.enter(estimates.values)), True)
+
+    def form(self, problem: Problem) -> Eased:
+        return problem.eased() if self.eased else Eased.unchanged(problem)
 
 
 def _alike(problem: Problem, estimates: Estimates) -> bool:
@@ -60,7 +67,7 @@ def solve_from(
 
     An optimum that has one of the `fatal` parameters on a bound is of no use, and is not confirmed.
     """
-    eased, parameters = problem.eased(), problem.parameters
+    eased, parameters = anchor.form(problem), problem.parameters
     found = _solve_eased(
         eased.problem, options.model_copy(update={"gradient_limit": _MARGIN * options.gradient_limit}), anchor, settings
     )
@@ -80,7 +87,7 @@ def anchor_at(
     problem: Problem, options: Estimation, near: Anchor, settings: Floats, nudged: Sequence[tuple[float, Problem]]
 ) -> Anchor:
     """Solve a problem from another anchor. `nudged` has, for each setting, a small step and the problem after it."""
-    problem = problem.eased().problem
+    problem = near.form(problem).problem
     options = options.model_copy(update={"gradient_limit": _ANCHOR_GRADIENT, "max_iterations": _ANCHOR_STEPS})
     parameters, values = problem.parameters, _solve_eased(problem, options, near, settings).values
     free, estimates = parameters.phase > 0, parameters.estimates(values)
@@ -92,9 +99,9 @@ def anchor_at(
 
     pulls = np.zeros((len(nudged), len(point)))
     for row, (step, original) in enumerate(nudged):
-        if _alike(other := original.eased().problem, estimates):
+        if _alike(other := near.form(original).problem, estimates):
             moved = scaled_objective(other, other.parameters.taken_from(estimates), free)(point)[1]
             pulls[row] = np.where(fixed, 0, np.nan_to_num(moved - gradient) / step)
     slopes = np.zeros((len(nudged), len(values)))
     slopes[:, free] = -pulls @ inverse * parameters.scale[free]
-    return Anchor(settings, estimates, inverse, slopes, pulls @ inverse @ pulls.T)
+    return Anchor(settings, estimates, near.eased, inverse, slopes, pulls @ inverse @ pulls.T)

@@ -1,7 +1,6 @@
 """An assessment folder in the making."""
 
 import csv
-import io
 import math
 import tempfile
 from collections.abc import Mapping
@@ -9,15 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap, CommentedSeq
-
 from otolith.errors import InputError
 from otolith.inputs import Assessment, load
+from otolith.inputs.yaml_text import dump_yaml
 
 NOTES_FILE = "IMPORT.md"
-_WIDEST_LINE = 90  # a mapping or list shorter than this is written on one line
 
 
 @dataclass
@@ -60,22 +55,6 @@ class Draft:
         return "\n".join([f"# Imported from {self.origin}\n", f"{self.verdict}\n", *lists])
 
 
-def _styled(value: Any) -> Any:
-    """Plain Python values, with the short mappings and lists marked to go on one line."""
-    if isinstance(value, np.generic):
-        return value.item()
-    if not isinstance(value, Mapping | list | tuple):
-        return value
-    styled: Any = (
-        CommentedMap({key: _styled(item) for key, item in value.items()})
-        if isinstance(value, Mapping)
-        else CommentedSeq(map(_styled, value))
-    )
-    if len(repr(value)) < _WIDEST_LINE:
-        styled.fa.set_flow_style()
-    return styled
-
-
 def _cell(value: Any) -> Any:
     return ("" if math.isnan(value) else f"{value:.10g}") if isinstance(value, float) else value
 
@@ -92,10 +71,5 @@ def write_folder(draft: Draft, folder: Path) -> None:
             writer.writeheader()
             writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
     (folder / NOTES_FILE).write_text(draft.notes(), encoding="utf-8")
-    yaml, text = YAML(), io.StringIO()
-    yaml.width = 120
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    yaml.dump(_styled(draft.settings), text)
-    (folder / "assessment.yml").write_text(
-        f"# {NOTES_FILE} lists the settings that were inferred.\n{text.getvalue()}", encoding="utf-8"
-    )
+    settings = f"# {NOTES_FILE} lists the settings that were inferred.\n{dump_yaml(draft.settings)}"
+    (folder / "assessment.yml").write_text(settings, encoding="utf-8")

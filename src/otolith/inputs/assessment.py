@@ -62,7 +62,7 @@ class Assessment:
 
     @cached_property
     def compositions(self) -> tuple[Composition, ...]:
-        return compositions(self.tables, self.settings)
+        return compositions(self.tables, self.catches, self.settings)
 
     @cached_property
     def life_history(self) -> LifeHistory:

@@ -1,16 +1,16 @@
 """Age and length compositions as the models see them: one matrix for each source."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
-from otolith.inputs.series import Kind
+from otolith.inputs.series import Kind, Series
 from otolith.inputs.settings import Settings
 from otolith.inputs.settings.models import AgeConversion
-from otolith.inputs.settings.sources import CompositionFit, Source
+from otolith.inputs.settings.sources import CompositionFit, Fleet, Source
 from otolith.inputs.tables import Table
 
 Measure = Literal["age", "length"]
@@ -79,7 +79,23 @@ def sample_sizes(table: Table, measure: Measure, source: str, years: Ints, colum
     return np.array([known.get(year, np.nan) for year in years.tolist()], float)
 
 
-def _composition(tables: Mapping[str, Table], rows: Table, measure: Measure, settings: Settings) -> Composition:
+def unfished(catches: Sequence[Series], settings: Settings, source: str, years: Ints) -> Bools:
+    """The years in which a sampled fleet has no F, so that the model has no catch to compare a sample with."""
+    kind, name, about = settings.sampled_source(source) or ("index", "", None)
+    if not isinstance(about, Fleet):
+        return np.zeros(len(years), bool)
+    shared = about.discards and about.discards.selectivity == "released"
+    series = next(each for each in catches if (each.kind, each.name) == ("landings" if shared else kind, name))
+    if not len(series.years):
+        return np.ones(len(years), bool)
+    early = (years < series.years[0]) & (not about.earlier_years_average or series.kind != "landings")
+    zero = np.isin(years, series.years[series.values == 0]) & (settings.catch_at_age.zero_catch == "no_fishing")
+    return (years >= settings.years.first) & (early | zero | (years > series.years[-1]))
+
+
+def _composition(
+    tables: Mapping[str, Table], catches: Sequence[Series], rows: Table, measure: Measure, settings: Settings
+) -> Composition:
     source_name, options = str(rows["source"][0]), settings.catch_at_age.compositions
     sampled = settings.sampled_source(source_name)
     assert sampled
@@ -107,18 +123,21 @@ def _composition(tables: Mapping[str, Table], rows: Table, measure: Measure, set
     size = sample_sizes(tables["sample_sizes"], measure, source_name, years, options.sample_size)
     fitted = (size > 0) & (size >= options.minimum_sample_size)
     fitted &= spans[:, 1] <= (settings.years.last_observed or settings.years.last)
+    fitted &= ~unfished(catches, settings, source_name, spans[:, 1])
     keep = (read_sum > 0) & (spans[:, 0] >= settings.years.first) & (spans[:, 1] <= settings.years.last)
     samples = (proportions[keep], remainder[keep], conditional[keep], size[keep], fitted[keep])
     return Composition(measure, kind, name, years[keep], spans[keep], bins, *samples)
 
 
-def compositions(tables: Mapping[str, Table], settings: Settings) -> tuple[Composition, ...]:
+def compositions(tables: Mapping[str, Table], catches: Sequence[Series], settings: Settings) -> tuple[Composition, ...]:
     """Every source's compositions: lengths, then ages, each in the order of the settings."""
     order = {name: position for position, name in enumerate([*settings.fleets, *settings.indices])}
     found = []
     for measure in ("length", "age"):
         table = tables[f"{measure}_comps"]
         sources = np.unique(table["source"])
-        made = (_composition(tables, table.where(table["source"] == name), measure, settings) for name in sources)
+        made = (
+            _composition(tables, catches, table.where(table["source"] == name), measure, settings) for name in sources
+        )
         found += sorted((each for each in made if len(each.years)), key=lambda each: order[each.name])
     return tuple(found)

@@ -1,7 +1,9 @@
 """Changes to settings by dotted path, as `--set` and sensitivity runs declare them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
+
+from otolith.errors import suggest
 
 
 def split_path(path: str, tree: Any) -> list[str | int]:
@@ -36,11 +38,18 @@ def _replaced(tree: Any, keys: list[str | int], value: Any) -> Any:
     return branch
 
 
-def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of the tree in which each path holds its new value."""
+def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any], closed: Collection[str] = ()) -> dict[str, Any]:
+    """A copy of the tree in which each path holds its new value.
+
+    A path may not lead through a name that a `closed` section lacks: a misspelt fleet would become a new, empty one.
+    """
     changed = dict(tree)
     for path, value in changes.items():
-        changed = _replaced(changed, split_path(path, changed), value)
+        keys = split_path(path, changed)
+        if keys[0] in closed and len(keys) > 2 and keys[1] not in (known := changed.get(str(keys[0])) or ()):
+            hint = suggest(str(keys[1]), map(str, known)).removesuffix(".")
+            raise ValueError(f'{path}: "{keys[1]}" is not among the {keys[0]}.{hint}'.removesuffix("."))
+        changed = _replaced(changed, keys, value)
     return changed
 
 

@@ -111,10 +111,16 @@ def _declared_changes(assessment: Assessment) -> Iterator[tuple[Keys, Mapping[st
 
 
 def _variant_problems(assessment: Assessment, readings: _Readings) -> Iterator[Problem]:
+    options = assessment.settings.projections
+    projected = (*options.runs, *(options.decision_table.runs if options.decision_table else ())) if options else ()
     for keys, changes in _declared_changes(assessment):
         try:
             typed = assessment.typed.changed(changes, assessment.typed.origin(keys))
-            problems = _assess(assessment.folder, typed, readings)[1]
+            changed, problems = _assess(assessment.folder, typed, readings)
+            if changed and keys[-1] in projected and changed.settings.years.last != assessment.settings.years.last:
+                problems.append(
+                    assessment.typed.problem(keys, "a run that is projected must end in the base run's last year.")
+                )
         except InputError as error:
             problems = list(error.problems)
         yield from (replace(problem, cause=f"{problem.cause} (In {'.'.join(map(str, keys))}.)") for problem in problems)
@@ -146,7 +152,17 @@ def variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
     return changed
 
 
+def _without_effect(assessment: Assessment) -> Iterator[Problem]:
+    for name, run in assessment.settings.sensitivities.items():
+        if variant(assessment, run.changes).fingerprint("benchmarks") == assessment.fingerprint("benchmarks"):
+            yield assessment.typed.problem(("sensitivities", name), "this run is the same as the base run.")
+
+
 def warnings_of(assessment: Assessment) -> list[Problem]:
     """What is legal in an assessment but may not be what the user meant."""
     unused = (read_table(assessment.folder, table.file, LAYOUTS[name]) for name, table in assessment.files.items())
-    return [*(warning for reading in unused for warning in reading.warnings), *doubts(assessment)]
+    return [
+        *(warning for reading in unused for warning in reading.warnings),
+        *doubts(assessment),
+        *_without_effect(assessment),
+    ]

@@ -8,38 +8,15 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
-from ruamel.yaml import YAML, MappingNode, Node, SequenceNode
-from ruamel.yaml.error import YAMLError
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.key_paths import split_path, with_changes, without
 from otolith.inputs.settings import Settings
 from otolith.inputs.text_files import read_text
+from otolith.inputs.yaml_text import key_lines, parse_yaml
 
 FILE = "assessment.yml"
 Keys = tuple[str | int, ...]
-
-
-def parse_yaml(text: str, name: str) -> Any:
-    """Plain data from YAML. No tag can build an object or run code."""
-    try:
-        return YAML(typ="safe", pure=True).load(text)
-    except (YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        cause = str(getattr(error, "problem", None) or error).split(" with value")[0]
-        raise InputError(Problem(name, f"not valid YAML: {cause}.", f"line {mark.line + 1}" if mark else "")) from None
-
-
-def _lines(node: Node, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], int]]:
-    if isinstance(node, MappingNode):
-        children = [(str(key.value), key, value) for key, value in node.value]
-    elif isinstance(node, SequenceNode):
-        children = [(str(position), item, item) for position, item in enumerate(node.value)]
-    else:
-        return
-    for name, marked, child in children:
-        yield (*keys, name), marked.start_mark.line + 1
-        yield from _lines(child, (*keys, name))
 
 
 @dataclass(frozen=True)
@@ -55,16 +32,15 @@ class SettingsFile:
         tree = parse_yaml(text, FILE)
         if not isinstance(tree, dict):
             raise InputError(Problem(FILE, "the file must hold settings, as lines of key: value."))
-        lines = _lines(YAML(typ="safe", pure=True).compose(text))
-        return cls(tree, {keys: (FILE, f"line {line}") for keys, line in lines})
+        return cls(tree, {keys: (FILE, f"line {line}") for keys, line in key_lines(text)})
 
     def changed(self, changes: Mapping[str, Any], origin: tuple[str, str] | None = None) -> "SettingsFile":
         """These settings with changes. Faults in the changed keys are blamed on `origin`."""
         try:
-            tree = with_changes(self.tree, changes)
+            tree = with_changes(self.tree, changes, closed=("fleets", "indices"))
         except ValueError as error:
             file, place = origin or (FILE, "")
-            raise InputError(Problem(file, f"{error}.", place)) from None
+            raise InputError(Problem(file, str(error) if str(error).endswith("?") else f"{error}.", place)) from None
         if origin is None:
             return replace(self, tree=tree)
         origins = dict(self.origins)

@@ -35,7 +35,8 @@ class Eased(NamedTuple):
     problem: Problem
     enter: Callable[[Floats], Floats]  # from the original's values
     leave: Callable[[Floats], Floats]  # and back
+    suits: Callable[[Floats], bool]  # whether it helps near these values of the original
 
     @classmethod
     def unchanged(cls, problem: Problem) -> "Eased":
-        return cls(problem, lambda values: values, lambda values: values)
+        return cls(problem, lambda values: values, lambda values: values, lambda values: False)

@@ -12,6 +12,7 @@ from otolith.inputs import Settings
 
 FORMAT = 1
 MANIFEST, SETTINGS = "manifest.json", "settings.json"
+INPUTS, PREVIOUS = "inputs", "previous"  # folders: the run's own inputs, and in an update the previous assessment's
 _TEXT: tuple[str, ...] = (
     "run",
     "model",
@@ -27,7 +28,8 @@ _TEXT: tuple[str, ...] = (
     "scenario",
 )
 _TEXT += ("profile", "reason", "outcome", "message", "note", "period", "amendment", "measure", "setting", "warning")
-_TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior")
+_TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior", "label")
+_TEXT += ("table", "change", "place", "column", "old_value", "new_value", "largest_revision_column", "line", "figures")
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -41,9 +43,7 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 def read_table(path: Path) -> pd.DataFrame:
     """Names stay text, even "NA" or "01", and a blank name is the empty string."""
     text = dict.fromkeys(_TEXT, "str")
-    table = pd.read_csv(
-        path, dtype=text, keep_default_na=False, na_values=[""], float_precision="round_trip", encoding="utf-8"
-    )
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], encoding="utf-8")
     return table.fillna({column: "" for column in _TEXT if column in table})
 
 

@@ -42,3 +42,7 @@ def yearly(labels: Mapping[str, Any], first_year: int, series: Mapping[str, Floa
 
 def percentiles(draws: Floats, axis: int = -1) -> dict[str, Floats]:
     return dict(zip(PERCENTILES, np.percentile(draws, list(PERCENTILES.values()), axis=axis), strict=True))
+
+
+def warning_tables(warnings: Iterable[object]) -> Tables:
+    return {"warnings": pd.DataFrame({"warning": [str(warning) for warning in warnings]})}

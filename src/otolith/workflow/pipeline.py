@@ -3,40 +3,47 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
-from otolith.inputs import Assessment, warnings_of
+from otolith.inputs import warnings_of
+from otolith.inputs.snapshot import write_files
 from otolith.results import Results
+from otolith.results.folder import PREVIOUS
 from otolith.storage import digest
 from otolith.workflow.kernel import PROGRESS, Kernel
 from otolith.workflow.output import Output, seal, sealed
-from otolith.workflow.plan import COMPUTING, STEPS
+from otolith.workflow.plan import COMPUTING, STEPS, snapshot_of
+from otolith.workflow.previous import previous_of
 from otolith.workflow.progress import Display
 from otolith.workflow.project import project_of
-from otolith.workflow.publishing import publish_notebooks, publish_results
+from otolith.workflow.publishing import Publication, hashes_of, publish_notebooks
 from otolith.workflow.request import Request
 
 
-@dataclass
 class Pipeline:
     """One run on one output folder."""
 
-    request: Request
-    out: Path | None = None
-    jobs: int | None = None
-    scheduler: str | None = None
-    display: Display = field(default_factory=Display)
-
-    def __post_init__(self) -> None:
-        self.assessment: Assessment = self.request.load()
-        self.project = project_of(self.request.folder)
-        self.output = Output(self.out or Path("_output") / self.assessment.name, self.request.draft)
+    def __init__(
+        self,
+        request: Request,
+        out: Path | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        display: Display | None = None,
+        project: Path | None = None,
+    ) -> None:
+        self.request, self.jobs, self.scheduler, self.display = request, jobs, scheduler, display or Display()
+        self.assessment = request.load()
+        self.project = project or project_of(request.folder)
+        self.output = Output(out or Path("_output") / self.assessment.name, request.draft)
+        self.previous = previous_of(request, self.assessment, self.output.folder)
+        self.publication = Publication(request, self.assessment, snapshot_of(self.assessment), self.previous)
+        self.stages = [*COMPUTING, *(["bridge"] if self.previous else [])]
 
     @contextmanager
     def _session(self) -> Iterator[Kernel]:
-        for warning in warnings_of(self.assessment):
+        for warning in (*warnings_of(self.assessment), *self.publication.warnings().get("warning", ())):
             self.display.say(f"Warning: {warning}")
         context = {
             "folder": str(self.request.folder.resolve()),
@@ -48,7 +55,7 @@ class Pipeline:
         }
         waiting = f"Another run is using {self.output.folder}. Waiting for it to finish."
         with self.output.locked(lambda: self.display.say(waiting)), Kernel(self.output.work, context) as kernel:
-            self.output.forget_other(f"{self.assessment.name} {self.assessment.settings.years.last}")
+            write_files(self.output.work / PREVIOUS, self.previous.files if self.previous else {})
             (self.output.folder / "failed.ipynb").unlink(missing_ok=True)
             yield kernel
 
@@ -69,14 +76,31 @@ class Pipeline:
         seal(folder, key=key)
         self.output.replace(self.output.stage(name), folder)
 
-    def _compute(self, kernel: Kernel, until: str) -> dict[str, str]:
-        """The key of each stage that is up to date afterwards, later ones included if they still are."""
+    def _keys(self) -> dict[str, str]:
         keys: dict[str, str] = {}
-        for position, name in enumerate(COMPUTING):
-            keys[name] = STEPS[name].key(self.assessment, self.project, [keys[each] for each in STEPS[name].after])
-            if position <= COMPUTING.index(until):
-                self._bring_up_to_date(kernel, name, keys[name])
-        return {name: key for name, key in keys.items() if sealed(self.output.stage(name), key)}
+        for name in self.stages:
+            earlier = [keys[each] for each in STEPS[name].after]
+            earlier += hashes_of(self.previous.files).values() if self.previous and name == "bridge" else ()
+            keys[name] = STEPS[name].key(self.assessment, self.project, earlier)
+        return keys
+
+    def _compute(self, kernel: Kernel, until: str) -> list[str]:
+        """Publish the stages up to one, and any later ones that are still up to date. Returns their names."""
+        self.output.forget_other(f"{self.assessment.name} {self.assessment.settings.years.last}")
+        keys = self._keys()
+        for name in self.stages[: self.stages.index(until) + 1]:
+            self._bring_up_to_date(kernel, name, keys[name])
+        finished = {name: key for name, key in keys.items() if sealed(self.output.stage(name), key)}
+        self.publication.publish(self.output, finished)
+        return list(finished)
+
+    def _require_fresh(self) -> list[str]:
+        if not sealed(self.output.results, self.publication.key(self._keys())):
+            cause = (
+                "these results are stale: unfinished, altered, or older than a change to the data, settings or code."
+            )
+            raise InputError(Problem(str(self.output.folder), f"{cause} Render again."))
+        return self.stages
 
     def _warn_of_failed_fits(self, results: Results) -> None:
         for fit in results.table("convergence").to_dict("records"):
@@ -90,28 +114,25 @@ class Pipeline:
 
     def run(self, until: str | None = None) -> Results:
         """Compute the results, up to and including one stage."""
-        if until is not None and until not in COMPUTING:
-            raise InputError(Problem("--until", f'there is no stage "{until}".{suggest(until, COMPUTING)}'))
+        if until is not None and until not in self.stages:
+            raise InputError(Problem("--until", f'there is no stage "{until}".{suggest(until, self.stages)}'))
         with self._session() as kernel:
-            stages = self._compute(kernel, until or COMPUTING[-1])
-            publish_results(self.output, self.assessment, stages, self.request.draft)
-            publish_notebooks(self.output, list(stages))
+            publish_notebooks(self.output, self._compute(kernel, until or self.stages[-1]))
             results = Results(self.output.results)
             self._warn_of_failed_fits(results)
         return results
 
-    def report(self, typeset: Callable[[Path], None]) -> Results:
-        """Compute the results and the report's tables and figures, and hand their folder to a typesetter."""
+    def report(self, typeset: Callable[[Path], None], compute: bool = True) -> Results:
+        """Make the report's tables and figures, and hand their folder to a typesetter.
+
+        Without `compute`, results that are not up to date are refused.
+        """
         with self._session() as kernel:
-            stages = self._compute(kernel, COMPUTING[-1])
-            key = publish_results(self.output, self.assessment, stages, self.request.draft)
+            stages = self._compute(kernel, self.stages[-1]) if compute else self._require_fresh()
             results = Results(self.output.results)
             try:
-                self._bring_up_to_date(
-                    kernel,
-                    "report",
-                    STEPS["report"].key(self.assessment, self.project, [key, results.manifest["date"]]),
-                )
+                earlier = [results.manifest["key"], results.manifest["date"]]
+                self._bring_up_to_date(kernel, "report", STEPS["report"].key(self.assessment, self.project, earlier))
                 publish_notebooks(self.output, [*stages, "report"])
                 kernel.stop()
                 with self.display.running("typesetting"):

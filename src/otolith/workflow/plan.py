@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from otolith.inputs import Assessment, Settings, variant
+from otolith.inputs import Assessment, Settings, variant, warnings_of
+from otolith.inputs.settings_file import FILE
+from otolith.inputs.snapshot import Files, snapshot
 from otolith.storage import digest, file_digest
 from otolith.workflow.project import bundled_project
 
@@ -45,20 +47,17 @@ def _models(*sections: str) -> Callable[[Assessment], object]:
     ]
 
 
-def input_files(assessment: Assessment) -> dict[str, str]:
-    """The hash of every table that any run reads or that the report prints."""
-    report = assessment.settings.report
-    runs = (assessment, *second_models(assessment).values(), *_sensitivities(assessment).values())
-    files = {table.file for run in runs for table in run.files.values()} | {
-        each.file for each in report.data_tables.values()
-    }
-    files |= {"assessment.yml", *(["published/key_numbers.csv"] if report.reproduces else [])}
-    return {file: file_digest(assessment.folder / file) for file in sorted(files)}
+def snapshot_of(assessment: Assessment) -> Files:
+    return snapshot(assessment, [*second_models(assessment).values(), *_sensitivities(assessment).values()])
 
 
 def _data(assessment: Assessment) -> object:
-    tables = {file: content for file, content in input_files(assessment).items() if file != "assessment.yml"}
-    return _models()(assessment), tables, assessment.settings.report.data_tables
+    tables = {
+        file: content
+        for file, content in snapshot(assessment, second_models(assessment).values()).items()
+        if file != FILE
+    }
+    return digest(tables), _models()(assessment), assessment.settings.report.data_tables, warnings_of(assessment)
 
 
 def _projections(assessment: Assessment) -> object:
@@ -110,7 +109,12 @@ STEPS = {
             ("fit", "sensitivities", "ensemble"),
             _projections,
         ),
+        Step(
+            "bridge",
+            ("fit",),
+            lambda base: (base.fingerprint("benchmarks"), base.settings.model_dump(exclude={"report"})),
+        ),
         Step("report", (), lambda base: None, _REPORT_CODE, REPORT_LIBRARIES),  # follows the published results
     )
 }
-COMPUTING = tuple(name for name in STEPS if name != "report")
+COMPUTING = tuple(name for name in STEPS if name not in ("bridge", "report"))  # the bridge runs only in an update

@@ -1,13 +1,13 @@
 """Where things are: the Quarto project, the assessments in it, and the examples."""
 
-import shutil
 from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
+from otolith.inputs.snapshot import read_files, write_files
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
 _PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
-_IGNORED = "/_output/\n/_typeset/\n/.quarto/\n.ipynb_checkpoints/\n"
+_IGNORED = "/_output/\n/_typeset/\n/.quarto/\n.ipynb_checkpoints/\n**/*.quarto_ipynb\n"
 
 
 def bundled_project() -> Path:
@@ -68,6 +68,13 @@ def find_assessment(name: str | Path | None) -> Path:
     )
 
 
+def project_files(project: Path) -> dict[str, bytes]:
+    """What makes a folder a project, without its assessments."""
+    files = {part: (project / part).read_bytes() for part in _PARTS if (project / part).is_file()}
+    files |= {f"{part}/{name}": content for part in _PARTS for name, content in read_files(project / part).items()}
+    return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
+
+
 def create_project(folder: Path, example: str | None = None) -> Path:
     """Write a self-contained Quarto project, and return the folder of its assessment."""
     source, examples = bundled_project(), _assessments(bundled_project())
@@ -76,11 +83,6 @@ def create_project(folder: Path, example: str | None = None) -> Path:
         raise InputError(Problem("--example", f'there is no example "{example}".{suggest(example, examples)}'))
     if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
         raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
-    assessment = folder / "data" / example
-    for original, copy in {**{source / part: folder / part for part in _PARTS}, examples[example]: assessment}.items():
-        for file in [original] if original.is_file() else filter(Path.is_file, original.rglob("*")):
-            target = copy / file.relative_to(original)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, target)
-    (folder / ".gitignore").write_text(_IGNORED, encoding="utf-8")
-    return assessment
+    write_files(folder, {**project_files(source), ".gitignore": _IGNORED.encode()})
+    write_files(folder / "data" / example, read_files(examples[example]))
+    return folder / "data" / example

@@ -1,55 +1,85 @@
 """Assembling `results/` and `notebooks/` from the finished stages."""
 
 import datetime
+import hashlib
 import json
 import platform
 import shutil
+from dataclasses import dataclass
 from importlib import metadata
 
+import pandas as pd
+
 from otolith.inputs import Assessment
-from otolith.results.folder import FORMAT, SETTINGS, read_table, write_table
+from otolith.inputs.snapshot import Files, write_files
+from otolith.results.folder import FORMAT, INPUTS, PREVIOUS, SETTINGS, read_table, write_table
 from otolith.results.frames import merged
 from otolith.results.publishing import finished_tables
+from otolith.results.update import update_warnings
 from otolith.storage import digest
 from otolith.workflow.output import Output, seal, sealed
-from otolith.workflow.plan import COMPUTING, NUMERICAL_LIBRARIES, REPORT_LIBRARIES, input_files, run_settings
+from otolith.workflow.plan import COMPUTING, NUMERICAL_LIBRARIES, REPORT_LIBRARIES, run_settings
+from otolith.workflow.previous import Previous
+from otolith.workflow.request import Request
 
 _LIBRARIES = ("otolith", *NUMERICAL_LIBRARIES, "papermill", *REPORT_LIBRARIES, "pypandoc-binary", "typst")
 
 
-def publish_results(output: Output, assessment: Assessment, stages: dict[str, str], draft: bool) -> str:
-    """Bring `results/` up to date with these stages, given by name and key. Returns the results' own key."""
-    settings, inputs = run_settings(assessment), input_files(assessment)
-    dumped = json.dumps({run: each.model_dump(mode="json") for run, each in settings.items()}, indent=1)
-    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _LIBRARIES}
-    key = digest(stages, dumped, inputs, versions, draft, assessment.name)
-    if sealed(output.results, key):
-        return key
-    folder = output.work / "results"
-    folder.mkdir()
-    parts = (
-        {file.stem: read_table(file) for file in sorted(output.stage(name).glob("tables/*.csv"))} for name in stages
-    )
-    for name, table in finished_tables(merged(*parts), assessment, settings).items():
-        write_table(folder / f"{name}.csv", table)
-    (folder / SETTINGS).write_bytes(dumped.encode() + b"\n")
-    seal(
-        folder,
-        format=FORMAT,
-        key=key,
-        assessment=assessment.name,
-        last_year=assessment.settings.years.last,
-        seed=assessment.settings.seed,
-        draft=draft,
-        complete=stages.keys() == set(COMPUTING),
-        date=datetime.date.today().isoformat(),
-        versions=versions,
-        inputs=inputs,
-        stages=stages,
-    )
-    output.remove_reports()
-    output.replace(output.results, folder)
-    return key
+def hashes_of(files: Files) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+@dataclass(frozen=True)
+class Publication:
+    """All that `results/` holds beside the stages' tables."""
+
+    request: Request
+    assessment: Assessment
+    inputs: Files
+    previous: Previous | None
+
+    def _about(self, stages: dict[str, str]) -> dict[str, object]:
+        return {
+            "format": FORMAT,
+            "assessment": self.assessment.name,
+            "last_year": self.assessment.settings.years.last,
+            "seed": self.assessment.settings.seed,
+            "draft": self.request.draft,
+            "complete": stages.keys() >= set(COMPUTING),
+            "request": json.loads(
+                json.dumps({"year": self.request.year, "changes": self.request.changes}, default=str)
+            ),
+            "versions": {"python": platform.python_version()} | {name: metadata.version(name) for name in _LIBRARIES},
+            "inputs": hashes_of(self.inputs),
+            "stages": stages,
+        }
+
+    def warnings(self) -> pd.DataFrame:
+        """What an update may have left behind."""
+        return pd.DataFrame(update_warnings(self.assessment, self.previous.year) if self.previous else [])
+
+    def key(self, stages: dict[str, str]) -> str:
+        return digest(self._about(stages), self.warnings().to_csv())
+
+    def publish(self, output: Output, stages: dict[str, str]) -> None:
+        """Bring `results/` up to date with these stages, given by name and key."""
+        if sealed(output.results, key := self.key(stages)):
+            return
+        folder, settings = output.work / "results", run_settings(self.assessment)
+        write_files(folder / INPUTS, self.inputs)
+        write_files(folder / PREVIOUS, self.previous.files if self.previous else {})
+        parts = (
+            {file.stem: read_table(file) for file in sorted(output.stage(name).glob("tables/*.csv"))} for name in stages
+        )
+        for name, table in finished_tables(
+            merged(*parts, {"update_warnings": self.warnings()}), self.assessment, settings
+        ).items():
+            write_table(folder / f"{name}.csv", table)
+        dumped = json.dumps({run: each.model_dump(mode="json") for run, each in settings.items()}, indent=1)
+        (folder / SETTINGS).write_bytes(dumped.encode() + b"\n")
+        seal(folder, **self._about(stages), key=key, date=datetime.date.today().isoformat())
+        output.remove_reports()
+        output.replace(output.results, folder)
 
 
 def publish_notebooks(output: Output, stages: list[str]) -> None:

@@ -2,9 +2,11 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from otolith.errors import InputError, OtolithError, Problem
+from otolith.inputs.settings_file import SettingsFile
 from otolith.report.typesetting import finish_quarto, prepare_quarto
 from otolith.results import Results
 from otolith.workflow.output import Output
@@ -16,7 +18,10 @@ _HANDOVER = Path("_typeset") / "results.json"
 
 
 def _request() -> Request:
-    """The assessment comes from a profile or OTOLITH_ASSESSMENT. The profile `draft` asks for a draft."""
+    """The assessment comes from a profile or OTOLITH_ASSESSMENT. The profile `draft` asks for a draft.
+
+    A year later than that of `assessment.yml`, or OTOLITH_FROM, makes the render an update.
+    """
     profiles = [name for name in os.environ.get("QUARTO_PROFILE", "").replace(",", " ").split() if name]
     names, year = [name for name in profiles if name != "draft"], os.environ.get("OTOLITH_YEAR", "").strip()
     if len(names) > 1:
@@ -24,7 +29,10 @@ def _request() -> Request:
     if year and not year.isdigit():
         raise InputError(Problem("OTOLITH_YEAR", f'"{year}" is not a year.'))
     folder = find_assessment(names[0] if names else os.environ.get("OTOLITH_ASSESSMENT") or None)
-    return Request(folder, int(year) if year else None, draft="draft" in profiles)
+    request = Request(folder, int(year) if year else None, draft="draft" in profiles)
+    stated = SettingsFile.read(folder).value("years.last")
+    later = request.year is not None and isinstance(stated, int) and request.year > stated
+    return replace(request, previous=os.environ.get("OTOLITH_FROM") or (True if later else None))
 
 
 def before_render() -> None:

@@ -25,6 +25,7 @@ class Request:
     year: int | None = None
     changes: Mapping[str, Any] = field(default_factory=dict)
     draft: bool = False
+    previous: str | Path | int | None = None  # of an update: a path, a year, or True for the year in assessment.yml
 
     def load(self) -> Assessment:
         assessment = load(self.folder, self.year, self.changes)

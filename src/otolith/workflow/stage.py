@@ -9,17 +9,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import pandas as pd
+
 from otolith import storage
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.errors import InputError, OtolithError, Problem
 from otolith.estimation import Search
 from otolith.estimation.workers import Workers, usable_cores
-from otolith.inputs import Assessment
-from otolith.results.folder import write_table
+from otolith.inputs import Assessment, load
+from otolith.results.folder import PREVIOUS, read_table, write_table
 from otolith.results.frames import Tables
 from otolith.workflow.kernel import CONTEXT, PROGRESS
 from otolith.workflow.output import Output
 from otolith.workflow.plan import FITTING_CODE, STEPS, code_digest, second_models
+from otolith.workflow.previous import STORED_NUMBERS
 from otolith.workflow.project import find_assessment
 from otolith.workflow.request import Request
 
@@ -62,6 +65,7 @@ class Stage:
         default = folder.resolve().parents[1] / "_output" / self.assessment.name if not context else None
         self.output = Output(default or Path(context["out"]), draft)
         self.folder = Path(context["work"]) / name if context else Path(tempfile.mkdtemp(prefix="otolith-"))
+        self._previous = (self.folder.parent if context else self.output.results) / PREVIOUS
         self.jobs: int = context.get("jobs") or usable_cores()
         self.workers = _shared_workers(self.jobs, context.get("scheduler"))
         self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
@@ -78,6 +82,12 @@ class Stage:
         """Each model as the fit stage left it."""
         searches = self.earlier("fit", dict[str, Search])
         return {run: Fitted(self.models[run].with_settings(found.changes), found) for run, found in searches.items()}
+
+    def previous(self) -> tuple[Assessment, pd.DataFrame | None]:
+        """An update's previous assessment, and its key numbers if it came with results."""
+        folder = self._previous
+        stored = read_table(folder / STORED_NUMBERS) if (folder / STORED_NUMBERS).is_file() else None
+        return load(folder), stored
 
     def run(self, name: str = "base") -> Run:
         model, found = self.fitted[name]

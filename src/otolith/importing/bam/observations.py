@@ -162,7 +162,10 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
 
 
 def _add_index(draft: Draft, rdat: Rdat, name: str) -> None:
-    label = _LABELS.get(name, name) + (" catch rate" if name in draft.settings["fleets"] else "")
+    fleet = name.removesuffix(".D")
+    label = _LABELS.get(fleet, fleet) + (
+        " discard rate" if fleet != name else " catch rate" if name in draft.settings["fleets"] else ""
+    )
     index: dict[str, Any] = {"label": label}
     draft.settings["indices"][name] = index
     if (observed := rdat.yearly(f"U.{name}.ob")) is None:

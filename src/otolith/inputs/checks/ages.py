@@ -102,7 +102,17 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
 def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
     """Faults in the life history and the compositions, given that their names are known."""
     settings, problem = assessment.settings, assessment.typed.problem
-    yield from _life_history_problems(assessment)
+    yield from (faults := list(_life_history_problems(assessment)))
+    if not faults:
+        history = assessment.life_history
+        output = history.spawning_per_fish + history.spawning_per_tonne * (
+            1 if history.weight is None else history.weight
+        )
+        if not output.any(axis=1).all():
+            yield Problem(
+                assessment.tables["life_history"].file,
+                "no age spawns: maturity, weight or fecundity is zero at every age.",
+            )
     for measure in BIN_COLUMNS:
         table = assessment.tables[f"{measure}_comps"]
         for name in np.unique(table["source"]):

@@ -6,6 +6,27 @@ import numpy as np
 
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.compositions import BIN_COLUMNS, unfished
+
+_LOWEST_SUM = 0.9
+
+
+def _sample_doubts(assessment: Assessment) -> Iterator[Problem]:
+    for measure in BIN_COLUMNS:
+        table, flags = assessment.tables[f"{measure}_comps"], assessment.tables["length_comp_flags"]
+        for source in np.unique(table["source"]).tolist():
+            rows = table.where(table["source"] == source)
+            years, first, sample = np.unique(rows["year"], return_index=True, return_inverse=True)
+            sums = np.bincount(sample, rows["proportion"])  # NaN where bins are unread, and so explained
+            flagged = np.isin(years, flags["year"][flags["source"] == source]) & (measure == "length")
+            for each in np.flatnonzero((sums > 0) & (sums < _LOWEST_SUM) & ~flagged):
+                yield rows.problem(
+                    first[each], f'the {years[each]} sample of "{source}" sums to {sums[each]:.2f}. Are rows missing?'
+                )
+            for each in np.flatnonzero(unfished(assessment.catches, assessment.settings, source, years) & (sums != 0)):
+                yield rows.problem(
+                    first[each], f'"{source}" has a sample but no catch in {years[each]}, so the sample is not fitted.'
+                )
 
 
 def doubts(assessment: Assessment) -> Iterator[Problem]:
@@ -35,6 +56,16 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
         and (given := assessment.files["given_numbers"])["year"].max() > settings.years.last + 1
     ):
         yield Problem(given.file, f"these estimates were made with data from after {settings.years.last}.")
+    yield from _sample_doubts(assessment)
+    informed = any(each.fitted.any() for each in assessment.indices) or any(
+        each.fitted.any() for each in assessment.compositions
+    )
+    if settings.estimates == "estimated" and not informed and not settings.catch_at_age.recruitment.log_r0.fixed:
+        cause = "no index or composition is fitted. Landings alone cannot show the stock's size or its status."
+        yield Problem("assessment.yml", cause)
+    if (options := settings.projections) and options.p_star and not settings.ensemble.replicates:
+        cause = "without an ensemble, the ABC allows for future recruitment alone, and will be close to the OFL."
+        yield assessment.typed.problem(("projections", "p_star"), cause)
     history = assessment.tables["life_history"]
     if (
         settings.biology.spawners == "both_sexes"

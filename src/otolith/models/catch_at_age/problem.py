@@ -100,4 +100,6 @@ class CatchAtAgeProblem:
                 parameters.places
             ]
 
-        return Eased(direct, enter, leave)
+        return Eased(
+            direct, enter, leave, lambda values: not parameters.estimates(values).on_bound[recruits | ages].any()
+        )

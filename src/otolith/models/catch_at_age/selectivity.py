@@ -81,6 +81,10 @@ class _Period:
     years: Bools  # in which it applies
 
 
+def _last_distinct_age(period: SelectivityPeriod) -> float:
+    return np.inf if period.flat_from is None else float(period.flat_from)
+
+
 def _periods(frame: Frame) -> list[_Period]:
     settings, periods = frame.settings, []
     for kind, name in frame.sources:
@@ -141,7 +145,7 @@ def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
         rows.append(
             (
                 (smoothing.weight if smoothing else 0.0)
-                * (selected[:-2] & selected[1:-1] & selected[2:] & (frame.ages[2:] <= (period.flat_from or np.inf))),
+                * (selected[:-2] & selected[1:-1] & selected[2:] & (frame.ages[2:] <= _last_distinct_age(period))),
                 counted,
             )
         )
@@ -174,7 +178,7 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
             own = [-1] if among is None else (among * years + np.flatnonzero(period.years)).tolist()
             curve_of[period.owner][period.years] = count + np.arange(len(own))
             rows, places, count = rows + [row] * len(own), places + own, count + len(own)
-        flat_from = np.array([member.settings.flat_from or np.inf for member in members])[rows]
+        flat_from = np.array([_last_distinct_age(member.settings) for member in members])[rows]
         rescaled = np.array(
             [FORMS[form].rescaled if m.settings.rescale is None else m.settings.rescale for m in members]
         )

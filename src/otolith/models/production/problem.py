@@ -1,7 +1,9 @@
 """The production model of one assessment, ready to be estimated."""
 
 import math
+from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from otolith.inputs import Assessment
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder, logged
 from otolith.models.problem import Eased
-from otolith.models.production.model import Data, evaluate, objective_and_gradient
+from otolith.models.production.model import Data, Structure, evaluate, objective_and_gradient
 from otolith.selectivity import Default
 
 
@@ -19,7 +21,7 @@ class ProductionProblem:
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
         settings, other = assessment.settings, like.settings.years
         options, first = settings.production, settings.years.first
-        self.assessment, self.shape = assessment, options.shape
+        self.assessment, self.structure = assessment, Structure(options.shape)
         self.years = np.arange(first, settings.years.last + 1)
         catch = np.zeros(max(len(self.years), other.last - other.first + 1))
         for series in assessment.catches:
@@ -38,14 +40,22 @@ class ProductionProblem:
         ):
             builder.scalar(name, logged(given), Default(*np.log(default)), 0.5, 0.3)
         self.parameters = builder.finish()
-        self.data = Data(catch, log_index, weight, options.b1_penalty, options.max_f, self.parameters.priors)
+        self.data = Data(
+            catch,
+            1.0 * (np.arange(len(catch)) < len(self.years)),
+            log_index,
+            weight,
+            options.b1_penalty,
+            options.max_f,
+            self.parameters.priors,
+        )
         self._on_device = jax.device_put(self.data)
 
     def start(self) -> Floats:
         return self.parameters.start
 
     def objective(self, values: Floats) -> tuple[float, Floats]:
-        result = np.asarray(objective_and_gradient(values, self._on_device, self.shape))
+        result = np.asarray(objective_and_gradient(values, self._on_device, self.structure))
         return float(result[-1]), result[:-1]
 
     def _mean_square(self, objective: float) -> float:
@@ -56,10 +66,32 @@ class ProductionProblem:
         return 2 * self._mean_square(self.objective(values)[0])
 
     def eased(self) -> Eased:
-        return Eased.unchanged(self)
+        """A depleted stock magnifies every error in its first biomass, so it is better run back from its last."""
+        parameters, backwards = self.parameters, copy(self)
+        if parameters.phase[2] < 1:
+            return Eased.unchanged(self)
+        backwards.structure = self.structure._replace(from_the_end=True)
+        lower, upper = np.append(parameters.lower[:2], -np.inf), np.append(parameters.upper[:2], np.inf)
+        backwards.parameters = replace(parameters, lower=lower, upper=upper)
+
+        def enter(values: Floats) -> Floats:
+            return np.append(values[:2], np.log(self._state(values).biomass[-1]) - values[1])
+
+        def leave(values: Floats) -> Floats:
+            return np.append(values[:2], np.log(backwards._state(values).biomass[0]) - values[1])
+
+        return Eased(
+            backwards,
+            enter,
+            leave,
+            lambda values: bool(enter(values + np.array([0, 0, 1e-6]))[2] - enter(values)[2] > 1e-6),
+        )
+
+    def _state(self, values: Floats) -> Any:
+        return jax.tree.map(np.asarray, evaluate(values, self._on_device, self.structure))
 
     def describe(self, values: Floats) -> Fit:
-        state, count = jax.tree.map(np.asarray, evaluate(values, self._on_device, self.shape)), len(self.years)
+        state, count = self._state(values), len(self.years)
         msy, capacity, initial = np.exp(values).tolist()
         scalars = {"carrying_capacity": capacity, "b1_over_k": initial}
         likelihood, series = {name: float(term) for name, term in state.penalties.items()}, []
@@ -80,7 +112,7 @@ class ProductionProblem:
             biomass=state.biomass[: count + 1],
             f=state.f[:count],
             landings=(state.f * state.average)[:count],
-            dynamics=SurplusProduction(self.shape, msy, capacity),
+            dynamics=SurplusProduction(self.structure.shape, msy, capacity),
             scalars=scalars,
             series=tuple(series),
             likelihood=likelihood,

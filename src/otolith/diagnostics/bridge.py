@@ -1,0 +1,128 @@
+"""The bridge from a previous assessment to the current one, one change at a time.
+
+Every step but the last keeps the previous settings, so that the effect of new data is told apart from that of a new
+model.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from otolith.diagnostics.refits import Refitter, Run
+from otolith.errors import InputError
+from otolith.estimation import Search, search
+from otolith.inputs import Assessment
+from otolith.inputs.changes import sources_of
+from otolith.inputs.checks import problems_of, settings_problems
+from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
+
+_ONE_AT_A_TIME = ("indices", "length_comps", "age_comps")  # the new years of all other tables come with the catches
+Source = tuple[str, str]  # a table, and a source in it
+
+
+@dataclass(frozen=True)
+class Step:
+    kind: str  # previous, revised, catches, indices, length_comps, age_comps or settings
+    source: str
+    run: Run
+
+
+def _joined(name: str, first: Table, second: Table) -> Table:
+    """Two tables' rows together, in the order of the key."""
+    if not (len(first) and len(second)):
+        return first if len(first) else second
+
+    def column(table: Table, heading: str) -> np.ndarray:
+        return (
+            table[heading]
+            if heading in table
+            else np.full(len(table), np.nan if LAYOUTS[name].columns[heading].kind == "number" else "")
+        )
+
+    columns = {
+        heading: np.concatenate([column(first, heading), column(second, heading)])
+        for heading in {**first.columns, **second.columns}
+    }
+    table = Table(second.file, columns, np.concatenate([first.rows, second.rows]))
+    key = [table[heading] for heading in LAYOUTS[name].key if heading in table]
+    return table.where(np.lexsort(key[::-1])) if key else table
+
+
+def _known(assessment: Assessment, name: str, table: Table) -> np.ndarray:
+    """The rows whose source an assessment's settings can fit."""
+    sources, settings = sources_of(table), assessment.settings
+    if "fleet" in table:
+        return np.isin(
+            sources, [each for each, fleet in settings.fleets.items() if name != "discards" or fleet.discards]
+        )
+    if "index" in table:
+        return np.isin(sources, list(settings.indices))
+    return np.isin(
+        sources,
+        [each for each in np.unique(sources).tolist() if each in ("", SPAWNING) or settings.sampled_source(each)],
+    )
+
+
+def _mixed(previous: Assessment, current: Assessment, later: set[Source] | None) -> Assessment:
+    """The previous model with today's history, and, unless `later` is None, today's catches and these later sources."""
+    tables, last = {}, previous.settings.years.last
+    for name in previous.files:
+        new, old = current.tables[name], previous.tables[name]
+        if name not in current.files:
+            continue
+        wanted = np.isin(sources_of(new), [source for table, source in later or () if table == name]) | (
+            name not in _ONE_AT_A_TIME
+        )
+        new = new.where(_known(previous, name, new) & (~(new.numbers(LAYOUTS[name].year) > last) | wanted))
+        # A source that today's model has dropped is a change of settings, so it stays until the last step.
+        tables[name] = _joined(name, old.where(~_known(current, name, old)), new)
+    year = last if later is None else current.settings.years.last
+    changes = {"years.last": year, "ensemble": {}, "projections": None, "savings": None}
+    return replace(previous, files=previous.tables | tables).with_settings(changes)
+
+
+def _candidates(previous: Assessment, current: Assessment) -> Iterator[tuple[Source, Assessment]]:
+    yield ("revised", ""), _mixed(previous, current, None)
+    added: set[Source] = set()
+    yield ("catches", ""), _mixed(previous, current, added)
+    for name in _ONE_AT_A_TIME:
+        table = current.tables[name]
+        for source in np.unique(sources_of(table)[table["year"] > previous.settings.years.last]).tolist():
+            added.add((name, source))
+            yield (name, source), _mixed(previous, current, added)
+
+
+def intermediate_steps(previous: Assessment, current: Assessment) -> dict[Source, Assessment]:
+    """The assessments between the two. One that changes nothing, or that the old settings cannot fit, is skipped."""
+    steps, seen = {}, previous.fingerprint()
+    if (
+        "given" in (previous.settings.estimates, current.settings.estimates)
+        or previous.settings.model != current.settings.model
+    ):
+        return {}
+    try:
+        for source, step in _candidates(previous, current):
+            if step.fingerprint() != seen and not (any(settings_problems(step.settings)) or problems_of(step)):
+                steps[source], seen = step, step.fingerprint()
+    except InputError:
+        pass
+    return steps
+
+
+def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[Step]:
+    """The first step is a plain run of the previous assessment, and the last is the base run itself."""
+    key = [previous.fingerprint()]
+    found = refitter.memory.recall(key, Search) or search(previous, covariance=False, workers=refitter.workers)
+    refitter.memory.remember(key, Search, found)
+    between = intermediate_steps(previous, current)
+    last, ending = ("settings", ""), current.fingerprint("benchmarks")
+    if between and (final := next(reversed(between))) and between[final].fingerprint("benchmarks") == ending:
+        last = final
+        del between[final]
+    runs = refitter.refit(between, "bridge", restarts=True)
+    return [
+        Step("previous", "", Run.of(previous.settings, found.fit)),
+        *(Step(*source, run) for source, run in runs.items()),
+        Step(*last, base),
+    ]

@@ -1,0 +1,112 @@
+"""How one assessment's data and settings differ from another's."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.tables import LAYOUTS, Table
+from otolith.inputs.units import parse_unit
+
+SOURCE_COLUMNS = ("fleet", "index", "source")
+_BOOKKEEPING = ("report", "stock", "format")
+
+
+class Change(NamedTuple):
+    """One cell that is new, revised or removed. An amount is in the unit of its newer row."""
+
+    table: str
+    source: str
+    change: str
+    year: float
+    place: str  # the rest of the row's key, such as "age 3"
+    column: str
+    old: float
+    new: float
+    unit: str
+
+
+def sources_of(table: Table) -> np.ndarray:
+    """Each row's fleet, index or source; blank in a table that has none."""
+    return next((table[column] for column in SOURCE_COLUMNS if column in table), np.full(len(table), ""))
+
+
+def _rows(name: str, table: Table) -> dict[tuple[str, float, str], dict[str, Any]]:
+    layout = LAYOUTS[name]
+    places = [column for column in layout.key if column in table and column not in (*SOURCE_COLUMNS, layout.year)]
+    values = [
+        column
+        for column in table.columns
+        if column not in layout.key and layout.columns[column].kind in ("number", "unit")
+    ]
+    columns = {column: table[column].tolist() for column in (*places, *values)}
+    keys = zip(sources_of(table).tolist(), np.nan_to_num(table.numbers(layout.year)).tolist(), strict=True)
+    return {
+        (source, year, ", ".join(f"{column} {columns[column][row]}" for column in places)): {
+            column: columns[column][row] for column in values
+        }
+        for row, (source, year) in enumerate(keys)
+    }
+
+
+def _cell_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[tuple[str, float, float, str]]:
+    for column in dict.fromkeys(name for name in (*new, *old) if name != "unit"):
+        before, after = old.get(column, math.nan), new.get(column, math.nan)
+        unit, comparable = (new.get("unit") or old.get("unit", "")) if column == "value" else "", True
+        if unit and old.get("unit"):
+            was, now = parse_unit(old["unit"]), parse_unit(unit)
+            comparable = was.kind == now.kind
+            before = before * was.size / now.size if comparable else math.nan
+        if not (
+            comparable and (math.isclose(before, after, rel_tol=1e-9) or (math.isnan(before) and math.isnan(after)))
+        ):
+            yield column, before, after, unit
+
+
+def data_changes(previous: Assessment, current: Assessment) -> list[Change]:
+    """Every cell that differs in the tables that the two base runs read."""
+    changes = []
+    for name in (name for name, layout in LAYOUTS.items() if layout.key):
+        old, new = _rows(name, previous.tables[name]), _rows(name, current.tables[name])
+        for key in (*new, *(key for key in old if key not in new)):
+            source, year, place = key
+            change = "revised" if key in old and key in new else "new" if key in new else "removed"
+            cells = _cell_changes(old.get(key, {}), new.get(key, {}))
+            changes += [Change(name, source, change, year or math.nan, place, *cell) for cell in cells]
+    return changes
+
+
+def _flattened(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    branches = (
+        tree.items()
+        if isinstance(tree, dict)
+        else enumerate(tree)
+        if isinstance(tree, list) and any(isinstance(item, dict) for item in tree)
+        else None
+    )
+    if branches is None:
+        yield path, tree
+        return
+    for key, value in branches:
+        yield from _flattened(value, f"{path}.{key}" if path else str(key))
+
+
+def setting_changes(previous: Assessment, current: Assessment) -> list[tuple[str, str, str]]:
+    """Each setting whose value differs: its path, and both values as text. Labels and the data year are left out."""
+    runs = (previous, current)
+    old, new = (dict(_flattened(run.settings.model_dump(mode="json", exclude=set(_BOOKKEEPING)))) for run in runs)
+    typed = {
+        path for run in runs for path, _ in _flattened(run.settings.model_dump(mode="json", exclude_defaults=True))
+    }
+
+    def text(value: Any) -> str:
+        return "" if value is None else value if isinstance(value, str) else json.dumps(value).replace('"', "")
+
+    return [
+        (path, text(old.get(path)), text(new.get(path)))
+        for path in dict.fromkeys((*new, *old))
+        if old.get(path) != new.get(path) and path in typed and path != "years.last" and not path.endswith(".label")
+    ]

@@ -1,0 +1,52 @@
+"""The inputs of a run, as a folder from which that run can be repeated."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from otolith.inputs.assessment import Assessment
+from otolith.inputs.data_tables import PUBLISHED_FILE, read_data_table
+from otolith.inputs.reader import read_cells
+from otolith.inputs.settings_file import FILE, SettingsFile
+from otolith.inputs.yaml_text import dump_yaml
+
+Files = Mapping[str, bytes]  # by relative path
+
+
+def _rows_only(folder: Path, file: str, lines: set[int]) -> bytes:
+    """A table with just these rows. One that loses none stays as it was saved."""
+    header, rows = read_cells(folder, file)
+    if all(line in lines for line, _ in rows):
+        return (folder / file).read_bytes()
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *(cells for line, cells in rows if line in lines)])
+    return text.getvalue().encode()
+
+
+def snapshot(assessment: Assessment, variants: Iterable[Assessment]) -> Files:
+    """The settings with every change applied, and each table that any run reads, cut at its last year."""
+    folder, report = assessment.folder, assessment.settings.report
+    used = [run.tables[name] for run in (assessment, *variants) for name in run.files]
+    further = (read_data_table(assessment, about).table for about in report.data_tables.values())
+    lines: dict[str, set[int]] = {}
+    for table in (*used, *(each for each in further if each is not None)):
+        lines.setdefault(table.file, set()).update(table.rows.tolist())
+    files = {Path(file).as_posix(): _rows_only(folder, file, kept) for file, kept in lines.items()}
+    if report.reproduces:
+        files[PUBLISHED_FILE] = (folder / PUBLISHED_FILE).read_bytes()
+    unchanged = SettingsFile.read(folder).tree == assessment.typed.tree
+    files[FILE] = (folder / FILE).read_bytes() if unchanged else dump_yaml(assessment.typed.tree).encode()
+    return dict(sorted(files.items()))
+
+
+def write_files(folder: Path, files: Files) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def read_files(folder: Path) -> dict[str, bytes]:
+    return {
+        file.relative_to(folder).as_posix(): file.read_bytes() for file in sorted(folder.rglob("*")) if file.is_file()
+    }

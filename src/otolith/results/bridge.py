@@ -1,0 +1,47 @@
+"""The bridge as tidy tables."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from otolith.advice.savings import savings
+from otolith.diagnostics.bridge import Step
+from otolith.inputs import Assessment
+from otolith.results.benchmarks import scalar_table, series_table
+from otolith.results.frames import Tables, stacked
+from otolith.results.projections import projection_tables
+from otolith.results.update import previous_tables
+
+_SERIES = ("ssb", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f")
+
+
+def _refitted_numbers(previous: Assessment, first: Step) -> pd.DataFrame:
+    """The previous assessment's key numbers, where its own results are not at hand."""
+    fs = {name: each.f for name, each in savings(previous, first.run.fit).items()}
+    projected = projection_tables(first.run, [], {}, fs) if first.run.benchmarks else {}
+    return stacked([series_table(first.run, run="base"), projected.get("projections", pd.DataFrame())])
+
+
+def bridge_tables(previous: Assessment, steps: Sequence[Step], stored: pd.DataFrame | None) -> Tables:
+    """`stored` are the previous assessment's own key numbers. Step 0 is its refit, and the last the base."""
+    series = stacked(series_table(step.run, step=number) for number, step in enumerate(steps))
+    return {
+        "bridge_steps": pd.DataFrame(
+            {
+                "step": number,
+                "kind": step.kind,
+                "source": step.source,
+                "last_year": step.run.settings.years.last,
+                "origin": step.run.fit.origin,
+                "converged": step.run.fit.converged,
+            }
+            for number, step in enumerate(steps)
+        ),
+        "bridge_benchmarks": stacked(
+            scalar_table(step.run.benchmarks, step.run.settings, step=number) for number, step in enumerate(steps)
+        ),
+        "bridge_trajectories": series[series["quantity"].isin(_SERIES)],
+        **previous_tables(
+            previous, _refitted_numbers(previous, steps[0]) if stored is None else stored, stored is not None
+        ),
+    }

@@ -1,0 +1,105 @@
+"""The peer-review package: one zip file that holds a BagIt bag."""
+
+import logging
+import tempfile
+from pathlib import Path
+
+import bagit
+
+from otolith.errors import InputError, Problem
+from otolith.inputs.snapshot import read_files, write_files
+from otolith.report.document import Document
+from otolith.report.review import write_review_documents
+from otolith.report.typesetting import typeset
+from otolith.results import Results
+from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
+from otolith.storage import write_whole
+from otolith.workflow import package_parts
+from otolith.workflow.archive import zipped
+from otolith.workflow.pipeline import Pipeline
+from otolith.workflow.progress import Display
+from otolith.workflow.project import project_files
+from otolith.workflow.request import Request
+
+FORMAT = 1
+FORMAT_TAG = "Otolith-Package-Format"
+
+
+def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -> Pipeline:
+    """The run that made an output folder, provided that its results are fit for review."""
+    if not (output / "results" / MANIFEST).is_file():
+        raise InputError(
+            Problem(str(output), "there are no results to package. Run otolith render first, or give --results.")
+        )
+    results = Results(output / "results")
+    manifest = results.manifest
+    if manifest["draft"]:
+        raise InputError(Problem(str(output), "these results are a draft. Render without --draft."))
+    if not (unconverged or results.table("convergence", run="base")["converged"].all()):
+        raise InputError(
+            Problem(str(output), "the base fit did not converge. To package it even so, give --allow-unconverged.")
+        )
+    previous = results.folder / PREVIOUS if "bridge" in manifest["stages"] else None
+    return Pipeline(
+        Request(folder, manifest["request"]["year"], manifest["request"]["changes"], previous=previous),
+        output,
+        display=display,
+    )
+
+
+def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
+    results, text = Results(pipeline.output.results), pipeline.request.folder / "text"
+    typeset(pipeline.project, document, text, folder, ("pdf", "html"))
+    write_review_documents(pipeline.project, document, text, folder)
+    write_files(folder, package_parts.exhibit_files(Document.load(document), results.manifest["date"]))
+    write_files(
+        folder, {"requirements.txt": package_parts.pinned_versions(), "CITATION.cff": package_parts.citation(results)}
+    )
+    write_files(
+        folder / "results",
+        {name: (results.folder / name).read_bytes() for name in (MANIFEST, *results.manifest["files"])},
+    )
+    write_files(
+        folder / "notebooks",
+        {name: package_parts.scrubbed(each) for name, each in read_files(pipeline.output.notebooks).items()},
+    )
+    project = project_files(pipeline.project)
+    write_files(
+        folder / "project",
+        {name: package_parts.scrubbed(each) if name.endswith(".ipynb") else each for name, each in project.items()},
+    )
+    assessment = folder / "project" / "data" / pipeline.assessment.name
+    write_files(assessment, read_files(results.folder / INPUTS))
+    write_files(
+        assessment / "text", {name: each for name, each in read_files(text).items() if not name.startswith(".")}
+    )
+
+
+def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, display: Display) -> None:
+    """Package the results in `output` of the assessment in `folder`."""
+    pipeline = _pipeline(folder, output, unconverged, display)
+    logging.getLogger("bagit").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+        bag = Path(scratch)
+        results = pipeline.report(lambda document: _payload(pipeline, document, bag), compute=False)
+        about = {
+            "Bagging-Date": results.manifest["date"],
+            "Bag-Software-Agent": f"Otolith {results.manifest['versions']['otolith']}",
+            "External-Description": " ".join(results.settings.stock.name.split()),
+            "Random-Seed": str(results.manifest["seed"]),
+            "Software-Versions": ", ".join(
+                f"{name} {version}" for name, version in results.manifest["versions"].items()
+            ),
+            FORMAT_TAG: str(FORMAT),
+        }
+        readme = package_parts.readme(results)
+        made = bagit.make_bag(scratch, about, checksums=["sha256"])
+        (bag / "README.md").write_bytes(readme)
+        made.save()
+        files = read_files(bag)
+    # The library lists the tag files in the order of the disk.
+    files["tagmanifest-sha256.txt"] = b"".join(sorted(files["tagmanifest-sha256.txt"].splitlines(keepends=True)))
+    try:
+        write_whole(file, zipped(files))
+    except OSError as error:
+        raise InputError(Problem(str(file), f"the file cannot be written: {error.strerror}.")) from None

@@ -1,0 +1,16 @@
+import pytest
+
+import otolith
+from otolith.diagnostics.refits import Run
+from otolith.results.projections import projection_tables
+
+
+@pytest.fixture
+def projected(cod, true_fit):
+    """Projects the simulated stock from its true state, under these `projections` settings."""
+
+    def project(fit=true_fit, members=(), **options):
+        settings = otolith.variant(cod, {"projections": {"replicates": 500, **options}}).settings
+        return projection_tables(Run.of(settings, fit), members, {})
+
+    return project

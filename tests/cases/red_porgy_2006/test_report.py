@@ -1,0 +1,87 @@
+"""One render of the example as it ships: its refit, its sensitivities and its report."""
+
+import html
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.command import command
+from support.places import PORGY, shared
+from support.published import assert_as_printed, printed
+
+from otolith import Results
+
+pytestmark = pytest.mark.xdist_group("porgy report")
+NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
+QUOTED = {
+    "ssb_current": rf"\) was {NUMBER} mt",
+    "msst_status": rf"{NUMBER} times the minimum stock size threshold",
+    "stock_status": rf"overfished, and {NUMBER} times",
+    "f_current": rf"Fishing mortality \( ?F ?\) was {NUMBER}",
+    "f_status": rf"{NUMBER} times the maximum fishing mortality threshold",
+    ("landings", 2004): rf"when they were {NUMBER} mt",
+    ("ofl", 2007): rf"\(OFL\) is {NUMBER} mt",
+    ("abc", 2007): rf"\(ABC\) is {NUMBER} mt",
+}
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("porgy")
+    command("render", PORGY, "--out", folder, "--jobs", 1)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def results(out):
+    return Results(out / "results")
+
+
+@pytest.fixture(scope="module")
+def summary(out):
+    """The executive summary's text."""
+    page = (out / "report.html").read_text(encoding="utf-8")
+    section = re.split(r"<h1\b", page.partition('id="sec-summary"')[2].partition("</h1>")[2])[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</t[dh]>", " ", section))).split())
+
+
+def test_the_refit(results):
+    assert results.table("convergence")["converged"].all()
+    ours = [results.number(name) for name in ("f_msy", "msy", "ssb_msy", "f_status", "stock_status")]
+    assert_as_printed(ours, ["0.200", "284", "3236", "0.391", "0.661"], 0.05, "Refit", or_rounding=False)
+
+
+@pytest.mark.parametrize("run", ["s1", "s2", "s3", "s4", "s5", "s6"])
+def test_table_33(results, run):
+    row = printed(PORGY, "sensitivities").set_index("run").loc[run]
+    ours = [results.number(name, run) for name in ("f_status", "e_status", "stock_status", "msst_status")]
+    published = row[["f_over_fmsy", "e_over_emsy", "ssb_over_ssbmsy", "ssb_over_msst"]]
+    assert_as_printed(ours, published, 0.1, f"Table 33 {run}", or_rounding=False)
+
+
+def test_the_production_model_is_the_second_model(results):
+    ours = [results.number(name, "production") for name in ("msy", "f_status", "stock_status")]
+    assert_as_printed(ours, ["413.1", "0.2915", "0.6784"], 0.005, "Appendix G", or_rounding=False)
+
+
+@pytest.mark.parametrize("quantity", QUOTED, ids=str)
+def test_the_summary_quotes_the_results(summary, results, quantity):
+    name, year = (quantity, None) if isinstance(quantity, str) else quantity
+    quoted = re.search(QUOTED[quantity], summary)
+    assert quoted, summary
+    assert_as_printed(results.number(name, year=year), quoted[1].replace(",", ""), 0, f"Summary {name}")
+
+
+def test_the_summary_gives_the_published_verdict(summary):
+    assert re.search(
+        r"The stock is overfished,? (but|and) (overfishing is not|is not undergoing|not undergoing)", summary
+    )
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")
+def test_the_report_has_no_visible_defect(out):
+    checker = [sys.executable, shared("tools", "check_report.py"), out / "report.pdf", out / "report.html"]
+    checked = subprocess.run(checker, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    assert checked.returncode == 0, checked.stdout + checked.stderr

@@ -3,10 +3,12 @@
 python benchmarks/ensemble.py PATH/TO/snowy_grouper/bam.rdat [--replicates N] [--projections N] [--sample N] [--jobs N]
 
 The ensemble is timed as a user runs it, so its time includes starting the processes and solving the anchors.
+Compilation and the base fit come first, and are timed apart.
 """
 
 import argparse
 import json
+import shutil
 import statistics
 import tempfile
 import time
@@ -69,6 +71,12 @@ def run(folder: Path, out: Path, changes: dict[str, object], jobs: int, until: s
     assignments = (f"--set={key}={json.dumps(value)}" for key, value in changes.items())
     cache = str(folder.parent / "cache")
     return measured("run", folder, "--out", out, "--jobs", jobs, "--until", until, *assignments, OTOLITH_CACHE=cache)
+
+
+def ensemble_afresh(folder: Path, out: Path, changes: dict[str, object], jobs: int) -> Usage:
+    """No replicate of an earlier run is recalled."""
+    shutil.rmtree(Output(out, draft=False).memory("ensemble"), ignore_errors=True)
+    return run(folder, out, changes, jobs, "ensemble")
 
 
 def baseline(assessment: otolith.Assessment) -> tuple[float, float]:
@@ -143,17 +151,17 @@ def main() -> None:
     for name, default in (("replicates", 4000), ("projections", 20_000), ("sample", 30), ("jobs", 2)):
         parser.add_argument(f"--{name}", type=int, default=default)
     options, scores = parser.parse_args(), Scores()
-    count, tenth = options.replicates, max(options.replicates // 10, 1)
+    count, tenth = options.replicates, max(options.replicates // 10, 2)
     with tempfile.TemporaryDirectory() as temporary, threadpool_limits(1):
         folder, out = Path(temporary) / "snowy", Path(temporary) / "out"
         otolith.import_assessment("bam", options.rdat, folder)
         changes = settings(count, options.projections)
-        run(folder, out, changes, options.jobs, "diagnostics")
-        small = run(folder, out, settings(tenth, options.projections), options.jobs, "ensemble")
-        # Replicates that the small run finished must not be recalled by the full one.
-        for file in Output(out, draft=False).memory("ensemble").glob("*"):
-            file.unlink()
-        full = run(folder, out, changes, options.jobs, "ensemble")
+        first, small, full = (
+            ensemble_afresh(folder, out, settings(size, options.projections), options.jobs)
+            for size in (1, tenth, count)
+        )
+        scores.note("Compilation, the base fit and one replicate", f"{first.seconds:.3g} s")
+        scores.note(f"Wall time of {tenth} refits", f"{small.seconds:.3g} s")
         each = sum(full.cpu.values()) / count
         scores.at_most(f"CPU time a refit, of {count}", each, 0.15, "s")
         scores.at_most(f"Wall time of {count} refits on {options.jobs} cores", full.seconds, 360, "s")
@@ -165,7 +173,7 @@ def main() -> None:
         seconds, objectives = zip(*(baseline(replicate(assessment, number)[0]) for number in range(3)), strict=True)
         ours = results.table("ensemble_runs")["objective"][:3]
         scores.note("Baseline: cold L-BFGS-B, CPU time a refit, mean of 3", f"{statistics.mean(seconds):.3g} s")
-        scores.note("  its objective above ours, at most", f"{max(objectives - ours):.2g}")
+        scores.note("  its objective above ours, at most", f"{max(np.array(objectives) - ours):.2g}")
         scores.note("  its time over ours", f"{statistics.mean(seconds) / each:.3g}")
         score_refits(scores, assessment, results, options.sample)
         took = projection_seconds(assessment, out)

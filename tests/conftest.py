@@ -1,19 +1,11 @@
-import os
-
-# Tests run side by side, so threads in the linear algebra would only compete.
-for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ.setdefault(_name, "1")
-
 import pytest
 from hypothesis import settings
+from support.stock import at_truth, write_stock
 
-pytest.register_assert_rewrite("support")
+import otolith
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-
-from support.stock import at_truth, write_stock  # noqa: E402
-
-import otolith  # noqa: E402
 
 
 @pytest.fixture(scope="session")

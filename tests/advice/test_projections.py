@@ -10,6 +10,8 @@ from support.stock import SEED, at_truth
 
 import otolith
 from otolith.advice.outlook import Start
+from otolith.diagnostics.refits import Refitter, Run, sensitivities
+from otolith.results.projections import projection_tables
 
 PATTERN, TRUTH = sim.recent_pattern(), sim.simulate(SEED)
 OPENING = TRUTH.numbers[-1]
@@ -145,3 +147,23 @@ def test_a_projection_keeps_the_recruitment_lag(cod, projected):
     tables = projected(at_truth(otolith.variant(cod, {"catch_at_age.recruitment.lag": 3})), scenarios={"s": {"f": 0.1}})
     parents = np.append(sim.simulate(SEED, lag=3).ssb[-3:], path(tables, "ssb")[:-3])
     np.testing.assert_allclose(path(tables, "recruits"), sim.MEAN_OVER_MEDIAN * sim.median_recruits(parents))
+
+
+def decided(assessment, changes):
+    table = {"landings": [500], "unit": "mt", "runs": ["other"]}
+    options = {"management_starts": 2013, "decision_table": table}
+    return otolith.load(
+        assessment.folder, changes={"sensitivities": {"other": {"set": changes}}, "projections": options}
+    )
+
+
+def test_a_decision_table_of_a_run_that_starts_later(cod, cod_fit):
+    assessment = decided(cod, {"years.first": 1985})
+    runs = sensitivities(Refitter(assessment, cod_fit))
+    table = projection_tables(Run.of(assessment.settings, cod_fit), [], runs)["decision_table"]
+    np.testing.assert_allclose(*(table[table["run"] == run]["relative_ssb"] for run in ("other", "base")), rtol=0.2)
+
+
+def test_a_decision_table_refuses_a_run_that_ends_earlier(cod):
+    with pytest.raises(otolith.InputError, match="decision_table"):
+        decided(cod, {"years.last": 2005})

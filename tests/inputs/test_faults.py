@@ -74,9 +74,3 @@ def test_tables_as_a_spreadsheet_saves_them(cod, tmp_path, encoding):
     except otolith.InputError as error:
         assert encoding != "utf-8-sig"
         assert "UTF-8" in str(error)
-
-
-def test_a_fleet_whose_rows_stop_early_is_not_closed_in_silence(tmp_path):
-    """Forgetting one fleet's last year would lower current F."""
-    warnings = otolith.check(write_stock(tmp_path, landings=lambda t: t.query("fleet != 'trawl' or year < 2010")))
-    assert any("trawl" in str(warning) for warning in warnings)

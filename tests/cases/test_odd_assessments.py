@@ -90,7 +90,7 @@ def test_a_production_model_alone(tmp_path):
     absent = dict.fromkeys((*SAMPLED, "life_history"))
     folder = write_stock(tmp_path, settings=settings, landings=landings, indices=indices, **absent)
     changes = {"indices": {name: {} for name in indices["index"]}, "projections.last_year": "last+150"}
-    results = run(folder, changes | {"projections.scenarios.long": {"f": "msy"}})
+    results = run(folder, changes | {"projections.scenarios.long": {"f": "msy"}, "ensemble.method": "residuals"})
     assert results.number("msy") == pytest.approx(413.1, rel=0.005)
     assert results.number("landings", "long", 2154) == pytest.approx(results.number("msy"), rel=0.001)
     assert results.table("ensemble_values", quantity="msy")["value"].std() > 1, "the replicates are all alike"

@@ -6,7 +6,6 @@ from support.command import assert_same_tables, command, stages_run
 from support.stock import SETTINGS
 
 from otolith import Results
-from otolith.workflow.plan import COMPUTING
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -54,13 +53,12 @@ def test_a_damaged_published_table_is_restored(copied, finished):
     assert_same_tables(copied.out, finished.out)
 
 
-def test_a_damaged_cache_is_computed_again(copied, finished):
-    for file in (copied.out / ".cache").rglob("*.json"):
-        file.write_bytes(
-            file.read_bytes().replace(b"1", b"2", 3) if file.name != "manifest.json" else file.read_bytes()
-        )
-    for file in (copied.out / ".cache").rglob("*.csv"):
-        file.write_bytes(file.read_bytes()[:-7])
-    (copied.out / "results" / "manifest.json").write_bytes(b"\xff{")
-    assert stages_run(command(*copied.arguments())) == list(COMPUTING)
+def test_damaged_stages_are_computed_again(copied, finished):
+    kept = copied.out / ".cache" / "kept" / "full"
+    for file in (kept / "fit" / "state.json", *(kept / "refits" / "fit").iterdir()):
+        file.write_bytes(file.read_bytes().replace(b"0.7", b"0.8"))
+    (kept / "sensitivities" / "manifest.json").write_bytes(b"\xff{")
+    (kept / "projections" / "tables" / "catch_limits.csv").unlink()
+    (copied.out / "results" / "manifest.json").write_bytes(b"[]")
+    assert stages_run(command(*copied.arguments())) == ["fit", "sensitivities", "projections"]
     assert_same_tables(copied.out, finished.out)

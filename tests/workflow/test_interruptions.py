@@ -1,4 +1,4 @@
-"""A killed run, or two at once, never leaves a result that a later run mistakes for good."""
+"""A killed run never leaves a result that a later run mistakes for good."""
 
 import psutil
 import pytest
@@ -8,7 +8,6 @@ from support.command import (
     command,
     contents,
     descendants,
-    finish,
     kill,
     needs_signals,
     running,
@@ -17,7 +16,6 @@ from support.command import (
 )
 
 from otolith import Results
-from otolith.workflow.plan import COMPUTING
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -56,11 +54,3 @@ def test_a_killed_ensemble_resumes_without_redoing_finished_replicates(copied, f
     resumed, whole = (Results(each.out / "results").table("ensemble_runs") for each in (copied, finished))
     assert resumed["replicate"].tolist() == list(range(79))
     assert resumed["objective"][:16].tolist() == pytest.approx(whole["objective"].tolist(), abs=1e-4)
-
-
-def test_two_runs_on_one_folder_do_the_work_once(fresh, finished):
-    with running(*fresh.arguments()) as first, running(*fresh.arguments()) as second:
-        said = finish(first) + finish(second)
-    assert "Another run is using" in said
-    assert stages_run(said) == list(COMPUTING)
-    assert_same_tables(fresh.out, finished.out)

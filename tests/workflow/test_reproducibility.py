@@ -5,16 +5,20 @@ import subprocess
 from contextlib import ExitStack
 
 import pytest
-from support.command import assert_same_tables, command, finish, running, wait_for
+from support.command import assert_same_tables, command, finish, running, stages_run, wait_for
 from support.stock import write_stock
 
 import otolith
+from otolith.workflow.plan import COMPUTING
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
 
-def test_two_jobs_give_the_same_bytes_as_one(fresh, finished):
-    command(*fresh.arguments("--jobs", 2))
+def test_two_runs_of_two_jobs_on_one_folder_do_the_work_once_and_give_the_bytes_of_one_job(fresh, finished):
+    with running(*fresh.arguments("--jobs", 2)) as first, running(*fresh.arguments("--jobs", 2)) as second:
+        said = finish(first) + finish(second)
+    assert "Another run is using" in said
+    assert stages_run(said) == list(COMPUTING)
     assert_same_tables(fresh.out, finished.out)
 
 

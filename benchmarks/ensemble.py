@@ -99,7 +99,7 @@ def baseline(assessment: otolith.Assessment) -> tuple[float, float]:
 
 def score_refits(scores: Scores, assessment: otolith.Assessment, results: otolith.Results, sample: int) -> None:
     runs = results.table("ensemble_runs")
-    for reason, count in results.table("ensemble_counts").itertuples(index=False):
+    for reason, count in results.table("ensemble_counts")[["reason", "count"]].itertuples(index=False):
         scores.note(f"  runs {reason}", str(count))
     share = np.mean((runs["max_gradient"] < 1e-3) | runs["reason"].str.startswith("on_bound"))
     scores.check("Refits with a gradient below 1e-3, or on the bound", f"{share:.1%}", "at least 95%", share >= 0.95)

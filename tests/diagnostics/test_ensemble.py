@@ -5,7 +5,7 @@ from support import simulator as sim
 
 import otolith
 from otolith.diagnostics.ensemble import ensemble, replicate
-from otolith.diagnostics.refits import Refitter
+from otolith.diagnostics.refits import Refitter, Run
 from otolith.diagnostics.replicates import quantile
 from otolith.inputs.settings.analyses import Draw
 from otolith.results.ensemble import ensemble_tables
@@ -57,8 +57,8 @@ def test_dropped_runs_are_counted_by_reason_and_leave_the_summaries(cod, cod_fit
     msy = np.sort([member.quantities["msy"] for member in members])
     strict = otolith.variant(cod, {"ensemble.keep": {"ranges": {"msy": [0, float(msy[10:12].mean())]}}})
     sifted = ensemble(Refitter(strict, cod_fit))
-    tables = ensemble_tables(sifted, strict.settings)
-    assert dict(tables["ensemble_counts"].to_numpy()) == {"kept": 11, "out_of_range:msy": 5}
+    tables = ensemble_tables("base", Run.of(strict.settings, cod_fit), sifted)
+    assert dict(tables["ensemble_counts"][["reason", "count"]].to_numpy()) == {"kept": 11, "out_of_range:msy": 5}
     np.testing.assert_allclose(np.sort(tables["ensemble_values"].query("quantity == 'msy'")["value"]), msy[:11])
     overfishing = np.mean([member.quantities["f_status"] > 1 for member in sifted if not member.dropped])
     assert tables["probabilities"].set_index("quantity")["value"]["p_overfishing"] == overfishing

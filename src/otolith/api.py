@@ -97,7 +97,7 @@ def update(
 
     By default the previous assessment is the same data, cut at the year in `assessment.yml`.
     """
-    request = Request(find_assessment(assessment), year, changes or {}, draft, True if previous is None else previous)
+    request = Request(find_assessment(assessment), year, changes or {}, draft, update=True, previous=previous)
     return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
 
 

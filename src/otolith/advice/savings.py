@@ -49,7 +49,10 @@ def _landings_by_fleet(assessment: Assessment, fit: Fit) -> dict[str, Floats]:
             for (kind, fleet), each in zip(fit.by_age.fisheries, fit.by_age.removals, strict=True)
             if kind == "landings"
         }
-    return {series.name: np.bincount(series.years - fit.years[0], series.values, len(fit.years)) for series in observed}
+    return {
+        series.name: np.bincount(series.years - fit.years[0], series.values, len(fit.years)).astype(float)
+        for series in observed
+    }
 
 
 def _sector_saving(assessment: Assessment, measure: str, sector: str, share: float) -> SectorSaving:

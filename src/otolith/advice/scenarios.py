@@ -64,7 +64,9 @@ def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: r
         rule = _rule_in(outlook.options.interim if year < start else scenario, year, outlook)
         lowest, highest = (year >= start and isinstance(scenario, Scenario) and scenario.f_error) or (1, 1)
         error, switch = lowest + (highest - lowest) * errors, rule.when_rebuilt
-        rebuilt = switch and Switch(_target(outlook), error * switch.fraction * _f(outlook, switch.f), switch.permanent)
+        rebuilt = None
+        if switch:
+            rebuilt = Switch(_target(outlook), error * switch.fraction * _f(outlook, switch.f), switch.permanent)
         if rule.f is None:
             landings = solved if rule.solved else float(rule.landings or 0) * _tonnes(rule)
             found.append(Control("landings", rule.fraction * landings, rebuilt))

@@ -55,7 +55,9 @@ def catch_at_age(table: Table, settings: Settings) -> Floats:
     assert settings.ages
     years, ages, names = settings.years, settings.ages, list(settings.fleets)
     table = table.where((table["year"] >= years.first) & (table["age"] >= ages.first))
-    fleets = [names.index(name) for name in table["fleet"].tolist()] if "fleet" in table else np.zeros(len(table), int)
+    fleets = np.array(
+        [names.index(name) for name in table["fleet"].tolist()] if "fleet" in table else [0] * len(table), int
+    )
     cells = (fleets, table["year"] - years.first, np.minimum(table["age"], ages.last) - ages.first)
     catch = np.full((len(names), years.last - years.first + 1, ages.last - ages.first + 1), np.nan)
     catch[cells] = 0

@@ -54,6 +54,7 @@ def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
     total = jnp.zeros(())
     for kind, (places, first, second, third) in priors.items():
         value: Array = vector[places]
+        terms: Array
         if kind == "triangular":
             height = jnp.minimum((value - first) / (third - first), (second - value) / (second - third))
             terms = -jnp.log(2 * jnp.maximum(height, 1e-300) / (second - first))

@@ -78,7 +78,7 @@ def savings_tables(found: Mapping[str, MeasureSaving]) -> Tables:
                 "origin": each.origin,
             }
             for measure, sector, each in sectors
-            for year, saving in {np.nan: each.saving, **each.yearly}.items()
+            for year, saving in [(np.nan, each.saving), *each.yearly.items()]
         ),
     }
 

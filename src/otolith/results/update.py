@@ -22,7 +22,8 @@ _NUMBER = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*(?!\w)")
 def _summary(changes: pd.DataFrame) -> Iterator[dict[str, object]]:
     for (table, source), cells in changes.groupby(["table", "source"], sort=False):
         new, removed, revised = (cells[cells["change"] == change] for change in ("new", "removed", "revised"))
-        largest = revised.loc[revised["relative"].abs().idxmax()] if revised["relative"].notna().any() else {}
+        ranked = revised.dropna(subset="relative").sort_values("relative", key=abs, kind="stable")
+        largest = ranked.iloc[-1].to_dict() if len(ranked) else {}
         yield {
             "table": table,
             "source": source,

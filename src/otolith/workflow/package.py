@@ -8,9 +8,9 @@ import bagit
 
 from otolith.errors import InputError, Problem
 from otolith.inputs.snapshot import read_files, write_files
-from otolith.report.document import Document
 from otolith.report.review import write_review_documents
 from otolith.report.typesetting import typeset
+from otolith.report.typesetting.export import printed_exhibits
 from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
@@ -41,7 +41,13 @@ def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -
         )
     previous = results.folder / PREVIOUS if "bridge" in manifest["stages"] else None
     return Pipeline(
-        Request(folder, manifest["request"]["year"], manifest["request"]["changes"], previous=previous),
+        Request(
+            folder,
+            manifest["request"]["year"],
+            manifest["request"]["changes"],
+            update=bool(previous),
+            previous=previous,
+        ),
         output,
         display=display,
     )
@@ -51,7 +57,10 @@ def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
     results, text = Results(pipeline.output.results), pipeline.request.folder / "text"
     typeset(pipeline.project, document, text, folder, ("pdf", "html"))
     write_review_documents(pipeline.project, document, text, folder)
-    write_files(folder, package_parts.exhibit_files(Document.load(document), results.manifest["date"]))
+    write_files(
+        folder,
+        package_parts.exhibit_files(*printed_exhibits(pipeline.project, document, text), results.manifest["date"]),
+    )
     write_files(
         folder, {"requirements.txt": package_parts.pinned_versions(), "CITATION.cff": package_parts.citation(results)}
     )

@@ -6,85 +6,49 @@ import io
 import json
 import re
 from importlib import metadata
+from pathlib import Path
 
 import xlsxwriter
 from packaging.requirements import Requirement
 
 from otolith.inputs.yaml_text import dump_yaml
-from otolith.report.document import Cell, Document, Figure, Table
-from otolith.report.typesetting import plain_text
+from otolith.report.typesetting.export import PrintedTable
 from otolith.results import Results
 
-_NUMBER = re.compile(r"[-−]?\d{1,3}(,\d{3})*(\.\d+)?|[-−]?\d+(\.\d+)?")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 
 
-def _exhibits(document: Document, kind: type) -> list:
-    return [block for blocks in document.blocks.values() for block in blocks if isinstance(block, kind)]
-
-
-def _grids(document: Document) -> list[tuple[Table, str, list[list[str]]]]:
-    """Each table with its caption and its rows of plain text, headings first."""
-    found = []
-    for table in _exhibits(document, Table):
-        grouped = any(row.group for row in table.body)
-        headings = [[column.spanner, column.label, column.unit] for column in table.columns]
-        cells = [
-            [row.group] * grouped + [cell.text if isinstance(cell, Cell) else cell for cell in row.cells]
-            for row in table.body
-        ]
-        found.append((table, [[table.caption], *headings], cells, grouped))
-    texts = iter(plain_text([text for _, top, cells, _ in found for row in (*top, *cells) for text in row]))
-    grids = []
-    for table, top, cells, grouped in found:
-        (caption,), *headings = ([next(texts) for _ in row] for row in top)
-        header = [""] * grouped + [
-            " ".join(filter(None, (spanner, label, unit and f"({unit})"))) for spanner, label, unit in headings
-        ]
-        grids.append((table, caption, [header, *([next(texts) for _ in row] for row in cells)]))
-    return grids
-
-
-def _number(text: str) -> float | None:
-    return float(text.replace(",", "").replace("−", "-")) if _NUMBER.fullmatch(text) else None
-
-
-def _workbook(grids: list[tuple[Table, str, list[list[str]]]], date: str) -> bytes:
+def _workbook(tables: list[PrintedTable], date: str) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime.fromisoformat(date)})
         bold, contents = book.add_format({"bold": True, "text_wrap": True}), book.add_worksheet("Contents")
-        contents.set_column(0, 0, 32)
-        for position, (table, caption, rows) in enumerate(grids):
-            sheet = book.add_worksheet(f"{position + 1} {table.id.removeprefix('tbl-')}"[:31])
-            contents.write_url(position, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
-            contents.write_string(position, 1, caption)
-            sheet.write_string(0, 0, caption)
-            sheet.set_column(0, len(rows[0]), 14)
+        contents.set_column(0, 0, 12)
+        for position, table in enumerate(tables):
+            sheet = book.add_worksheet(table.number)
+            contents.write_url(position, 0, f"internal:'{table.number}'!A1", string=table.number)
+            contents.write_string(position, 1, table.caption)
+            sheet.write_string(0, 0, table.caption)
+            sheet.set_column(0, len(table.rows[0]), 14)
             sheet.freeze_panes(2, 0)
-            for line, row in enumerate(rows, 1):
+            for line, row in enumerate(table.rows, 1):
                 for column, text in enumerate(row):
-                    if line > 1 and (number := _number(text)) is not None:
-                        sheet.write_number(line, column, number)
+                    if line > 1 and _NUMBER.fullmatch(text):
+                        sheet.write_number(line, column, float(text))
                     elif text:
-                        sheet.write_string(line, column, text, bold if line == 1 else None)  # never a formula
+                        # A string cell is never a formula, so it needs no apostrophe to protect it.
+                        sheet.write_string(line, column, re.sub(r"^'(?=[-=+@])", "", text), bold if line == 1 else None)
     return content.getvalue()
 
 
-def exhibit_files(document: Document, date: str) -> dict[str, bytes]:
+def exhibit_files(tables: list[PrintedTable], figures: dict[str, Path], date: str) -> dict[str, bytes]:
     """The report's tables as CSV files and as one workbook, and its figures."""
-    grids = _grids(document)
-    files = {
-        f"figures/{figure.id.removeprefix('fig-')}.svg": figure.svg.read_bytes()
-        for figure in _exhibits(document, Figure)
-    }
-    for table, _, rows in grids:
+    files = {f"figures/{name}.svg": file.read_bytes() for name, file in figures.items()}
+    for table in tables:
         text = io.StringIO()
-        bare = (
-            [cell if _number(cell) is None else cell.replace(",", "").replace("−", "-") for cell in row] for row in rows
-        )
-        csv.writer(text, lineterminator="\n").writerows(bare)
-        files[f"tables/{table.id.removeprefix('tbl-')}.csv"] = text.getvalue().encode("utf-8-sig")
-    return files | {"tables.xlsx": _workbook(grids, date)}
+        csv.writer(text, lineterminator="\n").writerows(table.rows)
+        files[f"tables/{table.name}.csv"] = text.getvalue().encode("utf-8-sig")
+    return files | {"tables.xlsx": _workbook(tables, date)}
 
 
 def scrubbed(notebook: bytes) -> bytes:

@@ -41,8 +41,8 @@ def _of_results(folder: Path, shown: Path, draft: bool) -> Previous:
 
 
 def _located(request: Request, out: Path) -> Previous:
-    if isinstance(given := request.previous, int) or str(given).isdigit() or given is True:
-        year = None if given is True else int(str(given))
+    if (given := request.previous) is None or str(given).isdigit():
+        year = None if given is None else int(str(given))
         return _of_inputs(Request(request.folder, year, draft=request.draft).load())
     path = Path(str(given))
     if path.is_file() and path.name != "assessment.yml":
@@ -59,11 +59,10 @@ def _located(request: Request, out: Path) -> Previous:
 
 
 def previous_of(request: Request, current: Assessment, out: Path) -> Previous | None:
-    """`request.previous` is a year, a path, or True for the year in `assessment.yml`."""
-    if request.previous is None:
+    if not request.update:
         return None
     previous, year = _located(request, out), current.settings.years.last
-    if previous.year > year or (previous.year == year and request.previous is True):
+    if previous.year > year or (previous.year == year and request.previous is None):
         remedy = "Give a later --year, or name the previous assessment with --from."
         raise InputError(Problem("--year", f"the previous assessment already ends in {previous.year}. {remedy}"))
     return previous

@@ -32,7 +32,8 @@ def _request() -> Request:
     request = Request(folder, int(year) if year else None, draft="draft" in profiles)
     stated = SettingsFile.read(folder).value("years.last")
     later = request.year is not None and isinstance(stated, int) and request.year > stated
-    return replace(request, previous=os.environ.get("OTOLITH_FROM") or (True if later else None))
+    previous = os.environ.get("OTOLITH_FROM") or None
+    return replace(request, update=later or previous is not None, previous=previous)
 
 
 def before_render() -> None:

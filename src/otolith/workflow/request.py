@@ -25,7 +25,8 @@ class Request:
     year: int | None = None
     changes: Mapping[str, Any] = field(default_factory=dict)
     draft: bool = False
-    previous: str | Path | int | None = None  # of an update: a path, a year, or True for the year in assessment.yml
+    update: bool = False
+    previous: str | Path | int | None = None  # of an update: a path or a year; by default, the year in assessment.yml
 
     def load(self) -> Assessment:
         assessment = load(self.folder, self.year, self.changes)

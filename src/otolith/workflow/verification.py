@@ -10,7 +10,7 @@ import numpy as np
 
 from otolith.errors import InputError, Problem
 from otolith.results import Results
-from otolith.results.folder import INPUTS, PREVIOUS
+from otolith.results.folder import INPUTS
 from otolith.storage import file_digest
 from otolith.workflow.archive import unpack
 from otolith.workflow.package import FORMAT, FORMAT_TAG
@@ -74,10 +74,9 @@ def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, displ
             if name not in copies or file_digest(copies[name]) != known
         ]
     shutil.copytree(packaged.folder / INPUTS, clean / "assessment")
-    request = Request(
-        clean / "assessment", previous=packaged.folder / PREVIOUS if (packaged.folder / PREVIOUS).is_dir() else None
-    )
-    fresh = Pipeline(request, clean / "output", jobs, display=display, project=bundled_project()).run()
+    fresh = Pipeline(
+        Request(clean / "assessment"), clean / "output", jobs, display=display, project=bundled_project()
+    ).run()
     both = packaged.table("key_numbers").merge(fresh.table("key_numbers"), "left", _KEY, suffixes=("", "_rerun"))
     absolute = np.where(both["unit"] == "probability", PROBABILITY_TOLERANCE, ABSOLUTE_TOLERANCE * (both["unit"] == ""))
     close = abs(both["value_rerun"] - both["value"]) <= np.maximum(

@@ -42,7 +42,7 @@ class ProductionProblem:
         self.parameters = builder.finish()
         self.data = Data(
             catch,
-            1.0 * (np.arange(len(catch)) < len(self.years)),
+            (np.arange(len(catch)) < len(self.years)).astype(float),
             log_index,
             weight,
             options.b1_penalty,

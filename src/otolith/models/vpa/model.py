@@ -75,8 +75,8 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     )
     selectivity = jnp.stack(
         [
-            _selectivity(*each, f, fitted)
-            for *each, fitted in zip(structure.vulnerability, data.selection, data.fitted, strict=True)
+            _selectivity(form, selection, f, fitted)
+            for form, selection, fitted in zip(structure.vulnerability, data.selection, data.fitted, strict=True)
         ]
     )
     log_available = jnp.log(jnp.sum(selectivity * data.weight * alive * numbers, axis=2) + 1e-300) + data.log_trend

@@ -108,11 +108,11 @@ def _keys_in(tree: Any, error: ErrorDetails) -> Keys:
     return tuple(keys)
 
 
-def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
+def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in typing.get_args(annotation):
-        yield from _sections(argument)
+        yield from sections_in(argument)
 
 
 def _siblings(keys: Keys) -> list[str]:
@@ -120,7 +120,7 @@ def _siblings(keys: Keys) -> list[str]:
     section: type[BaseModel] = Settings
     for key in keys[:-1]:
         if key in section.model_fields:
-            section = next(_sections(section.model_fields[str(key)].annotation), section)
+            section = next(sections_in(section.model_fields[str(key)].annotation), section)
     return [about.alias or name for name, about in section.model_fields.items()]
 
 

@@ -47,7 +47,8 @@ def _default(about: FieldInfo) -> str:
 
 
 def _section(section: type[BaseModel]) -> Iterator[str]:
-    yield f"## {section.__name__}\n\n{' '.join((section.__doc__ or '').split())}\n\n| Key | Default | Meaning |\n|---|---|---|"
+    yield f"## {section.__name__}\n\n{' '.join((section.__doc__ or '').split())}\n"
+    yield "| Key | Default | Meaning |\n|---|---|---|"
     for name, about in section.model_fields.items():
         links = (f"[{each.__name__}](#{each.__name__.lower()})" for each in sections_in(about.annotation))
         values = ", ".join(dict.fromkeys((*_choices(about.annotation), *links)))

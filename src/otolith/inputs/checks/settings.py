@@ -149,6 +149,11 @@ def _id_problems(settings: Settings) -> Iterator[Fault]:
             if name in taken:
                 yield (*keys, name), "another run or scenario has this id."
             taken.add(name)
+    for name in set(settings.savings.measures if settings.savings else ()) & {
+        "rebuild",
+        *_named_fs(settings.model_copy(update={"savings": None})),
+    }:
+        yield ("savings", "measures", name), "this id is the name of a benchmark."
     for name in settings.report.data_tables:
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]*", name):
             yield ("report", "data_tables", name), "an id may hold only small letters, digits, - and _."

@@ -163,3 +163,22 @@ report:
       Cass-Calay, S. L., M. Ortiz and V. R. Restrepo. 2008. Virtual Population Analyses of Gulf of Mexico and Atlantic
       King Mackerel Migratory Groups: Continuity Case and Updated Runs. SEDAR 16, NOAA Southeast Fisheries Science Center.
     year: 2006
+  # In our words, from what the published assessment set out to do.
+  terms_of_reference:
+    - text: Set out the catch at age, the life history and the indices.
+      sections: [sec-data]
+    - text: Run the previous assessment's methods on the updated data, as a continuity run.
+      sections: [sec-models, sec-previous]
+    - text: Fit a base VPA that divides the winter catch of the mixing zone equally between the two groups.
+      sections: [sec-methods, sec-results]
+    - text: Measure uncertainty by a bootstrap, and test the weighting of the indices and the latest recruitment.
+      sections: [sec-ensemble, sec-sensitivities]
+    - text: Estimate the benchmarks, and state the status of the stock and the fishery.
+      sections: [sec-status]
+    - text: Project the stock at constant rates of fishing.
+      sections: [sec-projections]
+  abbreviations:
+    MRFSS: Marine Recreational Fisheries Statistics Survey
+    NOAA: National Oceanic and Atmospheric Administration
+    SEAMAP: Southeast Area Monitoring and Assessment Program
+    SEDAR: Southeast Data, Assessment, and Review

@@ -181,3 +181,62 @@ report:
       SEDAR. 2009. Stock Assessment of Red Grouper in the Gulf of Mexico: SEDAR Update Assessment.
       Report of the Assessment Workshop, Miami.
     year: 2008
+  # In our words, from the terms of the published update.
+  terms_of_reference:
+    - text: Review the data and their reliability, record any changes, and tabulate them with their units.
+      sections: [sec-data]
+    - text: Update the model of SEDAR 12 with the later years of data.
+      sections: [sec-methods, sec-results]
+    - text: Tabulate the estimates of the stock's parameters.
+      sections: [sec-results, sec-at-age]
+    - text: Measure the uncertainty of the estimates.
+      sections: [sec-diagnostics, sec-models]
+    - text: Estimate the benchmarks, and state the status of the stock and the fishery.
+      sections: [sec-status]
+    - text: Specify the OFL, give a basis for the ABC, and project the stock.
+      sections: [sec-projections, sec-decisions]
+    - text: Review the needs for research.
+      sections: [sec-recommendations]
+  data_tables:
+    reproduction:
+      file: reproduction.csv
+      caption: The parts of fecundity, by age.
+      rows: [age]
+      across: [quantity]
+      labels: {proportion_mature: Proportion mature, proportion_female: Proportion female,
+               gonad_weight_g: Gonad weight (g), fecundity_g: Fecundity (g)}
+    catch_numbers:
+      file: catch_numbers.csv
+      caption: Fish released and landed, in numbers. Releases include the fish that survive.
+      across: [fleet, kind]
+    mrfss_by_mode:
+      file: mrfss_by_mode.csv
+      caption: Recreational catch by mode of fishing, in numbers, from MRFSS. Landed fish include those released dead.
+      across: [kind, stratum]
+      labels: {charter_headboat: Charter and headboat}
+    mrfss_by_state:
+      file: mrfss_by_state.csv
+      caption: Recreational catch by state, in numbers, from MRFSS. Landed fish include those released dead.
+      across: [kind, stratum]
+      labels: {west_florida: West Florida, alabama: AL, louisiana: LA, mississippi: MS}
+    headboat_by_area:
+      file: headboat_by_area.csv
+      caption: Headboat catch by area, in numbers.
+      across: [kind, stratum]
+      labels: {southwest_florida: Southwest Florida, northwest_florida_to_texas: Northwest Florida to Texas}
+    release_ratios:
+      file: release_ratios.csv
+      caption: Share of the recreational catch that was released alive, by source and area.
+      across: [source, area]
+      value: ratio
+      labels: {headboat_logbook: Headboat logbooks, headboat_observer: Headboat observers, mrfss_charter: MRFSS charter,
+               mrfss_private: MRFSS private, panhandle_alabama: Panhandle and AL}
+  abbreviations:
+    AL: Alabama
+    ASAP: Age Structured Assessment Program
+    LA: Louisiana
+    MRFSS: Marine Recreational Fisheries Statistics Survey
+    MS: Mississippi
+    SEAMAP: Southeast Area Monitoring and Assessment Program
+    SEDAR: Southeast Data, Assessment, and Review
+    SSC: Scientific and Statistical Committee

@@ -221,3 +221,18 @@ report:
     approximation: >-
       Of that assessment's model data only the landings were printed. The other data here are those of the 2006 update,
       cut at 2001, which were aged and standardised afresh.
+  # In our words, from the terms of the published assessment.
+  terms_of_reference:
+    - text: Choose models that suit the data and the questions of management.
+      sections: [sec-data, sec-methods, sec-models]
+    - text: Judge the proxies in use for the benchmarks, and estimate the benchmarks themselves.
+      sections: [sec-benchmarks]
+    - text: State whether the stock is overfished, and whether overfishing is occurring.
+      sections: [sec-current-status, sec-diagnostics]
+    - text: Compare rebuilding under Amendment 9, Amendment 12, a moratorium, no fishing and other scenarios.
+      sections: [sec-savings, sec-projections]
+    - text: Recommend research.
+      sections: [sec-recommendations]
+  abbreviations:
+    MARMAP: Marine Resources Monitoring, Assessment and Prediction program
+    SEDAR: Southeast Data, Assessment, and Review

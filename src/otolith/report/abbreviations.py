@@ -5,11 +5,15 @@ from otolith.report.wording import marked
 
 _BUILT_IN = {
     "ABC": "Acceptable biological catch",
+    "AIC": "Akaike information criterion",
+    "AICc": "The AIC, corrected for small samples",
+    "BIC": "Bayesian information criterion",
     "B": "Total biomass",
     "B~MSY~": "Total biomass in equilibrium at maximum sustainable yield",
     "CV": "Coefficient of variation",
     "E": "Exploitation rate: fish landed as a share of abundance",
     "F": "Instantaneous rate of fishing mortality",
+    "F~0.1~": "The F at which landings per recruit rise a tenth as steeply as they do without fishing",
     "F~max~": "The F that gives the most landings per recruit",
     "F~MSY~": "The F that gives maximum sustainable yield",
     "F~OY~": "The F that gives optimum yield",
@@ -33,6 +37,7 @@ _BUILT_IN = {
     "SSB~MSY~": "Spawning stock in equilibrium at maximum sustainable yield",
     "T~max~": "The longest time allowed for rebuilding",
     "T~min~": "The time to rebuild without fishing",
+    "VPA": "Virtual population analysis",
     "Z": "Instantaneous rate of total mortality",
 }
 

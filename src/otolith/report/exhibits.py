@@ -1,17 +1,17 @@
 """The register of generated blocks. A function marked `@block` becomes the block of its own name."""
 
+import functools
 import importlib
 import pkgutil
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
-from otolith.report.document import Block
+from otolith.report.document import Block, Markdown, Table
+from otolith.report.figures.plot import Plot
 from otolith.report.study import Study
 
-if TYPE_CHECKING:
-    from otolith.report.figures.plot import Plot
-
-Maker = Callable[[Study], Iterator["Block | Plot"]]
+Maker = Callable[[Study], Iterator[Block | Plot]]
 Wording = Iterator[tuple[str, str | bool]]  # values are text and conditions are booleans
 _Maker = TypeVar("_Maker", bound=Maker)
 
@@ -28,6 +28,29 @@ def block(maker: _Maker) -> _Maker:
 def words(maker: Callable[[Study], Wording]) -> Callable[[Study], Wording]:
     """Marks a function that yields values and conditions by name."""
     _WORDS.append(maker)
+    return maker
+
+
+def made_for(study: Study, maker: Maker, prefix: str = "") -> Iterator[Block | Plot]:
+    """A block of a second model. Its captions name that run, and `prefix` sets its ids apart from the base run's."""
+    for item in maker(study):
+        if study.label and isinstance(item, Table | Plot):
+            opening, stop, rest = item.caption.partition(". ")
+            caption = Markdown(f"{opening.removesuffix('.')}: {study.label}{stop or '.'}{rest}")
+            yield replace(item, id=item.id.replace("-", f"-{prefix}", 1), caption=caption)
+        else:
+            yield item
+
+
+def fitted_block(maker: _Maker) -> _Maker:
+    """A block about the fit. Where the base run is given, it is made of the refit."""
+    block(functools.wraps(maker)(lambda study: made_for(study.fitted, maker)))
+    return maker
+
+
+def fitted_words(maker: Callable[[Study], Wording]) -> Callable[[Study], Wording]:
+    """The same for values and conditions."""
+    words(lambda study: maker(study.fitted))
     return maker
 
 

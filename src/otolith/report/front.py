@@ -6,7 +6,11 @@ from otolith.report.document import FrontMatter, Markdown, escape
 from otolith.report.study import BASE, Study
 from otolith.report.wording import span
 
-MODELS = {"catch_at_age": "statistical catch-at-age model", "production": "surplus-production model"}
+MODELS = {
+    "catch_at_age": "statistical catch-at-age model",
+    "vpa": "tuned virtual population analysis (VPA)",
+    "production": "surplus-production model",
+}
 _MONTHS = "January February March April May June July August September October November December"
 
 
@@ -24,6 +28,8 @@ def _statement(study: Study) -> str:
         return (
             f"The estimates are given: they come from {given.source}, and {tool} fitted no model to obtain "
             "them. It carried the population forward from those estimates and recomputed the advice."
+            + " Its own fit of the model is shown beside them."
+            * (study.fitted is not study)
         )
     return f"The estimates come from a {MODELS[study.settings.model]}, fitted to the data by {tool}."
 
@@ -34,10 +40,12 @@ def front_matter(study: Study) -> FrontMatter:
     if report.reproduces:
         other = report.reproduces.year != study.years.last
         ending = f" Its data ended in {report.reproduces.year}; here they end in {study.years.last}." * other
+        why = report.reproduces.approximation
         notices.append(
-            f"This report reproduces a published assessment and is not management advice. Source: "
-            f"{report.reproduces.citation}{ending}"
+            f"This report {'approximates' if why else 'reproduces'} a published assessment and is not management "
+            f"advice. Source: {report.reproduces.citation}{ending}"
         )
+        notices += [f"It is only an approximation. {why}"] if why else []
     if manifest["draft"]:
         notices.append("This draft uses few restarts and replicates, so its numbers may change. Do not cite it.")
     if not study.converged:

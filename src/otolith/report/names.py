@@ -36,6 +36,7 @@ _QUANTITIES = {
     "ssb_current": "Current {stock}",
     "f_current": "Current F",
     "e_current": "Current exploitation rate",
+    "f_recent": "Recent F",
     "f_msy": "{f_msy}",
     "ssb_msy": "{ssb_msy}",
     "msy": "{msy}",
@@ -68,6 +69,17 @@ _QUANTITIES = {
     "t0": "Age at length zero",
     "carrying_capacity": "Carrying capacity, K",
     "b1_over_k": "First-year biomass over K",
+    "episodic_mortality": "Episodic mortality",
+    "p_overfished": "Probability of being overfished",
+    "p_overfishing": "Probability of overfishing",
+    "p_rebuilt": "Probability of being at the target",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+    "log_terminal_f": "Log F in the last year",
+    "log_f_ratio": "Log F ratio of the plus group",
+    "added_sd": "Added SD",
+    "shared_sd": "SD of all indices",
     "objective": "Objective",
     "n_parameters": "Estimated parameters",
     "length": "Length",
@@ -109,6 +121,9 @@ _PENALTIES = {
     "length_cv_smoothness": "Smoothness of length CVs",
     "high_f": "F above its limit",
     "catchability_walk": "Random walk in catchability",
+    "f_random_walk": "Random walk in F",
+    "selectivity_curvature": "Curvature of selectivity",
+    "vulnerability": "Recent changes in vulnerability",
     "catch_shortfall": "Landings not taken",
 }
 _DATA = {
@@ -127,7 +142,8 @@ def target_name(study: Study, target: str, run: str = BASE) -> str:
     if found := re.fullmatch(r"spr([\d_]+)|([\d_]+)_fmsy", target):
         share = (found[1] or found[2]).replace("_", ".")
         return f"F~{share}%~" if found[1] else f"{share}% of {f_msy}"
-    return {"msy": f_msy, "oy": "F~OY~", "max": "F~max~"}.get(target, "")
+    per_recruit = {"01": "F~0.1~", "90ypr": "F at 90% of peak landings per recruit", "75_fmax": "75% of F~max~"}
+    return {"msy": f_msy, "oy": "F~OY~", "max": "F~max~", **per_recruit}.get(target, "")
 
 
 def name_of(study: Study, quantity: str, run: str = BASE) -> str:
@@ -138,8 +154,11 @@ def name_of(study: Study, quantity: str, run: str = BASE) -> str:
     if quantity.startswith("q:"):
         return f"Catchability, {study.source('index', quantity[2:], run)}"
     what, _, target = quantity.partition("_")
-    if what in ("f", "yield", "ssb") and (at := target_name(study, target, run)):
-        return {"f": at, "yield": f"Yield at {at}", "ssb": f"{symbols.ssb} at {at}"}[what]
+    if what == "yield" and (at := target_name(study, target.removeprefix("at_"), run)):
+        return f"{'Landings' if target.startswith('at_') else 'Yield'} at {at}"
+    measures = {"ssb": symbols.ssb, "ypr": "Landings per recruit", "ssbpr": "SSB per recruit", "spr": "SPR"}
+    if what in ("f", *measures) and (at := target_name(study, target, run)):
+        return at if what == "f" else f"{measures[what]} at {at}"
     return f"Selectivity at age {target}" if what == "age" else label_of(quantity, None)
 
 
@@ -161,7 +180,9 @@ def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE) ->
     """A parameter, with the source, year and age that single it out."""
     name, kind, source, year, age = (getattr(row, prefix + key) for key in ("name", "kind", "source", "year", "age"))
     details = [study.source(kind, source, run)] if source else []
-    details += [] if math.isnan(year) else [f"{'from ' if is_selectivity(name) else ''}{year:.0f}"]
+    details += (
+        [] if math.isnan(year) else [f"{'from ' if is_selectivity(name) or name == 'log_f_ratio' else ''}{year:.0f}"]
+    )
     details += [] if math.isnan(age) else [f"age {age:.0f}"]
     return name_of(study, name, run) + (f" ({', '.join(details)})" if details else "")
 

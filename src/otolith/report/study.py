@@ -8,8 +8,9 @@ import pandas as pd
 
 from otolith.inputs.settings.common import Window
 from otolith.report.document import escape
+from otolith.report.one_run import OneRun
 from otolith.report.rounding import exact
-from otolith.report.wording import amount, capital, span
+from otolith.report.wording import amount, capital, quoted, span
 from otolith.results import Results
 
 BASE = "base"
@@ -54,17 +55,36 @@ def groups(table: pd.DataFrame, *columns: str) -> list[tuple[Any, pd.DataFrame]]
 
 
 class Study:
-    """One set of results."""
+    """One set of results. `label` is that of a second model which stands in the base run's place."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, label: str = "") -> None:
+        self.label, self.name = label, f"the run {quoted(label)}" if label else "the base run"
         self.results, self.settings = results, results.settings
         self.years = self.settings.years
-        self.aged = self.settings.model != "production"
+        self.aged, self.vpa = self.settings.model != "production", self.settings.model == "vpa"
         self.fits = {row.run: row for row in records(results.table("convergence"))}
         self.given = self.fits[BASE].origin == "given"
         self.converged = bool(self.fits[BASE].converged)
         self._benchmarks = {(row.run, row.quantity): row for row in records(results.table("benchmarks"))}
         self.symbols = self.symbols_of(BASE)
+
+    def of(self, run: str) -> "Study":
+        """Another run, in the place of the base run."""
+        return self if run == BASE else Study(OneRun(self.results, run), self.run_label(run))
+
+    @cached_property
+    def fitted_run(self) -> str:
+        """The run whose fit is described and tested: the base run, or the first refit of given estimates."""
+        refits = (
+            run
+            for run in self.second_models
+            if self.fits[run].origin != "given" and self.results.run_settings[run].model == self.settings.model
+        )
+        return next(refits, BASE) if self.given else BASE
+
+    @cached_property
+    def fitted(self) -> "Study":
+        return self.of(self.fitted_run)
 
     def table(self, name: str, run: str = BASE, /, **equal: object) -> pd.DataFrame:
         """One run's rows of a table that has runs, or the rows of one that has none."""
@@ -110,7 +130,9 @@ class Study:
     def interval_name(self) -> str:
         """What `interval` and `band` give; empty if there is no measure of uncertainty."""
         if self.kept > 1:
-            return "90% ensemble interval"
+            options = self.settings.ensemble
+            kind = "bootstrap" if options.method == "residuals" else "ensemble"
+            return f"90% {'bias-corrected ' * options.bias_corrected}{kind} interval"
         return "95% confidence interval" if self.value("stock_status", column="se") > 0 else ""
 
     @property
@@ -120,7 +142,7 @@ class Study:
     def interval(self, quantity: str) -> Interval | None:
         prefix, *columns = self._limits
         limits = self.table(f"{prefix}benchmarks", quantity=quantity).reindex(columns=columns).dropna()
-        return Interval(*limits.iloc[0]) if len(limits) else None
+        return Interval(*limits.iloc[0]) if len(limits) and not math.isclose(*limits.iloc[0]) else None
 
     def band(self, quantity: str) -> Interval | None:
         prefix, *columns = self._limits
@@ -149,7 +171,7 @@ class Study:
 
     def run_label(self, run: str) -> str:
         if run == BASE:
-            return "Base run"
+            return self.label or "Base run"
         return label_of(run, (self.settings.second_models | self.settings.sensitivities).get(run))
 
     def fault(self, run: str) -> str:
@@ -165,6 +187,13 @@ class Study:
     @property
     def sensitivities(self) -> list[str]:
         return [run for run in self.settings.sensitivities if run in self.fits]
+
+    def reference(self, run: str) -> str:
+        """What a sensitivity run is compared with. A refit of given estimates belongs with the nearest second model."""
+        changes, models = self.settings.sensitivities[run].set.items(), self.settings.second_models
+        within = [each for each in self.second_models if all(pair in changes for pair in models[each].set.items())]
+        refit = self.given and self.fits[run].origin != "given"
+        return max(within, key=lambda each: len(models[each].set), default=BASE) if refit else BASE
 
     def window(self, window: Window) -> str:
         return span(self.years.span(window))

@@ -8,6 +8,7 @@ import pandas as pd
 from otolith.inputs import Assessment, warnings_of
 from otolith.inputs.compositions import sample_sizes
 from otolith.inputs.data_tables import read_data_table
+from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import Series, units_of
 from otolith.inputs.tables import Table
 from otolith.results.frames import Tables, grid, stacked, warning_tables
@@ -45,6 +46,23 @@ def _catch_at_age(run: str, assessment: Assessment) -> pd.DataFrame:
     labels = {"run": run, "source": source, "year": table["year"], "age": table["age"], "quantity": "landed_fish"}
     frame = pd.DataFrame({**labels, "value": table["number"], "note": table.columns.get("note", "")})
     return frame[frame["year"] >= assessment.settings.years.first]
+
+
+def _partial_catch(assessment: Assessment) -> pd.DataFrame:
+    table = assessment.tables["partial_catch"]
+    labels = {"source": table["index"], "year": table["year"], "age": table["age"], "quantity": "landed_fish"}
+    frame = pd.DataFrame({**labels, "value": table["number"]})
+    return frame[frame["year"] >= assessment.settings.years.first]
+
+
+def _proportion_released(assessment: Assessment) -> Iterator[pd.DataFrame]:
+    settings, table = assessment.settings, assessment.tables["proportion_released"]
+    for name, fleet in settings.fleets.items():
+        if settings.ages and fleet.discards and fleet.discards.selectivity == "released":
+            axes = {"year": np.arange(settings.years.first, settings.years.last + 1)}
+            axes["age"] = np.arange(settings.ages.first, settings.ages.last + 1)
+            shares = schedule_of(table.where(table["fleet"] == name), "proportion", axes["year"], axes["age"])
+            yield grid({"source": name}, axes, value=shares)
 
 
 def _samples(assessment: Assessment) -> Iterator[pd.DataFrame]:
@@ -95,6 +113,8 @@ def data_tables(runs: Mapping[str, Assessment]) -> Tables:
     return {
         "data_series": stacked([*series, _releases(assessment)]),
         "data_catch_at_age": stacked(_catch_at_age(run, data) for run, data in runs.items()),
+        "data_partial_catch": _partial_catch(assessment),
+        "data_proportion_released": stacked(_proportion_released(assessment)),
         "data_samples": stacked(_samples(assessment)),
         "data_life_history": stacked(_life_history(assessment)),
         **{

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from otolith.report.figures.marks import Band, Bars, Level, Line, Mark, Uprights
 from otolith.report.figures.plot import Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
-from otolith.report.names import axis_of, lower, name_of
+from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.study import BASE, Study
 from otolith.report.wording import capital, course
 
+_AGE_SHADES = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 _BENCHMARKS = {"ssb": ("ssb_msy", "msst"), "f": ("mfmt",), "biomass": ("b_msy",), "exploitation": ("e_msy",)}
 
 
@@ -46,7 +48,7 @@ def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel
     """The base run's series, with its interval and thresholds."""
     band, series = study.band(quantity), study.series(quantity)
     marks: list[Mark] = [Band(band, study.interval_name)] if band else []
-    marks += [Line(series, "Base run" if band else ""), *thresholds(study, quantity), *extra]
+    marks += [Line(series, study.run_label(BASE) if band else ""), *thresholds(study, quantity), *extra]
     # A poorly determined interval would otherwise flatten the estimates.
     top = 3 * series.max() if band and band.upper.max() > 3 * series.max() else None
     return Panel(axis_of(study, quantity), marks, top=top)
@@ -85,3 +87,12 @@ def stacked(parts: Iterable[tuple[pd.Series, str, str, float]]) -> list[Mark]:
         marks.append(Bars(filled, label, shade, base, opacity=opacity))
         base = base + filled
     return marks
+
+
+def age_classes(study: Study, wide: pd.DataFrame) -> list[tuple[pd.Series, str, str, float]]:
+    """The parts for `stacked`, from a frame of years by ages."""
+    classes = np.array_split(wide.columns.to_numpy(), min(len(_AGE_SHADES), wide.shape[1]))
+    return [
+        (wide[ages].sum(axis=1), "Age " + "–".join(dict.fromkeys(age_names(study, (ages[0], ages[-1])))), shade, 1.0)
+        for ages, shade in zip(classes, _AGE_SHADES, strict=False)
+    ]

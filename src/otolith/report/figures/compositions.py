@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from otolith.report.exhibits import block
+from otolith.report.exhibits import fitted_block
 from otolith.report.figures.common import source_colour
 from otolith.report.figures.marks import Bars, Gallery, Line, Mark, Points, Tiles
 from otolith.report.figures.plot import Panel, Plot
@@ -42,7 +42,7 @@ def _pooled(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.dropna(subset="observed").groupby("bin")[["observed", "predicted"]].mean()
 
 
-@block
+@fitted_block
 def composition_fits(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         pooled, means, modes, sources = [], [], [], _fitted(study, measure)
@@ -92,7 +92,7 @@ def _residual_panel(cells: pd.DataFrame, column: str, axis: str, title: str) -> 
     return Panel(axis, marks, title=title, from_zero=False)
 
 
-@block
+@fitted_block
 def composition_residuals(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         if sources := _fitted(study, measure):
@@ -111,7 +111,7 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
             ).paged()
 
 
-@block
+@fitted_block
 def yearly_compositions(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         for number, (label, _, samples, cells) in enumerate(_fitted(study, measure), 1):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.exhibits import block
-from otolith.report.figures.common import regulations, source_colour, stacked
+from otolith.report.figures.common import age_classes, regulations, source_colour, stacked
 from otolith.report.figures.marks import Band, Line, Mark, Points, Tiles
 from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import PALE, colour, dashes
@@ -14,7 +14,7 @@ from otolith.report.names import axis_of, component_group, name_of
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.data import samples_of
 from otolith.report.tables.life_history import schedules
-from otolith.report.wording import counted, course, listing, span
+from otolith.report.wording import counted, course, heading_unit, listing, span
 
 AGE = "Age (years)"
 
@@ -109,3 +109,12 @@ def index_figure(study: Study) -> Iterator[Plot]:
             findings.append(f"{label}, with {counted(len(values), 'value')}, {course(values)}.")
     caption = "Indices of abundance. Each is on its own scale; bars span one standard error where a CV is known."
     yield from Plot("fig-indices", caption, " ".join(findings), panels, 3 if len(panels) == 3 else 2, 1.8).paged()
+
+
+@block
+def catch_at_age_figure(study: Study) -> Iterator[Plot]:
+    if len(cells := study.table("data_catch_at_age")):
+        wide = cells.pivot_table("value", "year", "age", "sum")
+        panel = Panel(f"Catch ({heading_unit(cells['unit'].iloc[0])})", stacked(age_classes(study, wide)))
+        finding = f"Over all years, the most fish were caught at age {wide.sum().idxmax()}."
+        yield Plot("fig-catch-at-age", "Catch in numbers, by age.", finding, [panel], height=2.2)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from otolith.report.exhibits import block
+from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.common import compared, source_colour
-from otolith.report.figures.fits import series_fits
 from otolith.report.figures.marks import Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.status import phase_panel, status_point
 from otolith.report.figures.style import GREY, INK, RED, colour, dashes
 from otolith.report.names import component_group, name_of
-from otolith.report.study import Study, by, groups, label_of, records
+from otolith.report.study import BASE, Study, by, groups, label_of, records
+from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.values import diagnostics, refits
 
 _RATIOS = ("relative_ssb", "relative_f")
@@ -18,7 +18,7 @@ _LEFT_OFF = " Runs that did not converge or have no benchmarks are not drawn."
 _MARKERS = "osv^P<>X"
 
 
-@block
+@fitted_block
 def retrospective_figure(study: Study) -> Iterator[Plot]:
     peels = records(study.table("peels"))
     if not (years := [row.last_year for row in peels if row.converged]):
@@ -36,7 +36,7 @@ def retrospective_figure(study: Study) -> Iterator[Plot]:
     yield Plot("fig-retrospective", caption + _LEFT_OFF * (len(years) < len(peels)), diagnostics.rho(study), panels)
 
 
-@block
+@fitted_block
 def hindcast_figure(study: Study) -> Iterator[Plot]:
     panels = []
     for name, rows in groups(study.table("hindcast"), "source"):
@@ -52,7 +52,7 @@ def hindcast_figure(study: Study) -> Iterator[Plot]:
     yield from Plot("fig-hindcast", caption, diagnostics.hindcasts(study), panels, width=width).paged()
 
 
-@block
+@fitted_block
 def profile_figure(study: Study) -> Iterator[Plot]:
     panels, shades = [], dict[str, int]()
     for name, points in groups(study.table("profiles", converged=True), "profile"):
@@ -78,7 +78,7 @@ def profile_figure(study: Study) -> Iterator[Plot]:
     yield from Plot("fig-profiles", caption, refits.profiles(study), panels).paged()
 
 
-@block
+@fitted_block
 def left_out_figure(study: Study) -> Iterator[Plot]:
     runs = records(study.table("left_out"))
     if good := [row.source for row in runs if not refits.fault_of(row)]:
@@ -99,9 +99,9 @@ def left_out_figure(study: Study) -> Iterator[Plot]:
         yield Plot("fig-left-out", caption, refits.left_out(study), panels, height=2.3)
 
 
-def _runs_compared(study: Study, runs: list[str], quantities: tuple[str, ...]) -> list[Panel]:
+def _runs_compared(study: Study, runs: list[str], quantities: tuple[str, ...], reference: str = BASE) -> list[Panel]:
     return [
-        compared(study, quantity, {study.run_label(run): study.series(quantity, run) for run in runs})
+        compared(study.of(reference), quantity, {study.run_label(run): study.series(quantity, run) for run in runs})
         for quantity in quantities
     ]
 
@@ -111,8 +111,13 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
     if not (good := [run for run in study.sensitivities if not study.fault(run)]):
         return
     note, finding = _LEFT_OFF * (len(good) < len(study.sensitivities)), refits.sensitivities(study)
-    panels = _runs_compared(study, good, _RATIOS)
-    yield Plot("fig-sensitivities", f"Status through time in the sensitivity runs.{note}", finding, panels, height=2.5)
+    references = refits.by_reference(study)
+    for number, (reference, runs) in enumerate(references.items(), 1):
+        panels = _runs_compared(study, [run for run in runs if run in good], _RATIOS, reference)
+        of = f" of {study.of(reference).name}" * (reference != BASE)
+        caption = f"Status through time in the sensitivity runs{of}.{note}"
+        yield Plot("fig-sensitivities" + f"-{number}" * (number > 1), caption, finding, panels, height=2.5)
+    good += [run for run in references if run != BASE and not study.fault(run)]
     points: list[Mark] = [
         Points(status_point(study, run), study.run_label(run), colour(at), _MARKERS[at % len(_MARKERS)], 5)
         for at, run in enumerate(good)
@@ -131,19 +136,18 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
 def model_figures(study: Study) -> Iterator[Plot]:
     if good := [run for run in study.second_models if not study.fault(run)]:
         by_biomass = study.aged and any(study.symbols_of(run).ssb == "B" for run in good)
+        alike = study.aged and not by_biomass and {study.unit("ssb", run) for run in good} == {study.unit("ssb")}
+        absolute = ("ssb", "recruits") if alike else ()
+        ages = {each.first for run in (BASE, *good) if (each := study.results.run_settings[run].ages)}
         yield Plot(
             "fig-models",
-            "Status through time in each model. Each is relative to its own benchmarks, and the MSST is the base run's."
+            f"Status{', spawning stock and recruitment' * alike} through time in each model. Each status is relative "
+            "to the model's own benchmarks, and the MSST is the base run's."
+            + " The models count recruits at different ages." * (alike and len(ages) > 1)
             + " A production model's stock is total biomass." * by_biomass
+            + "".join(f" {study.run_label(run)}.{note}" for run in good if (note := derived_note(study, run)))
             + _LEFT_OFF * (len(good) < len(study.second_models)),
             refits.second_models(study),
-            _runs_compared(study, good, _RATIOS),
-            height=2.3,
+            _runs_compared(study, good, (*_RATIOS, *absolute)),
+            height=2.3 - 0.3 * bool(absolute),
         )
-
-
-@block
-def second_model_fits(study: Study) -> Iterator[Plot]:
-    for number, run in enumerate(study.second_models, 1):
-        subject = f"indices of abundance: {refits.marked_label(study, run)}"
-        yield from series_fits(study, run, "index", f"model-{number}-indices", subject)

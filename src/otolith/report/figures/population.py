@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from otolith.report.exhibits import block
-from otolith.report.figures.common import regulations, source_colour, stacked, told, trajectory
+from otolith.report.figures.common import age_classes, regulations, source_colour, stacked, told, trajectory
 from otolith.report.figures.data import AGE
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import GREEN, INK, NAVY, PALE, colour, dashes
-from otolith.report.names import age_names, axis_of
+from otolith.report.names import axis_of
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.population import selectivity_periods
 from otolith.report.wording import span
-
-_AGE_SHADES = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 
 
 @block
@@ -61,13 +58,11 @@ def at_age_figure(study: Study) -> Iterator[Plot]:
     for quantity in ("abundance", "biomass"):
         if len(table := study.table("at_age", quantity=quantity)):
             wide = table.pivot(index="year", columns="age", values="value")
-            classes = np.array_split(wide.columns.to_numpy(), min(len(_AGE_SHADES), wide.shape[1]))
-            names = ["Age " + "–".join(dict.fromkeys(age_names(study, (ages[0], ages[-1])))) for ages in classes]
-            parts = zip((wide[ages].sum(axis=1) for ages in classes), names, _AGE_SHADES, strict=False)
-            panels.append(Panel(axis_of(study, quantity), stacked((*part, 1.0) for part in parts)))
-            oldest = wide[classes[-1]].sum(axis=1) / wide.sum(axis=1)
+            parts = age_classes(study, wide)
+            panels.append(Panel(axis_of(study, quantity), stacked(parts)))
+            oldest = parts[-1][0] / wide.sum(axis=1)
             finding = (
-                f"{names[-1]} held {percent(oldest.iloc[0])} of biomass in {oldest.index[0]} and "
+                f"{parts[-1][1]} held {percent(oldest.iloc[0])} of biomass in {oldest.index[0]} and "
                 f"{percent(oldest.iloc[-1])} in {oldest.index[-1]}."
             )
     if panels:
@@ -98,17 +93,20 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
     )
     pairs, curve = points.set_index("ssb")["recruits"], curve.set_index("ssb")
     recent = points.index[-5:]
+    corrected = study.value("bias_correction") > 1
     marks = [
-        Line(curve["median_recruits"], "Median curve", INK),
-        Line(curve["mean_recruits"], "Mean curve", INK, "--", 1),
+        Line(curve["median_recruits"], "Median curve" if corrected else "Curve", INK),
+        *[Line(curve["mean_recruits"], "Mean curve", INK, "--", 1)] * corrected,
         Points(pairs.iloc[:-5], "Earlier recruits", NAVY, hollow=True),
         Points(pairs.iloc[-5:], f"Recruits of {span(recent)}", colour(5)),
         Points(pd.Series([study.value("r_msy")], [study.value("ssb_msy")]), f"At {study.symbols.f_msy}", GREEN, "D", 5),
     ]
     yield Plot(
         "fig-stock-recruit",
-        "Recruits against the spawning stock that produced them. The mean curve includes the bias correction.",
-        f"The curve has a steepness of {study.amount('steepness')} and an R~0~ of {study.amount('r0')}.",
+        "Recruits against the spawning stock that produced them."
+        + " The mean curve includes the bias correction." * corrected
+        + " The curve is assumed, not fitted to these points." * study.vpa,
+        f"The curve has an R~0~ of {study.amount('r0')}, and at {study.symbols.f_msy} gives {study.amount('r_msy')}.",
         [Panel(axis_of(study, "recruits"), marks, axis_of(study, "ssb"), x_limits=(0, curve.index.max()))],
         height=2.7,
         width=0.8,

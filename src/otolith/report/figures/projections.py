@@ -10,7 +10,7 @@ from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import GREY, INK, NAVY, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by
+from otolith.report.study import Study, by, groups
 from otolith.report.tables.projections import scenario_table
 from otolith.report.values.projections import Forecast
 
@@ -64,3 +64,23 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
         height=2.4,
         width=0.9,
     )
+
+
+@block
+def scenario_figures(study: Study) -> Iterator[Plot]:
+    if not ((forecast := Forecast.of(study)) and len(forecast.scenarios) > 1):
+        return
+    for number, (run, paths) in enumerate(forecast.by_run().items(), 1):
+        panels, ends = [], {}
+        for quantity in ("landings", "relative_ssb"):
+            lines = groups(paths[paths["quantity"] == quantity], "scenario")
+            marks: list[Mark] = [Line(study.series(quantity, run).loc[study.years.last - 5 :], "Assessment", INK)]
+            marks += [
+                Line(by(rows, "p50" if forecast.random else "value"), forecast.label(name), colour(at), dashes(at), 1.1)
+                for at, (name, rows) in enumerate(lines)
+            ]
+            ends = {mark.label: mark.data.iloc[-1] for mark in marks[1:]}
+            panels.append(Panel(axis_of(study, quantity, run=run), [*marks, *thresholds(study.of(run), quantity)]))
+        caption = f"{'Median l' if forecast.random else 'L'}andings and stock size under each scenario"
+        finding = f"In {forecast.end} the stock is largest under {max(ends, key=ends.__getitem__)}."
+        yield Plot(f"fig-scenarios-{number}", f"{caption}: {study.run_label(run)}.", finding, panels)

@@ -96,7 +96,8 @@ def _curves(study: Study, quantities: tuple[str, ...], marked: list[str]) -> lis
 
 @block
 def per_recruit_figure(study: Study) -> Iterator[Plot]:
-    marked = ["f_msy", *(name for name in study.quantities() if name.startswith(("f_spr", "f_max")))]
+    marked = ["f_msy", *(name for name in study.quantities() if name.startswith(("f_spr", "f_max", "f_01")))]
+    marked = list({name_of(study, name): name for name in marked}.values())
     if panels := _curves(study, ("landings_per_recruit", "spr"), marked):
         finding = f"SPR falls from 100% without fishing to {percent(study.value('spr_msy'))} at {study.symbols.f_msy}."
         yield Plot(

@@ -9,7 +9,7 @@ from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import typed
 from otolith.report.rounding import MISSING, exact, fixed, steady
-from otolith.report.study import BASE, Study, by, groups, records
+from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import Filled, column, grid, row, table, text_column
 from otolith.report.wording import capital
 
@@ -29,10 +29,16 @@ def terms_of_reference(study: Study) -> Iterator[Table]:
 
 def _exists(study: Study, section: str) -> bool:
     """A term stays when a setting such as `projections: null` removes the section that answers it."""
-    needs = {"sec-projections": "projections", "sec-ensemble": "ensemble_counts", "sec-published": "comparison"}
-    if section == "sec-sensitivities":
-        return bool(study.sensitivities)
-    return section not in needs or needs[section] in study.results
+    present = {
+        "sec-projections": "projection_basis" in study.results,
+        "sec-decisions": "decision_table" in study.results,
+        "sec-savings": "savings" in study.results,
+        "sec-published": "comparison" in study.results,
+        "sec-ensemble": len(study.table("ensemble_counts")) > 0,
+        "sec-sensitivities": bool(study.sensitivities),
+        "sec-models": bool(study.second_models),
+    }
+    return present.get(section, True)
 
 
 @block
@@ -44,11 +50,11 @@ def regulations_table(study: Study) -> Iterator[Table]:
         yield table("tbl-regulations", "Regulations.", [text_column(capital(str(name))) for name in shown], rows)
 
 
-def _series_columns(study: Study, kind: str, run: str = BASE, sources: list[str] | None = None) -> list[Filled]:
+def _series_columns(study: Study, kind: str, sources: list[str] | None = None) -> list[Filled]:
     filled = []
-    for name, rows in groups(study.table("data_series", run, kind=kind).pipe(_observed), "source"):
+    for name, rows in groups(study.table("data_series", kind=kind).pipe(_observed), "source"):
         if sources is None or name in sources:
-            label = study.source("index" if kind == "index" else "landings", name, run)
+            label = study.source("index" if kind == "index" else "landings", name)
             what = {"index": "Index", "landings": "Landings", "releases": "Released"}.get(kind, "Dead")
             filled += [(column(what, unit, label), steady(by(part))) for unit, part in groups(rows, "unit")]
             if rows["cv"].notna().any():
@@ -86,15 +92,6 @@ def discards_table(study: Study) -> Iterator[Table]:
 def index_table(study: Study) -> Iterator[Table]:
     if filled := _series_columns(study, "index"):
         yield _observations("tbl-indices", "Indices of abundance.", filled)
-
-
-@block
-def second_model_data(study: Study) -> Iterator[Table]:
-    for number, run in enumerate(study.second_models, 1):
-        own, base = (study.table("data_series", each).query("kind in ('landings', 'index')") for each in (run, BASE))
-        if own["value"].dropna().tolist() != base["value"].dropna().tolist():
-            filled = _series_columns(study, "landings", run) + _series_columns(study, "index", run)
-            yield grid(f"tbl-model-{number}-data", f"Data of the second model: {study.run_label(run)}.", "Year", filled)
 
 
 def samples_of(study: Study) -> pd.DataFrame:
@@ -152,7 +149,7 @@ def further_tables(study: Study) -> Iterator[Table]:
 
 @block
 def composition_tables(study: Study) -> Iterator[Table]:
-    sources = groups(study.table("composition_fits"), "by", "kind", "source")
+    sources = groups(study.fitted.table("composition_fits"), "by", "kind", "source")
     for number, ((measure, kind, name), cells) in enumerate(sources, 1):
         wide = cells.pivot(index="bin", columns="year", values="observed")
         occupied = wide.index[(wide > 0).any(axis=1)]

@@ -6,14 +6,16 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.document import Cell, Column, Table
-from otolith.report.exhibits import block
+from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import lower, name_of, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.tables.common import column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
-from otolith.report.values.diagnostics import check_value, dropping_reason, failed
-from otolith.report.values.refits import fault_of
+from otolith.report.values.diagnostics import check_value, failed
+from otolith.report.values.ensemble import dropping_reason
+from otolith.report.values.refits import better_optimum, by_reference, fault_of
 from otolith.report.wording import capital
 
 _GROUPS = {
@@ -27,6 +29,7 @@ _ESTIMATION = {
     "hessian": "Hessian positive definite",
     "bounds": "Parameters on a bound",
     "restarts": "Restarts that returned to the best fit",
+    "better_optimum": "Fall in the objective that restarts found",
 }
 
 
@@ -41,35 +44,25 @@ def _limit(check: Any) -> str:
 
 def _evidence(check: Any) -> str:
     links = {"mohns_rho": "@fig-retrospective", "mase": "@fig-hindcast", "restarts": "@tbl-optima"}
+    links["better_optimum"] = links["restarts"]
     if check.check in ("runs_test", "sdnr"):
         return "@fig-fit-indices" if check.kind == "index" else f"@fig-{check.kind.partition('_')[0]}-means"
     return links.get(check.check, "@sec-convergence")
 
 
-def _scorecard(study: Study, run: str, name: str, caption: str) -> Iterator[Table]:
-    rows = []
-    for check in records(study.table("scorecard", run)):
-        label = _ESTIMATION.get(check.check) or capital(tested_name(study, check.kind, check.source, run))
+@block
+def scorecard(study: Study) -> Iterator[Table]:
+    rows, linked = [], not study.label
+    for check in records(study.table("scorecard")):
+        label = _ESTIMATION.get(check.check) or capital(tested_name(study, check.kind, check.source))
         result = (
             "Reported" if pd.isna(check.passed) else Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
         )
         cells = [label or label_of(check.check, None), check_value(check), _limit(check), result]
-        rows.append(row(cells + [_evidence(check)] * (run == BASE), _GROUPS.get(check.check, "Estimation")))
-    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *["See"] * (run == BASE)]
+        rows.append(row(cells + [_evidence(check)] * linked, _GROUPS.get(check.check, "Estimation")))
+    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *["See"] * linked]
     if rows:
-        yield table(name, caption, columns, rows)
-
-
-@block
-def scorecard(study: Study) -> Iterator[Table]:
-    yield from _scorecard(study, BASE, "tbl-scorecard", "Diagnostics scorecard of the base run.")
-
-
-@block
-def second_scorecards(study: Study) -> Iterator[Table]:
-    for number, run in enumerate(study.second_models, 1):
-        caption = f"Diagnostics scorecard of the second model: {study.run_label(run)}."
-        yield from _scorecard(study, run, f"tbl-model-{number}-scorecard", caption)
+        yield table("tbl-scorecard", f"Diagnostics scorecard{' of the base run' * linked}.", columns, rows)
 
 
 def _refits(study: Study, name: str, caption: str, headings: Sequence[str], rows: list[tuple[list[str], Any]]) -> Table:
@@ -86,16 +79,17 @@ def _refits(study: Study, name: str, caption: str, headings: Sequence[str], rows
     return table(name, caption, columns, lines)
 
 
-@block
+@fitted_block
 def optima_table(study: Study) -> Iterator[Table]:
     if optima := records(study.table("optima")):
         best = study.fits[BASE].objective
         rows = [([str(each.optimum), str(each.searches), fixed(each.objective - best, 2)], each) for each in optima]
         caption = "The local minima that the searches found, and status at each."
-        yield _refits(study, "tbl-optima", caption, ["Minimum", "Searches", "Objective above base"], rows)
+        caption += " A negative difference is a better fit than the one reported." * bool(better_optimum(study))
+        yield _refits(study, "tbl-optima", caption, ["Minimum", "Searches", "Difference in objective"], rows)
 
 
-@block
+@fitted_block
 def peel_table(study: Study) -> Iterator[Table]:
     if len(peels := study.table("peels")):
         names = [
@@ -106,11 +100,11 @@ def peel_table(study: Study) -> Iterator[Table]:
             for each in records(peels)
         ]
         headings = ["Last year", *(f"Difference in {lower(name_of(study, name))}" for name in names)]
-        caption = "Retrospective refits. Differences are from the base run in each refit's last year, and status is "
+        caption = "Retrospective refits. Differences are from the full fit in each refit's last year, and status is "
         yield _refits(study, "tbl-peels", caption + "as it would have been judged then.", headings, rows)
 
 
-@block
+@fitted_block
 def profile_table(study: Study) -> Iterator[Table]:
     rows = []
     for name, points in groups(study.table("profiles"), "profile"):
@@ -119,16 +113,16 @@ def profile_table(study: Study) -> Iterator[Table]:
             above = fixed(each.objective - study.fits[BASE].objective, 1) if each.converged else MISSING
             rows.append(([f"{label} {exact(each.at)}", above], each))
     if rows:
-        yield _refits(study, "tbl-profiles", "Likelihood profiles.", ["Value held", "Objective above base"], rows)
+        yield _refits(study, "tbl-profiles", "Likelihood profiles.", ["Value held", "Difference in objective"], rows)
 
 
-@block
+@fitted_block
 def left_out_table(study: Study) -> Iterator[Table]:
     if rows := [([study.source("index", each.source)], each) for each in records(study.table("left_out"))]:
         yield _refits(study, "tbl-left-out", "Current status when each index is left out.", ["Index left out"], rows)
 
 
-@block
+@fitted_block
 def correlation_table(study: Study) -> Iterator[Table]:
     if pairs := records(study.table("correlations")):
         rows = (
@@ -158,16 +152,18 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
     used = [each for each in quantities if any(study.has(each, run) for run in (BASE, *runs))]
     rows = []
     for run in (BASE, *runs):
+        leading = run == BASE or (name == "tbl-sensitivities" and run in study.second_models)
         fault, cells = study.fault(run), list[str]()
         for each in used:
             unit = study.unit(each, run)
             own_unit = f" {unit}" if study.has(each, run) and unit != study.unit(each) and study.has(each) else ""
             cells.append(MISSING if fault == "not converged" else shown(study, each, run) + own_unit)
         label = study.run_label(run) + f" ({fault})" * bool(fault)
-        rows.append(row([label, *cells], emphasis="caution" if fault else "bold" if run == BASE else None))
+        rows.append(row([label, *cells], emphasis="caution" if fault else "bold" if leading else None))
     labels = {"r0": "R~0~"}
     columns = ["Run", *(column(labels.get(each) or name_of(study, each), study.unit(each)) for each in used)]
-    return table(name, caption, columns, rows)
+    notes = (f"{study.run_label(run)}.{note}" for run in (BASE, *runs) if (note := derived_note(study, run)))
+    return table(name, caption, columns, rows, notes)
 
 
 @block
@@ -175,7 +171,10 @@ def sensitivity_table(study: Study) -> Iterator[Table]:
     if study.sensitivities:
         quantities = ("steepness", "r0", "f_msy", "ssb_msy", "msy", *STATUS)
         caption = "Benchmarks and current status in the sensitivity runs."
-        yield _runs(study, "tbl-sensitivities", caption, study.sensitivities, quantities)
+        runs = [run for reference, own in by_reference(study).items() for run in (reference, *own) if run != BASE]
+        caption += " Each is to be compared with the bold row above it." * (len(runs) > len(study.sensitivities))
+        runs.sort(key=lambda run: run in study.second_models or study.reference(run) != BASE)
+        yield _runs(study, "tbl-sensitivities", caption, runs, quantities)
 
 
 @block

@@ -6,12 +6,13 @@ import pandas as pd
 
 from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
-from otolith.report.names import age_names, name_of
+from otolith.report.names import age_names, axis_of, name_of
 from otolith.report.rounding import fixed
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.common import column, grid, matrix, quantity_column
 from otolith.report.wording import span
 
+_MOST_PERIODS = 8  # as columns
 _ORDER = ("length", "length_cv", "mean_weight", "natural_mortality", "proportion_female", "female_maturity")
 
 
@@ -24,6 +25,10 @@ def schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
                 found[quantity] = (by(rows, index="age"), rows["unit"].iloc[0])
     if study.settings.biology.spawners != "both_sexes":
         found.pop("male_maturity", None)
+    if study.settings.biology.spawners == "fecundity":
+        # A schedule of ones only says that the fecundity already allows for maturity or sex.
+        shares = ("proportion_female", "female_maturity")
+        found = {name: each for name, each in found.items() if name not in shares or (each[0] != 1).any()}
     return {name: found[name] for name in (*_ORDER, "male_maturity", "spawning_output") if name in found}
 
 
@@ -40,14 +45,19 @@ def life_history_table(study: Study) -> Iterator[Table]:
         note = "Spawning output is what one fish adds to the spawning stock."
         yield grid("tbl-life-history", f"Life history at age in {study.years.last}.", "Age", filled, [note])
     for quantity, rows in groups(study.table("data_life_history"), "quantity"):
-        if len(periods := groups(rows, "first_year", "last_year")) > 1:
+        name = f"tbl-periods-{quantity.replace('_', '-')}"
+        if len(periods := groups(rows, "first_year", "last_year")) > _MOST_PERIODS:
+            wide = pd.DataFrame({span(years): by(values, index="age") for years, values in periods}).T
+            caption = f"{axis_of(study, quantity, rows['unit'].iloc[0])}, by year and age."
+            yield grid(name, caption, "Year", matrix(wide, age_names(study, wide.columns), "Age"))
+        elif len(periods) > 1:
             filled = [
                 (column(span(years), values["unit"].iloc[0]), quantity_column(study, quantity, cells, "")[1])
                 for years, values in periods
                 for cells in [_by_age_name(study, by(values, index="age"))]
             ]
             caption = f"{name_of(study, quantity)}, by age and period."
-            yield grid(f"tbl-periods-{quantity.replace('_', '-')}", caption, "Age", filled)
+            yield grid(name, caption, "Age", filled)
 
 
 @block

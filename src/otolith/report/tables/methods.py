@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
 from otolith.report.document import Block, Equation, Prose, Table
-from otolith.report.exhibits import block
+from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import component_group, component_name, is_selectivity, name_of, setting_name
 from otolith.report.rounding import exact
 from otolith.report.study import Study, records
 from otolith.report.tables.common import row, table, text_column
-from otolith.report.wording import capital, span
+from otolith.report.wording import capital, span, spans
 from otolith.selectivity import FORMS
 
 
@@ -23,7 +23,11 @@ def own_periods(study: Study) -> dict[tuple[str, str], tuple[SelectivityPeriod, 
         found[kind, name] = about.periods or (
             f"As for {study.source('landings' if lender in settings.fleets else 'index', lender)}"
         )
-    borrowed = {"fleet": "As for its landings", "fleet_maximum": "The fleet's highest at each age, over all years"}
+    borrowed = {
+        "fleet": "As for its landings",
+        "fleet_maximum": "The fleet's highest at each age, over all years",
+        "released": "The fleet's, times the proportion released",
+    }
     for name, fleet in settings.fleets.items():
         if fleet.discards:
             own = fleet.discards.selectivity
@@ -43,14 +47,20 @@ def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
         parts.append("scaled to a maximum of 1")
     if period.flat_from is not None:
         parts.append(f"constant from age {period.flat_from}")
+    if period.form == "by_age" and study.settings.ages:
+        ages = range(study.settings.ages.first, study.settings.ages.last + 1)
+        free = [age for age in ages if not period.parameter(f"age_{age}").fixed]
+        parts.append(f"estimated at ages {spans(free)}" if free else "fixed")
+    if period.curvature and period.curvature.weight:
+        parts.append(f"curvature weight {exact(period.curvature.weight)}")
     if period.shifts and (shifted := set(years) & set(study.years.span(period.shifts.years))):
         parts.append(f"$a_{{50}}$ shifts yearly in {span(shifted)}")
     return "; ".join(parts)
 
 
-@block
+@fitted_block
 def selectivity_forms(study: Study) -> Iterator[Block]:
-    if study.given or not study.aged:
+    if study.given or study.settings.model != "catch_at_age":
         return
     rows, forms = [], dict[str, None]()
     for (kind, name), periods in own_periods(study).items():
@@ -91,7 +101,7 @@ def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int
     return "Lognormal" if study.aged else "Least squares on logs", weight, len(years)
 
 
-@block
+@fitted_block
 def likelihood_table(study: Study) -> Iterator[Table]:
     if (terms := study.table("likelihood")).empty:
         return
@@ -119,10 +129,10 @@ def _parameter_group(name: str) -> str:
     return "Growth" if name in ("linf", "growth_k", "t0") else ""
 
 
-@block
+@fitted_block
 def parameter_counts(study: Study) -> Iterator[Table]:
     parameters = records(study.table("parameters"))
-    if not (parameters and study.aged):
+    if not parameters or study.vpa or not study.aged:
         return
     counts = Counter((_parameter_group(each.name) or name_of(study, each.name), each.estimated) for each in parameters)
     names = dict.fromkeys(name for name, _ in counts)
@@ -134,7 +144,7 @@ def parameter_counts(study: Study) -> Iterator[Table]:
 
 @block
 def ensemble_draws(study: Study) -> Iterator[Table]:
-    if "ensemble_counts" in study.results and (draws := study.settings.ensemble.draws):
+    if len(study.table("ensemble_counts")) and (draws := study.settings.ensemble.draws):
         rows = (
             [setting_name(key, draw), capital(draw.distribution)]
             + ["–" if each is None else exact(round(each, 6)) for each in (draw.mean, draw.sd, draw.lower, draw.upper)]

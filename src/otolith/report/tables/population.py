@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.document import Cell, Column, Table
-from otolith.report.exhibits import block
+from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import age_names, name_of, parameter_name
 from otolith.report.rounding import MISSING, exact, fixed, significant, steady
-from otolith.report.study import BASE, Study, by, groups, records
+from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
 from otolith.report.tables.methods import own_periods, period_years
+from otolith.report.tables.vpa import terminal_table
 from otolith.report.wording import heading_unit, span
 
 _YEARLY = ("recruitment_deviation", "a50_shift", "log_q_step", "log_f_deviation")
@@ -58,13 +59,13 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         yield grid("tbl-selectivity", caption, "Age", filled)
 
 
-def _parameter_row(study: Study, each: Any, run: str) -> list[str | Cell]:
+def _parameter_row(study: Study, each: Any) -> list[str | Cell]:
     state = Cell("On a bound", "caution") if each.on_bound else "" if each.estimated else "Fixed"
     bounds = [exact(float(f"{limit:.4g}")) if each.estimated else MISSING for limit in (each.lower, each.upper)]
-    return [parameter_name(study, each, run=run), significant(each.value, 4), significant(each.se, 2), *bounds, state]
+    return [parameter_name(study, each), significant(each.value, 4), significant(each.se, 2), *bounds, state]
 
 
-def _listed(study: Study, name: str, caption: str, parameters: list[Any], run: str = BASE) -> Table:
+def _listed(study: Study, name: str, caption: str, parameters: list[Any]) -> Table:
     columns: list[str | Column] = [
         "Parameter",
         "Estimate",
@@ -73,25 +74,28 @@ def _listed(study: Study, name: str, caption: str, parameters: list[Any], run: s
         "Upper bound",
         Column("Note", align="center"),
     ]
-    return table(name, caption, columns, (_parameter_row(study, each, run) for each in parameters))
+    return table(name, caption, columns, (_parameter_row(study, each) for each in parameters))
 
 
 def _is_leading(parameter: Any) -> bool:
     return not parameter.source and parameter.name not in _YEARLY and pd.isna(parameter.age)
 
 
-@block
+@fitted_block
 def leading_parameters(study: Study) -> Iterator[Table]:
-    if leading := list(filter(_is_leading, records(study.table("parameters")))):
+    if study.vpa:
+        yield terminal_table(study)
+    elif leading := list(filter(_is_leading, records(study.table("parameters")))):
         units = " Lengths are in mm, ages in years and recruitment in fish." * study.aged
         yield _listed(study, "tbl-parameters", f"The leading parameters.{units}", leading)
 
 
-@block
+@fitted_block
 def other_parameters(study: Study) -> Iterator[Table]:
     parameters = study.table("parameters")
-    if others := [each for each in records(parameters) if not (_is_leading(each) or each.name in _YEARLY)]:
-        yield _listed(study, "tbl-other-parameters", "Parameters by source and by age.", others)
+    if others := [each for each in records(parameters) if study.vpa or not (_is_leading(each) or each.name in _YEARLY)]:
+        caption = "Parameters, as they are estimated." if study.vpa else "Parameters by source and by age."
+        yield _listed(study, "tbl-other-parameters", caption, others)
     for name, names, subject in (
         ("deviations", _YEARLY[:-1], "Yearly deviations other than those of F"),
         ("f-deviations", _YEARLY[-1:], "Yearly deviations in log F"),
@@ -109,19 +113,11 @@ def other_parameters(study: Study) -> Iterator[Table]:
             caption = f"{subject}. Standard errors are in parentheses."
             caption += " Where a series must sum to zero, the model uses these values less their mean."
             yield grid(f"tbl-{name}", caption, "Year", filled)
-    for number, run in enumerate(study.second_models, 1):
-        if leading := list(filter(_is_leading, records(study.table("parameters", run)))):
-            caption = f"Leading parameters of the second model: {study.run_label(run)}."
-            yield _listed(study, f"tbl-model-{number}-parameters", caption, leading, run)
 
 
-def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, ...], run: str = BASE) -> Table:
-    series = {quantity: study.series(quantity, run) for quantity in quantities}
-    filled = [
-        quantity_column(study, each, values, study.unit(each, run), run)
-        for each, values in series.items()
-        if len(values)
-    ]
+def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, ...]) -> Table:
+    series = {quantity: study.series(quantity) for quantity in quantities}
+    filled = [quantity_column(study, each, values, study.unit(each)) for each, values in series.items() if len(values)]
     return grid(name, caption, "Year", filled)
 
 
@@ -134,19 +130,15 @@ def stock_table(study: Study) -> Iterator[Table]:
     )
 
 
+def brief_series_table(study: Study) -> Iterator[Table]:
+    shown = ("recruits", "ssb", "relative_ssb", "ssb_over_msst", "f", "relative_f", "landings")
+    yield _series_table(study, "tbl-series", "Estimates by year.", shown)
+
+
 @block
 def fishing_table(study: Study) -> Iterator[Table]:
     shown = ("f", "relative_f", "exploitation", "relative_exploitation", "spr", "landings", "discards")
     yield _series_table(study, "tbl-fishing", "Fishing by year. Catches are those of the model.", shown)
-
-
-@block
-def second_model_series(study: Study) -> Iterator[Table]:
-    for number, run in enumerate(study.second_models, 1):
-        if not study.fault(run):
-            caption = f"Estimates by year from the second model: {study.run_label(run)}."
-            shown = ("ssb", "relative_ssb", "f", "relative_f", "landings")
-            yield _series_table(study, f"tbl-model-{number}-series", caption, shown, run)
 
 
 def _titled(study: Study, quantity: str, rows: pd.DataFrame) -> str:
@@ -181,6 +173,8 @@ def fleet_tables(study: Study) -> Iterator[Table]:
 @block
 def at_age_tables(study: Study) -> Iterator[Table]:
     for quantity, rows in groups(study.table("at_age"), "quantity"):
+        if study.vpa and quantity == "landed_fish":
+            continue  # it is the catch at age of the data
         wide = rows.pivot(index="year", columns="age", values="value")
         wide = wide[(wide > 0).any(axis=1).cummax()]
         if wide.empty:

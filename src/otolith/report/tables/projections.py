@@ -7,24 +7,14 @@ import pandas as pd
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, chance, exact, ratio, significant, steady
-from otolith.report.study import Study, by, groups
+from otolith.report.rounding import MISSING, chance, exact, percent, ratio, steady
+from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.common import Filled, column, formatted, grid, row, table
 from otolith.report.values.projections import Forecast
-from otolith.report.wording import listing, quoted, span, with_unit
+from otolith.report.values.rules import solved_level
+from otolith.report.wording import listing, quoted, with_unit
 
-
-@block
-def catch_limit_table(study: Study) -> Iterator[Table]:
-    if not (forecast := Forecast.of(study)) or (limits := study.table("catch_limits")).empty:
-        return
-    unit, lines = limits["unit"].iloc[0], {name: by(rows) for name, rows in groups(limits, "quantity")}
-    if "abc" not in lines:
-        del lines["yield_at_mfmt"]  # it is the OFL
-    years = lines["ofl"].index
-    rows = ([axis_of(study, name, unit), *map(significant, values)] for name, values in lines.items())
-    caption = f"Catch limits for {span(years)}, as landings.{study.caveat}"
-    yield table("tbl-catch-limits", caption, ["Year", *map(str, years)], rows, [forecast.limit_definitions])
+_MOST_YEARS = 12
 
 
 def scenario_table(forecast: Forecast, run: str, name: str) -> Table:
@@ -55,22 +45,27 @@ def scenario_summary(study: Study) -> Iterator[Table]:
         for name in ("f", "landings")
     }
     notes, rows = [forecast.flag(each) for each in forecast.scenarios], []
+    staged = any(rule.solved for each in forecast.options.scenarios.values() for rule in each.then)
     for at, each in enumerate(forecast.scenarios):
         cells: list[str | Cell] = [forecast.label(each.run), first["f"][at], first["landings"][at]]
         cells.append(ratio(forecast.path(each.run, "relative_ssb")[end]))
         cells += [chance(each.p_rebuilt, forecast.needed)] * forecast.random
-        cells.append(MISSING if pd.isna(each.rebuilt_year) else f"{each.rebuilt_year:.0f}")
+        reached = each.likely_rebuilt_year if forecast.by_chance else each.rebuilt_year
+        cells.append(MISSING if pd.isna(reached) else f"{reached:.0f}")
+        cells += [solved_level(study, each) if each.outcome == "met" else MISSING] * staged
         rows.append(row(cells + [Cell(notes[at], "caution" if notes[at] else None)] * any(notes)))
     columns: list[str | Column] = ["Scenario"]
     columns += [column(name_of(study, name), study.unit(name), f"In {start}") for name in first]
     columns.append(column(name_of(study, "relative_ssb"), spanner=f"In {end}"))
     columns += [column("Probability at target", spanner=f"In {end}")] * forecast.random
-    columns += ["First year at target", *[Column("Note", align="center")] * any(notes)]
+    first_year = f"First year at {percent(forecast.needed)}" if forecast.by_chance else "First year at target"
+    columns += [first_year, *["Solved level"] * staged, *[Column("Note", align="center")] * any(notes)]
     caption = f"The scenarios compared. The target is {forecast.target}."
-    caption += " All but the probability is from the deterministic projection." * forecast.random
-    caption += " The probability counts recruitment as the only uncertainty." * (
-        forecast.random and forecast.basis.runs == 1
-    )
+    if forecast.random:
+        replicated = "the probability" + " and the first year" * forecast.by_chance
+        caption += f" All but {replicated} is from the deterministic projection."
+        sources = listing(["recruitment"] * forecast.noisy + ["any error in applying F"] * forecast.inexact)
+        caption += f" The probability counts {sources} as the only uncertainty." * (forecast.basis.runs == 1)
     recent = study.window(forecast.options.current_f_years or study.settings.benchmarks.current_f_years)
     differs = recent != study.f_years and any(each.f == "current" for each in forecast.options.scenarios.values())
     note = f"In projections, current F is the geometric mean over {recent}; status uses {study.f_years}." * differs
@@ -83,7 +78,7 @@ def decision_table(study: Study) -> Iterator[Table]:
     if not (forecast := Forecast.of(study)) or decisions.empty:
         return
     start, end, capped = forecast.start, forecast.target_year, bool(decisions["p_capped"].any())
-    random, rows = study.aged and forecast.basis.recruitment_sd > 0, []
+    random, rows = forecast.noisy, []
     for (landings, unit), options in groups(decisions, "value", "unit"):
         for run, path in groups(options, "run"):
             years = path.set_index("year").loc[start:]
@@ -104,3 +99,44 @@ def decision_table(study: Study) -> Iterator[Table]:
         rows,
         [f"Left out, for want of a converged fit with benchmarks: {listing(absent)}." * bool(absent)],
     )
+
+
+@block
+def overfishing_table(study: Study) -> Iterator[Table]:
+    decisions = study.results.table("decision_table")
+    if not ((forecast := Forecast.of(study)) and forecast.noisy) or decisions.empty:
+        return
+    years = list(range(forecast.start, forecast.end + 1))
+    years = years[:: -(-len(years) // _MOST_YEARS)]
+    rows = [
+        row([exact(float(f"{landings:.6g}")), *by(path, "p_overfishing")[years].map(chance)], study.run_label(run))
+        for run, options in groups(decisions, "run")
+        for landings, path in groups(options, "value")
+    ]
+    caption = "The probability of overfishing, by constant landings, year and run. It is the share of replicates in "
+    caption += "which those landings need an F above that run's MFMT. Only recruitment is random."
+    yield table("tbl-overfishing", caption, [column("Landings", decisions["unit"].iloc[0]), *map(str, years)], rows)
+
+
+def _spread(rows: pd.DataFrame, random: bool) -> pd.Series:
+    if not random:
+        return steady(by(rows))
+    median, low, high = (steady(by(rows, each), rows["p50"].max()) for each in ("p50", "p10", "p90"))
+    return median.where(low == high, median + " (" + low + "–" + high + ")")
+
+
+@block
+def scenario_spreads(study: Study) -> Iterator[Table]:
+    """Landings under every scenario, for the base run and for each other run that was projected."""
+    if not ((forecast := Forecast.of(study)) and forecast.scenarios):
+        return
+    for number, (run, paths) in enumerate(forecast.by_run().items(), 1):
+        random = forecast.random if run == BASE else forecast.noisy or forecast.inexact
+        for quantity in ("landings", "ssb") if run != BASE or random else ():
+            chosen = paths[paths["quantity"] == quantity]
+            filled = [
+                (column(forecast.label(name)), _spread(rows, random)) for name, rows in groups(chosen, "scenario")
+            ]
+            caption = f"{axis_of(study, quantity, run=run)} under each scenario: {study.run_label(run)}."
+            caption += " Values are medians of the replicates, with the 10th and 90th percentiles." * random
+            yield grid(f"tbl-spread-{number}-{quantity}", caption, "Year", filled)

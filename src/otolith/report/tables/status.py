@@ -26,6 +26,7 @@ from otolith.report.wording import capital, heading_unit, share_of
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
 _RECENT_YEARS = 6
+_HELD = 1e-7  # a relative SE below this is rounding error
 _INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
@@ -49,10 +50,15 @@ def share_of_runs(probability: float, runs: int) -> str:
     return share_of(count, runs, "run") + f" ({percent(probability, 0, 0.5, 1)})" * (0 < count < runs)
 
 
-def _dated(study: Study, quantity: str) -> str:
+def dated(study: Study, quantity: str) -> str:
     if quantity in ("f_current", "f_status", "e_current", "e_status"):
         return f"{name_of(study, quantity)}, {study.f_years}"
     return name_of(study, quantity) + f", {study.ssb_year}" * (quantity in ("ssb_current", *STATUS))
+
+
+def _unvaried(study: Study) -> str:
+    held = study.kept > 1 and bool(study.settings.ensemble.hold) and not study.interval("ssb_msy")
+    return "A quantity that is the same in every run of the ensemble has no interval; it is not known exactly." * held
 
 
 @block
@@ -73,14 +79,14 @@ def management_table(study: Study) -> Iterator[Table]:
     rows = []
     for quantity, meaning in meanings.items():
         withheld, interval = quantity in STATUS and not study.converged, study.interval(quantity)
-        cells = [_dated(study, quantity), meaning, heading_unit(study.unit(quantity))]
+        cells = [dated(study, quantity), meaning, heading_unit(study.unit(quantity))]
         cells.append("not determined" if withheld else shown(study, quantity))
         if study.interval_name:
             cells.append(like(study, quantity, *interval) if interval and not withheld else MISSING)
         rows.append(row(cells, emphasis="bold" if quantity in ("f_status", "msst_status") else None))
     columns: list[str | Column] = ["Quantity", text_column("Meaning"), text_column("Unit"), "Estimate"]
     columns += [study.interval_name] if study.interval_name else []
-    yield table("tbl-management", f"Management quantities.{study.caveat}", columns, rows)
+    yield table("tbl-management", f"Management quantities.{study.caveat}", columns, rows, [_unvaried(study)])
 
 
 @block
@@ -106,7 +112,7 @@ def recent_table(study: Study) -> Iterator[Table]:
 def benchmark_table(study: Study) -> Iterator[Table]:
     sections = {
         "Benchmarks": "f_msy msy msy_fish ssb_msy msst b_msy r_msy spr_msy e_msy d_msy d_msy_fish f_oy oy",
-        "Current values": "f_current e_current ssb_current",
+        "Current values": "f_current f_recent e_current ssb_current",
         "Status": "f_status e_status msst_status stock_status",
         "The unfished stock": "ssb_unfished b_unfished r0 generation_time",
     }
@@ -117,43 +123,40 @@ def benchmark_table(study: Study) -> Iterator[Table]:
         for name in filter(study.has, names.split()):
             if name in ("b_msy", "b_unfished") and not study.aged:
                 continue
-            cells = [_dated(study, name), heading_unit(study.unit(name)), shown(study, name)]
-            cells += [significant(study.value(name, column="se"), 2)] if errors else []
+            cells = [dated(study, name), heading_unit(study.unit(name)), shown(study, name)]
+            error = study.value(name, column="se")
+            cells += [significant(error, 2) if error > _HELD * abs(study.value(name)) else MISSING] if errors else []
             if ensemble:
-                each = ensemble.get(name)
-                cells += [like(study, name, each.p50), like(study, name, each.p05, each.p95)] if each else [MISSING] * 2
+                each = ensemble.get(name) if study.interval(name) else None
+                limits = [(each.p50,), (each.p10, each.p90), (each.p05, each.p95)] if each else []
+                cells += [like(study, name, *values) for values in limits] or [MISSING] * 3
             if simulated:
                 cells.append(like(study, name, each.p10, each.p90) if (each := simulated.get(name)) else MISSING)
             rows.append(row(cells, group))
     columns: list[str | Column] = ["Quantity", text_column("Unit"), "Estimate", *["SE"] * errors]
-    columns += [column(label, spanner="Ensemble") for label in ("Median", "5th–95th") if ensemble]
+    columns += [column(label, spanner="Ensemble") for label in ("Median", "10th–90th", "5th–95th") if ensemble]
     columns += [column("10th–90th", spanner="Simulated")] if simulated else []
     note = "Simulated percentiles show how a stock fished at a constant F varies with recruitment alone."
     caption = f"Benchmarks and status{', with their uncertainty' * bool(errors or ensemble)}.{study.caveat}"
-    yield table("tbl-benchmarks", caption, columns, rows, [note * bool(simulated)])
+    yield table("tbl-benchmarks", caption, columns, rows, [note * bool(simulated), _unvaried(study)])
 
 
 @block
 def target_table(study: Study) -> Iterator[Table]:
-    targets = [name[2:] for name in study.quantities() if name.startswith("f_") and target_name(study, name[2:])]
-    targets.sort(key=lambda target: study.value(f"f_{target}"))
-    f, landed, ssb = (
-        steady(pd.Series([study.value(name) for name in names]))
-        for names in (
-            [f"f_{each}" for each in targets],
-            [each if each in ("msy", "oy") else f"yield_{each}" for each in targets],
-            [f"ssb_{each}" for each in targets],
-        )
+    named = {target_name(study, name[2:]): name[2:] for name in study.quantities() if name.startswith("f_")}
+    targets = {name: named[name] for name in sorted(filter(None, named), key=lambda n: study.value(f"f_{named[n]}"))}
+    headings = {"f": "F", "yield": "Landings", "ssb": study.symbols.ssb}
+    headings |= (
+        {"ypr": "Landings per recruit", "ssbpr": "SSB per recruit", "spr": "SPR"} if study.has("ypr_msy") else {}
     )
-    columns = [
-        column("Rate"),
-        *(
-            column(label, study.unit(name))
-            for label, name in (("F", "f_msy"), ("Landings", "msy"), (study.symbols.ssb, "ssb_msy"))
-        ),
-    ]
-    rows = zip((target_name(study, each) for each in targets), f, landed, ssb, strict=True)
-    yield table("tbl-targets", "The equilibrium at other reference rates of fishing.", columns, rows)
+    filled = []
+    for what, heading in headings.items():
+        names = [each if what == "yield" and each in ("msy", "oy") else f"{what}_{each}" for each in targets.values()]
+        values = pd.Series(map(study.value, names), list(targets))
+        filled.append((column(heading, study.unit(names[0])), steady(values)))
+    collapse = any(study.value(f"ssb_{each}") == 0 for each in targets.values())
+    note = "A zero means that the stock cannot replace itself at that F." * collapse
+    yield grid("tbl-targets", "The equilibrium at each reference rate of fishing.", "Rate", filled, [note])
 
 
 @block

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from otolith.inputs import Settings
 from otolith.report.document import Prose
-from otolith.report.exhibits import block
+from otolith.report.exhibits import fitted_block
 from otolith.report.names import name_of
 from otolith.report.rounding import exact, ratio
 from otolith.report.study import Study, groups
@@ -34,6 +34,18 @@ def _with_compositions(text: str, measure: str = "") -> Callable[[Study], str]:
     return lambda study: text if len(study.table("composition_samples", fitted=True, **chosen)) else ""
 
 
+def _index_offset(study: Study) -> str:
+    offset = study.settings.catch_at_age.lognormal.index_offset
+    return " and indices" if offset is None else f", and one of {exact(offset)} to indices" * bool(offset)
+
+
+def _counts_fixed_ages_as_one(settings: Settings) -> bool:
+    curves = (each for source in (*settings.fleets.values(), *settings.indices.values()) for each in source.periods)
+    return any(each.curvature and each.curvature.fixed_ages == "as_one" for each in curves)
+
+
+_AS_ONE = "In that penalty, an age whose selectivity is fixed counts as if its selectivity were 1, whatever its value."
+
 CONVENTIONS = (
     Convention(
         "Zero catch as an observation", lambda each: each.catch_at_age.zero_catch == "observation", _zero_catches
@@ -58,9 +70,10 @@ CONVENTIONS = (
         lambda each: each.catch_at_age.lognormal.offset > 0,
         lambda study: (
             f"A constant of {exact(study.settings.catch_at_age.lognormal.offset)} is added to observed and predicted "
-            "catches and indices."
+            f"catches{_index_offset(study)}."
         ),
     ),
+    Convention("Fixed ages in the curvature penalty", _counts_fixed_ages_as_one, lambda study: _AS_ONE),
     Convention(
         "Older ages dropped",
         lambda each: each.catch_at_age.compositions.older_ages == "drop",
@@ -100,7 +113,10 @@ def _in_force(study: Study) -> list[Convention]:
     return [
         each
         for each in CONVENTIONS
-        if study.aged and each.is_on(study.settings) and not (study.given and each.of_fitting) and each.described(study)
+        if study.aged
+        and each.is_on(study.settings)
+        and not ((study.given or study.vpa) and each.of_fitting)
+        and each.described(study)
     ]
 
 
@@ -121,7 +137,7 @@ def _effect(study: Study, convention: Convention) -> str:
     return ""
 
 
-@block
+@fitted_block
 def conventions(study: Study) -> Iterator[Prose]:
     if found := _in_force(study):
         yield Prose(bullets(f"**{each.title}.** {each.described(study)}{_effect(study, each)}" for each in found))

@@ -1,6 +1,6 @@
 """What the data hold."""
 
-from otolith.report.exhibits import Wording, words
+from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
 from otolith.report.rounding import exact, percent, significant
 from otolith.report.study import Study, by, groups
@@ -19,6 +19,11 @@ def _natural_mortality(study: Study) -> str:
     return f"{significant(rates.iloc[0])} per year at age {first} and {significant(rates.iloc[-1])} at age {last}{when}"
 
 
+def _counted_spawners(study: Study) -> str:
+    known = schedules(study)
+    return "mature " * ("female_maturity" in known) + ("females" if "proportion_female" in known else "fish")
+
+
 @words
 def life_history(study: Study) -> Wording:
     biology, ages = study.settings.biology, study.settings.ages
@@ -32,7 +37,7 @@ def life_history(study: Study) -> Wording:
     spawners = {
         "both_sexes": "the weight of mature fish of both sexes",
         "females": "the weight of mature females",
-        "fecundity": "the number of mature females times their fecundity",
+        "fecundity": f"the number of {_counted_spawners(study)} times their fecundity",
     }
     yield "ssb.definition", f"{spawners[biology.spawners]}, {at_time(biology.spawning_time)}"
     maturity = schedules(study).get("female_maturity")
@@ -61,7 +66,7 @@ def sources(study: Study) -> Wording:
     rates = [
         f"{exact(fleet.discards.release_mortality)} for {study.source('landings', name)}"
         for name, fleet in study.settings.fleets.items()
-        if fleet.discards and name in released
+        if fleet.discards and (name in released or fleet.discards.selectivity == "released")
     ]
     yield "releases", bool(rates)
     yield "releases.mortality", listing(rates)
@@ -70,7 +75,7 @@ def sources(study: Study) -> Wording:
     yield "unused_indices.list", listing(unused)
 
 
-@words
+@fitted_words
 def compositions(study: Study) -> Wording:
     samples, sentences = study.table("composition_samples", fitted=True), []
     for measure, rows in groups(samples, "by"):

@@ -6,16 +6,14 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.document import Markdown, Notice, Prose, escape
-from otolith.report.exhibits import Wording, block, words
-from otolith.report.names import lower, name_of, parameter_name, tested_name
+from otolith.report.exhibits import Wording, block, fitted_words, words
+from otolith.report.names import lower, parameter_name, tested_name
 from otolith.report.rounding import exact, fixed, percent, significant
 from otolith.report.study import BASE, Study, records
-from otolith.report.values import refits
-from otolith.report.values.conventions import tested_conventions
-from otolith.report.wording import bullets, capital, counted, listing, number_word, quoted, share_of
+from otolith.report.wording import bullets, capital, counted, listing, quoted, share_of
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
-_MOST_NAMED = 6
+_MOST_NAMED, _MOST_LISTED = 6, 3
 
 
 def _checks(study: Study, name: str) -> list[Any]:
@@ -37,19 +35,6 @@ def check_value(check: Any) -> str:
     return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits)
 
 
-def dropping_reason(study: Study, reason: str) -> str:
-    rule, _, name = reason.partition(":")
-    rules = {
-        "kept": "Kept",
-        "not_converged": "Dropped: did not converge",
-        "no_benchmarks": "Dropped: no benchmarks",
-        "on_bound": "Dropped: {} on a bound",
-        "out_of_range": "Dropped: {} outside its accepted range",
-        "in_tail": "Dropped: {} in a trimmed tail",
-    }
-    return rules.get(rule, f"Dropped: {escape(rule)}").replace("{}", lower(name_of(study, name)) if name else "")
-
-
 def _named(study: Study, checks: list[Any]) -> str:
     return listing(f"{tested_name(study, each.kind, each.source)} ({check_value(each)})" for each in checks)
 
@@ -62,10 +47,10 @@ def rho(study: Study) -> str:
     outside = [tested_name(study, each.kind, "") for each in checks if failed(each)]
     text = f"Mohn’s rho, over {counted(checks[0].count, 'refit')}, is {values}. "
     text += f"It lies outside {accepted} for {listing(outside)}." if outside else f"Each lies within {accepted}."
-    return text + _drift(study)
+    return text + drift(study)
 
 
-def _drift(study: Study) -> str:
+def drift(study: Study) -> str:
     stock = [each for each in _checks(study, "mohns_rho") if each.kind == "ssb" and failed(each)]
     return "".join(
         f" As years of data were added, estimates of {study.symbols.stock} were on average revised "
@@ -112,7 +97,7 @@ def _sdnrs(study: Study) -> str:
     return f"The SDNR ranges from {check_value(low)} to {check_value(high)}{excess}."
 
 
-def _overdispersed(study: Study) -> bool:
+def overdispersed(study: Study) -> bool:
     return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
 
 
@@ -128,12 +113,17 @@ def _on_bounds(study: Study) -> str:
     return f"{capital(counted(len(names), 'parameter is', 'parameters are'))} on a bound: {listing(shown)}."
 
 
-def _failures(study: Study) -> Iterator[str]:
+def _failures(study: Study, brief: bool) -> Iterator[str]:
     """Each kind of failed check, in words for a manager."""
     failing = list(filter(failed, records(study.table("scorecard"))))
     for name in dict.fromkeys(each.check for each in failing):
         checks = [each for each in failing if each.check == name]
+        if name in ("runs_test", "mase") and (brief or len(checks) > _MOST_LISTED):
+            tested = share_of(len(checks), len(_checks(study, name)), "series", "series")
+            yield f"{'hindcasts miss their limit' if name == 'mase' else 'residuals show trends'} for {tested}"
+            continue
         yield {
+            "better_optimum": "restarts found a better fit",
             "gradient": "the search did not reach a minimum",
             "hessian": "the Hessian is not positive definite, so there are no standard errors",
             "bounds": f"{counted(checks[0].value, 'parameter is', 'parameters are')} on a bound",
@@ -146,31 +136,12 @@ def _failures(study: Study) -> Iterator[str]:
         }.get(name, f"{escape(name)} fails")
 
 
-def _score(study: Study) -> str:
+def score(study: Study, brief: bool = False) -> str:
     judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
-    if not (failures := list(_failures(study))):
-        return f"The base run passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
-    return f"The base run fails {share_of(sum(map(failed, judged)), len(judged), 'check')}: {listing(failures)}."
-
-
-@block
-def cautions(study: Study) -> Iterator[Prose]:
-    items = [f"**Diagnostics** (@tbl-scorecard). {score}{_drift(study)}"] if (score := _score(study)) else []
-    if study.given:
-        items.append(
-            "**No measure of uncertainty is available** for given estimates, and the checks that "
-            "need a refit could not "
-            "be made. Status is uncertain all the same, above all where a ratio is near 1."
-        )
-    if _overdispersed(study) and study.interval_name:
-        items.append(
-            "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
-            "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
-        )
-    if study.converged:
-        items += refits.challenges(study) + tested_conventions(study)
-    if items:
-        yield Prose(bullets(items))
+    if not (failures := list(_failures(study, brief))):
+        return f"{capital(study.name)} passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
+    share = share_of(sum(map(failed, judged)), len(judged), "check")
+    return f"{capital(study.name)} fails {share}: {listing(failures)}."
 
 
 @block
@@ -189,18 +160,12 @@ def data_warnings(study: Study) -> Iterator[Prose]:
         yield Prose(bullets(escape(each.warning) for each in warnings))
 
 
-@words
-def diagnostics(study: Study) -> Wording:
+@fitted_words
+def refitting(study: Study) -> Wording:
     fit = study.fits[BASE]
-    yield "scorecard.finding", _score(study)
-    yield "failed_checks", any(map(failed, records(study.table("scorecard"))))
     yield "rho.finding", rho(study)
     yield from ((f"rho.{each.kind}", check_value(each)) for each in _checks(study, "mohns_rho"))
     yield "hindcast.finding", hindcasts(study)
-    yield "runs_test.finding", _runs_tests(study)
-    yield "sdnr.finding", _sdnrs(study)
-    yield "residual_checks", bool(_checks(study, "sdnr"))
-    yield "overdispersed", _overdispersed(study)
     yield "peels.count", counted(len(study.table("peels")), "year")
     if not study.given:
         yield "gradient", significant(fit.max_gradient, 2, [study.settings.estimation.gradient_limit])
@@ -212,6 +177,16 @@ def diagnostics(study: Study) -> Wording:
         "correlations.count",
         counted(len(study.table("correlations")), "pair of parameters is", "pairs of parameters are"),
     )
+
+
+@words
+def diagnostics(study: Study) -> Wording:
+    yield "scorecard.finding", score(study)
+    yield "failed_checks", any(map(failed, records(study.table("scorecard"))))
+    yield "runs_test.finding", _runs_tests(study)
+    yield "sdnr.finding", _sdnrs(study)
+    yield "residual_checks", bool(_checks(study, "sdnr"))
+    yield "overdispersed", overdispersed(study)
     for kind in ("landings", "discards", "index"):
         fits = study.table("series_fits", kind=kind)
         if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
@@ -221,22 +196,3 @@ def diagnostics(study: Study) -> Wording:
                 f"a median of {_small(misses.median())} and by at most {_small(misses.max())} "
                 f"({study.source(kind, str(worst['source']))}, {worst['year']})",
             )
-
-
-@words
-def ensemble(study: Study) -> Wording:
-    options, counts = study.settings.ensemble, study.table("ensemble_counts")
-    yield "ensemble_run", len(counts) > 0
-    yield "ensemble", study.kept > 1
-    yield "small_ensemble", 1 < study.kept < 500
-    yield "ensemble.kept", number_word(study.kept) if study.kept else "none"
-    yield "ensemble.size", f"{counts['count'].sum() if len(counts) else 0:,}"
-    present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
-    series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
-    parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
-    if "compositions" in options.resample and len(study.table("composition_samples")):
-        size = "number of fish sampled" if options.composition_sample_size == "n_fish" else "sample size fitted"
-        parts.append(f"each composition was redrawn with the {size}")
-    parts += ["the quantities of @tbl-draws were drawn at random"] if options.draws else []
-    yield "ensemble.described", listing(parts) or "nothing was varied"
-    yield "ensemble.gradient", exact(options.keep.gradient)

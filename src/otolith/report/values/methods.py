@@ -1,22 +1,18 @@
 """The methods, from the settings that were used."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from pydantic import BaseModel
-
-from otolith.inputs.settings.common import Parameter
-from otolith.report.exhibits import Wording, words
-from otolith.report.names import lower, name_of
-from otolith.report.rounding import exact
-from otolith.report.study import BASE, Study, by, groups, records
-from otolith.report.tables.methods import composition_options, own_periods, period_years
+from otolith.inputs.settings.sources import Index
+from otolith.report.exhibits import Wording, fitted_words, words
+from otolith.report.names import age_names
+from otolith.report.rounding import exact, significant
+from otolith.report.study import Study, by, groups, records
+from otolith.report.tables.methods import composition_options, own_periods
 from otolith.report.values.status import at_time
-from otolith.report.wording import counted, listing, number_word, span, spans
+from otolith.report.wording import listing, number_word, span, spans
 from otolith.selectivity import FORMS
 
 _SIZES = {"n_fish": "the number of fish", "n_trips": "the number of trips", "n_effective": "a given effective size"}
-_SETTING_NAMES = {"k": "growth_k", "sd": "recruitment_sd", "f": "initial_f", "multiplier": "initial_multiplier"}
 
 
 def _treatment(study: Study, name: str) -> str:
@@ -27,90 +23,20 @@ def _treatment(study: Study, name: str) -> str:
     )
 
 
-def _is_estimated(study: Study, name: str) -> bool:
-    return len(study.table("parameters", name=name, estimated=True)) > 0
-
-
-def _with_priors(section: BaseModel) -> Iterator[tuple[str, Parameter]]:
-    return (
-        (name, value) for name, value in section if isinstance(value, Parameter) and value.prior and not value.fixed
-    )
-
-
-def _priors(study: Study) -> Iterator[tuple[str, Parameter]]:
-    settings, model = study.settings, study.settings.catch_at_age
-    if not study.aged:
-        names = {"msy": "MSY in tonnes", "k": "carrying capacity in tonnes", "b1_over_k": "first-year biomass over K"}
-        yield from ((names[name], each) for name, each in _with_priors(settings.production))
-        return
-    for section in filter(None, (settings.biology.growth, model.recruitment, model.initial)):
-        yield from (
-            (lower(name_of(study, _SETTING_NAMES.get(name, name))), each) for name, each in _with_priors(section)
-        )
-    for (kind, source), periods in own_periods(study).items():
-        for _, period in period_years(study, periods) if isinstance(periods, tuple) else ():
-            yield from (("selectivity", each) for _, each in _with_priors(period))
-        if kind == "index":
-            yield from (("log catchability", each) for _, each in _with_priors(settings.indices[source].catchability))
-    for (measure, kind, source), _ in groups(study.table("composition_samples", fitted=True), "by", "kind", "source"):
-        options, dirichlet = composition_options(study, measure, kind, source)
-        yield from (("the log dispersion of compositions", each) for _, each in _with_priors(options) if dirichlet)
-
-
-def _described_priors(study: Study) -> str:
-    found: dict[str, list[Any]] = {}
-    for name, parameter in _priors(study):
-        found.setdefault(name, []).append(parameter.prior)
-    parts = []
-    for name, priors in found.items():
-        prior, centre = priors[0], "median" if priors[0].kind == "lognormal" else "mean"
-        if name == "selectivity" or len(set(priors)) > 1:
-            parts.append(
-                f"{counted(len(priors), 'parameter')} of {name} ({listing(dict.fromkeys(p.kind for p in priors))})"
-            )
-        else:
-            parts.append(
-                f"{name} ({prior.kind}, {centre} {exact(round(prior.mean, 6))}, SD {exact(round(prior.sd, 6))})"
-            )
-    return listing(parts)
-
-
-@words
-def estimation(study: Study) -> Wording:
-    options, fit = study.settings.estimation, study.fits[BASE]
-    yield "priors", not study.given and bool(priors := _described_priors(study))
-    yield "restarts", not study.given and options.restarts > 0
-    yield "reweighted", bool(options.reweight_indices)
-    yield "standard_errors", study.value("stock_status", column="se") > 0
-    if not study.given:
-        yield "priors.list", priors
-        yield "parameters.count", f"{fit.parameters:,.0f}"
-        yield "restarts.count", counted(options.restarts, "time")
-        yield "gradient.limit", exact(options.gradient_limit)
-    models = [study.results.run_settings[run] for run in (BASE, *study.second_models)]
-    production = next((each.production for each in models if each.model == "production"), None)
-    yield "production_model", production is not None
-    if production:
-        yield "production.b1_weight", exact(production.b1_penalty)
-        yield "production.b1_penalised", production.b1_penalty > 0
-        yield "production.max_f", exact(production.max_f)
-    yield "second_models", bool(study.second_models)
-    yield "f_summed", study.aged and study.settings.benchmarks.f_measure == "summed"
-    yield "steepness_estimated", _is_estimated(study, "steepness")
-    yield "growth_estimated", any(_is_estimated(study, name) for name in ("linf", "growth_k", "t0"))
-    simulation = study.settings.benchmarks.simulation
-    yield "simulated", "simulated_benchmarks" in study.results
-    yield "simulated.size", f"{simulation.replicates:,} stocks for {simulation.years:,} years"
-
-
 def _first_year(study: Study) -> str:
     initial, first = study.settings.catch_at_age.initial, study.years.first
     mortality = "that year's mortality"
-    if initial.f != "first_year":
+    if initial.f != "first_year" and _treatment(study, "initial_f") == "fixed at 0":
+        mortality = "natural mortality alone"
+    elif initial.f != "first_year":
         fleets = listing(study.source("landings", name) for name in initial.fleets) or "the fleets"
         shared = f"shared among {fleets} in proportion to their early F" if len(initial.fleets) != 1 else f"of {fleets}"
         mortality = f"an initial F ({_treatment(study, 'initial_f')}), {shared}"
-    level = "the unfished level" if initial.recruits == "unfished" else "the equilibrium level for that mortality"
+    level = {
+        "unfished": "the unfished level",
+        "equilibrium": "the equilibrium level for that mortality",
+        "first_year": "the unfished level times that year's own deviation, which every age shares",
+    }[initial.recruits]
     if (multiplier := _treatment(study, "initial_multiplier")) != "fixed at 1":
         level += f" times a multiplier that is {multiplier}"
     text = f"The age structure of {first} is in equilibrium with {mortality}, and its recruitment is {level}."
@@ -150,10 +76,32 @@ def _deviations(study: Study) -> str:
     )
 
 
+def measured(study: Study, index: Index) -> str:
+    """Such as "numbers at ages 3–20+"."""
+    ages = list(dict.fromkeys(age_names(study, index.ages or ())))
+    return index.measures.replace("_", " ") + f" at age{'s' * (len(ages) > 1)} {'–'.join(ages)}" * bool(ages)
+
+
+def episodes(study: Study) -> str:
+    """The years of extra natural mortality, in a sentence."""
+    if study.given and study.settings.given:
+        rates = [f"{exact(rate)} in {year} (given)" for year, rate in study.settings.given.episodic_mortality.items()]
+    else:
+        rates = [
+            f"{significant(each.value)} in {each.year:.0f} ({'estimated' if each.estimated else 'fixed'})"
+            for each in records(study.table("parameters", name="episodic_mortality"))
+        ]
+    return bool(rates) * (
+        f"An episodic mortality of {listing(rates)} is added to M at every age. Benchmarks leave it out."
+    )
+
+
 def _catchability(study: Study) -> Iterator[str]:
     for name, index in study.settings.indices.items():
         timing = "averaged over the year" if isinstance(index.timing, str) else at_time(index.timing)
-        about, text = index.catchability, f"{study.source('index', name)} follows {index.measures} {timing}"
+        about, text = index.catchability, f"{study.source('index', name)} follows {measured(study, index)} {timing}"
+        if index.cv_for_all and index.cv:
+            text += f", with a CV of {exact(index.cv)} in every year"
         if about.trend:
             text += (
                 f", with catchability {'rising' if about.trend > 0 else 'falling'} by {exact(100 * abs(about.trend))}% "
@@ -170,33 +118,48 @@ def _indices(study: Study) -> str:
     described = list(_catchability(study))
     labels = [study.source("index", name) for name in study.settings.indices]
     endings = {text.removeprefix(label) for text, label in zip(described, labels, strict=True)}
-    return f"Each index{endings.pop()}." if len(endings) == 1 and len(labels) > 1 else f"{listing(described)}."
+    return f"Each index{endings.pop()}." if len(endings) == 1 and len(labels) > 1 else ". ".join(described) + "."
 
 
 @words
-def catch_at_age(study: Study) -> Wording:
+def age_structure(study: Study) -> Wording:
+    yield "mean_f_at_age", study.settings.benchmarks.selectivity == "mean_f_at_age"
+    yield "beverton_holt", study.aged and (not study.vpa or study.settings.vpa.recruitment.form == "beverton_holt")
+    yield "bias_corrected", study.value("bias_correction") > 1
     if not study.aged:
         return
-    settings, model = study.settings, study.settings.catch_at_age
-    biology, recruitment, options = settings.biology, model.recruitment, settings.benchmarks
-    lag = recruitment.lag or max(settings.ages.first if settings.ages else 1, 1)
+    recruitment, options = study.settings.catch_at_age.recruitment, study.settings.benchmarks
     variance = {
         "sd": r"the variance of log recruitment, $\sigma_R^2$",
         "sample": f"the sample variance of the deviations of {study.window(recruitment.sample_years)}",
         "none": "zero",
     }
-    yield "recruitment.lag", str(lag)
-    yield "recruitment.variance", variance[recruitment.bias_correction]
-    yield "bias_corrected", study.value("bias_correction") > 1
+    yield "recruitment.variance", variance["sd" if study.given else recruitment.bias_correction]
+    yield "episodes.described", episodes(study)
+    splits = [fleet.discards.selectivity == "released" for fleet in study.settings.fleets.values() if fleet.discards]
+    yield "released_discards", any(splits)
+    yield "separate_discards", not all(splits)
     pattern = by(study.table("benchmarks_at_age", quantity="landings_selectivity"), index="age")
     yield "selectivity.half_age", str((pattern >= pattern.max() / 2).idxmax())
+    yield "selectivity_averaged", len(study.years.span(options.selectivity_years)) > 1
     yield "selectivity.years", study.window(options.selectivity_years)
     first = options.exploitation_from_age
     yield "exploitation.ages", f"ages {first} and older" if first else "all ages"
-    if study.given:
+
+
+@fitted_words
+def catch_at_age(study: Study) -> Wording:
+    settings, model = study.settings, study.settings.catch_at_age
+    if study.given or settings.model != "catch_at_age":
         return
-    forms = {each.form for periods in own_periods(study).values() if isinstance(periods, tuple) for each in periods}
-    yield "selectivity_equations", any(FORMS[form].equation for form in forms)
+    biology, recruitment = settings.biology, model.recruitment
+    yield "recruitment.lag", str(recruitment.lag or max(settings.ages.first if settings.ages else 1, 1))
+    yield "fitted.episodes", episodes(study) * bool(study.label)
+    yield "f_walk", model.f.random_walk_weight > 0
+    yield "f.walk_weight", exact(model.f.random_walk_weight)
+    curves = [each for periods in own_periods(study).values() if isinstance(periods, tuple) for each in periods]
+    yield "curvature", any(each.curvature and each.curvature.weight for each in curves)
+    yield "selectivity_equations", any(FORMS[each.form].equation for each in curves)
     yield "steepness.treatment", _treatment(study, "steepness")
     yield "recruitment.deviations", _deviations(study)
     yield "yearly_unfished", recruitment.unfished_biology == "yearly"

@@ -6,13 +6,14 @@ from typing import Any, Self
 
 import pandas as pd
 
-from otolith.inputs.settings.advice import Projections, Rule, Schedule
+from otolith.inputs.settings.advice import Projections, Schedule
 from otolith.report.document import Prose
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
-from otolith.report.study import Study, by, groups, label_of, records
-from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span, with_unit
+from otolith.report.study import BASE, Study, by, groups, label_of, records
+from otolith.report.values.rules import described
+from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
 
 
 class Forecast:
@@ -28,8 +29,10 @@ class Forecast:
         self.target_year = study.years.resolve(rebuilding.year) if rebuilding else self.end
         self.target = "the MSST" if rebuilding and rebuilding.target == "msst" else study.symbols.ssb_msy
         self.needed = (rebuilding.probability if rebuilding else None) or 0.5
-        noisy = study.aged and self.basis.recruitment_sd > 0
-        self.random = bool(self.basis.replicates > 1 and (noisy or self.basis.runs > 1))
+        self.noisy = study.aged and bool(self.basis.recruitment_sd > 0 or options.recruitment_residuals)
+        self.inexact = any(each.f_error for each in options.scenarios.values())
+        self.random = bool(self.basis.replicates > 1 and (self.noisy or self.inexact or self.basis.runs > 1))
+        self.by_chance = bool(rebuilding and rebuilding.probability) and self.random
 
     @classmethod
     def of(cls, study: Study) -> Self | None:
@@ -42,34 +45,21 @@ class Forecast:
     def path(self, run: str, quantity: str) -> pd.Series:
         return by(self.study.table("projections", run, quantity=quantity))
 
-    def _level(self, rule: Rule, solved: Any) -> str:
-        share = "" if rule.fraction == 1 else f"{exact(100 * rule.fraction)}% of "
-        if rule.solved:
-            level = with_unit(significant(solved.value, self._digits), solved.unit)
-            return f"{share}an F of {level}" if rule.f else f"{share}landings of {level} a year"
-        if rule.f is None:
-            return f"{share}landings of {with_unit(exact(float(rule.landings or 0)), rule.unit or '')} a year"
-        if not isinstance(rule.f, str):
-            return f"{share}an F of {exact(rule.f)} per year" if rule.f else "no fishing"
-        window = self.study.window(self.options.current_f_years or self.study.settings.benchmarks.current_f_years)
-        name = {"current": f"the F of {window}", "msy": self.study.symbols.f_msy, "oy": "F~OY~"}[rule.f]
-        f = self.basis.f_current if rule.f == "current" else self.study.value(f"f_{rule.f}")
-        return f"{share}{name} ({'giving an F of ' * bool(share)}{amount(rule.fraction * f, 'per year')})"
-
-    @property
-    def _digits(self) -> int:
-        return self.options.rebuilding.digits if self.options.rebuilding else 3
+    def by_run(self) -> dict[str, pd.DataFrame]:
+        """The paths of every scenario, for the base run and for each other run that was projected."""
+        base = self.study.results.table("projections").rename(columns={"run": "scenario"})
+        return {BASE: base, **dict(groups(self.study.results.table("other_projections"), "run"))}
 
     def schedule(self, schedule: Schedule, solved: Any = None) -> str:
-        later = (
-            f", then {self._level(rule, solved)} from {self.study.years.resolve(rule.start)}" for rule in schedule.then
-        )
-        return self._level(schedule, solved) + "".join(later)
+        return described(self.study, schedule, solved)
 
     def rule(self, row: Any) -> str:
         """What a scenario does, in sentences."""
         scenario, rebuilding = self.options.scenarios[row.run], self.options.rebuilding
         text = f"From {self.start}, this scenario assumes {self.schedule(scenario, row)}."
+        if scenario.f_error:
+            lowest, highest = map(exact, scenario.f_error)
+            text += f" In the replicates, each year's F is multiplied by a uniform draw from {lowest} to {highest}."
         if row.outcome == "met" and rebuilding:
             how = (
                 f"with a probability of {exact(100 * self.needed)}%" if rebuilding.probability else "deterministically"
@@ -78,7 +68,7 @@ class Forecast:
         if scenario.recruitment_years and self.study.aged:
             years = self.study.window(scenario.recruitment_years)
             text += f" Recruitment stays around its geometric mean of {years}, and the benchmarks are unchanged."
-            if self.random and self.basis.recruitment_sd > 0:
+            if self.random and self.noisy:
                 text += (
                     " That level is the replicates’ median, so on average they get more recruits than "
                     "the deterministic run."
@@ -109,6 +99,8 @@ class Forecast:
             text += (
                 f" The probability that it is at or above the target in {year} is {chance(row.p_rebuilt, self.needed)}."
             )
+        if self.by_chance and not pd.isna(row.likely_rebuilt_year):
+            text += f" It first reaches {percent(self.needed)} in {row.likely_rebuilt_year:.0f}."
         if row.outcome == "unreachable":
             text += " **The target cannot be met in time, even with this scenario's fishing set to zero.**"
         if row.outcome == "unconstrained":
@@ -126,7 +118,7 @@ class Forecast:
     @property
     def finding(self) -> str:
         """Which scenarios meet the target in its year, by the test that the rebuilding settings ask for."""
-        by_chance = bool(self.options.rebuilding and self.options.rebuilding.probability) and self.random
+        by_chance = self.by_chance
         met = {
             quoted(self.label(row.run)): row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
             for row in self.scenarios
@@ -161,7 +153,7 @@ class Forecast:
             )
         if self.basis.abc_runs > 1:
             basis = "over the ensemble and future recruitment"
-        elif self.study.aged and self.basis.recruitment_sd > 0:
+        elif self.noisy:
             basis = "counting future recruitment as the only uncertainty, so the buffer is too small"
         else:
             basis = "in principle; **the projections include no uncertainty, so it has no buffer**"
@@ -197,6 +189,10 @@ def projections(study: Study) -> Wording:
     yield "projections.replicates", f"{basis.replicates:,}"
     yield "projections.recruitment_sd", significant(basis.recruitment_sd, 2)
     yield "projections.truncation", f", truncated at {exact(options.truncation or 0)} SD" * bool(options.truncation)
+    yield "resampled_recruitment", study.aged and bool(options.recruitment_residuals)
+    yield "implementation_error", forecast.inexact
+    if options.recruitment_residuals:
+        yield "projections.residual_years", study.window(options.recruitment_residuals)
     yield "projections.max_f", exact(options.max_f)
     yield "projections.interim", forecast.interim
     yield "interim", bool(forecast.interim)
@@ -209,9 +205,18 @@ def projections(study: Study) -> Wording:
         yield "rebuilding.t_min", counted(study.value("t_min"), "year")
         yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
         yield "rebuilding_needed", study.value("t_min") > 0
-    for name, rows in groups(limits, "quantity"):
-        yield f"{name}.first", amount(rows["value"].iloc[0], rows["unit"].iloc[0])
-        yield from ((f"{name}.{each.year}", amount(each.value, each.unit)) for each in records(rows))
+    yield (
+        "other_limits",
+        " ".join(
+            f"In the run {quoted(study.run_label(run))}, the OFL is {amount(rows['value'].iloc[0], rows['unit'].iloc[0])}."
+            for run, rows in groups(study.results.table("catch_limits", quantity="ofl"), "run")
+            if run != BASE
+        ),
+    )
+    for (run, name), rows in groups(study.results.table("catch_limits"), "run", "quantity"):
+        key = name if run == BASE else re.sub(r"[^\w.]", "_", f"runs.{run}.{name}")
+        yield f"{key}.first", amount(rows["value"].iloc[0], rows["unit"].iloc[0])
+        yield from ((f"{key}.{each.year}", amount(each.value, each.unit)) for each in records(rows))
     for each in forecast.scenarios:
         key = "scenarios." + re.sub(r"\W", "_", each.run)
         yield f"{key}.rule", forecast.rule(each)

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.exhibits import Wording, words
+from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import name_of
 from otolith.report.rounding import exact, fixed, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.values.status import verdict
 from otolith.report.wording import capital, counted, listing, quoted, share_of
 
@@ -19,10 +20,6 @@ _BETTER_FIT = 0.01  # of the objective
 def fault_of(refit: Any) -> str:
     """Why a row of refits cannot be used; empty if it can."""
     return "not converged" if not refit.converged else "no benchmarks" if pd.isna(refit.f_status) else ""
-
-
-def marked_label(study: Study, run: str) -> str:
-    return study.run_label(run) + f" ({study.fault(run)})" * bool(study.fault(run))
 
 
 def _status(study: Study, run: str = BASE) -> tuple[float, float]:
@@ -73,7 +70,7 @@ def _agreement(study: Study, statuses: Statuses, total: int, noun: str, plural: 
     share = share_of(
         same, len(statuses), "usable " * bool(unusable) + noun, plural and "usable " * bool(unusable) + plural
     )
-    agreed = f" Both status findings of the base run hold in {share}." * study.converged
+    agreed = f" Both status findings of {study.name} hold in {share}." * study.converged
     return f"{capital(_ranges(study, statuses))}.{agreed} {lost}".strip()
 
 
@@ -83,7 +80,22 @@ def sensitivities(study: Study) -> str:
     if len(statuses) > 2:
         lowest, highest = (pick(statuses, key=lambda name: statuses[name][0]) for pick in (min, max))
         text += f" The stock is lowest relative to its MSST in {lowest} and highest in {highest}."
-    return " ".join([text, *_reversals(study, statuses, "In {}")])
+    return " ".join([text, *_reversals(study, statuses, "In {}")]) + _references(study)
+
+
+def by_reference(study: Study) -> dict[str, list[str]]:
+    """The sensitivity runs, under the run that each is to be compared with."""
+    found: dict[str, list[str]] = {}
+    for run in study.sensitivities:
+        found.setdefault(study.reference(run), []).append(run)
+    return found
+
+
+def _references(study: Study) -> str:
+    references = by_reference(study)
+    others = listing((quoted(study.run_label(run)) for run in references if run != BASE), "or")
+    subject = "Those that are refits are" if BASE in references else "These runs are refits, so they are"
+    return f" {subject} to be compared with {others}, not with the given estimates." * bool(others)
 
 
 def left_out(study: Study) -> str:
@@ -106,7 +118,7 @@ def second_models(study: Study) -> str:
         sentences.append(
             f"The run {name} {agrees if study.converged else 'finds'} that the stock is {verdict(*status)}: "
             f"{symbols.ssb}/MSST is {ratio(status[0])} and F/MFMT is {ratio(status[1])}. Its {symbols.msy} is "
-            f"{study.amount('msy', run)}, against {study.amount('msy')} in the base run."
+            f"{study.amount('msy', run)}, against {study.amount('msy')} in the base run.{derived_note(study, run)}"
         )
     return " ".join(sentences)
 
@@ -121,7 +133,7 @@ def profiles(study: Study) -> str:
         best = good.sort_values("objective").iloc[0]
         edge = ", at the edge of the values tried" * bool(best["at"] in (good["at"].min(), good["at"].max()))
         gain = study.fits[BASE].objective - best["objective"]
-        better = f", where it is {fixed(gain, 1, [0])} below that of the base run" * bool(gain > _BETTER_FIT)
+        better = f", where it is {fixed(gain, 1, [0])} below that of {study.name}" * bool(gain > _BETTER_FIT)
         statuses = {str(each.at): (each.msst_status, each.f_status) for each in records(good) if not fault_of(each)}
         along = f" Along it, {_ranges(study, statuses)}." if statuses else ""
         sentences.append(f"In the profile {label} the objective is lowest at {exact(best['at'])}{edge}{better}.{along}")
@@ -139,6 +151,26 @@ def optima(study: Study) -> str:
     return f"{opening}, of which the second best is {gap} above the best in objective. {agreement}"
 
 
+def better_optimum(study: Study) -> str:
+    """If the fit that was kept is not the best that was found, what the best one says."""
+    if study.table("scorecard", check="better_optimum", passed=False).empty:
+        return ""
+    best = records(study.table("optima"))[0]
+    text = (
+        f"**{capital(study.name)} is not the best fit found.** It is the local minimum reached from its starting "
+        f"values, and restarts lower the objective by {fixed(study.fits[BASE].objective - best.objective, 2, [0])}."
+    )
+    if fault_of(best):
+        return f"{text} That fit gives no status."
+    changes = listing(
+        f"{name_of(study, each)} is {ratio(getattr(best, each))} rather than {ratio(study.value(each))}"
+        for each in ("msst_status", "f_status")
+    )
+    finding = verdict(best.msst_status, best.f_status)
+    outcome = "neither finding changes" if finding == verdict(*_status(study)) else f"**the stock is {finding}**"
+    return f"{text} There {changes}, so {outcome}."
+
+
 def challenges(study: Study) -> list[str]:
     """For the summary: whether other runs reach other findings."""
     statuses, models = _of_runs(study, study.sensitivities), _of_runs(study, study.second_models)
@@ -149,6 +181,7 @@ def challenges(study: Study) -> list[str]:
             " ".join(
                 [f"**Other assumptions** (@sec-sensitivities). {agreement}", *_reversals(study, statuses, "In {}")]
             )
+            + _references(study)
         )
     if models:
         found.append(f"**Other models** (@sec-models). {second_models(study)}")
@@ -157,10 +190,17 @@ def challenges(study: Study) -> list[str]:
     return found
 
 
-@words
-def findings(study: Study) -> Wording:
-    for finding in (sensitivities, left_out, second_models, profiles, optima):
+@fitted_words
+def refit_findings(study: Study) -> Wording:
+    for finding in (left_out, profiles, optima, better_optimum):
         yield f"{finding.__name__}.finding", finding(study)
     yield "local_minima", len(study.table("optima")) > 1
+    yield "better_optimum", bool(better_optimum(study))
+
+
+@words
+def findings(study: Study) -> Wording:
+    for finding in (sensitivities, second_models):
+        yield f"{finding.__name__}.finding", finding(study)
     yield "sensitivities", bool(study.sensitivities)
     yield "sensitivities.count", counted(len(study.sensitivities), "sensitivity run")

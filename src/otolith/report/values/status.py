@@ -50,6 +50,10 @@ def identity(study: Study) -> Wording:
     yield "symbol.Stock", capital(study.symbols.stock)
     yield "given.source", escape(settings.given.source) if settings.given else ""
     yield "given_f", "given_f.csv" in study.results.manifest["inputs"]
+    yield "given_landings", "given_landings.csv" in study.results.manifest["inputs"]
+    yield "given_indices", "given_indices.csv" in study.results.manifest["inputs"]
+    yield "vpa", study.vpa
+    yield "approximation", bool(settings.report.reproduces and settings.report.reproduces.approximation)
     yield "given_ssb", "given_ssb.csv" in study.results.manifest["inputs"]
     yield "species", bool(settings.stock.species)
     yield "aged", study.aged

@@ -1,0 +1,93 @@
+"""Each second model: what it is, what it finds, and its data, fits and diagnostics."""
+
+from collections.abc import Iterator
+
+from otolith.report.document import Block, Heading, Markdown, Prose, Table, escape
+from otolith.report.exhibits import Maker, block, made_for
+from otolith.report.figures.diagnostics import retrospective_figure
+from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
+from otolith.report.figures.plot import Plot
+from otolith.report.figures.status import status_figure
+from otolith.report.front import MODELS
+from otolith.report.names import name_of
+from otolith.report.rounding import MISSING
+from otolith.report.study import BASE, Study, records
+from otolith.report.tables.catch_at_age import catch_at_age_tables, derived_note
+from otolith.report.tables.common import row, table, text_column
+from otolith.report.tables.data import index_table, landings_table
+from otolith.report.tables.diagnostics import ensemble_counts, scorecard
+from otolith.report.tables.methods import likelihood_table
+from otolith.report.tables.population import brief_series_table, leading_parameters
+from otolith.report.tables.status import STATUS, like, share_of_runs, shown, target_table
+from otolith.report.tables.vpa import vpa_index_table
+from otolith.report.values.diagnostics import drift, score
+from otolith.report.values.ensemble import ensemble_method
+from otolith.report.values.methods import episodes
+from otolith.report.values.refits import better_optimum
+from otolith.report.values.vpa import vpa_settings
+from otolith.report.wording import heading_unit, span
+
+
+def _described(model: Study) -> str:
+    settings = model.settings
+    kind = f"{settings.production.shape.capitalize()} " * (not model.aged) + MODELS[settings.model]
+    ages = f", with ages {settings.ages.first} to {settings.ages.last}+" if model.aged and settings.ages else ""
+    parts = [f"This is a {kind} of {span([model.years.first, model.years.last])}{ages}.{derived_note(model)}"]
+    if model.given and settings.given:
+        parts.append(f"Its estimates are given: they come from {escape(settings.given.source)}.")
+    parts += [vpa_settings(model) if model.vpa else episodes(model), better_optimum(model), score(model) + drift(model)]
+    if len(counts := model.table("ensemble_counts")):
+        parts.append(f"For its intervals it was refitted {counts['count'].sum():,} times. {ensemble_method(model)}")
+    return " ".join(parts) + model.caveat
+
+
+def _own_data(study: Study, model: Study) -> Iterator[Maker]:
+    """Tables of those data that are not the base run's."""
+    for maker, name, chosen in (
+        (catch_at_age_tables, "data_catch_at_age", {}),
+        (landings_table, "data_series", {"kind": "landings"}),
+        (index_table, "data_series", {"kind": "index"}),
+    ):
+        own, base = (
+            set(rows.dropna(subset="value")[["source", "year", "value"]].itertuples(index=False))
+            if len(rows)
+            else set()
+            for rows in (model.table(name, **chosen), study.table(name, **chosen))
+        )
+        if not own <= base and not (model.vpa and maker is landings_table):
+            yield maker
+
+
+@block
+def second_model_sections(study: Study) -> Iterator[Block | Plot]:
+    for number, run in enumerate(study.second_models, 1):
+        model, usable = study.of(run), not study.fault(run)
+        yield Heading(2, Markdown(model.label), f"sec-model-{number}")
+        yield Prose(Markdown(_described(model)))
+        makers: list[Maker] = [scorecard, *_own_data(study, model)]
+        makers += [likelihood_table, leading_parameters] * (run != study.fitted_run)
+        makers += [vpa_index_table, ensemble_counts, *[brief_series_table] * usable]
+        makers += [target_table] * (usable and model.given) + [status_figure] * (usable and model.kept > 1)
+        makers += [landings_fits, discard_fits] * (run == study.fitted_run) + [index_fits]
+        makers += [retrospective_figure] * (usable and run != study.fitted_run)
+        for maker in makers:
+            yield from made_for(model, maker, f"model-{number}-")
+
+
+@block
+def model_intervals(study: Study) -> Iterator[Table]:
+    rows = []
+    for model in (study.of(run) for run in study.second_models if not study.fault(run)):
+        found = {each.quantity: each for each in records(model.table("ensemble_benchmarks")) if model.kept > 1}
+        group = f"{model.label}: {model.kept:,} runs" + ", bias-corrected" * model.settings.ensemble.bias_corrected
+        events = {"msst_status": "p_overfished", "stock_status": "p_below_ssb_msy", "f_status": "p_overfishing"}
+        for name in ("f_msy", "ssb_msy", "msy", *STATUS) if found else ():
+            each = found[name]
+            cells = [name_of(model, name, BASE), heading_unit(model.unit(name)), shown(model, name)]
+            cells += [like(model, name, each.p10, each.p90), like(model, name, each.p05, each.p95)]
+            beyond = share_of_runs(model.probability(events[name]), model.kept) if name in events else MISSING
+            rows.append(row([*cells, beyond], group))
+    if rows:
+        columns = ["Quantity", text_column("Unit"), "Estimate", "80% interval", "90% interval", "Beyond the limit"]
+        note = "The last column counts the runs whose stock ratio is below 1, or whose F ratio is above 1."
+        yield table("tbl-model-intervals", "Intervals of the second models, from their refits.", columns, rows, [note])

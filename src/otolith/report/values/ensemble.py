@@ -1,0 +1,66 @@
+"""How an ensemble or bootstrap was made."""
+
+from otolith.report.document import escape
+from otolith.report.exhibits import Wording, words
+from otolith.report.names import lower, name_of
+from otolith.report.rounding import exact
+from otolith.report.study import Study
+from otolith.report.wording import listing, number_word
+
+
+def dropping_reason(study: Study, reason: str) -> str:
+    rule, _, name = reason.partition(":")
+    rules = {
+        "kept": "Kept",
+        "not_converged": "Dropped: did not converge",
+        "no_benchmarks": "Dropped: no benchmarks",
+        "on_bound": "Dropped: {} on a bound",
+        "out_of_range": "Dropped: {} outside its accepted range",
+        "in_tail": "Dropped: {} in a trimmed tail",
+    }
+    return rules.get(rule, f"Dropped: {escape(rule)}").replace("{}", lower(name_of(study, name)) if name else "")
+
+
+def _resampled(study: Study) -> list[str]:
+    options = study.settings.ensemble
+    if options.method == "residuals":
+        pool = "all indices together" if options.residuals.pooled else "that index"
+        inflated = (
+            r" and inflated by $\sqrt{n / (n - p)}$ for $n$ values and $p$ parameters" * options.residuals.inflated
+        )
+        return [f"each index was rebuilt from its predictions, with normalized residuals drawn from {pool}{inflated}"]
+    present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
+    series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
+    series = [name for name in series if name == "indices" or not study.vpa]
+    parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
+    if "compositions" in options.resample and len(study.table("composition_samples")):
+        size = "number of fish sampled" if options.composition_sample_size == "n_fish" else "sample size fitted"
+        parts.append(f"each composition was redrawn with the {size}")
+    return parts
+
+
+def ensemble_method(study: Study) -> str:
+    """What was done in each refit, in sentences."""
+    options = study.settings.ensemble
+    drawn = "some settings" if study.label else "the quantities of @tbl-draws"
+    parts = _resampled(study) + [f"{drawn} were drawn at random"] * bool(options.draws)
+    text = f"Each time, {listing(parts) or 'nothing was varied'}."
+    if options.hold:
+        held = listing(name_of(study, each) for each in options.hold.values())
+        text += f" {held}{',' * (', ' in held)} stayed as in {study.name}, so the intervals leave out that uncertainty."
+    if options.bias_corrected:
+        text += " Percentiles are bias-corrected for the share of runs below the estimate."
+    return text
+
+
+@words
+def ensemble(study: Study) -> Wording:
+    options, counts = study.settings.ensemble, study.table("ensemble_counts")
+    yield "ensemble_run", len(counts) > 0
+    yield "ensemble", study.kept > 1
+    yield "bootstrap", len(counts) > 0 and options.method == "residuals"
+    yield "small_ensemble", 1 < study.kept < 500
+    yield "ensemble.kept", number_word(study.kept) if study.kept else "none"
+    yield "ensemble.size", f"{counts['count'].sum() if len(counts) else 0:,}"
+    yield "ensemble.described", ensemble_method(study)
+    yield "ensemble.gradient", exact(options.keep.gradient)

@@ -44,17 +44,7 @@
   Page #counter(page).display() of #counter(page).final().first()
 ])
 
-#let report(plain-title: "", running-title: [], authors: "", paper: "letter", language: "en", region: none, ..front, body) = {
-  let draft = front.named().draft
-  set document(title: plain-title, author: if authors == "" { () } else { authors }, date: none)
-  // The text is 468 pt wide on either paper, which is the width that tables and figures are fitted to.
-  set page(
-    paper: if paper == "a4" { "a4" } else { "us-letter" },
-    margin: (x: if paper == "a4" { 63.6pt } else { 72pt }, top: 74pt, bottom: 66pt),
-    numbering: "1",
-    header: running-header(running-title, draft),
-    footer: running-footer,
-  )
+#let running-text(language, region, body) = {
   set text(font: serif, size: 11pt, fill: ink, lang: language, region: region)
   set par(justify: true, leading: 0.62em, spacing: 1.05em)
   set smartquote(enabled: false)
@@ -68,6 +58,21 @@
   show raw: set text(size: 8.5pt)
   show link: set text(fill: accent)
   show footnote.entry: set text(size: 9pt)
+  body
+}
+
+#let report(plain-title: "", running-title: [], authors: "", paper: "letter", language: "en", region: none, ..front, body) = {
+  let draft = front.named().draft
+  set document(title: plain-title, author: if authors == "" { () } else { authors }, date: none)
+  // The text is 468 pt wide on either paper, which is the width that tables and figures are fitted to.
+  set page(
+    paper: if paper == "a4" { "a4" } else { "us-letter" },
+    margin: (x: if paper == "a4" { 63.6pt } else { 72pt }, top: 74pt, bottom: 66pt),
+    numbering: "1",
+    header: running-header(running-title, draft),
+    footer: running-footer,
+  )
+  show: running-text.with(language, region)
 
   show heading: set text(fill: navy, hyphenate: false, size: 11pt)
   show heading: set par(justify: false)

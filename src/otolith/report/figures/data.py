@@ -12,7 +12,7 @@ from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import PALE, colour, dashes
 from otolith.report.names import axis_of, component_group, name_of
 from otolith.report.study import Study, by, groups
-from otolith.report.tables.data import samples_of
+from otolith.report.tables.data import only_total, samples_of
 from otolith.report.tables.life_history import schedules
 from otolith.report.wording import counted, course, heading_unit, listing, span
 
@@ -80,6 +80,8 @@ def life_history_figure(study: Study) -> Iterator[Plot]:
 
 @block
 def catch_figure(study: Study) -> Iterator[Plot]:
+    if only_total(study):
+        return
     panels, findings = [], []
     for (quantity, unit), table in groups(study.table("data_series", kind="landings"), "quantity", "unit"):
         parts = [

@@ -37,7 +37,7 @@ def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[st
         (axes.xaxis, panel.x, (0.7 if panel.x == YEAR else 0.6) * width),
         (axes.yaxis, panel.y, height),
     ):
-        whole = name == YEAR or name.startswith(("Age", "Runs"))
+        whole = name == YEAR or name.startswith(("Age", "Runs", "Step"))
         axis.set_major_locator(MaxNLocator(max(round(2.4 * inches), 3), steps=[1, 2, 5, 10], integer=whole))
         axis.set_major_formatter("{x:.0f}" if name == YEAR else _tick)
     axes.grid(axis="x" if panel.rows else "y")

@@ -13,6 +13,7 @@ from otolith.report.figures.style import GREEN, INK, NAVY, PALE, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups
+from otolith.report.tables.data import only_total
 from otolith.report.tables.population import selectivity_periods
 from otolith.report.wording import span
 
@@ -134,9 +135,10 @@ def fishing_figure(study: Study) -> Iterator[Plot]:
     shown = ("f", "exploitation", "spr") if study.aged else ("f",)
     panels = [trajectory(study, each, regulations(study)) for each in shown]
     caption = "Fishing mortality"
-    if fleets := _by_fleet(study, "f"):
+    if not only_total(study) and (fleets := _by_fleet(study, "f")):
         panels.insert(1, Panel("Full F by fleet (per year)", fleets.marks))
-        caption += ", its parts by fleet, the exploitation rate and the static spawning potential ratio"
+        caption += ", its parts by fleet"
+    caption += ", the exploitation rate and the static spawning potential ratio" * study.aged
     yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, height=1.7)
 
 

@@ -16,13 +16,16 @@ from otolith.report.wording import capital
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
 
 
+def term_rows(study: Study) -> list[list[str]]:
+    return [
+        [str(number), escape(term.text), ", ".join(f"@{each}" for each in term.sections if _exists(study, each))]
+        for number, term in enumerate(study.settings.report.terms_of_reference, 1)
+    ]
+
+
 @block
 def terms_of_reference(study: Study) -> Iterator[Table]:
-    if terms := study.settings.report.terms_of_reference:
-        rows = (
-            [str(number), escape(term.text), ", ".join(f"@{each}" for each in term.sections if _exists(study, each))]
-            for number, term in enumerate(terms, 1)
-        )
+    if rows := term_rows(study):
         columns = ["No.", text_column("Term of reference"), text_column("Answered in")]
         yield table("tbl-terms", "Terms of reference, and where each is answered.", columns, rows)
 
@@ -36,6 +39,7 @@ def _exists(study: Study, section: str) -> bool:
         "sec-published": "comparison" in study.results,
         "sec-ensemble": len(study.table("ensemble_counts")) > 0,
         "sec-sensitivities": bool(study.sensitivities),
+        "sec-update": "bridge_steps" in study.results,
         "sec-models": bool(study.second_models),
     }
     return present.get(section, True)
@@ -71,9 +75,14 @@ def _observed(series: pd.DataFrame) -> pd.DataFrame:
     return series.dropna(subset="value") if len(series) else series
 
 
+def only_total(study: Study) -> bool:
+    """A VPA of one fleet has nothing to show by fleet that its tables by age do not hold."""
+    return study.vpa and len(study.settings.fleets) == 1
+
+
 @block
 def landings_table(study: Study) -> Iterator[Table]:
-    if filled := _series_columns(study, "landings"):
+    if not only_total(study) and (filled := _series_columns(study, "landings")):
         yield _observations("tbl-landings", "Reported landings by fleet.", filled)
 
 

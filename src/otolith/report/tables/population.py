@@ -11,6 +11,7 @@ from otolith.report.names import age_names, name_of, parameter_name
 from otolith.report.rounding import MISSING, exact, fixed, significant, steady
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
+from otolith.report.tables.data import only_total
 from otolith.report.tables.methods import own_periods, period_years
 from otolith.report.tables.vpa import terminal_table
 from otolith.report.wording import heading_unit, span
@@ -166,7 +167,7 @@ def fleet_tables(study: Study) -> Iterator[Table]:
         ("fish-by-fleet", "Modeled landings by fleet, in numbers", ["landed_fish"]),
         ("discards-by-fleet", "Modeled dead discards by fleet", ["discards", "discarded_fish"]),
     ):
-        if columns := [each for quantity in quantities for each in filled(quantity)]:
+        if not only_total(study) and (columns := [each for quantity in quantities for each in filled(quantity)]):
             yield grid(f"tbl-{name}", f"{caption}.", "Year", columns)
 
 

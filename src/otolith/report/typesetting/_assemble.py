@@ -1,6 +1,7 @@
 """Assemble the one finished tree that every format and both doors lay out."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,10 +33,19 @@ class Report:
         return "; ".join(map(plain, self.field(name)))
 
 
-def assemble(project: Path, document_folder: Path, text_folder: Path) -> Report:
-    """Raises InputError with every fault in the chapters and the stock's text."""
+def assemble(
+    project: Path,
+    document_folder: Path,
+    text_folder: Path,
+    entry: str = "index.qmd",
+    elsewhere: Mapping[str, Node] | None = None,
+) -> Report:
+    """Raises InputError with every fault in the chapters and the stock's text.
+
+    A document that accompanies the report has its own `entry`, and can refer to the targets `elsewhere`.
+    """
     document = Document.load(document_folder)
-    library = Library(project.absolute(), text_folder.absolute())
+    library = Library(project.absolute(), text_folder.absolute(), entry)
     expansion = Expansion(library, document)
     tree = _with_bibliography(expansion.report())
     headings = {item["c"][1][0] for item in find(tree, "Header")}
@@ -43,11 +53,13 @@ def assemble(project: Path, document_folder: Path, text_folder: Path) -> Report:
     tree = _outline.without_empty_sections(tree)
     _outline.number(tree)
     library.problems += _unsafe_links(tree) + _logo_problems(document.front)
-    tree = with_citations(_outline.with_references(tree, headings, library.problems), library)
+    tree = with_citations(_outline.with_references(tree, headings, library.problems, elsewhere or {}), library)
     if library.problems:
         raise InputError(*sorted(library.problems, key=lambda each: (each.file, len(each.place), each.place)))
     for exhibit in find(tree, "DataTable"):
-        exhibit["layout"] = lay_out(exhibit, document.front.paper, can_turn=any(exhibit is item for item in tree))
+        exhibit["layout"] = lay_out(
+            exhibit, document.front.paper, can_turn=not elsewhere and any(exhibit is item for item in tree)
+        )
     fields = [item for item in tree if item["t"] == "Field"]
     return Report(document.front, fields, tree[len(fields) :], library.project / "theme", document_folder)
 

@@ -29,10 +29,11 @@ from otolith.report.typesetting._word_styles import SECTION_MARK, TableFormat, f
 _PIXELS_PER_INCH = 200
 
 
-def word_file(report: Report, scratch: Path) -> bytes:
+def word_file(report: Report, scratch: Path, front_pages: bool = True) -> bytes:
     scratch.mkdir()
     writer = _Writer(scratch)
-    tree = [*writer.front(report), *_contents(report.blocks), *paginate(report.blocks)]
+    front = [*writer.front(report), *_contents(report.blocks)] if front_pages else []
+    tree = [*front, *paginate(report.blocks)]
     source = _pandoc.serialise(rewrite(tree, writer.visit), {"lang": report.front.language})
     written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
     return finished(written, report, writer.tables)

@@ -11,6 +11,8 @@ from otolith.errors import InputError, OtolithError, Problem, suggest
 from otolith.report.typesetting import _pandoc
 from otolith.report.typesetting._assemble import Report, assemble
 from otolith.report.typesetting._html import html_source
+from otolith.report.typesetting._nodes import Node, find, unlinked, words
+from otolith.report.typesetting._outline import NOUNS
 from otolith.report.typesetting._pdf import INPUT, typst_source
 
 FORMATS = ("pdf", "html", "docx")
@@ -28,7 +30,37 @@ def typeset(
     writers = {"pdf": _pdf, "html": _html, "docx": _docx}
     with tempfile.TemporaryDirectory(prefix="otolith-") as scratch, ThreadPoolExecutor() as pool:
         jobs = {name: pool.submit(writers[name], report, Path(scratch, name)) for name in wanted}
-        return _publish({name: job.result() for name, job in jobs.items()}, out)
+        return _publish({f"report.{name}": job.result() for name, job in jobs.items()}, out)
+
+
+def typeset_companions(
+    project: Path, document_folder: Path, text_folder: Path, out: Path, names: Iterable[str]
+) -> list[Path]:
+    """Write short documents that lie beside report.html and refer to it.
+
+    NAME.pdf or NAME.docx comes from chapters/NAME.qmd, and a PDF is laid out by theme/NAME.typ.
+    """
+    report, contents = _assembled(project, document_folder, text_folder), {}
+    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+        for name in map(Path, names):
+            is_pdf, template = name.suffix == ".pdf", f"{name.stem}.typ"
+            _require_theme(project, [template] * is_pdf)
+            targets = _as_targets(report, titled=not is_pdf)
+            own = assemble(project, document_folder, text_folder, f"chapters/{name.stem}.qmd", targets)
+            folder = Path(scratch, name)
+            contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, front_pages=False)
+    return _publish(contents, out)
+
+
+def _as_targets(report: Report, titled: bool) -> dict[str, Node]:
+    """The report's sections and exhibits, as another document names them."""
+    targets = {}
+    for item in find(report.blocks, "Header", *NOUNS):
+        ending = [] if item["t"] == "Header" else words(" of the report")
+        if titled and item["t"] == "Header" and item["number"]:
+            ending = [*words(" ("), *unlinked(item["c"][2]), *words(")")]
+        targets[item["id"]] = {**item, "label": [*item["label"], *ending], "document": "report.html"}
+    return targets
 
 
 def prepare_quarto(project: Path, document_folder: Path, text_folder: Path) -> None:
@@ -44,24 +76,26 @@ def prepare_quarto(project: Path, document_folder: Path, text_folder: Path) -> N
 def finish_quarto(project: Path, out: Path) -> list[Path]:
     """Copy what Quarto has just rendered to `out`/report.pdf and `out`/report.html."""
     folder = project / os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", _QUARTO_OUTPUT)
-    rendered = {name: file.read_bytes() for name in FORMATS if (file := folder / f"index.{name}").is_file()}
+    rendered = {f"report.{name}": file.read_bytes() for name in FORMATS if (file := folder / f"index.{name}").is_file()}
     if not rendered:
         raise OtolithError(f"Quarto left no index.pdf or index.html in {folder}.")
     return _publish(rendered, out)
 
 
-def _assembled(project: Path, document_folder: Path, text_folder: Path) -> Report:
-    needed = [
-        project / "theme" / name for name in ("report.typ", "style.typ", "report.html", "report.css", "report.js")
-    ]
+def _require_theme(project: Path, names: Iterable[str]) -> None:
+    needed = [project / "theme" / name for name in names]
     if missing := [file for file in needed if not file.is_file()]:
         raise InputError(
             *(Problem(str(file), "the file does not exist. Copy it from a new project.") for file in missing)
         )
+
+
+def _assembled(project: Path, document_folder: Path, text_folder: Path) -> Report:
+    _require_theme(project, ("report.typ", "style.typ", "report.html", "report.css", "report.js"))
     return assemble(project, document_folder, text_folder)
 
 
-def _pdf(report: Report, root: Path) -> bytes:
+def _pdf(report: Report, root: Path, template: str = "report.typ") -> bytes:
     import typst
 
     arguments: list[str | Path] = [
@@ -69,7 +103,7 @@ def _pdf(report: Report, root: Path) -> bytes:
         "--to=typst",
         "--wrap=none",
         "--template",
-        report.theme / "report.typ",
+        report.theme / template,
     ]
     source = _pandoc.run(arguments, typst_source(report, root))
     (root / "report.typ").write_bytes(source)
@@ -90,14 +124,14 @@ def _html(report: Report, _: Path) -> bytes:
     return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
 
 
-def _docx(report: Report, scratch: Path) -> bytes:
+def _docx(report: Report, scratch: Path, front_pages: bool = True) -> bytes:
     from otolith.report.typesetting._docx import word_file
 
-    return word_file(report, scratch)
+    return word_file(report, scratch, front_pages)
 
 
 def _publish(contents: dict[str, bytes], out: Path) -> list[Path]:
-    files = [out / f"report.{name}" for name in contents]
+    files = [out / name for name in contents]
     try:
         out.mkdir(parents=True, exist_ok=True)
         # On Windows a file that is open in a viewer cannot be replaced. Find that out before replacing any.

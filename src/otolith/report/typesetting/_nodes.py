@@ -28,8 +28,8 @@ def words(text: str) -> list[Node]:
     return [node("Space") if part[0] in " \t\r\n" else node("Str", part) for part in parts]
 
 
-def link(content: list[Node], identifier: str) -> Node:
-    return node("Link", [attributes(), content, [f"#{identifier}", ""]])
+def link(content: list[Node], identifier: str, document: str = "") -> Node:
+    return node("Link", [attributes(), content, [f"{document}#{identifier}", ""]])
 
 
 def splice(language: str, *parts: str | list[Node]) -> list[Node]:

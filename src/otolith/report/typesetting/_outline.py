@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 from otolith.errors import Problem, suggest
 from otolith.report.typesetting._nodes import Node, find, link, node, plain, rewrite, unlinked, words
@@ -69,14 +70,20 @@ def _next_letter(letters: str) -> str:
     return _next_letter(letters[:-1]) + "A" if letters[-1] == "Z" else letters[:-1] + chr(ord(letters[-1]) + 1)
 
 
-def with_references(tree: list[Node], dropped: set[str], problems: list[Problem]) -> list[Node]:
-    """The tree with each @fig-, @tbl-, @sec- and @eq- reference as a link."""
+def with_references(
+    tree: list[Node], dropped: set[str], problems: list[Problem], elsewhere: Mapping[str, Node]
+) -> list[Node]:
+    """The tree with each @fig-, @tbl-, @sec- and @eq- reference as a link.
+
+    `elsewhere` are the targets in another document, each with the name of that document as its "document".
+    """
     targets: dict[str, Node] = {}
     for item in find(tree, "Header", *NOUNS):
         if item["id"] in targets:
             cause = f'the id "{item["id"]}" is already used in {targets[item["id"]]["origin"].name}.'
             problems += item["origin"].problems(cause, f"#{item['id']}")
         targets[item["id"]] = item
+    targets = {**elsewhere, **targets}
     anchors = {item["c"][0][0] for item in find(tree, "Span", "Div")} - {""}
 
     def report(item: Node, identifier: str, needle: str) -> None:
@@ -89,6 +96,7 @@ def with_references(tree: list[Node], dropped: set[str], problems: list[Problem]
         if item["t"] == "Link" and (address := item["c"][2][0]).startswith("#"):
             if address[1:] not in targets and address[1:] not in anchors:
                 report(item, address[1:], address)
+            item["c"][2][0] = targets.get(address[1:], {}).get("document", "") + address
             item["c"][1] = unlinked(rewrite(item["c"][1], visit))
         if item["t"] != "Cite" or not any(CROSS_REFERENCE.match(each["citationId"]) for each in item["c"][0]):
             return None
@@ -116,7 +124,7 @@ def _reference(citation: dict, target: Node) -> list[Node]:
     return [
         *prefix,
         *words(" " if prefix else ""),
-        link(label, target["id"]),
+        link(label, target["id"], target.get("document", "")),
         *words(" " * plain(suffix)[:1].isalnum()),
         *suffix,
     ]

@@ -1,7 +1,7 @@
 """The files that authors write: reading them, following includes and finding the line of a fault."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -67,6 +67,12 @@ class TextSlot:
 
     name: str
     prompt: str  # empty if the text is optional
+    when: tuple[str, ...] = field(default=(), compare=False)  # the conditions of everything around it
+    unless: tuple[str, ...] = field(default=(), compare=False)
+
+    def applies(self, known: Mapping[str, bool]) -> bool:
+        """A condition that is not known does not rule the slot out."""
+        return all(known.get(name, True) for name in self.when) and not any(map(known.get, self.unless))
 
 
 @dataclass
@@ -75,15 +81,17 @@ class Library:
 
     project: Path
     text_folder: Path | None = None
+    entry: str = "index.qmd"
     sources: dict[tuple[Path, bool], Source] = field(default_factory=dict)
     shortcodes: list[Shortcode] = field(default_factory=list)
     slots: list[TextSlot] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    _around: list[dict[str, str]] = field(default_factory=list)
 
     def index(self) -> Source:
-        if not (self.project / "index.qmd").is_file():
-            raise InputError(Problem(str(self.project / "index.qmd"), "the file does not exist."))
-        return self.read(self.project / "index.qmd", confined=False)
+        if not (self.project / self.entry).is_file():
+            raise InputError(Problem(str(self.project / self.entry), "the file does not exist."))
+        return self.read(self.project / self.entry, confined=False)
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.project).as_posix() if path.is_relative_to(self.project) else str(path)
@@ -99,11 +107,15 @@ class Library:
         self.problems += _unbalanced_divisions(source)
         visible = _COMMENT.sub(_blank, text)
         found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
+        outer = self._around
         for match in found:
-            if match.re is _DIVISION:
-                self._note_slot(match[1])
-            elif match[2] == "include":
+            if match.re is _DIVISION and "text" in (options := _options(match[1])):
+                self._around = [*outer, *_enclosing(visible[: match.start()]), options]
+                self._note_slot(options)
+            elif match.re is _SHORTCODE and match[2] == "include":
+                self._around = [*outer, *_enclosing(visible[: match.start()])]
                 self.included(_shortcode(match, source))
+        self._around = outer
         return source
 
     def decoded(self, path: Path) -> str:
@@ -147,15 +159,36 @@ class Library:
 
         return _EQUATION_LABEL.sub("$$[]{.equation-label ", _SHORTCODE.sub(token, source.text)) + "\n"
 
-    def _note_slot(self, attributes: str) -> None:
-        pairs = {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
-        if "text" in pairs:
-            self.slots.append(TextSlot(pairs["text"], " ".join(pairs.get("prompt", "").split())))
-            self.stock_text(pairs["text"])
+    def _note_slot(self, options: dict[str, str]) -> None:
+        when, unless = (
+            tuple(name for each in self._around for name in each.get(key, "").split()) for key in ("when", "unless")
+        )
+        self.slots.append(TextSlot(options["text"], " ".join(options.get("prompt", "").split()), when, unless))
+        self.stock_text(options["text"])
+
+
+def _options(attributes: str) -> dict[str, str]:
+    return {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
+
+
+def _enclosing(text: str) -> list[dict[str, str]]:
+    """The attributes of the divs and sections that are still open at the end of this text."""
+    opened: list[tuple[int, str]] = []  # a heading's level, or 0 for a div
+    for line in map(str.strip, text.split("\n")):
+        if re.fullmatch(":{3,}", line):
+            while opened and opened.pop()[0]:
+                pass
+        elif line.startswith(":::"):
+            opened.append((0, line.removesuffix("}")))
+        elif heading := re.fullmatch(r"(#+) .*?(?:(?<!\])\{([^{}]*)\})?", line):
+            while opened and opened[-1][0] >= len(heading[1]):
+                opened.pop()
+            opened.append((len(heading[1]), heading[2] or ""))
+    return [_options(attributes) for _, attributes in opened]
 
 
 def text_slots(project: Path) -> list[TextSlot]:
-    """The texts that the chapters ask of a stock, in reading order, whatever conditions surround them."""
+    """The texts that the chapters ask of a stock, in reading order, each with the conditions around it."""
     library = Library(project)
     library.index()
     if library.problems:

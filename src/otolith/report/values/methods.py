@@ -71,9 +71,8 @@ def _deviations(study: Study) -> str:
             f" Their squares are penalized with {'weights' if adding else 'a weight'} of {listing(weights)}{adding}."
         )
     corrected = options.years_without_deviation == "mean" and options.bias_correction != "none"
-    return (
-        f"{text} A year without a deviation takes the curve {'times' if corrected else 'without'} the bias correction."
-    )
+    ending = f" A year without a deviation takes the curve {'times' if corrected else 'without'} the bias correction."
+    return text + ending * bool(years[0] > study.years.first or years[-1] < study.years.last)
 
 
 def measured(study: Study, index: Index) -> str:
@@ -96,11 +95,17 @@ def episodes(study: Study) -> str:
     )
 
 
+def _common_cv(study: Study) -> float | None:
+    """The CV, if one replaces those of every index."""
+    found = {index.cv if index.cv_for_all else None for index in study.settings.indices.values()}
+    return found.pop() if len(found) == 1 else None
+
+
 def _catchability(study: Study) -> Iterator[str]:
     for name, index in study.settings.indices.items():
         timing = "averaged over the year" if isinstance(index.timing, str) else at_time(index.timing)
         about, text = index.catchability, f"{study.source('index', name)} follows {measured(study, index)} {timing}"
-        if index.cv_for_all and index.cv:
+        if index.cv_for_all and index.cv and not _common_cv(study):
             text += f", with a CV of {exact(index.cv)} in every year"
         if about.trend:
             text += (
@@ -118,7 +123,8 @@ def _indices(study: Study) -> str:
     described = list(_catchability(study))
     labels = [study.source("index", name) for name in study.settings.indices]
     endings = {text.removeprefix(label) for text, label in zip(described, labels, strict=True)}
-    return f"Each index{endings.pop()}." if len(endings) == 1 and len(labels) > 1 else ". ".join(described) + "."
+    text = f"Each index{endings.pop()}" if len(endings) == 1 and len(labels) > 1 else ". ".join(described)
+    return f"{text}." + (f" Every value is given a CV of {exact(cv)}." if (cv := _common_cv(study)) else "")
 
 
 @words

@@ -205,14 +205,9 @@ def projections(study: Study) -> Wording:
         yield "rebuilding.t_min", counted(study.value("t_min"), "year")
         yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
         yield "rebuilding_needed", study.value("t_min") > 0
-    yield (
-        "other_limits",
-        " ".join(
-            f"In the run {quoted(study.run_label(run))}, the OFL is {amount(rows['value'].iloc[0], rows['unit'].iloc[0])}."
-            for run, rows in groups(study.results.table("catch_limits", quantity="ofl"), "run")
-            if run != BASE
-        ),
-    )
+    firsts = records(study.results.table("catch_limits", quantity="ofl", year=forecast.start))
+    others = [(quoted(study.run_label(row.run)), amount(row.value, row.unit)) for row in firsts if row.run != BASE]
+    yield "other_limits", " ".join(f"In the run {name}, the OFL is {limit}." for name, limit in others)
     for (run, name), rows in groups(study.results.table("catch_limits"), "run", "quantity"):
         key = name if run == BASE else re.sub(r"[^\w.]", "_", f"runs.{run}.{name}")
         yield f"{key}.first", amount(rows["value"].iloc[0], rows["unit"].iloc[0])

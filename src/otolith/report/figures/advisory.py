@@ -1,0 +1,19 @@
+"""The one figure of the advisory summary."""
+
+from collections.abc import Iterator
+
+from otolith.report.exhibits import block
+from otolith.report.figures.common import regulations, told, trajectory
+from otolith.report.figures.marks import Bars
+from otolith.report.figures.plot import Panel, Plot
+from otolith.report.names import axis_of
+from otolith.report.study import Study
+
+
+@block
+def advisory_figure(study: Study) -> Iterator[Plot]:
+    shown = ("relative_ssb", "relative_f", *["recruits"] * study.aged)
+    panels = [trajectory(study, each) for each in shown]
+    panels.insert(2, Panel(axis_of(study, "landings"), [Bars(study.observed_years("landings")), *regulations(study)]))
+    caption = f"Stock size and fishing mortality against their thresholds, landings{' and recruitment' * study.aged}."
+    yield Plot("fig-advisory", caption + study.caveat, told(study, *shown, "landings"), panels, height=1.35)

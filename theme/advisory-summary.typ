@@ -1,0 +1,4 @@
+#import "/_typeset/input/theme/sheets.typ": *
+#show: sheets.with($report-front$)
+
+$body$

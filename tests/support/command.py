@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -88,4 +89,9 @@ def assert_same_tables(out, other):
 
 
 def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
+    """Each page's text. Poppler, where it is installed, is many times quicker."""
+    if shutil.which("pdftotext"):
+        texts = subprocess.check_output(["pdftotext", "-enc", "UTF-8", pdf, "-"], encoding="utf-8").split("\f")[:-1]
+    else:
+        texts = [page.extract_text() for page in PdfReader(pdf).pages]
+    return [" ".join(text.split()) for text in texts]

@@ -22,10 +22,10 @@ def install(source, site):
     return {"PYTHONPATH": str(site)}
 
 
-def new_and_render(environment, parent):
+def new_and_render(environment, parent, *options):
     project = parent / "my stock"
     command("new", project, "--example", EXAMPLE, cwd=parent, env=environment)
-    said = command("render", "--draft", "--jobs", 1, cwd=project, env=environment)
+    said = command("render", "--draft", "--jobs", 1, *options, cwd=project, env=environment)
     assert "report.html" in said
     return project
 
@@ -75,8 +75,8 @@ def test_a_prose_edit_reaches_the_report_without_a_refit(project, installed):
 @pytest.mark.skipif(not (shutil.which("git") and (REPOSITORY / ".git").exists()), reason="this is no git checkout")
 def test_from_a_git_url(tmp_path):
     """This installs the last commit, so it shows a file that was never added."""
-    project = new_and_render(install(f"git+{REPOSITORY.as_uri()}", tmp_path / "site"), tmp_path)
-    assert "snowy grouper" in pages(project / "_output" / EXAMPLE / "report.pdf")[0].lower()
+    project = new_and_render(install(f"git+{REPOSITORY.as_uri()}", tmp_path / "site"), tmp_path, "--to", "html")
+    assert "Hyporthodus niveatus" in (project / "_output" / EXAMPLE / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")

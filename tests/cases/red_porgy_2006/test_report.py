@@ -1,4 +1,4 @@
-"""One render of the example as it ships: its refit, its sensitivities and its report."""
+"""One render of the example: its refit, its sensitivities and its report."""
 
 import html
 import re
@@ -14,6 +14,13 @@ from support.published import assert_as_printed, printed
 from otolith import Results
 
 pytestmark = pytest.mark.xdist_group("porgy report")
+# The base run and the sensitivities are fitted as shipped. `benchmarks/render.py` runs the rest at full size.
+FEWER_REFITS = [
+    "diagnostics.peels=2",
+    "diagnostics.hindcast=1",
+    "diagnostics.profiles={m: {label: Natural mortality, key: biology.natural_mortality, values: [0.22, 0.225, 0.23]}}",
+    "ensemble.replicates=12",
+]
 NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
 QUOTED = {
     "ssb_current": rf"\) was {NUMBER} mt",
@@ -21,6 +28,13 @@ QUOTED = {
     "stock_status": rf"overfished, and {NUMBER} times",
     "f_current": rf"Fishing mortality \( ?F ?\) was {NUMBER}",
     "f_status": rf"{NUMBER} times the maximum fishing mortality threshold",
+    "mfmt": rf"Overfishing limit on F: FMSY per year {NUMBER}",
+    "msst": rf"× SSBMSY mt {NUMBER}",
+    "ssb_msy": rf"in equilibrium at FMSY mt {NUMBER}",
+    "msy": rf"Long-term landings at FMSY mt {NUMBER}",
+    "oy": rf"of FMSY mt {NUMBER}",
+    ("ssb", 1972): rf"peaked at {NUMBER} mt in 1972",
+    ("ssb", 1997): rf"a low of {NUMBER} mt in 1997",
     ("landings", 2004): rf"when they were {NUMBER} mt",
     ("ofl", 2007): rf"\(OFL\) is {NUMBER} mt",
     ("abc", 2007): rf"\(ABC\) is {NUMBER} mt",
@@ -30,7 +44,7 @@ QUOTED = {
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("porgy")
-    command("render", PORGY, "--out", folder, "--jobs", 1)
+    command("render", PORGY, "--out", folder, "--jobs", 2, *(f"--set={each}" for each in FEWER_REFITS))
     return folder
 
 
@@ -43,7 +57,7 @@ def results(out):
 def summary(out):
     """The executive summary's text."""
     page = (out / "report.html").read_text(encoding="utf-8")
-    section = re.split(r"<h1\b", page.partition('id="sec-summary"')[2].partition("</h1>")[2])[0]
+    section = page.partition('id="sec-summary"')[2].partition("<h2")[0]
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</t[dh]>", " ", section))).split())
 
 
@@ -75,9 +89,15 @@ def test_the_summary_quotes_the_results(summary, results, quantity):
 
 
 def test_the_summary_gives_the_published_verdict(summary):
-    assert re.search(
-        r"The stock is overfished,? (but|and) (overfishing is not|is not undergoing|not undergoing)", summary
-    )
+    assert "The stock is overfished, but overfishing is not occurring." in summary
+
+
+def test_the_summary_counts_the_ensemble_s_runs(summary, results):
+    ratios = results.table("ensemble_values", run="base", quantity="msst_status")["value"]
+    counted = re.search(r"it is overfished in (\w+)(?: of)?(?: the)? (\d+) runs", summary)
+    assert counted, summary
+    assert int({"all": len(ratios), "none": 0}.get(counted[1], counted[1])) == (ratios < 1).sum()
+    assert int(counted[2]) == len(ratios)
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")

@@ -177,7 +177,8 @@ sensitivities:
     set: {fleets.mrfss.multiplier: 0.5, fleets.mrfss.discards.multiplier: 0.5}
   no_zero_catch:
     label: Zero catch means no fishing
-    set: {catch_at_age.zero_catch: no_fishing}
+    # This run lies far from the base estimates and has local minima of its own, so it needs more restarts.
+    set: {catch_at_age.zero_catch: no_fishing, estimation.variant_restarts: 32}
 
 diagnostics:
   profiles:

@@ -52,7 +52,11 @@ class Refitter:
         base = self.assessment.fingerprint()
         keys = {name: (base, each.fingerprint(), restarts) for name, each in variants.items()}
         fits = {name: fit for name, key in keys.items() if (fit := self.memory.recall(key, Fit))}
-        waiting = [name for name in variants if name not in fits]
+        # The longest go first, so that no worker is left with one of them at the end.
+        waiting = sorted(
+            (name for name in variants if name not in fits),
+            key=lambda name: -variants[name].settings.estimation.variant_restarts,
+        )
         tasks = [(variants[name], restarts * variants[name].settings.estimation.variant_restarts) for name in waiting]
         self.workers.progress(label, len(fits), len(variants))
         for position, fit in self.workers.as_finished(partial(_refit, self.assessment, self.fit), tasks):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from otolith.inputs import Assessment, load, variant
+from otolith.inputs import Assessment, Settings, load, variant
 
 # A draft does at most this much, unless --set says otherwise.
 _DRAFT_LIMITS = {
@@ -28,20 +28,27 @@ class Request:
     update: bool = False
     previous: str | Path | int | None = None  # of an update: a path or a year; by default, the year in assessment.yml
 
-    def load(self) -> Assessment:
-        assessment = load(self.folder, self.year, self.changes)
-        limited: dict[str, Any] = {}
-        for path, limit in _DRAFT_LIMITS.items() if self.draft else ():
-            value: Any = assessment.settings
+    def _limits(self, settings: Settings) -> dict[str, Any]:
+        """The changes that bring one run's settings down to a draft's."""
+        limits = {}
+        for path, limit in _DRAFT_LIMITS.items():
+            value: Any = settings
             for key in path.split("."):
                 value = getattr(value, key, None)
             if value is not None and value > limit and path not in self.changes:
-                limited[path] = limit
-        for name, model in assessment.settings.second_models.items() if self.draft else ():
-            own = variant(assessment, model.changes).settings.ensemble.replicates
-            if own > _DRAFT_LIMITS["ensemble.replicates"]:
-                limited[f"second_models.{name}.set"] = {
-                    **model.set,
-                    "ensemble.replicates": _DRAFT_LIMITS["ensemble.replicates"],
-                }
-        return assessment.with_settings(limited) if limited else assessment
+                limits[path] = limit
+        return limits
+
+    def load(self) -> Assessment:
+        assessment = load(self.folder, self.year, self.changes)
+        if not self.draft:
+            return assessment
+        assessment = assessment.with_settings(self._limits(assessment.settings))
+        return assessment.with_settings(
+            {
+                f"{group}.{name}.set": run.set | limits
+                for group in ("second_models", "sensitivities")
+                for name, run in getattr(assessment.settings, group).items()
+                if (limits := self._limits(variant(assessment, run.changes).settings))
+            }
+        )

@@ -212,17 +212,17 @@ report:
     mrfss_by_mode:
       file: mrfss_by_mode.csv
       caption: Recreational catch by mode of fishing, in numbers, from MRFSS. Landed fish include those released dead.
-      across: [kind, stratum]
+      across: [stratum, kind]
       labels: {charter_headboat: Charter and headboat}
     mrfss_by_state:
       file: mrfss_by_state.csv
       caption: Recreational catch by state, in numbers, from MRFSS. Landed fish include those released dead.
-      across: [kind, stratum]
+      across: [stratum, kind]
       labels: {west_florida: West Florida, alabama: AL, louisiana: LA, mississippi: MS}
     headboat_by_area:
       file: headboat_by_area.csv
       caption: Headboat catch by area, in numbers.
-      across: [kind, stratum]
+      across: [stratum, kind]
       labels: {southwest_florida: Southwest Florida, northwest_florida_to_texas: Northwest Florida to Texas}
     release_ratios:
       file: release_ratios.csv

@@ -220,7 +220,7 @@ report:
     year: 2001
     approximation: >-
       Of that assessment's model data only the landings were printed. The other data here are those of the 2006 update,
-      cut at 2001, which were aged and standardised afresh.
+      cut at 2001, which were aged and standardized afresh.
   # In our words, from the terms of the published assessment.
   terms_of_reference:
     - text: Choose models that suit the data and the questions of management.

@@ -93,8 +93,13 @@ def write_results(
     projected: list[float] | None = None,
     outcome: str = "met",
     capped: float = 0.0,
+    more: dict[str, list[dict]] | None = None,
+    changes: dict | None = None,
 ) -> Results:
-    """`other` is the sensitivity run's SSB, F and convergence; `projected` is SSB in the three years ahead."""
+    """`other` is the sensitivity run's SSB, F and convergence; `projected` is SSB in the three years ahead.
+
+    `more` are the rows of further tables, and `changes` further settings.
+    """
     base, sensitivity = _run("base", ssb, f, converged), _run("low_m", *(other or (ssb, f, True)))
     tables = {name: pd.concat([base[name], sensitivity[name]]) for name in base}
     landings = {"run": "base", "kind": "landings", "source": "all_boats", "year": YEARS, "quantity": "landings"}
@@ -109,13 +114,14 @@ def write_results(
     }
     tables["equilibrium"] = pd.DataFrame(yields)
     tables |= _projections(projected, outcome, capped) if projected else {}
+    tables |= {name: pd.DataFrame(rows) for name, rows in (more or {}).items()}
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         write_table(folder / f"{name}.csv", table)
     manifest = {"format": FORMAT, "files": [f"{name}.csv" for name in tables], "assessment": "invented", "key": "0"}
     manifest |= {"last_year": 2010, "seed": 1, "draft": False, "date": "2011-03-01", "inputs": {}}
     manifest["versions"] = {"otolith": "1"}
-    settings = dict.fromkeys(("base", "low_m"), _settings(bool(projected)))
+    settings = dict.fromkeys(("base", "low_m"), _settings(bool(projected)) | (changes or {}))
     for name, content in (("manifest", manifest), ("settings", settings)):
         (folder / f"{name}.json").write_text(json.dumps(content), encoding="utf-8")
     return Results(folder)

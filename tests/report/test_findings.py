@@ -71,3 +71,20 @@ def test_scenario_outcomes(tmp_path, options, told):
     assert told in document.values["scenarios.plan.outcome"]
     assert ("under the only scenario" in document.values["scenarios.finding"]) == (options["projected"][-1] >= 1000)
     assert bool(document.blocks["scenario_findings"]) == (len(options) > 1)
+
+
+def test_a_better_optimum_is_in_the_summary_with_its_effect(tmp_path):
+    check = {"run": "base", "check": "better_optimum", "value": 1.5, "passed": False, "lower": None, "upper": 0.001}
+    best = {"run": "base", "optimum": 1, "searches": 3, "converged": True, "objective": 2.5, "f_status": 1.2}
+    more = {
+        "scorecard": [check | {"kind": "", "source": "", "count": 4}],
+        "optima": [best | {"stock_status": 0.9, "msst_status": 1.2}],
+    }
+    finding = undrawn(tmp_path, more=more).values["better_optimum.finding"]
+    assert "lower the objective by 1.50" in finding
+    assert "**the stock is not overfished, but overfishing is occurring**" in finding
+
+
+def test_another_runs_ensemble_is_not_the_base_runs(tmp_path):
+    document = undrawn(tmp_path, more={"ensemble_counts": [{"run": "low_m", "reason": "kept", "count": 900}]})
+    assert not (document.conditions["ensemble_run"] or document.conditions["intervals"])

@@ -114,7 +114,7 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
     references = refits.by_reference(study)
     for number, (reference, runs) in enumerate(references.items(), 1):
         panels = _runs_compared(study, [run for run in runs if run in good], _RATIOS, reference)
-        of = f" of {study.of(reference).name}" * (reference != BASE)
+        of = f", beside {study.of(reference).name}" * (reference != BASE)
         caption = f"Status through time in the sensitivity runs{of}.{note}"
         yield Plot("fig-sensitivities" + f"-{number}" * (number > 1), caption, finding, panels, height=2.5)
     good += [run for run in references if run != BASE and not study.fault(run)]
@@ -128,7 +128,6 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
         finding,
         [phase_panel(study, [Points(status_point(study), "Base run", INK, "D", 5.5), *points])],
         height=2.6,
-        width=0.9,
     )
 
 

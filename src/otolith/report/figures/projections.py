@@ -62,7 +62,6 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
         " ".join(f"{forecast.label(row.run)}: {forecast.outcome(row)}" for row in forecast.scenarios),
         [Panel("Probability (%)", marks, top=102)],
         height=2.4,
-        width=0.9,
     )
 
 

@@ -69,7 +69,11 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     recent = study.window(forecast.options.current_f_years or study.settings.benchmarks.current_f_years)
     differs = recent != study.f_years and any(each.f == "current" for each in forecast.options.scenarios.values())
     note = f"In projections, current F is the geometric mean over {recent}; status uses {study.f_years}." * differs
-    yield table("tbl-scenarios", caption + study.caveat, columns, rows, [note])
+    resampled = (
+        "The replicates resample past recruitment, so their median can lie well away from the deterministic path."
+    )
+    resampled *= bool(forecast.random and study.aged and forecast.options.recruitment_residuals)
+    yield table("tbl-scenarios", caption + study.caveat, columns, rows, [note, resampled])
 
 
 @block
@@ -118,10 +122,10 @@ def overfishing_table(study: Study) -> Iterator[Table]:
     yield table("tbl-overfishing", caption, [column("Landings", decisions["unit"].iloc[0]), *map(str, years)], rows)
 
 
-def _spread(rows: pd.DataFrame, random: bool) -> pd.Series:
+def _spread(rows: pd.DataFrame, random: bool, largest: float) -> pd.Series:
     if not random:
-        return steady(by(rows))
-    median, low, high = (steady(by(rows, each), rows["p50"].max()) for each in ("p50", "p10", "p90"))
+        return steady(by(rows), largest)
+    median, low, high = (steady(by(rows, each), largest) for each in ("p50", "p10", "p90"))
     return median.where(low == high, median + " (" + low + "–" + high + ")")
 
 
@@ -135,7 +139,8 @@ def scenario_spreads(study: Study) -> Iterator[Table]:
         for quantity in ("landings", "ssb") if run != BASE or random else ():
             chosen = paths[paths["quantity"] == quantity]
             filled = [
-                (column(forecast.label(name)), _spread(rows, random)) for name, rows in groups(chosen, "scenario")
+                (column(forecast.label(name)), _spread(rows, random, chosen["value"].max()))
+                for name, rows in groups(chosen, "scenario")
             ]
             caption = f"{axis_of(study, quantity, run=run)} under each scenario: {study.run_label(run)}."
             caption += " Values are medians of the replicates, with the 10th and 90th percentiles." * random

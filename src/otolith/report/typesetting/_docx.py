@@ -29,14 +29,15 @@ from otolith.report.typesetting._word_styles import SECTION_MARK, TableFormat, f
 _PIXELS_PER_INCH = 200
 
 
-def word_file(report: Report, scratch: Path, front_pages: bool = True) -> bytes:
+def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
+    """A form has no title page or contents, and the cells of its tables are ruled."""
     scratch.mkdir()
     writer = _Writer(scratch)
-    front = [*writer.front(report), *_contents(report.blocks)] if front_pages else []
+    front = [] if is_form else [*writer.front(report), *_contents(report.blocks)]
     tree = [*front, *paginate(report.blocks)]
     source = _pandoc.serialise(rewrite(tree, writer.visit), {"lang": report.front.language})
     written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
-    return finished(written, report, writer.tables)
+    return finished(written, report, writer.tables, is_form)
 
 
 def _styled(style: str, *blocks: Node, identifier: str = "") -> Node:

@@ -48,7 +48,7 @@ def typeset_companions(
             targets = _as_targets(report, titled=not is_pdf)
             own = assemble(project, document_folder, text_folder, f"chapters/{name.stem}.qmd", targets)
             folder = Path(scratch, name)
-            contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, front_pages=False)
+            contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, is_form=True)
     return _publish(contents, out)
 
 
@@ -58,7 +58,7 @@ def _as_targets(report: Report, titled: bool) -> dict[str, Node]:
     for item in find(report.blocks, "Header", *NOUNS):
         ending = [] if item["t"] == "Header" else words(" of the report")
         if titled and item["t"] == "Header" and item["number"]:
-            ending = [*words(" ("), *unlinked(item["c"][2]), *words(")")]
+            ending = [*words(": "), *unlinked(item["c"][2])]
         targets[item["id"]] = {**item, "label": [*item["label"], *ending], "document": "report.html"}
     return targets
 
@@ -124,10 +124,10 @@ def _html(report: Report, _: Path) -> bytes:
     return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
 
 
-def _docx(report: Report, scratch: Path, front_pages: bool = True) -> bytes:
+def _docx(report: Report, scratch: Path, is_form: bool = False) -> bytes:
     from otolith.report.typesetting._docx import word_file
 
-    return word_file(report, scratch, front_pages)
+    return word_file(report, scratch, is_form)
 
 
 def _publish(contents: dict[str, bytes], out: Path) -> list[Path]:

@@ -75,19 +75,21 @@ _STYLES = {
     "Prompt": _Style(11, 6, 6, wash="FDF3D9"),
 }
 _RULES = f'<w:top w:val="single" w:sz="8" w:color="{_NAVY}"/><w:bottom w:val="single" w:sz="8" w:color="{_NAVY}"/>'
+_CELL_RULES = "".join(f'<w:inside{way} w:val="single" w:sz="4" w:color="B4C1CA"/>' for way in "HV")
 _MARGINS = '<w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/>'
 _TABLE_STYLE = f"""<w:style {nsdecls("w")} w:type="table" w:default="1" w:styleId="Table"><w:name w:val="Table"/>
 <w:tblPr><w:tblBorders>{_RULES}</w:tblBorders><w:tblCellMar>{_MARGINS}</w:tblCellMar></w:tblPr></w:style>"""
 
 
-def finished(written: bytes, report: Report, tables: list[TableFormat]) -> bytes:
+def finished(written: bytes, report: Report, tables: list[TableFormat], ruled: bool) -> bytes:
     document: Any = docx.Document(io.BytesIO(written))
     document.core_properties.title = report.text("title")[:255]
     document.core_properties.author = report.text("prepared_by")[:255]
     for name, style in _STYLES.items():
         _restyle(document.styles, name, style)
     document.styles["Hyperlink"].font.color.rgb = RGBColor.from_string(_ACCENT)
-    document.styles.element.replace(document.styles["Table"].element, parse_xml(_TABLE_STYLE))
+    table_style = _TABLE_STYLE.replace(_RULES, _RULES + _CELL_RULES * ruled)
+    document.styles.element.replace(document.styles["Table"].element, parse_xml(table_style))
     for table, form in zip(document.tables, tables, strict=False):
         _format_table(table, form)
     _lay_out_pages(document, report)

@@ -65,7 +65,7 @@ class Bridge:
             changed = self.all_data and "changes_settings" in self.study.results
             return "New settings" if changed else "All other changes" if len(self.steps) > 2 else "All changes"
         if step.source:
-            what = "index" if step.kind == "indices" else table_name(step.kind).lower()
+            what = "index values" if step.kind == "indices" else table_name(step.kind).lower()
             return f"New {what}: {source_name(self.study, step.kind, step.source)}"
         names = {"previous": "Previous assessment", "revised": "Revised history", "catches": "New catches"}
         return names.get(step.kind) or label_of(step.kind, None)

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def typeset(
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(*(Problem("", f'the format "{name}" is unknown.{suggest(name, FORMATS)}') for name in unknown))
     report = _assembled(project, document_folder, text_folder)
-    writers = {"pdf": _pdf, "html": _html, "docx": _docx}
+    writers: dict[str, Callable[[Report, Path], bytes]] = {"pdf": _pdf, "html": _html, "docx": _docx}
     with tempfile.TemporaryDirectory(prefix="otolith-") as scratch, ThreadPoolExecutor() as pool:
         jobs = {name: pool.submit(writers[name], report, Path(scratch, name)) for name in wanted}
         return _publish({f"report.{name}": job.result() for name, job in jobs.items()}, out)

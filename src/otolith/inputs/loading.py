@@ -118,9 +118,8 @@ def _variant_problems(assessment: Assessment, readings: _Readings) -> Iterator[P
             typed = assessment.typed.changed(changes, assessment.typed.origin(keys))
             changed, problems = _assess(assessment.folder, typed, readings)
             if changed and keys[-1] in projected and changed.settings.years.last != assessment.settings.years.last:
-                problems.append(
-                    assessment.typed.problem(keys, "a run that is projected must end in the base run's last year.")
-                )
+                cause = "a run in projections.runs or the decision_table must end in the base run's last year."
+                problems.append(assessment.typed.problem(keys, cause))
         except InputError as error:
             problems = list(error.problems)
         yield from (replace(problem, cause=f"{problem.cause} (In {'.'.join(map(str, keys))}.)") for problem in problems)

@@ -241,7 +241,7 @@ report:
     - text: Estimate MSY, OY, the MFMT and the MSST, and state the status of the stock and the fishery.
       sections: [sec-status]
     - text: >-
-        Project the stock at recent F, and find the largest constant landings and the largest constant F that rebuild
+        Project the stock at current F, and find the largest constant landings and the largest constant F that rebuild
         it by the start of 2018.
       sections: [sec-projections]
   data_tables:

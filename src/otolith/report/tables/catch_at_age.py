@@ -9,7 +9,7 @@ from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import fixed, steady
 from otolith.report.study import BASE, Study, groups
-from otolith.report.tables.common import column, grid, matrix
+from otolith.report.tables.common import column, grid
 from otolith.report.wording import heading_unit, listing, span, spans
 
 _DERIVED = "derived"
@@ -24,8 +24,11 @@ def derived_note(study: Study, run: str = BASE) -> str:
 
 def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:
     wide = rows.pivot_table("value", "year", "age", "sum")
-    filled = matrix(wide, age_names(study, wide.columns), "Age")
-    filled.append((column("Total"), steady(wide.sum(axis=1), float(wide.max().max()))))
+    # Decimals chosen for the largest catch would round the old ages away.
+    typical = max(float(rows["value"].median()), 10)
+    headings = (column(age, spanner="Age") for age in age_names(study, wide.columns))
+    filled = [(heading, steady(wide[age], typical)) for heading, age in zip(headings, wide, strict=True)]
+    filled.append((column("Total"), steady(wide.sum(axis=1), typical)))
     noted = groups(rows[rows["note"] != ""], "note") if "note" in rows else []
     for mark, (_, cells) in enumerate(noted, 1):
         for year, age in zip(cells["year"], cells["age"], strict=True):

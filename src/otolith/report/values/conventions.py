@@ -56,7 +56,7 @@ CONVENTIONS = (
         lambda study: (
             "A year's F is the sum of the full F of every fleet and its discards. The benchmarks refer to the most "
             "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages. "
-            "A projection at recent F inherits that excess."
+            "A projection at current F inherits that excess."
         ),
         of_fitting=False,
     ),

@@ -18,7 +18,9 @@ def advisory_figure(study: Study) -> Iterator[Plot]:
     shown = ("relative_ssb", "relative_f", *["recruits"] * study.aged)
     panels = [trajectory(study, each) for each in shown]
     panels.insert(2, Panel(axis_of(study, "landings"), [Bars(study.observed_years("landings")), *regulations(study)]))
-    caption = f"Stock size and fishing mortality against their thresholds, landings{' and recruitment' * study.aged}."
+    caption = (
+        f"Stock size and fishing mortality against their thresholds, with landings{' and recruitment' * study.aged}."
+    )
     yield Plot("fig-advisory", caption + study.caveat, told(study, *shown, "landings"), panels, height=1.35)
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import Assessment, warnings_of
-from otolith.report.typesetting import FORMATS, text_slots, typeset
+from otolith.report.texts import wanted_texts
+from otolith.report.typesetting import FORMATS, typeset
 from otolith.results import Results
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
@@ -29,7 +30,7 @@ def check(
 ) -> list[Problem]:
     """Validate an assessment as `load` does, and return the warnings, missing author's text among them."""
     loaded = load(assessment, year=year, changes=changes)
-    slots = (slot for slot in text_slots(project_of(loaded.folder)) if slot.prompt)
+    slots = wanted_texts(project_of(loaded.folder), loaded.settings)
     missing = [Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}") for slot in slots]
     return warnings_of(loaded) + [problem for problem in missing if not (loaded.folder / problem.file).exists()]
 

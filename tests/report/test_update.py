@@ -2,7 +2,7 @@ import pytest
 from report.stock import report_text, undrawn
 
 
-def bridge(*steps):
+def bridge(*steps, joint=None):
     """Each step is its kind, its last year, and its SSB over the MSST."""
     ratios = [
         {"step": number, "quantity": name, "value": value}
@@ -11,7 +11,7 @@ def bridge(*steps):
     ]
     return {
         "bridge_steps": [
-            {"step": number, "kind": kind, "source": "", "last_year": year, "converged": True}
+            {"step": number, "kind": kind, "source": "", "last_year": year, "converged": True, "joint": number == joint}
             for number, (kind, year, _) in enumerate(steps)
         ],
         "bridge_benchmarks": ratios,
@@ -38,3 +38,10 @@ def test_a_cause_is_named_only_if_the_bridge_shows_it(tmp_path, later, finding):
     text = undrawn(tmp_path, more=bridge(("previous", 2008, 0.7), *later)).values["update.finding"]
     assert "Both findings on status are as they were" in text
     assert finding in text
+
+
+def test_new_settings_are_not_blamed_for_data_that_joined_their_step(tmp_path):
+    steps = bridge(("previous", 2008, 1.2), ("catches", 2010, 1.1), ("settings", 2010, 0.8), joint=2)
+    text = report_text(tmp_path, more=steps)
+    assert "could not be told apart" in text
+    assert "All other changes, with earlier changes that could not be fitted alone" in text

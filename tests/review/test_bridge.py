@@ -1,5 +1,7 @@
 """The bridge between two assessments, and the list of what changed."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 from support.places import shared
@@ -55,7 +57,8 @@ def test_each_step_adds_one_change_and_nothing_later_leaks_in(tmp_path):
     edited(new / "landings.csv", "1990,headboat,104.8", "1990,headboat,131.0")
     previous = otolith.load(old, year=2001)
     current = otolith.load(new, changes={"biology.natural_mortality": 0.2})
-    steps = intermediate_steps(previous, current)
+    steps, joint = intermediate_steps(previous, current)
+    assert not joint
     revised, catches, index = list(steps.values())[:3]
     assert list(steps)[:3] == [("revised", ""), ("catches", ""), ("indices", "chevron_trap")]
     assert revised.fingerprint() == otolith.load(new, year=2001).fingerprint()
@@ -91,3 +94,14 @@ def test_the_warnings_of_an_update(tmp_path):
     stopped = {(each["by"], each["kind"], each["source"]) for each in warnings if each["check"] == "stops_early"}
     assert {("", "index", "headboat"), ("", "index", "florida_trap"), ("length", "landings", "trap")} <= stopped
     assert not {source for _, _, source in stopped} & {"trawl", "chevron_trap"}  # one was closed, the other goes on
+
+
+@pytest.mark.parametrize(
+    ("unfit", "carrier"), [(range(1, 2), ("indices", "chevron_trap")), (range(1, 99), ("settings", ""))]
+)
+def test_a_change_that_cannot_be_fitted_alone_marks_the_step_that_carries_it(monkeypatch, unfit, carrier):
+    previous, current, calls = otolith.load("red-porgy-2006", year=2001), otolith.load("red-porgy-2006"), count(1)
+    monkeypatch.setattr("otolith.diagnostics.bridge.problems_of", lambda _: ["unfit"] * (next(calls) in unfit))
+    steps, joint = intermediate_steps(previous, current)
+    assert ("catches", "") not in steps
+    assert joint == {carrier}

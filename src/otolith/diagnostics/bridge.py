@@ -19,6 +19,7 @@ from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
 
 _ONE_AT_A_TIME = ("indices", "length_comps", "age_comps")  # the new years of all other tables come with the catches
 Source = tuple[str, str]  # a table, and a source in it
+_SETTINGS: Source = ("settings", "")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Step:
     kind: str  # previous, revised, catches, indices, length_comps, age_comps or settings
     source: str
     run: Run
+    joint: bool = False  # it also carries an earlier change, which could not be fitted alone
 
 
 def _joined(name: str, first: Table, second: Table) -> Table:
@@ -93,21 +95,29 @@ def _candidates(previous: Assessment, current: Assessment) -> Iterator[tuple[Sou
             yield (name, source), _mixed(previous, current, added)
 
 
-def intermediate_steps(previous: Assessment, current: Assessment) -> dict[Source, Assessment]:
-    """The assessments between the two. One that changes nothing, or that the old settings cannot fit, is skipped."""
-    steps, seen = {}, previous.fingerprint()
+def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[Source, Assessment], set[Source]]:
+    """The assessments between the two, and the steps that also carry a change that the old settings cannot fit alone.
+
+    One that changes nothing is skipped.
+    """
+    steps, joint, seen, waiting = {}, set(), previous.fingerprint(), False
     if (
         "given" in (previous.settings.estimates, current.settings.estimates)
         or previous.settings.model != current.settings.model
     ):
-        return {}
+        return {}, set()
     try:
         for source, step in _candidates(previous, current):
-            if step.fingerprint() != seen and not (any(settings_problems(step.settings)) or problems_of(step)):
-                steps[source], seen = step, step.fingerprint()
+            if step.fingerprint() == seen:
+                continue
+            seen, unfit = step.fingerprint(), any(settings_problems(step.settings)) or bool(problems_of(step))
+            if not unfit:
+                steps[source] = step
+                joint |= {source} if waiting else set()
+            waiting = unfit
     except InputError:
-        pass
-    return steps
+        waiting = True
+    return steps, joint | ({_SETTINGS} if waiting else set())
 
 
 def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[Step]:
@@ -115,14 +125,14 @@ def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refit
     key = [previous.fingerprint()]
     found = refitter.memory.recall(key, Search) or search(previous, covariance=False, workers=refitter.workers)
     refitter.memory.remember(key, Search, found)
-    between = intermediate_steps(previous, current)
-    last, ending = ("settings", ""), current.fingerprint("benchmarks")
+    between, joint = intermediate_steps(previous, current)
+    last, ending = _SETTINGS, current.fingerprint("benchmarks")
     if between and (final := next(reversed(between))) and between[final].fingerprint("benchmarks") == ending:
         last = final
         del between[final]
     runs = refitter.refit(between, "bridge", restarts=True)
     return [
         Step("previous", "", Run.of(previous.settings, found.fit)),
-        *(Step(*source, run) for source, run in runs.items()),
-        Step(*last, base),
+        *(Step(*source, run, source in joint) for source, run in runs.items()),
+        Step(*last, base, last in joint),
     ]

@@ -34,6 +34,7 @@ def bridge_tables(previous: Assessment, steps: Sequence[Step], stored: pd.DataFr
                 "last_year": step.run.settings.years.last,
                 "origin": step.run.fit.origin,
                 "converged": step.run.fit.converged,
+                "joint": step.joint,
             }
             for number, step in enumerate(steps)
         ),

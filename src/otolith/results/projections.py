@@ -127,13 +127,14 @@ def projection_tables(
     compared = {
         name: usable[name] for name in (options.decision_table.runs if options.decision_table else ()) if name in usable
     }
+    sd = float(start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd
     basis = {
         "kind": "ensemble" if from_ensemble else "recruitment",
         "runs": len(starts),
         "abc_runs": len(members) or 1,
         "replicates": options.replicates,
         "f_current": expected.references["f_current"][0],
-        "recruitment_sd": float(start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd,
+        "recruitment_sd": np.nan if options.recruitment_residuals else sd,
     }
     tables = {
         "projections": stacked(paths),

@@ -93,7 +93,8 @@ def bridge_table(study: Study) -> Iterator[Table]:
     year, levels, rows = bridge.previous_year, ("f_msy", "ssb_msy", "msy"), []
     for step in bridge.steps:
         fault = bridge.fault(step)
-        cells = [f"{step.step}\\. {bridge.label(step)}" + f" ({fault})" * bool(fault), str(step.last_year)]
+        label = bridge.label(step) + ", with earlier changes that could not be fitted alone" * step.joint
+        cells = [f"{step.step}\\. {label}" + f" ({fault})" * bool(fault), str(step.last_year)]
         cells.append(significant(bridge.series(step, "ssb").get(year, math.nan)) if step.converged else MISSING)
         cells += [significant(bridge.value(step, each)) for each in levels]
         cells += [ratio(bridge.value(step, each)) for each in STATUS]

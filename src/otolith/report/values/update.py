@@ -44,7 +44,8 @@ class Bridge:
         self._values = {(row.step, row.quantity): row.value for row in records(study.table("bridge_benchmarks"))}
         # The last step that keeps the previous settings has all the new data, unless the steps between were skipped.
         before = self.steps[-2] if self.last.kind == "settings" else self.last
-        self.all_data = before if before is not self.first and before.last_year == self.last.last_year else None
+        whole = before.last_year == self.last.last_year and (before is self.last or not self.last.joint)
+        self.all_data = before if whole and before is not self.first else None
 
     @classmethod
     def of(cls, study: Study) -> Self | None:

@@ -48,7 +48,7 @@ def test_tables_9_1_and_9_2(name):
     # Two cells miss. Current F is 0.145, which Table 9.3 prints and these round down. F0.1 has its own test.
     rows = rows[~rows["quantity"].isin(["f_current", "f_01"])]
     found = run.benchmarks | {"f_terminal_over_f_msy": run.fit.f[-1] / run.benchmarks["f_msy"]}
-    assert len(rows) > 40
+    assert len(rows) == 40
     for row in rows.itertuples():
         ours = (
             OURS.get(row.quantity, row.quantity)

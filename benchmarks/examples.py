@@ -15,8 +15,8 @@ EXAMPLES = sorted(file.parent.name for file in (Path(__file__).parents[1] / "dat
 # The number of bootstraps of 1000 refits in the ensemble stage, and the seconds allowed for each.
 BOOTSTRAPS = {"king-mackerel-atlantic-2008": (1, 120), "king-mackerel-gulf-2008": (1, 120), "red-porgy-2002": (3, 15)}
 IN_A_MEETING = {
-    "One more sensitivity": "sensitivities.extra={set: {biology.natural_mortality: 0.21}}",
-    "One more scenario": "projections.scenarios.extra={f: oy}",
+    "One more sensitivity": "sensitivities.lower_m={set: {biology.natural_mortality: 0.21}}",
+    "One more scenario": "projections.scenarios.at_oy={f: oy}",
 }
 
 

@@ -8,6 +8,7 @@ from otolith.report.figures.drawing import draw
 from otolith.report.figures.marks import Line
 from otolith.report.figures.plot import Panel, Plot
 from otolith.report.study import Study
+from otolith.storage import Memory
 
 
 def test_the_same_results_give_the_same_bytes(tmp_path):
@@ -34,3 +35,22 @@ def test_the_report_layer_imports_no_science():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     science = ("jax", "otolith.models", "otolith.estimation", "otolith.advice", "otolith.diagnostics")
     assert [name for name in loaded if name.startswith(science)] == []
+
+
+def test_only_figures_whose_content_changed_are_drawn_again(tmp_path):
+    def drawn(name, **options):
+        ids = []
+
+        def recording(function, plots, label):
+            ids.extend(plot.id for plot in plots)
+            return [f"<svg>{name}</svg>".encode()] * len(plots)
+
+        results = write_results(tmp_path / name, **options)
+        document = build_document(results, tmp_path / name / "document", recording, Memory(tmp_path / "memory"))
+        return set(ids), document.blocks["biomass_figure"][0].file.read_text(encoding="utf-8")
+
+    first, _ = drawn("first")
+    assert drawn("same") == (set(), "<svg>first</svg>")
+    changed, biomass = drawn("changed", ssb=601)
+    assert set() < changed < first
+    assert biomass == "<svg>changed</svg>"

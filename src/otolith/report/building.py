@@ -1,5 +1,7 @@
 """From `results/` to the document that the chapters quote."""
 
+import hashlib
+import pickle
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from otolith.report.front import front_matter
 from otolith.report.study import Study
 from otolith.report.wording import marked
 from otolith.results import Results
+from otolith.storage import Memory
 
 Map = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
 
@@ -21,7 +24,19 @@ def _serial(function: Callable[[Any], Any], tasks: Sequence[Any], label: str) ->
     return [function(task) for task in tasks]
 
 
-def build_document(results: Results, folder: Path, map: Map = _serial) -> Document:
+def _drawings(plots: Sequence[Plot], map: Map, memory: Memory) -> list[str]:
+    """Each plot's SVG. A plot is plain data, so one with the same content as a remembered one is not drawn again."""
+    keys = [[hashlib.sha256(pickle.dumps(plot)).hexdigest()] for plot in plots]
+    drawn = [memory.recall(key, str) or "" for key in keys]
+    new = [position for position, svg in enumerate(drawn) if not svg]
+    for position, svg in zip(new, map(draw, [plots[each] for each in new], "figures"), strict=True):
+        drawn[position] = svg.decode()
+        memory.remember(keys[position], str, drawn[position])
+    memory.forget_unused()
+    return drawn
+
+
+def build_document(results: Results, folder: Path, map: Map = _serial, memory: Memory | None = None) -> Document:
     """Make every value, table and figure, and save them in `folder`. `map` may draw the figures in other processes."""
     study, (makers, wordings) = Study(results), registered()
     made = {name: list(maker(study)) for name, maker in makers.items()}
@@ -30,9 +45,9 @@ def build_document(results: Results, folder: Path, map: Map = _serial) -> Docume
     plots = [item for items in made.values() for item in items if isinstance(item, Plot)]
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     figures = {}
-    for plot, drawn in zip(plots, map(draw, plots, "figures"), strict=True):
+    for plot, drawn in zip(plots, _drawings(plots, map, memory or Memory()), strict=True):
         file = folder / "figures" / f"{plot.id}.svg"
-        file.write_bytes(drawn)
+        file.write_bytes(drawn.encode())
         figures[plot.id] = Figure(plot.id, Markdown(plot.caption), Markdown(plot.alt), file)
     document = Document(
         front_matter(study),

@@ -69,7 +69,8 @@ class Stage:
         self.jobs: int = context.get("jobs") or usable_cores()
         self.workers = _shared_workers(self.jobs, context.get("scheduler"))
         self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
-        code = code_digest(STEPS[name].code if name == "ensemble" else FITTING_CODE)
+        step = STEPS[name]
+        code = code_digest(step.code, step.libraries) if name in ("ensemble", "report") else code_digest(FITTING_CODE)
         self.memory = storage.Memory(self.output.memory(name) if context else None, code)
 
     @functools.cached_property

@@ -47,7 +47,7 @@ def test_only_figures_whose_content_changed_are_drawn_again(tmp_path):
 
         results = write_results(tmp_path / name, **options)
         document = build_document(results, tmp_path / name / "document", recording, Memory(tmp_path / "memory"))
-        return set(ids), document.blocks["biomass_figure"][0].file.read_text(encoding="utf-8")
+        return set(ids), document.blocks["biomass_figure"][0].svg.read_text(encoding="utf-8")
 
     first, _ = drawn("first")
     assert drawn("same") == (set(), "<svg>first</svg>")

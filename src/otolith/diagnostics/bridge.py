@@ -108,12 +108,13 @@ def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[
         return {}, set()
     try:
         for source, step in _candidates(previous, current):
-            if step.fingerprint() == seen:
+            if (fingerprint := step.fingerprint()) == seen:
                 continue
-            seen, unfit = step.fingerprint(), any(settings_problems(step.settings)) or bool(problems_of(step))
+            seen, unfit = fingerprint, any(settings_problems(step.settings)) or bool(problems_of(step))
             if not unfit:
                 steps[source] = step
-                joint |= {source} if waiting else set()
+                if waiting:
+                    joint.add(source)
             waiting = unfit
     except InputError:
         waiting = True

@@ -8,7 +8,8 @@ from otolith.inputs.settings.advice import Benchmarks, Projections
 from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.inputs.settings.biology import Biology
 from otolith.inputs.settings.common import Ages, Count, Section, Years
-from otolith.inputs.settings.models import CatchAtAge, Estimation, Given, Production
+from otolith.inputs.settings.models import CatchAtAge, Estimation, Given
+from otolith.inputs.settings.production import Production
 from otolith.inputs.settings.report import Report, Stock
 from otolith.inputs.settings.savings import Savings
 from otolith.inputs.settings.sources import Fleet, Index, Source

@@ -1,0 +1,95 @@
+"""Which of a folder's tables a run reads, and from which files."""
+
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from otolith.errors import Problem, suggest
+from otolith.inputs.checks import name_problems
+from otolith.inputs.reader import Reading, read_table
+from otolith.inputs.settings_file import SettingsFile
+from otolith.inputs.tables import LAYOUTS, Table
+
+_EVERY_MODEL = ("indices", "regulations")
+_PRODUCTION = ("landings", "discards")
+_VPA_ONLY = ("catch_at_age", "partial_catch", "fixed_selectivity")
+_SAVINGS = ("trips", "savings_counts")
+Readings = dict[tuple[str, str], Reading]  # by table and file, so that the runs of one assessment read a file once
+
+
+def _serves(table: str, tree: Mapping[str, Any]) -> bool:
+    """Whether a run reads a table. One folder may hold the tables of several models."""
+    if table in _EVERY_MODEL or table in _SAVINGS:
+        return table in _EVERY_MODEL or bool(tree.get("savings"))
+    if table.startswith("given_"):
+        return tree.get("estimates") == "given"
+    if tree.get("model") == "production":
+        return table in _PRODUCTION
+    if tree.get("model") == "vpa":
+        return table in (*_VPA_ONLY, "life_history", "female_maturity", "weight_at_age")
+    return table not in _VPA_ONLY
+
+
+def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple[dict[str, str], list[Problem]]:
+    """The file of each table that is needed or present."""
+    chosen = typed.tree["tables"] if isinstance(typed.tree.get("tables"), Mapping) else {}
+    problems = [
+        typed.problem(("tables", name), f"this table is unknown.{suggest(str(name), LAYOUTS)}")
+        for name in chosen
+        if name not in LAYOUTS
+    ]
+    has_ages = typed.tree.get("model") != "production"
+    fleets = typed.tree["fleets"].values() if isinstance(typed.tree.get("fleets"), Mapping) else ()
+    needed = {
+        "landings": typed.tree.get("model") != "vpa",
+        "catch_at_age": typed.tree.get("model") == "vpa",
+        "life_history": has_ages,
+        "given_numbers": typed.tree.get("estimates") == "given",
+        "indices": bool(typed.tree.get("indices")),
+        "discards": any(isinstance(fleet, Mapping) and fleet.get("discards") for fleet in fleets),
+    }
+    files = {}
+    for name in LAYOUTS:
+        if not _serves(name, typed.tree):
+            continue
+        if isinstance(chosen.get(name), str):
+            files[name] = chosen[name]
+        elif (needed.get(name) and name not in derived) or (name not in chosen and (folder / f"{name}.csv").exists()):
+            files[name] = f"{name}.csv"
+    if has_ages and files.keys() & {"age_comps", "length_comps"} and "sample_sizes" not in derived:
+        files.setdefault("sample_sizes", "sample_sizes.csv")
+    return files, problems
+
+
+def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[str, str]) -> Iterator[Problem]:
+    """Compositions whose file is lost, which would otherwise drop out of the fit without a word."""
+    sizes = tables.get("sample_sizes")
+    for kind in ("age", "length"):
+        name = f"{kind}_comps"
+        if typed.tree.get("estimates") == "given":
+            continue
+        if sizes and kind in sizes["kind"] and name not in files and name not in (typed.tree.get("tables") or ()):
+            remedy = f"To do without it, set tables.{name} to null."
+            yield Problem(f"{name}.csv", f"the file is missing, though {sizes.file} lists {kind} samples. {remedy}")
+
+
+def read_tables(
+    folder: Path, typed: SettingsFile, readings: Readings, derived: Collection[str] = ()
+) -> tuple[dict[str, Table], list[Problem]]:
+    """Every table of a run, and their faults. A table that the settings derive needs no file."""
+    files, faults = _files(folder, typed, derived)
+    tables = {}
+    for name, file in files.items():
+        if (name, file) not in readings:
+            readings[name, file] = read_table(folder, file, LAYOUTS[name])
+        table, found, _ = readings[name, file]
+        faults += found
+        if table is not None:
+            tables[name] = table
+    return tables, [*faults, *name_problems(tables, typed.tree), *_unsampled(tables, typed, files)]
+
+
+def reading_warnings(folder: Path, typed: SettingsFile, tables: Mapping[str, Table]) -> list[Problem]:
+    """What is doubtful in the way that these tables were saved."""
+    readings = (read_table(folder, table.file, LAYOUTS[name]) for name, table in tables.items())
+    return [warning for reading in readings for warning in reading.warnings]

@@ -54,7 +54,7 @@ def _fox(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, A
 class ProductionCurve(NamedTuple):
     """A surplus-production model in continuous time."""
 
-    bmsy_over_k: float
+    bmsy_over_k: Any
     year: Callable[..., tuple[Any, Any]]  # (xp, biomass, F, MSY, K) -> biomass at the year's end, and its average
     equilibrium: Callable[..., Any]  # (xp, F / F_MSY) -> biomass / K
 
@@ -63,3 +63,32 @@ PRODUCTION_CURVES = {
     "schaefer": ProductionCurve(0.5, _schaefer, lambda xp, relative_f: xp.maximum(1 - relative_f / 2, 0)),
     "fox": ProductionCurve(1 / np.e, _fox, lambda xp, relative_f: xp.exp(-relative_f)),
 }
+_NEAREST_TO_FOX = 1e-7  # an exponent of exactly 1 is the Fox curve, which the general equations reach only as a limit
+
+
+def _generalized(xp: Any, exponent: Any) -> ProductionCurve:
+    power = xp.where(abs(exponent - 1) < _NEAREST_TO_FOX, _NEAREST_TO_FOX, exponent - 1)
+    peak = xp.exp(-xp.log1p(power) / power)
+
+    def year(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, Any]:
+        # This is Bernoulli's equation, which is linear in (B / K)^-power. `excess` is that less 1.
+        rate = (1 + power) * msy / (peak * capacity) - power * f
+        rate = xp.where(abs(rate) < 1e-9, 1e-9, rate)
+        excess = xp.expm1(-power * xp.log(biomass / capacity))
+
+        def at(time: float) -> Any:
+            later = excess * xp.exp(-rate * time) - power * f * xp.expm1(-rate * time) / rate
+            return capacity * xp.exp(-xp.log1p(later) / power)
+
+        return at(1), sum(weight / 2 * at((node + 1) / 2) for node, weight in zip(*_GAUSS_LEGENDRE, strict=True))
+
+    def equilibrium(xp: Any, relative_f: Any) -> Any:
+        taken = power * relative_f / (1 + power)
+        return xp.where(taken < 1, xp.exp(xp.log1p(-xp.where(taken < 1, taken, 0)) / power), 0)
+
+    return ProductionCurve(peak, year, equilibrium)
+
+
+def production_curve(xp: Any, shape: str, exponent: Any) -> ProductionCurve:
+    """A named curve, or the generalized one of Pella and Tomlinson, which alone uses `exponent`."""
+    return _generalized(xp, exponent) if shape == "generalized" else PRODUCTION_CURVES[shape]

@@ -63,9 +63,21 @@ def _from_residuals(assessment: Assessment, fit: Fit, random: np.random.Generato
     for each in indices:
         fitted = each.observed.fitted
         residuals = inflation * random.choice(pool if options.pooled else each.normalised_residuals, fitted.sum())
+        residuals = random.normal(size=fitted.sum()) if options.normal else residuals
         rows = (table["index"] == each.observed.name) & np.isin(table["year"], each.observed.years[fitted])
         values[rows] = each.predicted[fitted] * np.exp(each.sigma[fitted] * residuals)
     return table.with_column("value", values)
+
+
+def _at_same_effort(assessment: Assessment, indices: Table) -> Table:
+    """The landings that go with resampled catch rates, in a model that is conditioned on effort."""
+    landings, before = assessment.tables["landings"], assessment.tables["indices"]["value"]
+    values = landings["value"].copy()
+    for name, index in assessment.settings.production.indices.items():
+        for row in np.flatnonzero((indices["index"] == name) & (before > 0)) if index.effort_of else ():
+            same = (landings["fleet"] == index.effort_of) & (landings["year"] == indices["year"][row])
+            values[same] *= indices["value"][row] / before[row]
+    return landings.with_column("value", values)
 
 
 def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator) -> Table:
@@ -99,9 +111,10 @@ def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> As
     settings, tables, changed = assessment.settings, assessment.tables, dict[str, Table]()
     if settings.ensemble.method == "residuals":
         assert fit
-        return assessment.with_tables(
-            {"indices": _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))}
-        )
+        changed["indices"] = _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))
+        if settings.model == "production" and any(each.effort_of for each in settings.production.indices.values()):
+            changed["landings"] = _at_same_effort(assessment, changed["indices"])
+        return assessment.with_tables(changed)
     series: dict[str, tuple[str, Mapping[str, Source | Discards]]] = {
         "landings": ("fleet", settings.fleets),
         "discards": ("fleet", {name: fleet.discards for name, fleet in settings.fleets.items() if fleet.discards}),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
@@ -15,6 +16,14 @@ from otolith.models import Problem
 _STEP = 1e-5  # of a parameter's scale
 
 
+@runtime_checkable
+class Kinked(Protocol):
+    """A problem whose own objective may have no useful Hessian."""
+
+    def curved(self, values: Floats) -> Problem:
+        """A problem with the same optimum, whose Hessian measures the information in the data."""
+
+
 @one_thread
 def with_covariance(problem: Problem, fit: Fit) -> Fit:
     """The fit with the inverse of its Hessian. Parameters on a bound are treated as known."""
@@ -24,7 +33,8 @@ def with_covariance(problem: Problem, fit: Fit) -> Fit:
     if not (convergence.converged and free.any()):
         return fit
     scale, values = problem.parameters.scale[free], estimates.values
-    curvature = hessian(scaled_objective(problem, values, free), values[free] / scale, estimates.upper[free] / scale)
+    smooth = problem.curved(values) if isinstance(problem, Kinked) else problem
+    curvature = hessian(scaled_objective(smooth, values, free), values[free] / scale, estimates.upper[free] / scale)
     try:
         inverse = cho_solve(cho_factor(curvature), np.eye(len(scale)))
     except (LinAlgError, ValueError):

@@ -1,14 +1,15 @@
 """Checks of a VPA's catch at age, indices and terminal F."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.series import catch_at_age
-from otolith.inputs.settings.vpa import Link
+from otolith.inputs.settings.vpa import Link, Period, Related
 
 
 def _catch_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
@@ -47,6 +48,40 @@ def _index_problems(assessment: Assessment) -> Iterator[Problem]:
         yield Problem(assessment.tables["indices"].file, "a VPA needs an index of three years or more.")
 
 
+def _period_problems(assessment: Assessment, keys: tuple[str, ...], periods: Sequence[Period]) -> Iterator[Problem]:
+    years, problem = assessment.settings.years, assessment.typed.problem
+    starts = [years.resolve(period.start) for period in periods[1:]]
+    if starts != sorted(set(starts)):
+        yield problem(keys, 'each period needs a later "from" than the one before.')
+    for start, period in zip([0, *starts], periods, strict=False):
+        if (like := period.parameter.like) is not None and not (isinstance(like, int) and like < start):
+            yield problem(keys, f'"like: {like}" must be a year before its period begins.')
+
+
+def _family_problems(assessment: Assessment, keys: tuple[str, ...], rules: Mapping[Any, Related]) -> Iterator[Problem]:
+    for position, (key, rule) in enumerate(rules.items()):
+        if rule.like is not None and rule.like not in list(rules)[:position]:
+            cause = f'"like: {rule.like}" must name one that has such a parameter, and is listed before this.'
+            yield assessment.typed.problem((*keys, key), cause)
+
+
+def _related_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
+    settings, options, problem = assessment.settings, assessment.settings.vpa, assessment.typed.problem
+    for name, index in options.indices.items():
+        keys = ("vpa", "indices", name)
+        if name not in settings.indices:
+            yield problem(keys, f"there is no such index.{suggest(name, settings.indices)}")
+        yield from _period_problems(assessment, (*keys, "catchability"), index.catchability)
+        if any(period.q.fixed and period.q.start is None for period in index.catchability):
+            yield problem((*keys, "catchability"), "a fixed catchability needs a value.")
+    variances = {name: each.variance_parameter for name, each in options.indices.items() if each.variance_parameter}
+    yield from _family_problems(assessment, ("vpa", "indices"), variances)
+    yield from _family_problems(assessment, ("vpa", "natural_mortality"), options.natural_mortality)
+    for age in options.natural_mortality:
+        if age not in ages:
+            yield problem(("vpa", "natural_mortality", age), "this is not an age of the model.")
+
+
 def _setting_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
     settings, problem = assessment.settings, assessment.typed.problem
     options, years = settings.vpa, settings.years
@@ -61,9 +96,14 @@ def _setting_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
             yield problem(
                 ("vpa", "terminal_f", age), f"age {rule.of_age} must be below the plus group and not itself linked."
             )
-    starts = [years.resolve(period.start) for period in options.plus_group_ratio[1:]]
-    if starts != sorted(set(starts)):
-        yield problem(("vpa", "plus_group_ratio"), 'each period needs a later "from" than the one before.')
+    yield from _period_problems(assessment, ("vpa", "plus_group_ratio"), options.plus_group_ratio)
+    yield from _related_problems(assessment, ages)
+    if (curve := options.stock_recruit_penalty) and sum(
+        y >= years.first + ages[0] for y in years.span(curve.years)
+    ) < 3:
+        yield problem(
+            ("vpa", "stock_recruit_penalty", "years"), "these must hold three recruitments with known parents."
+        )
     if (penalty := options.vulnerability_penalty) and not ages.start <= penalty.ages[0] <= penalty.ages[1] < ages.stop:
         yield problem(("vpa", "vulnerability_penalty", "ages"), "these must be ages of the model, in order.")
     if len(years.span(options.recruitment.years)) < 2:

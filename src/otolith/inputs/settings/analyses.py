@@ -112,6 +112,8 @@ class ResidualBootstrap(Section):
     """Draw from the residuals of all indices together, not of each on its own."""
     inflated: bool = False
     """Multiply them by sqrt(N / (N - p)), for N values and p parameters, catchabilities included."""
+    normal: bool = False
+    """Draw them from a standard normal distribution instead: a parametric bootstrap about the fit's predictions."""
 
 
 class Ensemble(Section):

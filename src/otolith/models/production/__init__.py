@@ -1,4 +1,4 @@
-"""The surplus-production model, conditioned on catch. Its equations are in `docs/methods.md`."""
+"""The surplus-production model. Its equations are in `docs/methods.md`."""
 
 from otolith.models.production.problem import ProductionProblem
 

@@ -1,52 +1,66 @@
-"""Biomass through the years, and the least-squares objective."""
+"""Biomass through the years, and the objective."""
 
 from typing import NamedTuple
 
 from otolith.arrays import Floats
-from otolith.equations import PRODUCTION_CURVES
+from otolith.equations import ProductionCurve, production_curve
 from otolith.models.engine import Array, compiled, jax, jnp
 from otolith.models.parameters import Priors, prior_penalty
 
 SHORTFALL_WEIGHT = 100
 _MOST_NEWTON_STEPS = 30
+_ROUNDING = 1e-3  # absolute values are rounded off within about this distance of zero, so that they have a gradient
+_HALVINGS = 56
 
 
 class Structure(NamedTuple):
+    """The parameters are the logs of MSY, K or F at MSY, B1/K, any exponent, and each catchability of effort."""
+
     shape: str
     from_the_end: bool = False  # the third parameter is the last biomass over K, not the first
+    by_f_msy: bool = False  # the second parameter is F at MSY, not K
+    absolute: bool = False
+    follows: tuple[str, ...] = ()  # of each index; empty if all follow the average
+    with_effort: tuple[int, ...] = ()  # the indices that give a fleet's effort
 
 
 class Data(NamedTuple):
-    catch: Floats  # [year]
+    catch: Floats  # [year], without that of fleets whose effort is given
     modelled: Floats  # [year]: 0 for years that only pad the arrays
     log_index: Floats  # [index, year]
     weight: Floats  # [index, year]; zero where nothing is fitted
     b1_penalty: float
     max_f: float
     priors: dict[str, Priors]
+    log_q_bounds: Floats | None = None  # [2, index]
+    effort: Floats | None = None  # [index with effort, year]
 
 
 class State(NamedTuple):
     biomass: Array  # [year + 1], on 1 January
     average: Array  # [year]
     f: Array  # [year]
+    capacity: Array
     log_q: Array  # [index]
+    log_predicted: Array  # [index, year]
     index_terms: Array  # [index]
     penalties: dict[str, Array]
 
 
-def _path(known: Array, msy: Array, capacity: Array, data: Data, structure: Structure) -> tuple[Array, Array, Array]:
-    """Biomass by [year + 1], and its average and F by [year], from the first biomass or back from the last."""
-    sign = -1 if structure.from_the_end else 1  # time runs backwards when growth and fishing both change sign
+def _path(
+    known: Array, msy: Array, capacity: Array, curve: ProductionCurve, by_effort: Array, data: Data, backwards: bool
+) -> tuple[Array, Array, Array]:
+    """Biomass by [year + 1], and by [year] its average and the F that takes the catch, from either end."""
+    sign = -1 if backwards else 1  # time runs backwards when growth and fishing both change sign
 
-    def year_of(biomass: Array, f: Array) -> tuple[Array, Array]:
-        return PRODUCTION_CURVES[structure.shape].year(jnp, biomass, sign * f, sign * msy, capacity)
+    def advance(biomass: Array, year: tuple[Array, Array, Array]) -> tuple[Array, tuple[Array, Array, Array]]:
+        catch, modelled, other_f = year
 
-    def advance(biomass: Array, year: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array, Array]]:
-        catch, modelled = year
+        def year_of(f: Array) -> tuple[Array, Array]:
+            return curve.year(jnp, biomass, sign * (f if other_f is None else f + other_f), sign * msy, capacity)
 
         def newton(f: Array) -> Array:
-            taken, slope = jax.jvp(lambda f: f * year_of(biomass, f)[1], (f,), (jnp.ones(()),))
+            taken, slope = jax.jvp(lambda f: f * year_of(f)[1], (f,), (jnp.ones(()),))
             return jnp.clip(f + (catch - taken) / jnp.maximum(slope, 1e-9 * biomass), 0, data.max_f)
 
         def moving(state: tuple[Array, Array, Array]) -> Array:
@@ -57,28 +71,67 @@ def _path(known: Array, msy: Array, capacity: Array, data: Data, structure: Stru
             moving, lambda state: (jax.lax.stop_gradient(newton(state[0])), state[0], state[2] + 1), start
         )[0]
         f = newton(root)  # at the root, one more Newton step carries the exact derivative of the solution
-        other, average = year_of(biomass, f)
+        other, average = year_of(f)
         other = jnp.where(modelled > 0, other, biomass)
         return other, (other, average, f)
 
-    years: tuple[Array, Array] = (data.catch, data.modelled)
-    _, (others, average, f) = jax.lax.scan(advance, known, years, reverse=structure.from_the_end)
-    return jnp.append(others, known) if structure.from_the_end else jnp.append(known, others), average, f
+    years: tuple[Array, Array, Array] = (data.catch, data.modelled, by_effort)
+    _, (others, average, f) = jax.lax.scan(advance, known, years, reverse=backwards)
+    return jnp.append(others, known) if backwards else jnp.append(known, others), average, f
+
+
+def _size(residuals: Array) -> Array:
+    return jnp.sqrt(residuals**2 + _ROUNDING**2)
+
+
+def _median(ratios: Array, weight: Array) -> Array:
+    """Each row's weighted median. The objective is least there, so the median's own derivative does not count."""
+    ratios = jax.lax.stop_gradient(jnp.where(weight > 0, ratios, 0))
+
+    def halved(_: int, ends: tuple[Array, Array]) -> tuple[Array, Array]:
+        middle = (ends[0] + ends[1]) / 2
+        residuals = ratios - middle[:, None]
+        higher = jnp.sum(weight * residuals / _size(residuals), axis=1) > 0
+        return jnp.where(higher, middle, ends[0]), jnp.where(higher, ends[1], middle)
+
+    return jax.lax.fori_loop(0, _HALVINGS, halved, (ratios.min(axis=1), ratios.max(axis=1)))[0]
+
+
+def _log_catchability(ratios: Array, of_effort: Array, data: Data, structure: Structure) -> Array:
+    if structure.absolute:
+        log_q = _median(ratios, data.weight)
+    else:
+        log_q = jnp.sum(data.weight * ratios, axis=1) / jnp.maximum(data.weight.sum(axis=1), 1e-300)
+    if data.log_q_bounds is not None:
+        lower, upper = data.log_q_bounds
+        log_q = jnp.where(log_q <= lower, lower, jnp.where(log_q >= upper, upper, log_q))
+    return log_q.at[jnp.array(structure.with_effort)].set(of_effort) if structure.with_effort else log_q
 
 
 def _state(vector: Array, data: Data, structure: Structure) -> State:
-    msy, capacity, share = jnp.exp(vector)
-    biomass, average, f = _path(share * capacity, msy, capacity, data, structure)
-    ratios = data.log_index - jnp.log(average)
-    log_q = jnp.sum(data.weight * ratios, axis=1) / jnp.maximum(data.weight.sum(axis=1), 1e-300)
+    values, generalized = jnp.exp(vector), structure.shape == "generalized"
+    (msy, second, share), of_effort = values[:3], vector[3 + generalized :]
+    curve = production_curve(jnp, structure.shape, values[3] if generalized else None)
+    capacity = msy / (second * curve.bmsy_over_k) if structure.by_f_msy else second
+    by_effort = jnp.exp(of_effort) @ data.effort if structure.with_effort else None
+    biomass, average, f = _path(share * capacity, msy, capacity, curve, by_effort, data, structure.from_the_end)
+
+    times = {"average": average, "start": biomass[:-1], "end": biomass[1:]}
+    log_followed = jnp.log(jnp.stack([times[time] for time in structure.follows]) if structure.follows else average)
+    ratios = data.log_index - log_followed
+    log_q = _log_catchability(ratios, of_effort, data, structure)
+    residuals = ratios - log_q[:, None]
+    terms = jnp.sum(data.weight * (_size(residuals) if structure.absolute else residuals**2), axis=1)
+
     fished, first = data.catch > 0, biomass[0] / capacity
     shortfall = jnp.log(jnp.where(fished, f * average, 1) / jnp.where(fished, data.catch, 1))
     penalties = {
         "initial_biomass": data.b1_penalty * jnp.maximum(jnp.log(first), 0) ** 2,
         "catch_shortfall": SHORTFALL_WEIGHT * jnp.sum(shortfall**2),
-        "priors": prior_penalty(jnp.array([msy, capacity, first]), data.priors),
+        "priors": prior_penalty(values.at[2].set(first), data.priors),
     }
-    return State(biomass, average, f, log_q, jnp.sum(data.weight * (ratios - log_q[:, None]) ** 2, axis=1), penalties)
+    f = f if by_effort is None else f + by_effort
+    return State(biomass, average, f, capacity, log_q, log_followed + log_q[:, None], terms, penalties)
 
 
 def _objective(vector: Array, data: Data, structure: Structure) -> Array:

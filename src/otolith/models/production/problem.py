@@ -11,44 +11,21 @@ from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries, SurplusProduction
 from otolith.inputs import Assessment
 from otolith.models.engine import jax
-from otolith.models.parameters import Builder, logged
+from otolith.models.parameters import Builder
 from otolith.models.problem import Eased
-from otolith.models.production.model import Data, Structure, evaluate, objective_and_gradient
-from otolith.selectivity import Default
+from otolith.models.production.model import evaluate, objective_and_gradient
+from otolith.models.production.set_up import set_up
+
+_MEDIAN_VARIANCE = math.pi / 2  # of estimates by least absolute values, over that by least squares, for normal errors
 
 
 class ProductionProblem:
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        settings, other = assessment.settings, like.settings.years
-        options, first = settings.production, settings.years.first
-        self.assessment, self.structure = assessment, Structure(options.shape)
-        self.years = np.arange(first, settings.years.last + 1)
-        catch = np.zeros(max(len(self.years), other.last - other.first + 1))
-        for series in assessment.catches:
-            catch[series.years - first] += series.values
-        log_index, weight = np.zeros((2, len(assessment.indices), len(catch)))
-        for row, series in enumerate(assessment.indices):
-            years = series.years[series.fitted] - first
-            log_index[row, years] = np.log(series.values[series.fitted])
-            weight[row, years] = settings.indices[series.name].weight
-
-        builder, mean, most = Builder(), catch[: len(self.years)].mean(), catch.max()
-        for name, given, default in (
-            ("log_msy", options.msy, (mean, mean / 100, most * 100)),
-            ("log_carrying_capacity", options.k, (10 * most, most / 2, most * 1000)),
-            ("log_b1_over_k", options.b1_over_k, (0.9, 0.01, 5)),
-        ):
-            builder.scalar(name, logged(given), Default(*np.log(default)), 0.5, 0.3)
+        years, other, builder = assessment.settings.years, like.settings.years, Builder()
+        self.assessment, self.years = assessment, np.arange(years.first, years.last + 1)
+        data, self.structure = set_up(builder, assessment, max(len(self.years), other.last - other.first + 1))
         self.parameters = builder.finish()
-        self.data = Data(
-            catch,
-            (np.arange(len(catch)) < len(self.years)).astype(float),
-            log_index,
-            weight,
-            options.b1_penalty,
-            options.max_f,
-            self.parameters.priors,
-        )
+        self.data = data._replace(priors=self.parameters.priors)
         self._on_device = jax.device_put(self.data)
 
     def start(self) -> Floats:
@@ -58,17 +35,38 @@ class ProductionProblem:
         result = np.asarray(objective_and_gradient(values, self._on_device, self.structure))
         return float(result[-1]), result[:-1]
 
-    def _mean_square(self, objective: float) -> float:
-        fitted = self.data.weight > 0
-        return objective / max(fitted.sum() - fitted.any(axis=1).sum() - (self.parameters.phase > 0).sum(), 1)
+    @property
+    def _precision(self) -> Floats:
+        """Each residual's inverse variance, up to a common factor."""
+        return self.data.weight**2 if self.structure.absolute else self.data.weight
+
+    def _mean_square(self, state: Any) -> float:
+        fitted, bounds = self.data.weight > 0, self.data.log_q_bounds
+        closed_form = fitted.any(axis=1) & (True if bounds is None else bounds[0] < bounds[1])
+        closed_form[list(self.structure.with_effort)] = False
+        if self.structure.absolute:
+            squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
+        else:
+            squares = sum(state.penalties.values()) + state.index_terms.sum()
+        return float(squares / max(fitted.sum() - closed_form.sum() - (self.parameters.phase > 0).sum(), 1))
 
     def dispersion(self, values: Floats) -> float:
-        return 2 * self._mean_square(self.objective(values)[0])
+        return 2 * self._mean_square(self._state(values)) * (_MEDIAN_VARIANCE if self.structure.absolute else 1)
+
+    def curved(self, values: Floats) -> "ProductionProblem":
+        """Absolute values have no curvature of their own, so it is that of least squares on the predictions."""
+        if not self.structure.absolute:
+            return self
+        squares = copy(self)
+        squares.structure = self.structure._replace(absolute=False)
+        squares.data = self.data._replace(log_index=self._state(values).log_predicted, weight=self._precision)
+        squares._on_device = jax.device_put(squares.data)
+        return squares
 
     def eased(self) -> Eased:
         """A depleted stock magnifies every error in its first biomass, so it is better run back from its last."""
         parameters, backwards = self.parameters, copy(self)
-        if parameters.phase[2] < 1:
+        if parameters.phase[2] < 1 or len(parameters.phase) > 3 or self.structure.by_f_msy:
             return Eased.unchanged(self)
         backwards.structure = self.structure._replace(from_the_end=True)
         lower, upper = np.append(parameters.lower[:2], -np.inf), np.append(parameters.upper[:2], np.inf)
@@ -92,19 +90,23 @@ class ProductionProblem:
 
     def describe(self, values: Floats) -> Fit:
         state, count = self._state(values), len(self.years)
-        msy, capacity, initial = np.exp(values).tolist()
-        scalars = {"carrying_capacity": capacity, "b1_over_k": initial}
+        msy, _, initial = np.exp(values[:3]).tolist()
+        scalars = {"carrying_capacity": float(state.capacity), "b1_over_k": initial}
+        curve = SurplusProduction(self.structure.shape, msy, float(state.capacity))
+        if self.structure.shape == "generalized":
+            scalars["exponent"] = math.exp(values[3])
+            curve = replace(curve, exponent=scalars["exponent"])
         likelihood, series = {name: float(term) for name, term in state.penalties.items()}, []
-        mean_square = self._mean_square(sum(likelihood.values()) + state.index_terms.sum())
+        mean_square = self._mean_square(state)
         for row, index in enumerate(self.assessment.indices):
-            years = index.years - self.years[0]
-            average, weight, log_q = state.average[years], self.data.weight[row], state.log_q[row]
-            if weight.any():
+            years, precision = index.years - self.years[0], self._precision[row]
+            fitted, sigma = precision[years] > 0, np.full(len(years), np.inf)
+            if fitted.any():
                 likelihood[f"index:{index.name}"] = float(state.index_terms[row])
-                scalars[f"q:{index.name}"] = math.exp(log_q)
-            sigma = np.full(len(years), math.sqrt(mean_square / weight.max()) if weight.any() else np.inf)
-            found = FittedSeries(replace(index, fitted=weight[years] > 0), np.exp(log_q) * average, sigma)
-            series.append(found if weight.any() else found.levelled())
+                scalars[f"q:{index.name}"] = math.exp(state.log_q[row])
+                sigma = np.sqrt(mean_square / np.where(fitted, precision[years], precision.max()))
+            found = FittedSeries(replace(index, fitted=fitted), np.exp(state.log_predicted[row, years]), sigma)
+            series.append(found if fitted.any() else found.levelled())
         return Fit(
             model="production",
             years=self.years,
@@ -112,7 +114,7 @@ class ProductionProblem:
             biomass=state.biomass[: count + 1],
             f=state.f[:count],
             landings=(state.f * state.average)[:count],
-            dynamics=SurplusProduction(self.structure.shape, msy, capacity),
+            dynamics=curve,
             scalars=scalars,
             series=tuple(series),
             likelihood=likelihood,

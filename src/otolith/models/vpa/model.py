@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from otolith.models.engine import Array, compiled, jax, jnp
 from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
+from otolith.models.vpa.families import Family
+from otolith.models.vpa.recruitment import Curve, Walk, curve_penalty, normal_terms
 from otolith.models.vpa.recursion import recursion
 
 _ROUNDING = 1e-3  # maxima are rounded off where values lie within about this share of each other
@@ -16,6 +18,7 @@ class Structure:
     vulnerability: tuple[str, ...]  # of each index
     timing: tuple[float | str, ...]
     concentrated: bool  # each index's variance is its mean squared residual
+    penalised: tuple[tuple[str, str], ...] = ()  # families with penalised differences, each with its term's name
 
 
 class Data(NamedTuple):
@@ -23,7 +26,6 @@ class Data(NamedTuple):
     natural_mortality: Array  # [year, age]
     terminal_source: Array  # [age - 1]: the age whose parameter gives each age's last F
     terminal_ratio: Array  # [age - 1]
-    ratio_period: Array  # [year]
     selection: Array  # [index, year, age]: fixed selectivity, or partial over total catch; zero outside its ages
     weight: Array  # [index, year, age]: what one fish counts for
     log_trend: Array  # [index, year]
@@ -34,15 +36,19 @@ class Data(NamedTuple):
     penalised: Array  # [year - 1, age]: 1 where the change in vulnerability from that year to the next counts
     penalty_sd: float
     priors: dict[str, Priors]
+    families: dict[str, Family]  # by block
+    recruitment_walk: Walk | None
+    recruitment_curve: Curve | None
 
 
 class State(NamedTuple):
     numbers: Array  # [year, age]
     f: Array  # [year, age]
+    natural_mortality: Array  # [year, age]
     selectivity: Array  # [index, year, age]
     predicted: Array  # [index, year]
     sigma: Array  # [index, year]
-    log_q: Array  # [index]
+    log_q: Array  # [index]; the mean over its fitted years, if it changes
     index_terms: Array  # [index]
     penalties: dict[str, Array]
 
@@ -63,13 +69,32 @@ def _selectivity(form: str, selection: Array, f: Array, fitted: Array) -> Array:
     return selection
 
 
+def catchability_block(row: int) -> str:
+    return f"log_q_{row}"
+
+
+def _where_given(family: Family, logs: Array, otherwise: Array) -> Array:
+    return jnp.where(family.given, jnp.exp(logs), otherwise)
+
+
+def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: Data) -> Array:
+    variance, added = data.variance, parameters["added_sd"]
+    if "log_sd_factor" in logs:
+        variance = variance * jnp.exp(2 * logs["log_sd_factor"])[:, None]
+    if "log_added_sd" in logs:
+        added = _where_given(data.families["log_added_sd"], logs["log_added_sd"], added)
+    return variance + added[:, None] ** 2 + parameters["shared_sd"] ** 2
+
+
 def _state(vector: Array, data: Data, structure: Structure) -> State:
     parameters = unpack(vector, structure.shapes)
     terminal = jnp.exp(parameters["log_terminal_f"])[data.terminal_source] * data.terminal_ratio
-    numbers, f = recursion(
-        terminal, jnp.exp(parameters["log_f_ratio"])[data.ratio_period], data.catch, data.natural_mortality
-    )
-    total = data.natural_mortality + f
+    logs = {block: parameters[block][family.source] for block, family in data.families.items()}
+    mortality = data.natural_mortality
+    if "log_natural_mortality" in logs:
+        mortality = _where_given(data.families["log_natural_mortality"], logs["log_natural_mortality"], mortality)
+    numbers, f = recursion(terminal, jnp.exp(logs["log_f_ratio"]), data.catch, mortality)
+    total = mortality + f
     alive = jnp.stack(
         [-jnp.expm1(-total) / total if isinstance(time, str) else jnp.exp(-time * total) for time in structure.timing]
     )
@@ -85,22 +110,34 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
         (data.log_observed - log_available) * data.fitted,
         jnp.maximum(data.fitted.sum(axis=1, keepdims=True), 1),
     )
-    variance = data.variance + parameters["added_sd"][:, None] ** 2 + parameters["shared_sd"] ** 2
+    variance = _variance(parameters, logs, data)
     precision = data.fitted / variance
     log_q = jnp.sum(precision * ratios, axis=1) / jnp.maximum(precision.sum(axis=1), 1e-300)
-    residuals = (ratios - log_q[:, None]) * data.fitted
+    yearly_log_q = jnp.broadcast_to(log_q[:, None], ratios.shape)
+    for row in range(len(log_q)):
+        if (block := catchability_block(row)) in logs:
+            yearly_log_q = yearly_log_q.at[row].set(logs[block])
+            log_q = log_q.at[row].set(logs[block] @ data.fitted[row] / counts[row, 0])
+    residuals = (ratios - yearly_log_q) * data.fitted
     if structure.concentrated:
         variance = jnp.broadcast_to(jnp.sum(residuals**2, axis=1, keepdims=True) / counts + 1e-12, variance.shape)
     terms = data.emphasis * jnp.sum(data.fitted * (residuals**2 / variance + jnp.log(variance)), axis=1) / 2
 
     changes = jnp.diff(jnp.log(f / _highest(f[:, :-1])), axis=0)
     penalties = {
-        "vulnerability": jnp.sum(data.penalised * ((changes / data.penalty_sd) ** 2 / 2 + jnp.log(data.penalty_sd))),
+        "vulnerability": normal_terms(changes, data.penalty_sd, data.penalised),
         "priors": prior_penalty(jnp.exp(vector), data.priors),
     }
-    return State(
-        numbers, f, selectivity, jnp.exp(log_available + log_q[:, None]), jnp.sqrt(variance), log_q, terms, penalties
-    )
+    for block, term in structure.penalised:
+        family = data.families[block]
+        differences = parameters[block] - parameters[block][family.other]
+        penalties[term] = penalties.get(term, 0) + normal_terms(differences, family.sd, family.counted)
+    if walk := data.recruitment_walk:
+        penalties["recruitment_changes"] = normal_terms(jnp.diff(jnp.log(numbers[:, 0])), walk.sd, walk.counted)
+    if data.recruitment_curve:
+        penalties["stock_recruit_curve"] = curve_penalty(data.recruitment_curve, parameters, numbers, total)
+    predicted = jnp.exp(log_available + yearly_log_q)
+    return State(numbers, f, mortality, selectivity, predicted, jnp.sqrt(variance), log_q, terms, penalties)
 
 
 def _objective(vector: Array, data: Data, structure: Structure) -> Array:

@@ -12,9 +12,16 @@ from otolith.models.by_age import fit_by_age
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder
 from otolith.models.problem import Eased
-from otolith.models.vpa.model import Structure, evaluate, objective_and_gradient
+from otolith.models.vpa.model import Structure, catchability_block, evaluate, objective_and_gradient
 from otolith.models.vpa.set_up import set_up
 from otolith.models.vpa.states import states_of
+
+_TERMS = {
+    "log_f_ratio": "f_ratio_changes",
+    "log_natural_mortality": "mortality_differences",
+    "log_sd_factor": "variance_differences",
+    "log_added_sd": "variance_differences",
+}
 
 
 def _information_criteria(objective: float, observations: int, parameters: int) -> dict[str, float]:
@@ -36,11 +43,26 @@ class VpaProblem:
         self.parameters = builder.finish()
         self.data = data._replace(priors=self.parameters.priors)
         forms, timing = zip(*((index.vulnerability, index.timing) for index in settings.indices.values()), strict=True)
-        self.structure = Structure(self.parameters.shapes, forms, timing, settings.vpa.variance == "concentrated")
+        penalised = tuple(
+            (block, _TERMS.get(block, "catchability_changes"))
+            for block, family in data.families.items()
+            if family.counted.any()
+        )
+        concentrated = settings.vpa.variance == "concentrated"
+        self.structure = Structure(self.parameters.shapes, forms, timing, concentrated, penalised)
         self._on_device = jax.device_put(self.data)
 
     def start(self) -> Floats:
-        return self.parameters.start
+        """A catchability without a starting value takes the one that fits its index on average."""
+        parameters, names = self.parameters, list(self.assessment.settings.indices)
+        if not len(unknown := np.flatnonzero(np.isnan(parameters.start))):
+            return parameters.start
+        values = np.nan_to_num(parameters.start)
+        state = evaluate(parameters.pack(values), self._on_device, self.structure)
+        misfit = (self.data.log_observed - np.log(state.predicted)) * self.data.fitted
+        means = np.asarray(state.log_q) + misfit.sum(axis=1) / np.maximum(self.data.fitted.sum(axis=1), 1)
+        values[unknown] = [means[names.index(parameters.labels[place].source)] for place in unknown]
+        return np.clip(values, parameters.lower, parameters.upper)
 
     def objective(self, values: Floats) -> tuple[float, Floats]:
         result = np.asarray(objective_and_gradient(self.parameters.pack(values), self._on_device, self.structure))
@@ -56,7 +78,10 @@ class VpaProblem:
         settings, years = self.assessment.settings, slice(self.padding, None)
         state = jax.tree.map(np.asarray, evaluate(self.parameters.pack(values), self._on_device, self.structure))
         selectivity = dict(zip(settings.indices, state.selectivity[:, years], strict=True))
-        states, ssb = states_of(self.assessment, state.numbers[years], state.f[years], selectivity)
+        mortality = self.assessment.life_history.natural_mortality
+        if family := self.data.families.get("log_natural_mortality"):
+            mortality = np.where(family.given, state.natural_mortality[-1], mortality)
+        states, ssb = states_of(self.assessment, state.numbers[years], state.f[years], mortality, selectivity)
         likelihood, catchability, series = {}, {}, []
         for row, index in enumerate(self.assessment.indices):
             places = index.years - settings.years.first + self.padding
@@ -68,6 +93,8 @@ class VpaProblem:
                 catchability[f"q:{index.name}"] = math.exp(state.log_q[row])
         likelihood |= {name: float(term) for name, term in state.penalties.items()}
         count = int((self.parameters.phase > 0).sum()) + len(catchability) * (2 if self.structure.concentrated else 1)
+        count -= sum(catchability_block(row) in self.data.families for row in range(len(series)))
+        count += bool((curve := settings.vpa.stock_recruit_penalty) and not curve.sd)
         criteria = _information_criteria(sum(likelihood.values()), int(self.data.fitted.sum()), count)
         fit = fit_by_age(settings, states, ssb, catchability | criteria)
         return replace(fit, series=tuple(series), likelihood=likelihood, estimates=self.parameters.estimates(values))

@@ -10,9 +10,11 @@ from otolith.inputs import Assessment
 from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import catch_at_age, log_trend
 from otolith.inputs.settings.common import Parameter, fixed
-from otolith.inputs.settings.vpa import Link
+from otolith.inputs.settings.vpa import Link, Related
 from otolith.models.parameters import Builder, logged
-from otolith.models.vpa.model import Data
+from otolith.models.vpa.families import Family, Member, add_family, yearly_rules
+from otolith.models.vpa.model import Data, catchability_block
+from otolith.models.vpa.recruitment import curve_of, walk_of
 from otolith.selectivity import Default
 
 _LOG_F = Default(math.log(0.15), math.log(1e-5), math.log(5))
@@ -41,20 +43,51 @@ def _terminal_f(builder: Builder, assessment: Assessment, ages: Ints) -> tuple[I
     return np.array(sources), np.array([rule.ratio if isinstance(rule, Link) else 1.0 for rule in rules])
 
 
-def _ratios(builder: Builder, assessment: Assessment, years: Ints) -> Ints:
-    periods, resolve = assessment.settings.vpa.plus_group_ratio, assessment.settings.years.resolve
-    current = np.searchsorted([resolve(period.start) for period in periods[1:]], years, side="right")
-    builder.block("log_f_ratio", (len(periods),))
-    for position in np.unique(current).tolist():
-        label = Label("log_f_ratio", year=int(years[current == position][0]))
-        builder.add("log_f_ratio", (position,), label, logged(periods[position].ratio), Default(0, -3, 2), 0.5, 0.3)
-    return current
+def _by_year(
+    builder: Builder, block: str, label: Label, rules: dict[int, Related], default: Default, padding: int
+) -> Family:
+    first = min(rules)
+    rules = dict.fromkeys(range(first - padding, first), Related(like=first)) | rules
+    members = {year: Member(label._replace(year=year), rule, default) for year, rule in rules.items()}
+    return add_family(builder, block, list(rules), members)
 
 
-def _variances(builder: Builder, assessment: Assessment) -> None:
-    variance = assessment.settings.vpa.variance
+def _ratios(builder: Builder, assessment: Assessment, padding: int) -> dict[str, Family]:
+    rules, name = yearly_rules(assessment.settings.vpa.plus_group_ratio, assessment.settings.years), "log_f_ratio"
+    return {name: _by_year(builder, name, Label(name), rules, Default(0, -3, 2), padding)}
+
+
+def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, padding: int) -> dict[str, Family]:
+    settings, families = assessment.settings, {}
+    for row, series in enumerate(assessment.indices):
+        if (index := settings.vpa.indices.get(series.name)) and index.catchability and series.fitted.any():
+            rules = yearly_rules(index.catchability, settings.years, np.isin(years, series.years[series.fitted]))
+            block, label = catchability_block(row), Label("log_q", "index", series.name)
+            families[block] = _by_year(builder, block, label, rules, Default(math.nan, -70, 50), padding)
+    return families
+
+
+def _mortalities(builder: Builder, assessment: Assessment, ages: Ints) -> dict[str, Family]:
+    starts, name = np.log(assessment.life_history.natural_mortality[-2]), "log_natural_mortality"
+    members = {
+        age: Member(Label(name, age=age), rule, Default(starts[age - ages[0]], math.log(0.005), math.log(5)))
+        for age, rule in assessment.settings.vpa.natural_mortality.items()
+    }
+    return {name: add_family(builder, name, ages.tolist(), members, jitter=0.1)} if members else {}
+
+
+def _variances(builder: Builder, assessment: Assessment) -> dict[str, Family]:
+    options, variance = assessment.settings.vpa, assessment.settings.vpa.variance
+    name, start = ("log_sd_factor", 0) if variance == "scaled" else ("log_added_sd", math.log(0.3))
+    members = {
+        source: Member(Label(name, "index", source), index.variance_parameter, Default(start, -6, 5))
+        for source, index in options.indices.items()
+        if index.variance_parameter and variance in ("scaled", "estimated")
+    }
     builder.block("added_sd", (len(assessment.indices),))
     for row, series in enumerate(assessment.indices if variance in ("additive", "estimated") else ()):
+        if series.name in members:
+            continue
         given = assessment.settings.indices[series.name].added_sd
         rule = Parameter(start=max(given, 0.1)) if variance == "estimated" and series.fitted.any() else fixed(given)
         # It enters squared, so its gradient vanishes at zero; a bound just above tells that apart from a minimum.
@@ -62,6 +95,8 @@ def _variances(builder: Builder, assessment: Assessment) -> None:
     builder.block("shared_sd")
     if variance == "shared":
         builder.add("shared_sd", (), Label("shared_sd"), Parameter(), Default(0.5, 0.01, 5), 0.3, 0.1)
+    used = [series.name for series in assessment.indices if series.fitted.any()]
+    return {name: add_family(builder, name, list(assessment.settings.indices), members, used, 0.1)} if members else {}
 
 
 def _selection(assessment: Assessment, name: str, years: Ints, ages: Ints, catch: Floats) -> Floats:
@@ -92,8 +127,9 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
         np.arange(settings.years.first, settings.years.last + 1),
         np.arange(settings.ages.first, settings.ages.last + 1),
     )
-    terminal, periods = _terminal_f(builder, assessment, ages), _ratios(builder, assessment, years)
-    _variances(builder, assessment)
+    terminal = _terminal_f(builder, assessment, ages)
+    families = _ratios(builder, assessment, padding) | _variances(builder, assessment)
+    families |= _mortalities(builder, assessment, ages) | _catchabilities(builder, assessment, years, padding)
     rows = np.maximum(np.arange(-padding, len(years)), 0)
     log_observed, fitted, variance = np.zeros((3, len(assessment.indices), len(rows)))
     variance += settings.vpa.variance != "shared"
@@ -118,7 +154,6 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
         catch[rows],
         history.natural_mortality[rows],
         *terminal,
-        periods[rows],
         np.array(selection),
         np.array(weight),
         np.array([log_trend(index.catchability, settings.years, years)[rows] for index in indices]),
@@ -129,4 +164,7 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
         penalised,
         penalty.sd if penalty else 1.0,
         {},
+        families,
+        walk_of(assessment, rows),
+        curve_of(builder, assessment, rows),
     )

@@ -1,0 +1,84 @@
+"""Penalties that tie a VPA's recruitment to that of the year before, or to the spawning stock."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.arrays import Floats, Ints
+from otolith.inputs import Assessment
+from otolith.models.engine import Array, jnp
+from otolith.models.parameters import Builder, logged
+from otolith.selectivity import Default
+
+_SPREAD = 15  # default bounds lie this far from the log of the starting value
+
+
+class Walk(NamedTuple):
+    counted: Floats  # [year - 1]: 1 where the change from that year to the next counts
+    sd: float
+
+
+class Curve(NamedTuple):
+    counted: Floats  # [year] of recruitment
+    parents: Ints  # [year]: the year that spawned them
+    spawning_output: Floats  # [year, age]
+    spawning_time: float
+    lognormal: bool
+
+
+def spawning_output(assessment: Assessment) -> Floats:
+    """Per fish, by [year + 1, age]."""
+    history = assessment.life_history
+    assert history.weight is not None
+    return history.spawning_per_tonne * history.weight + history.spawning_per_fish
+
+
+def walk_of(assessment: Assessment, rows: Ints) -> Walk | None:
+    """`rows` are the model's years' places, after any padding."""
+    if not (penalty := assessment.settings.vpa.recruitment_penalty):
+        return None
+    return Walk(((rows[1:] > rows[-1] + 1 - penalty.years) & (rows[1:] > 0)).astype(float), penalty.sd)
+
+
+def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | None:
+    settings = assessment.settings
+    if not (penalty := settings.vpa.stock_recruit_penalty):
+        return None
+    assert settings.ages
+    for name, given in (
+        ("log_maximum_recruits", penalty.maximum),
+        ("log_half_saturation", penalty.half_saturation),
+        ("log_departure_sd", penalty.sd),
+    ):
+        if given:
+            start = math.log(given.start or 1)
+            builder.scalar(name, logged(given), Default(start, start - _SPREAD, start + _SPREAD), 0.5, 0.3)
+    builder.scalar("autocorrelation", penalty.autocorrelation, Default(0, -0.99, 0.99), 0.3, 0.1)
+    places, window = np.arange(len(rows)), settings.years.positions(penalty.years)
+    unpadded = places - (len(rows) - 1 - rows[-1])
+    return Curve(
+        ((unpadded >= max(window.start, settings.ages.first)) & (unpadded < window.stop)).astype(float),
+        np.maximum(places - settings.ages.first, 0),
+        spawning_output(assessment)[rows],
+        settings.biology.spawning_time,
+        penalty.errors == "lognormal",
+    )
+
+
+def normal_terms(differences: Array, sd: Array, counted: Array) -> Array:
+    return jnp.sum(counted * ((differences / sd) ** 2 / 2 + jnp.log(sd)))
+
+
+def curve_penalty(curve: Curve, parameters: dict[str, Array], numbers: Array, total: Array) -> Array:
+    """The negative log-likelihood of departures that follow a first-order autoregression."""
+    spawners = jnp.sum(numbers * jnp.exp(-curve.spawning_time * total) * curve.spawning_output, axis=1)[curve.parents]
+    maximum, half = jnp.exp(parameters["log_maximum_recruits"]), jnp.exp(parameters["log_half_saturation"])
+    expected, recruits = maximum * spawners / (half + spawners), numbers[:, 0]
+    departures = curve.counted * jnp.where(curve.lognormal, jnp.log(recruits / expected), recruits - expected)
+    rho, follows = parameters["autocorrelation"], jnp.append(0, curve.counted[:-1])
+    later = (departures - rho * jnp.append(0, departures[:-1])) ** 2
+    squares = jnp.sum(curve.counted * jnp.where(follows > 0, later, (1 - rho**2) * departures**2))
+    count = curve.counted.sum()
+    variance = jnp.exp(2 * parameters["log_departure_sd"]) if "log_departure_sd" in parameters else squares / count
+    return (count * jnp.log(variance) - jnp.log1p(-(rho**2)) + squares / variance) / 2

@@ -182,7 +182,7 @@ class Table:
         return replace(self, columns={**self.columns, column: values})
 
     def problem(self, position: int | np.integer[Any], cause: str) -> Problem:
-        return Problem(self.file, cause, f"row {self.rows[position]}")
+        return Problem(self.file, cause, f"row {self.rows[position]}" if self.rows[position] else "a derived row")
 
     @classmethod
     def empty(cls, name: str) -> "Table":

@@ -8,6 +8,7 @@ from otolith.inputs.settings.advice import Benchmarks, Projections
 from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.inputs.settings.biology import Biology
 from otolith.inputs.settings.common import Ages, Count, Section, Years
+from otolith.inputs.settings.derive import Derive
 from otolith.inputs.settings.models import CatchAtAge, Estimation, Given
 from otolith.inputs.settings.production import Production
 from otolith.inputs.settings.report import Report, Stock
@@ -41,6 +42,8 @@ class Settings(Section):
     """The fleets, by their name in the tables."""
     indices: dict[str, Index] = Field(default_factory=dict)
     """The indices, by their name in the tables."""
+    derive: Derive | None = None
+    """Inputs that are derived from raw records."""
     catch_at_age: CatchAtAge = CatchAtAge()
     """The catch-at-age model."""
     vpa: Vpa = Vpa()

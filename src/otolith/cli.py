@@ -28,12 +28,13 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE"
 
 
 def _changes(assignments: list[str] | None) -> dict[str, Any]:
+    from otolith.inputs.key_paths import split_assignment
     from otolith.inputs.yaml_text import parse_yaml
 
-    if faulty := [each for each in assignments or () if "=" not in each[1:]]:
+    if faulty := [each for each in assignments or () if not split_assignment(each)]:
         raise InputError(*(Problem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))
-    pairs = (each.split("=", 1) for each in assignments or ())
-    return {path.strip(): parse_yaml(value, f"--set {path}") for path, value in pairs}
+    pairs = filter(None, map(split_assignment, assignments or ()))
+    return {path: parse_yaml(value, f"--set {path}") for path, value in pairs}
 
 
 def _show_version(wanted: bool) -> None:

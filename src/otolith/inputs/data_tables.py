@@ -6,6 +6,7 @@ from dataclasses import replace
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.reader import Reading, read_table
+from otolith.inputs.saved.hints import Hints, conventions_of
 from otolith.inputs.settings.report import DataTable
 from otolith.inputs.tables import LAYOUTS, Column, Layout
 
@@ -25,12 +26,16 @@ _PUBLISHED = Layout(
 )
 
 
+def _hints(assessment: Assessment, file: str) -> Hints:
+    return Hints(conventions_of(assessment.typed.tree, file))
+
+
 def read_data_table(assessment: Assessment, about: DataTable) -> Reading:
     """A further table, in the file's order, without its rows after the last year."""
     keys = (*about.rows, *about.across)
     columns = {key: LAYOUTS["landings"].columns["year"] if key == "year" else _TEXT for key in keys}
     layout = Layout(keys, columns | {about.value: Column("number", may_be_blank=True)})
-    table, problems, _ = read_table(assessment.folder, about.file, layout)
+    table, problems, _ = read_table(assessment.folder, about.file, layout, _hints(assessment, about.file))
     if table is not None:
         table = table.where(table.rows.argsort())
         table = table.where(~(table.numbers("year") > assessment.settings.years.last))
@@ -39,7 +44,7 @@ def read_data_table(assessment: Assessment, about: DataTable) -> Reading:
 
 def read_published(assessment: Assessment) -> Reading:
     """The key numbers of the assessment that this one reproduces."""
-    return read_table(assessment.folder, PUBLISHED_FILE, _PUBLISHED)
+    return read_table(assessment.folder, PUBLISHED_FILE, _PUBLISHED, _hints(assessment, PUBLISHED_FILE))
 
 
 def data_table_problems(assessment: Assessment) -> Iterator[Problem]:

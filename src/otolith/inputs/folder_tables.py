@@ -1,14 +1,20 @@
 """Which of a folder's tables a run reads, and from which files."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from otolith.errors import Problem, suggest
+from otolith.inputs import limits
 from otolith.inputs.checks import name_problems
 from otolith.inputs.reader import Reading, read_table
+from otolith.inputs.saved.finding import Finder
+from otolith.inputs.saved.hints import conventions_of, hints_of
 from otolith.inputs.settings_file import SettingsFile
-from otolith.inputs.tables import LAYOUTS, Table
+from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
 
 _EVERY_MODEL = ("indices", "regulations")
 _PRODUCTION = ("landings", "discards")
@@ -48,14 +54,23 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
         "indices": bool(typed.tree.get("indices")),
         "discards": any(isinstance(fleet, Mapping) and fleet.get("discards") for fleet in fleets),
     }
-    files = {}
+    files, finder = {}, Finder(folder)
     for name in LAYOUTS:
         if not _serves(name, typed.tree):
             continue
         if isinstance(chosen.get(name), str):
-            files[name] = chosen[name]
-        elif (needed.get(name) and name not in derived) or (name not in chosen and (folder / f"{name}.csv").exists()):
-            files[name] = f"{name}.csv"
+            files[name] = finder.with_sheet(chosen[name], name)
+            continue
+        required = needed.get(name) and name not in derived
+        found = finder.files_of(name, sheets=name not in derived) if required or name not in chosen else []
+        if len(found) > 1 and found[0] != f"{name}.csv":
+            cause = (
+                f'{found[1]} could also be this table. Choose one in assessment.yml, as in tables.{name}: "{found[0]}".'
+            )
+            problems.append(Problem(found[0], cause))
+        if found or required:
+            files[name] = found[0] if found else f"{name}.csv"
+        problems += finder.near_misses(name) if required and not found else ()
     if has_ages and files.keys() & {"age_comps", "length_comps"} and "sample_sizes" not in derived:
         files.setdefault("sample_sizes", "sample_sizes.csv")
     return files, problems
@@ -73,6 +88,32 @@ def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[
             yield Problem(f"{name}.csv", f"the file is missing, though {sizes.file} lists {kind} samples. {remedy}")
 
 
+def _too_many_bins(tables: Mapping[str, Table]) -> Iterator[Problem]:
+    for table in (each for each in tables.values() if "length_mm" in each and "source" in each):
+        for source in np.unique(table["source"]).tolist():
+            lengths = np.unique(table["length_mm"][table["source"] == source])
+            if len(lengths) > 1 and np.ptp(lengths) / (width := np.diff(lengths).min()) >= limits.LENGTH_BINS:
+                cause = (
+                    f"make more than {limits.LENGTH_BINS:,} bins, which is the limit. Give the midpoints of equal bins."
+                )
+                yield Problem(
+                    table.file, f'the lengths of "{source}" are as little as {width:g} mm apart, and so {cause}'
+                )
+
+
+def _read(folder: Path, typed: SettingsFile, name: str, file: str) -> Reading:
+    hints = hints_of(typed.tree, file)
+    if name == "weight_at_age":
+        hints = replace(hints, names={**hints.names, "source": {*hints.names["source"], SPAWNING}})
+    return read_table(folder, file, LAYOUTS[name], hints)
+
+
+def _read_otherwise(reading: Reading, typed: SettingsFile) -> bool:
+    """Whether a run's settings would read a file in another way than it has been."""
+    table = reading.table
+    return bool(table and table.saved and table.saved.conventions != conventions_of(typed.tree, table.file))
+
+
 def read_tables(
     folder: Path, typed: SettingsFile, readings: Readings, derived: Collection[str] = ()
 ) -> tuple[dict[str, Table], list[Problem]]:
@@ -81,15 +122,22 @@ def read_tables(
     tables = {}
     for name, file in files.items():
         if (name, file) not in readings:
-            readings[name, file] = read_table(folder, file, LAYOUTS[name])
-        table, found, _ = readings[name, file]
+            readings[name, file] = _read(folder, typed, name, file)
+        anew = _read_otherwise(readings[name, file], typed)
+        table, found, _ = _read(folder, typed, name, file) if anew else readings[name, file]
         faults += found
         if table is not None:
             tables[name] = table
+    faults += _too_many_bins(tables)
     return tables, [*faults, *name_problems(tables, typed.tree), *_unsampled(tables, typed, files)]
 
 
 def reading_warnings(folder: Path, typed: SettingsFile, tables: Mapping[str, Table]) -> list[Problem]:
     """What is doubtful in the way that these tables were saved."""
-    readings = (read_table(folder, table.file, LAYOUTS[name]) for name, table in tables.items())
-    return [warning for reading in readings for warning in reading.warnings]
+    warnings, finder = [], Finder(folder)
+    for name, table in tables.items():
+        warnings += _read(folder, typed, name, table.file).warnings
+        if table.file == f"{name}.csv" and name not in (typed.tree.get("tables") or ()):
+            cause = f"this is not read, since {table.file} comes first. To settle it, set tables.{name}."
+            warnings += [Problem(file, cause) for file in finder.files_of(name)[1:]]
+    return warnings

@@ -1,21 +1,39 @@
 """Changes to settings by dotted path, as `--set` and sensitivity runs declare them."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from otolith.errors import suggest
 
+_QUOTED = r""""[^"]*"|'[^']*'"""
+_PART = re.compile(rf"(?:^|\.)((?:{_QUOTED})(?=\.|$)|[^.]*)")
+_ASSIGNMENT = re.compile(rf"(\s*[^.=]+(?:\.(?:{_QUOTED}|=?[^.=]*))*)=(.*)", re.DOTALL)
+
+
+def split_assignment(text: str) -> tuple[str, str] | None:
+    """The path and the value of `key.path=value`. An equals sign that begins a name, or is quoted, is the name's."""
+    match = _ASSIGNMENT.fullmatch(text)
+    return (match[1].strip(), match[2]) if match else None
+
+
+def _unquoted(part: str) -> str:
+    return part[1:-1] if re.fullmatch(_QUOTED, part) else part
+
 
 def split_path(path: str, tree: Any) -> list[str | int]:
-    """The keys along a path. A name that holds dots, such as a fleet's, is recognised if the tree has it."""
-    parts, keys = path.split("."), list[str | int]()
+    """The keys along a path. A name that holds dots, such as a fleet's, is recognised if the tree has it.
+
+    Any name may be put in quotation marks.
+    """
+    parts, keys = _PART.findall(path), list[str | int]()
     while parts:
-        key: str | int = parts[0]
+        key: str | int = _unquoted(parts[0])
         used = 1
         if isinstance(tree, Mapping):
             names = {str(name): name for name in tree}
             used = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in names), 1)
-            key = names.get(".".join(parts[:used]), parts[0])
+            key = names.get(".".join(parts[:used]), names.get(_unquoted(parts[0]), _unquoted(parts[0])))
             tree = tree.get(key)
         elif isinstance(tree, list | tuple):
             if not (parts[0].isdigit() and int(parts[0]) < len(tree)):

@@ -1,17 +1,34 @@
-"""The one reader of tables. It reports every faulty cell, by file and row."""
+"""The one reader of tables: text or Excel, long or wide. It reports every faulty cell, by file and row."""
 
-import csv
-import io
-import math
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from otolith.errors import InputError, Problem, suggest
-from otolith.inputs.tables import Column, Layout, Table
-from otolith.inputs.text_files import read_text
-from otolith.inputs.units import parse_unit
+from otolith.arrays import Bools, Ints
+from otolith.errors import InputError, Problem
+from otolith.inputs.saved.body import (
+    TOTAL,
+    Body,
+    find_body,
+    keep_data_rows,
+    take_units_row,
+    title_remarks,
+    width_problems,
+)
+from otolith.inputs.saved.columns import Parser
+from otolith.inputs.saved.delimited import read_delimited
+from otolith.inputs.saved.hints import Hints, folded, is_workbook, split_sheet
+from otolith.inputs.saved.shapes import Long, find_columns, long_of, scorer
+from otolith.inputs.saved.sheet import Sheet
+from otolith.inputs.saved.wide import is_wide, long_of_wide, row_columns
+from otolith.inputs.saved.workbooks import read_workbook
+from otolith.inputs.tables import Layout, Saved, Table
+from otolith.inputs.text_files import read_bytes
+
+_NAMED = ("fleet", "index", "source")
+Arrays = dict[str, NDArray[Any]]
 
 
 class Reading(NamedTuple):
@@ -22,100 +39,127 @@ class Reading(NamedTuple):
     warnings: list[Problem]
 
 
-def read_cells(folder: Path, file: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    """A file's header, in lower case, and its rows of trimmed text with their line numbers."""
-    if Path(file).anchor or ".." in Path(file).parts:
+def path_of(folder: Path, file: str) -> Path:
+    """The file that holds a table, which may be one sheet of it."""
+    name = split_sheet(file)[0]
+    if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts or "\0" in name:
         raise InputError(Problem(file, "a table must lie within the assessment's folder."))
-    reader = csv.reader(io.StringIO(read_text(folder / file, file), newline=""))
+    return folder / name
+
+
+def saved_bytes(folder: Path, file: str) -> bytes:
+    """The content of the file that holds a table."""
+    return read_bytes(path_of(folder, file), file)
+
+
+def _body(folder: Path, file: str, layout: Layout | None, hints: Hints) -> Body:
+    path, score = path_of(folder, file), scorer(layout, hints)
+    sheet = read_workbook(path, file) if is_workbook(file) else read_delimited(path, file, hints, score)
+    return find_body(sheet, score)
+
+
+def read_cells(folder: Path, file: str, hints: Hints | None = None) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """A file's header, in lower case, and its rows of trimmed text with their line numbers."""
+    body = _body(folder, file, None, hints or Hints())
+    rows = [(int(body.sheet.lines[position]), body.sheet.row(position)) for position in body.rows.tolist()]
+    return [name.lower() for name in body.headings], rows
+
+
+def read_header(folder: Path, file: str, hints: Hints | None = None) -> list[str]:
+    """The header of `read_cells`, without the memory that its rows take."""
+    return [name.lower() for name in _body(folder, file, None, hints or Hints()).headings]
+
+
+def _long(body: Body, layout: Layout, hints: Hints) -> Long:
+    found = find_columns(body.headings, layout, hints)
+    if wide := is_wide(body, layout, found, hints):
+        found = row_columns(body, layout, found)
+    takes_unit = "unit" in layout.columns or bool(wide and layout.wide and layout.wide.value.startswith("weight"))
+    units = take_units_row(body) if takes_unit else {}
+    keep_data_rows(body, {place: layout.columns[name] for name, place in found.places.items()}, hints)
+    long = (long_of_wide if wide else long_of)(body, layout, found, hints, units)
+    if not body.problems:
+        title_remarks(body, takes_unit)
+    elif "year" not in found.places and sum(each.isdigit() and len(each) == 4 for each in body.headings) > 2:
+        body.problems = [body.fault("the years run across. Turn the table, so that each row is a year.")]
+    return long
+
+
+def _subtotals(arrays: Arrays, layout: Layout, hints: Hints, rows: int) -> Bools:
+    """Rows that add up the fleets of a year, in a table that has those too. A fleet may itself be called `total`."""
+    found = np.zeros(rows, bool)
+    for column in (
+        column for column in _NAMED if column in layout.key and column in arrays and hints.names.get(column)
+    ):
+        names = set(np.unique(arrays[column]).tolist())
+        totals = {name for name in names if name not in hints.names[column] and TOTAL.fullmatch(folded(name))}
+        found |= np.isin(arrays[column], list(totals)) & bool(names - totals)
+    return found
+
+
+def _ordered(parser: Parser, arrays: Arrays, key: list[str], usable: Bools) -> Ints:
+    """The usable rows in the order of the key, without the duplicates, which are reported."""
+    order, lines = np.flatnonzero(usable), parser.long.lines
+    if not key or not len(order):
+        return order
+    order = order[np.lexsort([arrays[name][order] for name in reversed(key)])]
+    repeats = np.append(False, np.all([arrays[name][order[1:]] == arrays[name][order[:-1]] for name in key], axis=0))
+    first = order[np.maximum.accumulate(np.where(repeats, 0, np.arange(len(order))))]
+    told: set[int] = set()
+    for position, original in zip(order[repeats][:1000], first[repeats], strict=False):
+        if (line := int(lines[position])) not in told:
+            told.add(line)
+            values = (arrays[name][position].item() for name in key)
+            named = ", ".join(
+                f"{name} {f'{value:g}' if isinstance(value, float) else value}"
+                for name, value in zip(key, values, strict=True)
+            )
+            parser.faults.append((line, f"duplicate of row {lines[original]} ({named}). Keep one."))
+    return order[~repeats]
+
+
+def _check_plus_groups(parser: Parser, arrays: Arrays, usable: Bools) -> None:
+    """An age typed as 14+ must be its source's oldest, or the fish in it would be taken for 14 years old."""
+    sources = next((arrays[name] for name in _NAMED if name in arrays), np.zeros(len(usable)))
+    for name, plus in parser.plus.items() if parser.layout.key else ():
+        for source in np.unique(sources[plus]):
+            own = usable & (sources == source)
+            oldest = arrays[name][own].max(initial=0)
+            cause = f"is a plus group, but other rows go on to age {oldest:g}. Pool the ages alike in every year."
+            parser.refuse(name, own & plus & (arrays[name] < oldest), lambda text: f"{name} {text} {cause}", most=1)  # noqa: B023
+
+
+def _saved(sheet: Sheet, body: Body, parser: Parser, lines: Ints) -> Saved:
+    start = sheet.lines[body.rows[0]] if len(body.rows) else sheet.lines[-1] + 1
+    header, wide = int(sheet.lines[body.header]), parser.long.headings is not None
+    return Saved(
+        parser.hints.conventions, sheet.dialect, parser.decimal, header, int(start), len(np.unique(lines)), wide
+    )
+
+
+def read_table(folder: Path, file: str, layout: Layout, hints: Hints | None = None) -> Reading:
+    """Read one table and check every cell against its layout. `hints_of` takes the hints from the settings."""
+    hints = hints or Hints()
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(Problem(file, f"not valid CSV: {error}.", f"row {reader.line_num}")) from None
-    rows = [(line, cells) for line, cells in rows if any(cells)]
-    if not rows:
-        raise InputError(Problem(file, "the file is empty. Its first row must name the columns."))
-    return [name.lower() for name in rows[0][1]], rows[1:]
-
-
-def _parse(text: str, name: str, column: Column) -> Any:
-    if not text:
-        if not column.may_be_blank:
-            raise ValueError(f"{name} is blank.")
-        return math.nan if column.kind == "number" else ""
-    if column.kind == "unit" and parse_unit(text).kind == "eggs":
-        raise ValueError(f'unit "{text}" is neither a weight nor a number of fish.')
-    if column.kind in ("text", "unit"):
-        return text
-    try:
-        number = float(text) if "_" not in text else math.nan
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(f'{name} "{text}" is not a number.')
-    if column.kind == "whole" and not number.is_integer():
-        raise ValueError(f"{name} {text} is not a whole number.")
-    if column.minimum is not None and number < column.minimum:
-        raise ValueError(f"{name} {text} is {'negative' if number < 0 else f'below {column.minimum:g}'}.")
-    if column.above is not None and number <= column.above:
-        raise ValueError(f"{name} {text} must be above {column.above:g}.")
-    if (maximum := 1e15 if column.maximum is None else column.maximum) < number:
-        raise ValueError(f"{name} {text} is above {maximum:g}.")
-    return int(number) if column.kind == "whole" else number
-
-
-def _header_problems(file: str, header: list[str], layout: Layout) -> tuple[list[Problem], list[Problem]]:
-    unknown = [name for name in header if name and name not in layout.columns and name not in layout.unused]
-    problems = [
-        Problem(file, f'column "{name}" is missing. The header has: {", ".join(header)}.', "row 1")
-        for name, column in layout.columns.items()
-        if column.required and name not in header
-    ]
-    problems += [
-        Problem(file, f'column "{name}" appears twice.', "row 1") for name in layout.columns if header.count(name) > 1
-    ]
-    absent = set(layout.columns) - set(header)
-    warnings = [Problem(file, f'column "{name}" is not used.{suggest(name, absent)}', "row 1") for name in unknown]
-    return problems, warnings
-
-
-def read_table(folder: Path, file: str, layout: Layout) -> Reading:
-    """Read one table and check every cell against its layout."""
-    try:
-        header, rows = read_cells(folder, file)
+        body = _body(folder, file, layout, hints)
     except InputError as error:
         return Reading(None, list(error.problems), [])
-    problems, warnings = _header_problems(file, header, layout)
-    whole = not problems
-    columns = {name: column for name, column in layout.columns.items() if name in header}
-    key = [name for name in layout.key if name in columns]
-    records: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
-    for line, cells in rows:
-        causes, record = [], {}
-        if any(cells[len(header) :]):
-            causes.append(f"the row has {len(cells)} cells but the header has {len(header)}.")
-        typed = dict(zip(header, cells, strict=False))
-        for name, column in columns.items():
-            try:
-                record[name] = _parse(typed.get(name, ""), name, column)
-            except ValueError as error:
-                causes.append(str(error))
-        if typed.get("value") and not typed.get("unit") and "unit" in columns and columns["unit"].kind == "unit":
-            causes.append("unit is blank.")
-        if whole and all(name in record for name in key):
-            identity = tuple(record[name] for name in key) or (line,)
-            if identity in records:
-                named = ", ".join(f"{name} {typed[name]}" for name in key)
-                causes.append(f"duplicate of row {records[identity][0]} ({named}). Keep one.")
-            else:
-                records[identity] = (line, record)
-        problems += [Problem(file, cause, f"row {line}") for cause in causes]
-    if not whole:
-        return Reading(None, problems, warnings)
+    long = _long(body, layout, hints)
+    parser = Parser(body.sheet, long, layout, hints)
+    arrays = parser.parse()
+    slipped = list(width_problems(body))
+    if body.problems:
+        return Reading(None, [*body.problems, *slipped, *parser.problems()], body.warnings)
+    key, totals = [name for name in layout.key if name in arrays], _subtotals(arrays, layout, hints, len(long.lines))
+    skipped = set(long.lines[totals].tolist()) - set(long.lines[~totals].tolist())
+    parser.faults = [fault for fault in parser.faults if fault[0] not in skipped]
     # Faulty rows stay, with blanks, so that their names are checked too.
-    ordered = [records[identity] for identity in sorted(records)]
-    blanks: dict[str, Any] = {"whole": 0, "number": math.nan, "text": "", "unit": ""}
-    arrays = {
-        name: np.array([record.get(name, blanks[column.kind]) for _, record in ordered], type(blanks[column.kind]))
-        for name, column in columns.items()
-    }
-    return Reading(Table(file, arrays, np.array([line for line, _ in ordered], np.int64)), problems, warnings)
+    usable = ~np.any([totals, *(parser.faulty[name] for name in key)], axis=0)
+    order = _ordered(parser, arrays, key, usable)
+    _check_plus_groups(parser, arrays, usable)
+    for name, values in arrays.items():
+        arrays[name] = (
+            np.nan_to_num(values[order]).astype(np.int64) if layout.columns[name].kind == "whole" else values[order]
+        )
+    table = Table(file, arrays, long.lines[order], _saved(body.sheet, body, parser, long.lines[order]))
+    return Reading(table, [*slipped, *parser.problems()], body.warnings)

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from otolith.errors import InputError, Problem, suggest
+from otolith.inputs import limits
 from otolith.inputs.key_paths import split_path, with_changes, without
 from otolith.inputs.settings import Settings
 from otolith.inputs.text_files import read_text
@@ -28,7 +29,7 @@ class SettingsFile:
 
     @classmethod
     def read(cls, folder: Path) -> "SettingsFile":
-        text = read_text(folder / FILE, FILE)
+        text = read_text(folder / FILE, FILE, limits.SETTINGS_BYTES)
         tree = parse_yaml(text, FILE)
         if not isinstance(tree, dict):
             raise InputError(Problem(FILE, "the file must hold settings, as lines of key: value."))

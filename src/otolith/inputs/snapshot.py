@@ -1,27 +1,15 @@
 """The inputs of a run, as a folder from which that run can be repeated."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.data_tables import PUBLISHED_FILE, read_data_table
-from otolith.inputs.reader import read_cells
+from otolith.inputs.saved.cutting import cut_files
 from otolith.inputs.settings_file import FILE, SettingsFile
 from otolith.inputs.yaml_text import dump_yaml
 
 Files = Mapping[str, bytes]  # by relative path
-
-
-def _rows_only(folder: Path, file: str, lines: set[int]) -> bytes:
-    """A table with just these rows. One that loses none stays as it was saved."""
-    header, rows = read_cells(folder, file)
-    if all(line in lines for line, _ in rows):
-        return (folder / file).read_bytes()
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *(cells for line, cells in rows if line in lines)])
-    return text.getvalue().encode()
 
 
 def snapshot(assessment: Assessment, variants: Iterable[Assessment]) -> Files:
@@ -29,10 +17,7 @@ def snapshot(assessment: Assessment, variants: Iterable[Assessment]) -> Files:
     folder, report = assessment.folder, assessment.settings.report
     used = [run.tables[name] for run in (assessment, *variants) for name in run.files]
     further = (read_data_table(assessment, about).table for about in report.data_tables.values())
-    lines: dict[str, set[int]] = {}
-    for table in (*used, *(each for each in further if each is not None)):
-        lines.setdefault(table.file, set()).update(table.rows.tolist())
-    files = {Path(file).as_posix(): _rows_only(folder, file, kept) for file, kept in lines.items()}
+    files = cut_files(folder, [*used, *(each for each in further if each is not None)])
     if report.reproduces:
         files[PUBLISHED_FILE] = (folder / PUBLISHED_FILE).read_bytes()
     unchanged = SettingsFile.read(folder).tree == assessment.typed.tree

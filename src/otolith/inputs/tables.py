@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from otolith.errors import Problem
+from otolith.inputs import limits
+from otolith.inputs.saved.sheet import Dialect
+from otolith.inputs.settings.reading import FileConventions
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,19 @@ class Column:
     above: float | None = None
     minimum: float | None = None
     maximum: float | None = None
+    aliases: tuple[str, ...] = ()  # headings that stand for it in a file that lacks its own
+
+    def is_share(self, name: str) -> bool:
+        """Whether it may be given in percent."""
+        return self.kind == "number" and (self.maximum == 1 or name in ("cv", "proportion"))
+
+
+class Wide(NamedTuple):
+    """A table's wide shape: the column whose values become headings, and the one that fills the cells."""
+
+    across: str
+    value: str
+    unread_bins: bool = False  # a blank cell is a row with a blank, and not the lack of a row
 
 
 @dataclass(frozen=True)
@@ -30,26 +46,34 @@ class Layout:
     columns: Mapping[str, Column]
     unused: tuple[str, ...] = ()  # known columns that only describe
     year: str = "year"  # the column that decides whether a row lies after the last year
+    wide: Wide | None = None
 
 
-def _optional(**limits: float) -> Column:
-    return Column("number", False, True, **limits)
+def _optional(**bounds: Any) -> Column:
+    return Column("number", False, True, **bounds)
 
 
-_YEAR = Column("whole", minimum=1000, maximum=3000)
-_AGE = Column("whole", minimum=0)
+_YEAR = Column("whole", minimum=1000, maximum=3000, aliases=("yr", "years"))
+_AGE = Column("whole", minimum=0, maximum=limits.AGE)
 _NAME = Column("text")
 _NOTE = Column("text", required=False, may_be_blank=True)
 _AMOUNT = Column("number", may_be_blank=True, minimum=0)
 _SHARE = Column("number", minimum=0, maximum=1)
+_UNIT = Column("unit", may_be_blank=True, aliases=("units",))
 _CATCH = Layout(
     ("fleet", "year"),
-    {"year": _YEAR, "fleet": _NAME, "value": _AMOUNT, "unit": Column("unit", True, True), "cv": _optional(above=0)},
+    {"year": _YEAR, "fleet": _NAME, "value": _AMOUNT, "unit": _UNIT, "cv": _optional(above=0)},
+    wide=Wide("fleet", "value"),
 )
-_AGE_COMPS = Layout(("source", "year", "age"), {"year": _YEAR, "source": _NAME, "age": _AGE, "proportion": _AMOUNT})
+_SAMPLED = {"year": _YEAR, "source": replace(_NAME, aliases=("fleet",))}
+_FISH = replace(_AMOUNT, aliases=("count", "counts", "number", "numbers", "frequency", "value", "proportions"))
+_AGE_COMPS = Layout(
+    ("source", "year", "age"), _SAMPLED | {"age": _AGE, "proportion": _FISH}, wide=Wide("age", "proportion", True)
+)
 _LENGTH_COMPS = Layout(
     ("source", "year", "length_mm"),
-    {"year": _YEAR, "source": _NAME, "length_mm": Column("number", above=0), "proportion": _AMOUNT},
+    _SAMPLED | {"length_mm": Column("number", above=0), "proportion": _FISH},
+    wide=Wide("length_mm", "proportion", True),
 )
 SPAWNING = "spawning"  # the source in `weight_at_age.csv` whose weights make up spawning stock
 WEIGHT_COLUMNS = {f"weight_{unit}": unit for unit in ("g", "lb", "kg", "mt")}
@@ -152,6 +176,35 @@ LAYOUTS: dict[str, Layout] = {
         },
     ),
 }
+_WIDE = {
+    "indices": Wide("index", "value"),
+    "given_indices": Wide("index", "value"),
+    "given_f": Wide("source", "value"),
+    "sample_sizes": Wide("source", "n_fish"),
+    "female_maturity": Wide("age", "proportion_mature"),
+    "age_conversion": Wide("to_age", "proportion"),
+    "ageing_error": Wide("read_age", "proportion"),
+    "weight_at_age": Wide("age", "weight_kg"),
+    "proportion_released": Wide("age", "proportion"),
+    "catch_at_age": Wide("age", "number"),
+    "partial_catch": Wide("age", "number"),
+    "fixed_selectivity": Wide("age", "value"),
+    "given_numbers": Wide("age", "value"),
+    "given_selectivity": Wide("age", "value"),
+}
+LAYOUTS |= {name: replace(LAYOUTS[name], wide=wide) for name, wide in _WIDE.items()}
+
+
+class Saved(NamedTuple):
+    """How a table's file was read, so that a part of it can be saved again and read alike."""
+
+    conventions: FileConventions
+    dialect: Dialect
+    decimal: str | None
+    header: int  # its line
+    start: int  # the line of the first row of data
+    length: int  # the number of lines with data
+    wide: bool
 
 
 @dataclass(frozen=True)
@@ -161,6 +214,7 @@ class Table:
     file: str
     columns: Mapping[str, NDArray[Any]] = field(repr=False)
     rows: NDArray[np.int64] = field(repr=False)
+    saved: Saved | None = field(default=None, repr=False)
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.columns[column]
@@ -176,7 +230,9 @@ class Table:
         return self.columns[column] if column in self else np.full(len(self), np.nan)
 
     def where(self, keep: NDArray[Any]) -> "Table":
-        return Table(self.file, {name: values[keep] for name, values in self.columns.items()}, self.rows[keep])
+        return replace(
+            self, columns={name: values[keep] for name, values in self.columns.items()}, rows=self.rows[keep]
+        )
 
     def with_column(self, column: str, values: NDArray[Any]) -> "Table":
         return replace(self, columns={**self.columns, column: values})

@@ -46,7 +46,7 @@ def _registry() -> "pint.UnitRegistry":
 @functools.cache
 def parse_unit(text: str) -> Unit:
     """Read a unit such as "mt", "1000 lb gutted" or "1000 fish released". Raises ValueError if it is unknown."""
-    words = text.lower().replace("metric ton", "tonne").replace("_", " ").split()
+    words = re.sub(r"(?<=\d),(?=000\b)", "", text).lower().replace("metric ton", "tonne").replace("_", " ").split()
     qualifiers = frozenset(words) & _QUALIFIERS
     shape = _SHAPE.fullmatch(" ".join(word for word in words if word not in qualifiers))
     registry = _registry()
@@ -56,3 +56,11 @@ def parse_unit(text: str) -> Unit:
             if quantity.is_compatible_with(base) and quantity.magnitude > 0:
                 return Unit(kind, float(quantity.to(base).magnitude), qualifiers - {"of"})  # type: ignore[arg-type]
     raise ValueError(f'unit "{text}" is unknown. Use one such as {EXAMPLES}.')
+
+
+def is_unit(text: str) -> bool:
+    try:
+        parse_unit(text)
+    except ValueError:
+        return False
+    return True

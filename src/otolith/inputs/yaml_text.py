@@ -5,20 +5,50 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from ruamel.yaml import YAML, MappingNode, Node, SequenceNode
+from ruamel.yaml import YAML, MappingNode, Node, SequenceNode, events
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
 
 from otolith.errors import InputError, Problem
+from otolith.inputs import limits
 
 _WIDEST_LINE = 90  # a mapping or list shorter than this is written on one line
+
+
+def _check_size(text: str, name: str) -> None:
+    """Refuse deep nesting, and aliases that multiply a few lines into millions, before anything is built."""
+    values, deepest = 0, 0
+    opened: list[tuple[str | None, int, int]] = []  # each one's anchor, and the values and depth before it
+    anchors: dict[str | None, tuple[int, int]] = {}  # each one's values and depth
+    for event in YAML(typ="safe", pure=True).parse(text):
+        if isinstance(event, events.CollectionStartEvent):
+            opened.append((event.anchor, values, deepest))
+            anchors[event.anchor] = (1, limits.YAML_DEPTH)  # an alias within its own anchor would never end
+            values, deepest = values + 1, len(opened)
+        elif isinstance(event, events.CollectionEndEvent):
+            anchor, before, outer = opened.pop()
+            anchors[anchor] = (values - before, deepest - len(opened))
+            deepest = max(deepest, outer)
+        elif isinstance(event, events.AliasEvent):
+            size, depth = anchors.get(event.anchor, (1, 0))
+            values, deepest = values + size, max(deepest, len(opened) + depth)
+        else:
+            values += 1
+        if deepest > limits.YAML_DEPTH or values > limits.YAML_VALUES:
+            cause = (
+                f"the settings are nested more than {limits.YAML_DEPTH} deep"
+                if deepest > limits.YAML_DEPTH
+                else f"with their aliases written out, the settings hold more than {limits.YAML_VALUES:,} values"
+            )
+            raise InputError(Problem(name, f"{cause}, which is the limit.", f"line {event.start_mark.line + 1}"))
 
 
 def parse_yaml(text: str, name: str) -> Any:
     """Plain data from YAML. No tag can build an object or run code."""
     try:
+        _check_size(text, name)
         return YAML(typ="safe", pure=True).load(text)
-    except (YAMLError, ValueError) as error:
+    except (YAMLError, ValueError, TypeError, LookupError) as error:
         mark = getattr(error, "problem_mark", None)
         cause = str(getattr(error, "problem", None) or error).split(" with value")[0]
         raise InputError(Problem(name, f"not valid YAML: {cause}.", f"line {mark.line + 1}" if mark else "")) from None

@@ -104,6 +104,10 @@ _QUANTITIES = {
     "slope": "Rising slope",
     "descending_offset": "Offset of the falling limb",
     "descending_slope": "Falling slope",
+    "scale": "Scale of the rising limb",
+    "descending_a50": "Midpoint of the falling limb",
+    "descending_scale": "Scale of the falling limb",
+    "log_first_f": "Log F in the first year",
     "full_age": "Age at full selection",
     "width": "Width of the falling limb",
     "log_theta_age": "Log dispersion of age compositions",
@@ -111,6 +115,16 @@ _QUANTITIES = {
     "log_msy": "Log MSY in tonnes",
     "log_carrying_capacity": "Log carrying capacity in tonnes",
     "log_b1_over_k": "Log first-year biomass over K",
+    "log_sd_factor": "Log factor on the SD",
+    "log_added_sd": "Log added SD",
+    "log_natural_mortality": "Log M",
+    "log_maximum_recruits": "Log maximum recruitment in fish",
+    "log_half_saturation": "Log spawning stock at half of maximum recruitment",
+    "log_departure_sd": "Log SD of departures from the stock-recruit curve",
+    "autocorrelation": "Autocorrelation of departures from the stock-recruit curve",
+    "log_f_msy": "Log F at MSY",
+    "log_exponent": "Log exponent of the production curve",
+    "exponent": "Exponent of the production curve",
 }
 _PENALTIES = {
     "recruitment": "Recruitment deviations",
@@ -119,12 +133,20 @@ _PENALTIES = {
     "initial_biomass": "First-year biomass",
     "initial_ages": "First-year abundance at age",
     "length_cv_smoothness": "Smoothness of length CVs",
+    "log_expected_recruits": "Log of expected recruitment",
+    "log_expected_initial": "Log of expected first-year abundance",
     "high_f": "F above its limit",
     "catchability_walk": "Random walk in catchability",
     "f_random_walk": "Random walk in F",
     "selectivity_curvature": "Curvature of selectivity",
     "vulnerability": "Recent changes in vulnerability",
     "catch_shortfall": "Landings not taken",
+    "recruitment_changes": "Recent changes in recruitment",
+    "stock_recruit_curve": "Departures from the stock-recruit curve",
+    "f_ratio_changes": "Changes in the plus group's F ratio",
+    "catchability_changes": "Changes in catchability",
+    "mortality_differences": "Differences in M between ages",
+    "variance_differences": "Differences in variance between indices",
 }
 _DATA = {
     "landings": "Landings",
@@ -133,7 +155,17 @@ _DATA = {
     "length": "Length compositions",
     "age": "Age compositions",
 }
-_PERIODIC = ("a50", "slope", "descending_offset", "descending_slope", "full_age", "width")
+_PERIODIC = (
+    "a50",
+    "slope",
+    "descending_offset",
+    "descending_slope",
+    "full_age",
+    "width",
+    "scale",
+    "descending_a50",
+    "descending_scale",
+)
 
 
 def target_name(study: Study, target: str, run: str = BASE) -> str:

@@ -7,18 +7,14 @@ import numpy as np
 
 from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.saved.hints import names_of
 from otolith.inputs.series import units_of
 from otolith.inputs.tables import SPAWNING, Table
 
 
 def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Iterator[Problem]:
     """Names in the tables that the settings lack. This works on the settings as typed, whatever their other faults."""
-    fleets, indices = (
-        {str(name) for name in tree[key]} if isinstance(tree.get(key), Mapping) else set()
-        for key in ("fleets", "indices")
-    )
-    sources = fleets | indices | {f"{name}_index" for name in indices}
-    sources |= {f"{name}_{kind}" for name in fleets for kind in ("landings", "discards")}
+    fleets, indices, sources = (names_of(tree)[column] for column in ("fleet", "index", "source"))
     for key, table in tables.items():
         allowed = sources | {"", SPAWNING} if key == "weight_at_age" else sources
         for column, known in (("fleet", fleets), ("index", indices), ("source", allowed), ("kind", {"age", "length"})):

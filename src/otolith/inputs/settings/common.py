@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from otolith.inputs import limits
 from otolith.inputs.units import parse_unit
 
 _RELATIVE_YEAR = re.compile(r"(first|last) *(?:([+-]) *(\d{1,3}))?")
@@ -67,6 +68,8 @@ class Years(Section):
     def _in_order(self) -> Self:
         if self.last < self.first + 2:
             raise ValueError(f"the last year ({self.last}) must be at least two after the first ({self.first})")
+        if self.last - self.first >= limits.YEARS:
+            raise ValueError(f"{self.first} to {self.last} is more than {limits.YEARS} years, which is the limit")
         return self
 
     def resolve(self, year: int | str) -> int:
@@ -98,6 +101,8 @@ class Ages(Section):
     def _in_order(self) -> Self:
         if self.last < self.first + 2:
             raise ValueError("the model needs at least three ages")
+        if self.last > limits.AGE:
+            raise ValueError(f"the last age is {self.last}. The limit is {limits.AGE}")
         return self
 
 

@@ -50,7 +50,7 @@ class DataTable(Section):
     """A table of data that the report prints but no model uses."""
 
     file: str
-    """A CSV file in long shape. Rows after the last year are left out."""
+    """A CSV file or a sheet, in long shape. Rows after the last year are left out."""
     caption: str
     """The caption."""
     rows: tuple[str, ...] = ("year",)

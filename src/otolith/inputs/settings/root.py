@@ -1,9 +1,10 @@
 """The whole of `assessment.yml`."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from otolith.inputs import limits
 from otolith.inputs.settings.advice import Benchmarks, Projections
 from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.inputs.settings.biology import Biology
@@ -11,6 +12,7 @@ from otolith.inputs.settings.common import Ages, Count, Section, Years
 from otolith.inputs.settings.derive import Derive
 from otolith.inputs.settings.models import CatchAtAge, Estimation, Given
 from otolith.inputs.settings.production import Production
+from otolith.inputs.settings.reading import TableReading
 from otolith.inputs.settings.report import Report, Stock
 from otolith.inputs.settings.savings import Savings
 from otolith.inputs.settings.sources import Fleet, Index, Source
@@ -35,7 +37,11 @@ class Settings(Section):
     seed: Count = 1
     """The seed of every random number."""
     tables: dict[str, str | None] = Field(default_factory=dict)
-    """Files that stand in for the usual ones, such as `landings: revised.csv`; null leaves a table out."""
+    """Files that stand in for the usual ones, such as `landings: data.xlsx#Catch`; null leaves a table out."""
+    reading: TableReading = TableReading()
+    """What the tables' files cannot say of themselves."""
+    placeholders: dict[str, str] = Field(default_factory=dict)
+    """The made-up tables of a starter, each with a hash of its numbers. The report is marked while any is in use."""
     biology: Biology = Biology()
     """The life history."""
     fleets: dict[str, Fleet] = Field(min_length=1)
@@ -70,6 +76,24 @@ class Settings(Section):
     """Projections."""
     report: Report = Report()
     """The document."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        bins = [each.length_comps.bins for each in (*self.fleets.values(), *self.indices.values())]
+        ahead = self.years.resolve(self.projections.last_year) - self.years.last if self.projections else 0
+        sizes = {
+            "fleets": (len(self.fleets), limits.FLEETS),
+            "indices": (len(self.indices), limits.INDICES),
+            "years of projections": (ahead, limits.YEARS),
+            "length bins": (
+                max((each and (each.last - each.first) / each.width + 1) or 0 for each in bins),
+                limits.LENGTH_BINS,
+            ),
+        }
+        for what, (size, limit) in sizes.items():
+            if size > limit:
+                raise ValueError(f"there are {size:,.0f} {what}. The limit is {limit:,}")
+        return self
 
     def sampled_source(self, name: str) -> tuple[Literal["landings", "discards", "index"], str, Source] | None:
         """What a composition's `source` was sampled from: its kind, its name and its settings.

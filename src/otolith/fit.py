@@ -10,6 +10,7 @@ from otolith.arrays import Bools, Floats, Ints
 from otolith.equations import median_recruits
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
+from otolith.inputs.settings import Settings
 
 
 class Label(NamedTuple):
@@ -158,9 +159,30 @@ class AgeStructure:
         """Which fisheries are landings."""
         return np.array([fishery.kind == "landings" for fishery in self.fisheries])
 
-    def yearly_f(self, measure: Literal["apical", "summed"]) -> Floats:
-        """Each year's F by the assessment's definition."""
-        return self.full_f.sum(axis=0) if measure == "summed" else self.fishing_mortality.sum(axis=0).max(axis=1)
+    def yearly_f(
+        self, measure: Literal["apical", "summed", "mean"], counted: Bools | None = None, shares: Floats | None = None
+    ) -> Floats:
+        """Each year's F by the assessment's definition, of the fisheries counted. A mean needs each age's share."""
+        fisheries = slice(None) if counted is None else counted
+        if measure == "summed":
+            return self.full_f[fisheries].sum(axis=0)
+        at_age = self.fishing_mortality[fisheries].sum(axis=0)
+        return at_age.max(axis=1) if shares is None else np.vecdot(at_age, shares)
+
+    def directed(self, settings: Settings) -> Bools:
+        """Which fisheries make up the stock's F."""
+        undirected = {name for name, fleet in settings.fleets.items() if not fleet.directed}
+        return np.array([fishery.fleet not in undirected for fishery in self.fisheries])
+
+    def f_shares(self, settings: Settings) -> Floats | None:
+        """Each age's share in a mean F, by [year, age]; None if F is no mean."""
+        options = settings.benchmarks
+        if options.f_measure != "mean" or not options.f_ages:
+            return None
+        weights = np.ones_like(self.numbers) if options.f_weighting == "equal" else self.numbers
+        weights = weights * self.weight if options.f_weighting == "biomass" else weights
+        weights = (weights[:-1] + 1e-300) * ((self.ages >= options.f_ages[0]) & (self.ages <= options.f_ages[1]))
+        return weights / weights.sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True)

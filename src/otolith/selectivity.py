@@ -38,6 +38,14 @@ def _logistic_exponential(xp: Any, age: Any, a50: Any, slope: Any, full_age: Any
     return xp.where(age < full_age, _logistic(xp, age, a50, slope), xp.exp(-(((age - full_age) / width) ** 2)))
 
 
+def _double_by_scale(xp: Any, age: Any, a50: Any, scale: Any, descending_a50: Any, descending_scale: Any) -> Any:
+    return _logistic(xp, age, a50, 1 / scale) * _logistic(xp, age, descending_a50, -1 / descending_scale)
+
+
+def _rising_by_scale(first: int, last: int) -> dict[str, Default]:
+    return {"a50": Default(first + (last - first) / 5, 0, last), "scale": Default(0.5, 0.02, last)}
+
+
 def _rising(first: int, last: int) -> dict[str, Default]:
     return {"a50": Default(first + (last - first) / 5, 0, last), "slope": Default(2, 0.1, 10)}
 
@@ -78,6 +86,29 @@ FORMS: dict[str, Form] = {
             r" e^{-((a - a_f) / \omega)^2} & a \ge a_f \end{cases}"
         ),
         spoken="Selectivity is logistic below the fully selected age and falls like a normal curve from that age on.",
+    ),
+    "scaled_logistic": Form(
+        "scaled logistic",
+        _rising_by_scale,
+        lambda xp, age, a50, scale: _logistic(xp, age, a50, 1 / scale),
+        rescaled=True,
+        equation=r"s_a \propto \frac{1}{1 + e^{-(a - a_{50}) / \beta}}",
+        spoken="Selectivity is proportional to one over one plus e to the minus age less the midpoint, over the scale.",
+    ),
+    "scaled_double_logistic": Form(
+        "scaled double logistic",
+        lambda first, last: {
+            **_rising_by_scale(first, last),
+            "descending_a50": Default(last - (last - first) / 4, 0, last, 3),
+            "descending_scale": Default(2, 0.02, last, 3),
+        },
+        _double_by_scale,
+        rescaled=True,
+        equation=(
+            r"s_a \propto \frac{1}{1 + e^{-(a - a_{50}) / \beta}}"
+            r"\left(1 - \frac{1}{1 + e^{-(a - a_2) / \beta_2}}\right)"
+        ),
+        spoken="Selectivity is proportional to a rising logistic curve of age times one minus a second logistic curve.",
     ),
     "by_age": Form(
         "free at each age",

@@ -42,14 +42,15 @@ def _peak(curve: Callable[[Floats], Floats], max_f: float) -> float:
 def spawning_ratio(stock: AgeStock, f: Floats) -> Floats:
     """Spawners per recruit over their unfished level."""
     spawners = stock.per_recruit(np.append(f, 0.0))["ssb"]
-    return spawners[:-1] / spawners[-1]
+    return spawners[:-1] / (stock.unfished.per_recruit(np.zeros(1))["ssb"] if stock.undirected.any() else spawners[-1])
 
 
 def _f_at_spr(stock: AgeStock, ratio: float, max_f: float) -> float:
     def excess(f: float) -> float:
         return float(spawning_ratio(stock, np.array([f]))[0]) - ratio
 
-    return float(brentq(excess, 0, max_f, xtol=1e-12)) if excess(max_f) < 0 else np.nan
+    reachable = excess(max_f) < 0 and (not stock.undirected.any() or excess(0) > 0)
+    return float(brentq(excess, 0, max_f, xtol=1e-12)) if reachable else np.nan
 
 
 def _f_msy(stock: Stock, settings: Settings) -> float:
@@ -58,6 +59,11 @@ def _f_msy(stock: Stock, settings: Settings) -> float:
         raise NoBenchmarkError("At a steepness of 0.2 the stock has no equilibrium and no MSY. Use a higher steepness.")
     if isinstance(stock, AgeStock) and options.proxy_spr:
         f = _f_at_spr(stock, options.proxy_spr, options.max_f)
+        if np.isnan(f) and spawning_ratio(stock, np.zeros(1))[0] <= options.proxy_spr:
+            raise NoBenchmarkError(
+                f"Fleets that are not directed already bring the spawning potential ratio below {options.proxy_spr:g}. "
+                "Lower benchmarks.proxy_spr, or make them directed."
+            )
         if np.isnan(f):
             raise NoBenchmarkError(
                 f"No F up to {options.max_f:g} brings the spawning potential ratio down to {options.proxy_spr:g}. "
@@ -140,7 +146,8 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
     at, found = stock.equilibrium(fs), dict[str, Any]()
     for position, (target, f) in enumerate(targets.items()):
         found |= {f"f_{target}": f, yield_name(target): at["landings"][position], f"ssb_{target}": at["ssb"][position]}
-    found |= {"b_msy": at["biomass"][0], "ssb_unfished": at["ssb"][-1], "b_unfished": at["biomass"][-1]}
+    virgin = stock.unfished.equilibrium(fs) if isinstance(stock, AgeStock) and stock.undirected.any() else at
+    found |= {"b_msy": at["biomass"][0], "ssb_unfished": virgin["ssb"][-1], "b_unfished": virgin["biomass"][-1]}
 
     current = years.positions(options.current_f_years)
     found |= {
@@ -164,7 +171,7 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
             "e_msy": e_msy,
             "e_current": e_current,
             "e_status": e_current / e_msy,
-            "generation_time": _generation_time(stock),
+            "generation_time": _generation_time(stock.unfished),
         }
         each = stock.per_recruit(fs)
         for position, target in enumerate(targets if options.per_recruit else ()):
@@ -172,7 +179,7 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
             found |= {
                 f"ypr_{target}": each["landings"][position],
                 f"ssbpr_{target}": spawners,
-                f"spr_{target}": spawners / each["ssb"][-1],
+                f"spr_{target}": spawning_ratio(stock, fs)[position],
             }
         if stock.discarded.any():
             found |= {"d_msy": at["discards"][0], "d_msy_fish": at["discarded_fish"][0]}

@@ -32,7 +32,7 @@ class AgeStock:
     spawning_time: float
     first_age: int
     first_exploited: int  # position of the youngest age in the exploitation rate
-    natural_mortality: Floats  # [..., age]
+    natural_mortality: Floats  # [..., age]: all mortality that F does not scale, so `undirected` too
     landed: Floats  # [..., age]: selectivity of landings
     discarded: Floats  # [..., age]: selectivity of dead discards
     weight: Floats  # [..., age]
@@ -49,6 +49,14 @@ class AgeStock:
     numbers: Floats  # [..., age], after the last year
     unseen: Floats  # [..., cohort]: for the latest cohorts, which had no deviation, the curve over their recruitment
     parents: Floats  # [..., lag]
+    undirected: Floats = field(default_factory=lambda: np.zeros(1))  # [..., age]: the F of fleets that are not directed
+
+    @property
+    def unfished(self) -> "AgeStock":
+        """The stock without the fleets that are not directed, so that an F of zero means no fishing at all."""
+        if not self.undirected.any():
+            return self
+        return replace(self, natural_mortality=self.natural_mortality - self.undirected, undirected=0 * self.undirected)
 
     def _total(self, f: Floats) -> Floats:
         return self.natural_mortality + f[..., None] * (self.landed + self.discarded)
@@ -167,9 +175,10 @@ SomeStock = TypeVar("SomeStock", bound=Stock)
 def _fishing_pattern(states: AgeStructure, settings: Settings) -> Floats:
     """Recent F by [fishery, age]."""
     years = settings.years.positions(settings.benchmarks.selectivity_years)
-    if not states.full_f[states.landed, years].any():
+    landed = states.landed & states.directed(settings)
+    if not states.full_f[landed, years].any():
         # After a closure, the last year with landings gives the pattern that fishing would resume with.
-        last = np.flatnonzero(states.full_f[states.landed].any(axis=0))[-1]
+        last = np.flatnonzero(states.full_f[landed].any(axis=0))[-1]
         years = slice(last, last + 1)
     if settings.benchmarks.selectivity == "last_year":
         return geometric_mean(states.full_f[:, years])[:, None] * states.selectivity[:, -1]
@@ -184,7 +193,9 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     if isinstance(states, SurplusProduction):
         return BiomassStock(states.shape, *map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1])))
     pattern = _fishing_pattern(states, settings)
-    f_recent = np.asarray(pattern.sum(axis=0).max())
+    directed, shares = states.directed(settings), states.f_shares(settings)
+    undirected, pattern = pattern[~directed].sum(axis=0), pattern * directed[:, None]
+    f_recent = np.asarray(pattern.sum(axis=0).max() if shares is None else pattern.sum(axis=0) @ shares[-1])
     pattern = pattern / f_recent
     curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]
     estimated = np.flatnonzero(~np.isnan(states.recruitment_deviations))
@@ -194,7 +205,7 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         states.spawning_time,
         int(states.ages[0]),
         max((settings.benchmarks.exploitation_from_age or 0) - int(states.ages[0]), 0),
-        states.natural_mortality[-2],
+        states.natural_mortality[-2] + undirected,
         pattern[states.landed].sum(axis=0),
         pattern[~states.landed].sum(axis=0),
         states.weight[-2],
@@ -211,6 +222,7 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         numbers=states.numbers[-1],
         unseen=medians / states.numbers[-2 : -2 - unseen : -1, 0],
         parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
+        undirected=undirected,
     )
 
 

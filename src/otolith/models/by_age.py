@@ -17,7 +17,7 @@ def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: d
         years=np.arange(settings.years.first, settings.years.last + 1),
         ssb=np.append(ssb, np.nan if states.spawning_time else states.numbers[-1] @ states.spawning_output[-1]),
         biomass=np.vecdot(states.numbers, states.weight),
-        f=states.yearly_f(settings.benchmarks.f_measure),
+        f=states.yearly_f(settings.benchmarks.f_measure, states.directed(settings), states.f_shares(settings)),
         landings=states.removals[states.landed].sum(axis=0),
         dynamics=states,
         scalars={

@@ -21,7 +21,7 @@ def _period_problems(keys: Keys, periods: tuple[SelectivityPeriod, ...], setting
         yield keys, 'each period after the first needs "from", with a later year than the one before.'
     for position, period in enumerate(periods):
         known = FORMS[period.form].defaults(settings.ages.first, settings.ages.last)
-        allowed = [*known, "from", "form", "rescale", "flat_from", "shifts", "curvature"]
+        allowed = [*known, "from", "form", "rescale", "flat_from", "shifts", "curvature", "id", "same_as"]
         for name in period.parameters.keys() - known.keys():
             yield (*keys, position, name), f"this key is unknown for {period.form} selectivity.{suggest(name, allowed)}"
         if period.shifts and "a50" not in known:
@@ -30,6 +30,37 @@ def _period_problems(keys: Keys, periods: tuple[SelectivityPeriod, ...], setting
             yield (*keys, position, "curvature"), "only by_age selectivity can be smoothed."
         if period.flat_from is not None and period.flat_from < settings.ages.first:
             yield (*keys, position, "flat_from"), "this age is below the model's first."
+
+
+def _sharing_problems(settings: Settings) -> Iterator[Fault]:
+    owned: dict[Keys, tuple[SelectivityPeriod, ...]] = {
+        ("indices", name, "selectivity"): index.selectivity for name, index in settings.indices.items()
+    }
+    for name, fleet in settings.fleets.items():
+        owned["fleets", name, "selectivity"] = fleet.selectivity
+        if fleet.discards and not isinstance(fleet.discards.selectivity, str):
+            owned["fleets", name, "discards", "selectivity"] = fleet.discards.selectivity
+    periods = [((*keys, position), period) for keys, each in owned.items() for position, period in enumerate(each)]
+    named = {period.id: period for _, period in periods if period.id}
+    for keys, period in periods:
+        if period.id and named[period.id] is not period:
+            yield (*keys, "id"), "another period has this id."
+        if (lender := period.same_as) and lender not in named:
+            yield (*keys, "same_as"), f'no period has the id "{lender}".{suggest(lender, named)}'
+        elif lender and named[lender].shifts:
+            yield (*keys, "same_as"), "a curve with yearly shifts cannot be shared."
+
+
+def _age_range_problems(settings: Settings) -> Iterator[Fault]:
+    assert settings.ages
+    first, last = settings.ages.first, settings.ages.last
+    ranges: dict[Keys, tuple[int, int] | None] = {("benchmarks", "f_ages"): settings.benchmarks.f_ages}
+    ranges |= {("fleets", name, "ages"): fleet.ages for name, fleet in settings.fleets.items()}
+    for keys, ages in ranges.items():
+        if ages and not first <= ages[0] <= ages[1] <= last:
+            yield keys, "these must be ages of the model, in order."
+    if (numbers := settings.catch_at_age.initial.numbers) and len(numbers.at_age) != last - first + 1:
+        yield ("catch_at_age", "initial", "numbers", "at_age"), f"give one number for each age from {first} to {last}."
 
 
 def _source_problems(settings: Settings) -> Iterator[Fault]:
@@ -83,6 +114,9 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
         yield ("benchmarks", "msst"), '"1-M" needs biology.natural_mortality.'
     if settings.model == "production" and benchmarks.proxy_spr:
         yield ("benchmarks", "proxy_spr"), "a production model has no spawning potential ratio."
+    undirected = [name for name, fleet in settings.fleets.items() if not fleet.directed]
+    if undirected and (settings.model == "production" or len(undirected) == len(settings.fleets)):
+        yield ("fleets", undirected[0], "directed"), "this needs a model with ages, and another fleet that is directed."
     if settings.ages and (benchmarks.exploitation_from_age or 0) > settings.ages.last:
         yield ("benchmarks", "exploitation_from_age"), "this age is above the plus group."
 
@@ -166,6 +200,8 @@ def settings_problems(settings: Settings) -> Iterator[Fault]:
             yield ("ages",), "this model needs ages."
         else:
             yield from _source_problems(settings)
+            yield from _sharing_problems(settings)
+            yield from _age_range_problems(settings)
     if settings.model == "production" and settings.estimation.reweight_indices:
         yield (
             ("estimation", "reweight_indices"),

@@ -33,8 +33,12 @@ class BenchmarkSimulation(Section):
 class Benchmarks(Section):
     """The definitions of reference points and status."""
 
-    f_measure: Literal["apical", "summed"] = "apical"
-    """A year's F: the highest over ages, or the sum of every fleet's and discard's full F."""
+    f_measure: Literal["apical", "summed", "mean"] = "apical"
+    """A year's F: the highest over ages, the sum of every fleet's and discard's full F, or the mean over `f_ages`."""
+    f_ages: tuple[Count, Count] | None = None
+    """The first and last age of that mean."""
+    f_weighting: Literal["equal", "numbers", "biomass"] = "equal"
+    """The weights of its ages, on 1 January. Benchmarks and projections keep those of the last year."""
     proxy_spr: Probability | None = None
     """If given, F at this spawning potential ratio stands in for F at MSY."""
     selectivity: Literal["last_year", "mean_f_at_age"] = "last_year"
@@ -62,6 +66,12 @@ class Benchmarks(Section):
     """The highest F searched."""
     simulation: BenchmarkSimulation = BenchmarkSimulation()
     """Simulated percentiles."""
+
+    @model_validator(mode="after")
+    def _mean_has_ages(self) -> Self:
+        if self.f_measure == "mean" and not self.f_ages:
+            raise ValueError('an f_measure of "mean" needs f_ages')
+        return self
 
 
 class Switch(Section):

@@ -17,6 +17,7 @@ from otolith.inputs.settings.common import (
     fixed,
 )
 from otolith.inputs.settings.production import Production as Production
+from otolith.inputs.settings.sources import CompositionLikelihood, SeriesLikelihood
 
 
 class DeviationPenalty(Section):
@@ -50,6 +51,13 @@ class Recruitment(Section):
     """The deviations."""
     sd: Parameter | None = fixed(0.6)
     """Standard deviation in the deviations' normal likelihood; null leaves only the penalties."""
+    sd_by_year: dict[int, Positive] = Field(default_factory=dict)
+    """Replaces `sd` in the likelihood of these years' deviations."""
+    weight: NonNegative = 1
+    """Weight on that likelihood."""
+    log_expected_term: bool = False
+    """Add the log of the curve's recruitment in each year with a deviation, which draws recruitment down. ASAP does
+    so among its "likelihood constants"."""
     likelihood_mean: Literal["zero", "minus_half_variance"] = "zero"
     """The deviations' mean in that likelihood. The Beaufort model uses minus half the variance."""
     penalties: tuple[DeviationPenalty, ...] = ()
@@ -68,6 +76,8 @@ class Recruitment(Section):
             self.sd.require_within("sd", 1e-6)
         elif self.bias_correction == "sd":
             raise ValueError('without sd, bias_correction must be "sample" or "none"')
+        elif self.sd_by_year:
+            raise ValueError("sd_by_year needs an sd")
         return self
 
 
@@ -87,9 +97,23 @@ class AgeDeviations(Bounded):
     """Weight on the squared deviations."""
 
 
-class Initial(Section):
-    """The first year's abundance: an equilibrium age structure, with optional deviations."""
+class InitialNumbers(Section):
+    """First-year abundance that is stated, not derived. Recruits follow the spawning of that year's older fish."""
 
+    at_age: tuple[Positive, ...]
+    """Fish at every age. `age_deviations` apply to all but the first, which serves only as an expected value."""
+    expected: Literal["stated", "equilibrium"] = "stated"
+    """What `age_deviations.weight` draws abundance towards, at every age: these numbers, or the equilibrium of the
+    curve's recruits under the first year's mortality."""
+    log_expected_weight: NonNegative = 0
+    """Weight on the sum of the logs of those expected values, which draws an equilibrium down. ASAP adds it."""
+
+
+class Initial(Section):
+    """The first year's abundance: an equilibrium age structure or stated numbers, with optional deviations."""
+
+    numbers: InitialNumbers | None = None
+    """Stated numbers, in place of the equilibrium."""
     f: Literal["first_year"] | Parameter = "first_year"
     """The equilibrium's fishing mortality: that of the first year, or a parameter."""
     fleets: tuple[str, ...] = ()
@@ -106,6 +130,13 @@ class Initial(Section):
     first_year_survival: Literal["actual", "equilibrium"] = "actual"
     """The mortality before spawning and surveys in the first year. The Beaufort model uses the equilibrium's."""
 
+    @model_validator(mode="after")
+    def _one_structure(self) -> Self:
+        for name in ("f", "fleets", "recruits", "multiplier", "first_year_survival") if self.numbers else ():
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise ValueError(f"{name} describes an equilibrium, which numbers replaces. Keep one")
+        return self
+
 
 class FishingMortality(Section):
     """Each fleet's fishing mortality: a log mean and yearly deviations that sum to zero."""
@@ -118,6 +149,8 @@ class FishingMortality(Section):
     """F above this limit is penalised."""
     limit_weight: NonNegative = 1
     """Weight on the squared excess."""
+    limit_applies_to: Literal["sum", "each_fleet"] = "sum"
+    """The limit is on the sum of all full Fs, or on each fleet's F at its most selected age."""
     random_walk_weight: NonNegative = 0
     """Weight on the squared changes in each fleet's log F from one year to the next."""
 
@@ -151,6 +184,17 @@ class Lognormal(Section):
     """The offset's unit for catches in numbers."""
 
 
+class SeriesLikelihoods(Section):
+    """The likelihood of each kind of series. All take their standard deviations and offsets from `lognormal`."""
+
+    landings: SeriesLikelihood = "lognormal"
+    """That of landings."""
+    discards: SeriesLikelihood = "lognormal"
+    """That of discards."""
+    index: SeriesLikelihood = "lognormal"
+    """That of indices."""
+
+
 class AgeConversion(Section):
     """Converts every age composition from one way of reading to another, by `age_conversion.csv`."""
 
@@ -163,7 +207,7 @@ class AgeConversion(Section):
 class CompositionOptions(Section):
     """The treatment of all age and length compositions."""
 
-    likelihood: Literal["multinomial", "dirichlet_multinomial"] = "multinomial"
+    likelihood: CompositionLikelihood = "multinomial"
     """The likelihood."""
     sample_size: Literal["n_fish", "n_trips", "n_effective"] = "n_fish"
     """The column of `sample_sizes.csv` that gives each sample's size."""
@@ -196,6 +240,8 @@ class CatchAtAge(Section):
     """A zero catch means no fishing, or is fitted like any other value, where it can outweigh the rest of the data."""
     lognormal: Lognormal = Lognormal()
     """The likelihood of catches and indices."""
+    series_likelihoods: SeriesLikelihoods = SeriesLikelihoods()
+    """Other likelihoods for them."""
     compositions: CompositionOptions = CompositionOptions()
     """The treatment of compositions."""
 

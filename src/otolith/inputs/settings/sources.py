@@ -1,6 +1,6 @@
 """Settings for the sources of data: fleets, their discards, and indices."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
@@ -16,7 +16,13 @@ from otolith.inputs.settings.common import (
     Window,
     Year,
 )
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
 from otolith.selectivity import FORMS
+
+if TYPE_CHECKING:
+    CompositionLikelihood = SeriesLikelihood = str
+else:
+    CompositionLikelihood, SeriesLikelihood = Literal[*COMPOSITION_LIKELIHOODS], Literal[*SERIES_LIKELIHOODS]
 
 
 class Shifts(Bounded):
@@ -57,11 +63,18 @@ class SelectivityPeriod(Section):
     """Yearly deviations in `a50`."""
     curvature: Curvature | None = None
     """Smooths the form `by_age`."""
+    id: str | None = None
+    """A name by which other periods can share this curve."""
+    same_as: str | None = None
+    """Share the curve of the period with this `id`, of any fleet or index."""
 
     @model_validator(mode="after")
     def _known_form(self) -> Self:
         if self.form not in FORMS:
             raise ValueError(f'selectivity form "{self.form}" is unknown.{suggest(self.form, FORMS)}')
+        shaped = self.form != "logistic" or self.parameters or self.shifts or self.curvature
+        if self.same_as and (shaped or self.id or self.rescale is not None or self.flat_from is not None):
+            raise ValueError('a period with same_as takes no other key but "from"')
         return self
 
     @property
@@ -105,7 +118,7 @@ class CompositionFit(Section):
 
     weight: NonNegative = 1
     """Weight on the likelihood."""
-    likelihood: Literal["multinomial", "dirichlet_multinomial"] | None = None
+    likelihood: CompositionLikelihood | None = None
     """Replaces `catch_at_age.compositions.likelihood` for this source."""
     log_theta: Parameter = Parameter()
     """Log of the Dirichlet-multinomial's dispersion parameter."""
@@ -118,6 +131,8 @@ class AgeCompositionFit(CompositionFit):
 
     last_age: Count | None = None
     """The last age bin, which also holds older fish. By default, the oldest age in the source's rows."""
+    measures: Literal["numbers", "weight"] = "numbers"
+    """Whether the proportions are of fish or of their weight."""
 
 
 class LengthCompositionFit(CompositionFit):
@@ -188,6 +203,14 @@ class Fleet(Source):
     """Multiplies the observed landings, for sensitivity runs."""
     discards: Discards | None = None
     """Needed if the fleet has rows in `discards.csv`."""
+    ages: tuple[Count, Count] | None = None
+    """The first and last age that its landings, discards and compositions count. It still kills fish of other ages."""
+    log_first_f: Parameter | None = None
+    """Log F in its first year with a catch. It replaces the mean as a parameter, so it can be fixed or have a prior."""
+    f_random_walk_sd: Positive | None = None
+    """Standard deviation of the yearly steps of a random walk in its log F."""
+    directed: bool = True
+    """If false, its F is left out of the stock's F, and stays at its recent level in benchmarks and projections."""
 
 
 class Catchability(Section):
@@ -203,6 +226,8 @@ class Catchability(Section):
     """The years over which catchability changes; it is constant before and after."""
     random_walk_sd: Positive | None = None
     """Standard deviation of the yearly steps of a random walk in log catchability."""
+    random_walk_steps: Literal["yearly", "per_observation"] = "yearly"
+    """The walk takes a step each year or, as in ASAP, one from each observation to the next, however far apart."""
 
 
 class Index(Source):
@@ -212,8 +237,9 @@ class Index(Source):
     """What the index is proportional to. In a production model it is always biomass."""
     ages: tuple[Count, Count] | None = None
     """The first and last age that it covers. By default, all."""
-    timing: Proportion | Literal["average"] = 0
-    """Fraction of the year that has passed at the survey, or the average over the year."""
+    timing: Annotated[float, Field(ge=-1 / 12, le=1)] | Literal["average"] = 0
+    """Fraction of the year that has passed at the survey, or the average over the year. Down to a month below zero,
+    which ASAP's months 0 to 1 amount to, the year's mortality is run backwards."""
     cv_multiplier: Positive = 1
     """Multiplies every CV."""
     use: bool = True

@@ -13,14 +13,12 @@ from otolith.fit import Label
 from otolith.inputs import Assessment, Settings
 from otolith.inputs.compositions import Composition, nearest_bins, options_of, reading_matrix
 from otolith.inputs.settings.sources import CompositionFit
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS, TINY, Samples
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.engine import Array, jax, jnp
 from otolith.models.parameters import Builder
-from otolith.models.special import log_rising_factorial
 from otolith.selectivity import Default
-
-_TINY = 1e-30
 
 
 class Unread(NamedTuple):
@@ -40,8 +38,9 @@ class Group(NamedTuple):
     unread: Unread | None
     counts: Floats  # [sample, class]; with unread bins, the last class pools them
     weight: Floats  # [sample]
-    size: Floats | None  # [sample], for the Dirichlet-multinomial
+    size: Floats  # [sample]
     offset: float
+    weighed: Bools | None  # [sample]: its proportions are of weight
 
 
 def _key(group: Group, biology: Biology) -> Array:
@@ -59,34 +58,36 @@ def _key(group: Group, biology: Biology) -> Array:
 
 def predict_compositions(group: Group, sampled: Array, biology: Biology) -> Array:
     """Proportions by [sample, bin]. `sampled` holds the fish caught or available, by [source, year, age]."""
-    fish = jnp.sum(sampled.reshape(-1, sampled.shape[2])[group.cells] * group.combined[:, :, None], axis=1) + _TINY
+    taken = sampled.reshape(-1, sampled.shape[2])[group.cells]
+    if group.weighed is not None:
+        weights = jnp.broadcast_to(biology.sampled_weight, sampled.shape).reshape(-1, sampled.shape[2])[group.cells]
+        taken *= jnp.where(group.weighed[:, None, None], weights, 1)
+    fish = jnp.sum(taken * group.combined[:, :, None], axis=1) + TINY
     return fish / fish.sum(axis=1, keepdims=True) @ _key(group, biology)
 
 
-def composition_likelihood(parameters: Mapping[str, Array], group: Group, predicted: Array) -> Array:
+def composition_likelihood(parameters: Mapping[str, Array], group: Group, predicted: Array, name: str) -> Array:
     """The negative log-likelihood of each sample."""
     if group.unread:
         read = jnp.where(group.unread.bins, 0, predicted)
         pooled = jnp.sum(predicted - read, axis=1, keepdims=True)
-        divisor = jnp.where(group.unread.conditional[:, None], read.sum(axis=1, keepdims=True) + _TINY, 1)
+        divisor = jnp.where(group.unread.conditional[:, None], read.sum(axis=1, keepdims=True) + TINY, 1)
         predicted = jnp.concatenate([read, pooled], axis=1) / divisor
-    if group.size is None:
-        return -group.weight * jnp.sum(group.counts * jnp.log(predicted + (group.offset + _TINY)), axis=1)
-    concentration = jnp.exp(parameters["log_theta"])[group.member] * group.size
-    classes = log_rising_factorial(concentration[:, None] * predicted + _TINY, group.counts)
-    return group.weight * (log_rising_factorial(concentration, group.size) - classes.sum(axis=1))
+    likelihood = COMPOSITION_LIKELIHOODS[name]
+    theta = jnp.exp(parameters["log_theta"])[group.member] if likelihood.dispersed else None
+    return group.weight * likelihood.terms(jnp, Samples(group.counts, group.size, predicted, group.offset, theta))
 
 
-def fit_options(composition: Composition, settings: Settings) -> tuple[CompositionFit, bool]:
-    """A source's options, and whether its likelihood is the Dirichlet-multinomial."""
+def fit_options(composition: Composition, settings: Settings) -> tuple[CompositionFit, str]:
+    """A source's options, and the name of its likelihood."""
     source = (settings.indices if composition.kind == "index" else settings.fleets)[composition.name]
     options = options_of(source, composition.measure)
-    return options, (options.likelihood or settings.catch_at_age.compositions.likelihood) == "dirichlet_multinomial"
+    return options, options.likelihood or settings.catch_at_age.compositions.likelihood
 
 
-def grouped(assessment: Assessment) -> dict[tuple[str, bytes, bool], list[int]]:
+def grouped(assessment: Assessment) -> dict[tuple[str, bytes, str], list[int]]:
     """The members of each group, by their place among the assessment's compositions."""
-    groups: dict[tuple[str, bytes, bool], list[int]] = {}
+    groups: dict[tuple[str, bytes, str], list[int]] = {}
     for member, each in enumerate(assessment.compositions):
         groups.setdefault((each.measure, each.bins.tobytes(), fit_options(each, assessment.settings)[1]), []).append(
             member
@@ -102,7 +103,7 @@ def _age_key(bins: Floats, frame: Frame, assessment: Assessment) -> Floats:
     return reading_matrix(errors["true_age"], errors["read_age"], errors["proportion"], ages) @ key
 
 
-def _group(members: list[int], dirichlet: bool, rows: int, frame: Frame, assessment: Assessment) -> Group:
+def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessment: Assessment) -> Group:
     options, each = frame.settings.catch_at_age.compositions, [assessment.compositions[member] for member in members]
     lengths = [len(composition.years) for composition in each]
     # Rows beyond the samples only pad the arrays: they repeat the last sample and have no weight.
@@ -127,7 +128,9 @@ def _group(members: list[int], dirichlet: bool, rows: int, frame: Frame, assessm
         pooled = np.where(unread.any(axis=1) & ~conditional, joined("remainder"), np.nan)
         proportions = np.column_stack([proportions, pooled])
     size = np.where(weight > 0, joined("size"), 1.0)
-    counts = size[:, None] * np.nan_to_num(proportions + (0 if dirichlet else options.offset))
+    offset = 0.0 if COMPOSITION_LIKELIHOODS[likelihood].dispersed else options.offset
+    counts = size[:, None] * np.nan_to_num(proportions + offset)
+    weighed = repeated([getattr(fit_options(one, frame.settings)[0], "measures", "") == "weight" for one in each]) > 0
     bins, by_age, density = each[0].bins, each[0].measure == "age", options.length_key == "density"
     return Group(
         _age_key(bins, frame, assessment) if by_age else None,
@@ -139,16 +142,17 @@ def _group(members: list[int], dirichlet: bool, rows: int, frame: Frame, assessm
         Unread(unread, conditional) if partial else None,
         counts,
         weight,
-        size if dirichlet else None,
-        options.offset,
+        size,
+        offset,
+        weighed if weighed.any() else None,
     )
 
 
 def set_up_compositions(builder: Builder, frame: Frame, assessment: Assessment, like: Assessment) -> tuple[Group, ...]:
     builder.block("log_theta", (max(len(assessment.compositions), len(like.compositions)),))
     for member, composition in enumerate(assessment.compositions):
-        options, dirichlet = fit_options(composition, frame.settings)
-        if dirichlet and options.weight and composition.fitted.any():
+        options, likelihood = fit_options(composition, frame.settings)
+        if COMPOSITION_LIKELIHOODS[likelihood].dispersed and options.weight and composition.fitted.any():
             label = Label(f"log_theta_{composition.measure}", composition.kind, composition.name)
             builder.add("log_theta", (member,), label, options.log_theta, Default(0, -8, 8, 4), jitter=0.2)
     rows = {

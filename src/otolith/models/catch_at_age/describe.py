@@ -8,6 +8,7 @@ import numpy as np
 
 from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition, FittedSeries, Label, StockRecruit
 from otolith.inputs import Assessment
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 from otolith.models.by_age import fit_by_age
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.fishing import by_peak
@@ -68,9 +69,9 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
     for member, observed in enumerate(assessment.compositions):
         group = next(position for position, each in enumerate(data.compositions) if member in each.member)
         rows = np.flatnonzero(data.compositions[group].member == member)[: len(observed.years)]
-        options, dirichlet = fit_options(observed, settings)
+        options, family = fit_options(observed, settings)
         log_theta = value.get(Label(f"log_theta_{observed.measure}", observed.kind, observed.name), 0.0)
-        theta = float(np.exp(log_theta)) if dirichlet else None
+        theta = float(np.exp(log_theta)) if COMPOSITION_LIKELIHOODS[family].dispersed else None
         compositions.append(FittedComposition(observed, state.compositions[group][rows], options.weight, theta))
         component = f"{observed.measure}_{observed.kind}:{observed.name}"
         likelihood[component] = float(state.composition_likelihood[group][rows].sum())

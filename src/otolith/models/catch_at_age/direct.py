@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from otolith.equations import beverton_holt
 from otolith.models.catch_at_age.dynamics import abundance
+from otolith.models.catch_at_age.initial import own_recruits
 from otolith.models.catch_at_age.recruitment import Recruitment
 from otolith.models.engine import Array, jnp
 
@@ -16,6 +17,7 @@ def deviations_from_abundance(
     parameters: Mapping[str, Array],
     free: Array,
     ages_free: bool,
+    self_recruiting: bool,
     equilibrium: Array,
     survival: Array,
     spawning: Array,
@@ -25,21 +27,20 @@ def deviations_from_abundance(
     """The deviations that give the log abundance which `parameters` holds in their place.
 
     `free` marks the years with a deviation. The last of them is whatever makes the sum zero. `equilibrium` is the first
-    year's abundance, and `curve` recruitment, without any deviation.
+    year's abundance, and `curve` recruitment, without any deviation. `self_recruiting` says that the first year's
+    recruits come from its own older fish.
     """
     log_recruits = parameters["recruitment_deviation"]
     stated = free * jnp.append(free[1:], 0)
-    recruits = jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), equilibrium[0])
     older = jnp.exp(parameters["initial_deviation"]) if ages_free else equilibrium[1:]
-    first = jnp.append(recruits, older)
+    level = own_recruits(older, spawning[0], curve) if self_recruiting else equilibrium[0]
+    first = jnp.append(jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), level), older)
     numbers = abundance(
         first, survival, spawning, curve._replace(bias=curve.bias * (1 - stated)), lag, stated * jnp.exp(log_recruits)
     )
     spawners = jnp.sum(numbers[:-1] * spawning, axis=1)
     parents = jnp.concatenate([jnp.full(lag - 1, spawners[0]), spawners])[: len(spawners)]
-    expected = jnp.append(
-        equilibrium[0], beverton_holt(parents, curve.r0, curve.steepness, curve.unfished_spawners[:-1])
-    )
+    expected = jnp.append(level, beverton_holt(parents, curve.r0, curve.steepness, curve.unfished_spawners[:-1]))
     deviations = stated * (log_recruits - jnp.log(expected))
     return {
         "recruitment_deviation": deviations - (free - stated) * deviations.sum(),

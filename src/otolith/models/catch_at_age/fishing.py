@@ -33,21 +33,30 @@ class FishingData(NamedTuple):
     limit_weight: float
     walk_weight: float
     released: Released | None
+    walk_precision: Floats | None  # [fishery]
+    anchor: Floats | None  # [fishery, year]: 1 in the year whose log F is the parameter, in place of the mean
+    limited: Floats | None  # [fishery, 1]: 1 for each F that has the limit to itself
+    counted: Floats | None  # [fishery, 1, age]: 0 for the ages that a fleet's data leave out
 
 
-def full_f(parameters: Mapping[str, Array], data: FishingData) -> tuple[Array, dict[str, Array]]:
-    """F by [fishery, year], and its penalties."""
+def full_f(parameters: Mapping[str, Array], data: FishingData, selected: Array) -> tuple[Array, dict[str, Array]]:
+    """F by [fishery, year], and its penalties. `selected` is selectivity by [source, year, age]."""
     deviations, off_centre = centre(parameters["log_f_deviation"], data.free)
     if data.filling is not None:
         deviations = jnp.sum(data.filling * deviations[:, None, :], axis=2)
+    if data.anchor is not None:
+        deviations -= jnp.sum(data.anchor * deviations, axis=1, keepdims=True)
     f = data.fished * jnp.exp(parameters["log_mean_f"][:, None] + deviations)
-    excess = jnp.maximum(f.sum(axis=0) - data.limit, 0)
+    limited = f.sum(axis=0) if data.limited is None else data.limited * f * selected[: len(f)].max(axis=2)
+    excess = jnp.maximum(limited - data.limit, 0)
     steps = jnp.diff(deviations, axis=1) * data.fished[:, 1:] * data.fished[:, :-1]
     penalties = {
         "deviation_means": off_centre,
         "high_f": data.limit_weight * jnp.sum(excess**2),
         "f_random_walk": data.walk_weight * jnp.sum(steps**2),
     }
+    if data.walk_precision is not None:
+        penalties["f_random_walk"] += data.walk_precision @ jnp.sum(steps**2, axis=1) / 2
     return f[data.released.f_of] if data.released else f, penalties
 
 
@@ -80,11 +89,17 @@ def fitted_catches(series: Series, frame: Frame) -> Bools:
     return series.fitted & ((series.values > 0) | (frame.settings.catch_at_age.zero_catch == "observation"))
 
 
+def _counted(frame: Frame, catches: tuple[Series, ...]) -> Floats | None:
+    limits = [frame.settings.fleets[series.name].ages for series in catches]
+    first, last = np.array([each or frame.ages[[0, -1]] for each in limits]).T[:, :, None, None]
+    return ((frame.ages >= first) & (frame.ages <= last)).astype(float) if any(limits) else None
+
+
 def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> FishingData:
     options, catches, released = frame.settings.catch_at_age.f, assessment.catches, released_shares(frame, assessment)
     builder.block("log_mean_f", (len(catches),))
     builder.block("log_f_deviation", (len(catches), len(frame.years)))
-    rows = []
+    rows, walks, anchor = [], np.zeros(len(catches)), np.zeros((len(catches), len(frame.years)))
     for row, series in enumerate(catches):
         fleet, source = frame.settings.fleets[series.name], (series.kind, series.name)
         free = frame.spread(series.years, fitted_catches(series, frame)) > 0
@@ -95,7 +110,13 @@ def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> Fi
         average = fleet.earlier_years_average if series.kind == "landings" else 0
         earlier = ~begun & frame.within(fleet.years) & (average > 0)
         rows.append((free, (free | gaps | earlier) & free.any(), filling(free, gaps, earlier, average)))
-        if free.any():
+        if series.kind == "landings" and fleet.f_random_walk_sd:
+            walks[row] = fleet.f_random_walk_sd**-2
+        if free.any() and series.kind == "landings" and fleet.log_first_f:
+            anchor[row, free.argmax()] = 1
+            label = Label("log_first_f", *source)
+            builder.add("log_mean_f", (row,), label, fleet.log_first_f, Default(np.log(0.1), -25, 2))
+        elif free.any():
             builder.add("log_mean_f", (row,), Label("log_mean_f", *source), options.log_mean, Default(np.nan, -25, 2))
         # A lone deviation is zero by definition.
         given = options.deviations if free.sum() > 1 else Bounded(phase=-1)
@@ -112,4 +133,8 @@ def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> Fi
         options.limit_weight,
         options.random_walk_weight,
         released,
+        walks if walks.any() else None,
+        anchor if anchor.any() else None,
+        free_years.any(axis=1, keepdims=True).astype(float) if options.limit_applies_to == "each_fleet" else None,
+        _counted(frame, catches),
     )

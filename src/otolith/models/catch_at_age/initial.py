@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.equations import equilibrium_recruits, survivorship
+from otolith.equations import beverton_holt, equilibrium_recruits, survivorship
 from otolith.fit import Label
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
@@ -18,12 +18,19 @@ from otolith.selectivity import Default
 FEWEST_RECRUITS = 10  # stands in where the initial F would leave none in equilibrium
 
 
+class Stated(NamedTuple):
+    numbers: Floats  # [age]
+    expects_equilibrium: bool
+    log_expected_weight: float
+
+
 class InitialData(NamedTuple):
     sharing: Floats | None  # [fishery, year]: weights that average each sharing fleet's first log Fs
     unfished_recruits: bool
     follows_recruits: float  # 1 if the older ages share the first year's recruitment deviation
     deviation_weight: float
     biomass_ratio: tuple[float, float] | None  # the value and its weight
+    stated: Stated | None
 
 
 class Initial(NamedTuple):
@@ -40,6 +47,24 @@ def initial_f(parameters: Mapping[str, Array], data: InitialData, full_f: Array)
     return parameters["initial_f"] * shares / shares.sum()
 
 
+def own_recruits(older: Array, spawning: Array, curve: Recruitment) -> Array:
+    """The curve's recruits from the first year's older fish. `spawning` is per fish alive on 1 January, by [age]."""
+    return curve.bias[0] * beverton_holt(older @ spawning[1:], curve.r0, curve.steepness, curve.unfished_spawners[0])
+
+
+def _from_stated(
+    deviations: Array, stated: Stated, weight: float, total: Array, spawning: Array, curve: Recruitment
+) -> tuple[Array, dict[str, Array]]:
+    older = stated.numbers[1:] * jnp.exp(deviations)
+    recruits = own_recruits(older, spawning, curve)
+    numbers = jnp.append(recruits * jnp.exp(curve.deviations[0]), older)
+    expected = jnp.where(stated.expects_equilibrium, recruits * survivorship(jnp, total), stated.numbers)
+    return numbers, {
+        "initial_ages": weight * jnp.sum(jnp.log(numbers / expected) ** 2),
+        "log_expected_initial": stated.log_expected_weight * jnp.sum(jnp.log(expected / 1000)),
+    }
+
+
 def initial_state(
     parameters: Mapping[str, Array],
     data: InitialData,
@@ -51,15 +76,18 @@ def initial_state(
 ) -> tuple[Initial, dict[str, Array]]:
     """`full_f` is by [fishery, year], and `selectivity` by [fishery, age] in the first year."""
     total = biology.natural_mortality[0] + initial_f(parameters, data, full_f) @ selectivity
-    per_recruit = survivorship(jnp, total)
-    spawners = per_recruit @ (biology.spawning_output[0] * jnp.exp(-spawning_time * total))
-    fished = equilibrium_recruits(jnp, spawners, curve.r0, curve.steepness, curve.unfished_spawners[0], curve.bias[0])
-    recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
+    total = total + biology.episodic_mortality[0] if data.stated else total
+    spawning = biology.spawning_output[0] * jnp.exp(-spawning_time * total)
     deviations = parameters["initial_deviation"]
-    at_age = jnp.append(curve.deviations[0], deviations + data.follows_recruits * curve.deviations[0])
-    numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(at_age)
-
-    penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
+    if data.stated:
+        numbers, penalties = _from_stated(deviations, data.stated, data.deviation_weight, total, spawning, curve)
+    else:
+        per_recruit, shape = survivorship(jnp, total), (curve.r0, curve.steepness, curve.unfished_spawners[0])
+        fished = equilibrium_recruits(jnp, per_recruit @ spawning, *shape, curve.bias[0])
+        recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
+        at_age = jnp.append(curve.deviations[0], deviations + data.follows_recruits * curve.deviations[0])
+        numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(at_age)
+        penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
     if data.biomass_ratio:
         unfished = curve.r0 * survivorship(jnp, biology.natural_mortality[0]) @ biology.weight[0]
         ratio, weight = data.biomass_ratio
@@ -70,7 +98,11 @@ def initial_state(
 def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
     """`fished` is 1 where a fishery has an F, by [fishery, year]."""
     options, sharing = frame.settings.catch_at_age.initial, None
-    builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), 0.3, 0.05)
+    if given := options.numbers:
+        stated = Stated(np.array(given.at_age), given.expected == "equilibrium", float(given.log_expected_weight))
+    else:
+        stated = None
+        builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), 0.3, 0.05)
     if options.f != "first_year":
         builder.scalar("initial_f", options.f, Default(0.05, 0, 2), 0.05, 0.01)
         sharers = [
@@ -92,4 +124,5 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
         float(options.recruits == "first_year"),
         deviations.weight if deviations else 0.0,
         (ratio.value, ratio.weight) if ratio else None,
+        stated,
     )

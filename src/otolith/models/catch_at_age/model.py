@@ -10,7 +10,7 @@ from otolith.models.catch_at_age.direct import deviations_from_abundance
 from otolith.models.catch_at_age.dynamics import abundance
 from otolith.models.catch_at_age.fishing import FishingData, full_f
 from otolith.models.catch_at_age.initial import InitialData, initial_state
-from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, recruitment
+from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, log_expected_recruits, recruitment
 from otolith.models.catch_at_age.selectivity import SelectivityData, selectivity
 from otolith.models.catch_at_age.series import SeriesData, predict_series, series_likelihood
 from otolith.models.engine import Array, compiled, jax, jnp
@@ -26,6 +26,8 @@ class Structure:
     index_timing: tuple[float | str, ...]
     lag: int
     first_year_in_equilibrium: bool
+    series_likelihoods: tuple[str, ...]  # by source
+    composition_likelihoods: tuple[str, ...]  # by group
     direct: Literal["recruits", "recruits and first year"] | None = None  # whose log abundance replaces deviations
 
 
@@ -75,8 +77,8 @@ class _Rates(NamedTuple):
 def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _Rates:
     spawning_time = structure.spawning_time
     life, life_penalties = biology(parameters, data.biology)
-    f, f_penalties = full_f(parameters, data.fishing)
     selected, selectivity_penalties = selectivity(parameters, data.selectivity)
+    f, f_penalties = full_f(parameters, data.fishing, selected)
     curve, recruitment_penalties = recruitment(parameters, data.recruitment, life, spawning_time)
     killing = selected[: len(f)] * data.fishing.released.share if data.fishing.released else selected[: len(f)]
     first, initial_penalties = initial_state(parameters, data.initial, life, curve, f, killing[:, 0], spawning_time)
@@ -92,7 +94,8 @@ def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _R
     }
     spawning = life.spawning_output[:-1] * alive[spawning_time]
     penalties = (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties)
-    return _Rates(life, curve, first.numbers, f, selected, fishing * average, survival, alive, spawning, penalties)
+    caught = fishing * average if data.fishing.counted is None else fishing * average * data.fishing.counted
+    return _Rates(life, curve, first.numbers, f, selected, caught, survival, alive, spawning, penalties)
 
 
 def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Array]:
@@ -102,8 +105,9 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     level = {name: jnp.zeros_like(parameters[name]) for name in ("recruitment_deviation", "initial_deviation")}
     rates, free = _rates(parameters | level, data, structure), jnp.asarray(data.recruitment.free)
     population = (rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
-    deviations = deviations_from_abundance(parameters, free, structure.direct == "recruits and first year", *population)
-    if structure.direct == "recruits and first year":
+    ages_free = structure.direct == "recruits and first year"
+    deviations = deviations_from_abundance(parameters, free, ages_free, bool(data.initial.stated), *population)
+    if ages_free:
         deviations["initial_deviation"] -= data.initial.follows_recruits * deviations["recruitment_deviation"][0]
     return parameters | deviations
 
@@ -118,7 +122,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
 
     penalties = {"priors": prior_penalty(vector, data.priors)}
-    for part in (*parts, index_penalties):
+    for part in (*parts, index_penalties, log_expected_recruits(data.recruitment, curve, numbers[:, 0])):
         penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
     return State(
         life,
@@ -130,8 +134,15 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
         predicted,
         catchability,
         proportions,
-        series_likelihood(predicted, data.series),
-        tuple(map(partial(composition_likelihood, parameters), data.compositions, proportions)),
+        series_likelihood(predicted, data.series, structure.series_likelihoods),
+        tuple(
+            map(
+                partial(composition_likelihood, parameters),
+                data.compositions,
+                proportions,
+                structure.composition_likelihoods,
+            )
+        ),
         penalties,
     )
 

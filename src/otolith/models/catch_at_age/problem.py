@@ -9,7 +9,7 @@ from otolith.arrays import Bools, Floats
 from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.models.catch_at_age.biology import set_up_biology
-from otolith.models.catch_at_age.compositions import set_up_compositions
+from otolith.models.catch_at_age.compositions import grouped, set_up_compositions
 from otolith.models.catch_at_age.describe import describe
 from otolith.models.catch_at_age.fishing import set_up_fishing
 from otolith.models.catch_at_age.frame import Frame
@@ -53,6 +53,8 @@ class CatchAtAgeProblem:
             tuple(index.timing for index in settings.indices.values()),
             self.frame.lag,
             settings.catch_at_age.initial.first_year_survival == "equilibrium",
+            tuple(getattr(settings.catch_at_age.series_likelihoods, kind) for kind, _ in self.frame.sources),
+            tuple(likelihood for _, _, likelihood in grouped(assessment)),
         )
         self._on_device = jax.device_put(self.data)
 

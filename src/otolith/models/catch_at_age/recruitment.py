@@ -23,6 +23,9 @@ class RecruitmentData(NamedTuple):
     penalty: Floats
     sampled: Floats  # 1 where the deviation counts towards the sample variance
     unfished_years: Ints  # the years whose biology gives unfished spawners per recruit: one, or each
+    weight: float
+    yearly_sd: Floats | None  # zero where the parameter serves
+    log_expected: Floats | None  # the weight on the log of the curve's recruitment
     mean_shifted: float
     variance_from_sd: float
     variance_from_sample: float
@@ -49,8 +52,9 @@ def recruitment(
     variance = data.variance_from_sample * spread / jnp.maximum(count - 1, 1)
     if "recruitment_sd" in parameters:
         sd = parameters["recruitment_sd"]
-        residuals = deviations + data.mean_shifted * sd**2 / 2
-        penalties["recruitment"] = data.free @ (residuals**2 / (2 * sd**2) + jnp.log(sd))
+        yearly = sd if data.yearly_sd is None else jnp.where(data.yearly_sd > 0, data.yearly_sd, sd)
+        residuals = deviations + data.mean_shifted * yearly**2 / 2
+        penalties["recruitment"] = data.weight * (data.free @ (residuals**2 / (2 * yearly**2) + jnp.log(yearly)))
         variance += data.variance_from_sd * sd**2
 
     mortality = biology.natural_mortality[data.unfished_years]
@@ -59,6 +63,13 @@ def recruitment(
     bias = jnp.exp(data.mean_without_deviation * (1 - data.free) * variance / 2)
     r0 = jnp.exp(parameters["log_r0"])
     return Recruitment(r0, parameters["steepness"], unfished, deviations, variance, bias), penalties
+
+
+def log_expected_recruits(data: RecruitmentData, curve: Recruitment, recruits: Array) -> dict[str, Array]:
+    """The term that ASAP takes for a constant. It counts recruits in thousands, as ASAP's users do."""
+    if data.log_expected is None:
+        return {}
+    return {"log_expected_recruits": data.log_expected @ (jnp.log(recruits / 1000) - curve.deviations)}
 
 
 def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
@@ -78,11 +89,15 @@ def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
         builder.add("recruitment_deviation", (year,), label, options.deviations, Default(0, -5, 5, 2), jitter=0.4)
     penalty = sum((each.weight * frame.within(each.years) for each in options.penalties), np.zeros(len(free)))
     yearly = options.unfished_biology == "yearly"
+    sds = [options.sd_by_year.get(year, 0.0) for year in frame.years.tolist()]
     return RecruitmentData(
         np.append(free, 0.0),
         np.append(penalty, 0.0),
         np.append(free & frame.within(options.sample_years), 0.0),
         np.arange(len(free) + 1) if yearly else np.array([years.last - years.first]),
+        float(options.weight),
+        np.append(sds, 0.0) if options.sd_by_year else None,
+        options.weight * np.append(free, 0.0) if options.log_expected_term else None,
         float(options.likelihood_mean == "minus_half_variance"),
         float(options.bias_correction == "sd"),
         float(options.bias_correction == "sample"),

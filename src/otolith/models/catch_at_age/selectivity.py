@@ -108,12 +108,12 @@ def _owner(source: tuple[str, str], frame: Frame) -> tuple[str, str]:
     return kind, name
 
 
-def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, seen: Bools) -> None:
+def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, informed: bool) -> None:
     """A period that no catch or observation falls in says nothing of its parameters, which then stay fixed."""
     form, first_year = period.settings.form, int(frame.years[period.years][0]) if period.years.any() else None
     for column, (name, default) in enumerate(FORMS[form].defaults(int(frame.ages[0]), int(frame.ages[-1])).items()):
         given = period.settings.parameter(name)
-        if not (period.years & seen).any():
+        if not informed:
             given = given.model_copy(update={"phase": -1})
         scale = min(1, (default.upper - default.lower) / 5)
         label = Label(name, *period.owner, first_year)
@@ -160,7 +160,8 @@ def _covered(frame: Frame) -> Floats | None:
 
 def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> SelectivityData:
     """`active` tells, by [source, year], where a source has a catch or a fitted observation."""
-    periods, years = _periods(frame), len(frame.years)
+    every, years = _periods(frame), len(frame.years)
+    periods = [period for period in every if not period.settings.same_as]
     owners = [_owner(source, frame) for source in frame.sources]
     seen = {owner: active[[each == owner for each in owners]].sum(axis=0) > 0 for owner in owners}
     shifted = [period for period in periods if period.settings.shifts]
@@ -173,10 +174,13 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
         builder.block(f"selectivity:{form}", (len(members), len(FORMS[form].defaults(frame.ages[0], frame.ages[-1]))))
         rows, places = list[int](), list[int]()
         for row, period in enumerate(members):
-            _add_parameters(builder, frame, period, row, seen[period.owner])
+            name = period.settings.id
+            users = [period, *(each for each in every if name and each.settings.same_as == name)]
+            _add_parameters(builder, frame, period, row, any((each.years & seen[each.owner]).any() for each in users))
             among = next((position for position, each in enumerate(shifted) if each is period), None)
             own = [-1] if among is None else (among * years + np.flatnonzero(period.years)).tolist()
-            curve_of[period.owner][period.years] = count + np.arange(len(own))
+            for user in users:
+                curve_of[user.owner][user.years] = count + np.arange(len(own))
             rows, places, count = rows + [row] * len(own), places + own, count + len(own)
         flat_from = np.array([_last_distinct_age(member.settings) for member in members])[rows]
         rescaled = np.array(

@@ -11,6 +11,7 @@ from otolith.inputs import Assessment
 from otolith.inputs.series import Series, log_trend
 from otolith.inputs.settings.common import Bounded
 from otolith.inputs.units import parse_unit
+from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.models.catch_at_age.fishing import fitted_catches
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.engine import Array, jnp
@@ -25,6 +26,7 @@ class SeriesData(NamedTuple):
     offset: Floats
     log_observed: Floats  # of the value plus the offset
     precision: Floats  # weight over variance; zero where nothing is fitted
+    weight: Floats  # [source, 1]
     log_trend: Floats
     walk_precision: Floats | None  # [index]
 
@@ -50,17 +52,25 @@ def predict_series(
     )
 
 
-def series_likelihood(predicted: Array, data: SeriesData) -> Array:
-    """The negative log-likelihood of each source."""
+def series_likelihood(predicted: Array, data: SeriesData, likelihoods: tuple[str, ...]) -> Array:
+    """The negative log-likelihood of each source, given the name of each one's likelihood."""
     residuals = jnp.log(jnp.where(data.precision > 0, predicted + data.offset, 1)) - data.log_observed
-    return jnp.sum(data.precision * residuals**2, axis=1) / 2
+    total = jnp.zeros(len(likelihoods))
+    for name in dict.fromkeys(likelihoods):
+        terms = SERIES_LIKELIHOODS[name].terms(jnp, residuals, data.precision, data.weight)
+        total = jnp.where(np.array(likelihoods) == name, terms.sum(axis=1), total)
+    return total
+
+
+def _weight(series: Series, frame: Frame) -> float:
+    settings = frame.settings
+    about = settings.indices[series.name] if series.kind == "index" else settings.fleets[series.name]
+    return (getattr(about, "discards", None) if series.kind == "discards" else about).weight  # type: ignore[union-attr]
 
 
 def log_sigma(series: Series, frame: Frame) -> Floats:
     """The standard deviation of a series' logarithms that its CVs and its weight imply."""
-    settings = frame.settings
-    about = settings.indices[series.name] if series.kind == "index" else settings.fleets[series.name]
-    weight = (getattr(about, "discards", None) if series.kind == "discards" else about).weight  # type: ignore[union-attr]
+    settings, weight = frame.settings, _weight(series, frame)
     variance = series.cv**2 if settings.catch_at_age.lognormal.sigma == "cv" else np.log1p(series.cv**2)
     return np.sqrt(variance / weight) if weight else np.full_like(variance, np.inf)
 
@@ -80,7 +90,8 @@ def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, 
         years = series.years[series.fitted & np.isfinite(log_sigma(series, frame))]
         if len(years) or about.log_q.fixed:
             builder.add("log_q", (row,), Label("log_q", "index", series.name), about.log_q, Default(np.nan, -45, 25))
-        for year in range(years[0] + 1, years[-1] + 1) if walks[row] and len(years) else ():
+        stepping = range(years[0] + 1, years[-1] + 1) if walks[row] and len(years) else ()
+        for year in (year for year in stepping if about.random_walk_steps == "yearly" or year in years):
             label, cell = Label("log_q_step", "index", series.name, year), (row, year - int(frame.years[0]))
             builder.add("log_q_step", cell, label, Bounded(), Default(0, -3, 3, 4), 0.3)
     return trends, walks if walks.any() else None
@@ -100,6 +111,12 @@ def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> Ser
         precision = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
         rows.append([frame.spread(series.years, column) for column in (*columns, precision)])
     in_weight, offsets, log_observed, precisions = (np.array(column) for column in zip(*rows, strict=True))
+    weights = np.array([[_weight(series, frame)] for series in (*assessment.catches, *assessment.indices)], float)
     return SeriesData(
-        in_weight > 0, offsets, log_observed, precisions, *_set_up_catchability(builder, frame, assessment.indices)
+        in_weight > 0,
+        offsets,
+        log_observed,
+        precisions,
+        weights,
+        *_set_up_catchability(builder, frame, assessment.indices),
     )

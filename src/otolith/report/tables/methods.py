@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
 from otolith.report.document import Block, Equation, Prose, Table
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import component_group, component_name, is_selectivity, name_of, setting_name
 from otolith.report.rounding import exact
-from otolith.report.study import Study, records
+from otolith.report.study import Study, groups, records
 from otolith.report.tables.common import row, table, text_column
-from otolith.report.wording import capital, span, spans
+from otolith.report.wording import capital, listing, span, spans
 from otolith.selectivity import FORMS
 
 
@@ -41,7 +42,17 @@ def period_years(study: Study, periods: tuple[SelectivityPeriod, ...]) -> list[t
     return [(range(start, end), each) for start, end, each in zip(starts, ends, periods, strict=True) if start < end]
 
 
+def _shared(study: Study, name: str) -> str:
+    for source, periods in own_periods(study).items():
+        for years, period in period_years(study, periods) if isinstance(periods, tuple) else ():
+            if period.id == name:
+                return f"As for {study.source(*source)} in {span(years)}"
+    return "As in a period outside the model's years"
+
+
 def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
+    if period.same_as:
+        return _shared(study, period.same_as)
     parts = [capital(FORMS[period.form].label)]
     if FORMS[period.form].rescaled if period.rescale is None else period.rescale:
         parts.append("scaled to a maximum of 1")
@@ -69,7 +80,7 @@ def selectivity_forms(study: Study) -> Iterator[Block]:
             rows.append([study.source(kind, name), "All", periods])
             continue
         for position, (years, period) in enumerate(used := period_years(study, periods)):
-            forms[period.form] = None
+            forms |= {} if period.same_as else {period.form: None}
             when = span(active & set(years)) if len(used) > 1 else "All"
             rows.append(["" if position else study.source(kind, name), when, _form(study, years, period)])
     for name in forms:
@@ -81,23 +92,60 @@ def selectivity_forms(study: Study) -> Iterator[Block]:
 
 
 def composition_options(study: Study, measure: str, kind: str, name: str) -> tuple[CompositionFit, bool]:
-    """How a source's compositions are fitted, and whether by the Dirichlet-multinomial."""
+    """How a source's compositions are fitted, and whether their likelihood has a dispersion parameter."""
     source = (study.settings.indices if kind == "index" else study.settings.fleets)[name]
     options = source.age_comps if measure == "age" else source.length_comps
-    likelihood = options.likelihood or study.settings.catch_at_age.compositions.likelihood
-    return options, likelihood == "dirichlet_multinomial"
+    return options, COMPOSITION_LIKELIHOODS[_likelihood(study, options)].dispersed
+
+
+def _likelihood(study: Study, options: CompositionFit) -> str:
+    return options.likelihood or study.settings.catch_at_age.compositions.likelihood
+
+
+@fitted_block
+def series_likelihoods(study: Study) -> Iterator[Block]:
+    if study.given or study.settings.model != "catch_at_age":
+        return
+    chosen, used = study.settings.catch_at_age.series_likelihoods, dict[str, list[str]]()
+    for kind, plural in (("landings", "landings"), ("discards", "discards"), ("index", "indices")):
+        if len(study.table("series_fits", kind=kind, fitted=True)):
+            used.setdefault(getattr(chosen, kind), []).append(plural)
+    for name, kinds in used.items():
+        likelihood = SERIES_LIKELIHOODS[name]
+        yield Prose(
+            f"{capital(listing(kinds))} {likelihood.introduction}. With weight $w$, observations $x$ and predictions "
+            r"$\hat{x}$, each series adds"
+        )
+        yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
+
+
+@fitted_block
+def composition_likelihoods(study: Study) -> Iterator[Block]:
+    if study.given or study.settings.model != "catch_at_age":
+        return
+    sampled = groups(study.table("composition_samples", fitted=True), "by", "kind", "source")
+    used = {_likelihood(study, composition_options(study, *key)[0]) for key, _ in sampled}
+    for likelihood in (each for name, each in COMPOSITION_LIKELIHOODS.items() if name in used):
+        yield Prose(likelihood.introduction)
+        yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
 
 
 def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int]:
     """A term's likelihood, its weight and its number of years."""
     measure, _, kind = component.rpartition("_")
     if measure:
-        options, dirichlet = composition_options(study, measure, kind, name)
+        options, _ = composition_options(study, measure, kind, name)
         samples = study.table("composition_samples", by=measure, kind=kind, source=name, fitted=True)
-        return "Dirichlet-multinomial" if dirichlet else "Multinomial", options.weight, len(samples)
+        return COMPOSITION_LIKELIHOODS[_likelihood(study, options)].label, options.weight, len(samples)
     about = study.settings.indices[name] if kind == "index" else study.settings.fleets[name]
     weight = getattr(about, kind).weight if kind == "discards" else about.weight
     years = study.table("series_fits", kind=kind, source=name, fitted=True)
+    if study.settings.model == "catch_at_age":
+        return (
+            SERIES_LIKELIHOODS[getattr(study.settings.catch_at_age.series_likelihoods, kind)].label,
+            weight,
+            len(years),
+        )
     return "Lognormal" if study.aged else "Least squares on logs", weight, len(years)
 
 

@@ -44,6 +44,16 @@ def _counts_fixed_ages_as_one(settings: Settings) -> bool:
     return any(each.curvature and each.curvature.fixed_ages == "as_one" for each in curves)
 
 
+def _weighs_expected_initial(settings: Settings) -> bool:
+    numbers = settings.catch_at_age.initial.numbers
+    return bool(numbers and numbers.expected == "equilibrium" and numbers.log_expected_weight)
+
+
+def _steps_per_observation(settings: Settings) -> bool:
+    walks = (index.catchability for index in settings.indices.values())
+    return any(each.random_walk_sd and each.random_walk_steps == "per_observation" for each in walks)
+
+
 _AS_ONE = "In that penalty, an age whose selectivity is fixed counts as if its selectivity were 1, whatever its value."
 
 CONVENTIONS = (
@@ -95,6 +105,38 @@ CONVENTIONS = (
             "The share of an age in each length bin is the normal density at the bin's midpoint, rescaled to sum to 1, "
             "rather than the integral over the bin.",
             "length",
+        ),
+    ),
+    Convention(
+        "Log of expected recruitment",
+        lambda each: each.catch_at_age.recruitment.log_expected_term,
+        lambda study: (
+            "The objective includes the log of each year's expected recruitment, in thousands. ASAP counts this among "
+            "its constants, but it depends on the parameters and draws recruitment down."
+        ),
+    ),
+    Convention(
+        "Log of expected first-year abundance",
+        _weighs_expected_initial,
+        lambda study: (
+            f"The objective includes the logs of the equilibrium's abundance at age in {study.years.first}, in "
+            "thousands. This favors fewer recruits and a higher mortality in that year."
+        ),
+    ),
+    Convention(
+        "Catchability steps by observation",
+        _steps_per_observation,
+        lambda study: (
+            "A random walk in catchability takes one step from each observation to the next, however many years lie "
+            "between them."
+        ),
+    ),
+    Convention(
+        "Surveys before their year",
+        lambda each: any(not isinstance(index.timing, str) and index.timing < 0 for index in each.indices.values()),
+        lambda study: (
+            "A survey that is timed before the start of its year sees more fish than are alive on 1 January: that "
+            "year's mortality is run backwards."
         ),
     ),
     Convention(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from otolith.inputs.settings.models import InitialNumbers
 from otolith.inputs.settings.sources import Index
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
@@ -23,8 +24,30 @@ def _treatment(study: Study, name: str) -> str:
     )
 
 
+def _stated_first_year(study: Study, numbers: InitialNumbers) -> str:
+    deviations = study.settings.catch_at_age.initial.age_deviations
+    estimated = deviations and _treatment(study, "initial_deviation") == "estimated"
+    text = (
+        f"In {study.years.first}, abundance at each age but the first is "
+        f"{'estimated, as a log deviation from a stated number' if estimated else 'fixed at a stated number'}. That "
+        "year's recruits follow the curve at the spawning stock of those older fish."
+    )
+    if deviations and deviations.weight:
+        expected = {
+            "stated": "the stated numbers",
+            "equilibrium": "the equilibrium of the curve's recruits under that year's mortality",
+        }[numbers.expected]
+        text += (
+            f" The squared log ratios of abundance at every age to {expected} are penalized with a weight of "
+            f"{significant(deviations.weight)}."
+        )
+    return text
+
+
 def _first_year(study: Study) -> str:
     initial, first = study.settings.catch_at_age.initial, study.years.first
+    if initial.numbers:
+        return _stated_first_year(study, initial.numbers)
     mortality = "that year's mortality"
     if initial.f != "first_year" and _treatment(study, "initial_f") == "fixed at 0":
         mortality = "natural mortality alone"
@@ -51,15 +74,23 @@ def _first_year(study: Study) -> str:
     return text
 
 
+def _other_sds(sd_by_year: dict[int, float], years: set[int]) -> str:
+    found: dict[str, list[int]] = {}
+    for year in sorted(years & sd_by_year.keys()):
+        found.setdefault(significant(sd_by_year[year]), []).append(year)
+    return f", but {listing(f'{sd} in {spans(own)}' for sd, own in found.items())}" * bool(found)
+
+
 def _deviations(study: Study) -> str:
     options, years = study.settings.catch_at_age.recruitment, study.series("recruitment_deviation").index
-    if years.empty:
+    if years.empty or _treatment(study, "recruitment_deviation") != "estimated":
         return "No deviations are estimated, so recruitment follows the curve."
     text = f"The deviations $d_y$ cover {spans(years)} and sum to zero."
     if options.sd:
         mean = "zero" if options.likelihood_mean == "zero" else r"$-\sigma_R^2/2$"
         text += rf" They have a normal likelihood with a mean of {mean} and an SD, $\sigma_R$, that is "
-        text += f"{_treatment(study, 'recruitment_sd')}."
+        text += f"{_treatment(study, 'recruitment_sd')}{_other_sds(options.sd_by_year, set(years))}."
+        text += f" That likelihood has a weight of {exact(options.weight)}." * (options.weight != 1)
     weights = [
         f"{exact(each.weight)} in {span(covered)}"
         for each in options.penalties
@@ -79,6 +110,45 @@ def measured(study: Study, index: Index) -> str:
     """Such as "numbers at ages 3–20+"."""
     ages = list(dict.fromkeys(age_names(study, index.ages or ())))
     return index.measures.replace("_", " ") + f" at age{'s' * (len(ages) > 1)} {'–'.join(ages)}" * bool(ages)
+
+
+def _ages(study: Study, ages: tuple[int, int]) -> str:
+    names = list(dict.fromkeys(age_names(study, ages)))
+    return f"age{'s' * (len(names) > 1)} {'–'.join(names)}"
+
+
+def _fleets(study: Study) -> Iterator[str]:
+    """What sets single fleets apart."""
+    for name, fleet in study.settings.fleets.items():
+        label = study.source("landings", name)
+        if first := fleet.log_first_f:
+            stated = ""
+            if first.fixed and first.start is not None:
+                stated = f", and is fixed at {significant(first.start)}"
+            elif (prior := first.prior) and prior.mean is not None and prior.sd:
+                stated = f", with a {prior.kind} prior at {significant(prior.mean)} (SD {significant(prior.sd)})"
+            yield f"For {label}, the first year's log F takes the place of the mean{stated}."
+        if fleet.f_random_walk_sd:
+            yield f"The log F of {label} is a random walk, whose steps have an SD of {significant(fleet.f_random_walk_sd)}."
+        if fleet.ages:
+            yield f"The predicted catches and compositions of {label} count only {_ages(study, fleet.ages)}."
+
+
+def _weighed(study: Study) -> str:
+    settings = study.settings
+    sources = [("landings", settings.fleets), ("index", settings.indices)]
+    return listing(
+        study.source(kind, name)
+        for kind, each in sources
+        for name, source in each.items()
+        if source.age_comps.measures == "weight"
+    )
+
+
+def _timing(timing: float | str) -> str:
+    if isinstance(timing, str):
+        return "averaged over the year"
+    return at_time(timing) if timing >= 0 else f"{significant(-365 * timing, 2)} days before the year begins"
 
 
 def episodes(study: Study) -> str:
@@ -103,7 +173,7 @@ def _common_cv(study: Study) -> float | None:
 
 def _catchability(study: Study) -> Iterator[str]:
     for name, index in study.settings.indices.items():
-        timing = "averaged over the year" if isinstance(index.timing, str) else at_time(index.timing)
+        timing = _timing(index.timing)
         about, text = index.catchability, f"{study.source('index', name)} follows {measured(study, index)} {timing}"
         if index.cv_for_all and index.cv and not _common_cv(study):
             text += f", with a CV of {exact(index.cv)} in every year"
@@ -113,7 +183,7 @@ def _catchability(study: Study) -> Iterator[str]:
                 f"a year ({about.trend_form}) over {study.window(about.trend_years)}"
             )
         if about.random_walk_sd:
-            text += f", with a random walk in log catchability (SD {exact(about.random_walk_sd)})"
+            text += f", with a random walk in log catchability (SD {exact(round(about.random_walk_sd, 6))})"
         reweighted = records(study.table("reweighting", setting=f"indices.{name}.cv_multiplier"))
         multiplier = reweighted[0].value if reweighted else index.cv_multiplier
         yield text + f", and its CVs are multiplied by {multiplier:.3g}" * (multiplier != 1)
@@ -147,6 +217,14 @@ def age_structure(study: Study) -> Wording:
     yield "separate_discards", not all(splits)
     pattern = by(study.table("benchmarks_at_age", quantity="landings_selectivity"), index="age")
     yield "selectivity.half_age", str((pattern >= pattern.max() / 2).idxmax())
+    weighting = {"equal": "", "numbers": ", weighted by abundance,", "biomass": ", weighted by biomass,"}
+    mean = options.f_ages if options.f_measure == "mean" else None
+    yield "f_mean", bool(mean)
+    yield "f_weighted", bool(mean) and options.f_weighting != "equal"
+    yield "f.mean", f"the mean over {_ages(study, mean)}{weighting[options.f_weighting]}" if mean else ""
+    undirected = [study.source("landings", name) for name, fleet in study.settings.fleets.items() if not fleet.directed]
+    yield "undirected", bool(undirected)
+    yield "undirected.fleets", listing(undirected)
     yield "selectivity_averaged", len(study.years.span(options.selectivity_years)) > 1
     yield "selectivity.years", study.window(options.selectivity_years)
     first = options.exploitation_from_age
@@ -165,13 +243,19 @@ def catch_at_age(study: Study) -> Wording:
     yield "f.walk_weight", exact(model.f.random_walk_weight)
     curves = [each for periods in own_periods(study).values() if isinstance(periods, tuple) for each in periods]
     yield "curvature", any(each.curvature and each.curvature.weight for each in curves)
-    yield "selectivity_equations", any(FORMS[each.form].equation for each in curves)
+    yield "selectivity_equations", any(r"\eta" in FORMS[each.form].equation for each in curves if not each.same_as)
+    yield "selectivity_scales", any(r"\beta" in FORMS[each.form].equation for each in curves)
     yield "steepness.treatment", _treatment(study, "steepness")
     yield "recruitment.deviations", _deviations(study)
     yield "yearly_unfished", recruitment.unfished_biology == "yearly"
     yield "initial.described", _first_year(study)
     yield "indices.described", _indices(study)
     yield "f.limit", exact(model.f.limit)
+    yield "f_limited_by_fleet", model.f.limit_applies_to == "each_fleet"
+    yield "f_constant", _treatment(study, "log_f_deviation") != "estimated"
+    yield "fleets.described", " ".join(_fleets(study))
+    yield "weighed_compositions", bool(weighed := _weighed(study))
+    yield "compositions.weighed", weighed
     yield "f_limited", model.f.limit_weight > 0
     early = {
         fleet.earlier_years_average

@@ -1,0 +1,44 @@
+"""The `.dat` input of the Age Structured Assessment Program (ASAP), version 3."""
+
+from pathlib import Path
+
+from otolith.importing.asap3.advice import add_analyses, add_benchmarks
+from otolith.importing.asap3.checks import check_dat
+from otolith.importing.asap3.constants import constants
+from otolith.importing.asap3.dat import Dat, read_dat
+from otolith.importing.asap3.model import add_model
+from otolith.importing.asap3.numbers import Numbers, decoded
+from otolith.importing.asap3.observations import add_biology, add_observations
+from otolith.importing.asap3.selectivity import add_selectivity
+from otolith.importing.asap3.sources import sources_of
+from otolith.importing.asap3.trial import settle_benchmarks, trial_fit, verdict
+from otolith.importing.draft import Draft
+
+
+def read_asap3(file: Path) -> Dat:
+    numbers = Numbers(decoded(file), file.name)
+    dat = read_dat(numbers)
+    check_dat(numbers, dat)
+    return dat
+
+
+def draft_of(dat: Dat, origin: str) -> Draft:
+    """The data and the model, without what needs a fit."""
+    draft, sources = Draft(origin), list(sources_of(dat))
+    add_biology(draft, dat)
+    add_observations(draft, dat, sources)
+    add_selectivity(draft, dat, sources)
+    add_model(draft, dat, sources)
+    add_benchmarks(draft, dat)
+    return draft
+
+
+def import_asap3(file: Path) -> Draft:
+    """The file's data, and the settings that refit its model. One trial fit chooses between MSY and its proxy."""
+    dat = read_asap3(file)
+    draft = draft_of(dat, file.name)
+    assessment = draft.load()
+    fit = trial_fit(assessment)
+    add_analyses(draft, dat, settle_benchmarks(draft, assessment, fit))
+    draft.verdict = verdict(fit, sum(constants(dat, list(sources_of(dat))).values()))
+    return draft

@@ -53,10 +53,10 @@ def add_benchmarks(draft: Draft, dat: Dat) -> None:
             fleets[name]["directed"] = False
         draft.warnings.append(
             "F and its benchmarks are those of the directed fleets, as in ASAP's ratio of F to F at MSY; ASAP's "
-            "average F also counts the others. Their dead discards continue in benchmarks here, where ASAP forgets them."
+            "average F also counts the others. Their dead discards stay in benchmarks here; ASAP drops them."
         )
-    releasing = dat.released.any(axis=(1, 2))
-    own = [(2 * fleet, -4) for fleet in range(len(fleets))] + [(2 * each + 1, -3) for each in np.flatnonzero(releasing)]
+    releasing = np.flatnonzero(dat.released.any(axis=(1, 2))).tolist()
+    own = [(2 * fleet, -4) for fleet in range(len(fleets))] + [(2 * each + 1, -3) for each in releasing]
     if any((dat.weight(fleet)[-1] != dat.weight(total)[-1]).any() for fleet, total in own):
         draft.warnings.append(
             "Yield in benchmarks and projections uses each fleet's own weights at age. ASAP uses the matrices for "

@@ -20,7 +20,8 @@ from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
 from otolith.selectivity import FORMS
 
 if TYPE_CHECKING:
-    CompositionLikelihood = SeriesLikelihood = str
+    CompositionLikelihood = str
+    SeriesLikelihood = str
 else:
     CompositionLikelihood, SeriesLikelihood = Literal[*COMPOSITION_LIKELIHOODS], Literal[*SERIES_LIKELIHOODS]
 

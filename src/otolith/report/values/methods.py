@@ -1,9 +1,9 @@
 """The methods, from the settings that were used."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from otolith.inputs.settings.models import InitialNumbers
-from otolith.inputs.settings.sources import Index
+from otolith.inputs.settings.sources import Index, Source
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
 from otolith.report.rounding import exact, significant
@@ -129,17 +129,17 @@ def _fleets(study: Study) -> Iterator[str]:
                 stated = f", with a {prior.kind} prior at {significant(prior.mean)} (SD {significant(prior.sd)})"
             yield f"For {label}, the first year's log F takes the place of the mean{stated}."
         if fleet.f_random_walk_sd:
-            yield f"The log F of {label} is a random walk, whose steps have an SD of {significant(fleet.f_random_walk_sd)}."
+            yield f"The log F of {label} is a random walk, with steps of SD {significant(fleet.f_random_walk_sd)}."
         if fleet.ages:
             yield f"The predicted catches and compositions of {label} count only {_ages(study, fleet.ages)}."
 
 
 def _weighed(study: Study) -> str:
     settings = study.settings
-    sources = [("landings", settings.fleets), ("index", settings.indices)]
+    sources: dict[str, Mapping[str, Source]] = {"landings": settings.fleets, "index": settings.indices}
     return listing(
         study.source(kind, name)
-        for kind, each in sources
+        for kind, each in sources.items()
         for name, source in each.items()
         if source.age_comps.measures == "weight"
     )

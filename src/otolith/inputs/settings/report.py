@@ -83,6 +83,8 @@ class Report(Section):
     """Who prepared it."""
     date: Annotated[str | None, BeforeValidator(_as_text)] = None
     """The date on the title page. By default, the day on which the results were computed."""
+    notice: str | None = None
+    """A notice for the title page and the executive summary, such as that the data are simulated."""
     paper: Literal["letter", "a4"] = "letter"
     """The paper size."""
     units: Units = Units()

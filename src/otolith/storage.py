@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import platformdirs
 from pydantic import ConfigDict, TypeAdapter
 
 Kept = TypeVar("Kept")
@@ -19,6 +20,11 @@ def digest(*parts: object) -> str:
 
 def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def cache_folder(name: str) -> Path:
+    """A folder for what all of a user's assessments share. Whatever is in it can be deleted."""
+    return Path(os.environ.get("OTOLITH_CACHE") or platformdirs.user_cache_dir("otolith")) / name
 
 
 def write_whole(path: Path, content: bytes) -> None:

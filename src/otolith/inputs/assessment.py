@@ -12,6 +12,10 @@ import numpy as np
 
 from otolith.errors import InputError
 from otolith.inputs.compositions import Composition, compositions
+from otolith.inputs.deriving.completion import completed, of_records
+from otolith.inputs.deriving.derivation import Derivation
+from otolith.inputs.deriving.records import Records
+from otolith.inputs.deriving.schedules import with_schedules
 from otolith.inputs.life_history import LifeHistory, life_history
 from otolith.inputs.series import Series, catch_series, index_series
 from otolith.inputs.settings import Settings
@@ -30,27 +34,46 @@ class Assessment:
     settings: Settings = field(repr=False)
     typed: SettingsFile = field(repr=False)
     files: Mapping[str, Table] = field(repr=False)  # every table as read, later years included
+    derivation: Derivation = field(default_factory=Derivation, repr=False)  # `files` has the rows that it made
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Assessment":
         """The same tables under changed settings. `variant` also reads other files and checks the result in full."""
         typed = self.typed.changed(changes)
-        settings, problems = typed.validate()
+        settings, problems = completed(typed, self.derivation.fitted)
         if settings is None or problems:
             raise InputError(*problems)
+        if of_records(settings) != of_records(self.settings):
+            raise InputError(typed.problem(("derive",), "this change needs the records to be read again: use variant."))
         return replace(self, settings=settings, typed=typed)
 
     def with_tables(self, tables: Mapping[str, Table]) -> "Assessment":
         """The same settings with some tables replaced."""
         return replace(self, files={**self.files, **tables})
 
+    @property
+    def saved_tables(self) -> dict[str, Table]:
+        """The tables of the folder, without what was derived."""
+        tables = {**self.files, **self.derivation.saved}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _cut(self, name: str, table: Table) -> Table:
+        return table.where(~(table.numbers(LAYOUTS[name].year) > self.settings.years.last))
+
+    def tables_read(self) -> list[Table]:
+        """The rows of the folder's tables and records that this run rests on."""
+        records = Records(self.folder, self.settings.years.last)
+        return [
+            *(self._cut(name, table) for name, table in self.saved_tables.items()),
+            *map(records.rows, self.derivation.records),
+        ]
+
     @cached_property
     def tables(self) -> dict[str, Table]:
         """Every table, without its rows after the last year. One that the folder lacks is empty."""
-        tables = {}
-        for name, layout in LAYOUTS.items():
-            table = self.files[name] if name in self.files else Table.empty(name)
-            tables[name] = table.where(~(table.numbers(layout.year) > self.settings.years.last))
-        return tables
+        tables = {
+            name: self._cut(name, self.files[name] if name in self.files else Table.empty(name)) for name in LAYOUTS
+        }
+        return tables | {"life_history": with_schedules(tables["life_history"], self.settings)}
 
     @cached_property
     def catches(self) -> tuple[Series, ...]:

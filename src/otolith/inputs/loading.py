@@ -8,20 +8,32 @@ from typing import Any
 from otolith.errors import InputError, Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks import doubts, problems_of, settings_problems
+from otolith.inputs.checks.derive import derivation_doubts, schedule_problems, unused_derivations
 from otolith.inputs.data_tables import data_table_problems
+from otolith.inputs.deriving.completion import provisional
+from otolith.inputs.deriving.derivation import Derivation
+from otolith.inputs.deriving.deriving import derive, derived_tables
 from otolith.inputs.folder_tables import Readings, read_tables, reading_warnings
 from otolith.inputs.reader import Reading
 from otolith.inputs.settings_file import Keys, SettingsFile
 
 
 def _assess(folder: Path, typed: SettingsFile, readings: Readings) -> tuple[Assessment | None, list[Problem]]:
-    settings, problems = typed.validate()
+    settings, problems = provisional(typed).validate()
+    tables, faults = read_tables(folder, typed, readings, derived_tables(typed.tree))
+    derivation = Derivation()
+    if settings and settings.derive:
+        if problems or faults:
+            return None, problems + faults
+        try:
+            settings, tables, derivation = derive(folder, typed, settings, tables)
+        except InputError as error:
+            return None, list(error.problems)
     conflicts = [typed.problem(*fault) for fault in settings_problems(settings)] if settings else []
-    tables, faults = read_tables(folder, typed, readings)
     if settings is None or faults:
         return None, problems + conflicts + faults
-    assessment = Assessment(folder.resolve().name, folder, settings, typed, tables)
-    return assessment, problems + problems_of(assessment) + conflicts
+    assessment = Assessment(folder.resolve().name, folder, settings, typed, tables, derivation)
+    return assessment, problems + (list(schedule_problems(assessment)) or problems_of(assessment)) + conflicts
 
 
 def _declared_changes(assessment: Assessment) -> Iterator[tuple[Keys, Mapping[str, Any]]]:
@@ -61,6 +73,8 @@ def load(folder: Path, year: int | None = None, changes: Mapping[str, Any] | Non
         typed = typed.changed({"years.last": year}, ("--year", ""))
     readings: Readings = {}
     assessment, problems = _assess(folder, typed, readings)
+    if assessment:
+        problems = [*unused_derivations(assessment), *problems]
     if assessment and not problems:
         problems += _variant_problems(assessment, readings)
     if assessment:
@@ -72,7 +86,7 @@ def load(folder: Path, year: int | None = None, changes: Mapping[str, Any] | Non
 
 def variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
     """The assessment with changes to its settings, which may name other files, checked in full."""
-    readings = {(name, table.file): Reading(table, [], []) for name, table in assessment.files.items()}
+    readings = {(name, table.file): Reading(table, [], []) for name, table in assessment.saved_tables.items()}
     typed = assessment.typed.changed(changes)
     changed, problems = _assess(assessment.folder, typed, readings)
     if changed is None or problems:
@@ -89,7 +103,8 @@ def _without_effect(assessment: Assessment) -> Iterator[Problem]:
 def warnings_of(assessment: Assessment) -> list[Problem]:
     """What is legal in an assessment but may not be what the user meant."""
     return [
-        *reading_warnings(assessment.folder, assessment.typed, assessment.files),
+        *reading_warnings(assessment.folder, assessment.typed, assessment.saved_tables),
+        *derivation_doubts(assessment),
         *doubts(assessment),
         *_without_effect(assessment),
     ]

@@ -3,10 +3,9 @@
 import os
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias
 
-import platformdirs
+from otolith.storage import cache_folder
 
 # These arrays are too small to gain from threads, and one thread gives the same sums on any number of cores. The
 # other flags compile the loop over years into one kernel, with the code generator that compiles it soonest.
@@ -25,7 +24,7 @@ Array: TypeAlias = Any  # the equations mix NumPy data with JAX's traced values
 
 __all__ = ["Array", "compiled", "jax", "jnp"]
 
-_cache = Path(os.environ.get("OTOLITH_CACHE") or platformdirs.user_cache_dir("otolith")) / "compiled"
+_cache = cache_folder("compiled")
 for _option, _value in {
     "jax_enable_x64": True,
     "jax_cpu_enable_async_dispatch": False,

@@ -57,7 +57,8 @@ def _data(assessment: Assessment) -> object:
         for file, content in snapshot(assessment, second_models(assessment).values()).items()
         if file != FILE
     }
-    return digest(tables), _models()(assessment), assessment.settings.report.data_tables, warnings_of(assessment)
+    settings = assessment.settings
+    return digest(tables), _models()(assessment), settings.report.data_tables, settings.derive, warnings_of(assessment)
 
 
 def _projections(assessment: Assessment) -> object:

@@ -1,0 +1,1 @@
+"""The data-workshop methods: input tables and life-history curves derived from raw records."""

@@ -1,0 +1,32 @@
+"""Matrices that convert ages from one way of reading them to another."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from otolith.errors import InputError, Problem
+from otolith.inputs.deriving.derivation import frame_of
+from otolith.inputs.deriving.records import YEAR, Records
+from otolith.inputs.settings.common import Ages
+from otolith.inputs.settings.derive import PairedReadings
+from otolith.inputs.tables import Column
+
+
+def conversions(records: Records, options: PairedReadings, ages: Ages) -> pd.DataFrame:
+    """Both directions, as rows of `age_conversion` with their `fish`. Ages beyond the model's join its ends."""
+    names = [name.strip().lower() for name in options.readings]
+    columns = {"year": replace(YEAR, required=False)} | dict.fromkeys(
+        names, Column("number", may_be_blank=True, minimum=0)
+    )
+    pairs = np.floor(frame_of(records.read(options.file, columns))[list(dict.fromkeys(names))].dropna())
+    if pairs.empty or len(set(names)) < 2:
+        raise InputError(Problem(options.file, "no fish has two different readings."))
+    pairs = pairs.clip(ages.first, ages.last).astype(int).set_axis(options.readings, axis=1)
+    parts = []
+    for first, second in (options.readings, options.readings[::-1]):
+        counts = pd.crosstab(pairs[first].rename("from_age"), pairs[second].rename("to_age"))
+        cells = counts.melt(ignore_index=False, value_name="fish").reset_index()
+        cells["proportion"] = cells["fish"] / cells.groupby("from_age")["fish"].transform("sum")
+        parts.append(cells.assign(from_reading=first, to_reading=second))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,48 @@
+"""Indices standardised from trips. Each is kept on disk, since a large one takes a minute and every render loads it."""
+
+import contextlib
+import functools
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from otolith.inputs.deriving.derivation import Notes
+from otolith.inputs.deriving.records import Records
+from otolith.inputs.settings.trips import TripIndex
+from otolith.inputs.tables import Column
+from otolith.storage import Memory, cache_folder, digest, file_digest
+
+_Stored = dict[str, dict[str, list[bool | int | float | str | None]]]  # by frame and column
+
+
+@functools.cache
+def _code() -> str:
+    """The hash of all code between a file of trips and its index."""
+    inputs = Path(__file__).resolve().parents[1]
+    files = sorted([*inputs.rglob("*.py"), inputs.parent / "randomness.py"])
+    versions = [metadata.version(name) for name in ("numpy", "pandas", "scipy", "statsmodels")]
+    return digest([file_digest(file) for file in files], versions)
+
+
+def _plain(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    return {str(column): frame[column].tolist() for column in frame}
+
+
+def _standardised(records: Records, options: TripIndex, seed: int) -> Notes:
+    memory, key = Memory(cache_folder("indices"), _code()), (records.key(options.file), options, seed)
+    if (stored := memory.recall(key, _Stored)) is None:
+        from otolith.inputs.deriving.trips import standardise
+
+        columns = {name: Column(kind, may_be_blank=True) for name, kind in options.columns().items()}
+        frames = standardise(records.read(options.file, columns), options, seed)
+        stored = {name: _plain(frame) for name, frame in frames.items()}
+        with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
+            memory.remember(key, _Stored, stored)
+    return {name: pd.DataFrame(columns) for name, columns in stored.items()}
+
+
+def standardised(records: Records, options: TripIndex, seed: int) -> Notes:
+    """The frames of `trips.standardise`."""
+    return records.remembered(lambda: _standardised(records, options, seed), (options, seed), options.file)

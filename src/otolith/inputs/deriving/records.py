@@ -1,0 +1,77 @@
+"""Files of raw records, each read once and cut at the last data year."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from otolith.errors import InputError, Problem
+from otolith.inputs.reader import read_table
+from otolith.inputs.tables import LAYOUTS, Column, Layout, Table
+from otolith.storage import digest
+
+Result = TypeVar("Result")
+YEAR = LAYOUTS["landings"].columns["year"]
+NAME, NOTE = Column("text"), Column("text", False, True)
+SIZE, AMOUNT = Column("number", False, True, above=0), Column("number", False, True, minimum=0)
+_MOST_PROBLEMS = 50
+_RECENT: OrderedDict[str, Any] = OrderedDict()
+
+
+def _once(key: str, compute: Callable[[], Result], most: int) -> Result:
+    """Every run of an assessment derives its inputs afresh, and most of them from the same records."""
+    if key not in _RECENT:
+        _RECENT[key] = compute()
+    _RECENT.move_to_end(key)
+    for stale in [each for each in _RECENT if each[0] == key[0]][:-most]:
+        del _RECENT[stale]
+    return _RECENT[key]
+
+
+@dataclass
+class Records:
+    """The record files of one run. It notes which of them were used."""
+
+    folder: Path
+    last_year: int
+    used: dict[str, str] = field(default_factory=dict)  # the hash of each file
+
+    def key(self, *files: str | None) -> str:
+        for file in files:
+            if file and file not in self.used:
+                try:
+                    self.used[file] = hashlib.sha256((self.folder / file).read_bytes()).hexdigest()
+                except OSError:
+                    raise InputError(*read_table(self.folder, file, Layout((), {})).problems) from None
+        return digest(self.last_year, [(file, self.used[file]) for file in files if file])
+
+    def remembered(self, compute: Callable[[], Result], options: object, *files: str | None) -> Result:
+        """The result of a computation that depends only on these options and files. It must not be changed."""
+        return _once("r" + digest(self.key(*files), options), compute, most=256)
+
+    def read_whole(self, file: str, columns: Mapping[str, Column], key: tuple[str, ...] = ()) -> Table:
+        """Only a file whose year is declared optional may lack that column."""
+        self.key(file)
+        layout = Layout(key, {"year": YEAR, **columns})
+        reading = _once("f" + digest(file, self.used[file], layout), lambda: read_table(self.folder, file, layout), 12)
+        if reading.problems or reading.table is None:
+            more = len(reading.problems) - _MOST_PROBLEMS
+            rest = [Problem(file, f"there are {more:,} more faults.")] * (more > 0)
+            raise InputError(*reading.problems[:_MOST_PROBLEMS], *rest)
+        return reading.table
+
+    def read(self, file: str, columns: Mapping[str, Column], key: tuple[str, ...] = ()) -> Table:
+        """The rows up to the last year."""
+        table = self.read_whole(file, columns, key)
+        return table.where(~(table.numbers("year") > self.last_year))
+
+    def rows(self, file: str) -> Table:
+        """Which rows of a file count."""
+        return self.read(file, {"year": replace(YEAR, required=False)})
+
+
+def required(column: Column) -> Column:
+    """The same column, which the header must have."""
+    return replace(column, required=True)

@@ -11,6 +11,7 @@ from otolith.inputs.data_tables import read_data_table
 from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import Series, units_of
 from otolith.inputs.tables import Table
+from otolith.results.derived import derivation_tables
 from otolith.results.frames import Tables, grid, stacked, warning_tables
 
 _IN_FISH = {"landings": "landed_fish", "discards": "discarded_fish", "releases": "released_fish"}
@@ -122,5 +123,6 @@ def data_tables(runs: Mapping[str, Assessment]) -> Tables:
             for name in ("regulations", "age_conversion", "ageing_error")
         },
         **{f"data_table_{name}": _as_read(read_data_table(assessment, about).table) for name, about in further},
+        **derivation_tables(assessment),
         **warning_tables(warnings_of(assessment)),
     }

@@ -91,6 +91,9 @@ def schedule_problems(assessment: Assessment) -> Iterator[Problem]:
 def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
     derive, notes = assessment.settings.derive, assessment.derivation.notes
     yield from assessment.derivation.warnings
+    for name, note in notes["trip_notes"][["source", "note"]].to_numpy() if "trip_notes" in notes else ():
+        assert derive
+        yield Problem(derive.indices[name].file, f'index "{name}": {note}')
     if not (derive and "samples" in notes):
         return
     samples = notes["samples"].reindex(columns=["source", "by", "year", "kept", "covered", "borrowed"])

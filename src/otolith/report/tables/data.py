@@ -11,6 +11,7 @@ from otolith.report.names import typed
 from otolith.report.rounding import MISSING, exact, fixed, steady
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import Filled, column, grid, row, table, text_column
+from otolith.report.tables.derived_data import FILLED_MARK, filled_note, filled_years
 from otolith.report.wording import capital
 
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
@@ -60,7 +61,10 @@ def _series_columns(study: Study, kind: str, sources: list[str] | None = None) -
         if sources is None or name in sources:
             label = study.source("index" if kind == "index" else "landings", name)
             what = {"index": "Index", "landings": "Landings", "releases": "Released"}.get(kind, "Dead")
-            filled += [(column(what, unit, label), steady(by(part))) for unit, part in groups(rows, "unit")]
+            for unit, part in groups(rows, "unit"):
+                cells = steady(by(part))
+                observed = ~cells.index.isin(filled_years(study, kind, name))
+                filled.append((column(what, unit, label), cells.where(observed, FILLED_MARK + cells)))
             if rows["cv"].notna().any():
                 filled.append((column("CV", spanner=label), by(rows, "cv").map(lambda cv: fixed(cv, 2, [0]))))
     return filled
@@ -68,7 +72,7 @@ def _series_columns(study: Study, kind: str, sources: list[str] | None = None) -
 
 def _observations(name: str, caption: str, filled: list[Filled]) -> Table:
     gaps = len({tuple(cells.index) for _, cells in filled}) > 1
-    return grid(name, caption + " A dash means no value." * gaps, "Year", filled)
+    return grid(name, caption + " A dash means no value." * gaps, "Year", filled, [filled_note(filled)])
 
 
 def _observed(series: pd.DataFrame) -> pd.DataFrame:
@@ -94,7 +98,7 @@ def discards_table(study: Study) -> Iterator[Table]:
         filled += released + _series_columns(study, "discards", sources=[name])
     if filled:
         caption = "Discards by fleet. Dead discards are the fish released times the release mortality."
-        yield grid("tbl-discards", caption, "Year", filled)
+        yield _observations("tbl-discards", caption, filled)
 
 
 @block

@@ -1,0 +1,120 @@
+"""Tables of filled years, of releases by period, and of compositions made from records of fish."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from otolith.report.document import Table, escape
+from otolith.report.exhibits import block
+from otolith.report.names import age_names
+from otolith.report.rounding import MISSING, exact, fixed, percent, significant, steady
+from otolith.report.study import Study, by, groups, records
+from otolith.report.tables.common import Filled, column, grid, row, table, text_column
+from otolith.report.wording import span, spans, with_unit
+
+FILLED_MARK = "†"
+
+
+def filled_note(columns: Sequence[Filled]) -> str:
+    marked = any(cell.startswith(FILLED_MARK) for _, cells in columns for cell in cells)
+    return f"{FILLED_MARK} Filled, not observed (@tbl-fills)." * marked
+
+
+def filled_years(study: Study, kind: str, name: str) -> list[int]:
+    """The years of a fleet's landings or discards that were filled."""
+    fills = study.table("derived_fills", source=name, table="discards" if kind == "releases" else kind)
+    return fills["year"].tolist() if len(fills) else []
+
+
+def sampled_name(study: Study, source: str) -> str:
+    """The printed name of a composition's source."""
+    sampled = study.settings.sampled_source(source)
+    return study.source(*sampled[:2]) if sampled else escape(source)
+
+
+def _basis(study: Study, fill: Any) -> str:
+    years = span([fill.first_year, fill.last_year]) if not math.isnan(fill.first_year) else ""
+    if fill.method == "average":
+        return f"Mean of {years}"
+    if fill.method == "interpolate":
+        return f"Line from {fill.first_year:.0f} to {fill.last_year:.0f}"
+    whose = "its" if fill.other_source == fill.source else study.source("landings", fill.other_source)
+    per = "" if fill.unit == fill.per else f" {escape(fill.unit)} per {escape(fill.per)}"
+    origin = {"given": "as given", "observed": f"on observed trips of {years}"}.get(fill.method, f"in {years}")
+    return f"{significant(fill.ratio)}{per} × {whose} {fill.of_table}, the ratio {origin}"
+
+
+@block
+def fills_table(study: Study) -> Iterator[Table]:
+    if (fills := study.table("derived_fills")).empty:
+        return
+    rows, replacing = [], bool(fills["replaced"].notna().any())
+    for (kind, name, unit), part in groups(fills.sort_values("year", kind="stable"), "table", "source", "unit"):
+        group = f"{study.source('landings', name)}: {kind} ({escape(unit)})"
+        for each, value in zip(records(part), steady(part["value"]), strict=True):
+            old = MISSING if math.isnan(each.replaced) else with_unit(exact(each.replaced), each.replaced_unit)
+            rows.append(row([str(each.year), value, *[old] * replacing, _basis(study, each)], group))
+    columns = ["Year", "Value", *["In place of"] * replacing, text_column("Basis")]
+    yield table("tbl-fills", "Landings and discards that were filled. Units are those of the inputs.", columns, rows)
+
+
+@block
+def release_periods_table(study: Study) -> Iterator[Table]:
+    filled = []
+    for (name, unit), rows in groups(study.table("derived_releases"), "source", "unit"):
+        label, cells = study.source("landings", name), steady(by(rows, "released"))
+        cells = cells.where(~cells.index.isin(filled_years(study, "discards", name)), FILLED_MARK + cells)
+        filled += [(column("Released", unit, label), cells), (column("Dying", "", label), by(rows, "rate").map(exact))]
+    if filled:
+        caption = "Releases and the share of them that die, where that share changes by period."
+        yield grid("tbl-release-periods", caption, "Year", filled, [filled_note(filled)])
+
+
+def _range(shares: pd.Series) -> str:
+    ends = dict.fromkeys(percent(each, 0, 1) for each in (shares.min(), shares.max()))
+    return " to ".join(ends) if shares.notna().any() else MISSING
+
+
+@block
+def sampling_table(study: Study) -> Iterator[Table]:
+    samples, derive = study.table("derived_samples"), study.settings.derive
+    if samples.empty or not derive:
+        return
+    samples, rows = samples.reindex(columns=[*dict.fromkeys([*samples, "covered", "borrowed"])]), []
+    shown = {"covered": "Landings in sampled strata", "borrowed": "Fish at lengths outside the key"}
+    shown = {name: label for name, label in shown.items() if samples[name].notna().any()}
+    for (source, measure), years in groups(samples, "source", "by"):
+        options = derive.compositions[source]
+        limits = options.ages if measure == "age" else options.lengths
+        assert limits
+        key = getattr(limits, "key", "none")
+        kind = "Lengths" if measure == "length" else "Ages" if key == "none" else f"Ages by {key} key"
+        kept, short = years[years["kept"]], years[~years["kept"]]
+        cells = [kind, str(limits.minimum_fish), str(limits.minimum_trips or MISSING), str(len(kept))]
+        cells += [spans(short["year"]) or "None", *(_range(kept[name]) for name in shown)]
+        rows.append(row(cells, sampled_name(study, source)))
+    columns = ["Composition", column("Fish", spanner="Minimum"), column("Trips", spanner="Minimum"), "Years kept"]
+    columns += [text_column("Years below a minimum"), *shown.values()]
+    caption = "Compositions made from records of fish." + " Percentages give the range over the years kept." * bool(
+        shown
+    )
+    yield table("tbl-sampling", caption, columns, rows)
+
+
+@block
+def key_tables(study: Study) -> Iterator[Table]:
+    for number, (source, cells) in enumerate(groups(study.table("derived_keys"), "source"), 1):
+        fish = cells.pivot(index="length_mm", columns="age", values="fish")
+        total, ages = fish.sum(axis=1), age_names(study, fish.columns)
+        filled = [(column("Fish aged"), total.map(lambda count: fixed(count, 0)))]
+        filled += [
+            (
+                column(name, spanner="Age"),
+                (100 * fish[age] / total).map(lambda share: fixed(share, 0) if share else MISSING),
+            )
+            for age, name in zip(fish.columns, [*ages[:-1], ages[-1].rstrip("+") + "+"], strict=True)
+        ]
+        caption = f"Age-length key of all years together, in percent of each length: {sampled_name(study, source)}."
+        yield grid(f"tbl-key-{number}", caption, "Length (mm)", filled, ["A dash means no fish."])

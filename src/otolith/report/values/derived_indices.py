@@ -1,0 +1,94 @@
+"""The section on each index that was standardised from trips."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from otolith.inputs.settings.trips import TripIndex
+from otolith.report.document import Block, Heading, Markdown, Prose, escape
+from otolith.report.exhibits import Wording, block, words
+from otolith.report.figures.derived import standardisation_figure
+from otolith.report.figures.plot import Plot
+from otolith.report.rounding import exact, fixed, percent
+from otolith.report.study import Study, by, groups, records
+from otolith.report.tables.derived_indices import PARTS, species_table, term_name, terms_table, yearly_table
+from otolith.report.wording import change, listing
+
+_METHODS = {
+    "delta_lognormal": "a delta-lognormal model",
+    "zero_inflated_poisson": "a zero-inflated Poisson model",
+    "zero_inflated_negative_binomial": "a zero-inflated negative binomial model",
+}
+
+
+def _indices(study: Study) -> dict[str, TripIndex]:
+    derive = study.settings.derive
+    return (
+        {name: derive.indices[name] for name, _ in groups(study.table("derived_trip_index"), "source")}
+        if derive
+        else {}
+    )
+
+
+@words
+def trip_methods(study: Study) -> Wording:
+    methods = {each.method for each in _indices(study).values()}
+    yield "derived.delta", "delta_lognormal" in methods
+    yield "derived.zero_inflated", bool(methods - {"delta_lognormal"})
+    yield "derived.targeting", any(each.stephens_maccall for each in _indices(study).values())
+
+
+def _selection(counts: Any, options: TripIndex, number: int) -> Iterator[str]:
+    if counts.kept == counts.offered:
+        yield f"All {fixed(counts.kept, 0)} trips were used, and {percent(counts.positives / counts.kept, 0, 1)} of them caught the stock."
+        return
+    yield (
+        f"Of {fixed(counts.offered, 0)} trips, {fixed(counts.kept, 0)} were used, and "
+        f"{percent(counts.positives / counts.kept, 0, 1)} of those caught the stock."
+    )
+    if options.stephens_maccall:
+        yield (
+            f"{fixed(counts.below_threshold, 0)} were left out because their other species (@tbl-trip-species-{number}) "
+            f"gave a chance below {fixed(counts.threshold, 2, [0, 1])} of catching it."
+        )
+
+
+def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator[str]:
+    terms = study.table("derived_trip_terms", source=name, kept=True)
+    kept = [
+        f"{listing(map(term_name, rows[rows['df'] > 0]['term'])) or 'a constant'} for the {PARTS[part].lower()}"
+        for part, rows in groups(terms, "part")
+    ]
+    yield f"The index comes from {_METHODS[options.method]}. Its terms are {', and '.join(kept)} (@tbl-trip-terms-{number})."
+    if steps := options.stepwise:
+        rule = f"lowered the {steps.criterion.upper()}"
+        if steps.criterion == "deviance":
+            rule = f"was significant at {exact(steps.significance)} and reduced the deviance per degree of freedom by "
+            rule += f"{exact(100 * steps.min_reduction)}% or more"
+        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, for as long as one {rule}."
+    if options.cv == "bootstrap":
+        unit = f"that resample by {term_name(options.cluster)}" if options.cluster else "of the trips"
+        yield f"CVs come from {fixed(options.replicates, 0)} bootstrap replicates {unit}."
+    else:
+        yield "CVs come from the delta method, and take the trips to be independent."
+
+
+def _finding(study: Study, name: str, number: int) -> str:
+    years = study.table("derived_trip_index", source=name)
+    index, nominal = by(years), by(years, "nominal_all")
+    return (
+        f"From {index.index[0]} to {index.index[-1]} the standardized index {change(*index.iloc[[0, -1]])}, and the "
+        f"nominal catch rate of all trips {change(*nominal.iloc[[0, -1]])} (@fig-trips-{number}, @tbl-trips-{number}). "
+        f"@fig-trip-residuals-{number} shows the residuals."
+    )
+
+
+@block
+def standardised_indices(study: Study) -> Iterator[Block | Plot]:
+    for number, (name, options) in enumerate(_indices(study).items(), 1):
+        counts = records(study.table("derived_trip_selection", source=name))[0]
+        notes = [escape(each.note) for each in records(study.table("derived_trip_notes", source=name))]
+        yield Heading(3, Markdown(study.source("index", name)), f"sec-trips-{number}")
+        first = [*_selection(counts, options, number), *_model(study, name, options, number), *notes]
+        yield Prose(Markdown(f"{' '.join(first)}\n\n{_finding(study, name, number)}"))
+        for maker in (standardisation_figure, species_table, terms_table, yearly_table):
+            yield from maker(study, name, number)

@@ -31,5 +31,5 @@ SHAPES = {
 
 
 def scaled_curve(size: Floats, shape: Shape, averaged: Floats, constant: float) -> Floats:
-    """M at each size. Its mean at the `averaged` sizes is the constant, so the same share of fish survive those ages."""
+    """M at each size. Its mean at the `averaged` sizes is the constant, so as many fish survive those ages."""
     return constant * size**shape.power / np.mean(averaged**shape.power)

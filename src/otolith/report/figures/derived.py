@@ -102,6 +102,7 @@ def standardisation_figure(study: Study, name: str, number: int) -> Iterator[Plo
         ]
         panels.append(Panel("Quantile of residuals", marks, "Normal quantile", PARTS[part], from_zero=False))
     residuals = study.table("derived_trip_residuals", source=name)
-    finding = f"The largest distance from the line is {significant((residuals['observed'] - residuals['expected']).abs().max(), 2)}."
+    farthest = (residuals["observed"] - residuals["expected"]).abs().max()
+    finding = f"The largest distance from the line is {significant(farthest, 2)}."
     caption = f"Quantile residuals of the standardization: {label}. They follow the line if the distribution fits."
     yield Plot(f"fig-trip-residuals-{number}", caption, finding, panels, 2, 2, 0.5 * len(panels))

@@ -18,7 +18,7 @@ PARTS = {
 
 def term_name(term: object) -> str:
     """A column of the records, or the interaction of two."""
-    return " × ".join(escape(name.strip().replace("_", " ")) for name in str(term).split(":"))
+    return escape(str(term).replace("_", " "))
 
 
 def yearly_table(study: Study, name: str, number: int) -> Iterator[Table]:

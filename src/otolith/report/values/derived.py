@@ -65,7 +65,7 @@ def derived_mortality(study: Study) -> Wording:
                 f"By the estimator of {ESTIMATORS[options.estimator][0]}, that gives a constant M of "
                 f"{significant(constant)} per year (@tbl-mortality)."
                 if estimates["used"].any()
-                else f"@tbl-mortality gives the estimates that follow. The constant M was set to {exact(constant)} per year."
+                else f"The constant M is set to {exact(constant)} per year; @tbl-mortality has the usual estimates."
             )
         if options.curve != "constant" and options.ages:
             sentences.append(

@@ -38,17 +38,13 @@ def trip_methods(study: Study) -> Wording:
 
 
 def _selection(counts: Any, options: TripIndex, number: int) -> Iterator[str]:
-    if counts.kept == counts.offered:
-        yield f"All {fixed(counts.kept, 0)} trips were used, and {percent(counts.positives / counts.kept, 0, 1)} of them caught the stock."
-        return
-    yield (
-        f"Of {fixed(counts.offered, 0)} trips, {fixed(counts.kept, 0)} were used, and "
-        f"{percent(counts.positives / counts.kept, 0, 1)} of those caught the stock."
-    )
+    offered, kept = fixed(counts.offered, 0), fixed(counts.kept, 0)
+    used = f"All {kept} trips were used" if kept == offered else f"Of {offered} trips, {kept} were used"
+    yield f"{used}, and {percent(counts.positives / counts.kept, 0, 1)} of those caught the stock."
     if options.stephens_maccall:
         yield (
-            f"{fixed(counts.below_threshold, 0)} were left out because their other species (@tbl-trip-species-{number}) "
-            f"gave a chance below {fixed(counts.threshold, 2, [0, 1])} of catching it."
+            f"The selection by species (@tbl-trip-species-{number}) left out {fixed(counts.below_threshold, 0)} trips "
+            f"whose chance of catching it was below {fixed(counts.threshold, 2, [0, 1])}."
         )
 
 
@@ -58,13 +54,14 @@ def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator
         f"{listing(map(term_name, rows[rows['df'] > 0]['term'])) or 'a constant'} for the {PARTS[part].lower()}"
         for part, rows in groups(terms, "part")
     ]
-    yield f"The index comes from {_METHODS[options.method]}. Its terms are {', and '.join(kept)} (@tbl-trip-terms-{number})."
+    yield f"The index comes from {_METHODS[options.method]} (@tbl-trip-terms-{number})."
+    yield f"Its terms are {'; and '.join(kept)}."
     if steps := options.stepwise:
         rule = f"lowered the {steps.criterion.upper()}"
         if steps.criterion == "deviance":
             rule = f"was significant at {exact(steps.significance)} and reduced the deviance per degree of freedom by "
             rule += f"{exact(100 * steps.min_reduction)}% or more"
-        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, for as long as one {rule}."
+        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, as long as one {rule}."
     if options.cv == "bootstrap":
         unit = f"that resample by {term_name(options.cluster)}" if options.cluster else "of the trips"
         yield f"CVs come from {fixed(options.replicates, 0)} bootstrap replicates {unit}."

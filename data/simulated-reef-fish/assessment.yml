@@ -96,6 +96,7 @@ projections:
 
 report:
   prepared_by: The Otolith contributors
+  notice: This stock is simulated. No fish, trip or landing in this report is real, and it is not management advice.
   units: {biomass: mt, catch: klb}
   terms_of_reference:
     - text: Derive the life history, compositions and indices from the raw records.

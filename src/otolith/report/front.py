@@ -46,6 +46,7 @@ def front_matter(study: Study) -> FrontMatter:
             f"advice. Source: {report.reproduces.citation}{ending}"
         )
         notices += [f"It is only an approximation. {why}"] if why else []
+    notices += [report.notice] if report.notice else []
     if manifest["draft"]:
         notices.append("This draft uses few restarts and replicates, so its numbers may change. Do not cite it.")
     if not study.converged:

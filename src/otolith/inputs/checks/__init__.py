@@ -5,6 +5,7 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.ages import age_structure_problems
 from otolith.inputs.checks.doubts import doubts
 from otolith.inputs.checks.given import given_problems
+from otolith.inputs.checks.production import production_problems
 from otolith.inputs.checks.savings import savings_problems
 from otolith.inputs.checks.series import name_problems, series_problems
 from otolith.inputs.checks.settings import settings_problems
@@ -22,6 +23,8 @@ def problems_of(assessment: Assessment) -> list[Problem]:
     if settings.model == "vpa" and settings.ages:
         problems += vpa_problems(assessment)
         problems += () if problems else spawning_recruit_problems(assessment)
+    if settings.model == "production":
+        problems += production_problems(assessment)
     if settings.estimates == "given":
         problems += given_problems(assessment)
     return problems

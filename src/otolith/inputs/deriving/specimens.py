@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from otolith.arrays import Floats
 from otolith.errors import InputError, Problem
@@ -119,7 +120,8 @@ def _fit_all(fish: Table, options: DerivedLifeHistory, oldest: bool) -> tuple[Fi
         known = ~np.isnan(task.x + task.y)
         x, y, *more = (values[known] for values in (task.x, task.y, *task.more))
         try:
-            found = task.fit(x, y, *more)
+            with threadpool_limits(1):  # every process must get the same digits
+                found = task.fit(x, y, *more)
         except curves.CannotFitError as error:
             raise InputError(Problem(fish.file, f"{task.curve} cannot be fitted: {error}.")) from None
         fitted[task.curve] = found.values

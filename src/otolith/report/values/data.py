@@ -31,7 +31,8 @@ def life_history(study: Study) -> Wording:
         return
     yield "ages.first", str(ages.first)
     yield "ages.last", str(ages.last)
-    yield "m.described", _natural_mortality(study)
+    estimated = bool(study.vpa and study.settings.vpa.natural_mortality)
+    yield "m.described", _natural_mortality(study) + ", before the VPA estimates it" * estimated
     if biology.natural_mortality:
         yield "m", f"{exact(biology.natural_mortality)} per year"
     spawners = {

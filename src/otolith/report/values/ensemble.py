@@ -23,6 +23,8 @@ def dropping_reason(study: Study, reason: str) -> str:
 
 def _resampled(study: Study) -> list[str]:
     options = study.settings.ensemble
+    if options.method == "residuals" and options.residuals.normal:
+        return ["each index was rebuilt from its predictions, with lognormal errors of its variance in the fit"]
     if options.method == "residuals":
         pool = "all indices together" if options.residuals.pooled else "that index"
         inflated = (

@@ -32,6 +32,7 @@ def _priors(study: Study) -> Iterator[tuple[str, Parameter]]:
     settings, model = study.settings, study.settings.catch_at_age
     if not study.aged:
         names = {"msy": "MSY in tonnes", "k": "carrying capacity in tonnes", "b1_over_k": "first-year biomass over K"}
+        names |= {"f_msy": "F at MSY", "exponent": "the production curve's exponent"}
         yield from ((names[name], each) for name, each in _with_priors(settings.production))
         return
     if study.vpa:
@@ -39,6 +40,12 @@ def _priors(study: Study) -> Iterator[tuple[str, Parameter]]:
         yield from (("the last year's F", each) for each in rules if isinstance(each, Parameter) and _has_prior(each))
         ratios = [period.ratio for period in settings.vpa.plus_group_ratio]
         yield from (("the plus group's F ratio", each) for each in ratios if _has_prior(each))
+        indices, curve = settings.vpa.indices.values(), settings.vpa.stock_recruit_penalty
+        others = [("natural mortality", each) for each in settings.vpa.natural_mortality.values()]
+        others += [("the indices' variance", each.variance_parameter) for each in indices if each.variance_parameter]
+        others += [("catchability", period.q) for each in indices for period in each.catchability]
+        yield from ((name, each) for name, each in others if _has_prior(each))
+        yield from (("the stock-recruit curve", each) for _, each in (_with_priors(curve) if curve else ()))
         return
     yield from (("episodic mortality", each.rate) for each in model.episodic_mortality if _has_prior(each.rate))
     for section in filter(None, (settings.biology.growth, model.recruitment, model.initial)):

@@ -1,0 +1,67 @@
+"""The simulated reef fish, from its records to its report."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import reef_fish
+from support.command import command, pages
+
+import otolith
+from otolith.errors import InputError
+from otolith.inputs import load, variant
+from otolith.inputs.snapshot import snapshot, write_files
+
+
+def test_the_records_are_those_of_the_simulator(reef, tmp_path):
+    reef_fish.write(tmp_path)
+    for file in tmp_path.iterdir():
+        pd.testing.assert_frame_equal(pd.read_csv(file), pd.read_csv(reef.folder / file.name), rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["headboat", "traps"])
+def test_standardising_finds_the_trend_that_the_nominal_rate_misses(reef, name):
+    index = reef.derivation.notes["trip_index"].query("source == @name").set_index("year")
+    true = pd.read_csv(reef.folder / "truth.csv", index_col="year")[f"{name}_index"][index.index]
+    slopes = {each: np.polyfit(index.index, np.log(index[each] / true), 1)[0] for each in ("value", "nominal_all")}
+    assert abs(slopes["value"]) < abs(slopes["nominal_all"]) / 2
+
+
+def test_an_earlier_year_uses_no_later_record_and_its_snapshot_repeats_it(reef, reef_copy, tmp_path):
+    for file in reef_copy.glob("*.csv"):
+        if "year" in (table := pd.read_csv(file)):
+            table[table["year"] <= 2012].to_csv(file, index=False)
+    earlier = load(reef.folder, 2012)
+    assert earlier.derivation.fitted != reef.derivation.fitted
+    assert earlier.fingerprint() == load(reef_copy, 2012).fingerprint()
+    assert earlier.fingerprint() == variant(reef, {"years.last": 2012}).fingerprint()
+    write_files(tmp_path / "kept", snapshot(earlier, []))
+    assert pd.read_csv(tmp_path / "kept" / "headboat_trips.csv")["year"].max() == 2012
+    assert load(tmp_path / "kept").fingerprint() == earlier.fingerprint()
+
+
+def test_a_change_that_needs_the_records_is_never_ignored(reef):
+    change = {"derive.indices.headboat.factors": []}
+    assert variant(reef, change).fingerprint() != reef.fingerprint()
+    with pytest.raises(InputError, match="read again"):
+        reef.with_settings(change)
+    draw = {"ensemble.draws": {"derive.fills.0.cv": {"lower": 0.1, "upper": 0.3}}}
+    with pytest.raises(InputError, match="does not read the records again"):
+        load(reef.folder, None, draw)
+
+
+def test_the_report_recovers_the_truth_and_marks_what_was_filled(reef, tmp_path):
+    lean = ["sensitivities={}", "diagnostics={peels: 0, hindcast: 0, leave_one_out: false}", "ensemble={}"]
+    lean += ["estimation.restarts=0", "projections=null", "report.terms_of_reference=[]"]
+    options = [part for change in lean for part in ("--set", change)]
+    command("render", reef.folder, "--draft", "--jobs", 1, "--to", "pdf", "--out", tmp_path, *options)
+    results, truth = otolith.Results(tmp_path / "results"), pd.read_csv(reef.folder / "truth.csv", index_col="year")
+    ssb = results.table("trajectories", run="base", quantity="ssb").set_index("year").loc[truth.index]
+    assert results.number("converged") == 1
+    assert truth["ssb_mt"].between(ssb["lower"], ssb["upper"]).mean() >= 0.9
+    first, text = pages(tmp_path / "report.pdf")[0], " ".join(pages(tmp_path / "report.pdf"))
+    assert "This stock is simulated" in first
+    for name in ("Parameters of the life-history curves", "Nominal and standardized catch rates", "Age-length key"):
+        assert name in text
+    fills = results.table("derived_fills")
+    assert len(fills) == 16
+    assert text.count("†") >= len(fills)

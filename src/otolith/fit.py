@@ -192,6 +192,7 @@ class SurplusProduction:
     shape: str
     msy: float
     carrying_capacity: float
+    exponent: float = 2.0  # of the generalized curve alone
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from otolith.arrays import Floats, Ints, geometric_mean
-from otolith.equations import PRODUCTION_CURVES, equilibrium_recruits, median_recruits, survivorship
+from otolith.equations import equilibrium_recruits, median_recruits, production_curve, survivorship
 from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
 
@@ -146,9 +146,10 @@ class BiomassStock:
     biomass: Floats  # after the last year
     variance: Floats = field(default_factory=lambda: np.zeros(()))
     scatter: Floats = field(default_factory=lambda: np.zeros(()))
+    exponent: Floats = field(default_factory=lambda: np.full((), 2.0))
 
     def equilibrium(self, f: Floats) -> Outcome:
-        curve = PRODUCTION_CURVES[self.shape]
+        curve = production_curve(np, self.shape, self.exponent)
         biomass = self.carrying_capacity * curve.equilibrium(
             np, f * curve.bmsy_over_k * self.carrying_capacity / self.msy
         )
@@ -164,7 +165,9 @@ class BiomassStock:
         return self.fished(state, f)[0]["landings"]
 
     def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
-        end, average = PRODUCTION_CURVES[self.shape].year(np, state.numbers, f, self.msy, self.carrying_capacity)
+        end, average = production_curve(np, self.shape, self.exponent).year(
+            np, state.numbers, f, self.msy, self.carrying_capacity
+        )
         return {"ssb": state.numbers, "biomass": state.numbers, "landings": f * average}, State(end, state.parents)
 
 
@@ -191,7 +194,8 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     """The stock after a fit's last year, with that year's biology and the recent mix of fleets."""
     states = fit.dynamics
     if isinstance(states, SurplusProduction):
-        return BiomassStock(states.shape, *map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1])))
+        amounts = map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1]))
+        return replace(BiomassStock(states.shape, *amounts), exponent=np.asarray(states.exponent))
     pattern = _fishing_pattern(states, settings)
     directed, shares = states.directed(settings), states.f_shares(settings)
     undirected, pattern = pattern[~directed].sum(axis=0), pattern * directed[:, None]

@@ -146,7 +146,8 @@ def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int
             weight,
             len(years),
         )
-    return "Lognormal" if study.aged else "Least squares on logs", weight, len(years)
+    loss = "Least absolute values" if study.settings.production.loss == "absolute" else "Least squares"
+    return "Lognormal" if study.aged else f"{loss} on logs", weight, len(years)
 
 
 @fitted_block

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
+from otolith.importing.asap3 import import_asap3
 from otolith.importing.bam import import_bam
 from otolith.importing.draft import Draft, write_folder
 
-FORMATS: dict[str, Callable[[Path], Draft]] = {"bam": import_bam}
+FORMATS: dict[str, Callable[[Path], Draft]] = {"bam": import_bam, "asap3": import_asap3}
 
 
 def import_assessment(format_name: str, file: Path, folder: Path) -> str:

@@ -43,7 +43,7 @@ def _structure(value: Any, attributes: dict[str, Any]) -> Any:
         labels = about.get("dimnames") or [None, None]
         rows, columns = labels.values() if isinstance(labels, dict) else labels
         return Matrix(np.asarray(value, float).reshape(tuple(shape), order="F"), _names(rows), _names(columns))
-    if "names" in about and not isinstance(value, dict):
+    if about.get("names") is not None and not isinstance(value, dict):
         items = value if isinstance(value, list) else np.atleast_1d(value).tolist()
         return dict(zip(_names(about["names"]), items, strict=True))
     return value

@@ -61,7 +61,7 @@ class Assessment:
 
     def tables_read(self) -> list[Table]:
         """The rows of the folder's tables and records that this run rests on."""
-        records = Records(self.folder, self.settings.years.last)
+        records = Records(self.folder, self.settings.years.last, self.typed.tree)
         return [
             *(self._cut(name, table) for name, table in self.saved_tables.items()),
             *map(records.rows, self.derivation.records),
@@ -96,7 +96,8 @@ class Assessment:
         used = {"model", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", self.settings.model}
         used |= {"estimates", "given"}
         dumped = self.settings.model_dump(mode="json", include=used | set(sections))
-        digest = hashlib.sha256(json.dumps([_unlabelled(dumped), self.settings.benchmarks.f_measure]).encode())
+        f_definition = self.settings.benchmarks.model_dump(mode="json", include={"f_measure", "f_ages", "f_weighting"})
+        digest = hashlib.sha256(json.dumps([_unlabelled(dumped), f_definition]).encode())
         for name, table in self.tables.items():
             for column in sorted(table.columns) if name not in _NOT_FITTED and len(table) else ():
                 values = table[column]

@@ -12,7 +12,7 @@ from otolith.inputs.tables import LAYOUTS, Table
 from otolith.inputs.units import parse_unit
 
 SOURCE_COLUMNS = ("fleet", "index", "source")
-_BOOKKEEPING = ("report", "stock", "format")
+_BOOKKEEPING = ("report", "stock", "format", "reading", "placeholders")
 
 
 class Change(NamedTuple):

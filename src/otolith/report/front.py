@@ -4,7 +4,7 @@ import datetime
 
 from otolith.report.document import FrontMatter, Markdown, escape
 from otolith.report.study import BASE, Study
-from otolith.report.wording import span
+from otolith.report.wording import listing, span
 
 MODELS = {
     "catch_at_age": "statistical catch-at-age model",
@@ -34,6 +34,11 @@ def _statement(study: Study) -> str:
     return f"The estimates come from a {MODELS[study.settings.model]}, fitted to the data by {tool}."
 
 
+def placeholder_warning(study: Study) -> str:
+    files = listing(study.results.manifest.get("placeholders", ()))
+    return f"The numbers in {files} are made-up placeholders, so nothing in this report describes a real stock."
+
+
 def front_matter(study: Study) -> FrontMatter:
     settings, manifest = study.settings, study.results.manifest
     report, stock, notices, warnings = settings.report, settings.stock, [], []
@@ -49,6 +54,7 @@ def front_matter(study: Study) -> FrontMatter:
     notices += [report.notice] if report.notice else []
     if manifest["draft"]:
         notices.append("This draft uses few restarts and replicates, so its numbers may change. Do not cite it.")
+    warnings += [placeholder_warning(study)] if manifest.get("placeholders") else []
     if not study.converged:
         warnings.append(
             "The base model did not converge. This report determines no stock status, and none of its estimates "

@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from otolith.inputs import Assessment, Settings, variant, warnings_of
+from otolith.inputs.reader import path_of
 from otolith.inputs.settings_file import FILE
 from otolith.inputs.snapshot import Files, snapshot
 from otolith.storage import digest, file_digest
@@ -63,7 +64,7 @@ def _data(assessment: Assessment) -> object:
 
 def _projections(assessment: Assessment) -> object:
     savings = {
-        name: file_digest(assessment.folder / table.file)
+        name: file_digest(path_of(assessment.folder, table.file))
         for name, table in assessment.files.items()
         if name in ("trips", "savings_counts")
     }

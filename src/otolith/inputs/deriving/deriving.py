@@ -100,7 +100,7 @@ def derive(
 ) -> tuple[Settings, dict[str, Table], Derivation]:
     """The completed settings, the tables with their derived rows, and what the report says of them."""
     assert settings.derive
-    records = Records(folder, settings.years.last)
+    records = Records(folder, settings.years.last, typed.tree)
     fitted, notes, warnings = fit_specimens(records, settings.derive)
     whole, problems = completed(typed, fitted)
     if whole is None or problems:

@@ -1,6 +1,7 @@
 """Files of raw records, each read once and cut at the last data year."""
 
 import hashlib
+import math
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from otolith.errors import InputError, Problem
-from otolith.inputs.reader import read_table
+from otolith.inputs.reader import read_table, saved_bytes
+from otolith.inputs.saved.hints import hints_of
 from otolith.inputs.tables import LAYOUTS, Column, Layout, Table
 from otolith.storage import digest
 
@@ -36,15 +38,14 @@ class Records:
 
     folder: Path
     last_year: int
-    used: dict[str, str] = field(default_factory=dict)  # the hash of each file
+    tree: Mapping[str, Any]  # the settings as typed, which say how files were saved
+    used: dict[str, str] = field(default_factory=dict)  # the hash of each file, and of how it is read
 
     def key(self, *files: str | None) -> str:
         for file in files:
             if file and file not in self.used:
-                try:
-                    self.used[file] = hashlib.sha256((self.folder / file).read_bytes()).hexdigest()
-                except OSError:
-                    raise InputError(*read_table(self.folder, file, Layout((), {})).problems) from None
+                content, hints = hashlib.sha256(saved_bytes(self.folder, file)), hints_of(self.tree, file)
+                self.used[file] = digest(content.hexdigest(), hints.conventions, sorted(hints.names["source"]))
         return digest(self.last_year, [(file, self.used[file]) for file in files if file])
 
     def remembered(self, compute: Callable[[], Result], options: object, *files: str | None) -> Result:
@@ -55,7 +56,10 @@ class Records:
         """Only a file whose year is declared optional may lack that column."""
         self.key(file)
         layout = Layout(key, {"year": YEAR, **columns})
-        reading = _once("f" + digest(file, self.used[file], layout), lambda: read_table(self.folder, file, layout), 12)
+        hints = replace(hints_of(self.tree, file), last_year=math.inf)
+        reading = _once(
+            "f" + digest(file, self.used[file], layout), lambda: read_table(self.folder, file, layout, hints), most=12
+        )
         if reading.problems or reading.table is None:
             more = len(reading.problems) - _MOST_PROBLEMS
             rest = [Problem(file, f"there are {more:,} more faults.")] * (more > 0)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from otolith.report.document import Prose
+from otolith.report.document import Notice, Prose
 from otolith.report.exhibits import block
+from otolith.report.front import placeholder_warning
 from otolith.report.study import Study
 from otolith.report.values import refits
 from otolith.report.values.conventions import tested_conventions
@@ -20,6 +21,15 @@ def _of_given(study: Study) -> Iterator[str]:
     )
     if refit is not study and (found := score(refit, brief=True)):
         yield f"**Diagnostics of the refit** (@sec-second-models). {found}{drift(refit)}"
+
+
+@block
+def notices(study: Study) -> Iterator[Notice]:
+    """What a reader of the summary alone must know about the data."""
+    if notice := study.settings.report.notice:
+        yield Notice(notice)
+    if study.results.manifest.get("placeholders"):
+        yield Notice(placeholder_warning(study), kind="warning")
 
 
 @block

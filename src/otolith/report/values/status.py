@@ -49,12 +49,11 @@ def identity(study: Study) -> Wording:
     yield from ((f"symbol.{name}", text) for name, text in study.symbols._asdict().items())
     yield "symbol.Stock", capital(study.symbols.stock)
     yield "given.source", escape(settings.given.source) if settings.given else ""
-    yield "given_f", "given_f.csv" in study.results.manifest["inputs"]
-    yield "given_landings", "given_landings.csv" in study.results.manifest["inputs"]
-    yield "given_indices", "given_indices.csv" in study.results.manifest["inputs"]
+    manifest = study.results.manifest
+    tables = manifest.get("tables") or [file.removesuffix(".csv") for file in manifest["inputs"]]
+    yield from ((name, name in tables) for name in ("given_f", "given_landings", "given_indices", "given_ssb"))
     yield "vpa", study.vpa
     yield "approximation", bool(settings.report.reproduces and settings.report.reproduces.approximation)
-    yield "given_ssb", "given_ssb.csv" in study.results.manifest["inputs"]
     yield "species", bool(settings.stock.species)
     yield "aged", study.aged
     yield "given", study.given

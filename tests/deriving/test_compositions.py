@@ -102,7 +102,7 @@ def test_red_porgys_tables_5_and_6_convert_its_ages(readings):
 @pytest.mark.parametrize(
     ("options", "files", "message"),
     [
-        ("{ages: {}}", {"fish": FISH.replace("line", "lime")}, 'no fish has the source "line". Did you mean "lime"'),
+        ("{ages: {}}", {"fish": FISH.replace("line", "lime")}, 'row 2: source "lime" is not in .* mean "line"'),
         ("{ages: {}}", {"fish": FISH.replace("2003,line,a", "2003,line,")}, "fish.csv, row 7: trip is blank"),
         ("{ages: {}, weighting: strata.csv}", {"strata": STRATA.replace("south", "east")}, 'row 5: .* "south" in 2002'),
         ("{ages: {}, weighting: strata.csv}", {"strata": STRATA.replace("fish", "kg")}, "row 2: landings in weight"),

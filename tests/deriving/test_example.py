@@ -8,7 +8,7 @@ from support.command import command, pages
 
 import otolith
 from otolith.errors import InputError
-from otolith.inputs import load, variant
+from otolith.inputs import load, variant, warnings_of
 from otolith.inputs.snapshot import snapshot, write_files
 
 
@@ -65,3 +65,9 @@ def test_the_report_recovers_the_truth_and_marks_what_was_filled(reef, tmp_path)
     fills = results.table("derived_fills")
     assert len(fills) == 16
     assert text.count("†") >= len(fills)
+
+
+def test_a_year_before_the_survey_began_does_without_it(reef):
+    early = load(reef.folder, 2005, {"diagnostics": {}, "sensitivities": {}})
+    assert [each.name for each in early.indices if len(each.years)] == ["headboat"]
+    assert any('enough fish of "traps"' in each.cause for each in warnings_of(early))

@@ -15,7 +15,7 @@ Files = Mapping[str, bytes]  # by relative path
 def snapshot(assessment: Assessment, variants: Iterable[Assessment]) -> Files:
     """The settings with every change applied, and each table that any run reads, cut at its last year."""
     folder, report = assessment.folder, assessment.settings.report
-    used = [run.tables[name] for run in (assessment, *variants) for name in run.files]
+    used = [table for run in (assessment, *variants) for table in run.tables_read()]
     further = (read_data_table(assessment, about).table for about in report.data_tables.values())
     files = cut_files(folder, [*used, *(each for each in further if each is not None)])
     if report.reproduces:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
@@ -94,10 +95,17 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
     for name, note in notes["trip_notes"][["source", "note"]].to_numpy() if "trip_notes" in notes else ():
         assert derive
         yield Problem(derive.indices[name].file, f'index "{name}": {note}')
-    if not (derive and "samples" in notes):
+    if not derive:
         return
-    samples = notes["samples"].reindex(columns=["source", "by", "year", "kept", "covered", "borrowed"])
-    for (source, measure), rows in samples[samples["kept"]].groupby(["source", "by"], sort=False):
+    samples = notes.get("samples", pd.DataFrame()).reindex(
+        columns=["source", "by", "year", "kept", "covered", "borrowed"]
+    )
+    kept = samples[samples["kept"].astype(bool)]
+    for name, options in derive.compositions.items():
+        for measure in ("length",) * bool(options.lengths) + ("age",) * bool(options.ages):
+            if not ((kept["source"] == name) & (kept["by"] == measure)).any():
+                yield Problem(options.file, f'no year has enough fish of "{name}" for a composition by {measure}.')
+    for (source, measure), rows in kept.groupby(["source", "by"], sort=False):
         for doubtful, cause in (
             (rows["covered"] < _LEAST_COVERED, "come from strata with under half of the landings"),
             (rows["borrowed"] > _MOST_BORROWED, "have over a fifth of their fish at lengths that the key lacks"),

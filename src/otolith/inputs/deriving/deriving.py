@@ -1,6 +1,7 @@
 """From the tables as saved and the records to the tables that a model uses."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -50,12 +51,13 @@ def _from_fish(records: Records, settings: Settings) -> _Rows:
     ages, relation = settings.ages, weight_coefficients(settings)
     if settings.model != "catch_at_age" or not ages:
         return
+    keyed = {name for each in settings.derive.compositions.values() if each.ages for name in each.ages.key_sources}
     for source, options in settings.derive.compositions.items():
         if not settings.sampled_source(source):
             continue
         found = records.remembered(
-            lambda: compositions_of(records, source, options, ages, relation),  # noqa: B023
-            (source, options, ages, relation),
+            partial(compositions_of, records, source, options, ages, relation, keyed),
+            (source, options, ages, relation, sorted(keyed)),
             options.file,
             options.weighting,
         )
@@ -73,8 +75,7 @@ def _from_fish(records: Records, settings: Settings) -> _Rows:
 def _from_trips(records: Records, settings: Settings) -> _Rows:
     assert settings.derive
     for name, options in settings.derive.indices.items():
-        if name in settings.indices:
-            frames = standardised(records, options, settings.seed)
+        if name in settings.indices and (frames := standardised(records, options, settings.seed)):
             yield "indices", frames["index"][["year", "value", "cv"]].assign(index=name)
             yield from ((f"trip_{part}", frame.assign(source=name)) for part, frame in frames.items())
 

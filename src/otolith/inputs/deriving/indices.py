@@ -36,7 +36,8 @@ def _standardised(records: Records, options: TripIndex, seed: int) -> Notes:
         from otolith.inputs.deriving.trips import standardise
 
         columns = {name: Column(kind, may_be_blank=True) for name, kind in options.columns().items()}
-        frames = standardise(records.read(options.file, columns), options, seed)
+        trips = records.read(options.file, columns)
+        frames = standardise(trips, options, seed) if len(trips) else {}
         stored = {name: _plain(frame) for name, frame in frames.items()}
         with contextlib.suppress(OSError):  # a cache that cannot be written only costs time
             memory.remember(key, _Stored, stored)
@@ -44,5 +45,5 @@ def _standardised(records: Records, options: TripIndex, seed: int) -> Notes:
 
 
 def standardised(records: Records, options: TripIndex, seed: int) -> Notes:
-    """The frames of `trips.standardise`."""
+    """The frames of `trips.standardise`; none if the trips begin after the last year."""
     return records.remembered(lambda: _standardised(records, options, seed), (options, seed), options.file)

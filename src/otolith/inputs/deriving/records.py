@@ -52,8 +52,8 @@ class Records:
         """The result of a computation that depends only on these options and files. It must not be changed."""
         return _once("r" + digest(self.key(*files), options), compute, most=256)
 
-    def read_whole(self, file: str, columns: Mapping[str, Column], key: tuple[str, ...] = ()) -> Table:
-        """Only a file whose year is declared optional may lack that column."""
+    def read(self, file: str, columns: Mapping[str, Column], key: tuple[str, ...] = ()) -> Table:
+        """The rows up to the last year. Only a file whose year is declared optional may lack that column."""
         self.key(file)
         layout = Layout(key, {"year": YEAR, **columns})
         hints = replace(hints_of(self.tree, file), last_year=math.inf)
@@ -64,12 +64,8 @@ class Records:
             more = len(reading.problems) - _MOST_PROBLEMS
             rest = [Problem(file, f"there are {more:,} more faults.")] * (more > 0)
             raise InputError(*reading.problems[:_MOST_PROBLEMS], *rest)
-        return reading.table
-
-    def read(self, file: str, columns: Mapping[str, Column], key: tuple[str, ...] = ()) -> Table:
-        """The rows up to the last year."""
-        table = self.read_whole(file, columns, key)
-        return table.where(~(table.numbers("year") > self.last_year))
+        later = reading.table.numbers("year") > self.last_year
+        return reading.table.where(~later) if later.any() else reading.table
 
     def rows(self, file: str) -> Table:
         """Which rows of a file count."""

@@ -9,6 +9,7 @@ from otolith.arrays import Floats, Ints
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.deriving.derivation import frame_of
 from otolith.inputs.deriving.records import AMOUNT, NAME, NOTE, SIZE, Records, required
+from otolith.inputs.saved.hints import names_of
 from otolith.inputs.settings.common import Ages
 from otolith.inputs.settings.derive import AgesFromFish, CompositionsFromFish, Minimums
 from otolith.inputs.settings.sources import LengthBins
@@ -192,18 +193,28 @@ def _age_bins(about: AgesFromFish | None, ages: Ages) -> Ints:
 
 
 def compositions_of(
-    records: Records, source: str, options: CompositionsFromFish, ages: Ages, relation: Relation
+    records: Records, source: str, options: CompositionsFromFish, ages: Ages, relation: Relation, key_sources: set[str]
 ) -> list[Sampled]:
-    """A source's length compositions and then its age compositions, as far as they are asked for."""
+    """A source's length compositions and then its age compositions, as far as they are asked for.
+
+    `key_sources` are those of every key, which need be no fleet or index.
+    """
     everyone = frame_of(records.read(options.file, _columns(options)))
     everyone["count"] = everyone.reindex(columns=["count"])["count"].fillna(1)
     everyone = everyone[everyone["count"] > 0]
-    named = set(records.read_whole(options.file, _columns(options))["source"].tolist())
-    for name in {source, *(options.ages.key_sources if options.ages else ())} - named:
-        raise InputError(Problem(options.file, f'no fish has the source "{name}".{suggest(name, named)}'))
+    known = names_of(records.tree)["source"] | key_sources
+    if len(strays := everyone[~everyone["source"].isin(known)].drop_duplicates("source")):
+        raise InputError(
+            *(
+                Problem(options.file, f'source "{name}" is not in assessment.yml.{suggest(name, known)}', f"row {row}")
+                for name, row in zip(strays["source"], strays["row"], strict=True)
+            )
+        )
     fish, landed, bins = everyone[everyone["source"] == source], None, _age_bins(options.ages, ages)
     if len(bins) < 2:
         raise InputError(Problem("assessment.yml", f'the last_age of "{source}" must be above the first age.'))
+    if fish.empty:
+        return []
     if options.weighting:
         landings = frame_of(records.read(options.weighting, _LANDINGS, ("source", "year", "stratum")))
         landed = _landed(fish, landings[landings["source"] == source], relation, options.weighting)

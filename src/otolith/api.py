@@ -35,9 +35,9 @@ def check(
     return warnings_of(loaded) + [problem for problem in missing if not (loaded.folder / problem.file).exists()]
 
 
-def new(folder: str | Path, *, example: str | None = None) -> Path:
-    """Write a self-contained Quarto project, and return the folder of its assessment."""
-    return create_project(Path(folder), example)
+def new(folder: str | Path, *, example: str | None = None, model: str | None = None) -> Path:
+    """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
+    return create_project(Path(folder), example, model)
 
 
 def import_assessment(format_name: str, file: str | Path, folder: str | Path) -> str:

@@ -171,11 +171,27 @@ def check(assessment: Assessment = None, year: Year = None, assignments: Set = N
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
-    example: Annotated[str | None, typer.Option(metavar="NAME", help="The example to start from.")] = None,
+    example: Annotated[str | None, typer.Option(metavar="NAME", help="Start from this example.")] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", metavar="MODEL", help="The starter's model: catch_at_age (the default), vpa or production."
+        ),
+    ] = None,
 ) -> None:
-    """Start a self-contained Quarto project."""
-    assessment = otolith.new(folder, example=example)
+    """Start a self-contained Quarto project, from a model's starter or from an example."""
+    assessment = otolith.new(folder, example=example, model=model)
     typer.echo(f"The assessment is in {assessment}. In {folder}, run: otolith render")
+    if not example:
+        typer.echo("Its tables are made up. Replace them with yours, edit assessment.yml, and run: otolith check")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of assessment.yml, for editors."""
+    from otolith.inputs.schema import schema_text
+
+    typer.echo(schema_text(), nl=False)
 
 
 @app.command("import")

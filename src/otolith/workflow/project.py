@@ -1,9 +1,11 @@
 """Where things are: the Quarto project, the assessments in it, and the examples."""
 
+import re
 from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.snapshot import read_files, write_files
+from otolith.workflow.starter import MODELS, write_starter
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
 _PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
@@ -75,14 +77,24 @@ def project_files(project: Path) -> dict[str, bytes]:
     return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
 
 
-def create_project(folder: Path, example: str | None = None) -> Path:
-    """Write a self-contained Quarto project, and return the folder of its assessment."""
+def create_project(folder: Path, example: str | None = None, model: str | None = None) -> Path:
+    """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
     source, examples = bundled_project(), _assessments(bundled_project())
-    example = example or DEFAULT_ASSESSMENT
-    if example not in examples:
+    if example and model:
+        raise InputError(Problem("--model", "an example has its own model. Give --model or --example, not both."))
+    if model and model not in MODELS:
+        raise InputError(Problem("--model", f'there is no model "{model}".{suggest(model, MODELS)}'))
+    if example and example not in examples:
         raise InputError(Problem("--example", f'there is no example "{example}".{suggest(example, examples)}'))
     if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
         raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
-    write_files(folder, {**project_files(source), ".gitignore": _IGNORED.encode()})
-    write_files(folder / "data" / example, read_files(examples[example]))
-    return folder / "data" / example
+    name = example or "-".join(re.findall(r"\w+", folder.resolve().name)) or "stock"  # it is also a Quarto profile
+    try:
+        write_files(folder, {**project_files(source), ".gitignore": _IGNORED.encode()})
+    except OSError as error:
+        raise InputError(Problem(str(folder), f"the folder cannot be written: {error.strerror}.")) from None
+    if example:
+        write_files(folder / "data" / name, read_files(examples[example]))
+    else:
+        write_starter(folder / "data" / name, model or MODELS[0])
+    return folder / "data" / name

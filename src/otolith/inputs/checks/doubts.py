@@ -6,6 +6,7 @@ import numpy as np
 
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.slips import slips
 from otolith.inputs.compositions import BIN_COLUMNS, unfished
 
 _LOWEST_SUM = 0.9
@@ -32,6 +33,7 @@ def _sample_doubts(assessment: Assessment) -> Iterator[Problem]:
 def doubts(assessment: Assessment) -> Iterator[Problem]:
     """Warnings about a valid assessment, each saying what the model will do."""
     settings = assessment.settings
+    yield from slips(assessment)
     for series in assessment.catches if settings.model != "vpa" else ():
         file, subject = assessment.tables[series.kind].file, f'fleet "{series.name}"'
         last = settings.years.span(settings.fleets[series.name].years).stop - 1
@@ -42,7 +44,13 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
             set(range(series.years[0], series.years[-1] + 1)) - set(series.years[series.fitted].tolist())
         ):
             years = ", ".join(map(str, gaps))
-            yield Problem(file, f"{subject} has no value for {years}, so its F is taken from the neighbouring years.")
+            cause = f"{subject} has no value for {years}, so its F is taken from the neighbouring years."
+            yield Problem(file, f"{cause} A missing year is not a zero: if it caught nothing, type 0.")
+        fleet, opening = settings.fleets[series.name], settings.years.span(settings.fleets[series.name].years).start
+        # A fleet that begins much later than the model plainly did not exist. One that is a year late may lack a row.
+        if series.years[0] == opening + 1 and series.kind == "landings" and not fleet.earlier_years_average:
+            cause = f"{subject} has no landings for {opening}, so they are taken as zero."
+            yield Problem(file, f"{cause} If that is right, type 0, or set the fleet's years.")
         if series.years[-1] < last and settings.estimates == "estimated":
             yield Problem(file, f"{subject} has no {series.kind} after {series.years[-1]}, so they are taken as zero.")
     sampled = {each.name for each in assessment.compositions if each.kind == "index"}

@@ -9,7 +9,7 @@ from otolith.models.parameters import Priors, prior_penalty
 
 SHORTFALL_WEIGHT = 100
 _MOST_NEWTON_STEPS = 30
-_ROUNDING = 1e-3  # absolute values are rounded off within about this distance of zero, so that they have a gradient
+_ROUNDING = 1e-4  # absolute values are rounded off within about this distance of zero, so that they have a gradient
 _HALVINGS = 56
 
 

@@ -1,0 +1,85 @@
+"""What the folders of VPA-2BOX and ASPIC runs have in common."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from otolith.importing.draft import Draft
+
+USUAL_REPLICATES = 500
+_RESERVED = ("all", "spawning", "na", "nan", "null", "none", "total", "totals", "sum", "year", "age", "true", "false")
+
+
+def identifiers(titles: Iterable[str]) -> list[str]:
+    """A plain and distinct name for each title."""
+    names: list[str] = []
+    for title in titles:
+        plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
+        stem = "_".join(re.findall(r"[a-z0-9]+", plain))[:40].strip("_")
+        name = stem = stem if stem[:1].isalpha() and stem not in _RESERVED else f"series_{stem}".strip("_")
+        count = 1
+        while name in names:
+            name = f"{stem}_{(count := count + 1)}"
+        names.append(name)
+    return names
+
+
+def beside(file: Path, name: str) -> Path | None:
+    """The file that another names, in any letter case. A path from another computer is tried from its end."""
+    parts = [part for part in re.split(r"[\\/]", name) if part not in ("", ".")]
+    for first in range(len(parts)):
+        place: Path | None = file.parent
+        for part in parts[first:]:
+            place = place and _child(place, part)
+        if place and place.is_file():
+            return place
+    return None
+
+
+def _child(folder: Path, name: str) -> Path | None:
+    try:
+        alike = [each for each in sorted(folder.iterdir()) if each.name.casefold() == name.casefold()]
+    except OSError:
+        return None
+    return folder / name if name == ".." else min(alike, key=lambda each: each.name != name, default=None)
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.10g}")
+
+
+def add_projections(draft: Draft, target: str) -> None:
+    """`target` is what the labels call the F of the benchmarks."""
+    scenarios: dict[str, Any] = {
+        "f_current": {"label": "Current F", "f": "current"},
+        "f_msy": {"label": target, "f": "msy"},
+        "f_75_fmsy": {"label": f"75% of {target}", "f": "msy", "fraction": 0.75},
+    }
+    draft.settings["projections"] = {"last_year": "last+10", "uncertainty": "ensemble", "scenarios": scenarios}
+    draft.inferred.append("`projections` are a common set: the files describe none.")
+
+
+def add_archived(draft: Draft, program: str, file: Path, numbers: Iterable[tuple[str, int | str, float, str]]) -> None:
+    """The program's own results, as quantity, year, value and unit. The report compares the refit with them."""
+    for quantity, year, value, unit in numbers:
+        draft.add(
+            "published/key_numbers", run="base", quantity=quantity, year=year, value=value, unit=unit, source=file.name
+        )
+    if "published/key_numbers" in draft.tables:
+        citation = f"{draft.settings['stock']['name']}, as fitted by {program}."
+        draft.settings["report"] = {"reproduces": {"citation": citation, "year": draft.settings["years"]["last"]}}
+        draft.inferred.append(
+            f"`published/key_numbers.csv` is from {file.name}, which is taken to be this run's result."
+        )
+
+
+def set_verdict(draft: Draft, program: str, departures: list[str]) -> None:
+    """`departures` are the ways in which the folder's model is not the file's."""
+    draft.warnings[:0] = dict.fromkeys(departures)
+    draft.verdict = (
+        f"The folder does not fit quite the model that {program} would: the first warnings say how it differs."
+        if departures
+        else f"The folder refits the model that {program} would."
+    )

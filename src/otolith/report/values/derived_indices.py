@@ -50,12 +50,12 @@ def _selection(counts: Any, options: TripIndex, number: int) -> Iterator[str]:
 
 def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator[str]:
     terms = study.table("derived_trip_terms", source=name, kept=True)
-    kept = [
-        f"{listing(map(term_name, rows[rows['df'] > 0]['term'])) or 'a constant'} for the {PARTS[part].lower()}"
-        for part, rows in groups(terms, "part")
-    ]
+    parts: dict[str, list[str]] = {}
+    for part, rows in groups(terms[terms["step"] > 0], "part"):
+        parts.setdefault(listing(map(term_name, rows["term"])), []).append(f"the {PARTS[part].lower()}")
+    kept = [f"{names} for {' and '.join(each)}" for names, each in parts.items()]
     yield f"The index comes from {_METHODS[options.method]} (@tbl-trip-terms-{number})."
-    yield f"Its terms are {'; and '.join(kept)}."
+    yield f"Its terms are {', and '.join(kept)}."
     if steps := options.stepwise:
         rule = f"lowered the {steps.criterion.upper()}"
         if steps.criterion == "deviance":

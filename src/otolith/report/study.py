@@ -1,6 +1,7 @@
 """The results as the report asks for them: by run, by year and under their printed names."""
 
 import math
+import re
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -33,8 +34,9 @@ class Interval(NamedTuple):
 
 
 def label_of(name: str, about: Any) -> str:
-    """The label of a fleet, index, run or the like; without one, its id made readable."""
-    return escape(getattr(about, "label", None) or capital(name.replace("_", " ").strip()))
+    """The label of a fleet, index, run or the like; without one, its name, made readable if it is a plain id."""
+    plain = re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)*", name)
+    return escape(getattr(about, "label", None) or (capital(name.replace("_", " ")) if plain else name))
 
 
 def by(table: pd.DataFrame, column: str = "value", index: str = "year") -> pd.Series:

@@ -69,8 +69,4 @@ def test_tables_as_a_spreadsheet_saves_them(cod, tmp_path, encoding):
     folder = write_stock(tmp_path, landings=lambda table: table.assign(note="año"))
     file = folder / "landings.csv"
     file.write_bytes((file.read_text(encoding="utf-8") + ",,,,,\n").replace("\n", "\r\n").encode(encoding))
-    try:
-        np.testing.assert_array_equal(otolith.load(folder).catches[0].values, cod.catches[0].values)
-    except otolith.InputError as error:
-        assert encoding != "utf-8-sig"
-        assert "UTF-8" in str(error)
+    np.testing.assert_array_equal(otolith.load(folder).catches[0].values, cod.catches[0].values)

@@ -54,7 +54,7 @@ def saved_bytes(folder: Path, file: str) -> bytes:
 
 def _body(folder: Path, file: str, layout: Layout | None, hints: Hints) -> Body:
     path, score = path_of(folder, file), scorer(layout, hints)
-    sheet = read_workbook(path, file) if is_workbook(file) else read_delimited(path, file, hints, score)
+    sheet = read_workbook(path, file, score) if is_workbook(file) else read_delimited(path, file, hints, score)
     return find_body(sheet, score)
 
 
@@ -162,4 +162,4 @@ def read_table(folder: Path, file: str, layout: Layout, hints: Hints | None = No
             np.nan_to_num(values[order]).astype(np.int64) if layout.columns[name].kind == "whole" else values[order]
         )
     table = Table(file, arrays, long.lines[order], _saved(body.sheet, body, parser, long.lines[order]))
-    return Reading(table, [*slipped, *parser.problems()], body.warnings)
+    return Reading(table, [*slipped, *parser.problems()], body.warnings + parser.warnings)

@@ -10,10 +10,9 @@ import numpy as np
 
 from otolith.arrays import Ints
 from otolith.errors import Problem
-from otolith.inputs.saved.delimited import HEAD, Score
 from otolith.inputs.saved.hints import Hints, folded, folded_heading, known_name
 from otolith.inputs.saved.numbers import Form, number_of, scan
-from otolith.inputs.saved.sheet import Sheet
+from otolith.inputs.saved.sheet import HEAD, Score, Sheet
 from otolith.inputs.tables import Column
 from otolith.inputs.units import is_unit
 
@@ -50,7 +49,7 @@ def _filled(cells: list[str]) -> int:
 def find_body(sheet: Sheet, score: Score) -> Body:
     """The header is the row with the most headings that the table should have, or else the first full row."""
     head = [sheet.row(position) for position in range(min(len(sheet), HEAD))]
-    merits = [(score(row), _filled(row)) if _filled(row) > 1 or len(row) == 1 else (0, 0) for row in head]
+    merits = [(score(row), _filled(row)) for row in head]
     if max(merits)[0]:
         header = merits.index(max(merits))
     else:

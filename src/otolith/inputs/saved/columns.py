@@ -51,6 +51,7 @@ class Parser:
         self.faulty = {name: np.zeros(len(long.lines), bool) for name in long.columns}
         self.plus: dict[str, Bools] = {}  # the ages that were typed as plus groups
         self.decimal: str | None = None
+        self.warnings: list[Problem] = []
 
     def problems(self) -> list[Problem]:
         ordered = sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0])
@@ -96,6 +97,15 @@ class Parser:
                 numbers.having(other.plain, other.grouped),
                 lambda text: f'{name} "{text}" is written with a decimal {other.name}, but {why} {self.decimal}.',
             )
+
+    def _doubt_points(self, scans: dict[str, Numbers]) -> None:
+        """Between commas, 1.234 is a decimal. Among whole hundreds, with no other decimal in the file, that is odd."""
+        for name, numbers in scans.items():
+            dotted = np.flatnonzero(numbers.having(Form.EITHER_POINT))
+            if len(dotted) and (numbers.values[numbers.having(Form.PLAIN)] >= 100).any():
+                cause = f"{name} {numbers.values[dotted[0]]:.3f} is taken for a decimal. If the point marks thousands,"
+                place = f"row {self.long.lines[dotted[0]]}"
+                self.warnings.append(Problem(self.sheet.file, f"{cause} set reading.decimal to comma.", place))
 
     def _numbers(self, name: str, column: Column, numbers: Numbers) -> Floats:
         values = settled(numbers, self.decimal) * self.long.scales.get(name, 1)
@@ -164,6 +174,8 @@ class Parser:
         scans = {name: self._scan(name, each) for name, each in columns.items() if each.kind in ("whole", "number")}
         stated = self.sheet.dialect.decimal or self.hints.conventions.decimal
         self.decimal = stated or decimal_mark(scans, self.sheet.dialect.separator)
+        if not (stated or decimal_mark(scans, ";")) and self.sheet.dialect.separator == ",":
+            self._doubt_points(scans)
         arrays = {}
         for name, column in columns.items():
             if name in scans:

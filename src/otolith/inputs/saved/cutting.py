@@ -50,13 +50,13 @@ def _text(path: Path, use: _Use) -> bytes:
 
 def _workbook(path: Path, uses: list[_Use]) -> bytes:
     """Sheets that no run reads are left out, since they may hold what is not for reviewers."""
-    named = {split_sheet(use.file)[1].casefold() for use in uses}
-    if all(use.whole for use in uses) and max(len(named - {""}), 1) >= len(sheet_names(path, path.name)):
+    named = {use.saved.dialect.sheet for use in uses}
+    if all(use.whole for use in uses) and named >= set(sheet_names(path, path.name)):
         return path.read_bytes()
     sheets: dict[str, dict[int, list[Any]]] = {}
     for use in uses:
         kept = use.kept()
-        for name, (line, row) in saved_values(path, use.file):
+        for name, (line, row) in saved_values(path, f"{path.name}#{use.saved.dialect.sheet}"):
             if line in kept:
                 sheets.setdefault(name, {})[line] = row
     rows = {name: [sheet[line] for line in sorted(sheet)] for name, sheet in sheets.items()}

@@ -5,17 +5,15 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from otolith.errors import InputError, Problem
 from otolith.inputs.saved.hints import Hints, folded
-from otolith.inputs.saved.sheet import Dialect, Row, Sheet
+from otolith.inputs.saved.sheet import HEAD, Dialect, Row, Score, Sheet
 from otolith.inputs.text_files import read_bytes, unicode_encoding
 
-Score = Callable[[list[str]], int]  # how many of a row's cells are headings that the table should have
-HEAD = 50  # the rows among which the header is looked for
 _SEPARATORS = ",;\t|"
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1258", "cp1255", "cp1256", "mac_roman")
 _CODE_PAGES += ("cp850", "cp437", "cp932", "gbk", "cp949", "cp950")
@@ -64,7 +62,7 @@ def _encoding_of(content: bytes, file: str, hints: Hints) -> tuple[str, bool]:
     return page or "cp1252", page is None
 
 
-def _split(lines: Iterable[str], separator: str) -> "Iterator[list[str]]":
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 

@@ -9,9 +9,8 @@ import numpy as np
 from otolith.arrays import Floats, Ints
 from otolith.errors import suggest
 from otolith.inputs.saved.body import Body
-from otolith.inputs.saved.delimited import Score
 from otolith.inputs.saved.hints import Hints, folded_heading, known_name
-from otolith.inputs.saved.sheet import TEXT, Texts
+from otolith.inputs.saved.sheet import TEXT, Score, Texts
 from otolith.inputs.tables import Layout
 from otolith.inputs.units import is_unit
 
@@ -93,9 +92,10 @@ def scorer(layout: Layout | None, hints: Hints) -> Score:
 
     def score(row: list[str]) -> int:
         cells = {cell.strip() for cell in row[:100]} - {""}
-        named = sum(bool(known_name(cell, names)) for cell in cells)
-        # A row of data holds one name, and only a header holds several.
-        return len(wanted & set(map(folded_heading, cells))) + (named if named > 1 else 0)
+        named = sum(any(known_name(stem, names) for stem, _ in [(cell, ""), *endings(cell)]) for cell in cells if names)
+        # A row of data holds one name too, but has numbers beside it.
+        is_data = named == 1 and any(cell[0].isdigit() for cell in cells)
+        return len(wanted & set(map(folded_heading, cells))) + named * (not is_data)
 
     return score
 

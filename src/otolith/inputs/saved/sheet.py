@@ -1,6 +1,6 @@
 """A file's cells as trimmed text, held compactly enough for millions of them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,17 +11,20 @@ from otolith.inputs import limits
 
 TEXT = np.dtypes.StringDType()
 Texts = NDArray[Any]
+Score = Callable[[list[str]], int]  # how many of a row's cells are headings that the table should have
+HEAD = 50  # the rows among which the header is looked for
 Row = tuple[int, list[str]]  # with its line number
 _BLOCK = 4096  # rows
 
 
 class Dialect(NamedTuple):
-    """How a text file was saved. A workbook has the empty one."""
+    """How a file was saved. A workbook has no separator."""
 
     separator: str = ""
     encoding: str = ""
     guessed: bool = False  # nothing confirms the encoding
     decimal: str | None = None  # as a first line `decimal=comma` declares it
+    sheet: str = ""  # of a workbook
 
 
 class Sheet:

@@ -19,6 +19,7 @@ _AGE = re.compile(r"(?:ages?|a|x)?[ _.-]?(\d{1,3})(?:[.,]0+)?( ?\+|[ _]?plus|p|\
 _LENGTH = re.compile(r"(?:length|len|l|x)?[ _.-]?(\d{1,5})(?:[.,](\d{1,2}))?0*[ _]?\(?(mm|cm)?\)?\+?")
 _COMPANION = re.compile(r"(cv|unit)s?(?:_(?:in_)?(%|percent))?(?:_\d+)?")  # pandas and R number repeated headings
 _STATISTICS = re.compile(r"\b(se|sd|stdev|var|variance|n|ci|log|ln|lower|upper|cv)\b")
+_ABOUT_SAMPLES = re.compile(r"n|(?:n_?|no_|number_of_)?(?:fish|trips|tows|hauls|aged|eff\w*|samp\w*)|ess|mean\w*")
 _NOTES = ("note", "notes", "comment", "comments")
 
 
@@ -122,9 +123,9 @@ def _unknown(body: Body, place: int, layout: Layout, found: Found, names: Collec
     stems = [heading, *(stem for stem, _ in endings(heading))]
     if any(TOTAL.fullmatch(folded(stem)) for stem in stems) or folded(heading) in _NOTES:
         return
+    has_numbers = not scan(body.sheet.column(place)[body.rows]).having(Form.BLANK, Form.FAULTY).all()
     if not heading:
-        numbers = scan(body.sheet.column(place)[body.rows])
-        if place > min(found.places.values(), default=0) and not numbers.having(Form.BLANK, Form.FAULTY).all():
+        if has_numbers and place > min(found.places.values(), default=0):
             body.problems.append(body.fault(f"column {place + 1} has numbers but no heading."))
     elif layout.columns[across].kind == "text":
         stem, ending = next(((a, b) for a, b in endings(heading) if known_name(a, names)), ("", ""))
@@ -134,9 +135,9 @@ def _unknown(body: Body, place: int, layout: Layout, found: Found, names: Collec
             else f'{across} "{heading}" is not in assessment.yml.{suggest(heading, names)}'
         )
         body.problems.append(body.fault(cause))
-    elif re.search(r"\d|plus|older|\+", heading.lower()):
+    elif re.search(r"\d", heading) or (has_numbers and not _ABOUT_SAMPLES.fullmatch(folded_heading(heading))):
         wanted = "the midpoint of a bin, such as 185" if across == "length_mm" else "an age, such as 3 or 14+"
-        body.problems.append(body.fault(f'the heading "{heading}" is not {wanted}.'))
+        body.problems.append(body.fault(f'the heading "{heading}" is not {wanted}. Rename or delete the column.'))
     else:
         unused(body, place, layout, Found(dict.fromkeys(layout.columns, 0)))
 

@@ -6,7 +6,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import limits
 from otolith.inputs.saved.hints import folded, split_sheet
-from otolith.inputs.saved.sheet import Dialect, Sheet
+from otolith.inputs.saved.sheet import HEAD, Dialect, Score, Sheet
 from otolith.inputs.text_files import check_size
 
 UNCOMPUTED = "\ufffc"  # begins the text of a formula whose value was never saved
@@ -67,8 +67,8 @@ def _has_formulas(archive: zipfile.ZipFile) -> bool:
     return False
 
 
-def _chosen(book: Any, file: str) -> str:
-    """The sheet that is named, or has the file's name, or is the only one with cells."""
+def _chosen(book: Any, file: str, score: Score) -> str:
+    """The sheet that is named, or has the file's name, or is the only one that looks like the table."""
     path, wanted = split_sheet(file)
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     for sheet in sheets.values():
@@ -79,12 +79,14 @@ def _chosen(book: Any, file: str) -> str:
         return named[0]
     if wanted:
         raise InputError(Problem(path, f'there is no sheet "{wanted}".{suggest(wanted, sheets)}'))
-    used = [
-        name
+    heads = {
+        name: [list(map(_text, row)) for row in itertools.islice(sheet.values, HEAD)]
         for name, sheet in sheets.items()
         if sheet.sheet_state == "visible"
-        and any(value is not None for row in itertools.islice(sheet.values, 1000) for value in row)
-    ]
+    }
+    used = [name for name, head in heads.items() if any(map(any, head))]
+    used = [name for name in used if any(sum(map(bool, row)) > 1 for row in heads[name])] or used
+    used = [name for name in used if any(map(score, heads[name]))] or used
     if len(used) > 1:
         remedy = f'Name the one to read in assessment.yml, as in "{path}#{used[0]}".'
         raise InputError(Problem(path, f"the workbook has several sheets: {', '.join(used)}. {remedy}"))
@@ -99,7 +101,7 @@ def _value(cell: Any, typed: Any, never_computed: bool) -> Any:
     return cell.value
 
 
-def saved_values(path: Path, file: str) -> Iterator[tuple[str, Values]]:
+def saved_values(path: Path, file: str, score: Score = lambda _: 0) -> Generator[tuple[str, Values], None, None]:
     """The rows of a sheet, each with the sheet's name."""
     import openpyxl
 
@@ -107,7 +109,7 @@ def saved_values(path: Path, file: str) -> Iterator[tuple[str, Values]]:
         return closing(openpyxl.load_workbook(path, read_only=True, data_only=values, keep_links=False))
 
     with _opened(path, file) as archive, load(True) as book:
-        name = _chosen(book, file)
+        name = _chosen(book, file, score)
         if not _has_formulas(archive):
             yield from ((name, (line, list(row))) for line, row in _numbered(book[name].values, file))
             return
@@ -134,9 +136,11 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value).upper() if isinstance(value, bool) else str(value)
 
 
-def read_workbook(path: Path, file: str) -> Sheet:
-    with closing(saved_values(path, file)) as rows:  # type: ignore[type-var]
-        return Sheet(file, ((line, list(map(_text, row))) for _, (line, row) in rows), Dialect())
+def read_workbook(path: Path, file: str, score: Score) -> Sheet:
+    with closing(saved_values(path, file, score)) as values:
+        first = list(itertools.islice(values, 1))
+        rows = ((line, list(map(_text, row))) for _, (line, row) in itertools.chain(first, values))
+        return Sheet(file, rows, Dialect(sheet=first[0][0] if first else ""))
 
 
 def workbook_of(sheets: Mapping[str, list[list[Any]]]) -> bytes:

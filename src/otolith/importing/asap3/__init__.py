@@ -8,7 +8,7 @@ from otolith.importing.asap3.constants import constants
 from otolith.importing.asap3.dat import Dat, read_dat
 from otolith.importing.asap3.model import add_model
 from otolith.importing.asap3.numbers import Numbers, decoded
-from otolith.importing.asap3.observations import add_biology, add_observations
+from otolith.importing.asap3.observations import add_biology, add_observations, with_weights_filled
 from otolith.importing.asap3.selectivity import add_selectivity
 from otolith.importing.asap3.sources import sources_of
 from otolith.importing.asap3.trial import settle_benchmarks, trial_fit, verdict
@@ -25,6 +25,7 @@ def read_asap3(file: Path) -> Dat:
 def draft_of(dat: Dat, origin: str) -> Draft:
     """The data and the model, without what needs a fit."""
     draft, sources = Draft(origin), list(sources_of(dat))
+    dat = with_weights_filled(draft, dat)
     add_biology(draft, dat)
     add_observations(draft, dat, sources)
     add_selectivity(draft, dat, sources)

@@ -75,8 +75,5 @@ def check_dat(numbers: Numbers, dat: Dat) -> None:
     free_steepness = phases.steepness > 0 and not dat.steepness_penalty.weight
     numbers.require("steepness", free_steepness or 0.2 <= dat.steepness <= 1, "a number from 0.2 to 1")
     numbers.require("max_f", dat.max_f > 0, "a number above 0")
-    weighed = [*dat.weight_pointers[:-4:2], *dat.weight_pointers[-2:]]
-    weighed += dat.weight_pointers[1:-4:2][dat.released.any(axis=(1, 2))].tolist()
-    weighed += dat.index_weights[(dat.index_used == 1) & ((dat.index_units == 1) | (dat.index_age_units == 1))].tolist()
-    for matrix in sorted(set(weighed)):
-        numbers.require("weights", dat.weights[matrix - 1] >= 0, "0 or more", matrix - 1)
+    for matrix in dat.matrices_used:
+        numbers.require("weights", (dat.weights[matrix - 1] >= 0).any(axis=0), "0 or more", matrix - 1)

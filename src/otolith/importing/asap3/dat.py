@@ -119,6 +119,13 @@ class Dat:
     def ages(self) -> Ints:
         return np.arange(1, self.maturity.shape[1] + 1)
 
+    @property
+    def matrices_used(self) -> list[int]:
+        pointers, in_weight = self.weight_pointers, (self.index_units == 1) | (self.index_age_units == 1)
+        discards = pointers[1:-4:2][self.released.any(axis=(1, 2))]
+        indices = self.index_weights[(self.index_used == 1) & in_weight]
+        return np.unique(np.concatenate([pointers[:-4:2], pointers[-2:], discards, indices])).tolist()
+
     def weight(self, pointer: int) -> Floats:
         return self.weights[self.weight_pointers[pointer] - 1]
 

@@ -1,5 +1,6 @@
 """The tables of an ASAP 3 model: life history, catches, indices and their ages."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,22 @@ def _add_schedules(draft: Draft, dat: Dat, table: str, labels: dict[str, str], *
 
 def _add_weights(draft: Draft, dat: Dat, source: str, weights: Floats) -> None:
     _add_schedules(draft, dat, "weight_at_age", {"source": source}, weight_kg=weights)
+
+
+def with_weights_filled(draft: Draft, dat: Dat) -> Dat:
+    """A negative weight stands for a missing one."""
+    weights = dat.weights.copy()
+    for matrix in dat.matrices_used:
+        own = weights[matrix - 1]
+        if (missing := own < 0).any():
+            year, age = np.argwhere(missing)[0]
+            own[:] = np.where(missing, own.mean(axis=0, where=~missing), own)
+            draft.warnings.append(
+                f"Weight matrix {matrix} has negative weights ({missing.sum()} in all, the first at age {age + 1} in "
+                f"{dat.years[year]}). Each is replaced by its age's mean over the other years. ASAP takes them as they "
+                "are, so its fit will differ."
+            )
+    return replace(dat, weights=weights)
 
 
 def add_biology(draft: Draft, dat: Dat) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
-from otolith.report.document import Block, Equation, Prose, Table
+from otolith.report.document import Block, Equation, Markdown, Prose, Table
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import component_group, component_name, is_selectivity, name_of, setting_name
 from otolith.report.rounding import exact
@@ -112,10 +112,8 @@ def series_likelihoods(study: Study) -> Iterator[Block]:
             used.setdefault(getattr(chosen, kind), []).append(plural)
     for name, kinds in used.items():
         likelihood = SERIES_LIKELIHOODS[name]
-        yield Prose(
-            f"{capital(listing(kinds))} {likelihood.introduction}. With weight $w$, observations $x$ and predictions "
-            r"$\hat{x}$, each series adds"
-        )
+        symbols = r"With weight $w$, observations $x$ and predictions $\hat{x}$, each series adds"
+        yield Prose(Markdown(f"{capital(listing(kinds))} {likelihood.introduction}. {symbols}"))
         yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
 
 
@@ -126,7 +124,7 @@ def composition_likelihoods(study: Study) -> Iterator[Block]:
     sampled = groups(study.table("composition_samples", fitted=True), "by", "kind", "source")
     used = {_likelihood(study, composition_options(study, *key)[0]) for key, _ in sampled}
     for likelihood in (each for name, each in COMPOSITION_LIKELIHOODS.items() if name in used):
-        yield Prose(likelihood.introduction)
+        yield Prose(Markdown(likelihood.introduction))
         yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
 
 

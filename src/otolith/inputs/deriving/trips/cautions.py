@@ -10,6 +10,8 @@ from otolith.inputs.deriving.trips.records import Trips, listed
 from otolith.inputs.deriving.trips.stepwise import Model, term_name
 from otolith.inputs.settings.trips import TripIndex
 
+_FEW = 10
+
 
 def cautions(model: Model, trips: Trips, options: TripIndex) -> Iterator[str]:
     cells, fitted = model.family.cells, model.fitted
@@ -21,6 +23,7 @@ def cautions(model: Model, trips: Trips, options: TripIndex) -> Iterator[str]:
                     f"In the {part} part, {empty} of the {size} combinations of {term_name(term)} had no "
                     f"{'positive ' * (part == 'lognormal')}trip, and were predicted from the main effects."
                 )
+    yield from _thin(model, options)
     if fitted.stabilised:
         terms = list(dict.fromkeys(term for held in model.terms.values() for term in held))
         causes = "; ".join(_one_sided(cells, terms, trips.catch > 0)) or (
@@ -34,6 +37,21 @@ def cautions(model: Model, trips: Trips, options: TripIndex) -> Iterator[str]:
         )
     if "dispersion" in fitted.designs and fitted.predictors()["dispersion"][0] < np.log(1e-3):
         yield "The counts were not overdispersed, so the negative binomial is in effect a Poisson."
+
+
+def _thin(model: Model, options: TripIndex) -> Iterator[str]:
+    """A year's cells count alike, however few their trips; and resampling a few shows too little variation."""
+    cells, part, bootstrap = model.family.cells, model.family.parts[0], options.cv == "bootstrap"
+    for term in model.terms[part]:
+        if "year" in term and _of_factors(cells, term) and (len(term) == 2 or bootstrap):
+            sizes = np.bincount(grouped([cells.codes[name] for name in term])[1], cells.total())
+            what = "years" if len(term) == 1 else f"combinations of {term_name(term)}"
+            if count := np.count_nonzero(sizes < _FEW):
+                yield (
+                    f"In the {part} part, {count} of the {what} "
+                    f"had fewer than {_FEW} {'positive ' * (part == 'lognormal')}trips, so the "
+                    + ("bootstrap's CVs are too low." if bootstrap else "index may be biased and its CVs are rough.")
+                )
 
 
 def _of_factors(cells: Cells, term: Term) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from math import prod
 from typing import Any, Self
 
@@ -106,7 +105,8 @@ class Cells:
         rows = []
         for year in np.eye(self.variables["year"].width):
             centres = {name: variable.centre() for name, variable in self.variables.items()} | {"year": year}
-            rows.append(np.concatenate([reduce(np.kron, map(centres.__getitem__, term), np.ones(1)) for term in terms]))
+            pairs = ([*(centres[name] for name in term), np.ones(1), np.ones(1)][:2] for term in terms)
+            rows.append(np.concatenate([np.kron(first, second) for first, second in pairs]))
         return sparse.csr_array(np.array(rows))
 
 

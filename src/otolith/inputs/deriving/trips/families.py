@@ -60,7 +60,7 @@ class _Iterated(Family):
             slopes = self.slopes(predictors, each)
             for part, trips in imagined.items():
                 value, first, second = self.prior(part, predictors[part])
-                slopes.value += trips @ value
+                slopes.value += float(trips @ value)
                 slopes.first[part] += trips * first
                 slopes.second[part, part] += trips * second
             return slopes

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
 
 from otolith.errors import InputError, Problem
 from otolith.inputs.deriving.trips.design import MAX_COLUMNS, Cells, Codes, Floats, Term, Variable
@@ -168,8 +169,6 @@ def require_unconfounded(file: str, cells: Cells, among: str) -> None:
 
 def _example(cells: Cells, names: list[str]) -> str:
     """The smallest group of two factors' levels that occur only with each other."""
-    from scipy.sparse import coo_array, csgraph
-
     if len(names) != 2 or any(cells.variables[name].polynomial is not None for name in names):
         return ""
     (first, second), (rows, columns) = (cells.variables[n] for n in names), (cells.codes[n] for n in names)

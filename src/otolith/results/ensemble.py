@@ -11,7 +11,7 @@ from otolith.advice import trajectories
 from otolith.arrays import Floats
 from otolith.diagnostics.ensemble import Member, kept
 from otolith.diagnostics.refits import Run
-from otolith.results.frames import PERCENTILES, Tables, grid, percentiles, stacked
+from otolith.results.frames import PERCENTILES, Tables, grid, percentiles, spread, stacked
 
 _LISTED = ("f_msy", "msy", "ssb_msy", "b_msy", "msst", "f_status", "stock_status", "msst_status")
 _LISTED_PARAMETERS = ("r0", "steepness", "recruitment_sd", "carrying_capacity")
@@ -45,13 +45,13 @@ def _summaries(name: str, base: Run, members: Sequence[Member]) -> Tables:
             {
                 "run": name,
                 "quantity": quantity,
-                "se": draws.std(ddof=1) if len(draws) > 1 else np.nan,
+                "se": float(spread(draws)),
                 **limits(draws, estimates[quantity]),
             }
             for quantity, draws in known.items()
         ),
         "ensemble_trajectories": pd.DataFrame(
-            {"run": name, "quantity": quantity, "year": year, **limits(draws, estimate)}
+            {"run": name, "quantity": quantity, "year": year, **limits(draws, estimate), "se": float(spread(draws))}
             for quantity, series in yearly.items()
             for year, (draws, estimate) in enumerate(zip(series, paths[quantity], strict=True), int(base.fit.years[0]))
             if not np.isnan(estimate)

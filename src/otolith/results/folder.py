@@ -30,6 +30,7 @@ _TEXT: tuple[str, ...] = (
 _TEXT += ("profile", "reason", "outcome", "message", "note", "period", "amendment", "measure", "setting", "warning")
 _TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior", "label")
 _TEXT += ("table", "change", "place", "column", "old_value", "new_value", "largest_revision_column", "line", "figures")
+_STANDARD_TEXT = ("module_name", "era", "uncertainty_label", "fleet", "type", "units")  # in NOAA's standard table
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -42,9 +43,9 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Names stay text, even "NA" or "01", and a blank name is the empty string."""
-    text = dict.fromkeys(_TEXT, "str")
+    text = dict.fromkeys(_TEXT + _STANDARD_TEXT * path.name.startswith("standard_output"), "str")
     table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], encoding="utf-8")
-    return table.fillna({column: "" for column in _TEXT if column in table})
+    return table.fillna({column: "" for column in text if column in table})
 
 
 class Results:

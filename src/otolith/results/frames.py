@@ -44,5 +44,10 @@ def percentiles(draws: Floats, axis: int = -1) -> dict[str, Floats]:
     return dict(zip(PERCENTILES, np.percentile(draws, list(PERCENTILES.values()), axis=axis), strict=True))
 
 
+def spread(draws: Floats) -> Floats:
+    """The standard deviation over the last axis; unknown if there is one draw."""
+    return draws.std(axis=-1, ddof=1) if draws.shape[-1] > 1 else np.full(draws.shape[:-1], np.nan)
+
+
 def warning_tables(warnings: Iterable[object]) -> Tables:
     return {"warnings": pd.DataFrame({"warning": [str(warning) for warning in warnings]})}

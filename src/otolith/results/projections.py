@@ -14,7 +14,7 @@ from otolith.inputs import Settings
 from otolith.inputs.settings.advice import Scenario
 from otolith.inputs.units import parse_unit
 from otolith.results.benchmarks import scalar_table
-from otolith.results.frames import Tables, grid, merged, percentiles, stacked, yearly
+from otolith.results.frames import Tables, grid, merged, percentiles, spread, stacked, yearly
 
 _EVENTS = ("rebuilt", "overfished", "overfishing", "capped")
 
@@ -25,7 +25,8 @@ def _paths(name: str, projection: Projection, years: range) -> Iterator[pd.DataF
             yield grid({"run": name, "quantity": f"p_{quantity}"}, {"year": years}, value=draws.mean(axis=1))
         elif draws.any() or "discard" not in quantity:
             expected = projection.expected[quantity][:, 0]
-            yield grid({"run": name, "quantity": quantity}, {"year": years}, value=expected, **percentiles(draws))
+            labels = {"run": name, "quantity": quantity}
+            yield grid(labels, {"year": years}, value=expected, **percentiles(draws), se=spread(draws))
 
 
 def _summary(name: str, projection: Projection, outlook: Outlook) -> dict[str, object]:

@@ -8,11 +8,12 @@ import pandas as pd
 from otolith.inputs import Assessment, Settings
 from otolith.inputs.data_tables import read_published
 from otolith.inputs.units import parse_unit
-from otolith.results.frames import PERCENTILES, Tables, stacked
+from otolith.results.frames import PERCENTILES, Tables
+from otolith.results.key_numbers import key_numbers
 from otolith.results.quantities import unit_of
+from otolith.results.standard_output import standard_tables
 
 _MEASURED = ("value", "se", "lower", "upper", "observed", "predicted", *PERCENTILES)
-_KEY_COLUMNS = ["run", "quantity", "year", "value", "unit"]
 
 
 def in_reporting_units(table: pd.DataFrame, settings: Mapping[str, Settings]) -> pd.DataFrame:
@@ -25,28 +26,6 @@ def in_reporting_units(table: pd.DataFrame, settings: Mapping[str, Settings]) ->
     sizes = np.array([units[pair][1] for pair in pairs])
     converted = {column: table[column] / sizes for column in _MEASURED if column in table}
     return table.assign(**converted, unit=[units[pair][0] for pair in pairs])
-
-
-def _key_numbers(tables: Tables) -> pd.DataFrame:
-    parts = [tables[name] for name in ("benchmarks", "trajectories", "catch_limits", "projections") if name in tables]
-    if "objective" in (fits := tables.get("convergence", pd.DataFrame())):
-        fits = fits.dropna(subset="objective")
-        for quantity, column in (
-            ("converged", "converged"),
-            ("n_parameters", "parameters"),
-            ("objective", "objective"),
-        ):
-            parts.insert(
-                0,
-                pd.DataFrame(
-                    {"run": fits["run"], "quantity": quantity, "value": fits[column].astype(float), "unit": ""}
-                ),
-            )
-    if (chances := tables.get("probabilities")) is not None:
-        parts.append(chances.drop_duplicates(["run", "quantity"], keep="last"))  # the ensemble's, where there is one
-    table = stacked(part.reindex(columns=_KEY_COLUMNS) for part in parts)
-    order = {run: position for position, run in enumerate(dict.fromkeys(["base", *table.get("run", ())]))}
-    return table.sort_values("run", key=lambda runs: runs.map(order), kind="stable") if len(table) else table
 
 
 def _size(unit: str) -> float:
@@ -81,6 +60,7 @@ def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[st
         else table
         for name, table in tables.items()
     }
-    finished["key_numbers"] = _key_numbers(finished)
+    finished["key_numbers"] = key_numbers(finished)
     finished["comparison"] = _comparison(assessment, finished["key_numbers"])
+    finished |= standard_tables(finished)
     return {name: table for name, table in finished.items() if len(table)}

@@ -1,0 +1,241 @@
+"""NOAA's standard long table, as the R packages stockplotr and asar read it, from tables in the reporting units.
+
+stockplotr finds rows by a pattern in `label` and, where several modules match, takes the first. So the order of the
+modules matters, and a module holds only what belongs in one plot. Its tables need one `uncertainty_label` a module.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from otolith.results.frames import Tables, stacked
+
+COLUMNS = tuple(
+    re.findall(
+        r"\w+",
+        "module_name label time era year month season subseason birthseas initial estimate uncertainty "
+        "uncertainty_label likelihood fleet platoon area age sex growth_pattern bio_pattern settlement morph beg_mid "
+        "type factor part kind nsim bin age_a length_bins count block units",
+    )
+)
+_OURS = {"value": "estimate", "source": "fleet", "unit": "units"}
+_SERIES = {
+    "ssb": "spawning_biomass",
+    "biomass": "biomass",
+    "f": "fishing_mortality",
+    "recruits": "recruitment",
+    "recruitment_deviation": "recruitment_deviations",
+    "abundance": "abundance",
+    "landings": "landings_weight",
+    "discards": "discard_weight",
+    "landed_fish": "landings_numbers",
+    "discarded_fish": "discard_numbers",
+    "exploitation": "exploitation_rate",
+    "spr": "spr",
+}
+_RATIOS = {
+    "relative_ssb": "spawning_biomass_spawning_biomass_msy",
+    "ssb_over_msst": "spawning_biomass_msst",
+    "relative_biomass": "biomass_biomass_msy",
+    "relative_f": "fishing_mortality_mfmt",
+    "relative_exploitation": "exploitation_rate_exploitation_rate_msy",
+}
+_BIOLOGY = {
+    "natural_mortality": "natural_mortality",
+    "length": "length",
+    "length_cv": "length_cv",
+    "mean_weight": "weight",
+    "spawning_output": "reprod",
+}
+_NAMES = {  # of benchmarks, catch limits and parameters
+    "msy": "msy_weight",
+    "msy_fish": "msy_numbers",
+    "d_msy": "discard_msy_weight",
+    "d_msy_fish": "discard_msy_numbers",
+    "r_msy": "recruitment_msy",
+    "r0": "recruitment_unfished",
+    "log_r0": "log_recruitment_unfished",
+    "recruitment_sd": "recruitment_sigma",
+    "recruitment_deviation": "recruitment_deviation_parameter",
+    "log_q": "log_catchability",
+    "log_f_deviation": "log_f_deviations",
+    "initial_f": "initial_fishing_mortality",
+    "growth_k": "k",
+    "f_current": "terminal_fishing_mortality",
+    "ssb_current": "terminal_spawning_biomass",
+    "f_status": _RATIOS["relative_f"],
+    "stock_status": _RATIOS["relative_ssb"],
+    "msst_status": _RATIOS["ssb_over_msst"],
+    "e_status": _RATIOS["relative_exploitation"],
+    "ofl": "catch_ofl",
+    "abc": "catch_abc",
+}
+_PREFIXES = {
+    "f": "fishing_mortality",
+    "ssb": "spawning_biomass",
+    "b": "biomass",
+    "e": "exploitation_rate",
+    "yield": "landings",
+}
+_SELECTIVITY = r"a50.*|slope|descending_.*|age_\d+"
+
+
+def standard_tables(tables: Tables) -> Tables:
+    """The base run's table, and one for all other runs, with a `run` column."""
+    runs = list(tables.get("convergence", pd.DataFrame()).get("run", ()))
+    made = {run: _Run(tables, run).table() for run in dict.fromkeys(runs)}
+    return {
+        "standard_output": made.pop("base", pd.DataFrame()),
+        "standard_output_runs": stacked(table.assign(run=run) for run, table in made.items()),
+    }
+
+
+def _label(name: str) -> str:
+    start, _, rest = name.partition("_")
+    if name in _NAMES or not (rest and start in _PREFIXES):
+        return _NAMES.get(name, f"selectivity_parameter_{name}" if re.fullmatch(_SELECTIVITY, name) else name)
+    return f"{_PREFIXES[start]}_{rest}"
+
+
+def _labelled(rows: pd.DataFrame, labels: Mapping[str, str], *only: str) -> pd.DataFrame:
+    """The rows of the quantities that have a label, or only of some."""
+    rows = rows[rows["quantity"].isin(only or list(labels))]
+    return rows.assign(label=rows["quantity"].map(labels))
+
+
+def _paired(rows: pd.DataFrame, label: str, suffix: "pd.Series[str] | str" = "") -> pd.DataFrame:
+    """Observations, with their CVs, and predictions."""
+    observed = rows.assign(label=f"{label}_observed" + suffix, value=rows["observed"], uncertainty=rows.get("cv"))
+    return stacked([observed, rows.assign(label=f"{label}_predicted" + suffix, value=rows["predicted"])])
+
+
+class _Run:
+    def __init__(self, tables: Tables, run: str) -> None:
+        self.tables, self.run = tables, run
+
+    def rows(self, name: str, *columns: str) -> pd.DataFrame:
+        """The run's rows. If there is no such table, none, with these columns."""
+        table = self.tables.get(name, pd.DataFrame())
+        if not len(table):
+            return pd.DataFrame(columns=["quantity", *columns], dtype=str)
+        return table[table["run"] == self.run]
+
+    def table(self) -> pd.DataFrame:
+        modules = (*self._history(), *self._fits(), *self._projections(), *self._summaries())
+        parts = []
+        for name, rows in modules:
+            if len(rows):
+                part = rows.rename(columns=_OURS).dropna(subset="estimate").assign(module_name=name)
+                if "era" not in part and "year" in part:
+                    part["era"] = np.where(part["year"].notna(), "time", "")
+                parts.append(part[[column for column in COLUMNS if column in part]])
+        numbers = ("year", "age", "estimate", "uncertainty", "likelihood", "length_bins")
+        return stacked(parts).reindex(columns=COLUMNS).astype(dict.fromkeys(numbers, float))
+
+    def _uncertain(self, name: str, *keys: str) -> pd.DataFrame:
+        """With the delta method's standard errors or, failing those, the ensemble's standard deviations."""
+        rows, ensemble = self.rows(name), self.rows(f"ensemble_{name}")
+        if "se" in rows and rows["se"].notna().any():
+            return rows.assign(uncertainty=rows["se"], uncertainty_label="se")
+        if len(ensemble):
+            spread = ensemble[list(keys)].assign(uncertainty=ensemble["se"])
+            return rows.merge(spread, "left", list(keys)).assign(uncertainty_label="sd")
+        return rows
+
+    def _history(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        at_age, by_fleet = self.rows("at_age"), self.rows("by_fleet", "kind")
+        series, fits = self._uncertain("trajectories", "quantity", "year"), self.rows("series_fits", "kind")
+        yield "abundance_at_age", _labelled(at_age, _SERIES, "abundance")
+        if len(discards := fits[fits["kind"] == "discards"]):
+            yield "discard_fits", _paired(discards, "discard").assign(uncertainty_label="cv")
+        yield "fleet_weight", _labelled(by_fleet, _SERIES, "landings", "discards")
+        yield "time_series", _labelled(series, _SERIES)
+        yield "status_series", stacked([_labelled(series, _RATIOS), self._depletion()])
+        yield "fleet_numbers", _labelled(by_fleet, _SERIES, "landed_fish", "discarded_fish")
+        f = by_fleet[by_fleet["quantity"] == "f"]
+        yield "fleet_f", f.assign(label=np.where(f["kind"] == "discards", "fishing_mortality_discards", _SERIES["f"]))
+        yield "biomass_at_age", _labelled(at_age, _SERIES, "biomass")
+        yield "f_at_age", _labelled(at_age, _SERIES, "f")
+        yield "landings_at_age", _labelled(at_age, _SERIES, "landings")
+        yield "numbers_caught_at_age", _labelled(at_age, _SERIES, "landed_fish", "discarded_fish")
+        yield "biology", _labelled(self.rows("biology"), _BIOLOGY)
+        curves = self.rows("selectivity", "kind", "source")
+        fleets = curves["source"][curves["kind"] == "landings"]
+        own = np.where((curves["kind"] == "index") & curves["source"].isin(fleets), "_survey", "")
+        yield (
+            "selectivity",
+            curves.assign(label=np.char.add("selectivity", np.where(curves["kind"] == "discards", "_discard", own))),
+        )
+
+    def _depletion(self) -> pd.DataFrame:
+        series, benchmarks = self._uncertain("trajectories", "quantity", "year"), self.rows("benchmarks")
+        biomass, unfished = series[series["quantity"] == "biomass"], benchmarks[benchmarks["quantity"] == "b_unfished"]
+        if not len(unfished):
+            return pd.DataFrame()
+        ratio = biomass["value"] / unfished["value"].iloc[0]
+        return biomass.assign(label="biomass_biomass_unfished", value=ratio, unit="ratio", uncertainty=np.nan)
+
+    def _fits(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        fits = self.rows("series_fits", "kind")
+        if len(indices := fits[fits["kind"] == "index"]):
+            yield "index_fits", _paired(indices, "index").assign(uncertainty_label="cv")
+        if len(landings := fits[fits["kind"] == "landings"]):
+            measure = landings["quantity"].map({"landings": "_weight", "landed_fish": "_numbers"})
+            yield "landings_fits", _paired(landings, "landings", measure).assign(uncertainty_label="cv")
+        compositions = self.rows("composition_fits", "by")
+        for by, column in (("age", "age"), ("length", "length_bins")):
+            if len(rows := compositions[compositions["by"] == by]):
+                rows = rows.rename(columns={"bin": column}).assign(unit="proportion")
+                yield f"{by}_compositions", _paired(rows, f"{by}_composition")
+
+    def _projections(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        paths = self.rows("other_projections")
+        if self.run == "base":
+            paths = self.tables.get("projections", pd.DataFrame()).rename(columns={"run": "scenario"})
+        if len(paths):
+            chances = {name: name for name in paths["quantity"].unique() if name.startswith("p_")}
+            paths = paths.assign(era="fore", uncertainty=paths["se"], uncertainty_label="sd")
+            for scenario, rows in paths.groupby("scenario", sort=False):
+                yield f"projection.{scenario}", _labelled(rows, _SERIES | _RATIOS | chances)
+        limits = self.rows("catch_limits")
+        yield "catch_limits", limits.assign(label=limits["quantity"].map(_label), era="fore")
+
+    def _summaries(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        if len(rows := self._uncertain("benchmarks", "quantity")):
+            catchability = rows["quantity"].str.startswith("q:")
+            yield (
+                "reference_points",
+                rows.assign(
+                    label=rows["quantity"].map(_label).mask(catchability, "catchability"),
+                    source=rows["quantity"].str[2:].where(catchability, ""),
+                ),
+            )
+        if len(rows := self.rows("probabilities")):
+            rows = rows.drop_duplicates("quantity", keep="last")
+            yield "probabilities", rows.assign(label=rows["quantity"])
+        if len(rows := self.rows("parameters")):
+            yield (
+                "parameters",
+                rows.assign(
+                    label=rows["name"].map(_label),
+                    uncertainty=rows["se"],
+                    uncertainty_label="se",
+                    type=np.where(rows["estimated"], "estimated", "fixed"),
+                ),
+            )
+        if len(rows := self.rows("likelihood")):
+            yield "likelihood", rows.assign(label="lk_" + rows["component"], likelihood=rows["value"])
+        about = self.rows("convergence").iloc[0]
+        values = {
+            "converged": about["converged"],
+            "lk_total": about.get("objective"),
+            "gradient_max": about.get("max_gradient"),
+        }
+        yield (
+            "convergence",
+            pd.DataFrame(
+                {"label": list(values), "value": np.array(list(values.values()), float), "type": about["origin"]}
+            ),
+        )

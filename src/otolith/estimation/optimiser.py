@@ -15,6 +15,7 @@ from otolith.arrays import Bools, Floats
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 _LONGEST_STEP = 1.0  # in any one variable; the caller scales the variables so that this is a large change
+DIFFERENCE = 1e-6  # the step of the forward differences that give a Hessian
 _ROUNDING = 1e-13  # of the objective, relative to its size
 
 
@@ -32,14 +33,16 @@ def held(point: Floats, gradient: Floats, lower: Floats, upper: Floats) -> Bools
     return ((point <= lower) & (gradient > 0)) | ((point >= upper) & (gradient < 0))
 
 
-def hessian(objective: Objective, point: Floats, upper: Floats, gradient: Floats | None = None) -> Floats:
+def hessian(
+    objective: Objective, point: Floats, upper: Floats, gradient: Floats | None = None, forward: float = DIFFERENCE
+) -> Floats:
     """Differences of the gradient: central, or at half the cost forward from a gradient that is given."""
     columns = np.empty((len(point), len(point)))
     for variable, direction in enumerate(np.eye(len(point))):
         if gradient is None:
             columns[variable] = (objective(point + 1e-5 * direction)[1] - objective(point - 1e-5 * direction)[1]) / 2e-5
         else:
-            step = 1e-6 if point[variable] + 1e-6 < upper[variable] else -1e-6
+            step = forward if point[variable] + forward < upper[variable] else -forward
             columns[variable] = (objective(point + step * direction)[1] - gradient) / step
     return (columns + columns.T) / 2
 
@@ -68,8 +71,9 @@ class _Search:
         self.evaluations += 1
         return self._objective(point)
 
-    def renew(self, fixed: Bools) -> None:
-        self.inverse = safe_inverse(hessian(self.evaluate, self.point, self.upper, self.gradient), self.gradient, fixed)
+    def renew(self, fixed: Bools, difference: float) -> None:
+        curvature = hessian(self.evaluate, self.point, self.upper, self.gradient, difference)
+        self.inverse = safe_inverse(curvature, self.gradient, fixed)
 
     def direction(self, fixed: Bools) -> Floats:
         """The Newton step among the variables that are free, and that it does not push through a bound."""
@@ -133,6 +137,7 @@ def minimise(
     tolerance: Floats | float,
     max_steps: int,
     inverse_hessian: Floats | None = None,
+    difference: float = DIFFERENCE,
 ) -> Minimum:
     """Minimise within bounds until no free variable's gradient exceeds its tolerance."""
     search = _Search(objective, start, lower, upper)
@@ -153,7 +158,7 @@ def minimise(
             if futile >= 2:
                 status = "stalled"
                 break
-            search.renew(fixed)
+            search.renew(fixed, difference)
             age, renewed_at = 0, search.value
         try:
             age = age + 1 if search.advance(search.direction(fixed)) else patience

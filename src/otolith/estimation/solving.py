@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from otolith.arrays import Bools, Floats
-from otolith.estimation.optimiser import Objective, minimise
+from otolith.estimation.optimiser import DIFFERENCE, Objective, minimise
 from otolith.fit import Convergence, Estimates
 from otolith.inputs.settings.models import Estimation
 from otolith.models import Problem
@@ -17,6 +17,7 @@ from otolith.models import Problem
 Function = TypeVar("Function", bound=Callable[..., Any])
 _THREADS = ThreadpoolController()
 _EARLY_PHASE_GRADIENT = 1e-2
+_FINE_DIFFERENCE = 1e-9  # the usual step would straddle the rounded kinks of absolute values
 _MESSAGES = {
     "converged": "The fit converged.",
     "stalled": (
@@ -93,6 +94,7 @@ def solve(
             limit * scale,
             options.max_iterations,
             inverse_hessian,
+            _FINE_DIFFERENCE if getattr(problem, "kinked", False) else DIFFERENCE,
         )
         inside = np.where(found.point >= upper / scale, upper, found.point * scale)
         values[free] = np.where(found.point <= lower / scale, lower, inside)

@@ -1,15 +1,14 @@
 """Where an imported model's search should start.
 
-A production model often has several minima, some in valleys so narrow that restarts miss them. ASPIC searches the whole
-range of its bounds, and treats an estimate on a bound as a failure. This does the same, once, for the starting values.
+A production model often has several minima, some in valleys so narrow that restarts miss them. So the whole range of the
+bounds is searched, once, for the starting values. As in ASPIC's bootstrap, a fit on a bound counts as failed.
 """
 
 import math
-from copy import copy
-from dataclasses import replace
 
 import numpy as np
 
+from otolith.arrays import Floats
 from otolith.estimation import search
 from otolith.estimation.fitting import SAME_OPTIMUM, fit_of
 from otolith.estimation.solving import solve
@@ -17,9 +16,9 @@ from otolith.fit import Fit
 from otolith.importing.draft import Draft
 from otolith.importing.usual import rounded
 from otolith.inputs import Assessment
-from otolith.models import problem_of
+from otolith.models import Problem, problem_of
 
-_GRID = 24
+_GRID, _HALVINGS = 24, 24
 _EQUALLY_LIKELY = 1.92  # the difference in log-likelihood at the edge of a 95% interval
 SETTINGS = {
     "log_msy": "msy",
@@ -31,15 +30,28 @@ SETTINGS = {
 BOUNDED = ("log_msy", "log_carrying_capacity", "log_f_msy")
 
 
+def _with_best_msy(problem: Problem, start: Floats) -> Floats:
+    """The narrowest valleys lie just above the lowest MSY that can yield the catches, so it is searched most closely."""
+    lowest, highest = problem.parameters.lower[0], problem.parameters.upper[0]
+    for _ in range(_HALVINGS):
+        middle = (lowest + highest) / 2
+        exhausted = not problem.describe(np.append(middle, start[1:])).likelihood["catch_shortfall"] < 1e-12
+        lowest, highest = (middle, highest) if exhausted else (lowest, middle)
+    trials = highest + (problem.parameters.upper[0] - highest) * np.logspace(-7, 0, 50)
+    starts = (np.append(each, start[1:]) for each in trials)
+    return min(starts, key=lambda values: np.nan_to_num(problem.objective(values)[0], nan=np.inf))
+
+
 def _across_bounds(assessment: Assessment) -> list[Fit]:
-    """Searches from the best fits at a grid of K or F at MSY, each found from the highest MSY, which no catch exhausts."""
-    problem, options, fits = problem_of(assessment), assessment.settings.estimation, []
-    parameters, held = problem.parameters, copy(problem)
-    held.parameters = replace(parameters, phase=np.where(np.arange(len(parameters.phase)) == 1, -1, parameters.phase))
-    for second in np.linspace(parameters.lower[1], parameters.upper[1], _GRID * (parameters.phase[1] > 0)):
-        start = problem.start().copy()
-        start[:2] = parameters.upper[0] if parameters.phase[0] > 0 else start[0], second
-        solution = solve(problem, options, solve(held, options, start).values)
+    """Searches from the best MSY at each of a grid of K, or of F at MSY."""
+    problem, fits = problem_of(assessment), []
+    parameters, start = problem.parameters, problem.start().copy()
+    for second in (
+        np.linspace(parameters.lower[1], parameters.upper[1], _GRID) if parameters.phase[1] > 0 else start[1:2]
+    ):
+        start[1] = second
+        values = _with_best_msy(problem, start) if parameters.phase[0] > 0 else start
+        solution = solve(problem, assessment.settings.estimation, values)
         fits += [fit_of(problem, solution)] if solution.convergence.converged else []
     return fits
 
@@ -75,8 +87,8 @@ def choose_start(draft: Draft) -> bool:
             _start_at(draft, inside)
             draft.settings["estimation"] = {"keep": "first"}
             draft.warnings.append(
-                f"The lowest objective, {best.objective:.5g}, has {bounds} on a bound, which ASPIC counts as a failure. "
-                f"The folder starts at the best minimum within the bounds, {inside.objective:.5g}, and keeps it. The data "
+                f"The lowest objective, {best.objective:.5g}, has {bounds} on a bound, so it is no estimate. The "
+                f"folder starts at the best minimum within the bounds, {inside.objective:.5g}, and keeps it. The data "
                 "cannot tell the two apart, and the report shows both. `estimation.keep: best` reports the other."
             )
             return True

@@ -16,6 +16,8 @@ class Control:
     data: Path
     parameters: Path
     results: Path | None
+    estimates: Path | None
+    zones_stated: bool = True
     tags: bool = False
     seed: int = 1
     scaled: bool = False  # each index is divided by its mean
@@ -57,20 +59,28 @@ def _read_penalties(records: Records, control: Control) -> None:
         control.stock_recruit = kind, records.whole("its first year", 0, 9999), records.whole("its last year", 0, 9999)
 
 
-def read_control(file: Path) -> Control:
-    records = Records(file, COMMENTS, "@")
-    title = records.next("the title").title()
-    data, parameters = _input_file(records, file, "data"), _input_file(records, file, "parameter")
-    results, *_ = (
-        records.next(what := f"the name of the {kind} file").text(what)
-        for kind in ("results", "estimates", "spreadsheet", "tagging")
-    )
-    control = Control(title, data, parameters, beside(file, results))
-    if _switch(records, "the number of zones", 0, 2) == 2:
+def _read_zones(records: Records, control: Control) -> None:
+    zones = _switch(records, "the number of zones", 0, 2)
+    if zones == 0 and records.optional() is not None:  # this is already the tagging switch, with its weight
+        control.zones_stated = False
+        return
+    if zones == 2:
         records.fail("this run has two zones or stocks, and Otolith's VPA has one. Import a run of each stock alone.")
     if _switch(records, "the model type", 0, 2) == 0:
         records.fail("model type 0 pools two zones, which Otolith does not. Add their catches up in a run of one zone.")
     control.tags = _switch(records, "the tagging switch") > 0
+
+
+def read_control(file: Path) -> Control:
+    records = Records(file, COMMENTS, "@")
+    title = records.next("the title").title()
+    data, parameters = _input_file(records, file, "data"), _input_file(records, file, "parameter")
+    results, estimates, *_ = (
+        records.next(what := f"the name of the {kind} file").text(what)
+        for kind in ("results", "estimates", "spreadsheet", "tagging")
+    )
+    control = Control(title, data, parameters, beside(file, results), beside(file, estimates))
+    _read_zones(records, control)
     control.seed = _switch(records, "the seed", -(2**62), 2**62)
     for what in ("the most restarts", "the restarts that must agree", "the size of the first simplex"):
         records.next(what).number(what)

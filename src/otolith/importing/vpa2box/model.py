@@ -98,6 +98,8 @@ def _penalties(
 
 
 def _unhonoured(draft: Draft, control: Control, data: Data, given: Specifications, departures: list[str]) -> None:
+    if not control.zones_stated:
+        draft.warnings.append("The control file lacks the number of zones and the model type. One zone is assumed.")
     if control.tags:
         departures.append("The tagging data and their parameters are left out: Otolith's VPA has no tags.")
     elif given.spare:

@@ -36,6 +36,10 @@ class ProductionProblem:
         return float(result[-1]), result[:-1]
 
     @property
+    def kinked(self) -> bool:
+        return self.structure.absolute
+
+    @property
     def _precision(self) -> Floats:
         """Each residual's inverse variance, up to a common factor."""
         return self.data.weight**2 if self.structure.absolute else self.data.weight

@@ -54,7 +54,9 @@ def vpa_index_table(study: Study) -> Iterator[Table]:
     columns = ["Index", *map(text_column, ("Follows", "Timing", "Selectivity")), *["Added SD"] * bool(added)]
     note = "Timing is a fraction of the year, or the average over it. Catchability is per fish, per tonne or per unit "
     caption = "How each index is predicted, with its log-scale SD and its catchability."
-    yield table("tbl-vpa-indices", caption, [*columns, "Mean SD", "Catchability"], rows, [note + "of fecundity."])
+    changing = any(index.catchability for index in study.settings.vpa.indices.values())
+    note += "of fecundity." + " Where it changes, its geometric mean is shown." * changing
+    yield table("tbl-vpa-indices", caption, [*columns, "Mean SD", "Catchability"], rows, [note])
 
 
 @block

@@ -1,6 +1,9 @@
 """The methods of a VPA, from its settings."""
 
-from otolith.inputs.settings.vpa import Link
+from collections.abc import Iterable, Sequence
+from itertools import chain, groupby
+
+from otolith.inputs.settings.vpa import Link, Period, Related
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import exact
 from otolith.report.study import Study, records
@@ -34,18 +37,97 @@ def _terminal(study: Study) -> str:
     return text + f" Also, {listing(links)}." * bool(links)
 
 
+def _how(rule: Related, other: str, step_sd: float | None = None) -> str:
+    """How a parameter is found. `other` names the one that it follows, if it follows any."""
+    if step_sd:
+        return f"a random walk whose yearly log steps have an SD of {exact(step_sd)}"
+    if rule.like_sd:
+        return f"estimated about that of {other} with a log-scale SD of {exact(rule.like_sd)}"
+    if rule.tied:
+        return f"equal to that of {other}"
+    return f"fixed at {exact(rule.start or 1)}" if rule.fixed else "estimated"
+
+
+def _by_period(study: Study, periods: Sequence[Period]) -> str:
+    starts = [study.years.first, *(max(study.years.resolve(each.start), study.years.first) for each in periods[1:])]
+    used = {start: period for start, period in zip(starts, periods, strict=True) if start <= study.years.last}
+    parts = [(_how(each.parameter, str(each.parameter.like), each.random_walk_sd), year) for year, each in used.items()]
+    if len(parts) == 1:
+        return parts[0][0]
+    grouped = [(how, [year for _, year in same]) for how, same in groupby(parts, lambda part: part[0])]
+    return listing(
+        f"{how} from {years[0]}" if len(years) == 1 else f"{how} anew in {spans(years)}" for how, years in grouped
+    )
+
+
+def _penalty_note(rules: Iterable[Related], periods: Iterable[Period] = ()) -> str:
+    penalised = any(rule.like_sd for rule in rules) or any(p.random_walk_sd or p.parameter.like_sd for p in periods)
+    return (
+        r" Each such log difference $d$ with an SD of $\tau$ adds $d^2 / (2 \tau^2) + \ln \tau$ to the objective."
+        * penalised
+    )
+
+
 def _ratios(study: Study) -> str:
-    found = records(study.table("parameters", name="log_f_ratio"))
-    given = {
-        max(study.years.resolve(each.start), study.years.first): each for each in study.settings.vpa.plus_group_ratio
+    periods = study.settings.vpa.plus_group_ratio
+    text = f"The ratio of the plus group's F to that of the age before is {_by_period(study, periods)}."
+    return text + _penalty_note((), periods)
+
+
+def _mortality(study: Study) -> str:
+    rules, ages = study.settings.vpa.natural_mortality, dict[str, list[int]]()
+    for age, rule in rules.items():
+        ages.setdefault(_how(rule, f"age {rule.like}"), []).append(age)
+    parts = [f"{how} at {'ages' if len(each) > 1 else 'age'} {spans(each)}" for how, each in ages.items()]
+    return f"Natural mortality $M$ is {listing(parts)}.{_penalty_note(rules.values())}" if rules else ""
+
+
+def _catchability(study: Study) -> str:
+    own = {
+        name: index.catchability
+        for name, index in study.settings.vpa.indices.items()
+        if index.catchability and study.has(f"q:{name}")
     }
-    first = study.settings.vpa.plus_group_ratio[0]
-    parts = [
-        ("estimated" if each.estimated else f"fixed at {exact(given.get(each.year, first).ratio.start or 1)}")
-        + f" from {each.year:.0f}" * (len(found) > 1)
-        for each in found
-    ]
-    return f"The ratio of the plus group's F to that of the age before is {listing(parts)}."
+    parts = [f"That of {study.source('index', name)} is {_by_period(study, periods)}." for name, periods in own.items()]
+    text = "Some catchabilities are parameters of the search instead, and change only in years with a value."
+    return f"{text} {' '.join(parts)}{_penalty_note((), chain(*own.values()))}" if own else ""
+
+
+def _variance(study: Study) -> str:
+    options = study.settings.vpa
+    rules = {
+        name: rule
+        for name, index in options.indices.items()
+        if (rule := index.variance_parameter) and options.variance in ("scaled", "estimated")
+    }
+    if not rules:
+        return _VARIANCES["input" if options.variance == "scaled" else options.variance]
+    what = "times the square of a factor" if options.variance == "scaled" else "plus the square of an added SD"
+    text, names = rf"$\ln(1 + \mathrm{{CV}}^2)$, from each value's CV, {what} that is ", dict[str, list[str]]()
+    fitted = [name for name in study.settings.indices if study.has(f"q:{name}")]
+    first = next(iter(rules))
+    if set(fitted) <= set(rules) and all(rule.tied and rule.like == first for rule in list(rules.values())[1:]):
+        return f"{text}{_how(rules[first], '')} for all the indices together"
+    for name in dict.fromkeys([*rules, *fitted]):
+        usual = Related(phase=-1 if options.variance == "scaled" else None)
+        other = study.source("index", str(rule.like)) if (rule := rules.get(name, usual)).like is not None else ""
+        names.setdefault(_how(rule, other), []).append(study.source("index", name))
+    text += "; ".join(f"{how} for {'each of ' * (len(each) > 1)}{listing(each)}" for how, each in names.items())
+    return text + f".{_penalty_note(rules.values())}".removesuffix(".")
+
+
+def _recruitment_penalties(study: Study) -> Wording:
+    walk, curve = study.settings.vpa.recruitment_penalty, study.settings.vpa.stock_recruit_penalty
+    yield "vpa.recruitment_penalised", bool(walk)
+    yield "vpa.curve_penalised", bool(curve)
+    if walk:
+        yield "vpa.recruitment_years", f"the last {counted(walk.years, 'year')}"
+        yield "vpa.recruitment_sd", exact(walk.sd)
+    if curve and study.settings.ages:
+        born = study.years.first + study.settings.ages.first
+        yield "vpa.curve_years", span(year for year in study.years.span(curve.years) if year >= born)
+        yield "vpa.curve_errors", "those of the logarithms" if curve.errors == "lognormal" else "in numbers of fish"
+        yield "vpa.curve_sd", "a parameter" if curve.sd else "the value that makes this least"
 
 
 def _recruitment(study: Study) -> str:
@@ -66,9 +148,13 @@ def _recruitment(study: Study) -> str:
 
 def vpa_settings(study: Study) -> str:
     """What sets one VPA apart from another, in sentences."""
-    variance = f"The variance of the indices is {_VARIANCES[study.settings.vpa.variance]}."
+    variance = f"The variance of the indices is {_variance(study)}."
     unpenalized = "Changes in vulnerability are not penalized." * (not study.settings.vpa.vulnerability_penalty)
-    return " ".join([_terminal(study), _ratios(study), variance, unpenalized, _recruitment(study)])
+    options = study.settings.vpa
+    walk = "Recent changes in recruitment are penalized." * bool(options.recruitment_penalty)
+    curve = "Departures from a stock-recruit curve are penalized." * bool(options.stock_recruit_penalty)
+    parts = [_terminal(study), _ratios(study), _mortality(study), variance, _catchability(study), unpenalized]
+    return " ".join(filter(None, [*parts, walk, curve, _recruitment(study)]))
 
 
 @words
@@ -77,7 +163,12 @@ def vpa(study: Study) -> Wording:
         return
     options, forms = study.settings.vpa, {index.vulnerability for index in study.settings.indices.values()}
     yield "vpa.terminal", f"{_terminal(study)} {_ratios(study)}"
-    yield "vpa.variance", _VARIANCES[options.variance]
+    yield "vpa.variance", _variance(study)
+    yield "vpa.estimated_m", bool(options.natural_mortality)
+    yield "vpa.mortality", _mortality(study)
+    yield "vpa.searched_q", bool(_catchability(study))
+    yield "vpa.catchability", _catchability(study)
+    yield from _recruitment_penalties(study)
     yield "vpa.recruitment", _recruitment(study)
     yield "vpa.derived", derived_note(study).replace(" Its ", "The ")
     yield "vpa.pooled", "partial_catch_constant" in forms

@@ -1,0 +1,81 @@
+"""The methods of a production model, from its settings."""
+
+from otolith.inputs.settings.common import Parameter
+from otolith.report.exhibits import Wording, words
+from otolith.report.rounding import exact
+from otolith.report.study import BASE, Study
+from otolith.report.wording import listing
+
+_TIMES = {"start": "biomass at the year's start", "end": "biomass at the year's end"}
+
+
+def _parameters(model: Study) -> str:
+    options = model.settings.production
+    second = ("F~MSY~", options.f_msy) if options.f_msy else ("the carrying capacity $K$", options.k)
+    given = [("MSY", options.msy), second, ("first-year biomass relative to $K$", options.b1_over_k)]
+    given += [("the exponent", options.exponent)] * (options.shape == "generalized")
+    held = [
+        f"{name} at {exact(each.start)}" + " t" * (each is options.msy or each is options.k)
+        for name, each in given
+        if each.fixed and each.start
+    ]
+    return f"The parameters are {listing(name for name, _ in given)}." + f" The fit holds {listing(held)}." * bool(held)
+
+
+def _fishing(model: Study) -> str:
+    options = model.settings.production
+    solved = f"solved so as to take the reported catch, up to a limit of {exact(options.max_f)} per year."
+    if fleets := [model.source("landings", each.effort_of) for each in options.indices.values() if each.effort_of]:
+        return (
+            f"The model is conditioned on the effort of {listing(fleets)}: F is an estimated catchability times the "
+            f"catch over the catch rate, and the catch is predicted. For any other catch, F is {solved}"
+        )
+    return f"Each year's F is {solved}"
+
+
+def _catchability(given: Parameter) -> str:
+    if given.fixed and given.start:
+        return (
+            "is an estimate of biomass itself" if given.start == 1 else f"has its catchability fixed at {given.start:g}"
+        )
+    return ""
+
+
+def _indices(model: Study) -> str:
+    options, exceptions = model.settings.production, []
+    for name, index in options.indices.items():
+        parts = [
+            f"follows {_TIMES[index.follows]}" if index.follows in _TIMES else "",
+            _catchability(index.catchability),
+        ]
+        exceptions += [f"{model.source('index', name)} {listing(filter(None, parts))}"] * any(parts)
+    found = "fits it best" if options.loss == "absolute" or options.indices else "has a closed form"
+    text = f"Each index is proportional to the year's average biomass, with a catchability that {found}."
+    return text + f" However, {'; '.join(exceptions)}." * bool(exceptions)
+
+
+def _objective(model: Study) -> str:
+    options = model.settings.production
+    absolute = options.loss == "absolute"
+    cvs = ", each residual divided by the SD that its CV gives." if options.use_cvs else "; their CVs are not used."
+    robust = (
+        " Absolute values resist outliers. They are rounded off within about 0.0001 of zero, and the standard errors"
+        " are those that this method has if the errors are lognormal."
+    )
+    text = (
+        f"The objective is the weighted sum of the {'absolute' if absolute else 'squared'} log residuals of the indices"
+    )
+    return text + cvs + robust * absolute
+
+
+@words
+def production(study: Study) -> Wording:
+    runs = [run for run in (BASE, *study.second_models) if study.results.run_settings[run].model == "production"]
+    models = {run: study if run == BASE else study.of(run) for run in runs}
+    yield "production.generalized", any(each.settings.production.shape == "generalized" for each in models.values())
+    said, text = set(), ""
+    for run, model in models.items():
+        if new := [s for s in (part(model) for part in (_parameters, _fishing, _indices, _objective)) if s not in said]:
+            text += f" {study.run_label(run)} differs. " * bool(said) + " ".join(new)
+            said |= set(new)
+    yield "production.described", text

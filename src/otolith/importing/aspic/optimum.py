@@ -1,7 +1,7 @@
 """Where an imported model's search should start.
 
-A production model often has several minima, some in valleys so narrow that restarts miss them. So the whole range of the
-bounds is searched, once, for the starting values. As in ASPIC's bootstrap, a fit on a bound counts as failed.
+A production model often has several minima, some in valleys so narrow that restarts miss them. So the whole range
+of the bounds is searched, once, for the starting values. As in ASPIC's bootstrap, a fit on a bound counts as failed.
 """
 
 import math
@@ -18,7 +18,7 @@ from otolith.importing.usual import rounded
 from otolith.inputs import Assessment
 from otolith.models import Problem, problem_of
 
-_GRID, _HALVINGS = 24, 24
+_GRID, _HALVINGS, _MOST_STEPS = 24, 24, 400
 _EQUALLY_LIKELY = 1.92  # the difference in log-likelihood at the edge of a 95% interval
 SETTINGS = {
     "log_msy": "msy",
@@ -31,7 +31,7 @@ BOUNDED = ("log_msy", "log_carrying_capacity", "log_f_msy")
 
 
 def _with_best_msy(problem: Problem, start: Floats) -> Floats:
-    """The narrowest valleys lie just above the lowest MSY that can yield the catches, so it is searched most closely."""
+    """The narrowest valleys lie just above the lowest MSY that can yield the catches, so trials crowd there."""
     lowest, highest = problem.parameters.lower[0], problem.parameters.upper[0]
     for _ in range(_HALVINGS):
         middle = (lowest + highest) / 2
@@ -45,13 +45,14 @@ def _with_best_msy(problem: Problem, start: Floats) -> Floats:
 def _across_bounds(assessment: Assessment) -> list[Fit]:
     """Searches from the best MSY at each of a grid of K, or of F at MSY."""
     problem, fits = problem_of(assessment), []
+    options = assessment.settings.estimation.model_copy(update={"max_iterations": _MOST_STEPS})
     parameters, start = problem.parameters, problem.start().copy()
     for second in (
         np.linspace(parameters.lower[1], parameters.upper[1], _GRID) if parameters.phase[1] > 0 else start[1:2]
     ):
         start[1] = second
         values = _with_best_msy(problem, start) if parameters.phase[0] > 0 else start
-        solution = solve(problem, assessment.settings.estimation, values)
+        solution = solve(problem, options, values)
         fits += [fit_of(problem, solution)] if solution.convergence.converged else []
     return fits
 

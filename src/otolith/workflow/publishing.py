@@ -11,6 +11,7 @@ from importlib import metadata
 import pandas as pd
 
 from otolith.inputs import Assessment
+from otolith.inputs.checks.placeholders import placeholders_in_use
 from otolith.inputs.snapshot import Files, write_files
 from otolith.results.folder import FORMAT, INPUTS, PREVIOUS, SETTINGS, read_table, write_table
 from otolith.results.frames import merged
@@ -51,6 +52,8 @@ class Publication:
             ),
             "versions": {"python": platform.python_version()} | {name: metadata.version(name) for name in _LIBRARIES},
             "inputs": hashes_of(self.inputs),
+            "tables": sorted(self.assessment.files),
+            "placeholders": placeholders_in_use(self.assessment),
             "stages": stages,
         }
 

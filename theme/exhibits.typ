@@ -88,7 +88,7 @@
     }
   }
   upper.first().body = mark + upper.first().body
-  (upper + lower).map(cell => table.cell(fill: tint, ..cell.options, cell.body))
+  (upper + lower).map(cell => table.cell(fill: tint, align: bottom, ..cell.options, cell.body))
 }
 
 #let data-table(
@@ -114,7 +114,8 @@
     show raw: set text(size: calc.max(0.9 * size, 7pt))
     table(
       columns: widths,
-      align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
+      // Typst remembers every call of a function, which over all the cells of a large report takes 100 MB.
+      align: aligns.map(each => each + top),
       inset: (x: 0.4em, y: if lines > 24 { 0.3em } else { 0.4em }),
       stroke: none,
       fill: (_, y) => if calc.odd(y - depth) { stripe },

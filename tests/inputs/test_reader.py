@@ -18,7 +18,7 @@ from otolith.inputs.saved.hints import hints_of
 from otolith.inputs.tables import LAYOUTS, Column, Layout
 
 ODD = "Rec. H&L 50% / Año #2"
-TREE = {"fleets": {"trawl": {}, ODD: {}, "=1+1": {}, "Невод": {}}, "indices": {"survey": {}, "acoustic": {}}}
+TREE = {"fleets": {"trawl": {}, ODD: {}, "=1+1": {}, "Невод": {}, "St.": {}}, "indices": {"survey": {}, "acoustic": {}}}
 CATCH = "year,fleet,value,unit,cv\n"
 NAN = math.nan
 
@@ -141,6 +141,10 @@ def test_a_code_page_is_never_guessed_in_silence(folder):
 def test_wide_landings_with_units_and_cvs(folder, text):
     long = CATCH + "1990,trawl,5,mt,0.1\n1991,trawl,6,mt,\n1991,=1+1,7,1000 fish,0.3\n"
     np.testing.assert_equal(columns(folder, text), columns(folder, long))
+
+
+def test_a_heading_whose_name_ends_in_a_point(folder):
+    assert columns(folder, "year,St. mt,St. cv\n1990,5,0.1\n") == columns(folder, CATCH + "1990,St.,5,mt,0.1\n")
 
 
 def test_wide_ages_lengths_and_weights(folder):

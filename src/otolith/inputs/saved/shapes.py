@@ -43,8 +43,8 @@ def endings(heading: str) -> list[tuple[str, str]]:
     """Each way to split a heading into a name and what follows it: `trawl (mt)`, `trawl, mt` or `trawl_mt`."""
     if match := _BRACKETS.fullmatch(heading):
         return [(match[1], (match[2] or match[3]).strip())]
-    breaks = list(re.finditer(r"(?: in |[\s_,.:])+", heading))[::-1][:8]
-    return [(heading[: each.start()], heading[each.end() :]) for each in breaks]
+    breaks = list(re.finditer(r"(?=((?: in |[\s_,.:])+))", heading[:500]))[::-1][:12]  # a name may end in a point
+    return [(heading[: each.start()], heading[each.end(1) :]) for each in breaks]
 
 
 def _column_of(heading: str, layout: Layout, hints: Hints) -> tuple[str, str] | None:

@@ -63,7 +63,7 @@ def _series_of(heading: str, layout: Layout, names: Collection[str]) -> tuple[st
 
 def _companion_of(heading: str, layout: Layout, names: Collection[str]) -> tuple[str | None, str, bool] | None:
     """For `trawl cv`, `CV trawl` or a bare `cv`: the name, the column, and whether it is in percent."""
-    breaks = list(re.finditer(r"[\s_,.:(\[-]+", heading))
+    breaks = list(re.finditer(r"[\s_,.:(\[-]", heading[:500]))
     splits: list[tuple[str | None, str]] = [(None, heading)]
     splits += [(heading[: each.start()], heading[each.end() :]) for each in breaks]
     splits += [(heading[each.end() :], heading[: each.start()]) for each in breaks]

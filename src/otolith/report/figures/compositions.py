@@ -1,5 +1,6 @@
 """Fits to age and length compositions."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -25,7 +26,7 @@ _CLASSES = {
     "2 to 4": "#f0a078",
     "Above 4": "#b2182b",
 }
-_PER_PAGE = 40
+_MOST_PER_PAGE = 50
 
 
 def _fitted(study: Study, measure: str) -> list[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
@@ -116,8 +117,9 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         for number, (label, _, samples, cells) in enumerate(_fitted(study, measure), 1):
             years = {year: rows.set_index("bin") for year, rows in groups(cells, "year")}
-            for first in range(0, len(samples), _PER_PAGE):
-                shown = records(samples.iloc[first : first + _PER_PAGE])
+            per_page = 5 * math.ceil(len(samples) / math.ceil(len(samples) / _MOST_PER_PAGE) / 5)  # in full rows
+            for first in range(0, len(samples), per_page):
+                shown = records(samples.iloc[first : first + per_page])
                 charts = {
                     f"{span([row.first_year, row.year])}, n = {significant(row.size, 1)}": (
                         years[row.year]["observed"],
@@ -128,7 +130,7 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
                 unread = any(observed.isna().any() for observed, _ in charts.values())
                 worst = max(shown, key=lambda row: abs(row.observed_mean - row.predicted_mean))
                 yield Plot(
-                    f"fig-{measure}-years-{number}-{first // _PER_PAGE + 1}",
+                    f"fig-{measure}-years-{number}-{first // per_page + 1}",
                     f"{measure.capitalize()} compositions by year: {label}, {span(row.year for row in shown)}. Bars "
                     "are observed, lines are predicted and n is the sample size."
                     + " Bins that could not be read have no bar."
@@ -136,5 +138,5 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
                     f"{counted(len(shown), 'sample').capitalize()}. The means differ most in {worst.year}: "
                     f"{significant(worst.observed_mean)} observed and {significant(worst.predicted_mean)} predicted.",
                     [Panel("Proportion", [Gallery(charts)], axis)],
-                    height=0.5 + 0.85 * -(-len(charts) // 5),
+                    height=0.5 + min(0.85 * -(-len(charts) // 5), 7.0),
                 )

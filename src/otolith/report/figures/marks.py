@@ -9,6 +9,13 @@ import pandas as pd
 from otolith.report.figures.style import GREY, INK, NAVY, PALE
 
 
+_ROOMY = 45  # points of a series, beyond which they are drawn smaller so that they stay apart
+
+
+def _marker_size(usual: float, points: int) -> float:
+    return usual * min(max(_ROOMY / max(points, 1), 0.55), 1)
+
+
 @dataclass(frozen=True)
 class Mark:
     """`draw` returns the artist that stands for the mark in the legend, where it appears if it has a label."""
@@ -35,8 +42,9 @@ class Line(Mark):
     marker: str = ""
 
     def draw(self, axes: Any) -> Any:
-        style = {"color": self.colour, "ls": self.dashes, "lw": self.width, "marker": self.marker, "ms": 2.5}
-        return axes.plot(self.data.index.to_numpy(), self.data.to_numpy(), **style)[0]
+        style = {"color": self.colour, "ls": self.dashes, "lw": self.width, "marker": self.marker}
+        size = _marker_size(2.5, len(self.data))
+        return axes.plot(self.data.index.to_numpy(), self.data.to_numpy(), ms=size, **style)[0]
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,9 @@ class Points(Mark):
             box = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.8}
             axes.annotate(self.note, (x[-1], y[-1]), (5, 4), textcoords="offset points", fontsize=7.5, bbox=box)
         face = "white" if self.hollow else self.colour
-        return axes.plot(x, y, ls="", marker=self.marker, ms=self.size, mec=self.colour, mfc=face, mew=0.7)[0]
+        size = _marker_size(self.size, len(x))
+        style = {"marker": self.marker, "ms": size, "mec": self.colour, "mfc": face, "mew": 0.7 * size / self.size}
+        return axes.plot(x, y, ls="", **style)[0]
 
 
 @dataclass(frozen=True)

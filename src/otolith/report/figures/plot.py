@@ -11,7 +11,9 @@ from otolith.report.rounding import exact, significant
 from otolith.report.wording import capital, counted, listing
 
 YEAR = "Year"
-_MOST_ROWS = 4  # on one page
+_PAGE = 7.2  # inches for the panels
+_USUAL_ROWS = 4  # on one page
+_LOWEST_ROW = 1.44  # inches, to which further rows may be squeezed
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,8 @@ class Plot:
     def paged(self) -> Iterator["Plot"]:
         """This plot, continued in further figures if it would not fit a page; nothing if it has no panels."""
         rows = math.ceil(len(self.panels) / self.columns)
-        size = self.columns * math.ceil(max(rows, 1) / max(math.ceil(rows / _MOST_ROWS), 1))
+        most = _USUAL_ROWS if self.height > 1.7 else round(_PAGE / min(self.height, _LOWEST_ROW))
+        size = self.columns * math.ceil(max(rows, 1) / max(math.ceil(rows / most), 1))
         pages = [self.panels[first : first + size] for first in range(0, len(self.panels), size)]
         opening, stop, rest = self.caption.partition(". ")
         for number, panels in enumerate(pages, 1):
@@ -75,5 +78,5 @@ class Plot:
                 id=self.id if number == 1 else f"{self.id}-part-{number}",
                 caption=caption if len(pages) > 1 else self.caption,
                 panels=panels,
-                height=min(self.height, 7.2 / math.ceil(len(panels) / self.columns)),
+                height=min(self.height, _PAGE / math.ceil(len(panels) / self.columns)),
             )

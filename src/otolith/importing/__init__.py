@@ -5,10 +5,17 @@ from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.importing.asap3 import import_asap3
+from otolith.importing.aspic import import_aspic
 from otolith.importing.bam import import_bam
 from otolith.importing.draft import Draft, write_folder
+from otolith.importing.vpa2box import import_vpa2box
 
-FORMATS: dict[str, Callable[[Path], Draft]] = {"bam": import_bam, "asap3": import_asap3}
+FORMATS: dict[str, Callable[[Path], Draft]] = {
+    "bam": import_bam,
+    "asap3": import_asap3,
+    "vpa2box": import_vpa2box,
+    "aspic": import_aspic,
+}
 
 
 def import_assessment(format_name: str, file: Path, folder: Path) -> str:

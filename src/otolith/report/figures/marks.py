@@ -8,7 +8,6 @@ import pandas as pd
 
 from otolith.report.figures.style import GREY, INK, NAVY, PALE
 
-
 _ROOMY = 45  # points of a series, beyond which they are drawn smaller so that they stay apart
 
 

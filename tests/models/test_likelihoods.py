@@ -111,3 +111,11 @@ def test_log_rising_factorial():
     values, slopes = jax.jit(lambda x: jax.jvp(lambda x: log_rising_factorial(x, count), (x,), (0 * x + 1,)))(x)
     np.testing.assert_allclose(values, special.gammaln(x + count) - special.gammaln(x), rtol=1e-9, atol=2e-8)
     np.testing.assert_allclose(slopes, special.digamma(x + count) - special.digamma(x), rtol=1e-9, atol=1e-12)
+
+
+def test_student_s_t_applies_to_one_kind_of_series(cod, true_fit):
+    changes = {"catch_at_age.series_likelihoods.index": "log_t", "indices.survey.weight": 2}
+    terms, law = at_truth(otolith.variant(cod, changes)).likelihood, stats.t(4, 0, np.sqrt(np.log(1 + 0.2**2)))
+    expected = np.sum(law.logpdf(0) - law.logpdf(np.log(SERIES["survey"] / TRUTH.expected["survey"])))
+    assert terms["index:survey"] == pytest.approx(2 * expected, rel=1e-8)
+    assert terms["landings:trawl"] == pytest.approx(true_fit.likelihood["landings:trawl"])

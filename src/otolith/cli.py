@@ -196,8 +196,8 @@ def schema() -> None:
 
 @app.command("import")
 def import_assessment(
-    format_name: Annotated[str, typer.Argument(metavar="FORMAT", help="The program that wrote the file: bam.")],
-    file: Annotated[Path, typer.Argument(help="For bam, the .rdat file.")],
+    format_name: Annotated[str, typer.Argument(metavar="FORMAT", help="bam, asap3, vpa2box or aspic.")],
+    file: Annotated[Path, typer.Argument(help="BAM's .rdat, ASAP's .dat, VPA-2BOX's control file or ASPIC's .inp.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
 ) -> None:
     """Write an assessment folder from another program's file."""

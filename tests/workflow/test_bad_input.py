@@ -46,6 +46,8 @@ def test_every_fault_is_listed_at_once(copied, verb):
         (["render", "cod", "--to", "pfd"], "not a format"),
         (["new", "cod"], "not an empty folder"),
         (["new", "elsewhere", "--example", "snowy"], "no example"),
+        (["new", "elsewhere", "--model", "vap"], 'Did you mean "vpa"'),
+        (["new", "elsewhere", "--model", "vpa", "--example", "red-porgy-2006"], "not both"),
         (["import", "bam", "absent.rdat", "elsewhere"], "absent.rdat"),
         (["import", "bam", "cod/landings.csv", "elsewhere"], "landings.csv"),
         (["import", "bma", "absent.rdat", "elsewhere"], "not a format"),

@@ -56,6 +56,11 @@ def test_the_wheel_is_what_runs_and_carries_no_outputs(wheel, installed):
         assert not [name for name in archive.namelist() if "_output" in name or name.endswith((".pyc", ".rdat"))]
 
 
+def test_the_wheel_carries_the_starters(installed, tmp_path):
+    command("new", tmp_path / "mine", "--model", "vpa", cwd=tmp_path, env=installed)
+    assert (tmp_path / "mine" / "data" / "mine" / "catch_at_age.csv").is_file()
+
+
 def test_from_a_wheel(project):
     text = pages(project / "_output" / EXAMPLE / "report.pdf")
     assert "snowy grouper" in text[0].lower()

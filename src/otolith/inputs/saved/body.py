@@ -116,11 +116,11 @@ def keep_data_rows(body: Body, columns: Mapping[int, Column], hints: Hints) -> N
     sheet, odd = body.sheet, np.zeros(len(body.rows), bool)
     needed = {place: column for place, column in columns.items() if not column.may_be_blank}
     for place, column in needed.items():
-        cells = sheet.column(place)[body.rows]
+        texts = sheet.column(place)[body.rows]
         if column.kind in ("text", "unit"):
-            odd |= (cells == "") | (cells == body.headings[place])
+            odd |= (texts == "") | (texts == body.headings[place])
         else:
-            odd |= ~np.strings.isdecimal(np.strings.strip(np.strings.replace(cells, ".", "", 1), "-+"))
+            odd |= ~np.strings.isdecimal(np.strings.strip(np.strings.replace(texts, ".", "", 1), "-+"))
     odd |= np.strings.startswith(sheet.column(0)[body.rows], "#")
     odd[-1:] = True
     header, keep = [folded_heading(cell) for cell in body.headings if cell], np.ones(len(odd), bool)

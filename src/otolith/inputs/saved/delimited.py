@@ -15,8 +15,8 @@ from otolith.inputs.saved.sheet import HEAD, Dialect, Row, Score, Sheet
 from otolith.inputs.text_files import read_bytes, unicode_encoding
 
 _SEPARATORS = ",;\t|"
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1258", "cp1255", "cp1256", "mac_roman")
-_CODE_PAGES += ("cp850", "cp437", "cp932", "gbk", "cp949", "cp950")
+_WINDOWS = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1258", "cp1255", "cp1256")
+_CODE_PAGES = (*_WINDOWS, "mac_roman", "cp850", "cp437", "cp932", "gbk", "cp949", "cp950")
 _DECLARATION = re.compile(r'"?(?:sep=(?P<separator>.)|decimal=(?P<decimal>point|comma))"?[,;\s]*', re.IGNORECASE)
 _SAMPLE = 1_000_000  # bytes searched for known names
 _OTHER_FORMATS = {

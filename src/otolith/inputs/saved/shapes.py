@@ -57,7 +57,7 @@ def _column_of(heading: str, layout: Layout, hints: Hints) -> tuple[str, str] | 
         return heading.lower(), ""
     if names.get(plain) in layout.columns:
         return names[plain], ""
-    if (match := _PERCENT.fullmatch(plain)) and (name := names.get(match[1] or match[2])) in layout.columns:
+    if (match := _PERCENT.fullmatch(plain)) and (name := names.get(match[1] or match[2], "")) in layout.columns:
         return (name, "%") if layout.columns[name].is_share(name) else None
     for stem, ending in endings(heading) if "unit" in layout.columns else ():
         if names.get(folded_heading(stem)) == "value" and is_unit(ending):

@@ -210,6 +210,13 @@ def test_records_without_a_key_keep_their_order(folder):
     assert read_cells(folder, "r.csv")[0] == ["trip id", "area", "lon"]
 
 
+def test_records_cut_by_their_years_alone_keep_their_decimal_mark(folder):
+    (folder / "r.csv").write_bytes(b'year,weight\n1990,"1,234"\n1991,"0,5"\n')
+    years = read_table(folder, "r.csv", Layout((), {"year": Column("whole")})).table
+    (folder / "r.csv").write_bytes(cut_files(folder, [years.where(years["year"] == 1990)])["r.csv"])
+    assert read_table(folder, "r.csv", Layout((), {"weight": Column("number")})).table["weight"].tolist() == [1.234]
+
+
 amounts = st.none() | st.integers(0, 10**7).map(float) | st.integers(0, 10**9).map(lambda n: n / 1000)
 landings = st.dictionaries(st.tuples(st.sampled_from(["trawl", ODD]), st.integers(1990, 1995)), amounts, min_size=2)
 styles = st.fixed_dictionaries(

@@ -11,6 +11,7 @@ import numpy as np
 
 from otolith.inputs.saved.delimited import read_delimited
 from otolith.inputs.saved.hints import Hints, is_workbook, split_sheet
+from otolith.inputs.saved.numbers import decimal_mark, scan
 from otolith.inputs.saved.workbooks import saved_values, sheet_names, workbook_of
 from otolith.inputs.tables import Saved, Table
 
@@ -22,7 +23,9 @@ class _Use:
 
     def __init__(self, tables: list[Table]) -> None:
         self.file = tables[0].file
-        self.saved: Saved = next(table.saved for table in tables if table.saved)
+        measured = [table for table in tables if any(each.dtype.kind == "f" for each in table.columns.values())]
+        self.saved: Saved = next(table.saved for table in (*measured, *tables) if table.saved)
+        self.mark_known = bool(measured or self.saved.dialect.decimal or self.saved.conventions.decimal)
         self.lines = np.unique(np.concatenate([table.rows for table in tables]))
         self.whole = all(len(self.lines) >= table.saved.length for table in tables if table.saved)
 
@@ -42,9 +45,12 @@ def _text(path: Path, use: _Use) -> bytes:
             writer.writerow(cells := sheet.row(position))
             commas = commas or ("," in "".join(cells) and any(map(_COMMA_IN_NUMBER.fullmatch, cells)))
     # The rows that were cut may be those that showed the decimal mark.
-    evident = separator == "," and saved.decimal == "point" and not commas and not saved.dialect.decimal
+    decimal = saved.decimal
+    if not use.mark_known and (separator != "," or commas):
+        decimal = decimal_mark({place: scan(sheet.column(place)) for place in range(sheet.width)}, separator)
+    evident = separator == "," and decimal == "point" and not commas and not saved.dialect.decimal
     declared = "" if separator in ",;\t|" else f"sep={separator}\n"
-    declared += "" if evident or not saved.decimal else f"decimal={saved.decimal}\n"
+    declared += "" if evident or not decimal else f"decimal={decimal}\n"
     return (declared + text.getvalue()).encode()
 
 

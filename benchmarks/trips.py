@@ -1,17 +1,20 @@
 """Standardising simulated trips: time and memory for 500,000, and the honesty of the CVs.
 
-python benchmarks/trips.py [speed] [accuracy]
+python benchmarks/trips.py [from_file] [speed] [accuracy]
 """
 
+import json
 import multiprocessing
+import shutil
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import psutil
-from measuring import GB, Scores, Usage
+from measuring import GB, Scores, Usage, measured
 
 from otolith.inputs.deriving.trips import standardise
 from otolith.inputs.settings.trips import TripIndex
@@ -55,6 +58,21 @@ def timed(settings: dict) -> tuple[float, float, float, float]:
     return time.perf_counter() - started, time.process_time() - cpu, max(usage.memory.values()) / GB, error
 
 
+def from_file(scores: Scores) -> None:
+    """`otolith check` on a folder whose index comes from a CSV file of trips, with an empty cache and again."""
+    example = Path(__file__).parents[1] / "data" / "simulated-reef-fish"
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = shutil.copytree(example, Path(temporary) / "stock")
+        trips = simulate(TRIPS, years=30, species=SPECIES, interaction=0.2).trips
+        trips.assign(year=trips["year"] - trips["year"].max() + 2024).to_csv(folder / "trips.csv", index=False)
+        index = json.dumps(COMMON | SELECTED | STEPWISE)
+        check = ["check", folder, "--set", f"derive.indices.headboat={index}", "--set", "sensitivities={}"]
+        for name in ("From a CSV file", "The same, cached"):
+            usage = measured(*check, OTOLITH_CACHE=str(Path(temporary) / "cache"))
+            scores.at_most(f"{name}: time", usage.seconds, 120, "s")
+            scores.memory(name, usage)
+
+
 def speed(scores: Scores) -> None:
     for name, settings in LARGE.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
@@ -85,7 +103,7 @@ def accuracy(scores: Scores) -> None:
 
 if __name__ == "__main__":
     scores = Scores()
-    for part in (speed, accuracy):
+    for part in (from_file, speed, accuracy):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part(scores)
     scores.finish()

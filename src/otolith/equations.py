@@ -76,11 +76,12 @@ def _generalized(xp: Any, exponent: Any) -> ProductionCurve:
         rate = xp.where(abs(rate) < 1e-9, 1e-9, rate)
         excess = xp.expm1(-power * xp.log(biomass / capacity))
 
-        def at(time: float) -> Any:
-            later = excess * xp.exp(-rate * time) - power * f * xp.expm1(-rate * time) / rate
-            return capacity * xp.exp(-xp.log1p(later) / power)
-
-        return at(1), sum(weight / 2 * at((node + 1) / 2) for node, weight in zip(*_GAUSS_LEGENDRE, strict=True))
+        # The last axis holds the times that give the average, and then the year's end.
+        times = np.append((_GAUSS_LEGENDRE[0] + 1) / 2, 1)
+        excess, rate, f, scale, bend = (xp.asarray(each)[..., None] for each in (excess, rate, f, capacity, power))
+        later = excess * xp.exp(-rate * times) - bend * f * xp.expm1(-rate * times) / rate
+        path = scale * xp.exp(-xp.log1p(later) / bend)
+        return path[..., -1], path[..., :-1] @ _GAUSS_LEGENDRE[1] / 2
 
     def equilibrium(xp: Any, relative_f: Any) -> Any:
         taken = power * relative_f / (1 + power)

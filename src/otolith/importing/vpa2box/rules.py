@@ -65,17 +65,20 @@ def periods_of(rules: Mapping[int, Rule], name: str) -> list[dict[str, Any]]:
     """The fewest periods that say the same as these rules by year. `name` is the key of a period's parameter."""
     periods: list[dict[str, Any]] = []
     holder, yearly = None, False  # the year that holds the latest value; whether each year of the period has its own
+    first = latest = min(rules)
     for year, rule in rules.items():
         stated = rule if isinstance(rule, dict) else {}
         tied, period = set(stated) == {"like"}, dict[str, Any]({name: rule})
         if "like_sd" in stated and stated["like"] == holder and "phase" not in stated:
             own = {key: value for key, value in stated.items() if not key.startswith("like")}
             period = {name: own, "random_walk_sd": stated["like_sd"]}
+            if len(periods) == 1 and periods[0] == {name: own} and latest == first:
+                periods[0], yearly = period, True  # a walk's first year is free in any case
         repeats = bool(periods) and period == {key: value for key, value in periods[-1].items() if key != "from"}
         if not (
             (repeats and (yearly or not isinstance(rule, dict))) or (tied and not yearly and stated["like"] == holder)
         ):
             periods.append(({"from": year} if periods else {}) | period)
             yearly = "like_sd" in stated
-        holder = stated["like"] if tied else year
+        holder, latest = stated["like"] if tied else year, year
     return periods

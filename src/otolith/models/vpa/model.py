@@ -112,7 +112,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     )
     variance = _variance(parameters, logs, data)
     precision = data.fitted / variance
-    log_q = jnp.sum(precision * ratios, axis=1) / jnp.maximum(precision.sum(axis=1), 1e-300)
+    log_q = jnp.sum(precision * ratios, axis=1) / jnp.where(data.fitted.any(axis=1), precision.sum(axis=1), 1)
     yearly_log_q = jnp.broadcast_to(log_q[:, None], ratios.shape)
     for row in range(len(log_q)):
         if (block := catchability_block(row)) in logs:

@@ -54,9 +54,11 @@ def _by_period(study: Study, periods: Sequence[Period]) -> str:
     parts = [(_how(each.parameter, str(each.parameter.like), each.random_walk_sd), year) for year, each in used.items()]
     if len(parts) == 1:
         return parts[0][0]
+    if not any(each.random_walk_sd or each.parameter.like is not None for each in used.values()) and len(parts) < 8:
+        return listing(f"{how} from {year}" for how, year in parts)
     grouped = [(how, [year for _, year in same]) for how, same in groupby(parts, lambda part: part[0])]
     return listing(
-        f"{how} from {years[0]}" if len(years) == 1 else f"{how} anew in {spans(years)}" for how, years in grouped
+        f"from {years[0]} {how}" if len(years) == 1 else f"in {spans(years)} {how} anew" for how, years in grouped
     )
 
 

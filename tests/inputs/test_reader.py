@@ -160,6 +160,17 @@ def test_wide_ages_lengths_and_weights(folder):
     assert history == {"age": [1, 2], "weight_kg": [0.5, 1.5], "maturity": [0.2, 1]}
 
 
+def test_bins_that_a_source_never_fills(folder):
+    text = "year,source,10,20,30,40,50\n1990,trawl,0.5,,0.5,,\n1990,survey,,0.5,0.4,,\n"
+    table, _, (warning,) = reading(folder, text, "length_comps")
+    assert table["length_mm"].tolist() == [20, 30, 40, 50, 10, 30], "only the survey leaves fish for unread bins"
+    assert '"trawl" is blank beyond 30' in str(warning)
+
+
+def test_a_count_shows_its_thousands_separator(folder):
+    assert columns(folder, "year;source;kind;n_fish\n1990;trawl;Age;1.290\n", "sample_sizes")["n_fish"] == [1290]
+
+
 def test_a_scale_in_a_title_is_pointed_out(folder):
     (warning,) = reading(folder, "Catch in thousands\nyear,1,2\n1990,5,6\n", "catch_at_age").warnings
     assert "thousand" in str(warning)

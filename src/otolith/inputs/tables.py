@@ -23,6 +23,7 @@ class Column:
     above: float | None = None
     minimum: float | None = None
     maximum: float | None = None
+    counts: bool = False  # it should hold whole numbers, so its 1,234 shows a thousands separator
     aliases: tuple[str, ...] = ()  # headings that stand for it in a file that lacks its own
 
     def is_share(self, name: str) -> bool:
@@ -59,10 +60,11 @@ _NAME = Column("text")
 _NOTE = Column("text", required=False, may_be_blank=True)
 _AMOUNT = Column("number", may_be_blank=True, minimum=0)
 _SHARE = Column("number", minimum=0, maximum=1)
+_CV = _optional(above=0, aliases=("c_v", "cvs"))
 _UNIT = Column("unit", may_be_blank=True, aliases=("units",))
 _CATCH = Layout(
     ("fleet", "year"),
-    {"year": _YEAR, "fleet": _NAME, "value": _AMOUNT, "unit": _UNIT, "cv": _optional(above=0)},
+    {"year": _YEAR, "fleet": _NAME, "value": _AMOUNT, "unit": _UNIT, "cv": _CV},
     wide=Wide("fleet", "value"),
 )
 _SAMPLED = {"year": _YEAR, "source": replace(_NAME, aliases=("fleet",))}
@@ -81,14 +83,15 @@ WEIGHT_COLUMNS = {f"weight_{unit}": unit for unit in ("g", "lb", "kg", "mt")}
 LAYOUTS: dict[str, Layout] = {
     "landings": _CATCH,
     "discards": _CATCH,
-    "indices": Layout(("index", "year"), {"year": _YEAR, "index": _NAME, "value": _AMOUNT, "cv": _optional(above=0)}),
+    "indices": Layout(("index", "year"), {"year": _YEAR, "index": _NAME, "value": _AMOUNT, "cv": _CV}),
     "age_comps": _AGE_COMPS,
     "length_comps": _LENGTH_COMPS,
     "length_comp_flags": Layout(("source", "year"), {"year": _YEAR, "source": _NAME}, ("legible_sum", "status")),
     "sample_sizes": Layout(
         ("kind", "source", "year"),
         {"year": _YEAR, "source": _NAME, "kind": _NAME}
-        | dict.fromkeys(("n_fish", "n_trips", "n_effective"), _optional(minimum=0)),
+        | dict.fromkeys(("n_fish", "n_trips"), _optional(minimum=0, counts=True))
+        | {"n_effective": _optional(minimum=0)},
     ),
     "life_history": Layout(
         ("year", "age"),

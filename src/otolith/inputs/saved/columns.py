@@ -98,6 +98,16 @@ class Parser:
                 lambda text: f'{name} "{text}" is written with a decimal {other.name}, but {why} {self.decimal}.',
             )
 
+    def _mark_of_counts(self, scans: dict[str, Numbers]) -> str | None:
+        """Among whole numbers, 1.234 has a thousands separator, which leaves the other mark for decimals."""
+        counts = [each for name, each in scans.items() if self.layout.columns[name].counts]
+        shown = [
+            name
+            for name, (_, other) in MARKS.items()
+            if any((each.having(other.either) & (each.values % 1 > 0)).any() for each in counts)
+        ]
+        return shown[0] if len(shown) == 1 else None
+
     def _doubt_points(self, scans: dict[str, Numbers]) -> None:
         """Between commas, 1.234 is a decimal. Among whole hundreds, with no other decimal in the file, that is odd."""
         for name, numbers in scans.items():
@@ -173,7 +183,7 @@ class Parser:
         columns = {name: column for name, column in self.layout.columns.items() if name in self.long.columns}
         scans = {name: self._scan(name, each) for name, each in columns.items() if each.kind in ("whole", "number")}
         stated = self.sheet.dialect.decimal or self.hints.conventions.decimal
-        self.decimal = stated or decimal_mark(scans, self.sheet.dialect.separator)
+        self.decimal = stated or decimal_mark(scans, self.sheet.dialect.separator) or self._mark_of_counts(scans)
         if not (stated or decimal_mark(scans, ";")) and self.sheet.dialect.separator == ",":
             self._doubt_points(scans)
         arrays = {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from otolith.arrays import Bools, Floats
 from otolith.errors import suggest
 from otolith.inputs.saved.body import TOTAL, Body
 from otolith.inputs.saved.hints import Hints, folded, folded_heading, known_name, visible
@@ -20,6 +21,7 @@ _LENGTH = re.compile(r"(?:length|len|l|x)?[ _.-]?(\d{1,5})(?:[.,](\d{1,2}))?0*[ 
 _COMPANION = re.compile(r"(cv|unit)s?(?:_(?:in_)?(%|percent))?(?:_\d+)?")  # pandas and R number repeated headings
 _STATISTICS = re.compile(r"\b(se|sd|stdev|var|variance|n|ci|log|ln|lower|upper|cv)\b")
 _ABOUT_SAMPLES = re.compile(r"n|(?:n_?|no_|number_of_)?(?:fish|trips|tows|hauls|aged|eff\w*|samp\w*)|ess|mean\w*")
+_WHOLE_SAMPLE = 0.995  # rounded proportions sum to at least this
 _NOTES = ("note", "notes", "comment", "comments")
 
 
@@ -175,20 +177,31 @@ def _all_series(body: Body, layout: Layout, found: Found, hints: Hints, units: M
     return series
 
 
-def _kept(values: Texts, sources: Texts, years: Texts, layout: Layout, hints: Hints) -> np.ndarray:
-    """The cells that become rows, by [row, series].
+def _own_bins(bins: Floats, fish: Floats) -> Bools:
+    """Which of a table's bins are one source's, from its samples by [sample, bin].
 
-    A blank is no row. In a composition it is an unread bin, unless its sample is all blank or its source never has it.
+    They lie on its own grid, from its first filled bin to its last; or to the end, if its proportions leave fish over.
     """
-    assert layout.wide
-    filled = ~scan(values.ravel(), hints.conventions.missing).having(Form.BLANK).reshape(values.shape)
-    if not layout.wide.unread_bins:
+    filled = ~np.isnan(fish).all(axis=0)
+    if filled.sum() < 2:
         return filled
-    names, kept = np.array([folded(name) for name in sources.tolist()]), np.zeros_like(filled)
-    later = scan(years).values > hints.last_year  # these rows must not bear on how the others are read
+    first, width = bins[filled].min(), np.diff(np.unique(bins[filled])).min(initial=np.inf)
+    steps = (bins - first) / width
+    short = 0.5 < np.median(np.nansum(fish, axis=1)) < _WHOLE_SAMPLE
+    return filled | (np.isclose(steps, steps.round()) & (bins >= first) & (short | (bins <= bins[filled].max())))
+
+
+def _sampled(body: Body, series: list[_Series], fish: Floats, sources: Texts, counted: Bools) -> Bools:
+    """The cells of compositions that become rows. A blank among a source's own bins is one that was not read."""
+    bins, filled = np.array([float(each.label.rstrip("+")) for each in series]), ~np.isnan(fish)
+    names, kept = np.array([folded(name) for name in sources.tolist()]), filled.copy()
     for name in np.unique(names):
-        kept[names == name] = filled[(names == name) & ~later].any(axis=0)
-    return (kept | filled) & filled.any(axis=1, keepdims=True)
+        rows = (names == name) & filled.any(axis=1)
+        kept[rows] |= (own := _own_bins(bins, fish[rows & counted]))
+        if own.any() and (last := bins[own].max()) < bins.max():
+            cause = f'"{sources[rows][0]}" is blank beyond {last:g}, so that is its last bin and holds the fish beyond.'
+            body.warnings.append(body.sheet.problem(body.rows[rows][0], f"{cause} If there were none, type 0."))
+    return kept
 
 
 def _kilograms(body: Body, units: Texts, lines: np.ndarray) -> np.ndarray:
@@ -226,8 +239,13 @@ def long_of_wide(body: Body, layout: Layout, found: Found, hints: Hints, units: 
         grids["cv"] = [cvs(each) for each in series]
     if "unit" in layout.columns or value in WEIGHT_COLUMNS:
         grids["unit"] = [cells(each.companions.get("unit"), each.unit) for each in series]
-    sources, years = (cells(found.places.get(name)) for name in ("source", "year"))
-    kept = _kept(np.stack(grids[value], axis=1), sources, years, layout, hints)
+    numbers = scan(np.stack(grids[value], axis=1).ravel(), hints.conventions.missing, percent=True)
+    kept = ~numbers.having(Form.BLANK).reshape(count, len(series))
+    if layout.wide.unread_bins:
+        fish = np.where(kept, np.nan_to_num(numbers.values).reshape(kept.shape), np.nan)
+        # Rows after the last year must not bear on how the others are read.
+        counted = ~(scan(cells(found.places.get("year"))).values > hints.last_year)
+        kept = _sampled(body, series, fish, cells(found.places.get("source")), counted)
     columns = {name: np.stack(grid, axis=1)[kept] for name, grid in grids.items()}
     row, column = np.nonzero(kept)
     long = Long(sheet.lines[body.rows][row], {}, np.array([body.headings[each.place] for each in series])[column])

@@ -44,7 +44,7 @@ def test_a_small_sample_is_listed_but_not_fitted(small, minimum):
 
 
 def test_strata_count_by_the_number_landed(small):
-    _, lengths = made(small, f"{{weighting: strata.csv, lengths: {{bins: {BINS}}}}}", strata=STRATA)
+    _, lengths = made(small, f"{{weighting: strata.csv, lengths: {{bins: {BINS}}}}}", strata=STRATA.title())
     assert lengths.proportions[0] == pytest.approx([1 / 16, 3 / 16, 12 / 16])
     assert lengths.size[0] == 6
 

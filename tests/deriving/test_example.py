@@ -71,3 +71,13 @@ def test_a_year_before_the_survey_began_does_without_it(reef):
     early = load(reef.folder, 2005, {"diagnostics": {}, "sensitivities": {}})
     assert [each.name for each in early.indices if len(each.years)] == ["headboat"]
     assert any('enough fish of "traps"' in each.cause for each in warnings_of(early))
+
+
+def test_records_saved_another_way_give_the_same_inputs(reef, reef_copy):
+    trips, fish = (pd.read_csv(reef_copy / name) for name in ("headboat_trips.csv", "fish.csv"))
+    trips.loc[::3, "area"], fish.loc[::3, "source"] = trips["area"].str.title(), fish["source"].str.upper()
+    trips.rename(columns=str.upper).to_csv(reef_copy / "headboat_trips.csv", sep="\t", index=False, encoding="utf-16")
+    fish.to_csv(reef_copy / "fish.csv", sep=";", decimal=",", na_rep="NA", index=False)
+    saved = load(reef_copy, None, {"sensitivities": {}})
+    for name, column in (("indices", "value"), ("age_comps", "proportion"), ("length_comps", "proportion")):
+        assert saved.tables[name][column] == pytest.approx(reef.tables[name][column])

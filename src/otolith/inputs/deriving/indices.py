@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from otolith.inputs.deriving.derivation import Notes
-from otolith.inputs.deriving.records import Records
+from otolith.inputs.deriving.records import Records, one_spelling
 from otolith.inputs.settings.trips import TripIndex
 from otolith.inputs.tables import Column
 from otolith.storage import Memory, cache_folder, digest, file_digest
@@ -36,7 +36,7 @@ def _standardised(records: Records, options: TripIndex, seed: int) -> Notes:
         from otolith.inputs.deriving.trips import standardise
 
         columns = {name: Column(kind, may_be_blank=True) for name, kind in options.columns().items()}
-        trips = records.read(options.file, columns)
+        trips = one_spelling(records.read(options.file, columns), options.factors)
         frames = standardise(trips, options, seed) if len(trips) else {}
         stored = {name: _plain(frame) for name, frame in frames.items()}
         with contextlib.suppress(OSError):  # a cache that cannot be written only costs time

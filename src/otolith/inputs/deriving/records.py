@@ -3,14 +3,17 @@
 import hashlib
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+import pandas as pd
+
 from otolith.errors import InputError, Problem
 from otolith.inputs.reader import read_table, saved_bytes
-from otolith.inputs.saved.hints import hints_of
+from otolith.inputs.saved.hints import folded, hints_of
 from otolith.inputs.tables import LAYOUTS, Column, Layout, Table
 from otolith.storage import digest
 
@@ -70,6 +73,15 @@ class Records:
     def rows(self, file: str) -> Table:
         """Which rows of a file count."""
         return self.read(file, {"year": replace(YEAR, required=False)})
+
+
+def one_spelling(table: Table, columns: Iterable[str]) -> Table:
+    """Categories that differ only in letter case or spaces become one, under the first of their spellings."""
+    for column in columns:
+        codes, names = pd.factorize(table[column], sort=True)
+        first = {folded(name): name for name in reversed(names.tolist())}
+        table = table.with_column(column, np.array([first[folded(name)] for name in names.tolist()], str)[codes])
+    return table
 
 
 def required(column: Column) -> Column:

@@ -9,7 +9,7 @@ from otolith.arrays import Floats, Ints
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.deriving.derivation import frame_of
 from otolith.inputs.deriving.records import AMOUNT, NAME, NOTE, SIZE, Records, required
-from otolith.inputs.saved.hints import names_of
+from otolith.inputs.saved.hints import known_name, names_of
 from otolith.inputs.settings.common import Ages
 from otolith.inputs.settings.derive import AgesFromFish, CompositionsFromFish, Minimums
 from otolith.inputs.settings.sources import LengthBins
@@ -217,7 +217,12 @@ def compositions_of(
         return []
     if options.weighting:
         landings = frame_of(records.read(options.weighting, _LANDINGS, ("source", "year", "stratum")))
-        landed = _landed(fish, landings[landings["source"] == source], relation, options.weighting)
+        landings = landings[landings["source"] == source]
+        known = set(landings["stratum"])
+        spelt = {name: known_name(name, known) or name for name in set(fish["stratum"])}
+        fish = fish.assign(stratum=fish["stratum"].map(spelt))
+        everyone = pd.concat([fish, everyone[everyone["source"] != source]])
+        landed = _landed(fish, landings, relation, options.weighting)
     found = [_counted("length", fish, options, bins, landed)] if options.lengths else []
     if options.ages and options.ages.key != "none":
         return [*found, _by_key(everyone, source, options, bins, landed)]

@@ -182,7 +182,7 @@ def _own_bins(bins: Floats, fish: Floats) -> Bools:
 
     They lie on its own grid, from its first filled bin to its last; or to the end, if its proportions leave fish over.
     """
-    filled = ~np.isnan(fish).all(axis=0)
+    filled = np.count_nonzero(~np.isnan(fish), axis=0) > 0
     if filled.sum() < 2:
         return filled
     first, width = bins[filled].min(), np.diff(np.unique(bins[filled])).min(initial=np.inf)

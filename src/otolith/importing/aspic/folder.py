@@ -159,6 +159,11 @@ def add_model(draft: Draft, run: Run) -> list[str]:
         departures.append(
             "The shape is estimated anywhere in the range of the file's grid, and profiled over the grid."
         )
+    if run.multiple:
+        draft.warnings.append(
+            f"ASPIC keeps the generalized fit within a factor of {run.multiple:g} of a logistic one. Here only the "
+            "file's own bounds hold."
+        )
     if run.version == 3:
         draft.warnings.append(
             "The file is read as one of version 3: with r for K, and B1 as a ratio to biomass at MSY."

@@ -59,10 +59,7 @@ def _shape_range(records: Records, run: Run) -> None:
     else:
         start = records.whole("the starting shape, in percent", 1, 99)
     run.peak = Guess(start, True, (lowest, highest)) if lowest < highest else Guess(lowest, False)
-    if multiple := records.optional():
-        run.unread.append(
-            f"ASPIC keeps MSY and K within a factor of {multiple:g} of a logistic fit. Here only their bounds hold."
-        )
+    run.multiple = records.optional() or 0
 
 
 def _read_before_7(records: Records, run: Run) -> None:
@@ -136,7 +133,7 @@ def _read_7(records: Records, run: Run) -> None:
         elif name == "POS":
             if not all(1 <= each <= 99 for each in (guess.value, *(guess.bounds or ()))):
                 records.fail("expected the shape and its bounds in percent, from 1 to 99.")
-            run.peak = guess
+            run.peak, run.multiple = guess, records.optional() or 0
         else:
             run.parameters[_NAMES_IN_7[name]] = guess
     missing = [name for name, key in _NAMES_IN_7.items() if key not in run.parameters]

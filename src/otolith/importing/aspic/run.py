@@ -50,4 +50,5 @@ class Run:
     seed: int = 1
     parameters: dict[str, Guess] = field(default_factory=dict)  # by their names in our settings
     series: list[Series] = field(default_factory=list)
+    multiple: float = 0  # the generalized fit stays within this factor of the logistic one
     unread: list[str] = field(default_factory=list)  # settings that have no counterpart here

@@ -56,10 +56,10 @@ def _by_period(study: Study, periods: Sequence[Period]) -> str:
         return parts[0][0]
     if not any(each.random_walk_sd or each.parameter.like is not None for each in used.values()) and len(parts) < 8:
         return listing(f"{how} from {year}" for how, year in parts)
-    grouped = [(how, [year for _, year in same]) for how, same in groupby(parts, lambda part: part[0])]
-    return listing(
-        f"from {years[0]} {how}" if len(years) == 1 else f"in {spans(years)} {how} anew" for how, years in grouped
-    )
+    ends, years = [*list(used)[1:], study.years.last + 1], dict[str, list[int]]()
+    for (how, first), end in zip(parts, ends, strict=True):
+        years.setdefault(how, []).extend([first] if how == "estimated" else range(first, end))
+    return listing(f"{how}{' anew' * (how == 'estimated')} in {spans(each)}" for how, each in years.items())
 
 
 def _penalty_note(rules: Iterable[Related], periods: Iterable[Period] = ()) -> str:

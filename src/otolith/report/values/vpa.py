@@ -161,12 +161,12 @@ def vpa_settings(study: Study) -> str:
 
 @words
 def vpa(study: Study) -> Wording:
+    yield "vpa.estimated_m", study.vpa and bool(study.settings.vpa.natural_mortality)
     if not study.vpa:
         return
     options, forms = study.settings.vpa, {index.vulnerability for index in study.settings.indices.values()}
     yield "vpa.terminal", f"{_terminal(study)} {_ratios(study)}"
     yield "vpa.variance", _variance(study)
-    yield "vpa.estimated_m", bool(options.natural_mortality)
     yield "vpa.mortality", _mortality(study)
     yield "vpa.searched_q", bool(_catchability(study))
     yield "vpa.catchability", _catchability(study)

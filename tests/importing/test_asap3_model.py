@@ -131,6 +131,7 @@ def test_a_refit_matches_the_archived_result(stock, file, result):
 def test_four_fleets_converge():
     draft = import_asap3(shared("peers", "asap3", "summer_flounder", "ex5_summerflounder.dat"))
     assert re.search(r"A first search converged.+ in ASAP's terms", draft.verdict)
+    assert "mean_recruitment" in draft.settings["sensitivities"]
     assert "Hessian" not in draft.verdict
     settings = draft.load().settings
     assert (len(settings.fleets), settings.benchmarks.proxy_spr) == (4, 0.4)

@@ -135,7 +135,8 @@ def exploitation_rates(fit: Fit, settings: Settings) -> Floats | None:
     if not (states := fit.by_age):
         return None
     ages = states.ages >= (settings.benchmarks.exploitation_from_age or 0)
-    return states.catch[states.landed].sum(axis=0)[:, ages].sum(axis=1) / states.numbers[:-1, ages].sum(axis=1)
+    landed = states.catch[states.landed & states.directed(settings)].sum(axis=0)
+    return landed[:, ages].sum(axis=1) / states.numbers[:-1, ages].sum(axis=1)
 
 
 def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:

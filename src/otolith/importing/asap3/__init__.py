@@ -11,7 +11,7 @@ from otolith.importing.asap3.numbers import Numbers, decoded
 from otolith.importing.asap3.observations import add_biology, add_observations, with_weights_filled
 from otolith.importing.asap3.selectivity import add_selectivity
 from otolith.importing.asap3.sources import sources_of
-from otolith.importing.asap3.trial import settle_benchmarks, trial_fit, verdict
+from otolith.importing.asap3.trial import note_mean_recruitment, settle_benchmarks, trial_fit, verdict
 from otolith.importing.draft import Draft
 
 
@@ -41,5 +41,6 @@ def import_asap3(file: Path) -> Draft:
     assessment = draft.load()
     fit = trial_fit(assessment)
     add_analyses(draft, dat, settle_benchmarks(draft, assessment, fit))
+    note_mean_recruitment(draft, fit)
     draft.verdict = verdict(fit, sum(constants(dat, list(sources_of(dat))).values()))
     return draft

@@ -34,10 +34,7 @@ def add_benchmarks(draft: Draft, dat: Dat) -> None:
         "per_recruit": True,
     }
     draft.inferred.append("`benchmarks.msst`: half of the spawning stock at MSY. The file defines no such limit.")
-    draft.inferred.append(
-        "`bias_correction: none`: as in ASAP, benchmarks rest on median recruitment, which is below the mean. With "
-        "`sample` they rest on the mean."
-    )
+    draft.inferred.append("`bias_correction: none`: as in ASAP, benchmarks rest on median recruitment.")
     if dat.phases.steepness < 1 and dat.steepness >= FLAT_STEEPNESS:
         use_proxy(draft, f"steepness is fixed at {dat.steepness:g}")
     if weighting != "equal":

@@ -93,7 +93,7 @@ def _add_ages(draft: Draft, source: Source, possible: Floats | float = 1.0) -> b
         )
     if len(source.ages) < 2 or not (sums * source.sizes).any():
         return False
-    for row in np.flatnonzero(sums).tolist():
+    for row in np.flatnonzero(sums * (source.values > 0)).tolist():
         year, size = int(source.years[row]), float(source.sizes[row] * sums[row])
         draft.add("sample_sizes", year=year, source=source.key, kind="age", n_effective=size)
         for age, share in zip(source.ages.tolist(), (shares[row] / sums[row]).tolist(), strict=True):

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from otolith.advice.benchmarks import benchmarks_if_any
 from otolith.advice.stock import AgeStock, stock_of
 from otolith.estimation import search
@@ -11,6 +13,7 @@ from otolith.importing.draft import Draft
 from otolith.inputs import Assessment
 
 _HIGHEST_F = 10
+_NOTABLE_BIAS = 1.1
 
 
 def trial_fit(assessment: Assessment) -> Fit:
@@ -37,6 +40,21 @@ def settle_benchmarks(draft: Draft, assessment: Assessment, fit: Fit) -> float |
     stock = stock_of(fit, assessment.settings)
     assert isinstance(stock, AgeStock)
     return float(1 / stock.landed.max()) if stock.landed.max() > 0 else None
+
+
+def note_mean_recruitment(draft: Draft, fit: Fit) -> None:
+    """Where recruitment varies much, benchmarks at its median flatter the stock's status."""
+    assert fit.by_age
+    ratio = float(np.exp(fit.by_age.recruitment_deviations[:-1]).mean())
+    if ratio > _NOTABLE_BIAS:
+        draft.warnings.append(
+            f"Mean recruitment is {ratio:.2f} times the curve on which the benchmarks rest, as ASAP's do. That lowers "
+            "the target for spawning stock. The sensitivity run `mean_recruitment` corrects for it."
+        )
+        draft.settings.setdefault("sensitivities", {})["mean_recruitment"] = {
+            "label": "Benchmarks at mean recruitment",
+            "set": {"catch_at_age.recruitment.bias_correction": "sample"},
+        }
 
 
 def verdict(fit: Fit, constant: float) -> str:

@@ -30,7 +30,7 @@ def _stated_first_year(study: Study, numbers: InitialNumbers) -> str:
     text = (
         f"In {study.years.first}, abundance at each age but the first is "
         f"{'estimated, as a log deviation from a stated number' if estimated else 'fixed at a stated number'}. That "
-        "year's recruits follow the curve at the spawning stock of those older fish."
+        "year's own recruitment takes the spawning stock of those older fish as its $S$."
     )
     if deviations and deviations.weight:
         expected = {

@@ -128,10 +128,15 @@ def test_a_refit_matches_the_archived_result(stock, file, result):
         assert found[ours] == pytest.approx(archived["Fref"][theirs], rel=1e-4)
 
 
+def test_variable_recruitment_gets_a_run_at_its_mean():
+    draft = import_asap3(shared("peers", "asap3", "gb_yellowtail", "GBYT.dat"))
+    assert "Mean recruitment is 1.37 times the curve" in " ".join(draft.warnings)
+    assert list(draft.load().settings.sensitivities) == ["mean_recruitment"]
+
+
 def test_four_fleets_converge():
     draft = import_asap3(shared("peers", "asap3", "summer_flounder", "ex5_summerflounder.dat"))
     assert re.search(r"A first search converged.+ in ASAP's terms", draft.verdict)
-    assert "mean_recruitment" in draft.settings["sensitivities"]
     assert "Hessian" not in draft.verdict
     settings = draft.load().settings
     assert (len(settings.fleets), settings.benchmarks.proxy_spr) == (4, 0.4)

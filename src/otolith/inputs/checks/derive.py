@@ -105,7 +105,7 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
         for measure in ("length",) * bool(options.lengths) + ("age",) * bool(options.ages):
             if not ((kept["source"] == name) & (kept["by"] == measure)).any():
                 yield Problem(options.file, f'no year has enough fish of "{name}" for a composition by {measure}.')
-    for (source, measure), rows in kept.groupby(["source", "by"], sort=False):
+    for (source, by), rows in kept.groupby(["source", "by"], sort=False):
         for doubtful, cause in (
             (rows["covered"] < _LEAST_COVERED, "come from strata with under half of the landings"),
             (rows["borrowed"] > _MOST_BORROWED, "have over a fifth of their fish at lengths that the key lacks"),
@@ -113,5 +113,5 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
             if doubtful.any():
                 years = ", ".join(map(str, rows["year"][doubtful]))
                 yield Problem(
-                    derive.compositions[str(source)].file, f'the {measure}s of "{source}" in {years} {cause}.'
+                    derive.compositions[str(source)].file, f'the {by}s of "{source}" in {years} {cause}.'
                 )

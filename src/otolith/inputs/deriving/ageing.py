@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from otolith.errors import InputError, Problem
@@ -19,7 +18,7 @@ def conversions(records: Records, options: PairedReadings, ages: Ages) -> pd.Dat
     columns = {"year": replace(YEAR, required=False)} | dict.fromkeys(
         names, Column("number", may_be_blank=True, minimum=0)
     )
-    pairs = np.floor(frame_of(records.read(options.file, columns))[list(dict.fromkeys(names))].dropna())
+    pairs = frame_of(records.read(options.file, columns))[list(dict.fromkeys(names))].dropna() // 1
     if pairs.empty or len(set(names)) < 2:
         raise InputError(Problem(options.file, "no fish has two different readings."))
     pairs = pairs.clip(ages.first, ages.last).astype(int).set_axis(options.readings, axis=1)

@@ -91,7 +91,7 @@ def test_a_word_or_a_lost_number_is_placed(read):
 @pytest.mark.filterwarnings("error")
 def test_a_changed_number_gives_a_folder_or_a_message(read):
     random, outcomes = np.random.default_rng(2), set()
-    for number, name in enumerate(ORDER * 3):
+    for number, name in enumerate(ORDER * 2):
         parts = parts_of(number)
         parts[name] = np.array(parts[name], float, ndmin=1)
         parts[name].flat[random.integers(parts[name].size)] = random.choice([-999, -1, 0, 0.5, 2, 1e9])

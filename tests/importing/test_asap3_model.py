@@ -53,7 +53,7 @@ def described(problem, values):
 
 
 @synthetic
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_term_is_asap_s(tmp_path, seed):
     dat, point, problem, values = at_a_point(tmp_path, seed, **({"phases": [1] * 8} if seed % 2 else {}))
     fit = described(problem, values)

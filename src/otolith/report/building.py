@@ -59,6 +59,8 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: M
             for name, items in made.items()
         },
         abbreviations=abbreviations(study),
+        outline=study.settings.report.outline,
+        leave_out=study.settings.report.leave_out,
     )
     document.save(folder)
     return document

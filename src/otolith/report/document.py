@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 DOCUMENT_FILE = "document.json"
+ADDITIONS = "additions"  # a folder of documents whose values, conditions and blocks join those of the one above it
+STANDARD_OUTLINE = "sedar"  # that of index.qmd
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
 Alignment = Literal["left", "center", "right"]
@@ -155,6 +157,8 @@ class FrontMatter:
     language: str = "en-US"
     logo: Path | None = None
     logo_alt: str = "Logo"
+    number: str = ""  # of the report in its series
+    authors: Sequence[str] = ()  # their names alone, for a file's properties
 
 
 @dataclass(frozen=True)
@@ -169,6 +173,8 @@ class Document:
     conditions: dict[str, bool] = field(default_factory=dict)
     blocks: dict[str, list[Block]] = field(default_factory=dict)
     abbreviations: dict[str, str] = field(default_factory=dict)
+    outline: str = STANDARD_OUTLINE
+    leave_out: Sequence[str] = ()  # ids
 
     def save(self, folder: Path) -> None:
         """Write the document to `folder`, with its tables as HTML and a copy of each file that lies outside it."""
@@ -183,7 +189,11 @@ class Document:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        return _decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
+        document = _decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
+        for addition in map(cls.load, sorted((folder / ADDITIONS).glob("*"))):
+            for part in ("values", "conditions", "blocks"):
+                getattr(document, part).update(getattr(addition, part))
+        return document
 
 
 _CLASSES = {

@@ -1,10 +1,13 @@
 """The title page."""
 
 import datetime
+from pathlib import PureWindowsPath
 
+from otolith.inputs.settings.report import Report
 from otolith.report.document import FrontMatter, Markdown, escape
 from otolith.report.study import BASE, Study
 from otolith.report.wording import listing, span
+from otolith.results.folder import INPUTS
 
 MODELS = {
     "catch_at_age": "statistical catch-at-age model",
@@ -34,6 +37,19 @@ def _statement(study: Study) -> str:
     return f"The estimates come from a {MODELS[study.settings.model]}, fitted to the data by {tool}."
 
 
+def _prepared_by(report: Report) -> list[str]:
+    """The authors, their affiliations and the body. Affiliations are numbered unless all authors share them."""
+    places = list(dict.fromkeys(place for author in report.authors for place in author.affiliations))
+    shared = all(set(author.affiliations) == set(places) for author in report.authors)
+
+    def mark(*own: str) -> str:
+        return "" if shared or not own else f"^{','.join(str(places.index(place) + 1) for place in own)}^"
+
+    names = listing(escape(author.name) + mark(*author.affiliations) for author in report.authors)
+    lines = [names, *(f"{mark(place)} *{escape(place.strip())}*".strip() for place in places if place.strip())]
+    return [*map(Markdown, filter(None, lines)), *(report.prepared_by or "").splitlines()]
+
+
 def placeholder_warning(study: Study) -> str:
     files = listing(study.results.manifest.get("placeholders", ()))
     return f"The numbers in {files} are made-up placeholders, so nothing in this report describes a real stock."
@@ -54,6 +70,8 @@ def front_matter(study: Study) -> FrontMatter:
     notices += [report.notice] if report.notice else []
     if manifest["draft"]:
         notices.append("This draft uses few restarts and replicates, so its numbers may change. Do not cite it.")
+    notices += [report.disclaimer] if report.disclaimer else []
+    notices += [f"Cite as: {report.citation}"] if report.citation and not manifest["draft"] else []
     warnings += [placeholder_warning(study)] if manifest.get("placeholders") else []
     if not study.converged:
         warnings.append(
@@ -66,10 +84,14 @@ def front_matter(study: Study) -> FrontMatter:
         subtitle=Markdown(f"{escape(report.title)}{species}"),
         data_years=span([study.first_data_year, study.years.last]),
         date=_date(report.date or manifest["date"]),
-        prepared_by=report.prepared_by.splitlines() if report.prepared_by else (),
+        prepared_by=_prepared_by(report),
         statement=_statement(study),
         notices=notices,
         warnings=warnings,
         draft=manifest["draft"],
         paper=report.paper,
+        logo=study.results.folder / INPUTS / PureWindowsPath(report.logo.file).as_posix() if report.logo else None,
+        logo_alt=report.logo.alt if report.logo else "",
+        number=report.number or "",
+        authors=[author.name for author in report.authors],
     )

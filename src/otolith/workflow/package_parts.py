@@ -89,7 +89,8 @@ def citation(results: Results) -> bytes:
         "message": "If you use this assessment, please cite it as below.",
         "type": "dataset",
         "title": f"{settings.stock.name}: {settings.report.title}, with data through {settings.years.last}",
-        "authors": [{"name": settings.report.prepared_by or "The assessment's authors"}],
+        "authors": [{"name": author.name} for author in settings.report.authors]
+        or [{"name": settings.report.prepared_by or "The assessment's authors"}],
         "date-released": manifest["date"],
         "references": [
             {

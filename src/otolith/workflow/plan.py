@@ -10,15 +10,16 @@ from pathlib import Path
 from otolith.inputs import Assessment, Settings, variant, warnings_of
 from otolith.inputs.reader import path_of
 from otolith.inputs.settings_file import FILE
-from otolith.inputs.snapshot import Files, snapshot
+from otolith.inputs.snapshot import Files, logo_files, snapshot
 from otolith.storage import digest, file_digest
 from otolith.workflow.project import bundled_project
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 FITTING_CODE: tuple[str, ...] = ("arrays.py", "equations.py", "fit.py", "randomness.py", "selectivity.py", "storage.py")
-FITTING_CODE += ("inputs/**/*.py", "models/**/*.py", "estimation/*.py", "diagnostics/refits.py")
+FITTING_CODE += ("likelihoods.py", "inputs/**/*.py", "models/**/*.py", "estimation/*.py", "diagnostics/refits.py")
 _ADVICE_CODE = (*FITTING_CODE, "advice/*.py", "diagnostics/*.py", "results/*.py", "workflow/stage.py")
-_REPORT_CODE = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py", "selectivity.py")
+_REPORT_CODE: tuple[str, ...] = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py")
+_REPORT_CODE += ("likelihoods.py", "selectivity.py")
 NUMERICAL_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "pandas")
 REPORT_LIBRARIES = ("matplotlib", "great-tables")
 
@@ -56,7 +57,7 @@ def _data(assessment: Assessment) -> object:
     tables = {
         file: content
         for file, content in snapshot(assessment, second_models(assessment).values()).items()
-        if file != FILE
+        if file != FILE and file not in logo_files(assessment)
     }
     settings = assessment.settings
     return digest(tables), _models()(assessment), settings.report.data_tables, settings.derive, warnings_of(assessment)

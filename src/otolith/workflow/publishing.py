@@ -39,6 +39,11 @@ class Publication:
     inputs: Files
     previous: Previous | None
 
+    def _versions(self) -> dict[str, str]:
+        derived = any(run.derive for run in run_settings(self.assessment).values())
+        names = (*_LIBRARIES, *["statsmodels"] * derived)
+        return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
+
     def _about(self, stages: dict[str, str]) -> dict[str, object]:
         return {
             "format": FORMAT,
@@ -50,7 +55,7 @@ class Publication:
             "request": json.loads(
                 json.dumps({"year": self.request.year, "changes": self.request.changes}, default=str)
             ),
-            "versions": {"python": platform.python_version()} | {name: metadata.version(name) for name in _LIBRARIES},
+            "versions": self._versions(),
             "inputs": hashes_of(self.inputs),
             "tables": sorted(self.assessment.files),
             "placeholders": placeholders_in_use(self.assessment),

@@ -2,13 +2,17 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from otolith.inputs.settings.common import NumberUnit, Section, SpawningUnit, WeightUnit
 
 
 def _as_text(value: Any) -> Any:
     return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class Stock(Section):
@@ -74,17 +78,54 @@ class Reproduction(Section):
     """Why this is only an approximation of it, if it is. The first page says so."""
 
 
+class Author(Section):
+    """One author. A bare name will do."""
+
+    name: str = Field(min_length=1)
+    """The name, as it is to be printed."""
+    affiliations: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    """The author's institution, or a list of them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
+class Logo(Section):
+    """An image for the title page."""
+
+    file: str
+    """An SVG, PNG or JPEG file in the assessment's folder."""
+    alt: str = Field(min_length=1)
+    """What it shows, for a reader who cannot see it."""
+
+
 class Report(Section):
     """The document."""
 
     title: str = "Stock Assessment Report"
     """The kind of document."""
+    authors: tuple[Author, ...] = ()
+    """The authors, in order."""
     prepared_by: str | None = None
-    """Who prepared it."""
+    """The body that prepared it. It follows any authors."""
+    number: str | None = None
+    """The report's series and number, such as `SEDAR 99-SAR`."""
+    citation: str | None = None
+    """How to cite the report."""
+    disclaimer: str | None = None
+    """A disclaimer for the title page."""
+    logo: Logo | None = None
+    """A logo for the title page."""
     date: Annotated[str | None, BeforeValidator(_as_text)] = None
     """The date on the title page. By default, the day on which the results were computed."""
     notice: str | None = None
     """A notice for the title page and the executive summary, such as that the data are simulated."""
+    outline: str = Field("sedar", pattern=r"^[\w-]+$")
+    """The order of the sections: `sedar`, `noaa`, or the name of another file in `chapters/outlines/`."""
+    leave_out: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    """The ids of sections, tables and figures to leave out, such as `sec-hindcast`."""
     paper: Literal["letter", "a4"] = "letter"
     """The paper size."""
     units: Units = Units()

@@ -61,6 +61,7 @@ class Generator:
     def front(self, front: FrontMatter) -> list[Node]:
         single = {name: [getattr(front, name)] for name in ("title", "subtitle", "data_years", "date", "statement")}
         texts = {**single, "prepared_by": front.prepared_by, "notices": front.notices, "warnings": front.warnings}
+        texts["subtitle"] = [front.subtitle, front.number]
         return [
             node("Field", self.inlines(text), name=name)
             for name, given in texts.items()

@@ -16,6 +16,7 @@ class Samples(NamedTuple):
     predicted: Any  # [sample, bin]: proportions
     offset: Any  # `compositions.offset` for a likelihood without a dispersion, whose counts include it
     theta: Any  # [sample]: the source's dispersion, if the likelihood has one
+    log_rising: Callable[[Any, Any], Any]  # ln Γ(x + n) - ln Γ(x), which the array module lacks
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,9 @@ def _multinomial(xp: Any, samples: Samples) -> Any:
 
 
 def _dirichlet_multinomial(xp: Any, samples: Samples) -> Any:
-    # Imported here so that reading settings does not load JAX.
-    from otolith.models.special import log_rising_factorial
-
     concentration = samples.theta * samples.size
-    classes = log_rising_factorial(concentration[:, None] * samples.predicted + TINY, samples.counts)
-    return log_rising_factorial(concentration, samples.size) - classes.sum(axis=1)
+    classes = samples.log_rising(concentration[:, None] * samples.predicted + TINY, samples.counts)
+    return samples.log_rising(concentration, samples.size) - classes.sum(axis=1)
 
 
 def _student_t(xp: Any, residuals: Any, precision: Any, weight: Any) -> Any:

@@ -112,6 +112,4 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
         ):
             if doubtful.any():
                 years = ", ".join(map(str, rows["year"][doubtful]))
-                yield Problem(
-                    derive.compositions[str(source)].file, f'the {by}s of "{source}" in {years} {cause}.'
-                )
+                yield Problem(derive.compositions[str(source)].file, f'the {by}s of "{source}" in {years} {cause}.')

@@ -18,6 +18,7 @@ from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.engine import Array, jax, jnp
 from otolith.models.parameters import Builder
+from otolith.models.special import log_rising_factorial
 from otolith.selectivity import Default
 
 
@@ -75,7 +76,8 @@ def composition_likelihood(parameters: Mapping[str, Array], group: Group, predic
         predicted = jnp.concatenate([read, pooled], axis=1) / divisor
     likelihood = COMPOSITION_LIKELIHOODS[name]
     theta = jnp.exp(parameters["log_theta"])[group.member] if likelihood.dispersed else None
-    return group.weight * likelihood.terms(jnp, Samples(group.counts, group.size, predicted, group.offset, theta))
+    samples = Samples(group.counts, group.size, predicted, group.offset, theta, log_rising_factorial)
+    return group.weight * likelihood.terms(jnp, samples)
 
 
 def fit_options(composition: Composition, settings: Settings) -> tuple[CompositionFit, str]:

@@ -1,7 +1,7 @@
 """The methods of a VPA, from its settings."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, groupby
+from itertools import chain
 
 from otolith.inputs.settings.vpa import Link, Period, Related
 from otolith.report.exhibits import Wording, words

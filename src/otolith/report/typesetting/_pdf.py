@@ -22,8 +22,8 @@ INPUT = Path("_typeset", "input")  # below the root that Typst compiles in
 Code = list[str | list[Node]]
 
 
-def typst_source(report: Report, root: Path) -> str:
-    """The tree for theme/report.typ as JSON, with the files that it needs copied below `root`."""
+def typst_source(report: Report, root: Path, template: str = "report.typ") -> str:
+    """The tree for a template of the theme as JSON, with the files that it needs copied below `root`."""
     folder = root / INPUT
     (folder / "fonts").mkdir(parents=True, exist_ok=True)
     for font in (_pandoc.package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf").glob("*.ttf"):
@@ -31,7 +31,7 @@ def typst_source(report: Report, root: Path) -> str:
             shutil.copyfile(font, folder / "fonts" / font.name)
     shutil.copytree(report.theme, folder / "theme", dirs_exist_ok=True, copy_function=shutil.copyfile)
     writer = _Writer(folder)
-    blocks = rewrite(paginate(report.blocks), writer.visit)
+    blocks = rewrite(paginate(report.blocks) if template == "report.typ" else report.blocks, writer.visit)
     return _pandoc.serialise(blocks, {"report-front": splice("typst", *writer.front(report))})
 
 

@@ -1,5 +1,6 @@
 """The forms of selectivity at age. Settings, the model and the report all read this one table."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ class Default(NamedTuple):
     lower: float
     upper: float
     phase: int = 1
+    label: str = ""  # what the report calls a parameter of selectivity
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,12 @@ def _double_by_scale(xp: Any, age: Any, a50: Any, scale: Any, descending_a50: An
 
 
 def _rising_by_scale(first: int, last: int) -> dict[str, Default]:
-    return {"a50": Default(first + (last - first) / 5, 0, last), "scale": Default(0.5, 0.02, last)}
+    return {"a50": _rising(first, last)["a50"], "scale": Default(0.5, 0.02, last, 1, "Scale of the rising limb")}
 
 
 def _rising(first: int, last: int) -> dict[str, Default]:
-    return {"a50": Default(first + (last - first) / 5, 0, last), "slope": Default(2, 0.1, 10)}
+    a50 = Default(first + (last - first) / 5, 0, last, 1, "Age at 50% selection")
+    return {"a50": a50, "slope": Default(2, 0.1, 10, 1, "Rising slope")}
 
 
 FORMS: dict[str, Form] = {
@@ -62,8 +65,8 @@ FORMS: dict[str, Form] = {
         "double logistic",
         lambda first, last: {
             **_rising(first, last),
-            "descending_offset": Default((last - first) / 3, 0.1, last, 3),
-            "descending_slope": Default(0.5, 0, 10, 3),
+            "descending_offset": Default((last - first) / 3, 0.1, last, 3, "Offset of the falling limb"),
+            "descending_slope": Default(0.5, 0, 10, 3, "Falling slope"),
         },
         _double_logistic,
         rescaled=True,
@@ -77,8 +80,8 @@ FORMS: dict[str, Form] = {
         "logistic-exponential",
         lambda first, last: {
             **_rising(first, last),
-            "full_age": Default(round(first + (last - first) / 3), first, last, -1),
-            "width": Default((last - first) / 3, 0.1, 10 * last, 3),
+            "full_age": Default(round(first + (last - first) / 3), first, last, -1, "Age at full selection"),
+            "width": Default((last - first) / 3, 0.1, 10 * last, 3, "Width of the falling limb"),
         },
         _logistic_exponential,
         equation=(
@@ -99,8 +102,8 @@ FORMS: dict[str, Form] = {
         "scaled double logistic",
         lambda first, last: {
             **_rising_by_scale(first, last),
-            "descending_a50": Default(last - (last - first) / 4, 0, last, 3),
-            "descending_scale": Default(2, 0.02, last, 3),
+            "descending_a50": Default(last - (last - first) / 4, 0, last, 3, "Midpoint of the falling limb"),
+            "descending_scale": Default(2, 0.02, last, 3, "Scale of the falling limb"),
         },
         _double_by_scale,
         rescaled=True,
@@ -119,3 +122,11 @@ FORMS: dict[str, Form] = {
     ),
     "flat": Form("equal at all ages", lambda first, last: {}, lambda xp, age: xp.ones_like(age)),
 }
+
+
+def parameter_label(name: str) -> str:
+    """What the report calls a parameter of any form; empty for a name that is none."""
+    if age := re.fullmatch(r"age_(\d+)", name):
+        return f"Selectivity at age {age[1]}"
+    known = (form.defaults(0, 10) for form in FORMS.values())
+    return next((each[name].label or name.capitalize() for each in known if name in each), "")

@@ -65,11 +65,6 @@ def read_cells(folder: Path, file: str, hints: Hints | None = None) -> tuple[lis
     return [name.lower() for name in body.headings], rows
 
 
-def read_header(folder: Path, file: str, hints: Hints | None = None) -> list[str]:
-    """The header of `read_cells`, without the memory that its rows take."""
-    return [name.lower() for name in _body(folder, file, None, hints or Hints()).headings]
-
-
 def _long(body: Body, layout: Layout, hints: Hints) -> Long:
     found = find_columns(body.headings, layout, hints)
     if wide := is_wide(body, layout, found, hints):

@@ -4,7 +4,7 @@ Every string in the content layer is Markdown. What a user typed is escaped wher
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -28,6 +28,15 @@ def listing(items: Iterable[object], conjunction: str = "and") -> str:
     if any(" and " in item or ", " in item for item in (*others, last)) and len(others) > 1:
         return f"{'; '.join(others)}; {conjunction} {last}"
     return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def pointer(ids: Sequence[str]) -> str:
+    """References to these tables and figures, such as "@tbl-a through @tbl-f and @fig-a"."""
+    parts = []
+    for kind in ("tbl", "fig"):
+        own = [f"@{each}" for each in ids if each.startswith(kind)]
+        parts += [f"{own[0]} through {own[-1]}"] if len(own) > 2 else own
+    return listing(parts)
 
 
 def bullets(items: Iterable[str]) -> Markdown:

@@ -113,7 +113,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     (msy, second, share), of_effort = values[:3], vector[3 + generalized :]
     curve = production_curve(jnp, structure.shape, values[3] if generalized else None)
     capacity = msy / (second * curve.bmsy_over_k) if structure.by_f_msy else second
-    by_effort = jnp.exp(of_effort) @ data.effort if structure.with_effort else None
+    by_effort = None if data.effort is None else jnp.exp(of_effort) @ data.effort
     biomass, average, f = _path(share * capacity, msy, capacity, curve, by_effort, data, structure.from_the_end)
 
     times = {"average": average, "start": biomass[:-1], "end": biomass[1:]}

@@ -1,6 +1,7 @@
 """Families of positive parameters whose members may equal each other, or be penalised for differing."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +65,11 @@ def add_family(
     return family
 
 
+@cache
+def equal_to(year: int) -> Related:
+    return Related(like=year)
+
+
 def yearly_rules(periods: Sequence[Period], years: Years, informed: Bools | None = None) -> dict[int, Related]:
     """Every year's rule. The value changes only in `informed` years; the others take that of the nearest before."""
     calendar = np.arange(years.first, years.last + 1)
@@ -74,8 +80,8 @@ def yearly_rules(periods: Sequence[Period], years: Years, informed: Bools | None
     for year in calendar.tolist():
         period = periods[own[year]]
         rule = period.parameter
-        if year not in active or (rules.get(latest) and own[year] == own[latest] and not _is_yearly(period)):
-            rules[year] = Related(like=latest)
+        if year not in active or (latest in rules and own[year] == own[latest] and not _is_yearly(period)):
+            rules[year] = equal_to(latest)
             continue
         if period.random_walk_sd and year != latest:
             rule = rule.model_copy(update={"like": latest, "like_sd": period.random_walk_sd})

@@ -12,7 +12,7 @@ from otolith.inputs.series import catch_at_age, log_trend
 from otolith.inputs.settings.common import Parameter, fixed
 from otolith.inputs.settings.vpa import Link, Related
 from otolith.models.parameters import Builder, logged
-from otolith.models.vpa.families import Family, Member, add_family, yearly_rules
+from otolith.models.vpa.families import Family, Member, add_family, equal_to, yearly_rules
 from otolith.models.vpa.model import Data, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
 from otolith.selectivity import Default
@@ -47,7 +47,7 @@ def _by_year(
     builder: Builder, block: str, label: Label, rules: dict[int, Related], default: Default, padding: int
 ) -> Family:
     first = min(rules)
-    rules = dict.fromkeys(range(first - padding, first), Related(like=first)) | rules
+    rules = dict.fromkeys(range(first - padding, first), equal_to(first)) | rules
     members = {year: Member(label._replace(year=year), rule, default) for year, rule in rules.items()}
     return add_family(builder, block, list(rules), members)
 

@@ -73,7 +73,7 @@ def production(study: Study) -> Wording:
     runs = [run for run in (BASE, *study.second_models) if study.results.run_settings[run].model == "production"]
     models = {run: study if run == BASE else study.of(run) for run in runs}
     yield "production.generalized", any(each.settings.production.shape == "generalized" for each in models.values())
-    said, text = set(), ""
+    said, text = set[str](), ""
     for run, model in models.items():
         if new := [s for s in (part(model) for part in (_parameters, _fishing, _indices, _objective)) if s not in said]:
             text += f" {study.run_label(run)} differs. " * bool(said) + " ".join(new)

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import Settings
-from otolith.report.typesetting import TextSlot, text_slots
+from otolith.report.typesetting import TextSlot, text_slots, unused_texts
 
 
 def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
@@ -19,4 +20,30 @@ def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
         "second_models": bool(settings.second_models),
         "projections": settings.projections is not None,
     }
-    return [slot for slot in text_slots(project) if slot.prompt and slot.applies(known)]
+    slots = (slot for slot in text_slots(project, settings.report.outline) if slot.prompt and slot.applies(known))
+    return [slot for slot in slots if not {*slot.sections} & {*settings.report.leave_out}]
+
+
+def text_warnings(project: Path, folder: Path, settings: Settings) -> list[Problem]:
+    """The texts that are still to be written, and those that the report has no place for."""
+    unused, replaced = unused_texts(project, folder / "text", settings.report.outline)
+    missing = [
+        Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
+        for slot in wanted_texts(project, settings)
+        if not ((folder / "text" / f"{slot.name}.md").exists() or replaced & {*slot.sections})
+    ]
+    return missing + _unplaced(project, unused, settings)
+
+
+def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[Problem]:
+    """Only the latter. Faults in the texts are left to the typesetting, which lists them all at once."""
+    try:
+        return _unplaced(project, unused_texts(project, folder / "text", settings.report.outline)[0], settings)
+    except InputError:
+        return []
+
+
+def _unplaced(project: Path, names: list[str], settings: Settings) -> list[Problem]:
+    slots = [f"{slot.name}.md" for slot in text_slots(project, settings.report.outline)] if names else []
+    cause = 'this text is not in the report. Give it a place in a header, such as "after: sec-landings".'
+    return [Problem(f"text/{name}", cause + suggest(name, slots)) for name in names if name.lower() != "readme.md"]

@@ -1,6 +1,23 @@
 """Turn the chapters, a stock's own text and a saved `Document` into a report, by either door."""
 
-from otolith.report.typesetting._doors import FORMATS, finish_quarto, prepare_quarto, typeset, typeset_companions
-from otolith.report.typesetting._sources import TextSlot, text_slots
+from otolith.report.typesetting._doors import (
+    FORMATS,
+    finish_quarto,
+    prepare_quarto,
+    quarto_outputs,
+    typeset,
+    typeset_companions,
+)
+from otolith.report.typesetting._sources import TextSlot, text_slots, unused_texts
 
-__all__ = ["FORMATS", "TextSlot", "finish_quarto", "prepare_quarto", "text_slots", "typeset", "typeset_companions"]
+__all__ = [
+    "FORMATS",
+    "TextSlot",
+    "finish_quarto",
+    "prepare_quarto",
+    "quarto_outputs",
+    "text_slots",
+    "typeset",
+    "typeset_companions",
+    "unused_texts",
+]

@@ -1,18 +1,19 @@
 """Assemble the one finished tree that every format and both doors lay out."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, Problem, suggest
 from otolith.report.document import Document, FrontMatter
-from otolith.report.typesetting import _outline
+from otolith.report.typesetting import _outline, _sections
 from otolith.report.typesetting._abbreviations import with_abbreviations
-from otolith.report.typesetting._authored import IMAGE_TYPES
+from otolith.report.typesetting._authored import require_image
 from otolith.report.typesetting._citations import with_citations
 from otolith.report.typesetting._expand import Expansion
 from otolith.report.typesetting._nodes import Node, attributes, find, node, plain, rewrite, words
+from otolith.report.typesetting._omissions import without_references
 from otolith.report.typesetting._sources import Library, Source
 from otolith.report.typesetting._table_layout import lay_out
 
@@ -24,6 +25,7 @@ class Report:
     blocks: list[Node]
     theme: Path
     document_folder: Path
+    gone: frozenset[str] = frozenset()  # the ids of what the authors left out or replaced
 
     def field(self, name: str) -> list[list[Node]]:
         """The finished inlines of each text that the front matter has under `name`."""
@@ -39,15 +41,23 @@ def assemble(
     text_folder: Path,
     entry: str = "index.qmd",
     elsewhere: Mapping[str, Node] | None = None,
+    gone: Collection[str] = (),
 ) -> Report:
     """Raises InputError with every fault in the chapters and the stock's text.
 
-    A document that accompanies the report has its own `entry`, and can refer to the targets `elsewhere`.
+    A document that accompanies the report has its own `entry`, and can refer to the targets `elsewhere`, and to
+    those that are `gone` from there.
     """
     document = Document.load(document_folder)
     library = Library(project.absolute(), text_folder.absolute(), entry)
-    expansion = Expansion(library, document)
-    tree = _with_bibliography(expansion.report())
+    expansion = Expansion(library, document, is_report=elsewhere is None)
+    if elsewhere is None:
+        tree, gone = _arranged(expansion)
+    else:
+        tree = _sections.placed_once(expansion.report())
+        absent = {name for item in find(tree, "Cite") for name in _sections_named(item)}
+        tree = without_references(tree, gone, absent - elsewhere.keys() - _sections.ids_of(tree))
+    tree = _with_bibliography(tree)
     headings = {item["c"][1][0] for item in find(tree, "Header")}
     tree = with_abbreviations(_outline.without_empty_sections(tree), document.abbreviations, expansion.generator)
     tree = _outline.without_empty_sections(tree)
@@ -61,7 +71,44 @@ def assemble(
             exhibit, document.front.paper, can_turn=not elsewhere and any(exhibit is item for item in tree)
         )
     fields = [item for item in tree if item["t"] == "Field"]
-    return Report(document.front, fields, tree[len(fields) :], library.project / "theme", document_folder)
+    return Report(
+        document.front, fields, tree[len(fields) :], library.project / "theme", document_folder, frozenset(gone)
+    )
+
+
+def _sections_named(cite: Node) -> list[str]:
+    return [citation["citationId"] for citation in cite["c"][0] if citation["citationId"].startswith("sec-")]
+
+
+def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
+    """The report in its outline, with the stock's texts and without what is left out; and the ids that this cost."""
+    library, document = expansion.library, expansion.document
+    chapters, outline, texts = expansion.report(), expansion.outlined(), expansion.own_texts()
+    written = [*chapters, *(item for text in texts for item in text.nodes)]
+    known = library.ids() | _sections.ids_of([*written, *outline])
+    report = _sections.nested(chapters)
+    if outline:
+        report = _sections.rearranged(report, _sections.nested(outline))
+
+    def present(blocks: list[Node]) -> set[str]:
+        return _sections.ids_of(_outline.without_empty_sections(blocks))
+
+    had = present(chapters) | present(_sections.flattened(_sections.with_appendices_marked(report)))
+    library.problems += _sections.add_texts(report, texts, known)
+    tree = _sections.flattened(report)
+    had |= present(tree)
+    for name in document.leave_out:
+        if name not in known:
+            cause = f'report.leave_out: the id "{name}" is unknown.{suggest(name, known)}'
+            library.problems.append(Problem("assessment.yml", cause))
+    report = _sections.with_appendices_marked(_sections.nested(_sections.placed_once(tree)))
+    tree = _sections.flattened(_sections.without(report, document.leave_out))
+    while True:  # a section that only pointed to what is gone goes too
+        left = present(tree)
+        gone = (had | {*document.leave_out}) - left
+        tree = without_references(tree, gone, known - left)
+        if present(tree) == left:
+            return tree, gone
 
 
 def _with_bibliography(tree: list[Node]) -> list[Node]:
@@ -88,6 +135,9 @@ def _unsafe_links(tree: list[Node]) -> list[Problem]:
 
 
 def _logo_problems(front: FrontMatter) -> list[Problem]:
-    if front.logo and front.logo.suffix.lower() not in IMAGE_TYPES:
-        return [Problem(str(front.logo), "the logo must be an SVG, PNG or JPEG file.")]
+    try:
+        if front.logo:
+            require_image(front.logo, "report.logo.file")
+    except ValueError as error:
+        return [Problem("assessment.yml", str(error))]
     return []

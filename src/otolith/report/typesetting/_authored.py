@@ -5,11 +5,15 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
+from otolith.errors import InputError
+from otolith.inputs.saved.delimited import read_delimited
+from otolith.inputs.saved.hints import Hints
 from otolith.report.document import Alignment, Column, Markdown, Table
 from otolith.report.typesetting._nodes import Node, inlines_of, node, plain, trimmed
 from otolith.report.typesetting._sources import Source
 
 IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
+_NUMBER = re.compile(r"[-+−<>$]?[\d.,]+(?:[eE][-+]?\d+)?%?|[-–]?|NA")
 _ALIGNMENTS: dict[str, Alignment] = {"AlignRight": "right", "AlignCenter": "center"}
 
 
@@ -18,16 +22,30 @@ def chart(image: Node, identifier: str, caption: list[Node], source: Source) -> 
     (own_identifier, _, pairs), description, (target, _) = image["c"]
     options = dict(pairs)
     file = source.file(unquote(target))
-    if file.suffix.lower() not in IMAGE_TYPES:
-        raise ValueError(f'"{target}" is not an SVG, PNG or JPEG file.')
-    if file.suffix.lower() == ".svg":
-        _require_self_contained(file, target)
+    require_image(file, target)
     alt = options.get("fig-alt") or options.get("alt") or plain(description)
     if not alt.strip():
         raise ValueError(f'the image "{target}" has no alt text. Add {{fig-alt="what it shows"}}.')
     percent = re.fullmatch(r"(\d+(?:\.\d+)?)%", options.get("width", ""))
     share = min(float(percent[1]) / 100, 1) if percent else None
     return node("Chart", [caption], id=identifier or own_identifier, file=file, png=None, alt=alt, share=share)
+
+
+def require_image(file: Path, target: str) -> None:
+    """Raises ValueError unless the file is an image of the kind that its name says. `target` is its name as typed."""
+    if file.suffix.lower() not in IMAGE_TYPES:
+        raise ValueError(f'"{target}" is not an SVG, PNG or JPEG file.')
+    if file.suffix.lower() == ".svg":
+        _require_self_contained(file, target)
+        return
+    from PIL import Image
+
+    kind = IMAGE_TYPES[file.suffix.lower()].removeprefix("image/").upper()
+    try:
+        with Image.open(file, formats=[kind]) as image:
+            image.verify()
+    except (OSError, SyntaxError, Image.DecompressionBombError):
+        raise ValueError(f'"{target}" is not a valid {kind} file. Save it again as one.') from None
 
 
 def _require_self_contained(file: Path, target: str) -> None:
@@ -60,6 +78,24 @@ def data_table(table: Node) -> Node:
         for label, (alignment, _) in zip(labels, specifications, strict=True)
     ]
     return node("DataTable", [inlines_of(caption), contents], id=identifier, table=Table("tbl-own", "", columns, grid))
+
+
+def csv_table(name: str, identifier: str, caption: list[Node], source: Source) -> Node:
+    """A CSV file with its cells as typed, and numbers aligned right. Raises ValueError if it cannot be read."""
+    try:
+        sheet = read_delimited(source.file(name), name, Hints(), lambda cells: 0)
+    except InputError as error:
+        raise ValueError(f'"{name}" cannot be read. {error}') from None
+    labels, *rows = (list(map(str, sheet.row(position))) for position in range(len(sheet.lines)))
+    for line, cells in zip(sheet.lines[1:], rows, strict=True):
+        if any(cells[len(labels) :]):
+            raise ValueError(f'row {line} of "{name}" has more cells than the first row has headings.')
+    rows = [[*cells, *[""] * len(labels)][: len(labels)] for cells in rows]
+    columns = [
+        Column(label, align="right" if index and all(_NUMBER.fullmatch(row[index]) for row in rows) else "left")
+        for index, label in enumerate(labels)
+    ]
+    return node("DataTable", [caption, []], id=identifier, table=Table("tbl-own", "", columns, rows))
 
 
 def around_equations(paragraph: Node) -> list[Node]:

@@ -19,6 +19,11 @@ FORMATS = ("pdf", "html", "docx")
 _QUARTO_OUTPUT = Path("_typeset", "output")  # as in _quarto.yml
 
 
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    # On Windows a virus scanner may still hold a file, which is no reason to fail.
+    return tempfile.TemporaryDirectory(prefix="otolith-", ignore_cleanup_errors=True)
+
+
 def typeset(
     project: Path, document_folder: Path, text_folder: Path, out: Path, formats: Iterable[str] = ("pdf", "html")
 ) -> list[Path]:
@@ -28,7 +33,7 @@ def typeset(
         raise InputError(*(Problem("", f'the format "{name}" is unknown.{suggest(name, FORMATS)}') for name in unknown))
     report = _assembled(project, document_folder, text_folder)
     writers: dict[str, Callable[[Report, Path], bytes]] = {"pdf": _pdf, "html": _html, "docx": _docx}
-    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch, ThreadPoolExecutor() as pool:
+    with _scratch() as scratch, ThreadPoolExecutor() as pool:
         jobs = {name: pool.submit(writers[name], report, Path(scratch, name)) for name in wanted}
         return _publish({f"report.{name}": job.result() for name, job in jobs.items()}, out)
 
@@ -41,12 +46,12 @@ def typeset_companions(
     NAME.pdf or NAME.docx comes from chapters/NAME.qmd, and a PDF is laid out by theme/NAME.typ.
     """
     report, contents = _assembled(project, document_folder, text_folder), {}
-    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+    with _scratch() as scratch:
         for name in map(Path, names):
             is_pdf, template = name.suffix == ".pdf", f"{name.stem}.typ"
             _require_theme(project, [template] * is_pdf)
             targets = _as_targets(report, titled=not is_pdf)
-            own = assemble(project, document_folder, text_folder, f"chapters/{name.stem}.qmd", targets)
+            own = assemble(project, document_folder, text_folder, f"chapters/{name.stem}.qmd", targets, report.gone)
             folder = Path(scratch, name)
             contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, is_form=True)
     return _publish(contents, out)
@@ -66,19 +71,24 @@ def _as_targets(report: Report, titled: bool) -> dict[str, Node]:
 def prepare_quarto(project: Path, document_folder: Path, text_folder: Path) -> None:
     """Assemble the report where theme/insert.lua finds it. This is the last part of Quarto's pre-render step."""
     shutil.rmtree(project / INPUT, ignore_errors=True)
-    for name in FORMATS:
-        (project / _QUARTO_OUTPUT / f"index.{name}").unlink(missing_ok=True)
     report = _assembled(project, document_folder, text_folder)
     for name, source in {"typst": typst_source(report, project), "html": html_source(report)}.items():
         (project / INPUT / f"{name}.json").write_text(source, encoding="utf-8")
 
 
-def finish_quarto(project: Path, out: Path) -> list[Path]:
-    """Copy what Quarto has just rendered to `out`/report.pdf and `out`/report.html."""
+def quarto_outputs(project: Path) -> dict[str, Path]:
+    """What Quarto has rendered since `prepare_quarto`, by format. Older files stay, for a preview serves them."""
     folder = project / os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", _QUARTO_OUTPUT)
-    rendered = {f"report.{name}": file.read_bytes() for name in FORMATS if (file := folder / f"index.{name}").is_file()}
+    prepared = (project / INPUT / "html.json").stat().st_mtime_ns
+    files = {name: folder / f"index.{name}" for name in FORMATS}
+    return {name: file for name, file in files.items() if file.is_file() and file.stat().st_mtime_ns >= prepared}
+
+
+def finish_quarto(project: Path, out: Path) -> list[Path]:
+    """Copy what Quarto has just rendered to `out`/report.pdf, .html or .docx."""
+    rendered = {f"report.{name}": file.read_bytes() for name, file in quarto_outputs(project).items()}
     if not rendered:
-        raise OtolithError(f"Quarto left no index.pdf or index.html in {folder}.")
+        raise OtolithError("Quarto left no index.pdf, index.html or index.docx.")
     return _publish(rendered, out)
 
 
@@ -105,7 +115,7 @@ def _pdf(report: Report, root: Path, template: str = "report.typ") -> bytes:
         "--template",
         report.theme / template,
     ]
-    source = _pandoc.run(arguments, typst_source(report, root))
+    source = _pandoc.run(arguments, typst_source(report, root, template))
     (root / "report.typ").write_bytes(source)
     try:
         return typst.compile(

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from otolith.errors import suggest
-from otolith.report.document import Document, Markdown
+from otolith.report.document import Document, Figure, Markdown, Table
 from otolith.report.typesetting import _authored, _pandoc
 from otolith.report.typesetting._generated import Generator, markdown_texts
-from otolith.report.typesetting._nodes import Node, attributes, find, node, plain, rewrite, trimmed, words
+from otolith.report.typesetting._nodes import Node, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.report.typesetting._sections import OwnText
 from otolith.report.typesetting._sources import TOKEN, Library, Shortcode, Source
 
-_DIRECTIVES = ("when", "unless", "block", "text", "prompt")
+_DIRECTIVES = ("when", "unless", "block", "text", "prompt", "csv")
 _OTHER_ATTRIBUTES = ("title", "alt", "lang", "style", "custom-style", "appearance", "icon", "collapse")
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
 _SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
@@ -21,9 +22,12 @@ _WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable
 class Expansion:
     """One pass over a report's sources. Faults gather in `library.problems`."""
 
-    def __init__(self, library: Library, document: Document) -> None:
+    def __init__(self, library: Library, document: Document, is_report: bool = True) -> None:
+        """Only the report itself has an outline, and texts that choose their own places."""
         self.library, self.document = library, document
         self.index = library.index()
+        self.outline = library.outline(document.outline) if is_report else None
+        self.places = library.places() if is_report else []
         sources, texts = list(library.sources.values()), markdown_texts(document)
         generated = [library.tokenised(Source("generated text", text)) for text in texts]
         parsed = _pandoc.parse([*map(library.tokenised, sources), *generated])
@@ -35,6 +39,21 @@ class Expansion:
     def report(self) -> list[Node]:
         front = self.within(Source("title page"), self.generator.front(self.document.front))
         return front + self.within(self.index, self.parsed[self.index])
+
+    def outlined(self) -> list[Node]:
+        return self.within(self.outline, self.parsed[self.outline]) if self.outline else []
+
+    def own_texts(self) -> list[OwnText]:
+        texts = []
+        for place in self.places:
+            self.level = 0
+            texts.append(OwnText(place, self.within(place.source, self.parsed[place.source])))
+        return texts
+
+    def _placed(self, name: str, nodes: list[Node]) -> list[Node]:
+        """Note who placed these nodes: a stock's text outranks the outline, which outranks the chapters."""
+        rank = 2 if any(source.confined for source in self.stack) else int(self.outline in self.stack)
+        return [{**item, "placed": (*item.get("placed", ()), (name, rank))} for item in nodes]
 
     def within(self, source: Source, nodes: list[Node]) -> list[Node]:
         if source in self.stack:
@@ -136,15 +155,19 @@ class Expansion:
                 self._fault(f'the attribute "{key}" is unknown.{suggest(key, _DIRECTIVES)}', key)
         if not self._holds(options):
             return []
-        if item["t"] == "Span" and options.keys() & {"block", "text"}:
-            name = options.get("block") or options.get("text")
+        if item["t"] == "Span" and options.keys() & {"block", "text", "csv"}:
+            name = options.get("block") or options.get("text") or options.get("csv")
             raise ValueError(f'"{name}" must be inserted by a div, not by a span.')
         if given[0] == "refs":
             return [node("Bibliography")]
         if "block" in options:
             return self._blocks(options["block"])
         if "text" in options:
-            return self._stock_text(options["text"], options.get("prompt", ""), content)
+            nodes = self._stock_text(options["text"], options.get("prompt", ""), content)
+            return nodes if self.stack[-1].confined else self._placed(f"text {options['text']}", nodes)
+        if "csv" in options:
+            caption = inlines_of(self._expand(content))
+            return [_authored.csv_table(self._filled(options["csv"]), given[0], caption, self.stack[-1])]
         if callout := next((name for name in given[1] if name.startswith("callout")), ""):
             titled = content and content[0]["t"] == "Header"
             title = content[0]["c"][2] if titled else words(options.get("title", ""))
@@ -159,7 +182,9 @@ class Expansion:
     def _blocks(self, name: str) -> list[Node]:
         if name in self.document.blocks:
             nodes = [item for block in self.document.blocks[name] for item in self.generator.block(block)]
-            return self.within(Source(f'generated block "{name}"'), nodes)
+            nodes = self.within(Source(f'generated block "{name}"'), nodes)
+            numbered = any(isinstance(block, Table | Figure) for block in self.document.blocks[name])
+            return self._placed(f"block {name}", nodes) if numbered else nodes
         if name == "abbreviations":
             return [node("Abbreviations")]
         self._unknown("block", "block", name, [*self.document.blocks, "abbreviations"])
@@ -167,6 +192,8 @@ class Expansion:
 
     def _stock_text(self, name: str, prompt: str, fallback: list[Node]) -> list[Node]:
         source = self.library.stock_text(name)
+        if any(place.source == source for place in self.places):
+            return []
         if source is not None and source in self.parsed and source.text.strip():
             level = self.level
             nodes = self.within(source, self.parsed[source])

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, Problem, suggest
+from otolith.report.document import STANDARD_OUTLINE
 
 # A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
 TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
@@ -14,6 +15,8 @@ _EQUATION_LABEL = re.compile(r"\$\$[ \t]*\n?[ \t]*\{(?=#eq-|alt=)")
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?![ \t]*\n).*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _DIVISION = re.compile(r"""^[ \t]*:{3,}[ \t]*\{((?:"(?:\\.|[^"\\])*"|'[^'\n]*'|[^}"'])*)\}""", re.MULTILINE)
+_ID = re.compile(r"(?:sec|fig|tbl|eq)-[\w-]*\w")
+_PLACES = ("before", "after", "replace")
 _ATTRIBUTE = re.compile(r"""([\w-]+)=(?:"((?:\\.|[^"\\])*)"|'([^']*)'|(\S+))""")
 
 
@@ -62,6 +65,19 @@ class Shortcode:
 
 
 @dataclass(frozen=True)
+class Place:
+    """Where a stock's text goes, as its header says: `how` it stands to the first of `anchors` that the report has."""
+
+    source: Source
+    how: str
+    anchors: tuple[str, ...]
+    line: int
+
+    def problem(self, cause: str) -> Problem:
+        return Problem(self.source.name, cause, f"line {self.line}")
+
+
+@dataclass(frozen=True)
 class TextSlot:
     """A place for the stock's own text, which is the file `name`.md in its text folder."""
 
@@ -69,6 +85,7 @@ class TextSlot:
     prompt: str  # empty if the text is optional
     when: tuple[str, ...] = field(default=(), compare=False)  # the conditions of everything around it
     unless: tuple[str, ...] = field(default=(), compare=False)
+    sections: tuple[str, ...] = field(default=(), compare=False)  # the ids of those that it lies in
 
     def applies(self, known: Mapping[str, bool]) -> bool:
         """A condition that is not known does not rule the slot out."""
@@ -92,6 +109,52 @@ class Library:
         if not (self.project / self.entry).is_file():
             raise InputError(Problem(str(self.project / self.entry), "the file does not exist."))
         return self.read(self.project / self.entry, confined=False)
+
+    def outline(self, name: str) -> Source | None:
+        """The file that puts the sections in another order, if one is chosen."""
+        files = {file.stem: file for file in sorted(self.project.glob("chapters/outlines/*.qmd"))}
+        if name in files:
+            return self.read(files[name], confined=False)
+        if name != STANDARD_OUTLINE:
+            remedy = suggest(name, [STANDARD_OUTLINE, *files]) if files else " Copy that folder from a new project."
+            cause = f'report.outline: there is no "{name}.qmd" in chapters/outlines/.{remedy}'
+            self.problems.append(Problem("assessment.yml", cause))
+        return None
+
+    def text_files(self) -> list[Path]:
+        """The Markdown files in the stock's text folder, but for those that editors hide."""
+        found = self.text_folder.glob("*") if self.text_folder else ()
+        names = sorted(file.name for file in found if file.suffix.lower() == ".md" and file.name[0] not in ".~")
+        return [file for name in names if (file := self.stock_file(name))]
+
+    def places(self) -> list[Place]:
+        """The stock's texts that name a place of their own, in the order of their files' names."""
+        places = []
+        for file in self.text_files():
+            # A file with no place may be anything, so its encoding is judged only once it is known to be used.
+            header = _FRONT_MATTER.match(file.read_text(encoding="utf-8-sig", errors="replace"))
+            text, name = header[0] if header else "", self.name_of(file)
+            entries = re.finditer(r"^(\w+):(.*(?:\n[ \t]*- .*)*)", text, re.MULTILINE)
+            stated = [each for each in entries if each[1] in _PLACES or _ID.match(each[2].strip(" [\"'#@"))]
+            for entry in stated:
+                line, anchors = text.count("\n", 0, entry.start()) + 1, tuple(_ID.findall(entry[2]))
+                if entry[1] not in _PLACES:
+                    cause = f'"{entry[1]}" is not a place.{suggest(entry[1], _PLACES)}'
+                elif not anchors or entry is not stated[0]:
+                    cause = 'a text has one place, which is an id: "after: sec-landings", for example.'
+                else:
+                    places.append(Place(self.read(file, confined=True), entry[1], anchors, line))
+                    continue
+                self.problems.append(Problem(name, cause, f"line {line}"))
+        return places
+
+    def ids(self) -> set[str]:
+        """Every id that the texts read so far could have, whatever the conditions."""
+        return {
+            name
+            for source in self.sources.values()
+            for name in re.findall(f"{'#' if source.confined else '[#@]'}({_ID.pattern})", source.text)
+        }
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.project).as_posix() if path.is_relative_to(self.project) else str(path)
@@ -163,12 +226,15 @@ class Library:
         when, unless = (
             tuple(name for each in self._around for name in each.get(key, "").split()) for key in ("when", "unless")
         )
-        self.slots.append(TextSlot(options["text"], " ".join(options.get("prompt", "").split()), when, unless))
+        prompt, ids = " ".join(options.get("prompt", "").split()), [each.get("#") for each in self._around]
+        self.slots.append(TextSlot(options["text"], prompt, when, unless, tuple(filter(None, ids))))
         self.stock_text(options["text"])
 
 
 def _options(attributes: str) -> dict[str, str]:
-    return {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
+    options = {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
+    identifier = re.search(r"#([\w-]+)", _ATTRIBUTE.sub("", attributes))
+    return options | {"#": identifier[1] if identifier else ""}
 
 
 def _enclosing(text: str) -> list[dict[str, str]]:
@@ -187,16 +253,31 @@ def _enclosing(text: str) -> list[dict[str, str]]:
     return [_options(attributes) for _, attributes in opened]
 
 
-def text_slots(project: Path) -> list[TextSlot]:
+def text_slots(project: Path, outline: str = STANDARD_OUTLINE) -> list[TextSlot]:
     """The texts that the chapters ask of a stock, in reading order, each with the conditions around it."""
     library = Library(project)
     library.index()
+    library.outline(outline)
     if library.problems:
         raise InputError(*library.problems)
     first: dict[str, TextSlot] = {}
     for slot in library.slots:
         first.setdefault(slot.name, slot)
     return list(first.values())
+
+
+def unused_texts(project: Path, text_folder: Path, outline: str = STANDARD_OUTLINE) -> tuple[list[str], set[str]]:
+    """The names of a stock's texts that nothing places, and the ids of the sections that its texts replace.
+
+    Raises InputError for a fault that shows without any results.
+    """
+    library = Library(project.absolute(), text_folder.absolute())
+    library.index()
+    library.outline(outline)
+    replaced = {place.anchors[0] for place in library.places() if place.how == "replace"}
+    if library.problems:
+        raise InputError(*library.problems)
+    return [file.name for file in library.text_files() if (file.resolve(), True) not in library.sources], replaced
 
 
 def _blank(match: re.Match[str]) -> str:

@@ -5,6 +5,14 @@ project:
   output-dir: _typeset/output
   pre-render: otolith quarto-pre-render
   post-render: otolith quarto-post-render
+  # `quarto preview` renders again when one of these changes. A render writes none of them.
+  resources:
+    - /chapters/**
+    - /theme/**
+    - /analysis/*.*
+    - /data/*/*.*
+    - /data/*/text/**
+    - /data/*/extra/**
 
 # The pre-render step assembles the chapters, with their numbers and references, exactly as `otolith render` does.
 filters:
@@ -15,13 +23,14 @@ filters:
 
 wrap: none
 
+# A preview shows the first format.
 format:
-  typst:
-    template: theme/report.typ
-    font-paths: _typeset/input/fonts
-    pdf-standard: ua-1
   html:
     template: theme/report.html
     theme: none
     minimal: true
     html-math-method: mathml
+  typst:
+    template: theme/report.typ
+    font-paths: _typeset/input/fonts
+    pdf-standard: ua-1

@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from otolith.fit import Fit
     from otolith.inputs import Assessment, variant
     from otolith.results import Results
+    from otolith.workflow.analysis import Analysis
 
 __all__ = [
+    "Analysis",
     "Assessment",
     "Fit",
     "InputError",
@@ -34,6 +36,7 @@ __all__ = [
 ]
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "Analysis": "workflow.analysis",
     "benchmarks": "advice",
     "estimate": "estimation",
     "Fit": "fit",

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import Assessment, warnings_of
-from otolith.report.texts import wanted_texts
+from otolith.inputs.snapshot import logo_files
+from otolith.report.texts import text_warnings
 from otolith.report.typesetting import FORMATS, typeset
 from otolith.results import Results
 from otolith.workflow.pipeline import Pipeline
@@ -30,9 +31,8 @@ def check(
 ) -> list[Problem]:
     """Validate an assessment as `load` does, and return the warnings, missing author's text among them."""
     loaded = load(assessment, year=year, changes=changes)
-    slots = wanted_texts(project_of(loaded.folder), loaded.settings)
-    missing = [Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}") for slot in slots]
-    return warnings_of(loaded) + [problem for problem in missing if not (loaded.folder / problem.file).exists()]
+    logo_files(loaded)
+    return warnings_of(loaded) + text_warnings(project_of(loaded.folder), loaded.folder, loaded.settings)
 
 
 def new(folder: str | Path, *, example: str | None = None, model: str | None = None) -> Path:
@@ -131,8 +131,10 @@ def package(
     return Path(out)
 
 
-def verify(file: str | Path, *, rerun: bool = False, jobs: int | None = None, quiet: bool = False) -> "Verdict":
-    """Check a review package's files and, with `rerun`, its key numbers."""
+def verify(
+    file: str | Path, *, rerun: bool = False, trust: bool = False, jobs: int | None = None, quiet: bool = False
+) -> "Verdict":
+    """Check a review package's files and, with `rerun`, its key numbers. `trust` also runs its authors' notebooks."""
     from otolith.workflow.verification import verify_package
 
-    return verify_package(Path(file), rerun=rerun, jobs=jobs, display=Display(quiet))
+    return verify_package(Path(file), rerun=rerun or trust, jobs=jobs, display=Display(quiet), trust=trust)

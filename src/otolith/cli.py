@@ -2,6 +2,8 @@
 
 import io
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +27,26 @@ Draft = Annotated[bool, typer.Option("--draft", help="Few restarts and replicate
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes. [default: one per core]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the refits on this Dask scheduler.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. Repeatable.")]
+Watch = Annotated[bool, typer.Option("--watch", help="Render again whenever a file is saved, until Ctrl+C.")]
+
+
+def _write(report: Callable[[], list[Path]], assessment: str | None, out: Path | None, watch: bool) -> None:
+    """Make the report once; or, while watching, after every change, when a fault only waits for its correction."""
+    if not watch:
+        typer.echo("\n".join(map(str, report())))
+        return
+    from otolith.workflow import watching
+    from otolith.workflow.project import find_assessment
+
+    def waiting() -> None:
+        typer.echo("Watching for changes. Ctrl+C stops.", err=True)
+
+    with suppress(KeyboardInterrupt):
+        for _ in watching.changes(find_assessment(assessment), out, waiting):
+            try:
+                _write(report, assessment, out, watch=False)
+            except OtolithError as error:
+                _print_error(error)
 
 
 def _changes(assignments: list[str] | None) -> dict[str, Any]:
@@ -62,13 +84,12 @@ def render(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     assignments: Set = None,
+    watch: Watch = False,
 ) -> None:
     """Run the stages that are stale, then typeset the report."""
     changes = _changes(assignments)
-    for file in otolith.render(
-        assessment, to=to, year=year, changes=changes, out=out, draft=draft, jobs=jobs, scheduler=scheduler
-    ):
-        typer.echo(file)
+    options: dict[str, Any] = {"changes": changes, "out": out, "draft": draft, "jobs": jobs, "scheduler": scheduler}
+    _write(lambda: otolith.render(assessment, to=to, year=year, **options), assessment, out, watch)
 
 
 @app.command()
@@ -112,6 +133,7 @@ def update(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     assignments: Set = None,
+    watch: Watch = False,
 ) -> None:
     """Assess a new data year, with what changed and a bridge from the previous assessment."""
     options: dict[str, Any] = {
@@ -121,8 +143,7 @@ def update(
         "jobs": jobs,
         "scheduler": scheduler,
     }
-    for file in otolith.update(assessment, year=year, previous=previous, to=to, **options):
-        typer.echo(file)
+    _write(lambda: otolith.update(assessment, year=year, previous=previous, to=to, **options), assessment, out, watch)
 
 
 @app.command()
@@ -146,10 +167,14 @@ def verify(
     rerun: Annotated[
         bool, typer.Option("--rerun", help="Also recompute the results and compare the key numbers.")
     ] = False,
+    trust: Annotated[
+        bool, typer.Option("--trust", help="Rerun, and also run the authors' own notebooks, which can do anything.")
+    ] = False,
     jobs: Jobs = None,
 ) -> None:
     """Check a review package against its manifest. Exits with 1 if anything differs."""
-    verdict = otolith.verify(file, rerun=rerun, jobs=jobs)
+    rerun |= trust
+    verdict = otolith.verify(file, rerun=rerun, trust=trust, jobs=jobs)
     for finding in verdict.findings:
         typer.echo(finding)
     if not verdict.sound:
@@ -157,6 +182,12 @@ def verify(
     typer.echo(
         f"All {verdict.files} files match the manifest." + rerun * f" The rerun gave all {verdict.numbers} key numbers."
     )
+    for name in verdict.notebooks:
+        typer.echo(f"{name} gave the same tables and values.")
+    for name in verdict.skipped:
+        typer.echo(
+            f"{name} was not rerun, as it is code from the package. Read data/project/analysis/, then add --trust."
+        )
 
 
 @app.command()
@@ -219,6 +250,13 @@ def quarto_post_render() -> None:
         typer.echo(file)
 
 
+def _print_error(error: OtolithError) -> None:
+    if isinstance(error, InputError):
+        _print_problems(error.problems)
+    else:
+        typer.echo(error, err=True)
+
+
 def _print_problems(problems: tuple[Problem, ...]) -> None:
     for file in dict.fromkeys(problem.file for problem in problems):
         own = [problem for problem in problems if problem.file == file]
@@ -235,9 +273,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a name may hold letters that the console lacks
     try:
         app()
-    except InputError as error:
-        _print_problems(error.problems)
-        sys.exit(2)
     except OtolithError as error:
-        typer.echo(error, err=True)
-        sys.exit(1)
+        _print_error(error)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -5,6 +5,7 @@ import re
 import stat
 import zipfile
 import zlib
+from collections import Counter
 from pathlib import Path
 
 from otolith.errors import InputError, Problem
@@ -24,6 +25,14 @@ def zipped(files: Files) -> bytes:
             entry.create_system, entry.external_attr = 3, (stat.S_IFREG | 0o644) << 16
             archive.writestr(entry, files[name], zipfile.ZIP_DEFLATED)
     return content.getvalue()
+
+
+def unportable(files: Files) -> list[str]:
+    """The names that some system could not unpack."""
+    spellings = Counter(name.casefold() for name in files)
+    return [
+        name for name in files if spellings[name.casefold()] > 1 or any(map(_UNSAFE_PART.fullmatch, name.split("/")))
+    ]
 
 
 def _refusals(entries: list[zipfile.ZipInfo]) -> list[str]:

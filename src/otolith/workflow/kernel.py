@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -18,11 +19,17 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
+def _literal(path: Path) -> str:
+    """Papermill takes a path for a template, in which braces have a meaning."""
+    return str(path.absolute()).replace("{", "{{").replace("}", "}}")
+
+
 class Kernel:
     """The kernel starts with the first notebook, and is emptied after each."""
 
-    def __init__(self, work: Path, context: Mapping[str, Any]) -> None:
-        self._work, self._context = work, context
+    def __init__(self, work: Path, context: Mapping[str, Any], home: Path | None = None) -> None:
+        """A kernel with a `home` works in that folder and imports from it, as Jupyter does in a notebook's."""
+        self._work, self.context, self._home = work, context, home
         self._manager: Any = None
 
     def __enter__(self) -> Self:
@@ -48,11 +55,15 @@ class Kernel:
 
         manager = OwnInterpreter(client_class="jupyter_client.asynchronous.AsyncKernelClient")
         environment = (
-            os.environ | _ONE_THREAD | {CONTEXT: json.dumps(self._context), "IPYTHONDIR": str(self._work / "ipython")}
+            os.environ | _ONE_THREAD | {CONTEXT: json.dumps(self.context), "IPYTHONDIR": str(self._work / "ipython")}
         )
-        manager.start_kernel(
-            env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
+        environment["PYTHONUTF8"] = "1"  # so that a notebook reads its files alike on every system
+        if self._home:
+            paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+            environment["PYTHONPATH"] = os.pathsep.join([*(str(Path(each).absolute()) for each in paths), os.curdir])
+            environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"  # no window may open
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        manager.start_kernel(env=environment, cwd=str(self._home) if self._home else None, **streams)
         return manager
 
     def _empty(self) -> None:
@@ -71,21 +82,25 @@ class Kernel:
         from nbclient.exceptions import DeadKernelError
 
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)  # ZeroMQ's, on Windows
         if self._manager:
             self._empty()
         self._manager = self._manager or self._start()
         try:
             papermill.execute_notebook(
-                notebook,
-                executed,
+                _literal(notebook),
+                _literal(executed),
                 dict(parameters),
+                kernel_name="python3",
+                language="python",
                 km=self._manager,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
             )
         except papermill.PapermillExecutionError as error:
             if error.ename in ("InputError", "NoBenchmarkError"):
-                raise InputError(*(Problem("", line) for line in error.evalue.splitlines())) from None
+                place = f"analysis/{notebook.name}" if self._home else ""
+                raise InputError(*(Problem(place, line) for line in error.evalue.splitlines())) from None
             if error.ename == "OtolithError":
                 raise OtolithError(error.evalue) from None
             executed.replace(failed)

@@ -6,9 +6,10 @@ holds the lock; the operating system releases it if that run is killed.
 
 import json
 import shutil
+import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ from otolith.results.folder import MANIFEST
 from otolith.storage import file_digest, write_whole
 
 REPORTS = ("report.pdf", "report.html", "report.docx")
+_PAUSES = (0.05, 0.2, 0.5, 1, 2, 0)  # seconds after each attempt to move a folder
+_DEEPEST = 100  # characters that the paths within an output folder can add to its own
 
 
 def _hashes(folder: Path) -> dict[str, str]:
@@ -40,6 +43,17 @@ def sealed(folder: Path, key: str) -> bool:
         )
     except (OSError, ValueError, KeyError, TypeError):
         return False
+
+
+def _move(folder: Path, target: Path) -> None:
+    """Windows moves no folder in which a file is open. A virus scanner soon lets go, but a spreadsheet does not."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            folder.rename(target)
+            return
+        time.sleep(pause)
+    cause = "the folder cannot be replaced. If one of its files is open in another program, close it and run again."
+    raise InputError(Problem(str(folder), cause))
 
 
 class Output:
@@ -84,17 +98,26 @@ class Output:
         try:
             shutil.rmtree(self.work.parent, ignore_errors=True)
             self.work.mkdir(parents=True)
+            self._require_room()
             yield
         finally:
             shutil.rmtree(self.work, ignore_errors=True)
             lock.release()
 
+    def _require_room(self) -> None:
+        """Unless long paths are turned on, those of Windows end at 259 characters. Better to know before the fits."""
+        try:
+            (self.work / ("x" * (_DEEPEST - len(str(self.work.relative_to(self.folder)))))).touch()
+        except OSError as error:
+            cause = f"its files cannot be written: {error.strerror}. If the path is too long, choose a shorter --out."
+            raise InputError(Problem(str(self.folder), cause)) from None
+
     def replace(self, target: Path, finished: Path) -> None:
         """Put a finished folder in the place of another."""
         target.parent.mkdir(parents=True, exist_ok=True)
         if target.exists():
-            target.rename(self.work / f"old-{uuid.uuid4().hex[:8]}")
-        finished.rename(target)
+            _move(target, self.work / f"old-{uuid.uuid4().hex[:8]}")
+        _move(finished, target)
 
     def forget_other(self, identity: str) -> None:
         """Drop the stages of another assessment or data year."""

@@ -15,7 +15,8 @@ from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
 from otolith.workflow import package_parts
-from otolith.workflow.archive import zipped
+from otolith.workflow.archive import unportable, zipped
+from otolith.workflow.own_stages import EXTRA, visible_files
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import project_files
@@ -61,34 +62,30 @@ def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
         folder,
         package_parts.exhibit_files(*printed_exhibits(pipeline.project, document, text), results.manifest["date"]),
     )
-    write_files(
-        folder, {"requirements.txt": package_parts.pinned_versions(), "CITATION.cff": package_parts.citation(results)}
-    )
+    pinned = package_parts.pinned_versions(name for stage in pipeline.own for name in stage.packages())
+    write_files(folder, {"requirements.txt": pinned, "CITATION.cff": package_parts.citation(results)})
     write_files(
         folder / "results",
         {name: (results.folder / name).read_bytes() for name in (MANIFEST, *results.manifest["files"])},
     )
-    write_files(
-        folder / "notebooks",
-        {name: package_parts.scrubbed(each) for name, each in read_files(pipeline.output.notebooks).items()},
-    )
-    project = project_files(pipeline.project)
-    write_files(
-        folder / "project",
-        {name: package_parts.scrubbed(each) if name.endswith(".ipynb") else each for name, each in project.items()},
-    )
+    own = [stage.notebook.name for stage in pipeline.own]
+    parts = {"notebooks": visible_files(pipeline.output.notebooks), "project": project_files(pipeline.project)}
+    for part, files in parts.items():
+        notebooks = (name for name in files if name.endswith(".ipynb"))
+        write_files(
+            folder / part, files | {name: package_parts.scrubbed(files[name], name in own) for name in notebooks}
+        )
     assessment = folder / "project" / "data" / pipeline.assessment.name
     write_files(assessment, read_files(results.folder / INPUTS))
-    write_files(
-        assessment / "text", {name: each for name, each in read_files(text).items() if not name.startswith(".")}
-    )
+    write_files(assessment / "text", visible_files(text))
+    write_files(assessment / EXTRA, visible_files(pipeline.request.folder / EXTRA) if own else {})
 
 
 def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, display: Display) -> None:
     """Package the results in `output` of the assessment in `folder`."""
     pipeline = _pipeline(folder, output, unconverged, display)
     logging.getLogger("bagit").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="otolith-", ignore_cleanup_errors=True) as scratch:
         bag = Path(scratch)
         results = pipeline.report(lambda document: _payload(pipeline, document, bag), compute=False)
         about = {
@@ -101,11 +98,14 @@ def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, 
             ),
             FORMAT_TAG: str(FORMAT),
         }
-        readme = package_parts.readme(results)
+        readme = package_parts.readme(results, [stage.notebook.name for stage in pipeline.own])
         made = bagit.make_bag(scratch, about, checksums=["sha256"])
         (bag / "README.md").write_bytes(readme)
         made.save()
         files = read_files(bag)
+    if names := unportable(files):
+        cause = "Windows cannot hold a file of this name, or it differs from another only in capitals. Rename it."
+        raise InputError(*(Problem(name.removeprefix("data/project/"), cause) for name in names))
     # The library lists the tag files in the order of the disk.
     files["tagmanifest-sha256.txt"] = b"".join(sorted(files["tagmanifest-sha256.txt"].splitlines(keepends=True)))
     try:

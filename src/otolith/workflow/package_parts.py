@@ -5,6 +5,7 @@ import datetime
 import io
 import json
 import re
+from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
@@ -51,23 +52,24 @@ def exhibit_files(tables: list[PrintedTable], figures: dict[str, Path], date: st
     return files | {"tables.xlsx": _workbook(tables, date)}
 
 
-def scrubbed(notebook: bytes) -> bytes:
-    """An executed notebook without its times, paths and console messages."""
+def scrubbed(notebook: bytes, keep_printed: bool = False) -> bytes:
+    """An executed notebook without its times, paths and console messages. An author's keeps what it printed."""
     content = json.loads(notebook)
     content["metadata"].pop("papermill", None)
     for number, cell in enumerate(content["cells"], 1):
         cell["id"], cell["metadata"] = f"cell-{number}", {"tags": cell["metadata"].get("tags", [])}
         if cell["cell_type"] == "code":
             cell["execution_count"] = number
-            cell["outputs"] = [output for output in cell["outputs"] if output["output_type"] != "stream"]
+            dropped = ("stderr",) if keep_printed else ("stderr", "stdout")
+            cell["outputs"] = [output for output in cell["outputs"] if output.get("name") not in dropped]
             for output in cell["outputs"]:
                 output.update({"execution_count": number} if "execution_count" in output else {})
     return json.dumps(content, indent=1, sort_keys=True).encode() + b"\n"
 
 
-def pinned_versions() -> bytes:
-    """Every installed package that Otolith needs, directly or not."""
-    versions, waiting = dict[str, str](), ["otolith"]
+def pinned_versions(further: Iterable[str] = ()) -> bytes:
+    """Every installed package that Otolith or these further ones need, directly or not."""
+    versions, waiting = dict[str, str](), ["otolith", *further]
     while waiting:
         found = metadata.distribution(waiting.pop())
         if (name := found.name.lower()) not in versions:
@@ -104,7 +106,7 @@ def citation(results: Results) -> bytes:
     return dump_yaml(about).encode()
 
 
-def readme(results: Results) -> bytes:
+def readme(results: Results, own_notebooks: Sequence[str] = ()) -> bytes:
     manifest, name = results.manifest, results.manifest["assessment"]
     failed = not results.table("convergence", run="base")["converged"].all()
     warning = "**The base fit did not converge. Its numbers must not be used for advice.**\n\n" if failed else ""
@@ -113,6 +115,10 @@ def readme(results: Results) -> bytes:
         if "bridge" in manifest["stages"]
         else f"render {name}"
     )
+    own = (
+        f"\n\nThe authors added to the stages: {', '.join(own_notebooks)}, in `data/project/analysis/`. Once you have "
+        "read\nwhat is in that folder, add `--trust` to run that code too and compare its tables and values."
+    ) * bool(own_notebooks)
     return f"""# Review package: {results.settings.stock.name}, data through {manifest["last_year"]}
 
 {warning}| In `data/` | What it is |
@@ -136,7 +142,7 @@ With Python {manifest["versions"]["python"]} and Otolith {manifest["versions"]["
     otolith verify PACKAGE.zip --rerun
 
 That checks every hash, recomputes the results from the inputs, and compares the key numbers. It runs no code from the
-package. The random seed is {manifest["seed"]}.
+package. The random seed is {manifest["seed"]}.{own}
 
 To try a change, edit `data/project/data/{name}/assessment.yml`. Then, in `data/project`, run the command below, which
 does run that folder's notebooks:

@@ -1,18 +1,22 @@
 """Runs the stages that are stale, publishes their results, and has the report made."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import warnings_of
 from otolith.inputs.snapshot import write_files
+from otolith.report.document import Document, FrontMatter
+from otolith.report.texts import unplaced_texts
 from otolith.results import Results
 from otolith.results.folder import PREVIOUS
 from otolith.storage import digest
 from otolith.workflow.kernel import PROGRESS, Kernel
 from otolith.workflow.output import Output, seal, sealed
+from otolith.workflow.own_stages import OwnStage, own_stages, with_additions
 from otolith.workflow.plan import COMPUTING, STEPS, snapshot_of
 from otolith.workflow.previous import previous_of
 from otolith.workflow.progress import Display
@@ -32,6 +36,7 @@ class Pipeline:
         scheduler: str | None = None,
         display: Display | None = None,
         project: Path | None = None,
+        own: Sequence[OwnStage] | None = None,
     ) -> None:
         self.request, self.jobs, self.scheduler, self.display = request, jobs, scheduler, display or Display()
         self.assessment = request.load()
@@ -40,6 +45,7 @@ class Pipeline:
         self.previous = previous_of(request, self.assessment, self.output.folder)
         self.publication = Publication(request, self.assessment, snapshot_of(self.assessment), self.previous)
         self.stages = [*COMPUTING, *(["bridge"] if self.previous else [])]
+        self.own = own_stages(self.project) if own is None else own
 
     @contextmanager
     def _session(self) -> Iterator[Kernel]:
@@ -75,6 +81,27 @@ class Pipeline:
             kernel.execute(notebook, folder / notebook.name, parameters, self.output.folder / "failed.ipynb")
         seal(folder, key=key)
         self.output.replace(self.output.stage(name), folder)
+
+    def _run_own(self, stages: Sequence[OwnStage], context: Mapping[str, Any]) -> list[str]:
+        """Bring the project's own stages up to date, and return their folders' names.
+
+        Each has a kernel and a copy of `analysis/` to itself, so it can disturb no other stage and no source file.
+        """
+        for stage in stages:
+            key, work = stage.key(Results(self.output.results), self.request.folder), self.output.work
+            if sealed(self.output.stage(stage.folder), key):
+                self.display.up_to_date(stage.name)
+                continue
+            folder, home = work / stage.folder, work / f"home-{stage.name}"
+            Document(FrontMatter("")).save(folder / "document")
+            home.mkdir()
+            write_files(home, stage.companions())
+            with self.display.running(stage.name), Kernel(work, {**context, "stage": str(folder)}, home) as kernel:
+                kernel.execute(stage.notebook, folder / stage.notebook.name, {}, self.output.folder / "failed.ipynb")
+            seal(folder, key=key)
+            self.output.remove_reports()
+            self.output.replace(self.output.stage(stage.folder), folder)
+        return [stage.folder for stage in stages]
 
     def _keys(self) -> dict[str, str]:
         keys: dict[str, str] = {}
@@ -114,12 +141,15 @@ class Pipeline:
 
     def run(self, until: str | None = None) -> Results:
         """Compute the results, up to and including one stage."""
-        if until is not None and until not in self.stages:
-            raise InputError(Problem("--until", f'there is no stage "{until}".{suggest(until, self.stages)}'))
+        names = [*self.stages, *(stage.name for stage in self.own)]
+        if until is not None and until not in names:
+            raise InputError(Problem("--until", f'there is no stage "{until}".{suggest(until, names)}'))
+        own = self.own[: max(names.index(until) + 1 - len(self.stages), 0)] if until else self.own
         with self._session() as kernel:
-            publish_notebooks(self.output, self._compute(kernel, until or self.stages[-1]))
+            stages = self._compute(kernel, until if until and until in self.stages else self.stages[-1])
             results = Results(self.output.results)
             self._warn_of_failed_fits(results)
+            publish_notebooks(self.output, stages + self._run_own(own, kernel.context))
         return results
 
     def report(self, typeset: Callable[[Path], None], compute: bool = True) -> Results:
@@ -133,10 +163,13 @@ class Pipeline:
             try:
                 earlier = [results.manifest["key"], results.manifest["date"]]
                 self._bring_up_to_date(kernel, "report", STEPS["report"].key(self.assessment, self.project, earlier))
-                publish_notebooks(self.output, [*stages, "report"])
                 kernel.stop()
+                publish_notebooks(self.output, [*stages, "report", *self._run_own(self.own, kernel.context)])
+                added = {stage: self.output.stage(stage.folder) / "document" for stage in self.own}
+                for warning in unplaced_texts(self.project, self.request.folder, self.assessment.settings):
+                    self.display.say(f"Warning: {warning}")
                 with self.display.running("typesetting"):
-                    typeset(self.output.stage("report") / "document")
+                    typeset(with_additions(self.output.stage("report") / "document", added, self.output.work / "whole"))
             finally:
                 self._warn_of_failed_fits(results)
         return results

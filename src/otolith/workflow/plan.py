@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from otolith.errors import OtolithError
 from otolith.inputs import Assessment, Settings, variant, warnings_of
 from otolith.inputs.reader import path_of
 from otolith.inputs.settings_file import FILE
@@ -84,9 +85,11 @@ class Step:
 
     def notebook(self, project: Path) -> Path:
         """The project's own, or else the one that Otolith carries."""
-        return next(
-            file for each in (project, bundled_project()) for file in sorted(each.glob(f"analysis/*-{self.name}.ipynb"))
-        )
+        for folder in (project, bundled_project()):
+            # The shortest name wins, so that an author's 10-more-data.ipynb is not taken for 1-data.ipynb.
+            if found := sorted(folder.glob(f"analysis/*-{self.name}.ipynb"), key=lambda each: (len(each.name), each)):
+                return found[0]
+        raise OtolithError(f"The notebook of the {self.name} stage is missing. Install Otolith again.")
 
     def key(self, assessment: Assessment, project: Path, earlier: list[str]) -> str:
         cells = json.loads(self.notebook(project).read_text(encoding="utf-8"))["cells"]

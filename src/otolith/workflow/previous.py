@@ -46,7 +46,7 @@ def _located(request: Request, out: Path) -> Previous:
         return _of_inputs(Request(request.folder, year, draft=request.draft).load())
     path = Path(str(given))
     if path.is_file() and path.name != "assessment.yml":
-        with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="otolith-", ignore_cleanup_errors=True) as scratch:
             return _of_results(unpack(path, Path(scratch)) / "data" / "results", path, request.draft)
     for results in (path / "results", path, path / "data" / "results"):
         if (results / MANIFEST).is_file():

@@ -47,15 +47,19 @@ class Display:
                         logged = time.monotonic()
                         self.say(f"{name:<14} {label}: {done} of {total}")
 
+        follower = threading.Thread(target=follow, args=(counts,), daemon=True)
         if counts:
-            counts.unlink(missing_ok=True)
-            threading.Thread(target=follow, args=(counts,), daemon=True).start()
+            with suppress(OSError):
+                counts.unlink()
+            follower.start()
         if not bar.disable:
             bar.start()
         try:
             yield
         finally:
             finished.set()
+            if counts:
+                follower.join()  # Windows cannot delete the file while this has it open
             if not bar.disable:
                 bar.stop()
         self.say(f"{name:<14} done in {time.monotonic() - started:.0f} s")

@@ -8,7 +8,7 @@ from otolith.inputs.snapshot import read_files, write_files
 from otolith.workflow.starter import MODELS, write_starter
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
-_PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
+PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
 _IGNORED = "/_output/\n/_typeset/\n/.quarto/\n.ipynb_checkpoints/\n**/*.quarto_ipynb\n"
 
 
@@ -19,21 +19,21 @@ def bundled_project() -> Path:
 
 
 def _is_project(folder: Path) -> bool:
-    return all((folder / part).exists() for part in _PARTS)
+    return all((folder / part).exists() for part in PARTS)
 
 
 def _assessments(project: Path) -> dict[str, Path]:
     return {file.parent.name: file.parent for file in sorted(project.glob("data/*/assessment.yml"))}
 
 
-def _working_project() -> Path | None:
+def working_project() -> Path | None:
     return next(filter(_is_project, (Path.cwd(), *Path.cwd().parents)), None)
 
 
 def project_of(assessment: Path) -> Path:
     """The project whose chapters and notebooks serve an assessment: the one it lies in, or else the one worked in."""
     own = next(filter(_is_project, assessment.resolve().parents), None)
-    return own if own and own != bundled_project() else _working_project() or bundled_project()
+    return own if own and own != bundled_project() else working_project() or bundled_project()
 
 
 def _only_assessment(project: Path) -> Path:
@@ -45,7 +45,7 @@ def _only_assessment(project: Path) -> Path:
 
 def find_assessment(name: str | Path | None) -> Path:
     """The folder that a path or a name stands for. Without either: the project's only assessment, or the default."""
-    here = _working_project() or Path.cwd()
+    here = working_project() or Path.cwd()
     if name is None:
         return (
             Path.cwd()
@@ -72,8 +72,8 @@ def find_assessment(name: str | Path | None) -> Path:
 
 def project_files(project: Path) -> dict[str, bytes]:
     """What makes a folder a project, without its assessments."""
-    files = {part: (project / part).read_bytes() for part in _PARTS if (project / part).is_file()}
-    files |= {f"{part}/{name}": content for part in _PARTS for name, content in read_files(project / part).items()}
+    files = {part: (project / part).read_bytes() for part in PARTS if (project / part).is_file()}
+    files |= {f"{part}/{name}": content for part in PARTS for name, content in read_files(project / part).items()}
     return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
 
 

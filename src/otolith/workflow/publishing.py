@@ -4,7 +4,6 @@ import datetime
 import hashlib
 import json
 import platform
-import shutil
 from dataclasses import dataclass
 from importlib import metadata
 
@@ -12,14 +11,14 @@ import pandas as pd
 
 from otolith.inputs import Assessment
 from otolith.inputs.checks.placeholders import placeholders_in_use
-from otolith.inputs.snapshot import Files, write_files
+from otolith.inputs.snapshot import Files, read_files, write_files
 from otolith.results.folder import FORMAT, INPUTS, PREVIOUS, SETTINGS, read_table, write_table
 from otolith.results.frames import merged
 from otolith.results.publishing import finished_tables
 from otolith.results.update import update_warnings
 from otolith.storage import digest
 from otolith.workflow.output import Output, seal, sealed
-from otolith.workflow.plan import COMPUTING, NUMERICAL_LIBRARIES, REPORT_LIBRARIES, run_settings
+from otolith.workflow.plan import COMPUTING, NUMERICAL_LIBRARIES, REPORT_LIBRARIES, STEPS, run_settings
 from otolith.workflow.previous import Previous
 from otolith.workflow.request import Request
 
@@ -91,9 +90,14 @@ class Publication:
 
 
 def publish_notebooks(output: Output, stages: list[str]) -> None:
-    folder = output.work / "notebooks"
-    folder.mkdir()
+    """Each stage as it was executed. What an author's stage gave lies in a folder of its name, at full precision."""
+    files = {}
     for name in stages:
         for notebook in output.stage(name).glob("*.ipynb"):
-            shutil.copyfile(notebook, folder / notebook.name)
-    output.replace(output.notebooks, folder)
+            tables = {} if name in STEPS else read_files(output.stage(name) / "tables")
+            files[notebook.name] = notebook.read_bytes()
+            files |= {f"{notebook.stem}/{file}": content for file, content in tables.items()}
+    if files != read_files(output.notebooks):  # one of them may be open, and on Windows the folder could then not move
+        (folder := output.work / "notebooks").mkdir()
+        write_files(folder, files)
+        output.replace(output.notebooks, folder)

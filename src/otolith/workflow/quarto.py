@@ -2,12 +2,13 @@
 
 import json
 import os
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 from otolith.errors import InputError, OtolithError, Problem
 from otolith.inputs.settings_file import SettingsFile
-from otolith.report.typesetting import finish_quarto, prepare_quarto
+from otolith.report.typesetting import finish_quarto, prepare_quarto, quarto_outputs, typeset
 from otolith.results import Results
 from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
@@ -26,7 +27,7 @@ def _request() -> Request:
     names, year = [name for name in profiles if name != "draft"], os.environ.get("OTOLITH_YEAR", "").strip()
     if len(names) > 1:
         raise InputError(Problem("--profile", f"name one assessment, not {' and '.join(names)}."))
-    if year and not year.isdigit():
+    if year and not year.isdecimal():
         raise InputError(Problem("OTOLITH_YEAR", f'"{year}" is not a year.'))
     folder = find_assessment(names[0] if names else os.environ.get("OTOLITH_ASSESSMENT") or None)
     request = Request(folder, int(year) if year else None, draft="draft" in profiles)
@@ -36,13 +37,36 @@ def _request() -> Request:
     return replace(request, update=later or previous is not None, previous=previous)
 
 
+def _renders_nothing() -> bool:
+    """A preview starts with such a pass when it finds an earlier output. It renders once the page is asked for."""
+    return os.environ.get("QUARTO_PROJECT_INPUT_FILES") == ""
+
+
 def before_render() -> None:
+    _HANDOVER.unlink(missing_ok=True)
+    if _renders_nothing():
+        return
     pipeline = Pipeline(_request())
     results = pipeline.report(lambda document: prepare_quarto(Path.cwd(), document, pipeline.request.folder / "text"))
     _HANDOVER.write_text(json.dumps([str(pipeline.output.folder), results.manifest["key"]]), encoding="utf-8")
 
 
+def _write_word_file(file: Path) -> None:
+    """Replace Quarto's empty Word file. Tables and landscape pages are set after Pandoc, beyond any filter."""
+    pipeline = Pipeline(_request())
+    text, work = pipeline.request.folder / "text", pipeline.output.work
+
+    def write(document: Path) -> None:
+        shutil.copyfile(typeset(Path.cwd(), document, text, work, ["docx"])[0], file)
+
+    pipeline.report(write, compute=False)
+
+
 def after_render() -> list[Path]:
+    if not _HANDOVER.is_file():
+        return []
+    if word_file := quarto_outputs(Path.cwd()).get("docx"):
+        _write_word_file(word_file)
     folder, key = json.loads(_HANDOVER.read_text(encoding="utf-8"))
     output = Output(Path(folder), draft=False)
     with output.locked(lambda: None):

@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -43,7 +44,8 @@ class _ProgressFile:
     def __call__(self, label: str, done: int, total: int) -> None:
         if done in (0, total) or time.monotonic() - self.written > 0.2:
             self.written = time.monotonic()
-            self.path.write_text(json.dumps([label, done, total]), encoding="utf-8")
+            with suppress(OSError):  # a missed count must not end a stage
+                self.path.write_text(json.dumps([label, done, total]), encoding="utf-8")
 
 
 class Fitted(NamedTuple):

@@ -7,16 +7,19 @@ from pathlib import Path
 
 import bagit
 import numpy as np
+import pandas as pd
 
 from otolith.errors import InputError, Problem
+from otolith.inputs.snapshot import write_files
 from otolith.results import Results
-from otolith.results.folder import INPUTS
+from otolith.results.folder import INPUTS, PREVIOUS
 from otolith.storage import file_digest
 from otolith.workflow.archive import unpack
+from otolith.workflow.own_stages import EXTRA, OwnStage, own_stages, visible_files
 from otolith.workflow.package import FORMAT, FORMAT_TAG
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
-from otolith.workflow.project import bundled_project
+from otolith.workflow.project import bundled_project, working_project
 from otolith.workflow.request import Request
 
 # Another processor or library version rounds differently, and optimisers carry that into the last digits.
@@ -32,6 +35,8 @@ class Verdict:
     files: int = 0
     numbers: int = 0  # compared in a rerun
     findings: list[str] = field(default_factory=list)
+    notebooks: list[str] = field(default_factory=list)  # the authors' own that were rerun
+    skipped: list[str] = field(default_factory=list)  # those that were not, for want of trust
 
     @property
     def sound(self) -> bool:
@@ -63,20 +68,54 @@ def _check_files(unpacked: Path, folder: Path, file: Path) -> Verdict:
     return Verdict(len(expected), findings=findings)
 
 
-def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, display: Display) -> None:
+def _trusted(stages: list[OwnStage]) -> list[OwnStage]:
+    """The working project's own stages that are, cell for cell and file for file, among these."""
+    project, packaged = working_project(), {stage.name: stage.content() for stage in stages}
+    return [stage for stage in (own_stages(project) if project else ()) if packaged.get(stage.name) == stage.content()]
+
+
+def _same_table(packaged: Path, fresh: Path) -> bool:
+    try:
+        one, other = (pd.read_csv(file, header=None, dtype=str, keep_default_na=False) for file in (packaged, fresh))
+    except (OSError, ValueError):
+        return False
+    if one.shape != other.shape:
+        return False
+    stated, found = (table.apply(pd.to_numeric, errors="coerce").to_numpy(float) for table in (one, other))
+    whole = (stated % 1 == 0) & (found % 1 == 0)  # years and counts must be equal
+    close = np.isclose(found, stated, rtol=RELATIVE_TOLERANCE, atol=1e-9) & ~whole
+    return bool(((one == other).to_numpy() | close | (stated == found)).all())
+
+
+def _own_findings(packaged: Path, fresh: Path, stage: OwnStage) -> list[str]:
+    one, other = packaged / stage.name, fresh / stage.name
+    differing = (name for name in sorted(_files(one) | _files(other)) if not _same_table(one / name, other / name))
+    return [f"differs: notebooks/{stage.name}/{name} is not what the rerun gives" for name in differing]
+
+
+def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, display: Display, trust: bool) -> None:
     packaged = Results(payload / "results")
     inputs = {name: file_digest(each) for name, each in _files(packaged.folder / INPUTS).items()}
+    folder, stages = clean / "data" / "assessment", own_stages(payload / "project")
     for shown in payload.glob("project/data/*"):
+        folder = clean / "data" / shown.name
+        write_files(folder / EXTRA, visible_files(shown / EXTRA))
         copies = _files(shown)
         verdict.findings += [
             f"input differs from the one behind the results: {name}"
             for name, known in inputs.items()
             if name not in copies or file_digest(copies[name]) != known
         ]
-    shutil.copytree(packaged.folder / INPUTS, clean / "assessment")
-    fresh = Pipeline(
-        Request(clean / "assessment"), clean / "output", jobs, display=display, project=bundled_project()
-    ).run()
+    shutil.copytree(packaged.folder / INPUTS, folder, dirs_exist_ok=True)
+    own = stages if trust else _trusted(stages)
+    verdict.notebooks = [stage.notebook.name for stage in own]
+    verdict.skipped = [stage.notebook.name for stage in stages if stage.notebook.name not in verdict.notebooks]
+    # The key numbers need no bridge, but an author's notebook may read it.
+    previous = packaged.folder / PREVIOUS if own and "bridge" in packaged.manifest["stages"] else None
+    request = Request(folder, update=bool(previous), previous=previous)
+    fresh = Pipeline(request, clean / "output", jobs, display=display, project=bundled_project(), own=own).run()
+    for stage in own:
+        verdict.findings += _own_findings(payload / "notebooks", clean / "output" / "notebooks", stage)
     both = packaged.table("key_numbers").merge(fresh.table("key_numbers"), "left", _KEY, suffixes=("", "_rerun"))
     absolute = np.where(both["unit"] == "probability", PROBABILITY_TOLERANCE, ABSOLUTE_TOLERANCE * (both["unit"] == ""))
     close = abs(both["value_rerun"] - both["value"]) <= np.maximum(
@@ -93,12 +132,15 @@ def _files(folder: Path) -> dict[str, Path]:
     return {each.relative_to(folder).as_posix(): each for each in folder.rglob("*") if each.is_file()}
 
 
-def verify_package(file: Path, *, rerun: bool, jobs: int | None, display: Display) -> Verdict:
-    """A rerun uses the installed stages, never code from the package, and happens only if every file is as packaged."""
-    with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
+def verify_package(file: Path, *, rerun: bool, jobs: int | None, display: Display, trust: bool = False) -> Verdict:
+    """A rerun uses the installed stages, and happens only if every file is as packaged.
+
+    It runs no code from the package, unless `trust` lets it run the authors' own notebooks.
+    """
+    with tempfile.TemporaryDirectory(prefix="otolith-", ignore_cleanup_errors=True) as scratch:
         unpacked = Path(scratch) / "package"
         folder = unpack(file, unpacked)
         verdict = _check_files(unpacked, folder, file)
         if rerun and verdict.sound:
-            _rerun(folder / "data", Path(scratch) / "rerun", verdict, jobs, display)
+            _rerun(folder / "data", Path(scratch) / "rerun", verdict, jobs, display, trust)
     return verdict

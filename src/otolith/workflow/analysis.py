@@ -1,0 +1,182 @@
+"""What a project's own notebook works with: the results, and ways to give the report values, tables and figures."""
+
+import json
+import math
+import os
+import re
+import tempfile
+from collections.abc import Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from otolith.errors import InputError, Problem, suggest
+from otolith.report.document import Column, Document, Figure, FrontMatter, Markdown, Table
+from otolith.report.figures.style import PALETTE, SETTINGS, WIDTH
+from otolith.report.rounding import MISSING, fixed, significant, steady
+from otolith.report.wording import heading_unit, marked, with_unit
+from otolith.results import Results
+from otolith.workflow.kernel import CONTEXT
+from otolith.workflow.own_stages import EXTRA, visible_files
+from otolith.workflow.project import find_assessment, project_of
+
+PREFIX = "own."  # so that no later version of Otolith can take an author's name
+_SAVING = {"svg.fonttype": "path", "svg.hashsalt": "otolith", "svg.image_inline": True}
+
+
+def _fault(name: object, cause: str) -> InputError:
+    return InputError(Problem("", f'"{name}": {cause}'))
+
+
+def _cells(label: str, values: pd.Series, decimals: int | None) -> list[str]:
+    if not _is_numeric(values):
+        return [MISSING if pd.isna(value) else str(value) for value in values]
+    numbers = pd.Series(values.to_numpy(float, na_value=math.nan))
+    whole = bool((numbers.dropna() % 1 == 0).all())
+    if whole and decimals is None and re.search(r"(^|[ _])(year|cohort)$", label.lower()):
+        return [f"{number:.0f}" if math.isfinite(number) else MISSING for number in numbers]
+    if decimals is None and not whole:
+        return list(steady(numbers))
+    return [fixed(number, decimals or 0) for number in numbers]
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    return values.infer_objects().dtype.kind in "iuf"
+
+
+class Analysis:
+    """A stage of the project's own. `docs/notebooks.md` describes it.
+
+    Run by hand in Jupyter, it reads the default output folder of `assessment`, and what it is given goes to no report.
+    """
+
+    def __init__(self, assessment: str | Path | None = None) -> None:
+        context: dict[str, Any] = json.loads(os.environ.get(CONTEXT, "{}"))
+        folder = Path(context["folder"]) if context else find_assessment(assessment).resolve()
+        out = Path(context["out"]) if context else project_of(folder) / "_output" / folder.name
+        self.results = Results(out / "results")
+        self.name: str = self.results.manifest["assessment"]
+        self._extra = folder / EXTRA
+        self._folder = Path(context["stage"]) if context else Path(tempfile.mkdtemp(prefix="otolith-"))
+        # A second Analysis in one notebook carries on from the first.
+        saved = self._folder / "document"
+        self._document = Document.load(saved) if saved.exists() else Document(FrontMatter(""))
+        (self._folder / "tables").mkdir(parents=True, exist_ok=True)
+        self._is_stage = bool(context)
+        self._save()
+
+    def _save(self) -> None:
+        self._document.save(self._folder / "document")
+
+    def _key(self, name: str, taken: Mapping[str, object]) -> str:
+        if not (isinstance(name, str) and re.fullmatch(r"[a-z0-9]+([_-][a-z0-9]+)*", name)):
+            raise _fault(name, "a name may hold only small letters and digits, with _ or - between them.")
+        if self._is_stage and PREFIX + name in taken:  # by hand, a cell may be run again
+            raise _fault(name, "this name is given twice.")
+        return PREFIX + name
+
+    def _add(self, key: str, exhibit: Table | Figure) -> None:
+        self._document.blocks[key] = [exhibit]
+        self._save()
+
+    def file(self, name: str) -> Path:
+        """A file in the assessment's folder `extra`. A change to it reruns the stage, and packages carry it."""
+        known = visible_files(self._extra)
+        if Path(name).as_posix() not in known:
+            raise _fault(name, f"there is no such file in {self.name}/{EXTRA}.{suggest(name, known)}")
+        return self._extra / name
+
+    def value(self, name: str, value: float | str, unit: str = "", *, decimals: int | None = None) -> str:
+        """Give `{{< var own.NAME >}}`, and return its text. A number is rounded like the report's own."""
+        key = self._key(name, self._document.values)
+        if isinstance(value, str):
+            text = f"{value} {unit}".strip()
+        elif isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise _fault(name, f"a value must be one finite number or a text, not {type(value).__name__} {value!r}.")
+        elif decimals is not None:
+            text = marked(with_unit(fixed(float(value), decimals), unit))
+        else:
+            is_year = name.endswith("year") and float(value).is_integer()
+            digits = f"{value:.0f}" if is_year else fixed(float(value), 0) if isinstance(value, Integral) else ""
+            text = marked(with_unit(digits or significant(float(value)), unit))
+        self._document.values[key] = text
+        self._record(name, value, unit)
+        self._save()
+        return text
+
+    def condition(self, name: str, truth: bool) -> bool:
+        """Give `when="own.NAME"` and `unless="own.NAME"`."""
+        self._document.conditions[self._key(name, self._document.conditions)] = bool(truth)
+        self._record(name, bool(truth), "")
+        self._save()
+        return bool(truth)
+
+    def _record(self, name: str, value: object, unit: str) -> None:
+        file = self._folder / "tables" / "values.csv"
+        row = pd.DataFrame({"name": [name], "value": [value], "unit": [unit]})
+        row.to_csv(file, mode="a", header=not file.exists(), index=False, lineterminator="\n", encoding="utf-8")
+
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        caption: str,
+        *,
+        units: Mapping[str, str] | None = None,
+        decimals: int | Mapping[str, int] | None = None,
+        notes: tuple[str, ...] | str = (),
+    ) -> pd.DataFrame:
+        """Give the block `own.NAME`, a table whose id is `tbl-NAME`. Returns its cells as they will be printed.
+
+        A named index becomes the first columns. `units` and `decimals` are by column. Caption and notes are Markdown.
+        """
+        key, frame = self._key(name, self._document.blocks), pd.DataFrame(frame)
+        if frame.empty or frame.columns.nlevels > 1:
+            raise _fault(name, "a table needs at least one row, and one level of column names.")
+        is_labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
+        frame = frame.reset_index(names=[each or "" for each in frame.index.names]) if is_labelled else frame
+        series = [(str(label), values.infer_objects()) for label, values in frame.items()]
+        labels = [label for label, _ in series]
+        units = {str(label): unit for label, unit in (units or {}).items()}
+        if isinstance(decimals, int):
+            decimals = {label: decimals for label, values in series[1:] if values.dtype.kind == "f"}
+        digits = {str(label): count for label, count in (decimals or {}).items()}
+        if unknown := sorted({*units, *digits} - {*labels}):
+            raise _fault(name, f'the table has no column "{unknown[0]}".{suggest(unknown[0], labels)}')
+        columns = [
+            Column(label, marked(heading_unit(units.get(label, ""))), None if _is_numeric(values) else "left")
+            for label, values in series
+        ]
+        cells = [
+            [marked(cell) if _is_numeric(values) else cell for cell in _cells(label, values, digits.get(label))]
+            for label, values in series
+        ]
+        rows = [list(row) for row in zip(*cells, strict=True)]
+        below = [Markdown(note) for note in ([notes] if isinstance(notes, str) else notes)]
+        frame.to_csv(self._folder / "tables" / f"tbl-{name}.csv", index=False, lineterminator="\n", encoding="utf-8")
+        self._add(key, Table(f"tbl-{name}", Markdown(caption), columns, rows, notes=below))
+        return pd.DataFrame(rows, columns=labels)
+
+    def subplots(self, *grid: int, **options: Any) -> tuple[Any, Any]:
+        """Matplotlib's `subplots`, as wide as the page's text and in the style of the report's figures."""
+        import matplotlib as mpl
+        from matplotlib import pyplot
+
+        mpl.rcParams.update(SETTINGS | {"axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE)})
+        return pyplot.subplots(*grid, **{"figsize": (WIDTH, 3), "layout": "constrained", **options})
+
+    def figure(self, name: str, figure: Any, caption: str, *, alt: str) -> None:
+        """Give the block `own.NAME`, a matplotlib figure whose id is `fig-NAME`. `alt` says in words what it shows."""
+        import matplotlib as mpl
+
+        key, figure = self._key(name, self._document.blocks), getattr(figure, "figure", figure)
+        if not hasattr(figure, "savefig"):
+            raise _fault(name, f"a figure must be matplotlib's, not {type(figure).__name__}.")
+        if not alt.strip():
+            raise _fault(name, "a figure needs alt text.")
+        file = self._folder / "document" / f"fig-{name}.svg"
+        with mpl.rc_context(_SAVING):  # type: ignore[arg-type]
+            figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
+        self._add(key, Figure(f"fig-{name}", Markdown(caption), alt, file))

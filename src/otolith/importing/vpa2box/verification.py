@@ -29,6 +29,9 @@ def check_estimates(draft: Draft, at_estimates: Draft) -> None:
             f"and the last spawning stock moves from {theirs.ssb[-2]:,.0f} to {ours.ssb[-2]:,.0f}. The sensitivity "
             "run `archived` holds the last year's F at the program's estimates."
         )
+        draft.settings["report"]["reproduces"]["approximation"] = (
+            "The model is the same, but the search here goes on to a lower objective and a different stock size."
+        )
         rules = at_estimates.settings["vpa"]["terminal_f"]
         held = {age: rule.get("start", rule) if isinstance(rule, dict) else rule for age, rule in rules.items()}
         run = {"label": "Last F as VPA-2BOX estimated it", "set": {"vpa.terminal_f": held}}

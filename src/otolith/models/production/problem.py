@@ -47,7 +47,7 @@ class ProductionProblem:
     def _mean_square(self, state: Any) -> float:
         fitted, bounds = self.data.weight > 0, self.data.log_q_bounds
         closed_form = fitted.any(axis=1) & (True if bounds is None else bounds[0] < bounds[1])
-        closed_form &= [row not in self.structure.with_effort for row in range(len(fitted))]
+        closed_form &= ~np.isin(np.arange(len(fitted)), self.structure.with_effort)
         if self.structure.absolute:
             squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
         else:

@@ -43,7 +43,8 @@ def _prepared_by(report: Report) -> list[str]:
     shared = all(set(author.affiliations) == set(places) for author in report.authors)
 
     def mark(*own: str) -> str:
-        return "" if shared or not own else f"^{','.join(str(places.index(place) + 1) for place in own)}^"
+        numbers = (str(number) for number, place in enumerate(places, 1) if place in own)
+        return "" if shared or not own else f"^{','.join(numbers)}^"
 
     names = listing(escape(author.name) + mark(*author.affiliations) for author in report.authors)
     lines = [names, *(f"{mark(place)} *{escape(place.strip())}*".strip() for place in places if place.strip())]
@@ -85,7 +86,7 @@ def front_matter(study: Study) -> FrontMatter:
         data_years=span([study.first_data_year, study.years.last]),
         date=_date(report.date or manifest["date"]),
         prepared_by=_prepared_by(report),
-        statement=_statement(study),
+        statement=_statement(study) + " Weights are of gutted fish." * (report.units.basis == "gutted"),
         notices=notices,
         warnings=warnings,
         draft=manifest["draft"],

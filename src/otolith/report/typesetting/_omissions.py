@@ -43,7 +43,7 @@ def _edited(text: str, own_words: bool) -> str:
     listed = rf"(\(|\b(?:[Ss]ee|in|of) )?({_REFERENCE}(?:{_JOINT}{_REFERENCE})+)( (?:{_VERBS})\b)?"
     text = re.sub(listed, _shorter_list, text)
     text = re.sub(rf" ?\((?:see )?{_ALL_DEAD}\)|[;,] see {_ALL_DEAD}(?=[.)])", "", text)
-    text = re.sub(rf"{_SENTENCE_START}See {_ALL_DEAD}\.(?: |$)", "", text)
+    text = re.sub(rf"{_SENTENCE_START}See (?:also )?{_ALL_DEAD}\.(?: |$)", "", text)
     if own_words:  # an author's sentence may state a finding
         return text
     text = re.sub(rf"[,;] (?:and|which) {_ALL_DEAD} {_WITHIN_SENTENCE}(?=\.(?: |$))", "", text)

@@ -1,34 +1,17 @@
 """Reads a file as Fortran's free format does: values are parted by blanks or commas, and a line's rest is ignored."""
 
-import codecs
 import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import NoReturn
 
 from otolith.errors import InputError, Problem
+from otolith.importing.usual import legacy_text
 
-LARGEST_FILE = 50_000_000  # bytes
 MOST_YEARS, MOST_AGES, MOST_SERIES = 500, 100, 200
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|[^\s,]+""")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d{1,3})?", re.ASCII)
 _REPEATED = re.compile(r"(\d{1,3})\*(.+)", re.ASCII)
-
-
-def legacy_text(path: Path) -> str:
-    """These programs know no encoding, so what is not Unicode is taken to be from Windows."""
-    try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise InputError(Problem(path.name, f"the file is larger than {LARGEST_FILE // 10**6} MB."))
-        content = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(Problem(path.name, f"the file is missing from {path.parent}.")) from None
-    except OSError as error:
-        raise InputError(Problem(path.name, f"the file cannot be read: {error.strerror}.")) from None
-    try:
-        return content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def as_number(token: str) -> float | None:

@@ -1,4 +1,4 @@
-"""What the folders of VPA-2BOX and ASPIC runs have in common."""
+"""What the importers have in common."""
 
 import re
 import unicodedata
@@ -7,9 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from otolith.importing.draft import Draft
+from otolith.inputs.limits import MB
+from otolith.inputs.text_files import read_bytes, unicode_encoding
 
 USUAL_REPLICATES = 500
 _RESERVED = ("all", "spawning", "na", "nan", "null", "none", "total", "totals", "sum", "year", "age", "true", "false")
+
+
+def legacy_text(path: Path) -> str:
+    """These programs know no encoding, so what is not Unicode is taken to be from Windows."""
+    content = read_bytes(path, path.name, 50 * MB)
+    try:
+        return content.decode(unicode_encoding(content) or "utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
 
 
 def identifiers(titles: Iterable[str]) -> list[str]:
@@ -50,13 +61,17 @@ def rounded(value: float) -> float:
     return float(f"{value:.10g}")
 
 
-def add_projections(draft: Draft, target: str) -> None:
+def usual_scenarios(target: str = "F at MSY") -> dict[str, Any]:
     """`target` is what the labels call the F of the benchmarks."""
-    scenarios: dict[str, Any] = {
+    return {
         "f_current": {"label": "Current F", "f": "current"},
         "f_msy": {"label": target, "f": "msy"},
         "f_75_fmsy": {"label": f"75% of {target}", "f": "msy", "fraction": 0.75},
     }
+
+
+def add_projections(draft: Draft, target: str) -> None:
+    scenarios = usual_scenarios(target)
     draft.settings["projections"] = {"last_year": "last+10", "uncertainty": "ensemble", "scenarios": scenarios}
     draft.inferred.append("`projections` are a common set: the files describe none.")
 

@@ -7,16 +7,17 @@ from otolith.importing.asap3.checks import check_dat
 from otolith.importing.asap3.constants import constants
 from otolith.importing.asap3.dat import Dat, read_dat
 from otolith.importing.asap3.model import add_model
-from otolith.importing.asap3.numbers import Numbers, decoded
+from otolith.importing.asap3.numbers import Numbers
 from otolith.importing.asap3.observations import add_biology, add_observations, with_weights_filled
 from otolith.importing.asap3.selectivity import add_selectivity
 from otolith.importing.asap3.sources import sources_of
 from otolith.importing.asap3.trial import note_mean_recruitment, settle_benchmarks, trial_fit, verdict
 from otolith.importing.draft import Draft
+from otolith.importing.usual import legacy_text
 
 
 def read_asap3(file: Path) -> Dat:
-    numbers = Numbers(decoded(file), file.name)
+    numbers = Numbers(legacy_text(file), file.name)
     dat = read_dat(numbers)
     check_dat(numbers, dat)
     return dat

@@ -7,6 +7,7 @@ import numpy as np
 from otolith.importing.asap3.dat import Dat
 from otolith.importing.asap3.sources import calendar
 from otolith.importing.draft import Draft
+from otolith.importing.usual import usual_scenarios
 from otolith.inputs.settings.advice import percent
 
 PROXY = 0.4
@@ -98,11 +99,7 @@ def add_analyses(draft: Draft, dat: Dat, per_apical_f: float | None = None) -> N
     """`per_apical_f` is the mean F at which the directed fleets' landings have an F of 1 at their most selected age."""
     target = f"F at {PROXY:.0%} SPR" if "proxy_spr" in draft.settings["benchmarks"] else "F at MSY"
     own = _own_scenario(draft, dat, per_apical_f) if dat.project else None
-    scenarios = ({"asap": own} if own else {}) | {
-        "f_current": {"label": "Current F", "f": "current"},
-        "f_msy": {"label": target, "f": "msy"},
-        "f_75_fmsy": {"label": f"75% of {target}", "f": "msy", "fraction": 0.75},
-    }
+    scenarios = ({"asap": own} if own else {}) | usual_scenarios(target)
     draft.settings["ensemble"] = {"replicates": _REPLICATES}
     draft.settings["projections"] = {
         "last_year": f"last+{min(max(10, len(dat.projection) * bool(own)), 999)}",

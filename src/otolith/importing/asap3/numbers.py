@@ -1,9 +1,7 @@
 """An AD Model Builder data file: numbers in a fixed order, among comments."""
 
-import codecs
 import math
 import re
-from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,25 +10,7 @@ from otolith.arrays import Floats, Ints
 from otolith.errors import InputError, Problem
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_LARGEST_FILE, _LARGEST_NUMBER = 50_000_000, 1e100
-
-
-def decoded(file: Path) -> str:
-    """Only comments and names hold anything but ASCII, so a Windows code page is a safe last resort."""
-    try:
-        if file.stat().st_size > _LARGEST_FILE:
-            raise InputError(Problem(file.name, f"the file is larger than {_LARGEST_FILE // 10**6} MB."))
-        content = file.read_bytes()
-    except FileNotFoundError:
-        raise InputError(Problem(file.name, f"the file is missing from {file.parent}.")) from None
-    except OSError as error:
-        raise InputError(Problem(file.name, f"the file cannot be read: {error.strerror}.")) from None
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+_LARGEST_NUMBER = 1e100
 
 
 class Numbers:

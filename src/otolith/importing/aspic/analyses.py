@@ -10,8 +10,8 @@ from otolith.importing.aspic.folder import exponent_of
 from otolith.importing.aspic.optimum import BOUNDED, SETTINGS
 from otolith.importing.aspic.run import Run
 from otolith.importing.draft import Draft
-from otolith.importing.records import as_number, legacy_text
-from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections, beside, rounded
+from otolith.importing.records import as_number
+from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections, beside, legacy_text, rounded
 
 _MOST_REWEIGHTINGS = 100
 _ARCHIVED = (("msy", "MSY", "mt"), ("f_msy", "Fmsy", "per year"), ("ssb_msy", "Bmsy", "mt"))

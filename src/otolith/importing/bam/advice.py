@@ -6,6 +6,7 @@ from otolith.arrays import geometric_mean
 from otolith.importing.bam.estimates import fishing
 from otolith.importing.bam.rdat import Rdat, agree
 from otolith.importing.draft import Draft
+from otolith.importing.usual import usual_scenarios
 
 # Our quantity, its unit (None for that of spawning stock), and BAM's name.
 ARCHIVED = (
@@ -51,14 +52,7 @@ def add_advice(draft: Draft, rdat: Rdat) -> None:
     if (msst := rdat.find("parms", "msst")) and (ssb_msy := rdat.find("parms", "SSBmsy")):
         benchmarks["msst"] = round(msst / ssb_msy, 4)
         draft.inferred.append(f"`benchmarks.msst`: {benchmarks['msst']}, the file's MSST over its SSB at MSY.")
-    draft.settings["projections"] = {
-        "last_year": "last+10",
-        "scenarios": {
-            "f_current": {"label": "Current F", "f": "current"},
-            "f_msy": {"label": "F at MSY", "f": "msy"},
-            "f_75_fmsy": {"label": "75% of F at MSY", "f": "msy", "fraction": 0.75},
-        },
-    }
+    draft.settings["projections"] = {"last_year": "last+10", "scenarios": usual_scenarios()}
     draft.inferred.append("`projections` are a common set, not the assessment's own, which the file does not describe.")
 
     report = draft.settings["report"] = draft.settings.pop("report")

@@ -11,7 +11,7 @@ import numpy as np
 from otolith.arrays import Floats, Ints
 from otolith.errors import InputError, Problem
 from otolith.importing.r_text import Matrix, parse_r
-from otolith.inputs.text_files import read_text
+from otolith.importing.usual import legacy_text
 
 _MISSING = -9999  # BAM writes -99999
 KLB = 0.45359237  # tonnes
@@ -57,7 +57,7 @@ class Rdat:
 
     @classmethod
     def read(cls, path: Path) -> "Rdat":
-        parts = _tidied(parse_r(read_text(path, path.name), path.name))
+        parts = _tidied(parse_r(legacy_text(path), path.name))
         rdat = cls(path.name, parts if isinstance(parts, dict) else {})
         if missing := [name for name in ("parms", "t.series", "a.series", "N.age", "Z.age") if name not in rdat.parts]:
             raise InputError(Problem(path.name, f"this is not the .rdat of a BAM run: it has no {', '.join(missing)}."))

@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 
 from otolith.importing.draft import Draft
-from otolith.importing.records import legacy_text
-from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections
+from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections, legacy_text
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data
 

@@ -31,8 +31,11 @@ def write_whole(path: Path, content: bytes) -> None:
     """Replace a file in one step, so that no reader and no kill finds it half written."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{uuid.uuid4().hex}.partial")
-    partial.write_bytes(content)
-    os.replace(partial, path)  # noqa: PTH105
+    try:
+        partial.write_bytes(content)
+        os.replace(partial, path)  # noqa: PTH105
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 @functools.cache

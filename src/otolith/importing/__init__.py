@@ -1,25 +1,40 @@
 """Other programs' files, turned into assessment folders."""
 
-from collections.abc import Callable
+import importlib
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from otolith.errors import InputError, Problem, suggest
-from otolith.importing.asap3 import import_asap3
-from otolith.importing.aspic import import_aspic
-from otolith.importing.bam import import_bam
-from otolith.importing.draft import Draft, write_folder
-from otolith.importing.vpa2box import import_vpa2box
 
-FORMATS: dict[str, Callable[[Path], Draft]] = {
-    "bam": import_bam,
-    "asap3": import_asap3,
-    "vpa2box": import_vpa2box,
-    "aspic": import_aspic,
+if TYPE_CHECKING:
+    from otolith.importing.draft import Draft
+
+
+class Format(NamedTuple):
+    """The package `name` reads it, with its function `import_<name>`. That loads on first use, so help is quick."""
+
+    name: str
+    file: str  # what a user is to give
+
+    def __call__(self, file: Path) -> "Draft":
+        return getattr(importlib.import_module(f"{__name__}.{self.name}"), f"import_{self.name}")(file)
+
+
+FORMATS = {
+    each.name: each
+    for each in (
+        Format("bam", "BAM's .rdat"),
+        Format("asap3", "ASAP's .dat"),
+        Format("vpa2box", "VPA-2BOX's control file"),
+        Format("aspic", "ASPIC's .inp"),
+    )
 }
 
 
 def import_assessment(format_name: str, file: Path, folder: Path) -> str:
     """Write an assessment folder, and return the notes on what was inferred and what could not be honoured."""
+    from otolith.importing.draft import write_folder
+
     if format_name not in FORMATS:
         raise InputError(
             Problem("FORMAT", f'"{format_name}" is not a format that Otolith reads.{suggest(format_name, FORMATS)}')

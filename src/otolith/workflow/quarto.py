@@ -63,9 +63,9 @@ def _write_word_file(file: Path) -> None:
 
 
 def after_render() -> list[Path]:
-    if not _HANDOVER.is_file():
+    if not (_HANDOVER.is_file() and (rendered := quarto_outputs(Path.cwd()))):
         return []
-    if word_file := quarto_outputs(Path.cwd()).get("docx"):
+    if word_file := rendered.get("docx"):
         _write_word_file(word_file)
     folder, key = json.loads(_HANDOVER.read_text(encoding="utf-8"))
     output = Output(Path(folder), draft=False)

@@ -2,20 +2,30 @@
 
 #import "palette.typ": *
 
+// Scripts have one size at every level and in every table, so that none is smaller than 7 pt.
+#let legible(it) = if it.has("label") { it } else {
+  let scripts = it.fields()
+  let base = scripts.remove("base")
+  for (place, script) in scripts {
+    if script != none { scripts.at(place) = text(size: 10.4pt, math.script(script, cramped: false)) }
+  }
+  [#math.attach(base, ..scripts)<legible>]
+}
+
 #let spoken(alt, body) = {
   set math.equation(alt: alt)
+  show math.attach: legible
   body
 }
 
 #let formula(id, number, alt, body) = [#block(width: 100%, breakable: false, layout(room => {
-  let equation = spoken(alt, body)
-  let factor = (room.width - 40pt) / calc.max(measure(equation).width, 1pt)
-  grid(
-    columns: (1fr, auto),
-    align: horizon,
-    if factor < 1 { text(size: 1em * factor, equation) } else { equation },
-    if number != "" [(#number)],
-  )
+  let at(factor) = text(size: 1em * factor, spoken(alt, body))
+  let fits(equation) = measure(equation).width <= room.width - 40pt
+  let equation = range(20, 12, step: -1).map(step => at(step / 20)).find(fits)
+  if equation == none {
+    equation = scale((room.width - 40pt) / measure(at(1)).width * 100%, reflow: true, box(width: measure(at(1)).width, at(1)))
+  }
+  grid(columns: (1fr, auto), align: horizon, equation, if number != "" [(#number)])
 }))#label(id)]
 
 #let notice(kind, title, body) = {
@@ -40,14 +50,10 @@
   [#figure(body, kind: kind, numbering: (..) => number, caption: [#metadata(short)#caption], ..options)#label(id)]
 }
 
-#let chart(id, number, path, alt, width, placement: none, flush: false, short, caption) = {
-  if flush { place.flush() }
+#let chart(id, number, path, alt, width, short, caption) = {
   show figure: set block(spacing: 18pt)
   show figure.caption: set block(spacing: 0pt)
-  let picture = align(center, image(path, alt: alt, width: width))
-  let whole = exhibit(id, number, image, short, caption, picture)
-  // With the figure inside the float, links and the list of figures give the page on which it lands.
-  if placement == none { whole } else { place(placement, float: true, block(width: 100%, whole)) }
+  exhibit(id, number, image, short, caption, align(center, image(path, alt: alt, width: width)))
 }
 
 #let column-label(name, unit) = {
@@ -116,7 +122,7 @@
       columns: widths,
       // Typst remembers every call of a function, which over all the cells of a large report takes 100 MB.
       align: aligns.map(each => each + top),
-      inset: (x: 0.4em, y: if lines > 24 { 0.3em } else { 0.4em }),
+      inset: (x: 0.4em, y: if lines > 18 { 0.3em } else { 0.4em }),
       stroke: none,
       fill: (_, y) => if calc.odd(y - depth) { stripe },
       table.header(table.hline(stroke: 0.9pt + navy), ..head-cells(head, continued), table.hline(stroke: 0.5pt + navy)),

@@ -5,8 +5,6 @@
 
 #let new-page() = metadata("new-page")
 
-#let chart(..arguments, placement: none, flush: false) = exhibits.chart(..arguments)
-
 #let data-table(..arguments, size: 9pt, lines: 0) = {
   v(-8pt)
   exhibits.data-table(..arguments, size: calc.min(size, 8.5pt), lines: 0)

@@ -4,19 +4,14 @@
 #import "exhibits.typ": *
 #import "front.typ": lists, title-page
 
-#let new-page() = {
-  place.flush()
-  pagebreak(weak: true)
-}
+#let new-page() = pagebreak(weak: true)
 
 #let landscape(body) = {
-  place.flush()
   set page(flipped: true, margin: (x: 54pt, top: 68pt, bottom: 58pt))
   body
 }
 
-#let section(id, number, level, flush: false, title) = {
-  if flush { place.flush() }
+#let section(id, number, level, title) = {
   [#heading(level: level, numbering: if number != "" { (..) => number }, title)#label(id)]
 }
 
@@ -54,7 +49,6 @@
   set list(indent: 0.6em, marker: text(fill: accent)[•])
   set enum(indent: 0.6em)
   set figure(gap: 6pt)
-  set place(clearance: 27pt)
   show raw: set text(size: 8.5pt)
   show link: set text(fill: accent)
   show footnote.entry: set text(size: 9pt)

@@ -7,6 +7,7 @@ from otolith.report.typesetting._nodes import Node
 from otolith.report.typesetting._table_layout import PORTRAIT_WIDTH
 
 _TALLEST = 580.0  # points, which leaves room for a caption
+_SMALLEST_TYPE = 7.0
 _POINTS = {"": 0.75, "px": 0.75, "pt": 1.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4}
 
 
@@ -30,5 +31,14 @@ def natural_size(file: Path) -> tuple[float, float]:
 def printed_size(chart: Node) -> tuple[float, float]:
     width, height = natural_size(chart["file"])
     wanted = PORTRAIT_WIDTH * chart["share"] if chart.get("share") else min(width, PORTRAIT_WIDTH)
-    scale = min(wanted / width, _TALLEST / height)
+    scale = min(wanted / width, _TALLEST / height) * chart.get("scale", 1)
     return width * scale, height * scale
+
+
+def least_scale(chart: Node) -> float:
+    """How far a figure may shrink to fit a page and still be read. Only matplotlib's SVG tells the size of its type."""
+    if chart["file"].suffix.lower() != ".svg":
+        return 1
+    sizes = set(re.findall(rb"scale\((0\.\d+) -\1\)", chart["file"].read_bytes()))
+    smallest = 100 * min(map(float, sizes), default=0) * printed_size(chart)[0] / natural_size(chart["file"])[0]
+    return _SMALLEST_TYPE / max(smallest, _SMALLEST_TYPE)

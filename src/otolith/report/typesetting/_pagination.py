@@ -1,21 +1,35 @@
-"""Decide which figures float and which blocks share landscape pages, so that pages fill."""
-
-from itertools import takewhile
+"""Put the blocks on pages: by a plan for the PDF, or in their own order where the heights are unknown."""
 
 from otolith.report.typesetting._nodes import Node, node, plain
+from otolith.report.typesetting._page_search import Box, Page, search
 
 _LEAD_IN = 500  # characters of prose that follow a heading onto its table's landscape page
-_FILLER = 300  # characters of prose that make floating a figure worth while
+
+
+def planned(blocks: list[Node], boxes: list[Box], page: Page) -> list[Node]:
+    """The blocks in the order that fills the pages best, with a break wherever a page is to begin between two."""
+    paged: list[Node] = []
+    for step in search(boxes, page):
+        if boxes[step.box].kind == "break":
+            continue
+        was_landscape = bool(paged) and paged[-1]["t"] == "Landscape"
+        if step.landscape and not was_landscape:
+            paged.append(node("Landscape", []))
+        target = paged[-1]["c"] if step.landscape else paged
+        if step.new_page and target and step.landscape == was_landscape:
+            target.append(node("PageBreak"))
+        target.append({**blocks[step.box], "scale": step.scale})
+    return paged
 
 
 def paginate(blocks: list[Node]) -> list[Node]:
+    """The blocks in their own order, with wide tables on landscape pages."""
     paged: list[Node] = []
-    for block in map(dict, blocks):
+    for block in blocks:
         if block["t"] == "DataTable" and block["layout"].landscape:
             _turn(paged, block)
         else:
             paged.append(block)
-    _float_figures(paged)
     return paged
 
 
@@ -34,26 +48,3 @@ def _turn(paged: list[Node], table: Node) -> None:
         paged[-1]["c"] += turned
     else:
         paged.append(node("Landscape", turned))
-
-
-def _float_figures(blocks: list[Node]) -> None:
-    """A figure floats when enough of its section follows to fill the room that the figure may leave.
-
-    It floats only down, and waiting figures are flushed at each heading, so figures stay in order and near their text.
-    """
-    waiting = False
-    for index, block in enumerate(blocks):
-        if block["t"] not in ("Header", "Chart"):
-            continue
-        before = blocks[index - 1] if index else block
-        anchored = before["t"] == "Header" or (before["t"] == "Chart" and not before.get("placement"))
-        floats = block["t"] == "Chart" and bool(block["number"]) and not anchored and _filler_follows(blocks[index:])
-        block["flush"], waiting = waiting and not floats, floats
-        if floats:
-            block["placement"] = "bottom"
-
-
-def _filler_follows(blocks: list[Node]) -> bool:
-    section = takewhile(lambda block: block["t"] not in ("Header", "Landscape", "PageBreak"), blocks)
-    sizes = {"Chart": 0, "DataTable": _FILLER}
-    return sum(sizes[block["t"]] if block["t"] in sizes else len(plain(block)) for block in section) >= _FILLER

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby
+from itertools import groupby, product
 
 from otolith.report.document import Alignment, Cell, Emphasis, Markdown, Row, Table
 from otolith.report.typesetting._generated import cell_reader, text_of
@@ -17,10 +17,14 @@ from otolith.report.typesetting._nodes import Node, plain, rewrite, words
 PORTRAIT_WIDTH = 468.0  # points, on either paper; theme/style.typ sets the margins to match
 LANDSCAPE_WIDTH = {"letter": 684.0, "a4": 733.0}
 LONGEST_WORD = 66  # characters; a longer one may be broken anywhere
+UNBROKEN_LINES = 18  # theme/exhibits.typ keeps a table of no more lines on one page
+_PANEL_ROWS = range(9, 46)  # how many a panel may have
+_PANEL_GAP = 14.0  # points
 _PORTRAIT_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _LANDSCAPE_SIZES = (9.0, 8.5, 8.0, 7.5)
 _PADDING = 0.8  # widths from here on are in ems
 _WRAPPED_WIDTH = 11.0
+_WIDEST_GAP = 2.4  # beyond which a table is left narrower than the page, so that the eye can follow a row
 _GLYPHS = {" .,:;'|!ijl": 0.27, "()[]/-frtI": 0.35, "0123456789acesvxyz": 0.47, "mwMW%@&—": 0.85}
 
 
@@ -31,18 +35,28 @@ class Part:
 
 
 @dataclass(frozen=True)
+class Panels:
+    """A long, narrow table as several side by side."""
+
+    count: int
+    part: Part
+    size: float
+
+
+@dataclass(frozen=True)
 class Layout:
     parts: list[Part]
     size: float  # of the type, in points
     landscape: bool
     lines: int  # of text in the body, roughly
+    panels: Panels | None = None  # for the PDF, in place of the one part
 
 
 @dataclass(frozen=True)
 class _Need:
     least: float  # with prose wrapped
     cells: float  # with each cell on one line
-    whole: float  # with the label on one line too
+    whole: float  # with a short label on one line too
 
 
 def alignment(table: Table, index: int) -> Alignment:
@@ -60,11 +74,7 @@ def spans(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
 
 
 def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
-    table, inlines = exhibit["table"], cell_reader(exhibit)
-
-    def text(given: str) -> str:
-        return plain(rewrite(inlines(given), _as_wide_as_code)) if isinstance(given, Markdown) else str(given)
-
+    table, text = exhibit["table"], _text_reader(exhibit)
     needs = _needs(table, text)
     everything = list(range(len(needs)))
     least = sum(need.least for need in needs)
@@ -78,7 +88,42 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
         max(math.ceil(_width(text(text_of(row.cells[index]))) * size / width) or 1 for index, width in first)
         for row in table.body
     )
-    return Layout(parts, size, room > PORTRAIT_WIDTH, lines)
+    return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, len(table.body)) if can_turn else None)
+
+
+def repeats_height(exhibit: Node, part: Part) -> list[bool]:
+    """Whether each row is surely as high as the one above: both take one line, and neither ends a group."""
+    rows, text, size = exhibit["table"].body, _text_reader(exhibit), exhibit["layout"].size
+
+    def is_short(cell: str, width: float) -> bool:
+        if isinstance(cell, Markdown) and re.search(r"(?<!\\)[$`^~]", cell):
+            return False
+        shown = text(cell)
+        return not re.search(r"[ /–-]", shown) or (1.2 * _width(shown) + _PADDING) * size < width
+
+    plain_rows = [
+        below is not None
+        and below.group == row.group
+        and all(is_short(text_of(row.cells[at]), width) for at, width in zip(part.columns, part.widths, strict=True))
+        for row, below in zip(rows, [*rows[1:], None], strict=False)
+    ]
+    return [index > 0 and plain_rows[index - 1] and is_plain for index, is_plain in enumerate(plain_rows)]
+
+
+def _panels(needs: list[_Need], rows: int) -> Panels | None:
+    if rows <= UNBROKEN_LINES:
+        return None
+    for count, size in product((4, 3, 2), _PORTRAIT_SIZES[:3]):
+        room = (PORTRAIT_WIDTH - (count - 1) * _PANEL_GAP) / count / size
+        if math.ceil(rows / count) in _PANEL_ROWS and sum(need.cells for need in needs) <= room:
+            widths = _share(needs, room, widest_gap=math.inf)
+            return Panels(count, Part(list(range(len(needs))), [size * em for em in widths]), size)
+    return None
+
+
+def _text_reader(exhibit: Node) -> Callable[[str], str]:
+    inlines = cell_reader(exhibit)
+    return lambda given: plain(rewrite(inlines(given), _as_wide_as_code)) if isinstance(given, Markdown) else str(given)
 
 
 def _as_wide_as_code(item: Node) -> list[Node] | None:
@@ -118,12 +163,12 @@ def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
         natural = max([heading, *(weight * _width(cell) for cell, weight in cells)])
         word = max([heading, *(weight * _longest_word(cell) for cell, weight in cells)])
         least = max(word, min(natural, _WRAPPED_WIDTH), min(natural / 3, 2 * _WRAPPED_WIDTH))
-        whole = max(natural, bold * _width(label), _width(unit))
+        whole = max(natural, min(max(bold * _width(label), _width(unit)), _WRAPPED_WIDTH))
         needs.append(_Need(least + _PADDING, natural + _PADDING, whole + _PADDING))
     return needs
 
 
-def _share(needs: list[_Need], room: float) -> list[float]:
+def _share(needs: list[_Need], room: float, widest_gap: float = _WIDEST_GAP) -> list[float]:
     """Spare room goes first to unwrap cells, then to unwrap labels, then to all columns alike."""
     widths = [need.least for need in needs]
     if sum(widths) > room:
@@ -134,7 +179,7 @@ def _share(needs: list[_Need], room: float) -> list[float]:
         granted = min(1, (room - sum(widths)) / (sum(lacking) or 1))
         widths = [width + granted * lack for width, lack in zip(widths, lacking, strict=True)]
     spare = (room - sum(widths)) / len(widths)
-    return [width + (spare if spare < 9 else 6) for width in widths]
+    return [width + (spare if spare < 1.3 * widest_gap else widest_gap) for width in widths]
 
 
 def _split(needs: list[_Need], stub_columns: int, room: float) -> list[list[int]]:

@@ -10,7 +10,7 @@
 ) = page(
   header: if draft { align(right, text(size: 13pt, draft-mark)) },
   footer: none,
-  margin: (top: 96pt),
+  margin: (top: 80pt),
   background: place(top, pdf.artifact(stack(
     rect(width: 100%, height: 34pt, fill: navy),
     rect(width: 100%, height: 4pt, fill: accent),
@@ -18,7 +18,12 @@
   {
     set par(justify: false)
     set text(hyphenate: false)
-    if logo != none { image(logo.path, alt: logo.alt, height: 60pt) }
+    if logo != none {
+      layout(room => {
+        let wide = measure(image(logo.path, height: 60pt)).width > room.width
+        image(logo.path, alt: logo.alt, ..if wide { (width: 100%) } else { (height: 60pt) })
+      })
+    }
     v(2fr)
     show std.title: set text(size: 32pt, fill: navy)
     show std.title: set par(leading: 0.42em)
@@ -40,7 +45,10 @@
       notice("warning", [Warning], text(size: 12pt, weight: "bold", warnings.join(parbreak())))
     }
     v(3fr)
-    for each in notices { notice("note", none, each) }
+    if notices != () {
+      set text(size: if notices.len() > 2 { 9.5pt } else { 11pt })
+      notice("note", none, notices.join(parbreak()))
+    }
   },
 )
 

@@ -1,30 +1,22 @@
 """Lay the report out for Word. Pandoc writes the content, and `_word_styles` gives it the report's look."""
 
 from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
 
 import typst
 
-from otolith.report.typesetting import _pandoc
+from otolith.report.typesetting import _pandoc, _word_tables
 from otolith.report.typesetting._assemble import Report
-from otolith.report.typesetting._generated import cell_reader, text_of
-from otolith.report.typesetting._images import printed_size
-from otolith.report.typesetting._nodes import (
-    Node,
-    attributes,
-    find,
-    first_sentence,
-    link,
-    node,
-    rewrite,
-    unlinked,
-    words,
-)
-from otolith.report.typesetting._outline import NOUNS, heading_number
+from otolith.report.typesetting._generated import cell_reader
+from otolith.report.typesetting._images import logo_size, printed_size
+from otolith.report.typesetting._nodes import Node, attributes, first_sentence, node, plain, rewrite, trimmed, words
+from otolith.report.typesetting._outline import NOUNS
 from otolith.report.typesetting._pagination import paginate
-from otolith.report.typesetting._table_layout import Part, alignment, emphasis, spans
-from otolith.report.typesetting._word_styles import SECTION_MARK, TableFormat, finished
+from otolith.report.typesetting._speech import spoken
+from otolith.report.typesetting._word_fields import Fields
+from otolith.report.typesetting._word_pages import finished
+from otolith.report.typesetting._word_styles import SECTION_MARK
+from otolith.report.typesetting._word_xml import paragraph, raw, run
 
 _PIXELS_PER_INCH = 200
 
@@ -32,143 +24,115 @@ _PIXELS_PER_INCH = 200
 def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
     """A form has no title page or contents, and the cells of its tables are ruled."""
     scratch.mkdir()
-    writer = _Writer(scratch)
-    front = [] if is_form else [*writer.front(report), *_contents(report.blocks)]
-    tree = [*front, *paginate(report.blocks)]
-    source = _pandoc.serialise(rewrite(tree, writer.visit), {"lang": report.front.language})
+    writer = _Writer(scratch, Fields(report.blocks))
+    front = [] if is_form else [*writer.front(report), *writer.fields.contents(), _section_end("portrait")]
+    blocks = paginate(report.blocks)
+    if front and blocks and blocks[0]["t"] == "Landscape":
+        front.pop()
+    source = _pandoc.serialise(rewrite([*front, *blocks], writer.visit), {"lang": report.front.language})
+    writer.rasterise()
     written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
-    return finished(written, report, writer.tables, is_form)
+    return finished(written, report, is_form)
 
 
-def _styled(style: str, *blocks: Node, identifier: str = "") -> Node:
-    return node("Div", [attributes(identifier, custom_style=style), list(blocks)])
+def _anchor(item: Node) -> list[Node]:
+    """What a link with words of its own leads to."""
+    return [node("Span", [attributes(item["id"]), []])]
 
 
-def _line(style: str, inlines: list[Node], identifier: str = "") -> Node:
-    return _styled(style, node("Para", [node("Span", [attributes(identifier), []]), *inlines]))
-
-
-def _contents(blocks: list[Node]) -> list[Node]:
-    def entry(item: Node, title: list[Node], level: int) -> Node:
-        return _line(f"Contents {level}", [link([*words(f"{item['number']} ".lstrip()), *title], item["id"])])
-
-    headings = [item for item in find(blocks, "Header") if item["c"][0] <= 2]
-    lines = [node("PageBreak"), _line("Contents Heading", words("Contents"))]
-    lines += [entry(item, unlinked(item["c"][2]), item["c"][0]) for item in headings]
-    for kind in ("DataTable", "Chart"):
-        if exhibits := [item for item in find(blocks, kind) if item["number"]]:
-            lines.append(_line("Contents Heading", words(f"List of {NOUNS[kind].lower()}s")))
-            lines += [entry(item, first_sentence(item["c"][0]), 2) for item in exhibits]
-    return [*lines, node("PageBreak")]
-
-
-def _cell(inlines: list[Node], align: str, style: str, rows: int = 1, columns: int = 1) -> list:
-    return [attributes(), node(f"Align{align.title()}"), rows, columns, [_styled(style, node("Para", inlines))]]
+def _section_end(orientation: str) -> Node:
+    return paragraph(SECTION_MARK, run(orientation))
 
 
 @dataclass
 class _Writer:
     scratch: Path
-    tables: list[TableFormat] = field(default_factory=list)
+    fields: Fields
     images: int = 0
+    drawings: dict[str, float] = field(default_factory=dict)  # the width of each SVG that is to become a PNG
 
     def front(self, report: Report) -> list[Node]:
         lines = []
         if logo := report.front.logo:
-            width, height = printed_size({"file": logo})
-            lines.append(node("Para", [self._image(logo, report.front.logo_alt, min(60 * width / height, width))]))
+            lines.append(paragraph("Logo", [self._image(logo, report.front.logo_alt, logo_size(logo)[0])]))
         labels = {"data_years": "Data", "date": "Date", "prepared_by": "Prepared by", "statement": "Estimates"}
-        lines += [_line(name.title(), text) for name in ("title", "subtitle") for text in report.field(name)]
+        lines += [paragraph(name.title(), text) for name in ("title", "subtitle") for text in report.field(name)]
         for name, label in labels.items():
-            lines += [node("Para", [node("Strong", words(f"{label}: ")), *text]) for text in report.field(name)]
-        lines += [_line("Warning", [node("Strong", text)]) for text in report.field("warnings")]
-        return lines + [_line("Note", text) for text in report.field("notices")]
+            for index, text in enumerate(report.field(name)):
+                lines.append(paragraph("Title Fact", run(label * (not index), "Strong") + "<w:r><w:tab/></w:r>", text))
+        lines += [paragraph("Warning", [node("Strong", text)]) for text in report.field("warnings")]
+        return lines + [paragraph("Note", text) for text in report.field("notices")]
 
     def visit(self, item: Node) -> list[Node] | None:
         laid_out = self._laid_out(item)
-        if item["t"] == "Header" and laid_out:
-            return [rewrite(laid_out[0], self.visit)]
         return None if laid_out is None else rewrite(laid_out, self.visit)
 
     def _laid_out(self, item: Node) -> list[Node] | None:
         match item["t"]:
+            case "Link":
+                return self.fields.reference(item)
             case "Header":
-                title = [*words(f"{heading_number(item)} ".lstrip()), *item["c"][2]]
-                return [node("Header", [item["c"][0], attributes(item["id"]), title])]
+                numbering, title = self.fields.heading(item)
+                return [paragraph(f"Heading {min(item['c'][0], 9)}", _anchor(item), *title, more=numbering)]
             case "Formula":
-                number = [node("Str", f"\N{EM SPACE}\N{EM SPACE}({item['number']})")] if item["number"] else []
-                math = node("Math", [node("InlineMath" if number else "DisplayMath"), item["tex"]])
-                return [_line("Equation", [math, *number], item["id"])]
+                number = [run("("), *self.fields.number(item), run(")")] if item["number"] else []
+                math = node("Math", [node("DisplayMath"), item["tex"]])
+                return _word_tables.equation(math, [_anchor(item), *number], item["alt"] or spoken(item["tex"]))
             case "Chart":
                 image = self._image(item["png"] or item["file"], item["alt"], printed_size(item)[0])
-                return [_line("Captioned Figure", [image], item["id"]), *_caption(item, "Image Caption")]
+                style = "Captioned Figure" if item["number"] else "Figure"
+                return [paragraph(style, _anchor(item), [image]), *self._caption(item, "Image Caption")]
             case "DataTable":
-                return [block for part in item["layout"].parts for block in self._table(item, part)]
+                return self._table(item)
             case "Notice":
-                title = [node("Para", [node("Strong", item["c"][0])])] if item["c"][0] else []
-                return [_styled(item["kind"].title(), *title, *item["c"][1])]
+                style = item["kind"].title()
+                title = [paragraph(style, [node("Strong", item["c"][0])], more="<w:keepNext/>")] if item["c"][0] else []
+                return [node("Div", [attributes(custom_style=style), [*title, *item["c"][1]]])]
             case "Reference":
-                return [_line("Bibliography", item["c"], item["id"])]
+                return [paragraph("Bibliography", _anchor(item), item["c"])]
             case "Landscape":
-                return [_line(SECTION_MARK, words("portrait")), *item["c"], _line(SECTION_MARK, words("landscape"))]
+                return [_section_end("portrait"), *item["c"], _section_end("landscape")]
             case "PageBreak":
-                return [node("RawBlock", ["openxml", '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'])]
+                return [raw('<w:p><w:r><w:br w:type="page"/></w:r></w:p>')]
         return None
+
+    def _caption(self, item: Node, style: str) -> list[Node]:
+        """The first sentence is a paragraph of its own, since Word lists whole paragraphs."""
+        if not item["number"]:
+            return []
+        caption, length = item["c"][0], len(plain(first_sentence(item["c"][0])))
+        cut = next((at for at in range(len(caption)) if len(plain(caption[:at])) > length), len(caption))
+        lead = [run(f"{NOUNS[item['t']]} "), *self.fields.number(item), run(". ")]
+        anchor, details = _anchor(item) * (item["t"] == "DataTable"), trimmed(caption[cut:])
+        title = paragraph(style, anchor, *lead, caption[:cut], more="<w:keepNext/>" * bool(details))
+        return [title, paragraph(f"{style} Details", details)] if details else [title]
+
+    def _table(self, exhibit: Node) -> list[Node]:
+        blocks, inlines = self._caption(exhibit, "Table Caption"), cell_reader(exhibit)
+        for index, part in enumerate(exhibit["layout"].parts):
+            if index and exhibit["number"]:
+                lead = run("Table ") + self.fields.quoted_number(exhibit) + run(", continued. ")
+                blocks.append(paragraph("Table Caption", lead, first_sentence(exhibit["c"][0])))
+            blocks += _word_tables.data_table(exhibit, part)
+            blocks += [paragraph("Table Note", inlines(note)) for note in exhibit["table"].notes or [""]]
+        return blocks
 
     def _image(self, file: Path, alt: str, width: float) -> Node:
         self.images += 1
-        content, suffix = file.read_bytes(), file.suffix.lower()
-        if suffix == ".svg":
-            content, suffix = self._rasterised(content, width), ".png"
-        name = f"image-{self.images}{suffix}"
-        (self.scratch / name).write_bytes(content)
+        name = f"image-{self.images}{file.suffix.lower()}"
+        (self.scratch / name).write_bytes(file.read_bytes())
+        if name.endswith(".svg"):
+            self.drawings[name] = width
+            name += ".png"
         return node("Image", [attributes(width=f"{width / 72:.3f}in"), words(alt), [name, ""]])
 
-    def _rasterised(self, svg: bytes, width: float) -> bytes:
-        (self.scratch / "figure.svg").write_bytes(svg)
-        page = f'#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg", width: {width:.1f}pt)'
+    def rasterise(self) -> None:
+        if not self.drawings:
+            return
+        page = "#page(width: auto, height: auto, margin: 0pt, image({}))"
+        source = "\n".join(page.format(f'"{name}", width: {width:.1f}pt') for name, width in self.drawings.items())
         fonts = [str(_pandoc.package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf")]
         options = {"root": str(self.scratch), "font_paths": fonts, "ignore_system_fonts": True}
-        return typst.compile(page.encode(), format="png", ppi=_PIXELS_PER_INCH, **options)  # type: ignore[call-overload]
-
-    def _table(self, exhibit: Node, part: Part) -> list[Node]:
-        table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
-        runs = spans(table, part.columns)
-        depth = 2 if any(spanner for spanner, _ in runs) else 1
-        upper: list[list] = []
-        lower: list[list] = []
-        body: list[list] = []
-        for spanner, run in runs:
-            if spanner:
-                upper.append(_cell(inlines(spanner), "center", "Table Head", columns=len(run)))
-            for index in run:
-                column = table.columns[index]
-                unit = [node("LineBreak"), *words("("), *inlines(column.unit), *words(")")] if column.unit else []
-                label = [*inlines(column.label), *unit]
-                cell = _cell(label, alignment(table, index), "Table Head", rows=1 if spanner else depth)
-                (lower if spanner else upper).append(cell)
-        for group, rows in groupby(table.body, lambda row: row.group):
-            if group:
-                body.append([_cell(inlines(group), "left", "Table Head", columns=len(part.columns))])
-            for row in rows:
-                styles = {index: f"Table {(emphasis(row, index) or 'text').title()}" for index in part.columns}
-                texts = {index: inlines(text_of(row.cells[index])) for index in part.columns}
-                body.append([_cell(texts[index], alignment(table, index), styles[index]) for index in part.columns])
-        head_rows, body_rows = ([[attributes(), cells] for cells in rows if cells] for rows in ((upper, lower), body))
-        columns = [[node("AlignDefault"), node("ColWidth", width / sum(part.widths))] for width in part.widths]
-        groups = [[attributes(), head_rows], [[attributes(), 0, [], body_rows]], [attributes(), []]]
-        self.tables.append(TableFormat(part.widths, layout.size))
-        return [
-            *_caption(exhibit, "Table Caption", continued=part is not layout.parts[0]),
-            node("Table", [attributes(), [None, []], columns, *groups]),
-            *(_line("Table Note", inlines(note)) for note in table.notes or [""]),
-        ]
-
-
-def _caption(item: Node, style: str, continued: bool = False) -> list[Node]:
-    if not item["number"]:
-        return []
-    lead = node("Strong", [*item["label"], *words(", continued. " if continued else ". ")])
-    if continued:
-        return [_line(style, [lead, *first_sentence(item["c"][0])])]
-    return [_line(style, [lead, *item["c"][0]], item["id"] if item["t"] == "DataTable" else "")]
+        pages = typst.compile(source.encode(), format="png", ppi=_PIXELS_PER_INCH, **options)  # type: ignore[call-overload]
+        for name, png in zip(self.drawings, pages if isinstance(pages, list) else [pages], strict=True):
+            (self.scratch / f"{name}.png").write_bytes(png)

@@ -7,6 +7,7 @@ from otolith.report.typesetting._nodes import Node
 from otolith.report.typesetting._table_layout import PORTRAIT_WIDTH
 
 _TALLEST = 580.0  # points, which leaves room for a caption
+_LOGO_HEIGHT = 60.0
 _SMALLEST_TYPE = 7.0
 _POINTS = {"": 0.75, "px": 0.75, "pt": 1.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4}
 
@@ -32,6 +33,12 @@ def printed_size(chart: Node) -> tuple[float, float]:
     width, height = natural_size(chart["file"])
     wanted = PORTRAIT_WIDTH * chart["share"] if chart.get("share") else min(width, PORTRAIT_WIDTH)
     scale = min(wanted / width, _TALLEST / height) * chart.get("scale", 1)
+    return width * scale, height * scale
+
+
+def logo_size(file: Path) -> tuple[float, float]:
+    width, height = natural_size(file)
+    scale = min(_LOGO_HEIGHT / height, PORTRAIT_WIDTH / width)
     return width * scale, height * scale
 
 

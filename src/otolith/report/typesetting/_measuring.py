@@ -18,8 +18,8 @@ from otolith.report.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_W
 from otolith.report.typesetting._typst_calls import INPUT, Writer, call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
-_GROUP_ROW = 22.0  # points, for a group's name that repeats on the next page
-_CAPTION = 12.0
+_SMALLEST_TYPE, _MOST_SHRINKING = 7.5, 1.25  # points, of a table's type
+_LED_TO = ("Formula", "BulletList", "OrderedList")
 _LISTS = ("BulletList", "OrderedList", "BlockQuote", "CodeBlock", "DefinitionList", "LineBlock", "Div")
 
 
@@ -84,8 +84,9 @@ def _sample(block: Node, sliver: Path) -> Node:
 
 
 def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[float], page: Page) -> Box:
-    kind = block["t"]
-    start, top, *row_tops, end = islice(marks, 3 + len(sample.get("marked_rows", ())))
+    kind, marked = block["t"], "marked_rows" in sample
+    captioned = marked and bool(block["number"]) and not block["part"]
+    start, top, *row_tops, end = islice(marks, 3 + (len(sample["marked_rows"]) + captioned if marked else 0))
     space = top - start
     notes = sum(2 * page.pitch + 0.13 * len(plain(note["c"])) for note in find(block, "Note"))
     # A heading's height includes the space below it. Every other block has the same space on both sides.
@@ -97,28 +98,29 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
             return replace(box, level=block["c"][0], leads=True)
         case "Chart":
             picture = printed_size(block)[1]
-            figure = replace(box, height=box.height + picture, picture=picture, least_scale=least_scale(block))
+            figure = replace(box, height=box.height + picture, shrinkable=picture, least_scale=least_scale(block))
             return replace(figure, kind="figure" if block["number"] else "text")
         case "DataTable":
             kept = "table" if block["number"] else "text"
             box = replace(box, kind=kept, landscape=_turned(block), joined=block["part"] > 0)
-            return _with_rows(box, block, sample["repeats"], [each - top for each in row_tops]) if row_tops else box
-    leads = following is not None and (following["t"] == "Formula" or plain(block).endswith(":"))
+            caption, *tops = [0.0] * (not captioned) + [each - top for each in row_tops]
+            return _with_rows(box, block, sample["repeats"], tops, caption) if tops else box
+    leads = following is not None and kind == "Para" and (following["t"] in _LED_TO or plain(block).endswith(":"))
     # Where a page cuts a list, a box or a footnote's paragraph is less sure, so that is done only to a long one.
     divisible = (kind == "Para" and not notes) or box.height > (8 if kind in _LISTS else 20) * page.pitch
     doubt = page.portrait / 2 if any(find(block, "Chart", "DataTable")) else 2 * page.pitch * (kind != "Para") + notes
     return replace(box, leads=leads, divisible=divisible, doubt=doubt)
 
 
-def _with_rows(box: Box, block: Node, repeats: list[bool], tops: list[float]) -> Box:
-    """`tops` are those of each row that was set."""
-    if not repeats:
-        return box
+def _with_rows(box: Box, block: Node, repeats: list[bool], tops: list[float], caption: float) -> Box:
+    """`tops` are those of the rows that were set, and `caption` is where the caption ends."""
     set_rows = [below - above for above, below in pairwise([*tops, max(box.height, tops[-1])])]
     unseen, rows = iter(set_rows), list[float]()
     for repeated in repeats:
         rows.append(rows[-1] if repeated else next(unseen))
-    # What lies above the first row includes the caption, which takes a line at least and does not repeat.
-    header = tops[0] - _CAPTION * bool(block["number"]) + _GROUP_ROW * any(row.group for row in block["table"].body)
-    box = replace(box, height=tops[0] + sum(rows))
-    return replace(box, rows=tuple(rows), header=header) if block["layout"].lines > UNBROKEN_LINES else box
+    size = block["layout"].size
+    # Rows shrink with their type, all but a little. The last one's height includes the notes, which do not.
+    least = max(size - _MOST_SHRINKING, _SMALLEST_TYPE) / size
+    box = replace(box, height=tops[0] + sum(rows), shrinkable=0.97 * sum(rows[:-1]), least_scale=least)
+    divisible = block["layout"].lines > UNBROKEN_LINES
+    return replace(box, rows=tuple(rows), header=tops[0] - caption) if divisible else box

@@ -19,9 +19,9 @@ _KINDS = {"text": 0, "break": 0, "figure": 1, "table": 2}
 _WAITING = 8.0  # for each page of other matter that an exhibit lets pass
 _PAST_HEADING = 3.0  # for the first heading that it lets pass; four times as much for the second
 _ASTRAY = 5.0  # if it then lands below the text of another section
-_SHRUNK = 1.5
+_SHRUNK = 2.0
 _DIVIDED = 16.0  # for breaking a table that fits a page; more, the shorter it is
-_TURNED = 3.0  # for a block on a landscape page that it does not need
+_TURNED = {"text": 4.0, "figure": 12.0, "table": 20.0}  # for a block on a landscape page that it does not need
 _FAULT = 60.0  # a stranded heading, or a few rows alone
 _BEAM, _WIDTH = 60.0, 200  # how much dearer than the best, and how many, are the plans that are pursued
 
@@ -48,7 +48,7 @@ class Box:
     doubt: float = 0  # what dividing it may add
     rows: tuple[float, ...] = ()  # of a table that may be divided between them
     header: float = 0  # which then repeats
-    picture: float = 0  # the part of the height that can shrink
+    shrinkable: float = 0  # the part of the height that can shrink: the picture, or a table's rows
     least_scale: float = 1
 
 
@@ -158,8 +158,8 @@ class _Search:
         if not (box.divisible and starts and not turned and self.room(turned) - plan.used > 6 * self.page.pitch):
             starts += [(0, False, closing)] * (not box.landscape)
         starts += [(0, True, closing)] * (box.landscape or self.leads_to_landscape(index))
-        for top, landscape, starting in starts:
-            starting += _TURNED * (landscape and not box.landscape and not box.level)
+        for top, landscape, opening in starts:
+            starting = opening + _TURNED[box.kind] * (landscape and not box.landscape and not box.level)
             for used, scale, broken, fitting in self.fit(box, top, landscape):
                 clean = kind > 0 and (plan.exhibits_only or not top or broken)
                 step = Step(index, not top, landscape, scale)
@@ -175,8 +175,10 @@ class _Search:
         if over <= 0:
             yield top + box.height, 1, False, 0
             if box.least_scale < 1:
-                yield top + box.height - box.picture * (1 - box.least_scale), box.least_scale, False, _SHRUNK
-        elif box.picture and (scale := 1 - over / box.picture) >= _SMALLEST_SCALE:
+                yield top + box.height - box.shrinkable * (1 - box.least_scale), box.least_scale, False, _SHRUNK
+            return
+        scale = 1 - over / box.shrinkable if box.shrinkable else 0
+        if scale >= (_SMALLEST_SCALE if box.kind == "figure" else box.least_scale):
             yield room, scale, False, _SHRUNK if scale >= box.least_scale else 0.8 * _FAULT
         elif box.rows and (divided := self.divide_table(box, top, landscape)):
             yield divided[0], 1, True, divided[1]
@@ -197,7 +199,7 @@ class _Search:
         """Where the table ends on its last page, and the cost."""
         room = self.room(landscape)
         used, counts = top + box.height - sum(box.rows), [0]
-        cost = _DIVIDED * (room / box.height) ** 2 if box.height <= room else 0
+        cost = _DIVIDED * (room / box.height) ** 2 if box.height - box.shrinkable * (1 - box.least_scale) <= room else 0
         for row in box.rows:
             if used + row > room:
                 cost += self.blank(used, landscape) + 2

@@ -22,6 +22,11 @@ INPUT = Path("_typeset", "input")  # below the root that Typst compiles in
 Code = list[str | list[Node]]
 
 
+def authors(report: Report) -> str:
+    """For a file's properties."""
+    return "; ".join(report.front.authors) or report.text("prepared_by")
+
+
 def quoted(text: str) -> str:
     text = re.sub(r"[\x00-\x1f\x7f]", " ", str(text))
     if len(text) > LONGEST_WORD:
@@ -65,7 +70,7 @@ class Writer:
         language, _, region = front.language.partition("-")
         logo = f"(path: {self.image(front.logo)}, alt: {quoted(front.logo_alt)})" if front.logo else "none"
         code: Code = [
-            f"plain-title: {quoted(report.text('title'))}, authors: {quoted(report.text('prepared_by'))}, "
+            f"plain-title: {quoted(report.text('title'))}, authors: {quoted(authors(report))}, "
             f"paper: {quoted(front.paper)}, draft: {_flag(front.draft)}, logo: {logo}, "
             f"language: {quoted(language)}, region: {quoted(region) if len(region) == 2 else 'none'}, "
         ]
@@ -121,7 +126,8 @@ class Writer:
         return None
 
     def _caption(self, item: Node) -> Code:
-        return [*self.content(first_sentence(item["c"][0])), ", ", *self.content(item["c"][0])]
+        mark = " + library.mark" * ("marked_rows" in item)
+        return [*self.content(first_sentence(item["c"][0])), ", ", *self.content(item["c"][0]), mark]
 
     def _table(self, exhibit: Node) -> list[Node]:
         table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
@@ -135,7 +141,7 @@ class Writer:
         def data_table(part: Part, size: float, rows: list[Row]) -> Code:
             mark = "library.mark + " * ("marked_rows" in exhibit)
             return [
-                f"size: {size}pt, lines: {layout.lines}, widths: {_lengths(part.widths)}, "
+                f"size: {size:.2f}pt, lines: {layout.lines}, widths: {_lengths(part.widths)}, "
                 f"aligns: ({''.join(alignment(table, column) + ',' for column in part.columns)}), head: (",
                 *_head(table, part, header),
                 "), rows: (\n",
@@ -157,7 +163,7 @@ class Writer:
                 "#data-table",
                 *opening,
                 f"part: {index + 1}, parts: {len(layout.parts)}, ",
-                *data_table(part, layout.size, exhibit.get("marked_rows", table.body)),
+                *data_table(part, layout.size * exhibit.get("scale", 1), exhibit.get("marked_rows", table.body)),
             )
             for index, part in enumerate(layout.parts)
             if index == exhibit.get("part", index)

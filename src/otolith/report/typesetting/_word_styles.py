@@ -1,171 +1,159 @@
-"""The look of the Word file: its styles, pages, running header and table rules."""
+"""The named styles of the Word file, and the lists that number its headings."""
 
-import io
-import zipfile
-from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any
 
-import docx
-from docx.enum.section import WD_ORIENT
-from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls, qn
-from docx.shared import Pt, RGBColor
+from otolith.report.typesetting._table_layout import PORTRAIT_WIDTH
+from otolith.report.typesetting._word_fields import APPENDICES, CHAPTERS
+from otolith.report.typesetting._word_xml import style_id
 
-from otolith.report.typesetting._assemble import Report
-from otolith.report.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH
-
-SECTION_MARK = "SectionEnd"  # the style of a paragraph that names the orientation of the section which it ends
-_FONT = "Times New Roman"  # as narrow as the PDF's type, to which the columns are fitted
-_PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
+SECTION_MARK = "Section End"  # the style of a paragraph that names the orientation of the section which it ends
+HEAD_WASH = "E6EFF4"
+TONES = {"pass": ("14603D", "E2F2E9"), "fail": ("A12217", "FBE9E6"), "caution": ("774F00", "FDF3D9")}
+_FONT = "Times New Roman"  # nearly as narrow as the PDF's type, to which the columns are fitted
 _NAVY, _ACCENT, _GREY = "12344D", "0B6489", "56636D"
-
-
-@dataclass(frozen=True)
-class TableFormat:
-    widths: list[float]
-    size: float
+_TABLE_SIZES = {"": 9.0, " Small": 8.0, " Smallest": 7.0}
+_BUILT_IN = (
+    "Heading ",
+    "TOC 1",
+    "TOC 2",
+    "Table of Figures",
+    "Caption",
+    "Header",
+    "Footer",
+)  # Word's names are lower case
 
 
 @dataclass(frozen=True)
 class _Style:
+    """Sizes are in points."""
+
     size: float = 11
     before: float = 0
     after: float = 6
     colour: str = "1B2329"
     bold: bool = False
-    italic: bool = False
-    wash: str = ""
-    keep_with_next: bool = False
-    centred: bool = False
+    base: str = "Normal"
+    held: bool = False  # on one page with the next paragraph
+    side: str = "left"
     indent: float = 0
+    hanging: float = 0
+    level: int = 0  # of a heading
+    look: str = ""  # its borders, shading and tab stops
 
 
-_STYLES = {
-    "Normal": _Style(),
+def _box(colour: str, wash: str) -> str:
+    rule = f'<w:pBdr><w:left w:val="single" w:sz="24" w:space="8" w:color="{colour}"/></w:pBdr>'
+    return f'{rule}<w:shd w:val="clear" w:color="auto" w:fill="{wash}"/>'
+
+
+def _rule(colour: str, eighths: int) -> str:
+    return f'<w:pBdr><w:bottom w:val="single" w:sz="{eighths}" w:space="3" w:color="{colour}"/></w:pBdr>'
+
+
+_LEADER = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{round(20 * PORTRAIT_WIDTH)}"/></w:tabs>'
+_PARAGRAPHS = {
+    "Normal": _Style(base=""),
     "Body Text": _Style(after=8),
-    "Title": _Style(30, 130, 14, _NAVY, bold=True),
-    "Subtitle": _Style(17, 0, 36, _ACCENT),
-    "Heading 1": _Style(18, 22, 8, _NAVY, bold=True, keep_with_next=True),
-    "Heading 2": _Style(13.5, 16, 6, _NAVY, bold=True, keep_with_next=True),
-    "Heading 3": _Style(11.5, 12, 4, _NAVY, bold=True, keep_with_next=True),
-    "Heading 4": _Style(11, 10, 4, _NAVY, bold=True, keep_with_next=True),
-    "Contents Heading": _Style(18, 20, 8, _NAVY, bold=True, keep_with_next=True),
-    "Contents 1": _Style(11, 6, 2, bold=True),
-    "Contents 2": _Style(10, 0, 2, indent=14),
+    "Logo": _Style(after=0),
+    "Title": _Style(30, 90, 14, _NAVY, bold=True),
+    "Subtitle": _Style(17, 0, 22, _ACCENT),
+    "Title Fact": _Style(12, 0, 8, indent=90, hanging=90),
+    "Heading 1": _Style(18, 22, 8, _NAVY, bold=True, held=True, level=1, look=_rule(_ACCENT, 8)),
+    "Heading 2": _Style(13.5, 16, 6, _NAVY, bold=True, held=True, level=2),
+    "Heading 3": _Style(11.5, 12, 4, _NAVY, bold=True, held=True, level=3),
+    **{f"Heading {level}": _Style(11, 10, 4, _NAVY, bold=True, held=True, level=level) for level in (4, 5, 6)},
+    "TOC Heading": _Style(18, 22, 8, _NAVY, bold=True, held=True, look=_rule(_ACCENT, 8)),
+    "TOC 1": _Style(11, 6, 2, bold=True, look=_LEADER),
+    "TOC 2": _Style(10, 0, 2, indent=14, look=_LEADER),
+    "Table of Figures": _Style(10, 0, 2, indent=28, hanging=28, look=_LEADER),
     "Header": _Style(8, colour=_GREY),
-    "Footer": _Style(8, colour=_GREY),
-    "Equation": _Style(11, 6, 10, centred=True),
-    "Captioned Figure": _Style(11, 10, 4, keep_with_next=True, centred=True),
-    "Image Caption": _Style(10, 0, 14),
-    "Table Caption": _Style(10, 12, 4, keep_with_next=True),
+    "Footer": _Style(8, colour=_GREY, side="right"),
+    "Equation": _Style(11, 2, 8, side="center"),
+    "Equation Number": _Style(11, 2, 8, side="right"),
+    "Figure": _Style(11, 10, 10, side="center"),
+    "Captioned Figure": _Style(11, 10, 4, held=True, side="center"),
+    "Caption": _Style(10, 6, 3, _NAVY, bold=True),
+    "Image Caption": _Style(10, 0, 3, _NAVY, bold=True, base="Caption"),
+    "Image Caption Details": _Style(10, 0, 12),
+    "Table Caption": _Style(10, 10, 3, _NAVY, bold=True, base="Caption", held=True),
+    "Table Caption Details": _Style(10, 0, 4, held=True),
     "Table Note": _Style(8.5, 3, 3, _GREY),
-    "Table Head": _Style(9, 1, 1, bold=True, keep_with_next=True),
-    "Table Text": _Style(9, 1, 1),
-    "Table Bold": _Style(9, 1, 1, bold=True),
-    "Table Italic": _Style(9, 1, 1, italic=True),
-    "Table Muted": _Style(9, 1, 1, _GREY),
-    "Table Pass": _Style(9, 1, 1, "14603D", bold=True, wash="E2F2E9"),
-    "Table Fail": _Style(9, 1, 1, "A12217", bold=True, wash="FBE9E6"),
-    "Table Caution": _Style(9, 1, 1, "774F00", bold=True, wash="FDF3D9"),
-    "Note": _Style(11, 6, 6, wash="EEF5F9"),
-    "Warning": _Style(11, 6, 6, "A12217", wash="FBE9E6"),
-    "Prompt": _Style(11, 6, 6, wash="FDF3D9"),
+    **{f"Table Text{name}": _Style(size, 1, 1) for name, size in _TABLE_SIZES.items()},
+    **{f"Table Head{name}": _Style(size, 1, 1, bold=True, held=True) for name, size in _TABLE_SIZES.items()},
+    "Bibliography": _Style(indent=18, hanging=18),
+    "Note": _Style(11, 8, 8, indent=11, look=_box(_ACCENT, "EEF5F9")),
+    "Warning": _Style(11, 8, 8, TONES["fail"][0], indent=11, look=_box(*TONES["fail"])),
+    "Prompt": _Style(11, 8, 8, indent=11, look=_box(*TONES["caution"])),
+    SECTION_MARK: _Style(1, 0, 0),
 }
-_RULES = f'<w:top w:val="single" w:sz="8" w:color="{_NAVY}"/><w:bottom w:val="single" w:sz="8" w:color="{_NAVY}"/>'
-_CELL_RULES = "".join(f'<w:inside{way} w:val="single" w:sz="4" w:color="B4C1CA"/>' for way in "HV")
-_MARGINS = '<w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/>'
-_TABLE_STYLE = f"""<w:style {nsdecls("w")} w:type="table" w:default="1" w:styleId="Table"><w:name w:val="Table"/>
-<w:tblPr><w:tblBorders>{_RULES}</w:tblBorders><w:tblCellMar>{_MARGINS}</w:tblCellMar></w:tblPr></w:style>"""
+_CHARACTERS = {
+    "Hyperlink": f'<w:color w:val="{_ACCENT}"/>',
+    "Strong": "<w:b/>",
+    "Draft Mark": f'<w:b/><w:color w:val="{TONES["fail"][0]}"/><w:sz w:val="22"/>',
+    "Table Bold": "<w:b/>",
+    "Table Italic": "<w:i/>",
+    "Table Muted": f'<w:color w:val="{_GREY}"/>',
+    **{f"Table {name.title()}": f'<w:b/><w:color w:val="{colour}"/>' for name, (colour, _) in TONES.items()},
+}
 
 
-def finished(written: bytes, report: Report, tables: list[TableFormat], ruled: bool) -> bytes:
-    document: Any = docx.Document(io.BytesIO(written))
-    document.core_properties.title = report.text("title")[:255]
-    document.core_properties.author = report.text("prepared_by")[:255]
-    for name, style in _STYLES.items():
-        _restyle(document.styles, name, style)
-    document.styles["Hyperlink"].font.color.rgb = RGBColor.from_string(_ACCENT)
-    table_style = _TABLE_STYLE.replace(_RULES, _RULES + _CELL_RULES * ruled)
-    document.styles.element.replace(document.styles["Table"].element, parse_xml(table_style))
-    for table, form in zip(document.tables, tables, strict=False):
-        _format_table(table, form)
-    _lay_out_pages(document, report)
-    stream = io.BytesIO()
-    document.save(stream)
-    return _undated(stream)
+def table_text_styles(size: float) -> tuple[str, str]:
+    """The styles of the body and of the header, in a table that the PDF sets at this size."""
+    name = next((name for name, own in _TABLE_SIZES.items() if own <= size - 0.5), " Smallest")
+    return f"Table Text{name}", f"Table Head{name}"
 
 
-def _restyle(styles: Any, name: str, wanted: _Style) -> None:
-    found = (style for style in styles if style.name.lower() == name.lower())
-    style = next(found, None) or styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-    for settings in (style.element.rPr, style.element.pPr):
-        for setting in [] if settings is None else list(settings):
-            if setting.tag != qn("w:outlineLvl"):
-                settings.remove(setting)
-    font, paragraph = style.font, style.paragraph_format
-    font.name, font.size, font.color.rgb = _FONT, Pt(wanted.size), RGBColor.from_string(wanted.colour)
-    font.bold, font.italic = wanted.bold, wanted.italic
-    if wanted.wash:
-        style.element.get_or_add_pPr().append(_shading(wanted.wash))
-    paragraph.space_before, paragraph.space_after = Pt(wanted.before), Pt(wanted.after)
-    paragraph.keep_with_next, paragraph.left_indent = wanted.keep_with_next, Pt(wanted.indent)
-    paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if wanted.centred else WD_ALIGN_PARAGRAPH.LEFT
+def styles(ruled: bool) -> list[str]:
+    """Each style's XML. `ruled` tables have lines between their cells in place of stripes."""
+    rules = "".join(f'<w:{edge} w:val="single" w:sz="8" w:color="{_NAVY}"/>' for edge in ("top", "bottom"))
+    rules += "".join(f'<w:inside{way} w:val="single" w:sz="4" w:color="B4C1CA"/>' for way in "HV" if ruled)
+    margins = '<w:tblCellMar><w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/></w:tblCellMar>'
+    wash = '<w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="F5F8FA"/></w:tcPr>'
+    table = f'<w:tblPr><w:tblStyleRowBandSize w:val="1"/><w:tblBorders>{rules}</w:tblBorders>{margins}</w:tblPr>'
+    return [
+        *(_style("paragraph", name, _paragraph(style)) for name, style in _PARAGRAPHS.items()),
+        *(_style("character", name, f"<w:qFormat/><w:rPr>{look}</w:rPr>") for name, look in _CHARACTERS.items()),
+        _style("table", "Table", table + f'<w:tblStylePr w:type="band2Horz">{wash}</w:tblStylePr>' * (not ruled)),
+        _style("table", "Equation Table", f"<w:tblPr>{margins}</w:tblPr>"),
+    ]
 
 
-def _shading(colour: str) -> Any:
-    return parse_xml(f'<w:shd {nsdecls("w")} w:val="clear" w:color="auto" w:fill="{colour}"/>')
+def _style(kind: str, name: str, content: str) -> str:
+    shown, default = (
+        name.lower() if name.startswith(_BUILT_IN) and name != "Captioned Figure" else name,
+        name == "Normal",
+    )
+    opening = f'<w:style w:type="{kind}" w:default="{default:d}" w:styleId="{style_id(name)}">'
+    return f'{opening}<w:name w:val="{shown}"/>{content}</w:style>'
 
 
-def _format_table(table: Any, form: TableFormat) -> None:
-    element = table._tbl
-    width = element.tblPr.find(qn("w:tblW"))
-    width.set(qn("w:type"), "dxa")
-    width.set(qn("w:w"), str(round(20 * sum(form.widths))))
-    for column, points in zip(table.columns, form.widths, strict=False):
-        column.width = Pt(points)
-    for cell in element.xpath("w:tr[w:trPr/w:tblHeader]/w:tc"):
-        cell.get_or_add_tcPr().extend([_shading("E6EFF4"), parse_xml(f'<w:vAlign {nsdecls("w")} w:val="bottom"/>')])
-    if form.size < _STYLES["Table Text"].size + 0.5:
-        for run in element.iter(qn("w:r")):
-            run.get_or_add_rPr().sz_val = Pt(form.size - 0.5)
+def _paragraph(style: _Style) -> str:
+    numbering = f'<w:numPr><w:ilvl w:val="{style.level - 1}"/><w:numId w:val="{CHAPTERS}"/></w:numPr>'
+    return (
+        f'<w:basedOn w:val="{style.base}"/>' * bool(style.base)
+        + '<w:next w:val="BodyText"/>' * bool(style.level)
+        + f"<w:qFormat/><w:pPr>{'<w:keepNext/><w:keepLines/>' * style.held}<w:widowControl/>"
+        + numbering * (0 < style.level <= 3)
+        + f'{style.look}<w:spacing w:before="{round(20 * style.before)}" w:after="{round(20 * style.after)}"/>'
+        + f'<w:ind w:left="{round(20 * style.indent)}" w:hanging="{round(20 * style.hanging)}"/>' * bool(style.indent)
+        + f'<w:jc w:val="{style.side}"/>'
+        + f'<w:outlineLvl w:val="{style.level - 1}"/>' * bool(style.level)
+        + f'</w:pPr><w:rPr><w:rFonts w:ascii="{_FONT}" w:hAnsi="{_FONT}" w:cs="{_FONT}"/>{"<w:b/>" * style.bold}'
+        + f'<w:color w:val="{style.colour}"/><w:sz w:val="{round(2 * style.size)}"/></w:rPr>'
+    )
 
 
-def _lay_out_pages(document: Any, report: Report) -> None:
-    last, landscapes = document.sections[0], []
-    last.header.paragraphs[0].text = ("DRAFT: " if report.front.draft else "") + report.text("title")
-    footer = last.footer.paragraphs[0]
-    footer.text, footer.alignment = "Page ", WD_ALIGN_PARAGRAPH.RIGHT
-    footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
-    marks = document.element.body.xpath(f'w:p[w:pPr/w:pStyle/@w:val="{SECTION_MARK}"]')
-    for mark in marks:
-        landscapes.append(mark.text == "landscape")
-        mark.clear_content()
-        mark.pPr.append(deepcopy(last._sectPr))
-    # A report that ends on a landscape page would otherwise gain an empty portrait one.
-    if marks and not marks[-1].xpath("following-sibling::w:p"):
-        document.element.body.remove(marks[-1])
-    else:
-        landscapes.append(False)
-    short, long = _PAPER[report.front.paper]
-    for section, landscape in zip(document.sections, landscapes, strict=True):
-        width, height, text = (
-            (long, short, LANDSCAPE_WIDTH[report.front.paper]) if landscape else (short, long, PORTRAIT_WIDTH)
+def heading_lists() -> list[tuple[str, str]]:
+    """The definition and the instance of the list of chapters, and of that of appendices."""
+    lists = []
+    for identifier, first, lead in ((CHAPTERS, "decimal", ""), (APPENDICES, "upperLetter", "Appendix ")):
+        levels = "".join(
+            f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="{"decimal" if level else first}"/>'
+            + f'<w:pStyle w:val="Heading{level + 1}"/>' * (identifier == CHAPTERS)
+            + f'<w:suff w:val="space"/><w:lvlText w:val="{text}"/><w:rPr><w:color w:val="{_ACCENT}"/></w:rPr></w:lvl>'
+            for level, text in enumerate((f"{lead}%1", "%1.%2", "%1.%2.%3"))
         )
-        section.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
-        section.page_width, section.page_height = Pt(width), Pt(height)
-        section.left_margin = section.right_margin = Pt((width - text) / 2)
-        section.top_margin = section.bottom_margin = Pt(68)
-        section.header_distance = section.footer_distance = Pt(36)
-        section.gutter = Pt(0)
-
-
-def _undated(archive: io.BytesIO) -> bytes:
-    """The same archive without the time of writing, so that the same report has the same bytes."""
-    stream = io.BytesIO()
-    with zipfile.ZipFile(archive) as dated, zipfile.ZipFile(stream, "w") as undated:
-        for name in dated.namelist():
-            undated.writestr(zipfile.ZipInfo(name), dated.read(name), zipfile.ZIP_DEFLATED)
-    return stream.getvalue()
+        definition = f'<w:abstractNum w:abstractNumId="{identifier}"><w:multiLevelType w:val="multilevel"/>{levels}'
+        instance = f'<w:num w:numId="{identifier}"><w:abstractNumId w:val="{identifier}"/></w:num>'
+        lists.append((f"{definition}</w:abstractNum>", instance))
+    return lists

@@ -94,7 +94,7 @@ def make_document(project: Path, **front: Any) -> Document:
                 Prose(Markdown("Recruits follow @eq-recruits [@doe2001, p. 3].")),
                 Equation("eq-recruits", r"R = \frac{\alpha S}{\beta + S}", "Recruits saturate with spawners."),
                 Notice("Steepness is on a bound.", "Caution", "warning"),
-                at_age("tbl-long", 6, 70),
+                at_age("tbl-long", 9, 70),
             ],
             "at_age": [at_age("tbl-wide", 40, 8)],
         },

@@ -20,8 +20,18 @@ from otolith.report.typesetting import FORMATS, typeset
 
 
 def word_text(file: Path) -> str:
-    paragraphs = docx.Document(str(file)).element.xpath("//w:p")
-    return " ".join(" ".join(paragraph.text for paragraph in paragraphs).split())
+    """With the numbers that Word's lists give to headings."""
+    lines, counts = [], {}
+    for paragraph in docx.Document(str(file)).element.xpath("//w:p"):
+        level = re.fullmatch(r"Heading([123])", paragraph.style or "")
+        listed = paragraph.xpath("w:pPr/w:numPr/w:numId/@w:val") or ["chapters"]
+        if level and listed != ["0"]:
+            count = [*counts.get(listed[0], []), 0, 0][: int(level[1])]
+            count = counts[listed[0]] = [*count[:-1], count[-1] + 1]
+            first = count[0] if listed == ["chapters"] else "Appendix " * (len(count) == 1) + chr(64 + count[0])
+            lines.append(".".join(map(str, [first, *count[1:]])))
+        lines.append(paragraph.text)
+    return " ".join(" ".join(lines).split())
 
 
 def texts(out: Path) -> list[str]:
@@ -98,10 +108,43 @@ def test_the_web_page_stands_alone_and_offers_each_table_as_csv(rendered: Path) 
 
 def test_the_word_file_has_aligned_tables_alt_text_and_landscape_pages(rendered: Path) -> None:
     word = docx.Document(str(rendered / "out" / "report.docx"))
-    assert [section.page_width > section.page_height for section in word.sections] == [False, True]
+    assert [section.page_width > section.page_height for section in word.sections] == [False, False, True]
     assert word.element.xpath("//wp:docPr/@descr") == ["A line rises, then falls."]
-    assert word.tables[2].cell(2, 1).paragraphs[0].alignment.name == "RIGHT"
-    assert word.element.xpath("//w:tblHeader")
+    descriptions = word.element.xpath("//w:tblDescription/@w:val")
+    assert len(descriptions) == len(word.tables)
+    assert "Catch is the fished share of all deaths." in descriptions
+    tables = [table for table in word.tables if table.style.name == "Table"]
+    assert tables[2].cell(2, 1).paragraphs[0].alignment.name == "RIGHT"
+    assert all(table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader") for table in tables)
+    used = set(word.element.xpath("//w:pStyle/@w:val | //w:rStyle/@w:val | //w:tblStyle/@w:val"))
+    assert used <= {style.style_id for style in word.styles}
+    assert "DRAFT" in word.sections[0].first_page_header.paragraphs[0].text
+    assert "DRAFT" in word.sections[-1].header.paragraphs[0].text
+
+
+def test_numbers_references_and_contents_in_word_are_fields(rendered: Path) -> None:
+    body = docx.Document(str(rendered / "out" / "report.docx")).element
+    fields = [code.split() for code in body.xpath("//w:instrText/text()")]
+    assert [code[1] for code in fields if code[0] == "SEQ"].count("Table") == 5
+    assert [code[0] for code in fields].count("TOC") == 3
+    targets = {code[1] for code in fields if code[0] in ("REF", "PAGEREF")}
+    assert targets
+    assert targets | set(body.xpath("//w:hyperlink/@w:anchor")) <= set(body.xpath("//w:bookmarkStart/@w:name"))
+    marks = body.xpath("//w:fldChar/@w:fldCharType")
+    assert marks.count("begin") == marks.count("separate") == marks.count("end")
+
+
+@pytest.mark.skipif(shutil.which("soffice") is None, reason="LibreOffice is not on the PATH")
+def test_libreoffice_works_out_the_same_numbers_and_the_pages_of_the_contents(rendered: Path, tmp_path: Path) -> None:
+    options = [f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless", "--convert-to", "pdf"]
+    command = [str(shutil.which("soffice")), *options, "--outdir", str(tmp_path), str(rendered / "out" / "report.docx")]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    text = [page.replace(" ", "") for page in pages(tmp_path / "report.pdf")]
+    assert "Section2givesthemodel,andAppendixBthedetail" in "".join(text)
+    for title in ("2Methods", "AppendixBNumbersatage", "TableB.1.Numbersatage"):
+        listed = re.search(rf"{re.escape(title)}\.{{4,}}(\d)", text[1])
+        assert listed
+        assert title in text[int(listed[1]) - 1]
 
 
 def test_the_same_input_gives_the_same_bytes_in_another_folder(rendered: Path, tmp_path: Path) -> None:

@@ -16,7 +16,7 @@ from otolith.report.typesetting._speech import spoken
 from otolith.report.typesetting._word_fields import Fields
 from otolith.report.typesetting._word_pages import finished
 from otolith.report.typesetting._word_styles import SECTION_MARK
-from otolith.report.typesetting._word_xml import paragraph, raw, run
+from otolith.report.typesetting._word_xml import Code, paragraph, raw, run
 
 _PIXELS_PER_INCH = 200
 
@@ -75,7 +75,7 @@ class _Writer:
                 numbering, title = self.fields.heading(item)
                 return [paragraph(f"Heading {min(item['c'][0], 9)}", _anchor(item), *title, more=numbering)]
             case "Formula":
-                number = [run("("), *self.fields.number(item), run(")")] if item["number"] else []
+                number: Code = [run("("), *self.fields.number(item), run(")")] if item["number"] else []
                 math = node("Math", [node("DisplayMath"), item["tex"]])
                 return _word_tables.equation(math, [_anchor(item), *number], item["alt"] or spoken(item["tex"]))
             case "Chart":
@@ -86,8 +86,8 @@ class _Writer:
                 return self._table(item)
             case "Notice":
                 style = item["kind"].title()
-                title = [paragraph(style, [node("Strong", item["c"][0])], more="<w:keepNext/>")] if item["c"][0] else []
-                return [node("Div", [attributes(custom_style=style), [*title, *item["c"][1]]])]
+                lead = [paragraph(style, [node("Strong", item["c"][0])], more="<w:keepNext/>")] if item["c"][0] else []
+                return [node("Div", [attributes(custom_style=style), [*lead, *item["c"][1]]])]
             case "Reference":
                 return [paragraph("Bibliography", _anchor(item), item["c"])]
             case "Landscape":

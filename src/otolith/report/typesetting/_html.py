@@ -19,6 +19,7 @@ from otolith.report.typesetting._outline import NOUNS, heading_number
 from otolith.report.typesetting._speech import spoken
 
 _PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide as the screen's
+_LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
 Code = list[str | list[Node]]
 
 
@@ -48,6 +49,17 @@ def _data(content: bytes, media_type: str) -> str:
 
 def _image(file: Path, alt: str, extra: str) -> str:
     return f'<img src="{_data(file.read_bytes(), IMAGE_TYPES[file.suffix.lower()])}" alt="{escape(alt)}" {extra}>'
+
+
+def _picture(chart: Node) -> str:
+    width, height = printed_size(chart)
+    size = f'width="{round(width * _PIXELS_PER_POINT)}" height="{round(height * _PIXELS_PER_POINT)}"'
+    image = _image(chart["file"], chart["alt"], f'{size} style="--least: {round(width * _LEAST_PIXELS_PER_POINT)}px"')
+    # On a phone, one panel of several fills the screen, but half of a single chart would mislead. That starts whole.
+    fitted = " fitted" * (b'id="axes_2"' not in chart["file"].read_bytes())
+    return (
+        f'<div class="pan{fitted}" role="group" tabindex="0" aria-label="{plain(chart["label"]).strip()}">{image}</div>'
+    )
 
 
 def _front(report: Report) -> Code:
@@ -89,6 +101,17 @@ def _contents(blocks: list[Node]) -> Code:
     return code
 
 
+def _with_math_held(inlines: list[Node]) -> list[Node]:
+    """A browser would break a line between math and the punctuation after it."""
+    held: list[Node] = []
+    for item in inlines:
+        if held and held[-1]["t"] == "Math" and item["t"] == "Str":
+            held += splice("html", '<span class="held">', [held.pop(), item], "</span>")
+        else:
+            held.append(item)
+    return held
+
+
 def _block(*code: str | list[Node]) -> Node:
     return node("Plain", splice("html", *code))
 
@@ -103,6 +126,8 @@ class _Writer:
     def visit(self, item: Node) -> list[Node] | None:
         identity = f'id="{escape(item.get("id", ""))}"'
         match item["t"]:
+            case "Para" | "Plain":
+                return [node(item["t"], self.inlines(_with_math_held(item["c"])))]
             case "Header":
                 tag = f"h{min(item['c'][0] + 1, 6)}"
                 number = f'<span class="number">{heading_number(item)}</span> ' if item["number"] else ""
@@ -113,13 +138,12 @@ class _Writer:
                 number = f"<span>({item['number']})</span>" if item["number"] else ""
                 return [_block(opening, [node("Math", [node("DisplayMath"), item["tex"]])], f"</div>{number}</div>")]
             case "Chart":
-                width, height = (round(side * _PIXELS_PER_POINT) for side in printed_size(item))
-                image = _image(item["file"], item["alt"], f'width="{width}" height="{height}"')
-                return [_block(f"<figure {identity}>{image}", *self._caption(item), "</figure>")]
+                return [_block(f"<figure {identity}>{_picture(item)}", *self._caption(item), "</figure>")]
             case "DataTable":
-                return [
-                    _block(f'<figure class="table" {identity}>', *self._caption(item), *self._table(item), "</figure>")
-                ]
+                layout = item["layout"]
+                printed = f'style="--printed: {layout.size / len(layout.parts):.1f}pt"'
+                opening = f'<figure class="table{" wide" * layout.landscape}" {identity} {printed}>'
+                return [_block(opening, *self._caption(item), *self._table(item), "</figure>")]
             case "Notice":
                 title: Code = ['<p class="notice-title">', self.inlines(item["c"][0]), "</p>"] if item["c"][0] else []
                 opening_block = _block(f'<div class="notice {item["kind"]}" role="note">', *title)

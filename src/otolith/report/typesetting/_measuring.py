@@ -19,6 +19,8 @@ from otolith.report.typesetting._typst_calls import INPUT, Writer, call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
 _SMALLEST_TYPE, _MOST_SHRINKING = 7.5, 1.25  # points, of a table's type
+# These change no height, and each would make Typst lay its surroundings out again.
+_LEFT_OUT = b"#show outline: none\n#show place.where(float: false): none\n#show link: it => it.body\n"
 _LED_TO = ("Formula", "BulletList", "OrderedList")
 _LISTS = ("BulletList", "OrderedList", "BlockQuote", "CodeBlock", "DefinitionList", "LineBlock", "Div")
 
@@ -52,7 +54,8 @@ def _readings(report: Report, root: Path, tree: list[Node]) -> dict[str, list[fl
     template = report.theme / "report.typ"
     source = Writer(root / INPUT).source(report, tree)
     file = root / INPUT / "measuring.typ"
-    file.write_bytes(_pandoc.run(["--from=json", "--to=typst", "--wrap=none", "--template", template], source))
+    written = _pandoc.run(["--from=json", "--to=typst", "--wrap=none", "--template", template], source)
+    file.write_bytes(_LEFT_OUT + written)
     fonts = [str(root / INPUT / "fonts")]
     try:
         compiler = typst.Compiler(str(file), root=str(root), font_paths=fonts, ignore_system_fonts=True)
@@ -101,8 +104,8 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
             figure = replace(box, height=box.height + picture, shrinkable=picture, least_scale=least_scale(block))
             return replace(figure, kind="figure" if block["number"] else "text")
         case "DataTable":
-            kept = "table" if block["number"] else "text"
-            box = replace(box, kind=kept, landscape=_turned(block), joined=block["part"] > 0)
+            box = replace(box, kind="table" if block["number"] else "text")
+            box = replace(box, landscape=_turned(block), joined=block["part"] > 0)
             caption, *tops = [0.0] * (not captioned) + [each - top for each in row_tops]
             return _with_rows(box, block, sample["repeats"], tops, caption) if tops else box
     leads = following is not None and kind == "Para" and (following["t"] in _LED_TO or plain(block).endswith(":"))

@@ -11,6 +11,7 @@ import typer
 
 import otolith
 from otolith.errors import InputError, OtolithError, Problem
+from otolith.importing import FORMATS
 
 _MOST_PROBLEMS_OF_A_FILE = 100
 
@@ -227,8 +228,8 @@ def schema() -> None:
 
 @app.command("import")
 def import_assessment(
-    format_name: Annotated[str, typer.Argument(metavar="FORMAT", help="bam, asap3, vpa2box or aspic.")],
-    file: Annotated[Path, typer.Argument(help="BAM's .rdat, ASAP's .dat, VPA-2BOX's control file or ASPIC's .inp.")],
+    format_name: Annotated[str, typer.Argument(metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
+    file: Annotated[Path, typer.Argument(help=f"{'; '.join(each.file for each in FORMATS.values())}.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
 ) -> None:
     """Write an assessment folder from another program's file."""

@@ -64,8 +64,9 @@ class OwnStage:
         """The installed packages that it imports, beyond Otolith and the libraries that every stage has."""
         modules = (each.decode("utf-8", "replace") for name, each in self.companions().items() if name.endswith(".py"))
         names = set(_IMPORT.findall("\n".join([_code(self.notebook), *modules]))) - sys.stdlib_module_names
-        names -= {"otolith", *NUMERICAL_LIBRARIES, *REPORT_LIBRARIES}
-        homes = metadata.packages_distributions() if names else {}
+        local = (name.partition("/")[0].removesuffix(".py") for name in self.companions())
+        names -= {"otolith", *NUMERICAL_LIBRARIES, *REPORT_LIBRARIES, *local}
+        homes = metadata.packages_distributions() if names else {}  # this takes a second
         return sorted({package for name in names for package in homes.get(name, ())})
 
     def content(self) -> object:

@@ -26,8 +26,9 @@ def _workbook(tables: list[PrintedTable], date: str) -> bytes:
         bold, contents = book.add_format({"bold": True, "text_wrap": True}), book.add_worksheet("Contents")
         contents.set_column(0, 0, 12)
         for position, table in enumerate(tables):
-            sheet = book.add_worksheet(table.number)
-            contents.write_url(position, 0, f"internal:'{table.number}'!A1", string=table.number)
+            name = table.number if table.number[-1:].isdigit() else f"Unnumbered {position + 1}"
+            sheet = book.add_worksheet(name)
+            contents.write_url(position, 0, f"internal:'{name}'!A1", string=name)
             contents.write_string(position, 1, table.caption)
             sheet.write_string(0, 0, table.caption)
             sheet.set_column(0, len(table.rows[0]), 14)
@@ -42,13 +43,18 @@ def _workbook(tables: list[PrintedTable], date: str) -> bytes:
     return content.getvalue()
 
 
+def _plain(identifier: str) -> str:
+    """An author's id as a file's name."""
+    return re.sub(r"[^\w-]", "_", identifier)
+
+
 def exhibit_files(tables: list[PrintedTable], figures: dict[str, Path], date: str) -> dict[str, bytes]:
     """The report's tables as CSV files and as one workbook, and its figures."""
-    files = {f"figures/{name}.svg": file.read_bytes() for name, file in figures.items()}
+    files = {f"figures/{_plain(name)}{file.suffix.lower()}": file.read_bytes() for name, file in figures.items()}
     for table in tables:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(table.rows)
-        files[f"tables/{table.name}.csv"] = text.getvalue().encode("utf-8-sig")
+        files[f"tables/{_plain(table.name)}.csv"] = text.getvalue().encode("utf-8-sig")
     return files | {"tables.xlsx": _workbook(tables, date)}
 
 

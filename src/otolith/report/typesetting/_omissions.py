@@ -59,7 +59,8 @@ def _pruned(inlines: list[Node], gone: Collection[str], is_cell: bool = False) -
     def character(index: int, item: Node) -> str:
         if item["t"] in ("Space", "SoftBreak") or (item["t"] == "Str" and not re.search(_ANY, item["c"])):
             return plain(item)
-        kind = "ending" if item["t"] != "Cite" and plain(item).endswith(".") else "other"
+        ending = plain(inlines[index - 1] if item["t"] == "Note" else item)
+        kind = "ending" if item["t"] != "Cite" and ending.endswith(".") else "other"
         if item["t"] == "Cite" and CROSS_REFERENCE.match(item["c"][0][0]["citationId"]):
             kind = "dead" if _is_dead(item, gone) else "live"
         return chr(_STARTS[kind] + index)

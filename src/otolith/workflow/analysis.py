@@ -54,6 +54,10 @@ class Analysis:
 
     def __init__(self, assessment: str | Path | None = None) -> None:
         context: dict[str, Any] = json.loads(os.environ.get(CONTEXT, "{}"))
+        if context and "stage" not in context:
+            raise _fault(
+                "Analysis", "it needs a notebook of its own, whose name is not that of one of Otolith's stages."
+            )
         folder = Path(context["folder"]) if context else find_assessment(assessment).resolve()
         out = Path(context["out"]) if context else project_of(folder) / "_output" / folder.name
         self.results = Results(out / "results")

@@ -85,6 +85,7 @@ benchmarks:
   current_f_years: [last, last]
   msst: 1-M
   spr: [0.3, 0.4]
+  per_recruit: true
 
 second_models:
   continuity:

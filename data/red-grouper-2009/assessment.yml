@@ -198,6 +198,14 @@ report:
     - text: Review the needs for research.
       sections: [sec-recommendations]
   data_tables:
+    meristics:
+      file: meristics.csv
+      caption: >-
+        Conversions of length and weight. Lengths are in mm and weights in kg. A linear conversion is a plus b times the
+        length, and a power conversion is a times the length to the power b.
+      rows: [conversion, form]
+      across: [quantity]
+      labels: {a: a, b: b, "n": Fish, r_squared: R²}
     reproduction:
       file: reproduction.csv
       caption: The parts of fecundity, by age.

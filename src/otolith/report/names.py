@@ -5,8 +5,9 @@ import re
 from typing import Any
 
 from otolith.report.document import escape
-from otolith.report.study import BASE, Study, label_of
+from otolith.report.study import BASE, Study, label_of, records
 from otolith.report.wording import capital, heading_unit
+from otolith.selectivity import parameter_label
 
 _QUANTITIES = {
     "ssb": "{Stock}",
@@ -89,6 +90,9 @@ _QUANTITIES = {
     "proportion_female": "Proportion female",
     "female_maturity": "Females mature",
     "male_maturity": "Males mature",
+    "maturity": "Proportion mature",
+    "ssb_female": "Females",
+    "ssb_male": "Males",
     "spawning_output": "Spawning output",
     "landings_per_recruit": "Landings per recruit",
     "ssb_per_recruit": "Spawning stock per recruit",
@@ -99,17 +103,8 @@ _QUANTITIES = {
     "log_f_deviation": "Log F deviation",
     "log_q": "Log catchability",
     "log_q_step": "Step in log catchability",
-    "a50": "Age at 50% selection",
     "a50_shift": "Shift in age at 50% selection",
-    "slope": "Rising slope",
-    "descending_offset": "Offset of the falling limb",
-    "descending_slope": "Falling slope",
-    "scale": "Scale of the rising limb",
-    "descending_a50": "Midpoint of the falling limb",
-    "descending_scale": "Scale of the falling limb",
     "log_first_f": "Log F in the first year",
-    "full_age": "Age at full selection",
-    "width": "Width of the falling limb",
     "log_theta_age": "Log dispersion of age compositions",
     "log_theta_length": "Log dispersion of length compositions",
     "log_msy": "Log MSY in tonnes",
@@ -155,17 +150,6 @@ _DATA = {
     "length": "Length compositions",
     "age": "Age compositions",
 }
-_PERIODIC = (
-    "a50",
-    "slope",
-    "descending_offset",
-    "descending_slope",
-    "full_age",
-    "width",
-    "scale",
-    "descending_a50",
-    "descending_scale",
-)
 
 
 def target_name(study: Study, target: str, run: str = BASE) -> str:
@@ -191,7 +175,7 @@ def name_of(study: Study, quantity: str, run: str = BASE) -> str:
     measures = {"ssb": symbols.ssb, "ypr": "Landings per recruit", "ssbpr": "SSB per recruit", "spr": "SPR"}
     if what in ("f", *measures) and (at := target_name(study, target, run)):
         return at if what == "f" else f"{measures[what]} at {at}"
-    return f"Selectivity at age {target}" if what == "age" else label_of(quantity, None)
+    return parameter_label(quantity) or label_of(quantity, None)
 
 
 def lower(name: str) -> str:
@@ -205,18 +189,23 @@ def axis_of(study: Study, quantity: str, unit: str | None = None, run: str = BAS
 
 
 def is_selectivity(parameter: str) -> bool:
-    return parameter in _PERIODIC or parameter.startswith("age_")
+    return bool(parameter_label(parameter))
 
 
-def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE) -> str:
+def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE, sourced: bool = True) -> str:
     """A parameter, with the source, year and age that single it out."""
     name, kind, source, year, age = (getattr(row, prefix + key) for key in ("name", "kind", "source", "year", "age"))
-    details = [study.source(kind, source, run)] if source else []
-    details += (
-        [] if math.isnan(year) else [f"{'from ' if is_selectivity(name) or name == 'log_f_ratio' else ''}{year:.0f}"]
-    )
+    details = [study.source(kind, source, run)] if source and sourced else []
+    periodic = is_selectivity(name) or name == "log_f_ratio"
+    if not (math.isnan(year) or (periodic and _has_one_period(study, name, kind, source, run))):
+        details.append(f"{'from ' * periodic}{year:.0f}")
     details += [] if math.isnan(age) else [f"age {age:.0f}"]
     return name_of(study, name, run) + (f" ({', '.join(details)})" if details else "")
+
+
+def _has_one_period(study: Study, name: str, kind: str, source: str, run: str) -> bool:
+    own = records(study.table("parameters", run, kind=kind, source=source))
+    return len({each.year for each in own if each.name == name or is_selectivity(each.name)}) == 1
 
 
 def component_group(component: str, source: str) -> str:

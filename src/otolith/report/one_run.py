@@ -10,12 +10,12 @@ class OneRun(Results):
 
     def __init__(self, whole: Results, run: str) -> None:
         self.folder, self.manifest, self._tables = whole.folder, whole.manifest, {}
-        self._whole, self._run = whole, run
+        self.whole, self._run = whole, run
         alone = {"second_models": {}, "sensitivities": {}, "report": whole.settings.report}
         self.run_settings = {"base": whole.run_settings[run].model_copy(update=alone)}
 
     def table(self, name: str, /, **equal: object) -> pd.DataFrame:
         if name not in self._tables:
-            rows = self._whole.table(name)
+            rows = self.whole.table(name)
             self._tables[name] = rows[rows["run"] == self._run].assign(run="base") if "run" in rows else rows
         return super().table(name, **equal)

@@ -63,12 +63,16 @@ class Study:
         self.label, self.name = label, f"the run {quoted(label)}" if label else "the base run"
         self.results, self.settings = results, results.settings
         self.years = self.settings.years
-        self.aged, self.vpa = self.settings.model != "production", self.settings.model == "vpa"
+        self.aged, self.vpa = self.has_ages(BASE), self.settings.model == "vpa"
         self.fits = {row.run: row for row in records(results.table("convergence"))}
         self.given = self.fits[BASE].origin == "given"
         self.converged = bool(self.fits[BASE].converged)
         self._benchmarks = {(row.run, row.quantity): row for row in records(results.table("benchmarks"))}
         self.symbols = self.symbols_of(BASE)
+
+    def has_ages(self, run: str) -> bool:
+        """A sensitivity run, or one that failed, stores no ages, so this comes from the settings."""
+        return self.results.run_settings[run].model != "production"
 
     def of(self, run: str) -> "Study":
         """Another run, in the place of the base run."""
@@ -132,9 +136,7 @@ class Study:
     def interval_name(self) -> str:
         """What `interval` and `band` give; empty if there is no measure of uncertainty."""
         if self.kept > 1:
-            options = self.settings.ensemble
-            kind = "bootstrap" if options.method == "residuals" else "ensemble"
-            return f"90% {'bias-corrected ' * options.bias_corrected}{kind} interval"
+            return f"90% {'bias-corrected ' * self.settings.ensemble.bias_corrected}{self.ensemble_name} interval"
         return "95% confidence interval" if self.value("stock_status", column="se") > 0 else ""
 
     @property
@@ -158,10 +160,9 @@ class Study:
         return float(rows["value"].iloc[0]) if len(rows) else math.nan
 
     def symbols_of(self, run: str) -> Symbols:
-        settings = self.results.run_settings[run]
-        if settings.model == "production":
+        if not self.has_ages(run):
             return Symbols("biomass", "B", "B~MSY~", "F~MSY~", "MSY", "MSY")
-        proxy = settings.benchmarks.proxy_spr
+        proxy = self.results.run_settings[run].benchmarks.proxy_spr
         at = f"{exact(100 * proxy)}%" if proxy else "MSY"
         return Symbols("spawning stock", "SSB", f"SSB~{at}~", f"F~{at}~", "MSY proxy" if proxy else "MSY", at)
 
@@ -170,6 +171,48 @@ class Study:
         settings = self.results.run_settings[run]
         label = label_of(name, (settings.indices if kind == "index" else settings.fleets).get(name))
         return f"{label} discards" if kind == "discards" else label
+
+    @cached_property
+    def source_order(self) -> list[tuple[bool, str]]:
+        """Whether each source is an index, and its id: the base run's sources first, whichever run this is."""
+        whole = self.results
+        while isinstance(whole, OneRun):
+            whole = whole.whole
+        sources = (
+            (is_index, name)
+            for settings in whole.run_settings.values()
+            for is_index, names in ((False, settings.fleets), (True, settings.indices))
+            for name in names
+        )
+        return list(dict.fromkeys(sources))
+
+    def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Rows that have a `kind` and a `source`: lengths before ages, then landings, discards and indices."""
+        kinds = ("landings", "releases", "discards", "index")
+        ranks = [
+            (getattr(row, "by", "") == "age", kinds.index(row.kind), self.source_order.index(source))
+            for row in records(table)
+            for source in [(row.kind == "index", row.source)]
+        ]
+        return table.iloc[sorted(range(len(ranks)), key=ranks.__getitem__)]
+
+    def filled_years(self, kind: str, name: str) -> list[int]:
+        """The years in which a fleet's landings or discards are the base run's filled values."""
+        fills = self.table("derived_fills", source=name, table="discards" if kind == "releases" else kind)
+        if fills.empty or not isinstance(self.results, OneRun):
+            return fills["year"].tolist() if len(fills) else []
+        tables = (self.table("data_series"), self.results.whole.table("data_series", run=BASE))
+        own, base = (by(rows[(rows["kind"] == kind) & (rows["source"] == name)]) for rows in tables)
+        return [year for year in fills["year"] if year in own.index and own[year] == base.get(year)]
+
+    @cached_property
+    def exact_catches(self) -> bool:
+        """Whether the run takes its catch at age as known, rather than fitting landings."""
+        return len(self.table("data_catch_at_age")) > 0 and self.table("series_fits", kind="landings").empty
+
+    @property
+    def ensemble_name(self) -> str:
+        return "bootstrap" if self.settings.ensemble.method == "residuals" else "ensemble"
 
     def run_label(self, run: str) -> str:
         if run == BASE:

@@ -163,6 +163,21 @@ def _curves(name: str, run: Run) -> Tables:
     }
 
 
+def _spawners_by_sex(name: str, fit: Fit, assessment: Assessment) -> pd.DataFrame:
+    """The spawning stock split by sex, where it counts both and the split is not the same at every age."""
+    if not (states := fit.by_age) or assessment.settings.biology.spawners != "both_sexes":
+        return pd.DataFrame()
+    life = assessment.life_history
+    females = (life.proportion_female * life.female_maturity)[:-1]
+    mature = females + ((1 - life.proportion_female) * life.male_maturity)[:-1]
+    share = np.divide(females, mature, out=np.zeros_like(mature), where=mature > 0)
+    if np.ptp(share[mature > 0]) < 1e-9:
+        return pd.DataFrame()
+    output = (states.numbers * states.spawning_output)[:-1] * np.exp(-states.spawning_time * states.total_mortality)
+    female, ssb = np.vecdot(output, share) / output.sum(axis=1), fit.ssb[: len(fit.years)]
+    return yearly({"run": name}, int(fit.years[0]), {"ssb_female": ssb * female, "ssb_male": ssb * (1 - female)})
+
+
 def benchmark_tables(name: str, run: Run, assessment: Assessment) -> Tables:
     """A run's benchmarks and trajectories with their standard errors, its curves, and the simulated percentiles."""
     if not run.benchmarks:
@@ -172,6 +187,7 @@ def benchmark_tables(name: str, run: Run, assessment: Assessment) -> Tables:
     return {
         **tables,
         **_curves(name, run),
+        "spawners_by_sex": _spawners_by_sex(name, run.fit, assessment),
         "probabilities": _probabilities(name, tables["benchmarks"]),
         "simulated_benchmarks": pd.DataFrame(
             {"run": name, "quantity": quantity, **percentiles(draws)} for quantity, draws in simulated.items()

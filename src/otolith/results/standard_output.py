@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from otolith.results.frames import Tables, stacked
+from otolith.selectivity import parameter_label
 
 COLUMNS = tuple(
     re.findall(
@@ -79,7 +80,6 @@ _PREFIXES = {
     "e": "exploitation_rate",
     "yield": "landings",
 }
-_SELECTIVITY = r"a50.*|slope|descending_.*|age_\d+"
 
 
 def standard_tables(tables: Tables) -> Tables:
@@ -95,7 +95,8 @@ def standard_tables(tables: Tables) -> Tables:
 def _label(name: str) -> str:
     start, _, rest = name.partition("_")
     if name in _NAMES or not (rest and start in _PREFIXES):
-        return _NAMES.get(name, f"selectivity_parameter_{name}" if re.fullmatch(_SELECTIVITY, name) else name)
+        selective = parameter_label(name) or name == "a50_shift"
+        return _NAMES.get(name, f"selectivity_parameter_{name}" if selective else name)
     return f"{_PREFIXES[start]}_{rest}"
 
 

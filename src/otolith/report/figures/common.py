@@ -1,26 +1,27 @@
 """Marks and panels that several figures share."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from otolith.report.figures.marks import Band, Bars, Level, Line, Mark, Uprights
-from otolith.report.figures.plot import Panel
+from otolith.report.figures.marks import Band, Bars, Bubbles, Level, Line, Mark, Uprights, Zone
+from otolith.report.figures.plot import AGE, Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.study import BASE, Study
 from otolith.report.wording import capital, course
 
 _AGE_SHADES = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+FILLED = "Filled, not observed"
 _BENCHMARKS = {"ssb": ("ssb_msy", "msst"), "f": ("mfmt",), "biomass": ("b_msy",), "exploitation": ("e_msy",)}
 
 
 def source_colour(study: Study, kind: str, name: str) -> str:
-    """A fleet or index keeps its colour in every figure."""
-    sources = [*((False, each) for each in study.settings.fleets), *((True, each) for each in study.settings.indices)]
+    """A fleet or index keeps its colour in every figure, a second model's included."""
     key = (kind == "index", name)
-    return colour(sources.index(key)) if key in sources else colour(0)
+    return colour(study.source_order.index(key) if key in study.source_order else 0)
 
 
 def thresholds(study: Study, quantity: str) -> list[Mark]:
@@ -38,10 +39,17 @@ def thresholds(study: Study, quantity: str) -> list[Mark]:
     ]
 
 
-def regulations(study: Study) -> list[Mark]:
+def regulations(study: Study, within: Iterable[int] | None = None) -> list[Mark]:
     table = study.table("data_regulations")
-    years = sorted(set(table["year"].dropna()) & set(study.series("f").index)) if len(table) else []
+    shown = set(study.series("f").index if within is None else within)
+    years = sorted(set(table["year"].dropna()) & shown) if len(table) else []
     return [Uprights(years, "New regulations", GREY, ":", 0.7)] if years else []
+
+
+def before_data(study: Study, top: float) -> list[Mark]:
+    """A wash over the years in which the model runs without data."""
+    first, start = study.years.first, study.first_data_year
+    return [Zone((first - 5, start - 0.5, -top, top), "Before the data", "#f0f2f4")] * (start > first + 1)
 
 
 def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel:
@@ -49,6 +57,7 @@ def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel
     band, series = study.band(quantity), study.series(quantity)
     marks: list[Mark] = [Band(band, study.interval_name)] if band else []
     marks += [Line(series, study.run_label(BASE) if band else ""), *thresholds(study, quantity), *extra]
+    marks += before_data(study, 100 * series.max())
     # A poorly determined interval would otherwise flatten the estimates.
     top = 3 * series.max() if band and band.upper.max() > 3 * series.max() else None
     return Panel(axis_of(study, quantity), marks, top=top)
@@ -74,7 +83,10 @@ def compared(
     if ends:
         marks += [Line(mark.data.iloc[-1:], "", mark.colour, marker="o") for mark in list(marks)]
     base = Line(study.series(quantity).loc[years or slice(None)], study.run_label(BASE), INK, width=1.5)
-    return Panel(axis_of(study, quantity), [base, *marks, *(thresholds(study, quantity) * ("relative" in quantity))])
+    values = pd.concat([mark.data for mark in (base, *marks)])
+    close = values.min() > 0.5 * values.max()  # from zero, the runs could not be told apart
+    levels = thresholds(study, quantity) * ("relative" in quantity)
+    return Panel(axis_of(study, quantity), [base, *marks, *levels], from_zero=not close)
 
 
 def stacked(parts: Iterable[tuple[pd.Series, str, str, float]]) -> list[Mark]:
@@ -89,10 +101,28 @@ def stacked(parts: Iterable[tuple[pd.Series, str, str, float]]) -> list[Mark]:
     return marks
 
 
+def striped(bars: Mark, years: Iterable[int]) -> list[Mark]:
+    """Stripes over those of these bars whose values were filled."""
+    chosen = bars.data.index.isin(list(years))
+    if not (isinstance(bars, Bars) and chosen.any()):
+        return []
+    return [replace(bars, data=bars.data.where(chosen, 0), label=FILLED, hatched=True)]
+
+
 def age_classes(study: Study, wide: pd.DataFrame) -> list[tuple[pd.Series, str, str, float]]:
-    """The parts for `stacked`, from a frame of years by ages."""
-    classes = np.array_split(wide.columns.to_numpy(), min(len(_AGE_SHADES), wide.shape[1]))
-    return [
-        (wide[ages].sum(axis=1), "Age " + "–".join(dict.fromkeys(age_names(study, (ages[0], ages[-1])))), shade, 1.0)
-        for ages, shade in zip(classes, _AGE_SHADES, strict=False)
-    ]
+    """The parts for `stacked`, from a frame of years by ages. Classes widen with age, as the fish grow scarce."""
+    count = min(len(_AGE_SHADES), wide.shape[1])
+    extra = np.diff(np.round((wide.shape[1] - count) * np.linspace(0, 1, count + 1) ** 2.5))
+    ends = np.cumsum(1 + np.sort(extra))[:-1].astype(int)
+    parts = []
+    for ages, shade in zip(np.split(wide.columns.to_numpy(), ends), _AGE_SHADES, strict=False):
+        first, last = age_names(study, (ages[0], ages[-1]))
+        name = f"Ages {ages[0]}+" if last.endswith("+") else f"Age {first}" if first == last else f"Ages {first}–{last}"
+        parts.append((wide[ages].sum(axis=1), name, shade, 1.0))
+    return parts
+
+
+def bubbles(wide: pd.DataFrame, title: str = "", inches: tuple[float, float] = (5.9, 1.7)) -> Panel:
+    """A frame of years by ages, in a panel of about this size."""
+    room = 72 * min(size / count for size, count in zip(inches, wide.shape, strict=True))
+    return Panel(AGE, [Bubbles(wide, largest=min(max(1.3 * room, 7), 15))], title=title, from_zero=False)

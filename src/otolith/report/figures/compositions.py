@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from otolith.report.exhibits import fitted_block
-from otolith.report.figures.common import source_colour
+from otolith.report.exhibits import block, fitted_block
+from otolith.report.figures.common import regulations, source_colour
 from otolith.report.figures.marks import Bars, Gallery, Line, Mark, Points, Tiles
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for
 from otolith.report.figures.style import INK, PALE
 from otolith.report.rounding import percent, significant
 from otolith.report.study import Study, by, groups, records
-from otolith.report.wording import counted, span
+from otolith.report.wording import counted, course, span
 
-AXES = {"length": "Length (mm)", "age": "Age (years)"}
+AXES = {"length": LENGTH, "age": AGE}
 _EDGES = (-np.inf, -4, -2, 0, 2, 4, np.inf)
 _CLASSES = {
     "Below −4": "#2166ac",
@@ -27,58 +27,67 @@ _CLASSES = {
     "Above 4": "#b2182b",
 }
 _MOST_PER_PAGE = 50
+_MOST_UNREAD = 0.05  # of a sample, beyond which its percentiles would mislead
 
 
 def _fitted(study: Study, measure: str) -> list[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
     """Each source's name, colour, fitted samples and their cells."""
-    found = []
-    for (kind, name), samples in groups(study.table("composition_samples", by=measure, fitted=True), "kind", "source"):
+    found, fitted = [], study.in_order(study.table("composition_samples", by=measure, fitted=True))
+    for (kind, name), samples in groups(fitted, "kind", "source"):
         cells = study.table("composition_fits", by=measure, kind=kind, source=name)
         cells = cells[cells["year"].isin(samples["year"])]
         found.append((study.source(kind, name), source_colour(study, kind, name), samples, cells))
     return found
 
 
+def _trimmed(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without the tails in which nothing can be seen."""
+    largest = cells[["observed", "predicted"]].max(axis=1)
+    seen = cells["bin"][largest > 0.005 * largest.max()]
+    return cells[cells["bin"].between(seen.min(), seen.max())]
+
+
 def _pooled(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells.dropna(subset="observed").groupby("bin")[["observed", "predicted"]].mean()
+    return _trimmed(cells).dropna(subset="observed").groupby("bin")[["observed", "predicted"]].mean()
 
 
 @fitted_block
 def composition_fits(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
-        pooled, means, modes, sources = [], [], [], _fitted(study, measure)
+        pooled, means, sources = [], [], _fitted(study, measure)
         for label, shade, samples, cells in sources:
             average = _pooled(cells)
-            bars = Bars(average["observed"], "Observed", PALE, width=1)
-            pooled.append(Panel("Proportion", [bars, Line(average["predicted"], colour=shade)], axis, label))
-            modes.append(
-                f"{label} peaks at {average['observed'].idxmax():g}, predicted {average['predicted'].idxmax():g}."
-            )
+            marks = [Bars(average["observed"], colour=PALE, width=1), Line(average["predicted"], colour=shade)]
+            modes = (f"{mode:g} mm" if measure == "length" else f"age {mode:g}" for mode in average.idxmax())
+            finding = "The observed mode is {}, and the predicted mode {}.".format(*modes)
+            pooled.append(Panel("Proportion", marks, axis, label, finding=finding))
             observed, spread = by(samples, "observed_mean"), 1.96 * by(samples, "standard_error")
-            points = Points(
-                observed, "Observed", INK, size=2.8, hollow=True, limits=(observed - spread, observed + spread)
-            )
+            limits = ((observed - spread).clip(lower=0), observed + spread)
+            points = Points(observed, colour=INK, size=2.8, hollow=True, limits=limits)
             line = Line(by(samples, "predicted_mean"), colour=shade, marker="o")
-            means.append(Panel(f"Mean {axis.lower()}", [line, points], title=label, from_zero=False))
+            years = (observed.index.min() - 0.7, observed.index.max() + 0.7)
+            means.append(Panel(f"Mean {axis.lower()}", [line, points], title=label, from_zero=False, x_limits=years))
         if not sources:
             continue
-        columns = 2 if len(sources) in (2, 4) else 3
+        columns, width = columns_for(pooled), 1 if len(sources) > 1 else 0.6
+        long = max(len(samples) for _, _, samples, _ in sources) > 35
         residuals = pd.concat([samples for _, _, samples, _ in sources])["normalised_residual"].dropna()
         yield from Plot(
             f"fig-{measure}-pooled",
-            f"Observed and predicted {measure} compositions, averaged over years. Lines are predictions.",
-            " ".join(modes),
+            f"Observed and predicted {measure} compositions, averaged over years. Bars are observed, lines predicted.",
+            "",
             pooled,
             columns,
             1.7,
+            width,
         ).paged()
         yield from Plot(
             f"fig-{measure}-means",
-            f"Observed and predicted mean {measure}. Lines are predictions, and bars are the 95% intervals that the "
-            "assumed sample sizes imply.",
+            f"Observed and predicted mean {measure}. Circles are observed, with the 95% intervals that the assumed "
+            "sample sizes imply, and lines are predicted.",
             f"The prediction lies within the interval in {percent((residuals.abs() < 1.96).mean())} of samples.",
             means,
-            columns,
+            2 if long else columns,
             1.7,
         ).paged()
 
@@ -90,7 +99,13 @@ def _residual_panel(cells: pd.DataFrame, column: str, axis: str, title: str) -> 
         Tiles(by(cells[(cells[column] > low) & (cells[column] <= high)], "bin"), label, shade, step)
         for (low, high), (label, shade) in zip(pairwise(_EDGES), _CLASSES.items(), strict=True)
     ]
-    return Panel(axis, marks, title=title, from_zero=False)
+    years, limits = (cells["year"].min() - 0.7, cells["year"].max() + 0.7), (bins[0] - step / 2, bins[-1] + step / 2)
+    return Panel(axis, marks, title=title, from_zero=False, x_limits=years, y_limits=limits)
+
+
+def _residual_height(measure: str, rows: int) -> float:
+    """So that the figure takes half a page or a whole one. The many bins of length need the room."""
+    return 1.7 if rows < 3 else 2.3 if measure == "length" else 1.24 if rows in (3, 6) else 1.7
 
 
 @fitted_block
@@ -104,11 +119,11 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
                 "residuals on the right. Red marks more fish than predicted, and blue fewer.",
                 f"{percent((residuals.abs() > 2).mean())} of the one-step-ahead residuals lie beyond 2 either way.",
                 [
-                    _residual_panel(cells, column, axis, title)
+                    _residual_panel(cells.dropna(subset="observed"), column, axis, title)
                     for label, _, _, cells in sources
-                    for column, title in (("pearson", label), ("one_step_ahead", "One step ahead"))
+                    for column, title in (("pearson", label), ("one_step_ahead", ""))
                 ],
-                height=1.6,
+                height=_residual_height(measure, len(sources)),
             ).paged()
 
 
@@ -116,7 +131,7 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
 def yearly_compositions(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         for number, (label, _, samples, cells) in enumerate(_fitted(study, measure), 1):
-            years = {year: rows.set_index("bin") for year, rows in groups(cells, "year")}
+            years = {year: rows.set_index("bin") for year, rows in groups(_trimmed(cells), "year")}
             per_page = 5 * math.ceil(len(samples) / math.ceil(len(samples) / _MOST_PER_PAGE) / 5)  # in full rows
             for first in range(0, len(samples), per_page):
                 shown = records(samples.iloc[first : first + per_page])
@@ -131,8 +146,8 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
                 worst = max(shown, key=lambda row: abs(row.observed_mean - row.predicted_mean))
                 yield Plot(
                     f"fig-{measure}-years-{number}-{first // per_page + 1}",
-                    f"{measure.capitalize()} compositions by year: {label}, {span(row.year for row in shown)}. Bars "
-                    "are observed, lines are predicted and n is the sample size."
+                    f"{measure.capitalize()} compositions by year, {label}, {span(row.year for row in shown)}. Bars "
+                    "are observed, lines are predicted and n is the sample size that the model uses."
                     + " Bins that could not be read have no bar."
                     * unread,
                     f"{counted(len(shown), 'sample').capitalize()}. The means differ most in {worst.year}: "
@@ -140,3 +155,36 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
                     [Panel("Proportion", [Gallery(charts)], axis)],
                     height=0.5 + min(0.85 * -(-len(charts) // 5), 7.0),
                 )
+
+
+def _percentile(cells: pd.DataFrame, share: float) -> float:
+    """Of one sample, with the fish spread evenly through each bin."""
+    read = cells.dropna(subset="observed")
+    step = np.diff(cells["bin"]).min(initial=np.ptp(cells["bin"]))
+    read = read[read["observed"] > 0]
+    above = read["observed"].cumsum().to_numpy()
+    edges = np.column_stack([read["bin"] - step / 2, read["bin"] + step / 2]).ravel()
+    return float(np.interp(share * above[-1], np.column_stack([above - read["observed"], above]).ravel(), edges))
+
+
+@block
+def length_figure(study: Study) -> Iterator[Plot]:
+    panels, sources, unread = [], _fitted(study.fitted, "length"), False
+    years = range(study.first_data_year, study.years.last + 1)
+    for label, shade, samples, cells in sources:
+        whole = samples[~(samples["unread_share"] > _MOST_UNREAD)]["year"]
+        unread |= len(whole) < len(samples)
+        if len(whole) > 1:
+            yearly = groups(cells[cells["year"].isin(whole)], "year")
+            low, median, high = (
+                pd.Series({year: _percentile(rows, share) for year, rows in yearly}) for share in (0.1, 0.5, 0.9)
+            )
+            marks = [Points(median, colour=shade, limits=(low, high)), *regulations(study, years)]
+            limits, finding = (years[0] - 1, years[-1] + 1), f"The median {course(median, 'mm')}."
+            panels.append(Panel(LENGTH, marks, title=label, from_zero=False, x_limits=limits, finding=finding))
+    caption = "Lengths of the fish sampled, by year. Points are medians, and lines run from the 10th to the 90th "
+    caption += (
+        "percentile."
+        + f" Samples with over {percent(_MOST_UNREAD)} of their fish in unread bins are left out." * unread
+    )
+    yield from Plot("fig-lengths", caption, "", panels, columns_for(panels), 1.7).paged()

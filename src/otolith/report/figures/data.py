@@ -1,122 +1,156 @@
-"""Figures of the data."""
+"""Figures of the catches and indices, and of what data there are."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from otolith.report.exhibits import block
-from otolith.report.figures.common import age_classes, regulations, source_colour, stacked
-from otolith.report.figures.marks import Band, Line, Mark, Points, Tiles
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.common import FILLED, age_classes, bubbles, regulations, source_colour, stacked, striped
+from otolith.report.figures.marks import Line, Mark, Points, Tiles
+from otolith.report.figures.plot import AGE, Panel, Plot
 from otolith.report.figures.style import PALE, colour, dashes
-from otolith.report.names import axis_of, component_group, name_of
+from otolith.report.names import axis_of, component_group
+from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups
-from otolith.report.tables.data import only_total, samples_of
-from otolith.report.tables.life_history import schedules
-from otolith.report.wording import counted, course, heading_unit, listing, span
+from otolith.report.tables.catch_at_age import derived_note
+from otolith.report.tables.data import only_total
+from otolith.report.wording import course, heading_unit, listing, span, spans
 
-AGE = "Age (years)"
+
+def _covered(study: Study) -> Iterator[tuple[str, str, str, dict[str, list[int]]]]:
+    """Each series' group, kind and source, and its years by their entry in the legend."""
+    for (kind, name), rows in groups(study.table("data_series"), "kind", "source"):
+        years, filled = rows.dropna(subset="value")["year"].tolist(), study.filled_years(kind, name)
+        if kind != "releases" and years:
+            group = "Catch at age" if kind == "landings" and study.exact_catches else component_group(kind, name)
+            parts = {"": [year for year in years if year not in filled], FILLED: sorted(set(years) & set(filled))}
+            yield group, kind, name, parts
+    for (measure, kind, name), rows in groups(study.in_order(study.table("data_samples")), "by", "kind", "source"):
+        used = rows["fitted"] | study.given
+        parts = {"": rows[used]["year"].tolist(), "Sampled, not fitted": rows[~used]["year"].tolist()}
+        yield component_group(measure, name), kind, name, parts
 
 
 @block
 def coverage_figure(study: Study) -> Iterator[Plot]:
-    series: list[tuple[str, str, str, Any, Any]] = [
-        (kind, kind, name, rows[rows["value"].notna()]["year"], [])
-        for (kind, name), rows in groups(study.table("data_series"), "kind", "source")
-        if kind != "releases"
-    ]
-    samples = [
-        (measure, kind, name, rows[rows["fitted"] | study.given]["year"], rows[~(rows["fitted"] | study.given)]["year"])
-        for (measure, kind, name), rows in groups(samples_of(study), "by", "kind", "source")
-    ]
-    rows = [row for row in (*series, *samples) if len(row[3]) + len(row[4])]
-    marks = [
-        Tiles(pd.Series(float(position), list(years)), label, shade, 0.62, 0.86)
-        for position, (_, kind, name, used, unused) in enumerate(rows)
-        for years, label, shade in ((used, "", source_colour(study, kind, name)), (unused, "Sampled, not fitted", PALE))
-        if len(years)
-    ]
-    names = [
-        f"{component_group(what, name)}: {study.source('landings' if what == 'discards' else kind, name)}"
-        for what, kind, name, *_ in rows
-    ]
-    if rows:
+    names, headings, marks, findings = list[str](), dict[str, int](), list[Mark](), list[str]()
+    for group, kind, name, parts in _covered(study):
+        if group not in headings:
+            headings[group] = len(names)
+            names.append(group)
+        for label, years in parts.items():
+            shade = source_colour(study, kind, name) if label in ("", FILLED) else PALE
+            tiles = Tiles(pd.Series(float(len(names)), years), label, shade, 0.66, 0.86, label == FILLED)
+            marks += [tiles] * bool(years)
+        names.append(study.source("landings" if group == "Discards" else kind, name))
+        filled = f", filled in {spans(parts[FILLED])}" if parts.get(FILLED) else ""
+        findings.append(f"{group}, {names[-1]}: {span(year for each in parts.values() for year in each)}{filled}.")
+    if marks:
         yield Plot(
             "fig-coverage",
             "The years covered by each source of data. Each fleet and index keeps its color throughout the report.",
-            " ".join(f"{name}, {span([*row[3], *row[4]])}." for name, row in zip(names, rows, strict=True)),
-            [Panel("", marks, rows=names)],
-            height=min(0.6 + 0.15 * len(rows), 8),
+            " ".join(findings),
+            [Panel("", marks, rows=names, headings=list(headings.values()))],
+            height=min(0.6 + 0.135 * len(names), 7.6),
         )
 
 
-@block
-def life_history_figure(study: Study) -> Iterator[Plot]:
-    known, panels = schedules(study), []
-    for quantity in ("length", "mean_weight", "natural_mortality"):
-        if quantity in known and known[quantity][0].nunique() > 1:
-            values, unit = known[quantity]
-            marks: list[Mark] = [Line(values, marker="o")]
-            if quantity == "length" and "length_cv" in known:
-                spread = 1.96 * known["length_cv"][0] * values
-                marks.insert(0, Band(((values - spread).clip(lower=0), values + spread), "95% of fish"))
-            panels.append(Panel(axis_of(study, quantity, unit), marks, AGE))
-    shares = [name for name in ("female_maturity", "male_maturity", "proportion_female") if name in known]
-    lines = [Line(known[name][0], name_of(study, name), colour(at + 1), dashes(at)) for at, name in enumerate(shares)]
-    panels += [Panel("Proportion", lines, AGE)] if lines else []
-    if panels:
-        weight, unit = known.get("mean_weight", (pd.Series(dtype=float), ""))
-        finding = f"Weight is greatest at age {weight.idxmax()}." if len(weight) else "The life history at age."
-        yield Plot(
-            "fig-life-history",
-            f"Life history at age in {study.years.last}.",
-            finding,
-            panels,
-            3 if len(panels) == 3 else 2,
-            1.8,
+def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]:
+    panels, table = [], study.table("data_series", kind=kind)
+    for (quantity, unit), part in groups(table, "quantity", "unit"):
+        fleets = groups(part, "source")
+        labels = [study.source("landings", fleet) for fleet, _ in fleets]
+        bars = stacked(
+            (by(rows), label, source_colour(study, kind, fleet), 1.0)
+            for label, (fleet, rows) in zip(labels, fleets, strict=True)
         )
+        stripes = [
+            mark
+            for each, (fleet, _) in zip(bars, fleets, strict=True)
+            for mark in striped(each, study.filled_years(kind, fleet))
+        ]
+        finding = f"The {subject} of {listing(labels)} {course(part.groupby('year')['value'].sum(), unit)}."
+        years = (table["year"].min() - 0.7, table["year"].max() + 0.7)
+        marks = [*bars, *stripes, *regulations(study, table["year"])]
+        panels.append(Panel(axis_of(study, quantity, unit), marks, x_limits=years, finding=finding))
+    caption = f"Reported {subject}{' by fleet' * (len(study.settings.fleets) > 1)}."
+    caption += " Fleets reported in weight and in numbers are shown apart." * (len(panels) > 1)
+    yield from Plot(name, caption, "", panels, 1, 1.7 if len(panels) > 1 else 2.1).paged()
 
 
 @block
 def catch_figure(study: Study) -> Iterator[Plot]:
-    if only_total(study):
-        return
-    panels, findings = [], []
-    for (quantity, unit), table in groups(study.table("data_series", kind="landings"), "quantity", "unit"):
-        parts = [
-            (by(rows), study.source("landings", name), source_colour(study, "landings", name), 1.0)
-            for name, rows in groups(table, "source")
-        ]
-        panels.append(Panel(axis_of(study, quantity, unit), [*stacked(parts), *regulations(study)]))
-        total = table.groupby("year")["value"].sum()
-        findings.append(f"The landings of {listing(part[1] for part in parts)} {course(total, unit)}.")
-    mixed = " Fleets reported in weight and in numbers are shown apart." if len(panels) > 1 else ""
-    yield from Plot("fig-landings", f"Reported landings by fleet.{mixed}", " ".join(findings), panels, 1, 1.9).paged()
+    if not only_total(study):
+        yield from _catches(study, "landings", "fig-landings", "landings")
+
+
+@block
+def discard_figure(study: Study) -> Iterator[Plot]:
+    yield from _catches(study, "discards", "fig-discards", "dead discards")
+
+
+@block
+def released_figure(study: Study) -> Iterator[Plot]:
+    panels, table = [], study.table("data_proportion_released")
+    years = np.unique(np.linspace(study.years.last, study.years.first, 3).round().astype(int))[::-1]
+    for name, rows in groups(table, "source"):
+        curves = rows.pivot(index="age", columns="year", values="value")
+        marks: list[Mark] = [Line(curves[year], "Other years", PALE, width=0.6) for year in curves]
+        marks += [Line(curves[year], str(year), colour(at), dashes(at)) for at, year in enumerate(years)]
+        last = curves[years[0]]
+        finding = f"In {years[0]} it is highest at age {last.idxmax()}, at {percent(last.max())}." * bool(last.any())
+        panels.append(Panel("Proportion released", marks, AGE, study.source("landings", name), finding=finding))
+    yield from Plot("fig-released", "Proportion of the catch that is released, by age.", "", panels, 2, 1.7).paged()
+
+
+def _indices(study: Study) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
+    """Each index's name, colour, values in every year from its first to its last, and CVs."""
+    for name, rows in groups(study.table("data_series", kind="index"), "source"):
+        if len(values := by(rows).dropna()):
+            unbroken = values.reindex(range(values.index.min(), values.index.max() + 1))
+            yield study.source("index", name), source_colour(study, "index", name), unbroken, by(rows, "cv")
 
 
 @block
 def index_figure(study: Study) -> Iterator[Plot]:
-    panels, findings = [], []
-    for name, rows in groups(study.table("data_series", kind="index"), "source"):
-        values, label, shade = by(rows).dropna(), study.source("index", name), source_colour(study, "index", name)
-        if len(values):
-            spread = (values * by(rows, "cv")).reindex(values.index)
-            points = Points(values, colour=shade, limits=((values - spread).clip(lower=0), values + spread))
-            unbroken = values.reindex(range(values.index.min(), values.index.max() + 1))
-            years = (study.first_data_year - 1, study.years.last + 1)
-            panels.append(
-                Panel("Index", [Line(unbroken, colour=shade, width=0.9), points], title=label, x_limits=years)
-            )
-            findings.append(f"{label}, with {counted(len(values), 'value')}, {course(values)}.")
-    caption = "Indices of abundance. Each is on its own scale; bars span one standard error where a CV is known."
-    yield from Plot("fig-indices", caption, " ".join(findings), panels, 3 if len(panels) == 3 else 2, 1.8).paged()
+    panels, indices = [], list(_indices(study))
+    years = (min((values.index[0] for _, _, values, _ in indices), default=0) - 0.7, study.years.last + 0.7)
+    for label, shade, values, cvs in indices:
+        spread = (values * cvs).reindex(values.index)
+        points = Points(values, colour=shade, limits=((values - spread).clip(lower=0), values + spread))
+        marks = [Line(values, colour=shade, width=0.9), points]
+        panels.append(Panel("Index", marks, title=label, x_limits=years, finding=f"It {course(values)}."))
+    caption = "Indices of abundance." + " Each is on its own scale." * (len(panels) > 1)
+    caption += " Bars span one standard error each way." * any(cvs.notna().any() for *_, cvs in indices)
+    columns, height = (1, 1.25) if len(panels) == 3 else (2, 1.7)
+    yield from Plot("fig-indices", caption, "", panels, columns, height).paged()
+
+
+def indices_together(study: Study) -> Panel:
+    lines = [
+        Line(values / values.mean(), label, shade, dashes(at), 1.1, "o")
+        for at, (label, shade, values, _) in enumerate(_indices(study))
+    ]
+    finding = " ".join(f"{line.label} {course(line.data)}." for line in lines)
+    return Panel("Index over its mean", lines, finding=finding)
+
+
+@block
+def index_comparison(study: Study) -> Iterator[Plot]:
+    if len((panel := indices_together(study)).marks) > 1:
+        caption = "The indices together. Each is divided by the mean of its own years, so compare trends, not levels."
+        yield Plot("fig-indices-together", caption, "", [panel])
 
 
 @block
 def catch_at_age_figure(study: Study) -> Iterator[Plot]:
     if len(cells := study.table("data_catch_at_age")):
         wide = cells.pivot_table("value", "year", "age", "sum")
-        panel = Panel(f"Catch ({heading_unit(cells['unit'].iloc[0])})", stacked(age_classes(study, wide)))
+        years = (wide.index[0] - 0.7, wide.index[-1] + 0.7)
+        total = Panel(f"Catch ({heading_unit(cells['unit'].iloc[0])})", stacked(age_classes(study, wide)))
+        panels = [replace(each, x_limits=years) for each in (bubbles(wide.div(wide.sum(axis=1), axis=0)), total)]
+        caption = "Catch in numbers, by age. The area of a circle is the age's share of that year's catch."
         finding = f"Over all years, the most fish were caught at age {wide.sum().idxmax()}."
-        yield Plot("fig-catch-at-age", "Catch in numbers, by age.", finding, [panel], height=2.2)
+        yield Plot("fig-catch-at-age", caption + derived_note(study), finding, panels, 1, 1.75)

@@ -6,18 +6,15 @@ import pandas as pd
 
 from otolith.report.document import escape
 from otolith.report.exhibits import block
-from otolith.report.figures.common import source_colour
+from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.marks import Band, Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for
 from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.rounding import significant
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.derived_biology import CURVES
-from otolith.report.tables.derived_data import filled_years
 from otolith.report.tables.derived_indices import PARTS
 from otolith.report.wording import change, counted, course, heading_unit, listing, spans
-
-_AGE, _LENGTH = "Age (years)", "Length (mm)"
 
 
 def _xy(rows: pd.DataFrame, x: str = "x", y: str = "y") -> pd.Series:
@@ -28,11 +25,11 @@ def _axes(study: Study, name: str) -> tuple[str, str]:
     curves = study.settings.derive.life_history if study.settings.derive else None
     assert curves
     if name in curves.ogives:
-        x = _AGE if curves.ogives[name].by == "age" else _LENGTH
+        x = AGE if curves.ogives[name].by == "age" else LENGTH
         return x, "Proportion male" if name == "proportion_male" else "Proportion mature"
     if name == "length_weight" and curves.length_weight:
-        return _LENGTH, f"Weight ({escape(curves.length_weight.unit)})"
-    return (_AGE, _LENGTH) if name == "growth" else ("Gutted weight (g)", "Whole weight (g)")
+        return LENGTH, f"Weight ({escape(curves.length_weight.unit)})"
+    return (AGE, LENGTH) if name == "growth" else ("Gutted weight (g)", "Whole weight (g)")
 
 
 @block
@@ -40,20 +37,20 @@ def curves_figure(study: Study) -> Iterator[Plot]:
     panels, fitted = [], groups(study.table("derived_specimens"), "name")
     for name, points in fitted:
         x, y = _axes(study, name)
-        fish = Points(_xy(points), "Specimens", GREY, size=3 if points["fish"].max() > 1 else 1.4)
+        fish = Points(_xy(points), "Specimens", GREY, size=3 if points["fish"].max() > 1 else 1.6, behind=True)
         line = Line(_xy(study.table("derived_lines", name=name)), "Fitted curve")
         panels.append(Panel(y, [fish, line], x, CURVES[name]))
     caption = "Life-history curves and the specimens that they were fitted to. Points are a selection of the fish; "
     caption += "for a proportion, each is a class of age or length."
     finding = f"The fitted curves are those of {listing(CURVES[name].lower() for name, _ in fitted)}."
-    yield from Plot("fig-curves", caption, finding, panels, 3 if len(panels) in (3, 5, 6) else 2, 1.9).paged()
+    yield from Plot("fig-curves", caption, finding, panels, columns_for(panels), 1.9).paged()
 
 
 @block
 def mortality_figure(study: Study) -> Iterator[Plot]:
     curve, constant = by(study.table("derived_mortality_curve"), index="age"), study.settings.biology.natural_mortality
     if len(curve) and constant:
-        panel = Panel("M (per year)", [Line(curve, marker="o"), Level(constant, "Constant M")], _AGE)
+        panel = Panel("M (per year)", [Line(curve, marker="o"), Level(constant, "Constant M")], AGE)
         finding = f"M is {significant(curve.iloc[0])} at age {curve.index[0]} and {significant(curve.iloc[-1])} at "
         caption = "Natural mortality at age, and the constant to which it is scaled."
         yield Plot("fig-mortality", caption, f"{finding}age {curve.index[-1]}.", [panel], height=1.9, width=0.7)
@@ -63,19 +60,21 @@ def mortality_figure(study: Study) -> Iterator[Plot]:
 def fills_figure(study: Study) -> Iterator[Plot]:
     panels, findings = [], []
     for (kind, name), _ in groups(study.table("derived_fills"), "table", "source"):
-        label, years = study.source("landings", name), filled_years(study, kind, name)
+        label, years = study.source("landings", name), study.filled_years(kind, name)
         for unit, rows in groups(study.table("data_series", kind=kind, source=name), "unit"):
             values = by(rows).dropna()
             if (filled := values.index.isin(years)).any():
                 marks = [
                     Line(values, colour=GREY, width=0.7),
                     Points(values[~filled], "Observed", INK),
-                    Points(values[filled], "Filled", RED, "D", hollow=True),
+                    Points(values[filled], FILLED, RED, "D", hollow=True),
                 ]
                 what = "Landings" if kind == "landings" else "Dead discards"
                 panels.append(Panel(f"{what} ({heading_unit(unit)})", marks, title=label))
         findings.append(f"The {kind} of {label} are filled in {spans(years)}.")
-    yield from Plot("fig-fills", "Series with filled years.", " ".join(findings), panels, 2, 1.8).paged()
+    yield from Plot(
+        "fig-fills", "Series with filled years.", " ".join(findings), panels, columns_for(panels), 1.8
+    ).paged()
 
 
 def standardisation_figure(study: Study, name: str, number: int) -> Iterator[Plot]:
@@ -91,8 +90,9 @@ def standardisation_figure(study: Study, name: str, number: int) -> Iterator[Plo
         marks.append(Line(by(years, "nominal").reindex(every), "Nominal, trips used", GREY, ":", 1.2))
     finding = f"The standardized index {course(index)}. Over {counted(len(every), 'year')} it "
     finding += f"{change(*index.iloc[[0, -1]])}, and the nominal catch rate {change(*nominal.iloc[[0, -1]])}."
+    axis = "Catch rate over its mean" if abs(index.mean() - 1) < 1e-6 else "Catch per unit of effort"
     caption = f"Nominal and standardized catch rates: {label}."
-    yield Plot(f"fig-trips-{number}", caption, finding, [Panel("Catch rate", marks)], height=2.2)
+    yield Plot(f"fig-trips-{number}", caption, finding, [Panel(axis, marks)], height=2.2)
 
     panels = []
     for part, rows in groups(study.table("derived_trip_residuals", source=name), "part"):

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.common import compared, source_colour
 from otolith.report.figures.marks import Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.plot import Panel, Plot, columns_for
 from otolith.report.figures.status import phase_panel, status_point
-from otolith.report.figures.style import GREY, INK, RED, colour, dashes
+from otolith.report.figures.style import GREY, INK, RED, colour, dashes, marker
 from otolith.report.names import component_group, name_of
 from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.values import diagnostics, refits
+from otolith.report.wording import quoted
 
 _RATIOS = ("relative_ssb", "relative_f")
 _LEFT_OFF = " Runs that did not converge or have no benchmarks are not drawn."
-_MARKERS = "osv^P<>X"
 
 
 @fitted_block
@@ -24,7 +24,7 @@ def retrospective_figure(study: Study) -> Iterator[Plot]:
     if not (years := [row.last_year for row in peels if row.converged]):
         return
     panels = []
-    for quantity in ("ssb", "f", "recruits", *_RATIOS[:1]):
+    for quantity in ("ssb", "f", "recruits", _RATIOS[0]) if study.aged else ("ssb", "f", *_RATIOS):
         lines = {
             f"To {year}": by(study.table("peel_trajectories", last_year=year, quantity=quantity)) for year in years
         }
@@ -33,7 +33,13 @@ def retrospective_figure(study: Study) -> Iterator[Plot]:
             cut = {name: line.loc[recent.start : year] for (name, line), year in zip(lines.items(), years, strict=True)}
             panels.append(compared(study, quantity, cut, ends=True, years=slice(recent.start, study.years.last)))
     caption = "Retrospective analysis, in recent years. Each refit ends at a dot, in its last year of data."
-    yield Plot("fig-retrospective", caption + _LEFT_OFF * (len(years) < len(peels)), diagnostics.rho(study), panels)
+    yield Plot(
+        "fig-retrospective",
+        caption + _LEFT_OFF * (len(years) < len(peels)),
+        diagnostics.rho(study),
+        panels,
+        height=1.75,
+    )
 
 
 @fitted_block
@@ -44,12 +50,16 @@ def hindcast_figure(study: Study) -> Iterator[Plot]:
         marks = [
             Line(observed, "Observed", INK, width=0.8, marker="o"),
             Points(by(rows, "predicted"), "", source_colour(study, "index", name), "D", 4.5),
-            Points(by(rows, "naive"), "Last earlier observation", GREY, "x", 4.5),
+            Points(by(rows, "naive"), "Naive prediction", GREY, "x", 4.5),
         ]
-        panels.append(Panel("Index", marks, title=study.source("index", name)))
-    caption = "Hindcasts of the indices. Diamonds are the model's predictions, one year ahead."
+        years = (observed.index.min() - 0.5, observed.index.max() + 0.5)
+        panels.append(Panel("Index", marks, title=study.source("index", name), x_limits=years))
+    caption = "Hindcasts of the indices. Diamonds are the model's predictions, one year ahead. The naive "
+    caption += "prediction repeats the observation before."
     width = 1 if len(panels) > 1 else 0.7
-    yield from Plot("fig-hindcast", caption, diagnostics.hindcasts(study), panels, width=width).paged()
+    yield from Plot(
+        "fig-hindcast", caption, diagnostics.hindcasts(study), panels, columns_for(panels), 1.75, width
+    ).paged()
 
 
 @fitted_block
@@ -66,8 +76,8 @@ def profile_figure(study: Study) -> Iterator[Plot]:
             at = shades.setdefault(kind, len(shades))
             marks.append(Line(summed[kind] - summed[kind].min(), kind, colour(at), dashes(at), 1.1))
         status = [
-            Line(points[each].astype(float), name_of(study, each), shade, style, marker=marker)
-            for each, shade, style, marker in (("msst_status", colour(6), "-", "s"), ("f_status", colour(8), "--", "^"))
+            Line(points[each].astype(float), name_of(study, each), shade, style, marker=shape)
+            for each, shade, style, shape in (("msst_status", colour(6), "-", "s"), ("f_status", colour(8), "--", "^"))
         ]
         panels.append(Panel("Change in objective", marks, label))
         panels.append(Panel("Status ratio", [*status, Level(1, "Limit", RED)], label))
@@ -87,7 +97,7 @@ def left_out_figure(study: Study) -> Iterator[Plot]:
                 study,
                 quantity,
                 {
-                    f"Without {study.source('index', name)}": by(
+                    f"Without {quoted(study.source('index', name))}": by(
                         study.table("left_out_trajectories", source=name, quantity=quantity)
                     )
                     for name in good
@@ -106,6 +116,12 @@ def _runs_compared(study: Study, runs: list[str], quantities: tuple[str, ...], r
     ]
 
 
+def _absolute(study: Study, runs: list[str]) -> tuple[str, ...]:
+    """The quantities beyond status in which these runs can be compared with the base run."""
+    alike = all(study.has_ages(run) and study.unit("ssb", run) == study.unit("ssb") for run in (BASE, *runs))
+    return ("ssb", "recruits") * alike
+
+
 @block
 def sensitivity_figure(study: Study) -> Iterator[Plot]:
     if not (good := [run for run in study.sensitivities if not study.fault(run)]):
@@ -113,14 +129,16 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
     note, finding = _LEFT_OFF * (len(good) < len(study.sensitivities)), refits.sensitivities(study)
     references = refits.by_reference(study)
     for number, (reference, runs) in enumerate(references.items(), 1):
-        panels = _runs_compared(study, [run for run in runs if run in good], _RATIOS, reference)
+        drawn = [run for run in runs if run in good]
+        absolute = _absolute(study, drawn)
+        panels = _runs_compared(study, drawn, (*_RATIOS, *absolute), reference)
         of = f", beside {study.of(reference).name}" * (reference != BASE)
-        caption = f"Status through time in the sensitivity runs{of}.{note}"
-        yield Plot("fig-sensitivities" + f"-{number}" * (number > 1), caption, finding, panels, height=2.5)
+        caption = f"Status{', spawning stock and recruitment' * bool(absolute)} in the sensitivity runs{of}.{note}"
+        height = 1.7 if absolute else 2.4
+        yield Plot("fig-sensitivities" + f"-{number}" * (number > 1), caption, finding, panels, height=height)
     good += [run for run in references if run != BASE and not study.fault(run)]
     points: list[Mark] = [
-        Points(status_point(study, run), study.run_label(run), colour(at), _MARKERS[at % len(_MARKERS)], 5)
-        for at, run in enumerate(good)
+        Points(status_point(study, run), study.run_label(run), colour(at), marker(at), 5) for at, run in enumerate(good)
     ]
     yield Plot(
         "fig-sensitivity-status",
@@ -134,9 +152,8 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
 @block
 def model_figures(study: Study) -> Iterator[Plot]:
     if good := [run for run in study.second_models if not study.fault(run)]:
-        by_biomass = study.aged and any(study.symbols_of(run).ssb == "B" for run in good)
-        alike = study.aged and not by_biomass and {study.unit("ssb", run) for run in good} == {study.unit("ssb")}
-        absolute = ("ssb", "recruits") if alike else ()
+        by_biomass = study.aged and not all(map(study.has_ages, good))
+        alike = bool(absolute := _absolute(study, good))
         ages = {each.first for run in (BASE, *good) if (each := study.results.run_settings[run].ages)}
         yield Plot(
             "fig-models",
@@ -148,5 +165,5 @@ def model_figures(study: Study) -> Iterator[Plot]:
             + _LEFT_OFF * (len(good) < len(study.second_models)),
             refits.second_models(study),
             _runs_compared(study, good, (*_RATIOS, *absolute)),
-            height=2.3 - 0.3 * bool(absolute),
+            height=1.7 if alike else 2.3,
         )

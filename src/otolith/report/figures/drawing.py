@@ -1,68 +1,162 @@
 """Drawing a `Plot` as SVG. The same plot always gives the same bytes."""
 
 import io
+import re
 import warnings
 from typing import Any
 
 import numpy as np
 
-from otolith.report.figures.marks import Gallery, Level
+from otolith.report.figures.marks import Gallery, Level, Line, Points, Uprights
 from otolith.report.figures.plot import YEAR, Panel, Plot
-from otolith.report.figures.style import SETTINGS, WIDTH, lettering
+from otolith.report.figures.style import GREY, SETTINGS, WIDTH, lettering
 
 _CHARACTERS_PER_INCH = 14
+_LINE = 9.5  # points from one line of text to the next
+_MARGINS = 0.65, 0.45  # roughly the inches of a panel's width and height that its labels take
 
 
 def _tick(value: float, position: int) -> str:
     return f"{round(value, 12):z,.10g}".replace("-", "−")
 
 
-def _name_levels(axes: Any, panel: Panel) -> None:
-    """In the margin, where no name covers data. The outer two lean away from each other."""
-    levels = sorted(
-        (mark for mark in panel.marks if isinstance(mark, Level) and mark.label), key=lambda each: each.data
-    )
-    bottom, top = axes.get_ylim()
-    crowded = len(levels) > 1 and levels[-1].data - levels[0].data < 0.12 * (top - bottom)
-    for level in levels:
-        lean = {id(levels[0]): "top", id(levels[-1]): "bottom"}.get(id(level), "center") if crowded else "center"
-        place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "annotation_clip": False}
-        axes.annotate(lettering(level.label), (1, level.data), (2, 0), va=lean, fontsize=7.5, **place)
+def _scale(axes: Any, panel: Panel) -> None:
+    if panel.log:
+        axes.set_yscale("log")
+    elif panel.from_zero or panel.reach:
+        axes.update_datalim([(0, -panel.reach), (0, panel.reach)], updatex=False)
+    axes.autoscale_view()
+    if panel.from_zero and not panel.log:
+        # A line that runs along zero would hide behind the axis.
+        flat = any(isinstance(mark, Line) and (mark.data == 0).sum() > 2 for mark in panel.marks)
+        axes.set_ylim(-0.02 * flat * (panel.top or axes.get_ylim()[1]), panel.top)
+    if panel.x_limits:
+        axes.set_xlim(panel.x_limits)
+    if panel.y_limits:
+        axes.set_ylim(panel.y_limits)
 
 
-def _draw_panel(axes: Any, panel: Panel, width: float, height: float) -> dict[str, Any]:
-    from matplotlib.ticker import MaxNLocator
+def _set_ticks(axes: Any, panel: Panel, width: float, height: float) -> None:
+    """As many round numbers as fit."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-    for axis, name, inches in (
-        (axes.xaxis, panel.x, (0.7 if panel.x == YEAR else 0.6) * width),
-        (axes.yaxis, panel.y, height),
-    ):
-        whole = name == YEAR or name.startswith(("Age", "Runs", "Step"))
-        axis.set_major_locator(MaxNLocator(max(round(2.4 * inches), 3), steps=[1, 2, 5, 10], integer=whole))
+    digits = 4 if panel.x == YEAR else len(_tick(float(f"{axes.get_xlim()[1]:.2g}"), 0))
+    room = (width - _MARGINS[0] - 1.6 * bool(panel.rows)) / (0.11 + 0.07 * digits), (height - _MARGINS[1]) / 0.17
+    for axis, name, count in zip((axes.xaxis, axes.yaxis), (panel.x, panel.y), room, strict=True):
+        whole = name == YEAR or name.startswith(("Age", "Runs", "Step", "True age"))
+        most = min(max(int(count), 3), 12 if name == YEAR else 8)
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole))
         axis.set_major_formatter("{x:.0f}" if name == YEAR else _tick)
-    axes.grid(axis="x" if panel.rows else "y")
-    handles = [(mark.label, mark.draw(axes)) for mark in panel.marks]
-    if not any(isinstance(mark, Gallery) for mark in panel.marks):
-        if panel.reach:
-            axes.update_datalim([(0, -panel.reach), (0, panel.reach)], updatex=False)
-        axes.autoscale_view()
-        axes.set_ylim(0 if panel.from_zero else None, panel.top)
-        if panel.x_limits:
-            axes.set_xlim(panel.x_limits)
+    if panel.log:
+        bottom, top = axes.get_ylim()
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 1000 * bottom else (1,)))
+        axes.yaxis.set_minor_locator(NullLocator())
     if panel.rows:
         axes.set_yticks(range(len(panel.rows)), [lettering(name) for name in panel.rows])
         axes.set_ylim(len(panel.rows) - 0.4, -0.6)
-    _name_levels(axes, panel)
+        axes.tick_params(axis="y", length=0)
+        for row in panel.headings:
+            axes.get_yticklabels()[row].set_fontweight("bold")
+
+
+def _name_levels(axes: Any, panel: Panel, inches: float) -> None:
+    """In the margin, where no name covers data, and moved apart just enough to be read."""
+    levels = sorted((mark for mark in panel.marks if isinstance(mark, Level) and mark.label), key=lambda m: m.data)
+    bottom, top = axes.get_ylim()
+    wanted = np.array([72 * inches * (level.data - bottom) / (top - bottom) for level in levels])
+    steps = _LINE * np.arange(len(levels))
+    shifts = np.maximum.accumulate(wanted - steps) + steps - wanted
+    place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "annotation_clip": False}
+    for level, shift in zip(levels, shifts, strict=True):
+        offset = 2, shift - shifts.mean()
+        axes.annotate(lettering(level.label), (1, level.data), offset, va="center", fontsize=7.5, **place)
+
+
+def _occupied(axes: Any, panel: Panel) -> np.ndarray:
+    """Places along the panel's points and lines, in points from the figure's corner."""
+    places = [np.empty((0, 2))]
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    for mark in panel.marks:
+        if isinstance(mark, Line) or (isinstance(mark, Points) and mark.size > 2):
+            path = np.column_stack(mark.extent())
+            places += [path, *np.linspace(path[:-1], path[1:], 8 * isinstance(mark, Line))]
+        elif isinstance(mark, Level):
+            places.append(np.linspace((left, mark.data), (right, mark.data), 40))
+        elif isinstance(mark, Uprights):
+            places += [np.linspace((x, bottom), (x, top), 20) for x in mark.data]
+    return axes.transData.transform(np.concatenate(places))
+
+
+def _name_corners(axes: Any, panel: Panel, taken: np.ndarray) -> None:
+    """Each only if it fits between the lines and covers no data."""
+    for text, (x, y) in zip(panel.corners, ((0, 1), (1, 1), (0, 0), (1, 0)), strict=False):
+        inward, size = np.array([1 - 2 * x, 1 - 2 * y]), np.array([4.1 * len(text) + 6, _LINE + 3])
+        middle = axes.transAxes.transform((x, y)) + inward * size / 2
+        if not (abs(taken - middle) < size / 2).all(axis=1).any():
+            style = {"ha": ("left", "right")[x], "va": ("bottom", "top")[y], "fontsize": 7.5, "color": GREY}
+            axes.annotate(text, (x, y), 3 * inward, xycoords="axes fraction", textcoords="offset points", **style)
+
+
+def _place_notes(axes: Any, panel: Panel) -> np.ndarray:
+    """Each point's note goes on the side that is clearest. Returns the places that data and notes now take."""
+    noted = [mark for mark in panel.marks if isinstance(mark, Points) and mark.note]
+    taken, box = _occupied(axes, panel), axes.get_window_extent()
+    sides = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (0.9, 0.9), (-0.9, 0.9), (0.9, -0.9), (-0.9, -0.9)])
+    for mark in noted:
+        point, half = (mark.data.index[-1], mark.data.iloc[-1]), np.array([2.5 * len(mark.note), 4])
+        offsets = np.concatenate([sides * (half + gap) for gap in (4, 12)])
+        middles = axes.transData.transform(point) + offsets
+        covered = (abs(taken - middles[:, None]) < half + 2).all(axis=2).sum(axis=1)
+        outside = ((middles - half < box.min) | (middles + half > box.max)).any(axis=1)
+        best = int(np.argmin(covered + 1000 * outside))
+        leader = {"arrowstyle": "-", "lw": 0.5, "color": GREY, "shrinkA": 0} if best >= len(sides) else None
+        style = {"ha": "center", "va": "center", "fontsize": 7.5, "arrowprops": leader, "zorder": 4}
+        style["bbox"] = (
+            {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75} if covered[best] else None
+        )
+        axes.annotate(mark.note, point, offsets[best], textcoords="offset points", **style)
+        taken = np.concatenate([taken, np.linspace(middles[best] - half, middles[best] + half, 20)])
+    return taken
+
+
+def _place_legend(figure: Any, legend: dict[str, Any]) -> None:
+    """Under the panels, in as few rows as fit. The figure grows to hold it."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    names, font = [lettering(name, 56) for name in legend], FontProperties(size=7.5)
+    widths = [
+        32 + max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in plain.splitlines())
+        for plain in (re.sub(r"[$_{}\\]", "", name) or " " for name in names)
+    ]
+    for down in range(1, len(names) + 1):
+        columns = np.array_split(np.arange(len(names)), -(-len(names) // down))
+        if sum(max(widths[each] for each in column) for column in columns) < 72 * figure.get_figwidth():
+            break
+    lines = max(sum(1 + names[each].count("\n") for each in column) for column in columns)
+    figure.legend(legend.values(), names, loc="outside lower center", ncols=len(columns))
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.15 * lines)
+
+
+def _draw_panel(
+    axes: Any, panel: Panel, width: float, height: float, title_width: float, inset: float
+) -> dict[str, Any]:
+    axes.grid(axis="x" if panel.rows else "y")
+    handles = [(mark.label, mark.draw(axes)) for mark in panel.marks]
+    if not any(isinstance(mark, Gallery) for mark in panel.marks):
+        _scale(axes, panel)
+        _set_ticks(axes, panel, width - inset, height)
+    _name_levels(axes, panel, height - _MARGINS[1])
     axes.set_xlabel(lettering(panel.x, int(_CHARACTERS_PER_INCH * width)))
     axes.set_ylabel(lettering(panel.y, int(_CHARACTERS_PER_INCH * height)))
-    axes.set_title(lettering(panel.title, int(12 * (width - 0.5))), y=1)
+    axes.set_title(lettering(panel.title, int(13.5 * (title_width - 0.55))), y=1)
     legend = {label: handle for label, handle in handles if label and handle is not None}
     if not (panel.own_legend and legend):
         return legend
-    below = axes.get_xaxis_text1_transform(29)[0]
-    close = {"handlelength": 1.6, "columnspacing": 0.8, "labelspacing": 0.2, "borderaxespad": 0, "fontsize": 7}
+    below = axes.get_xaxis_text1_transform(27)[0]
+    close = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.7, "labelspacing": 0.2, "borderaxespad": 0}
     place = {"loc": "upper center", "bbox_to_anchor": (np.mean(axes.get_xlim()), 0), "bbox_transform": below}
-    axes.legend(legend.values(), map(lettering, legend), ncols=2, **close, **place)
+    axes.legend(legend.values(), map(lettering, legend), ncols=2 if width < 3 else 3, **close, **place)
     return {}
 
 
@@ -80,21 +174,22 @@ def draw(plot: Plot) -> bytes:
         canvas: Any = FigureCanvasSVG(figure)
         legend: dict[str, Any] = {}
         grid = figure.add_gridspec(rows, columns)
+        one_x = len({panel.x for panel in plot.panels}) == 1
+        inset = 0.4 * any(isinstance(mark, Level) and mark.label for panel in plot.panels for mark in panel.marks)
         for position, panel in enumerate(plot.panels):
             axes = figure.add_subplot(grid[divmod(position, columns)])
-            legend |= _draw_panel(axes, panel, width / columns, plot.height)
-            below = plot.panels[position + columns :][:1]
-            if below and below[0].x == panel.x and not panel.own_legend:
+            beside = plot.panels[position + 1 : (position // columns + 1) * columns]
+            spread = 1 + (len(beside) > 0 and not beside[0].title)  # a title may run over an untitled neighbour
+            legend |= _draw_panel(axes, panel, width / columns, plot.height, spread * width / columns, inset)
+            if one_x and position + columns < len(plot.panels) and axes.get_legend() is None:
                 axes.set_xlabel("")
         if legend:
-            names = [lettering(name, 46) for name in legend]
-            longest = max(len(line) for name in names for line in name.splitlines())
-            across = max(min(int(width / (0.5 + longest / 16.5)), len(names)), 1)
-            down = -(-len(names) // across)
-            figure.legend(legend.values(), names, loc="outside lower center", ncols=-(-len(names) // down))
-            figure.set_figheight(rows * plot.height + 0.1 + 0.16 * down)
+            _place_legend(figure, legend)
         # Laying out here spares the dry run that savefig would make first.
         figure.get_layout_engine().execute(figure)
         figure.set_layout_engine("none")
+        for axes, panel in zip(figure.axes, plot.panels, strict=True):
+            if panel.corners or any(isinstance(mark, Points) and mark.note for mark in panel.marks):
+                _name_corners(axes, panel, _place_notes(axes, panel))
         canvas.print_svg(stream := io.BytesIO(), metadata={"Date": None, "Creator": None})
     return stream.getvalue()

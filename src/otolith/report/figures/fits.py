@@ -6,33 +6,39 @@ import numpy as np
 import pandas as pd
 
 from otolith.report.exhibits import block
-from otolith.report.figures.common import source_colour
+from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot
-from otolith.report.figures.style import GREY, INK
+from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
 from otolith.report.study import Study, by, groups
 
 _EXACT = 1e-9
+_HEADROOM = 1.4  # wide intervals are cut here, or they would flatten the fit
 
 
 def _panels(study: Study, rows: pd.DataFrame) -> list[Panel]:
-    first = rows.iloc[0]
-    label = study.source(first["kind"], first["source"])
-    shade, observed = source_colour(study, first["kind"], first["source"]), by(rows, "observed")
-    used = rows["fitted"].to_numpy(bool) | study.given
-    spread = np.exp(1.96 * by(rows, "sigma")[used])
-    limits = (observed[used] / spread, observed[used] * spread) if first["kind"] == "index" else None
-    marks: list[Mark] = [Line(by(rows, "predicted"), colour=shade)]
-    marks.append(Points(observed[used], colour=INK, size=2.8, hollow=True, limits=limits))
-    if len(unused := observed[~used].dropna()):
+    kind, name, quantity, unit = rows.iloc[0][["kind", "source", "quantity", "unit"]]
+    shade, observed, predicted = source_colour(study, kind, name), by(rows, "observed"), by(rows, "predicted")
+    used = rows["fitted"].to_numpy(bool) | study.given | (observed == 0).to_numpy()
+    filled = observed.index.isin(study.filled_years(kind, name))
+    shown = observed[used & ~filled]
+    spread = np.exp(1.96 * by(rows, "sigma")[used & ~filled])
+    limits = (shown / spread, shown * spread) if kind == "index" else None
+    marks: list[Mark] = [Line(predicted, colour=shade), Points(shown, "", INK, size=2.8, hollow=True, limits=limits)]
+    if filled.any():
+        marks.append(Points(observed[filled], FILLED, RED, "D", hollow=True))
+    if len(unused := observed[~used & ~filled].dropna()):
         marks.append(Points(unused, "Observed, not fitted", GREY, "x"))
-    residuals = [Bars(by(rows, "residual"), colour=shade), Level(0, dashes="-")]
-    years = (rows["year"].min() - 0.7, rows["year"].max() + 0.7)
+    ceiling = _HEADROOM * max(observed.max(), predicted.max())
+    top = ceiling if limits and limits[1].max() > ceiling else None
+    residuals = by(rows, "residual")
+    reach, years = max(0.01, residuals.abs().max()), (rows["year"].min() - 0.7, rows["year"].max() + 0.7)
+    bars = [Bars(residuals, colour=shade), Level(0, dashes="-")]
     return [
-        Panel(axis_of(study, first["quantity"], first["unit"]), marks, title=label, x_limits=years),
-        Panel("Log residual", residuals, title="Residuals", from_zero=False, reach=0.1, x_limits=years),
+        Panel(axis_of(study, quantity, unit), marks, title=study.source(kind, name), x_limits=years, top=top),
+        Panel("Log residual", bars, from_zero=False, reach=reach, x_limits=years),
     ]
 
 
@@ -45,14 +51,16 @@ def _series_fits(study: Study, kind: str, name: str, subject: str) -> Iterator[P
         f"Observed {subject} and the values that the given estimates imply" if study.given else f"Fit to {subject}"
     )
     bars = kind == "index" and table["sigma"].notna().any()
+    panels = [panel for _, rows in groups(table, "source", "quantity") for panel in _panels(study, rows)]
+    cut = ", and may run off the top" * any(panel.top for panel in panels)
     yield from Plot(
         f"fig-{name}",
-        f"{opening}. Circles are observed, lines are predicted, and residuals are the log of observed over predicted."
-        + " Vertical bars are the 95% intervals that the model assumes, weights included." * bool(bars),
+        f"{opening}. Circles are observed and lines predicted. Residuals, on the right, are the log of their ratio."
+        + f" Vertical lines are the 95% intervals that the model assumes, weights included{cut}." * bool(bars),
         f"The largest log residual is {fixed(worst['residual'], 2, [0])}, for "
         f"{study.source(kind, worst['source'])} in {worst['year']}.",
-        [panel for _, rows in groups(table, "source", "quantity") for panel in _panels(study, rows)],
-        height=1.24,
+        panels,
+        height=1.24 if len(panels) > 4 else 1.65,
     ).paged()
 
 

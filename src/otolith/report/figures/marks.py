@@ -6,9 +6,16 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from otolith.report.figures.style import GREY, INK, NAVY, PALE
+from otolith.report.figures.style import GREY, INK, NAVY, PALE, lettering
 
 _ROOMY = 45  # points of a series, beyond which they are drawn smaller so that they stay apart
+_STRIPES: Any = {"ec": "white", "hatch": "//////", "lw": 0}
+
+
+def _striped_key() -> Any:
+    from matplotlib.patches import Patch
+
+    return Patch(fc=GREY, **_STRIPES)
 
 
 def _marker_size(usual: float, points: int) -> float:
@@ -53,7 +60,8 @@ class Points(Mark):
     size: float = 3.2
     hollow: bool = False
     limits: tuple[pd.Series, pd.Series] | None = None
-    note: str = ""  # written beside the last point
+    note: str = ""  # written beside the last point, on the side where it covers least
+    behind: bool = False  # a cloud, under the lines
 
     def draw(self, axes: Any) -> Any:
         x, y = self.data.index.to_numpy(), self.data.to_numpy()
@@ -61,13 +69,11 @@ class Points(Mark):
             gap = np.full(len(x), np.nan)
             ends = np.column_stack([*self.limits, gap]).ravel()
             axes.plot(np.repeat(x, 3), ends, color=self.colour, lw=0.6, alpha=0.6)
-        if self.note:
-            box = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.8}
-            axes.annotate(self.note, (x[-1], y[-1]), (5, 4), textcoords="offset points", fontsize=7.5, bbox=box)
         face = "white" if self.hollow else self.colour
         size = _marker_size(self.size, len(x))
         style = {"marker": self.marker, "ms": size, "mec": self.colour, "mfc": face, "mew": 0.7 * size / self.size}
-        return axes.plot(x, y, ls="", **style)[0]
+        whole = {"clip_on": False, "in_layout": False}  # even on an axis
+        return axes.plot(x, y, ls="", zorder=1 if self.behind else 3, **whole, **style)[0]
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,7 @@ class Bars(Mark):
     base: pd.Series | None = None
     width: float = 0.85
     opacity: float = 1
+    hatched: bool = False  # white stripes, over bars that another mark has drawn
 
     def draw(self, axes: Any) -> Any:
         x = self.data.index.to_numpy(float)
@@ -97,6 +104,9 @@ class Bars(Mark):
         top = bottom + self.data.fillna(0).to_numpy()
         xs = np.column_stack([x - half, x - half, x + half, x + half]).ravel()
         upper = np.column_stack([bottom, top, top, bottom]).ravel()
+        if self.hatched:
+            axes.fill_between(xs, np.repeat(bottom, 4), upper, fc="none", **_STRIPES)
+            return _striped_key()
         return axes.fill_between(xs, np.repeat(bottom, 4), upper, color=self.colour, alpha=self.opacity, lw=0)
 
     def extent(self) -> tuple[Any, Any]:
@@ -121,8 +131,12 @@ class Uprights(Mark):
     colour: str = GREY
     dashes: str = "--"
     width: float = 0.9
+    name: str = ""  # written above the last line
 
     def draw(self, axes: Any) -> Any:
+        if self.name:
+            place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points", "fontsize": 7.5}
+            axes.annotate(lettering(self.name), (self.data[-1], 1), (0, 3), ha="center", **place)
         return [axes.axvline(x, color=self.colour, ls=self.dashes, lw=self.width) for x in self.data][-1]
 
 
@@ -144,6 +158,7 @@ class Tiles(Mark):
     kind = "tile"
     height: float = 1
     width: float = 1
+    hatched: bool = False
 
     def draw(self, axes: Any) -> Any:
         from matplotlib.patches import PathPatch
@@ -152,7 +167,29 @@ class Tiles(Mark):
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (self.width / 2, self.height / 2)
         shapes = np.column_stack([self.data.index, self.data])[:, None, :] + corners
         axes.update_datalim(shapes.reshape(-1, 2))
-        return axes.add_artist(PathPatch(Path.make_compound_path_from_polys(shapes), fc=self.colour, lw=0))
+        style = _STRIPES if self.hatched else {"lw": 0}
+        patch = axes.add_artist(PathPatch(Path.make_compound_path_from_polys(shapes), fc=self.colour, **style))
+        return _striped_key() if self.hatched else patch
+
+
+@dataclass(frozen=True)
+class Bubbles(Mark):
+    """Circles whose areas are in proportion to `data`, a frame with x as its index and y as its columns."""
+
+    kind = "bubble"
+    largest: float = 12  # the diameter, in points
+
+    def extent(self) -> tuple[Any, Any]:
+        return self.data.index, self.data.columns
+
+    def draw(self, axes: Any) -> Any:
+        x, y = np.meshgrid(self.data.index, self.data.columns, indexing="ij")
+        values = self.data.fillna(0).to_numpy()
+        diameters = np.round(4 * self.largest * np.sqrt(values / (values.max() or 1))) / 4
+        for size in np.unique(diameters[diameters > 0]):  # circles of one size share one shape in the file
+            chosen = diameters == size
+            axes.plot(x[chosen], y[chosen], "o", ms=size, color=self.colour, alpha=0.65, mew=0)
+        axes.update_datalim([(x.min() - 0.5, y.min() - 0.5), (x.max() + 0.5, y.max() + 0.5)])
 
 
 @dataclass(frozen=True)
@@ -174,7 +211,7 @@ class Gallery(Mark):
 
         bins, values = self.extent()
         step = np.diff(np.unique(bins)).min(initial=max(np.ptp(bins), 1))
-        left, reach, top = bins.min() - step, 1.08 * (np.ptp(bins) + 2 * step), 1.35 * values.max()
+        left, reach, top = bins.min() - step, 1.08 * (np.ptp(bins) + 2 * step), 1.4 * values.max()
         rows = -(-len(self.data) // self.columns)
         for position, (title, (observed, predicted)) in enumerate(self.data.items()):
             column, row = position % self.columns, rows - 1 - position // self.columns
@@ -183,15 +220,13 @@ class Gallery(Mark):
             Bars(pd.Series(observed.to_numpy() / top, x), colour="#a9b7c0", base=floor, width=1).draw(axes)
             axes.plot(x, row + predicted.to_numpy() / top, color=NAVY, lw=1)
             axes.plot([column, column, column + 0.93], [row + 0.8, row, row], color=PALE, lw=0.6)
-            axes.text(column + 0.03, row + 0.8, title, fontsize=7, color=INK)
-        xs = [x for x in MaxNLocator(4, integer=True).tick_values(bins.min(), bins.max()) if left < x <= bins.max()]
-        ys = [y for y in MaxNLocator(3).tick_values(0, values.max()) if y <= 0.8 * top]
-        across = range(min(self.columns, len(self.data)))
-        axes.set_xticks(
-            [each + (x - left) / reach for each in across for x in xs], [f"{x:g}" for x in xs] * len(across)
-        )
+            axes.text(column + 0.03, row + 0.8, title, fontsize=7.5, color=INK)
+        across, up = MaxNLocator(4, steps=[1, 2, 5, 10], integer=True), MaxNLocator(4, steps=[1, 2, 5, 10])
+        xs = [x for x in across.tick_values(bins.min(), bins.max()) if left < x <= bins.max()]
+        ys = [y for y in up.tick_values(0, values.max()) if y <= 0.78 * top]
+        used = range(min(self.columns, len(self.data)))
+        axes.set_xticks([each + (x - left) / reach for each in used for x in xs], [f"{x:g}" for x in xs] * len(used))
         axes.set_yticks([row + y / top for row in range(rows) for y in ys], [f"{y:g}" for y in ys] * rows)
         axes.set(xlim=(0, self.columns), ylim=(0, rows))
         axes.spines[:].set_visible(False)
-        axes.tick_params(labelsize=7)
         axes.grid(False)

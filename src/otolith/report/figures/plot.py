@@ -10,7 +10,7 @@ from otolith.report.figures.marks import Mark
 from otolith.report.rounding import exact, significant
 from otolith.report.wording import capital, counted, listing
 
-YEAR = "Year"
+YEAR, AGE, LENGTH = "Year", "Age (years)", "Length (mm)"
 _PAGE = 7.2  # inches for the panels
 _USUAL_ROWS = 4  # on one page
 _LOWEST_ROW = 1.44  # inches, to which further rows may be squeezed
@@ -28,6 +28,11 @@ class Panel:
     reach: float = 0  # the y axis runs at least this far each side of zero
     own_legend: bool = False  # under the panel, rather than shared by the figure
     rows: Sequence[str] = ()  # names for y = 0, 1 and so on, from the top
+    headings: Sequence[int] = ()  # those rows that are headings
+    y_limits: tuple[float, float] | None = None
+    log: bool = False  # of the y axis
+    corners: Sequence[str] = ()  # written in the upper left, upper right, lower left and lower right
+    finding: str = ""  # what this panel shows, for alt text
 
     def described(self) -> str:
         """The chart's type, axes and range."""
@@ -37,9 +42,15 @@ class Panel:
         if not len(xs):
             return f"{title}nothing to show."
         ends = [f"{x:.0f}" if self.x == YEAR else exact(float(f"{x:.3g}")) for x in (xs.min(), xs.max())]
-        y = counted(len(self.rows), "row") if self.rows else f"{self.y}, from {_range(ys)},"
+        y = counted(len(self.rows) - len(self.headings), "row") if self.rows else f"{self.y}, from {_range(ys)},"
         kinds = listing(dict.fromkeys(mark.kind for mark in shown))
-        return f"{title}{capital(kinds)} chart of {y} against {self.x}, from {ends[0]} to {ends[1]}."
+        chart = f"{title}{capital(kinds)} chart of {y} against {self.x}, from {ends[0]} to {ends[1]}."
+        return f"{chart} {self.finding}".rstrip()
+
+
+def columns_for(panels: Sequence[Panel]) -> int:
+    """Two or three, whichever leaves the fewer cells empty."""
+    return 2 if len(panels) in (1, 2, 4, 7) else 3
 
 
 def _range(values: np.ndarray) -> str:
@@ -62,7 +73,7 @@ class Plot:
     @property
     def alt(self) -> str:
         count = [f"{capital(counted(len(self.panels), 'panel'))}."] if len(self.panels) > 1 else []
-        return " ".join([self.finding, *count, *(panel.described() for panel in self.panels)])
+        return " ".join([self.finding, *count, *(panel.described() for panel in self.panels)]).lstrip()
 
     def paged(self) -> Iterator["Plot"]:
         """This plot, continued in further figures if it would not fit a page; nothing if it has no panels."""

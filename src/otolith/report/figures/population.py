@@ -1,48 +1,57 @@
 """The population, and the fishing on it, through the years."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from otolith.report.exhibits import block
-from otolith.report.figures.common import age_classes, regulations, source_colour, stacked, told, trajectory
-from otolith.report.figures.data import AGE
+from otolith.report.figures.common import (
+    age_classes,
+    before_data,
+    bubbles,
+    regulations,
+    source_colour,
+    stacked,
+    told,
+    trajectory,
+)
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot
-from otolith.report.figures.style import GREEN, INK, NAVY, PALE, colour, dashes
-from otolith.report.names import axis_of
+from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
+from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, colour, dashes
+from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by, groups
-from otolith.report.tables.data import only_total
-from otolith.report.tables.population import selectivity_periods
-from otolith.report.wording import span
+from otolith.report.study import Study, by, groups, records
+from otolith.report.tables.population import benchmark_selectivity, selectivity_periods
+from otolith.report.wording import amount, course, span
 
 
 @block
 def selectivity_figure(study: Study) -> Iterator[Plot]:
-    panels, findings = [], []
-    for label, curves, periods in selectivity_periods(study):
+    panels = []
+    for source, curves, periods in selectivity_periods(study):
         shifting = curves.drop_duplicates()
+        varies = len(shifting) > len(periods)
+        (name, latest), *earlier = reversed(periods.items())
         marks: list[Mark] = [
-            Line(shifting.iloc[row], "Other years", PALE, width=0.6)
-            for row in range(len(shifting) if len(shifting) > len(periods) else 0)
+            Line(curve, years, (INK, GREY)[at % 2], dashes(at + 1), 1) for at, (years, curve) in enumerate(earlier)
         ]
-        marks += [
-            Line(curve, years if len(periods) > 1 else "", colour(at), dashes(at))
-            for at, (years, curve) in enumerate(reversed(periods.items()))
-        ]
-        panels.append(Panel("Selectivity", marks, AGE, label, own_legend=True))
+        marks = [*marks[::-1], Line(latest, name * (varies or bool(earlier)), source_colour(study, *source), width=1.7)]
+        others = [Line(curve, "Other years", PALE, width=0.6) for _, curve in shifting.iterrows()] * varies
         last = curves.iloc[-1]
-        findings.append(f"{label} reaches half its peak by age {(last >= last.max() / 2).idxmax()}.")
-    pattern = study.table("benchmarks_at_age")
-    lines = [
-        Line(by(rows, index="age"), name, shade, style)
-        for quantity, name, shade, style in (("landings", "Landings", INK, "-"), ("discards", "Discards", GREEN, "--"))
-        if len(pattern) and (rows := pattern[pattern["quantity"] == f"{quantity}_selectivity"])["value"].any()
-    ]
-    panels += [Panel("Selectivity", lines, AGE, "All fleets, for benchmarks", own_legend=True)] if lines else []
-    caption = "Selectivity at age. Where it changes within a period, the colored line is the period's last year."
-    yield from Plot("fig-selectivity", caption, " ".join(findings), panels, 3, 1.8).paged()
+        finding = f"In {curves.index[-1]} it reaches half its peak by age {(last >= last.max() / 2).idxmax()}."
+        panels.append(
+            Panel("Selectivity", [*others, *marks], AGE, study.source(*source), own_legend=True, finding=finding)
+        )
+    if pattern := benchmark_selectivity(study):
+        lines = [
+            Line(curve, name * (len(pattern) > 1), INK, dashes(at)) for at, (name, curve) in enumerate(pattern.items())
+        ]
+        panels.append(Panel("Selectivity", lines, AGE, "For benchmarks", own_legend=True))
+    keyed = any(mark.label for panel in panels for mark in panel.marks)
+    caption = "Selectivity at age." + " The curve for benchmarks combines all fleets." * bool(pattern)
+    columns = 3 if len(panels) > 4 else columns_for(panels)
+    yield from Plot("fig-selectivity", caption, "", panels, columns, 1.8 if keyed else 1.6).paged()
 
 
 @block
@@ -54,6 +63,18 @@ def biomass_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
+def sex_figure(study: Study) -> Iterator[Plot]:
+    if (table := study.table("spawners_by_sex")).empty:
+        return
+    wide = table.pivot(index="year", columns="quantity", values="value").loc[study.first_data_year :]
+    bars = stacked((wide[sex], name_of(study, sex), colour(3 * at), 1.0) for at, sex in enumerate(wide.columns))
+    males = 100 * wide["ssb_male"] / wide.sum(axis=1)
+    panels = [Panel(axis_of(study, "ssb"), bars), Panel("Males (% of spawning stock)", [Line(males, colour=colour(3))])]
+    caption = "Spawning stock by sex. The sex ratio at each age is an input, so the split follows the age structure."
+    yield Plot("fig-sexes", caption, f"The males' share, in percent, {course(males)}.", panels)
+
+
+@block
 def at_age_figure(study: Study) -> Iterator[Plot]:
     panels, finding = [], ""
     for quantity in ("abundance", "biomass"):
@@ -61,7 +82,7 @@ def at_age_figure(study: Study) -> Iterator[Plot]:
             wide = table.pivot(index="year", columns="age", values="value")
             parts = age_classes(study, wide)
             panels.append(Panel(axis_of(study, quantity), stacked(parts)))
-            oldest = parts[-1][0] / wide.sum(axis=1)
+            oldest = (parts[-1][0] / wide.sum(axis=1)).loc[study.first_data_year :]
             finding = (
                 f"{parts[-1][1]} held {percent(oldest.iloc[0])} of biomass in {oldest.index[0]} and "
                 f"{percent(oldest.iloc[-1])} in {oldest.index[-1]}."
@@ -73,15 +94,46 @@ def at_age_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
+def cohort_figure(study: Study) -> Iterator[Plot]:
+    if (table := study.table("at_age")).empty:
+        return
+    numbers, f = (
+        table[table["quantity"] == name].pivot(index="year", columns="age", values="value").loc[study.first_data_year :]
+        for name in ("abundance", "f")
+    )
+    years, relative = (numbers.index[0] - 0.7, numbers.index[-1] + 0.7), numbers / numbers.mean()
+    height = 1.4 if numbers.shape[1] <= 16 else 3
+    year, age = divmod(int(f.to_numpy().argmax()), f.shape[1])
+    highest = f"{amount(f.to_numpy().max(), 'per year')}, at age {f.columns[age]} in {f.index[year]}"
+    yield Plot(
+        "fig-cohorts",
+        "Abundance and fishing mortality by age and year. Values are in proportion to the areas of the circles, and a "
+        f"year class runs along a diagonal. The largest F is {highest}.",
+        f"The strongest year class was recruited in {numbers.iloc[:-1, 0].idxmax()}.",
+        [
+            replace(bubbles(wide, title, (5.9, height)), x_limits=years)
+            for wide, title in ((relative, "Abundance, over the mean at that age"), (f, "Fishing mortality"))
+        ],
+        1,
+        height + 0.5,
+    )
+
+
+@block
 def recruitment_figure(study: Study) -> Iterator[Plot]:
     if not study.aged:
         return
     panels = [trajectory(study, "recruits")]
     if len(deviations := study.series("recruitment_deviation")):
-        marks = [Bars(deviations), Level(0, dashes="-")]
+        marks = [Bars(deviations), Level(0, dashes="-"), *before_data(study, 100)]
         panels.append(Panel(axis_of(study, "recruitment_deviation"), marks, from_zero=False))
     caption = "Recruitment" + ", and its deviations from the stock-recruit curve" * (len(panels) > 1)
     yield Plot("fig-recruitment", f"{caption}.", told(study, "recruits"), panels, height=2.3)
+
+
+def _steepness_assumed(study: Study) -> bool:
+    estimated = {each.name for each in records(study.table("parameters")) if each.estimated}
+    return study.has("steepness") and bool(estimated) and not estimated & {"steepness", "log_half_saturation"}
 
 
 @block
@@ -93,20 +145,21 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
         for kind in ("curve", "estimate")
     )
     pairs, curve = points.set_index("ssb")["recruits"], curve.set_index("ssb")
-    recent = points.index[-5:]
+    recent, early = points.index[-5:], points.index[:-5] < study.first_data_year
     corrected = study.value("bias_correction") > 1
     marks = [
         Line(curve["median_recruits"], "Median curve" if corrected else "Curve", INK),
         *[Line(curve["mean_recruits"], "Mean curve", INK, "--", 1)] * corrected,
-        Points(pairs.iloc[:-5], "Earlier recruits", NAVY, hollow=True),
-        Points(pairs.iloc[-5:], f"Recruits of {span(recent)}", colour(5)),
+        *[Points(pairs.iloc[:-5][early], "Before the data", GREY, "x")] * bool(early.any()),
+        *[Points(pairs.iloc[:-5][~early], span(points.index[:-5][~early]), NAVY, hollow=True)] * (not early.all()),
+        Points(pairs.iloc[-5:], span(recent), colour(5)),
         Points(pd.Series([study.value("r_msy")], [study.value("ssb_msy")]), f"At {study.symbols.f_msy}", GREEN, "D", 5),
     ]
     yield Plot(
         "fig-stock-recruit",
-        "Recruits against the spawning stock that produced them."
+        "Recruits against the spawning stock that produced them. Years are those of recruitment."
         + " The mean curve includes the bias correction." * corrected
-        + " The curve is assumed, not fitted to these points." * study.vpa,
+        + " The curve's steepness is assumed, not fitted to these points." * _steepness_assumed(study),
         f"The curve has an R~0~ of {study.amount('r0')}, and at {study.symbols.f_msy} gives {study.amount('r_msy')}.",
         [Panel(axis_of(study, "recruits"), marks, axis_of(study, "ssb"), x_limits=(0, curve.index.max()))],
         height=2.7,
@@ -116,10 +169,11 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
 
 def _by_fleet(study: Study, quantity: str) -> Panel | None:
     table = study.table("by_fleet", quantity=quantity)
+    several = quantity == "f" or len(study.settings.fleets) > 1
     parts = [
         (
             by(rows),
-            study.source(kind if quantity == "f" else "landings", name),
+            study.source(kind if quantity == "f" else "landings", name) * several,
             source_colour(study, kind, name),
             0.45 if quantity == "f" and kind == "discards" else 1.0,
         )
@@ -135,16 +189,19 @@ def fishing_figure(study: Study) -> Iterator[Plot]:
     shown = ("f", "exploitation", "spr") if study.aged else ("f",)
     panels = [trajectory(study, each, regulations(study)) for each in shown]
     caption = "Fishing mortality"
-    if not only_total(study) and (fleets := _by_fleet(study, "f")):
+    if len(groups(study.table("by_fleet"), "kind", "source")) > 1 and (fleets := _by_fleet(study, "f")):
         panels.insert(1, Panel("Full F by fleet (per year)", fleets.marks))
-        caption += ", its parts by fleet"
+        caption += ", each fleet's F at full selection"
     caption += ", the exploitation rate and the static spawning potential ratio" * study.aged
-    yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, height=1.7)
+    height = {1: 2.1, 3: 1.2}.get(len(panels), 1.7)
+    yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, 1 if len(panels) == 3 else 2, height)
 
 
 @block
 def removals_figure(study: Study) -> Iterator[Plot]:
     quantities = ("landings", "landed_fish", "discards", "discarded_fish")
     if panels := [panel for quantity in quantities if (panel := _by_fleet(study, quantity))]:
-        caption = f"Modeled landings{' and dead discards' * (len(panels) > 2)} by fleet, in weight and in numbers."
-        yield Plot("fig-removals", caption, told(study, "landings"), panels, height=1.6)
+        subject = "Landings" if study.exact_catches else "Modeled landings"
+        subject += " and dead discards" * (len(panels) > 2) + " by fleet" * (len(study.settings.fleets) > 1)
+        caption, height = f"{subject}, in weight and in numbers.", 1.7 if len(panels) > 2 else 2
+        yield Plot("fig-removals", caption, told(study, "landings"), panels, height=height)

@@ -2,30 +2,45 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from otolith.report.document import Block, Heading, Markdown, Prose
 from otolith.report.exhibits import block
 from otolith.report.figures.common import thresholds
 from otolith.report.figures.marks import Band, Level, Line, Mark, Uprights
 from otolith.report.figures.plot import Panel, Plot
-from otolith.report.figures.style import GREY, INK, NAVY, colour, dashes
+from otolith.report.figures.style import GREEN, GREY, INK, NAVY, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by, groups
+from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.projections import scenario_table
 from otolith.report.values.projections import Forecast
+from otolith.report.wording import quoted
 
 _YEARS_BEFORE = 10
 
 
+def _joined(past: pd.Series, future: pd.Series) -> pd.Series:
+    """A projection, starting from the last estimate before it so that the line has no gap."""
+    return pd.concat([past[past.index < future.index.min()].iloc[-1:], future])
+
+
+def _deadline(forecast: Forecast) -> list[Mark]:
+    return [Uprights([forecast.target_year], "Rebuilding deadline", INK, ":")] if forecast.options.rebuilding else []
+
+
 def _fan(forecast: Forecast, run: str, quantity: str) -> Panel:
     study, rows = forecast.study, forecast.study.table("projections", run, quantity=quantity)
-    marks: list[Mark] = [Line(study.series(quantity).loc[study.years.last - _YEARS_BEFORE :], "Assessment", INK)]
+    past = study.series(quantity).loc[study.years.last - _YEARS_BEFORE :]
+    marks: list[Mark] = [Line(past, "Assessment", INK)]
     if forecast.random:
         marks.append(Band((by(rows, "p05"), by(rows, "p95")), "90% of replicates", opacity=0.16))
         marks.append(Band((by(rows, "p25"), by(rows, "p75")), "50% of replicates", opacity=0.3))
         marks.append(Line(by(rows, "p50"), "Median", NAVY, "--", 1))
-    marks.append(Line(by(rows), "Deterministic", NAVY))
+    marks.append(Line(_joined(past, by(rows)), "Deterministic", NAVY))
     marks.append(Uprights([forecast.start], "Management starts", GREY, "-.", 0.7))
+    marks += _deadline(forecast) * (quantity == "ssb")
+    marks += [Level(study.value("msy"), "MSY", GREEN, ":")] * (quantity == "landings" and study.symbols.msy == "MSY")
     return Panel(axis_of(study, quantity), [*marks, *thresholds(study, quantity)])
 
 
@@ -38,9 +53,9 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
         yield Heading(3, Markdown(label), f"sec-{name}")
         yield Prose(Markdown(f"{forecast.rule(row)} {forecast.outcome(row)} See @tbl-{name} and @fig-{name}."))
         yield scenario_table(forecast, row.run, f"tbl-{name}")
-        shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings")
+        shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings", "relative_ssb")
         panels = [_fan(forecast, row.run, quantity) for quantity in shown]
-        caption = f"Projection: {label}. The thresholds are those of the base run."
+        caption = f"Projected stock, fishing mortality and landings: {label}."
         yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.55)
 
 
@@ -54,8 +69,8 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
         Line(100 * forecast.path(row.run, "p_rebuilt"), forecast.label(row.run), colour(at), dashes(at))
         for at, row in enumerate(forecast.scenarios)
     ]
-    marks.append(Level(100 * forecast.needed, percent(forecast.needed)))
-    marks += [Uprights([forecast.target_year], "Deadline", GREY, ":")] if forecast.options.rebuilding else []
+    marks.append(Level(100 * forecast.needed, percent(forecast.needed) + " required" * forecast.by_chance))
+    marks += _deadline(forecast)
     yield Plot(
         "fig-rebuilding",
         f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario.",
@@ -69,17 +84,22 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
 def scenario_figures(study: Study) -> Iterator[Plot]:
     if not ((forecast := Forecast.of(study)) and len(forecast.scenarios) > 1):
         return
-    for number, (run, paths) in enumerate(forecast.by_run().items(), 1):
+    runs = forecast.by_run()
+    for number, (run, paths) in enumerate(runs.items(), 1):
+        random = forecast.random if run == BASE else forecast.noisy or forecast.inexact
         panels, ends = [], {}
         for quantity in ("landings", "relative_ssb"):
             lines = groups(paths[paths["quantity"] == quantity], "scenario")
-            marks: list[Mark] = [Line(study.series(quantity, run).loc[study.years.last - 5 :], "Assessment", INK)]
+            past, shown = study.series(quantity, run).loc[study.years.last - 5 :], "p50" if random else "value"
+            marks: list[Mark] = [Line(past, "Assessment", INK)]
             marks += [
-                Line(by(rows, "p50" if forecast.random else "value"), forecast.label(name), colour(at), dashes(at), 1.1)
+                Line(_joined(past, by(rows, shown)), forecast.label(name), colour(at), dashes(at), 1.1)
                 for at, (name, rows) in enumerate(lines)
             ]
             ends = {mark.label: mark.data.iloc[-1] for mark in marks[1:]}
+            marks += _deadline(forecast) * (quantity == "relative_ssb")
             panels.append(Panel(axis_of(study, quantity, run=run), [*marks, *thresholds(study.of(run), quantity)]))
-        caption = f"{'Median l' if forecast.random else 'L'}andings and stock size under each scenario"
-        finding = f"In {forecast.end} the stock is largest under {max(ends, key=ends.__getitem__)}."
-        yield Plot(f"fig-scenarios-{number}", f"{caption}: {study.run_label(run)}.", finding, panels)
+        caption = f"{'Median l' if random else 'L'}andings and stock size under each scenario"
+        finding = f"In {forecast.end} the stock is largest under {quoted(max(ends, key=ends.__getitem__))}."
+        caption += f": {study.run_label(run)}" * (len(runs) > 1)
+        yield Plot(f"fig-scenarios-{number}", f"{caption}.", finding, panels, height=2.3)

@@ -9,6 +9,7 @@ INK, NAVY, GREY, PALE, RED, GREEN = "#1b2329", "#0b6489", "#6b7780", "#c9d2d8", 
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255")
 PALETTE += ("#44aa99", "#ddcc77", "#555555", "#aa4499", "#117733", "#88ccee", "#661100")  # type: ignore[assignment]
 DASHES = ("-", "--", "-.", ":")
+_MARKERS = "osv^P<>X"
 WIDTH = 6.5  # inches
 
 SETTINGS: Any = {
@@ -25,6 +26,11 @@ SETTINGS: Any = {
     "axes.xmargin": 0.02,
     "grid.color": "#e6ebee",
     "grid.linewidth": 0.5,
+    "figure.constrained_layout.w_pad": 0.06,
+    "hatch.linewidth": 0.7,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.6,
+    "legend.labelspacing": 0.35,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
     "mathtext.default": "regular",
@@ -41,6 +47,10 @@ def colour(position: int) -> str:
 
 def dashes(position: int) -> str:
     return DASHES[position % len(DASHES)]
+
+
+def marker(position: int) -> str:
+    return _MARKERS[position % len(_MARKERS)]
 
 
 def lettering(markdown: str, width: int = 200) -> str:

@@ -1,13 +1,15 @@
 """Making tables from Markdown cells and from series."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from otolith.report.document import Cell, Column, Emphasis, Markdown, Row, Table
 from otolith.report.names import name_of
-from otolith.report.rounding import MISSING, ratio, steady
+from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, steady
 from otolith.report.study import BASE, Study
 from otolith.report.wording import heading_unit, marked
 
@@ -45,6 +47,15 @@ def table(
     )
 
 
+def pruned(whole: Table) -> Table:
+    """Without the columns in which every cell is blank or a dash."""
+    texts = [[cell.text if isinstance(cell, Cell) else cell for cell in each.cells] for each in whole.body]
+    filled = [at for at in range(len(whole.columns)) if any(cells[at] not in ("", MISSING) for cells in texts)]
+    kept = sorted({*range(whole.stub_columns), *filled})
+    rows = [replace(each, cells=[each.cells[at] for at in kept]) for each in whole.body]
+    return replace(whole, columns=[whole.columns[at] for at in kept], rows=rows)
+
+
 def grid(name: str, caption: str, stub: str, filled: Sequence[Filled], notes: Iterable[str] = ()) -> Table:
     """Columns side by side, with a row for every key that any of them has. Numeric keys are sorted."""
     keys = list(dict.fromkeys(key for _, cells in filled for key in cells.index))
@@ -60,6 +71,19 @@ def formatted(quantity: str, values: pd.Series) -> pd.Series:
     """A ratio to a benchmark shows on which side of 1 it lies."""
     is_status = quantity.startswith("relative_") or quantity == "ssb_over_msst"
     return values.map(ratio).astype(object) if is_status else steady(values)
+
+
+def as_given(values: pd.Series, digits: int = 4) -> pd.Series:
+    """Inputs, with one number of decimals: this many digits of the largest, more if the smallest needs them, and no
+    zeros that were never typed."""
+    sizes = values.abs()[values.abs() > 0]
+    largest, smallest = decimals_for(sizes.max(), digits), min(decimals_for(sizes.min(), 2), 3)
+    wanted = max(largest, min(smallest, decimals_for(sizes.max(), 4)))
+    wanted = min(wanted, 3) if sizes.max() >= 0.1 and digits <= 4 else wanted
+    decimals = next((each for each in range(wanted) if np.allclose(sizes.round(each), sizes, 1e-9, 0)), wanted)
+    least = 10.0**-decimals
+    cells = [f"<{fixed(least, decimals)}" if 0 < each < least / 2 else fixed(each, decimals) for each in values]
+    return pd.Series(cells, values.index, object)
 
 
 def quantity_column(study: Study, quantity: str, values: pd.Series, unit: str, run: str = BASE) -> Filled:

@@ -1,6 +1,7 @@
 """Tables of the data."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,11 +11,13 @@ from otolith.report.exhibits import block
 from otolith.report.names import typed
 from otolith.report.rounding import MISSING, exact, fixed, steady
 from otolith.report.study import Study, by, groups, records
-from otolith.report.tables.common import Filled, column, grid, row, table, text_column
-from otolith.report.tables.derived_data import FILLED_MARK, filled_note, filled_years
-from otolith.report.wording import capital
+from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column
+from otolith.report.tables.derived_data import daggered, filled_note
+from otolith.report.wording import capital, listing
 
+_FITS = {"observed": "Obs.", "predicted": "Pred."}
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
+_SUBJECTS = {"Fish": "Fish sampled for", "Trips": "Trips sampled for", "Effective": "Effective sample sizes of"}
 
 
 def term_rows(study: Study) -> list[list[str]]:
@@ -55,24 +58,49 @@ def regulations_table(study: Study) -> Iterator[Table]:
         yield table("tbl-regulations", "Regulations.", [text_column(capital(str(name))) for name in shown], rows)
 
 
-def _series_columns(study: Study, kind: str, sources: list[str] | None = None) -> list[Filled]:
-    filled = []
-    for name, rows in groups(study.table("data_series", kind=kind).pipe(_observed), "source"):
-        if sources is None or name in sources:
-            label = study.source("index" if kind == "index" else "landings", name)
-            what = {"index": "Index", "landings": "Landings", "releases": "Released"}.get(kind, "Dead")
-            for unit, part in groups(rows, "unit"):
-                cells = steady(by(part))
-                observed = ~cells.index.isin(filled_years(study, kind, name))
-                filled.append((column(what, unit, label), cells.where(observed, FILLED_MARK + cells)))
-            if rows["cv"].notna().any():
-                filled.append((column("CV", spanner=label), by(rows, "cv").map(lambda cv: fixed(cv, 2, [0]))))
+def _series_columns(study: Study, kind: str, name: str) -> list[Filled]:
+    """One source's values in each of its units, and its CVs if they vary."""
+    rows = _observed(study.table("data_series", kind=kind, source=name))
+    label = study.source("index" if kind == "index" else "landings", name)
+    what = {"index": "Index", "landings": "Landings", "releases": "Released"}.get(kind, "Dead")
+    filled = [
+        (column(what, unit, label), daggered(as_given(by(part)), study.filled_years(kind, name)))
+        for unit, part in groups(rows, "unit")
+    ]
+    if filled and kind != "releases" and rows["cv"].notna().any() and not _constant_cv(rows):
+        filled.append((column("CV", spanner=label), by(rows, "cv").map(lambda cv: fixed(cv, 2, [0]))))
     return filled
 
 
-def _observations(name: str, caption: str, filled: list[Filled]) -> Table:
-    gaps = len({tuple(cells.index) for _, cells in filled}) > 1
-    return grid(name, caption + " A dash means no value." * gaps, "Year", filled, [filled_note(filled)])
+def _constant_cv(rows: pd.DataFrame) -> str:
+    cvs = {fixed(cv, 2, [0]) for cv in rows["cv"][rows["value"] > 0]}
+    return cvs.pop() if len(cvs) == 1 and MISSING not in cvs else ""
+
+
+def _cv_note(study: Study, kind: str) -> str:
+    sources, names = groups(_observed(study.table("data_series", kind=kind)), "source"), dict[str, list[str]]()
+    for name, rows in sources:
+        if cv := _constant_cv(rows):
+            names.setdefault(cv, []).append(study.source("index" if kind == "index" else "landings", name))
+    if [len(each) for each in names.values()] == [len(sources)]:
+        return f"Every value has a CV of {next(iter(names))}."
+    parts = "; ".join(f"{cv} for {listing(each)}" for cv, each in names.items())
+    return f"In every year the CV is {parts}." * bool(names)
+
+
+def _under_sources(filled: list[Filled]) -> list[Filled]:
+    """Where each source has one column of the same thing, its name heads that column."""
+    if len({heading.label for heading, _ in filled}) > 1:
+        return filled
+    return [(replace(heading, label=heading.spanner, spanner=""), cells) for heading, cells in filled]
+
+
+def _observations(study: Study, name: str, caption: str, *kinds: str) -> Iterator[Table]:
+    sources = study.settings.indices if kinds == ("index",) else study.settings.fleets
+    if filled := [each for source in sources for kind in kinds for each in _series_columns(study, kind, source)]:
+        gaps = len({tuple(cells.index) for _, cells in filled}) > 1
+        notes = [_cv_note(study, kinds[-1]), "A dash means no value." * gaps, filled_note(filled)]
+        yield grid(name, caption, "Year", _under_sources(filled), notes)
 
 
 def _observed(series: pd.DataFrame) -> pd.DataFrame:
@@ -80,45 +108,44 @@ def _observed(series: pd.DataFrame) -> pd.DataFrame:
 
 
 def only_total(study: Study) -> bool:
-    """A VPA of one fleet has nothing to show by fleet that its tables by age do not hold."""
-    return study.vpa and len(study.settings.fleets) == 1
+    """With one fleet whose catch at age is known, the tables by age hold all that those by fleet would."""
+    return study.exact_catches and len(study.settings.fleets) == 1
 
 
 @block
 def landings_table(study: Study) -> Iterator[Table]:
-    if not only_total(study) and (filled := _series_columns(study, "landings")):
-        yield _observations("tbl-landings", "Reported landings by fleet.", filled)
+    if not only_total(study):
+        caption = f"Reported landings{' by fleet' * (len(study.settings.fleets) > 1)}."
+        yield from _observations(study, "tbl-landings", caption, "landings")
 
 
 @block
 def discards_table(study: Study) -> Iterator[Table]:
-    filled = []
-    for name in study.settings.fleets:
-        released = [each for each in _series_columns(study, "releases", sources=[name]) if each[0].label != "CV"]
-        filled += released + _series_columns(study, "discards", sources=[name])
-    if filled:
+    caption = "Dead discards by fleet."
+    if len(study.table("data_series", kind="releases")):
         caption = "Discards by fleet. Dead discards are the fish released times the release mortality."
-        yield _observations("tbl-discards", caption, filled)
+    yield from _observations(study, "tbl-discards", caption, "releases", "discards")
 
 
 @block
 def index_table(study: Study) -> Iterator[Table]:
-    if filled := _series_columns(study, "index"):
-        yield _observations("tbl-indices", "Indices of abundance.", filled)
+    yield from _observations(study, "tbl-indices", "Indices of abundance.", "index")
 
 
-def samples_of(study: Study) -> pd.DataFrame:
-    """The sample sizes, with their sources in the order of the settings."""
-    if (samples := study.table("data_samples")).empty:
-        return samples
-    order = [*study.settings.fleets, *study.settings.indices]
-    ranks = [(each.by != "length", each.kind == "index", order.index(each.source)) for each in records(samples)]
-    return samples.iloc[sorted(range(len(ranks)), key=ranks.__getitem__)]
+@block
+def index_fit_table(study: Study) -> Iterator[Table]:
+    filled = []
+    for name, rows in groups(study.table("series_fits", kind="index"), "source"):
+        label, seen = study.source("index", name), rows.dropna(subset="observed")
+        largest = float(seen[["observed", "predicted"]].max().max())
+        filled += [(column(heading, spanner=label), steady(by(seen, key), largest)) for key, heading in _FITS.items()]
+    if filled:
+        yield grid("tbl-index-fits", "Observed and predicted indices of abundance.", "Year", filled)
 
 
 @block
 def sample_tables(study: Study) -> Iterator[Table]:
-    for measure, samples in groups(samples_of(study), "by"):
+    for measure, samples in groups(study.in_order(study.table("data_samples")), "by"):
         filled = []
         for (kind, name), rows in groups(samples, "kind", "source"):
             counted = [size for size in _SIZES if rows[size].notna().any()]
@@ -129,7 +156,18 @@ def sample_tables(study: Study) -> Iterator[Table]:
                 filled.append((column(_SIZES[size], spanner=study.source(kind, name)), cells))
         if filled:
             note = "Samples in parentheses were not fitted." * (not (study.given or samples["fitted"].all()))
-            yield grid(f"tbl-{measure}-samples", f"Sample sizes of the {measure} compositions.", "Year", filled, [note])
+            kinds = {heading.label for heading, _ in filled}
+            subject = _SUBJECTS[kinds.pop()] if len(kinds) == 1 else "Sample sizes of"
+            caption = f"{subject} the {measure} compositions."
+            yield grid(f"tbl-{measure}-samples", caption, "Year", _under_sources(filled), [note])
+
+
+def _as_typed(values: pd.Series) -> list[str]:
+    """With the most decimals that any of them has. A column with very small numbers keeps each as it is."""
+    if (values.abs().between(0, 1e-4, "neither")).any():
+        return [exact(value) for value in values]
+    decimals = max(len(exact(value).partition(".")[2]) for value in values)
+    return [fixed(value, min(decimals, 4)) for value in values]
 
 
 def _further(name: str, about: DataTable, data: pd.DataFrame) -> Table:
@@ -137,15 +175,13 @@ def _further(name: str, about: DataTable, data: pd.DataFrame) -> Table:
         text = f"{code:g}" if isinstance(code, float) else str(code)
         return escape(about.labels.get(text, capital(text)))
 
-    whole = bool((data[about.value].dropna() % 1 == 0).all())
-    decimals = 0 if whole else max(len(exact(value).partition(".")[2]) for value in data[about.value].dropna())
     data = data.assign(_row=data[list(about.rows)].apply(tuple, axis=1))
     parts = groups(data, *about.across) if about.across else [(about.value, data)]
     keys = [key if isinstance(key, tuple) else ("", key) for key, _ in parts]
-    cells = [dict(zip(part["_row"], part[about.value], strict=True)) for _, part in parts]
+    cells = [dict(zip(part["_row"], _as_typed(part[about.value]), strict=True)) for _, part in parts]
     stubs = list(dict.fromkeys(data["_row"]))
     rows = (
-        row([*map(label, stub), *(fixed(each.get(stub, float("nan")), min(decimals, 4)) for each in cells)])
+        row([*map(label, stub), *(each.get(stub, MISSING) for each in cells)])
         for stub in (sorted(stubs, key=lambda stub: stub[0]) if about.rows[0] == "year" else stubs)
     )
     columns = [*(column(label(key)) for key in about.rows), *(column(label(b), spanner=label(a)) for a, b in keys)]
@@ -162,7 +198,7 @@ def further_tables(study: Study) -> Iterator[Table]:
 
 @block
 def composition_tables(study: Study) -> Iterator[Table]:
-    sources = groups(study.fitted.table("composition_fits"), "by", "kind", "source")
+    sources = groups(study.fitted.in_order(study.fitted.table("composition_fits")), "by", "kind", "source")
     for number, ((measure, kind, name), cells) in enumerate(sources, 1):
         wide = cells.pivot(index="bin", columns="year", values="observed")
         occupied = wide.index[(wide > 0).any(axis=1)]
@@ -170,12 +206,19 @@ def composition_tables(study: Study) -> Iterator[Table]:
         beyond = "are empty or could not be read" if hidden.isna().any().any() else "are empty"
         wide = wide.drop(hidden.index)
         wide = wide.T if measure == "age" else wide
-        filled = [(column(f"{key:g}"), wide[key].map(lambda share: fixed(100 * share, 1))) for key in wide.columns]
+        plus = cells["bin"].max() if measure == "age" else None
+        filled = [
+            (
+                column(f"{key:g}{'+' * bool(key == plus)}", spanner="Age" if measure == "age" else ""),
+                wide[key].map(lambda share: fixed(100 * share, 1)),
+            )
+            for key in wide.columns
+        ]
         unread = "A dash marks a bin that could not be read. " * bool(wide.isna().any().any())
-        layout = "Columns are ages." if measure == "age" else "Rows are the midpoints of the bins."
+        layout = " Rows are the midpoints of the bins." * (measure == "length")
         yield grid(
             f"tbl-composition-{number}",
-            f"Observed {measure} compositions, in percent: {study.source(kind, name)}. {layout}",
+            f"Observed {measure} compositions, in percent: {study.fitted.source(kind, name)}.{layout}",
             "Year" if measure == "age" else "Length (mm)",
             filled,
             [unread + f"Bins beyond those shown {beyond}." * (len(hidden) > 0)],

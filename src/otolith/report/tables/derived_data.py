@@ -1,7 +1,7 @@
 """Tables of filled years, of releases by period, and of compositions made from records of fish."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,8 +11,8 @@ from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import MISSING, exact, fixed, percent, significant, steady
 from otolith.report.study import Study, by, groups, records
-from otolith.report.tables.common import Filled, column, grid, row, table, text_column
-from otolith.report.wording import span, spans, with_unit
+from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column
+from otolith.report.wording import listing, span, spans, with_unit
 
 FILLED_MARK = "†"
 
@@ -22,10 +22,14 @@ def filled_note(columns: Sequence[Filled]) -> str:
     return f"{FILLED_MARK} Filled, not observed (@tbl-fills)." * marked
 
 
-def filled_years(study: Study, kind: str, name: str) -> list[int]:
-    """The years of a fleet's landings or discards that were filled."""
-    fills = study.table("derived_fills", source=name, table="discards" if kind == "releases" else kind)
-    return fills["year"].tolist() if len(fills) else []
+def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
+    return cells.where(~cells.index.isin(list(years)), FILLED_MARK + cells)
+
+
+def modelled_note(lines: Iterable[Iterable[str]]) -> str:
+    """For catches of the model that follow filled values."""
+    marked = any(cell.startswith(FILLED_MARK) for cells in lines for cell in cells)
+    return f"{FILLED_MARK} Rests wholly or partly on values that were filled, not observed (@tbl-fills)." * marked
 
 
 def sampled_name(study: Study, source: str) -> str:
@@ -57,7 +61,13 @@ def fills_table(study: Study) -> Iterator[Table]:
             old = MISSING if math.isnan(each.replaced) else with_unit(exact(each.replaced), each.replaced_unit)
             rows.append(row([str(each.year), value, *[old] * replacing, _basis(study, each)], group))
     columns = ["Year", "Value", *["In place of"] * replacing, text_column("Basis")]
-    yield table("tbl-fills", "Landings and discards that were filled. Units are those of the inputs.", columns, rows)
+    caption = f"{listing(sorted(set(fills['table']), reverse=True)).capitalize()} that were filled. Values are in the "
+    caption += (
+        "terms of the input files"
+        + ", so discards may include fish that survive" * ("discards" in set(fills["table"]))
+        + "."
+    )
+    yield table("tbl-fills", caption, columns, rows)
 
 
 @block
@@ -65,8 +75,11 @@ def release_periods_table(study: Study) -> Iterator[Table]:
     filled = []
     for (name, unit), rows in groups(study.table("derived_releases"), "source", "unit"):
         label, cells = study.source("landings", name), steady(by(rows, "released"))
-        cells = cells.where(~cells.index.isin(filled_years(study, "discards", name)), FILLED_MARK + cells)
-        filled += [(column("Released", unit, label), cells), (column("Dying", "", label), by(rows, "rate").map(exact))]
+        cells = daggered(cells, study.filled_years("discards", name))
+        filled += [
+            (column("Released", unit, label), cells),
+            (column("Share dying", "", label), as_given(by(rows, "rate"))),
+        ]
     if filled:
         caption = "Releases and the share of them that die, where that share changes by period."
         yield grid("tbl-release-periods", caption, "Year", filled, [filled_note(filled)])

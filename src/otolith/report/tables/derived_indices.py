@@ -1,11 +1,12 @@
 """Tables of the indices that were standardised from trips."""
 
+import re
 from collections.abc import Iterator
 
-from otolith.report.document import Table, escape
+from otolith.report.document import Column, Table, escape
 from otolith.report.rounding import MISSING, fixed, percent, significant, steady
 from otolith.report.study import Study, by, records
-from otolith.report.tables.common import column, grid, row, table, text_column
+from otolith.report.tables.common import column, grid, row, table
 from otolith.report.wording import capital
 
 PARTS = {
@@ -14,11 +15,12 @@ PARTS = {
     "count": "Counts",
     "zero": "Extra zeros",
 }
+_UNIT = re.compile(r"_(m|mm|cm|km|ft|fm|nm|nmi|kg|g|lb|h|hr|min|psu|ppt)(?= |$)")
 
 
 def term_name(term: object) -> str:
-    """A column of the records, or the interaction of two."""
-    return escape(str(term).replace("_", " "))
+    """A column of the records, or the interaction of two. An ending such as that of `depth_m` is its unit."""
+    return escape(_UNIT.sub(r" (\1)", str(term)).replace("_", " "))
 
 
 def yearly_table(study: Study, name: str, number: int) -> Iterator[Table]:
@@ -54,7 +56,7 @@ def terms_table(study: Study, name: str, number: int) -> Iterator[Table]:
         for part in PARTS
         for each in records(terms[terms["part"] == part])
     )
-    columns = ["Term", "Degrees of freedom", "Deviance", "Explained", "*p*", "AIC", text_column("Kept")]
+    columns = ["Term", "Degrees of freedom", "Deviance", "Explained", "*p*", "AIC", Column("Kept", align="center")]
     caption = (
         f"Terms of the standardization: {study.source('index', name)}. Each row is the model with that term added."
     )

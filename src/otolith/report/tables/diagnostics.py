@@ -7,11 +7,11 @@ import pandas as pd
 
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block, fitted_block
-from otolith.report.names import lower, name_of, parameter_name, tested_name
+from otolith.report.names import component_name, lower, name_of, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
-from otolith.report.tables.common import column, row, table, text_column
+from otolith.report.tables.common import as_given, column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
 from otolith.report.values.diagnostics import check_value, failed
 from otolith.report.values.ensemble import dropping_reason
@@ -50,11 +50,18 @@ def _evidence(check: Any) -> str:
     return links.get(check.check, "@sec-convergence")
 
 
+def _tested(study: Study, check: Any) -> str:
+    if not check.source:
+        return capital(tested_name(study, check.kind, check.source))
+    measure, name = check.kind.partition("_")[0], component_name(study, check.kind, check.source)
+    return f"{'Index' if measure == 'index' else f'Mean {measure}'}: {name}"
+
+
 @block
 def scorecard(study: Study) -> Iterator[Table]:
     rows, linked = [], not study.label
     for check in records(study.table("scorecard")):
-        label = _ESTIMATION.get(check.check) or capital(tested_name(study, check.kind, check.source))
+        label = _ESTIMATION.get(check.check) or _tested(study, check)
         result = (
             "Reported" if pd.isna(check.passed) else Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
         )
@@ -65,15 +72,23 @@ def scorecard(study: Study) -> Iterator[Table]:
         yield table("tbl-scorecard", f"Diagnostics scorecard{' of the base run' * linked}.", columns, rows)
 
 
-def _refits(study: Study, name: str, caption: str, headings: Sequence[str], rows: list[tuple[list[str], Any]]) -> Table:
+def _refits(
+    study: Study,
+    name: str,
+    caption: str,
+    headings: Sequence[str],
+    rows: list[tuple[list[str], Any]],
+    sections: Sequence[str] = (),
+) -> Table:
     """Refits, each with its own leading cells and then its status. One that cannot be used is marked and has none."""
     faults = any(fault_of(refit) for _, refit in rows)
     lines = [
         row(
             [*cells, *(MISSING if fault_of(refit) else ratio(getattr(refit, each)) for each in STATUS)]
-            + [Cell(capital(fault_of(refit)), "caution" if fault_of(refit) else None)] * faults
+            + [Cell(capital(fault_of(refit)), "caution" if fault_of(refit) else None)] * faults,
+            section,
         )
-        for cells, refit in rows
+        for (cells, refit), section in zip(rows, sections or [""] * len(rows), strict=True)
     ]
     columns = [*headings, *(name_of(study, each) for each in STATUS), *[Column("Note", align="center")] * faults]
     return table(name, caption, columns, lines)
@@ -84,7 +99,8 @@ def optima_table(study: Study) -> Iterator[Table]:
     if optima := records(study.table("optima")):
         best = study.fits[BASE].objective
         rows = [([str(each.optimum), str(each.searches), fixed(each.objective - best, 2)], each) for each in optima]
-        caption = "The local minima that the searches found, and status at each."
+        caption = "The local minima that the searches found, and status at each. The first search is counted with the "
+        caption += "restarts."
         caption += " A negative difference is a better fit than the one reported." * bool(better_optimum(study))
         yield _refits(study, "tbl-optima", caption, ["Minimum", "Searches", "Difference in objective"], rows)
 
@@ -106,14 +122,16 @@ def peel_table(study: Study) -> Iterator[Table]:
 
 @fitted_block
 def profile_table(study: Study) -> Iterator[Table]:
-    rows = []
+    rows, sections = [], []
     for name, points in groups(study.table("profiles"), "profile"):
         label = label_of(name, study.settings.diagnostics.profiles.get(name))
-        for each in records(points):
+        for each, held in zip(records(points), as_given(points["at"], 6), strict=True):
             above = fixed(each.objective - study.fits[BASE].objective, 1) if each.converged else MISSING
-            rows.append(([f"{label} {exact(each.at)}", above], each))
+            rows.append(([held, above], each))
+            sections.append(label)
     if rows:
-        yield _refits(study, "tbl-profiles", "Likelihood profiles.", ["Value held", "Difference in objective"], rows)
+        caption = "Likelihood profiles, and status along them. Differences are from the fit that is reported."
+        yield _refits(study, "tbl-profiles", caption, ["Value held", "Difference in objective"], rows, sections)
 
 
 @fitted_block
@@ -143,14 +161,15 @@ def ensemble_counts(study: Study) -> Iterator[Table]:
             [dropping_reason(study, each.reason), f"{each.count:,}", percent(each.count / total, 0, 1)]
             for each in counts
         )
-        yield table(
-            "tbl-ensemble", "Runs of the ensemble that were kept and dropped.", ["Outcome", "Runs", "Share"], rows
-        )
+        caption = f"Runs of the {study.ensemble_name} that were kept and dropped."
+        yield table("tbl-ensemble", caption, ["Outcome", "Runs", "Share"], rows)
 
 
 def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tuple[str, ...]) -> Table:
     used = [each for each in quantities if any(study.has(each, run) for run in (BASE, *runs))]
-    rows = []
+    steepness = {shown(study, "steepness", run) for run in (BASE, *runs)}
+    same = f"Steepness is {steepness.pop()} in every run." if "steepness" in used and len(steepness) == 1 else ""
+    used, rows = [each for each in used if not (same and each == "steepness")], []
     for run in (BASE, *runs):
         leading = run == BASE or (name == "tbl-sensitivities" and run in study.second_models)
         fault, cells = study.fault(run), list[str]()
@@ -163,7 +182,7 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
     labels = {"r0": "R~0~"}
     columns = ["Run", *(column(labels.get(each) or name_of(study, each), study.unit(each)) for each in used)]
     notes = (f"{study.run_label(run)}.{note}" for run in (BASE, *runs) if (note := derived_note(study, run)))
-    return table(name, caption, columns, rows, notes)
+    return table(name, caption, columns, rows, [same, *notes])
 
 
 @block
@@ -180,7 +199,7 @@ def sensitivity_table(study: Study) -> Iterator[Table]:
 @block
 def model_table(study: Study) -> Iterator[Table]:
     if runs := study.second_models:
-        by_biomass = study.aged and any(study.symbols_of(run).ssb == "B" for run in runs)
+        by_biomass = study.aged and not all(map(study.has_ages, runs))
         note = " For a production model, SSB stands for total biomass and F is a rate on biomass." * by_biomass
         caption = f"Benchmarks and current status in each model.{note}"
         yield _runs(study, "tbl-models", caption, runs, ("f_msy", "ssb_msy", "msy", *STATUS))

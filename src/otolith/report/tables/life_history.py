@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
-from otolith.report.names import age_names, axis_of, name_of
-from otolith.report.rounding import fixed
+from otolith.report.names import age_names, axis_of, lower, name_of
+from otolith.report.rounding import exact, fixed, steady
 from otolith.report.study import Study, by, groups
-from otolith.report.tables.common import column, grid, matrix, quantity_column
-from otolith.report.wording import span
+from otolith.report.tables.common import as_given, column, grid, matrix
+from otolith.report.wording import span, with_unit
 
 _MOST_PERIODS = 8  # as columns
+_BY_SEX = ("proportion_female", "male_maturity")
 _ORDER = ("length", "length_cv", "mean_weight", "natural_mortality", "proportion_female", "female_maturity")
 
 
@@ -32,32 +34,79 @@ def schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
     return {name: found[name] for name in (*_ORDER, "male_maturity", "spawning_output") if name in found}
 
 
+def _sexes_alike(study: Study) -> bool:
+    """Whether both sexes spawn and mature alike in every year, with a sex ratio that plays no part."""
+    table = study.table("data_life_history")
+    if study.settings.biology.spawners != "both_sexes" or table.empty:
+        return False
+    females, males, ratio = (
+        table[table["quantity"] == name][["first_year", "age", "value"]].to_numpy()
+        for name in ("female_maturity", "male_maturity", "proportion_female")
+    )
+    return np.array_equal(females, males) and len(set(ratio[:, 2])) == 1
+
+
+def _printed_names(study: Study) -> dict[str, str]:
+    names = {name: name for name in schedules(study)}
+    if _sexes_alike(study):
+        names = {name: "maturity" if name == "female_maturity" else name for name in names if name not in _BY_SEX}
+    return names
+
+
+def printed_schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
+    """The schedules, with one of maturity where the sexes do not differ."""
+    known = schedules(study)
+    return {printed: known[name] for name, printed in _printed_names(study).items()}
+
+
+def changing_schedules(study: Study) -> dict[str, pd.DataFrame]:
+    """The rows of each schedule that has more than one period."""
+    names, table = _printed_names(study), study.table("data_life_history")
+    unused = _BY_SEX if _sexes_alike(study) else ["male_maturity"] * ("male_maturity" not in names)
+    return {
+        names.get(name, name): rows
+        for name, rows in groups(table, "quantity")
+        if name not in unused and rows["first_year"].nunique() > 1
+    }
+
+
 def _by_age_name(study: Study, values: pd.Series) -> pd.Series:
     return values.set_axis(age_names(study, values.index))
 
 
+def _by_period(study: Study, quantity: str, rows: pd.DataFrame) -> Table:
+    name = f"tbl-periods-{'female-' * (quantity == 'maturity')}{quantity.replace('_', '-')}"
+    subject = axis_of(study, quantity, rows["unit"].iloc[0])
+    periods = groups(rows.assign(cell=as_given(rows["value"], 3)), "first_year", "last_year")
+    wide = pd.DataFrame({span(years): _by_age_name(study, part.set_index("age")["cell"]) for years, part in periods})
+    if len(periods) > _MOST_PERIODS:
+        filled = [(column(str(age), spanner="Age"), cells) for age, cells in wide.iterrows()]
+        return grid(name, f"{subject}, by year and age.", "Year", filled)
+    return grid(name, f"{subject}, by age and period.", "Age", [(column(str(key)), wide[key]) for key in wide])
+
+
 @block
 def life_history_table(study: Study) -> Iterator[Table]:
-    if known := schedules(study):
+    if known := printed_schedules(study):
+        flat = [name for name, (values, _) in known.items() if values.nunique() == 1]
+        flat = flat if len(flat) < len(known) else []
         filled = [
-            quantity_column(study, name, _by_age_name(study, values), unit) for name, (values, unit) in known.items()
+            (column(name_of(study, name), unit), _by_age_name(study, as_given(values, 3) if unit else steady(values)))
+            for name, (values, unit) in known.items()
+            if name not in flat
         ]
-        note = "Spawning output is what one fish adds to the spawning stock."
-        yield grid("tbl-life-history", f"Life history at age in {study.years.last}.", "Age", filled, [note])
-    for quantity, rows in groups(study.table("data_life_history"), "quantity"):
-        name = f"tbl-periods-{quantity.replace('_', '-')}"
-        if len(periods := groups(rows, "first_year", "last_year")) > _MOST_PERIODS:
-            wide = pd.DataFrame({span(years): by(values, index="age") for years, values in periods}).T
-            caption = f"{axis_of(study, quantity, rows['unit'].iloc[0])}, by year and age."
-            yield grid(name, caption, "Year", matrix(wide, age_names(study, wide.columns), "Age"))
-        elif len(periods) > 1:
-            filled = [
-                (column(span(years), values["unit"].iloc[0]), quantity_column(study, quantity, cells, "")[1])
-                for years, values in periods
-                for cells in [_by_age_name(study, by(values, index="age"))]
-            ]
-            caption = f"{name_of(study, quantity)}, by age and period."
-            yield grid(name, caption, "Age", filled)
+        constants = (
+            f"{lower(name_of(study, name))}, {with_unit(exact(float(f'{values.iloc[0]:.3g}')), unit)}"
+            for name, (values, unit) in known.items()
+            if name in flat
+        )
+        notes = [
+            f"The same at every age: {'; '.join(constants)}." * bool(flat),
+            "Spawning output is what one fish adds to the spawning stock." * ("spawning_output" in known),
+        ]
+        yield grid("tbl-life-history", f"Life history at age in {study.years.last}.", "Age", filled, notes)
+    for quantity, rows in changing_schedules(study).items():
+        yield _by_period(study, quantity, rows)
 
 
 @block

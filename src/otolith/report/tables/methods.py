@@ -1,18 +1,27 @@
 """Tables of how the model was set up."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from otolith.inputs import Settings
 from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
 from otolith.report.document import Block, Equation, Markdown, Prose, Table
 from otolith.report.exhibits import block, fitted_block
-from otolith.report.names import component_group, component_name, is_selectivity, name_of, setting_name
-from otolith.report.rounding import exact
+from otolith.report.names import component_group, component_name, setting_name
+from otolith.report.rounding import exact, fixed
 from otolith.report.study import Study, groups, records
-from otolith.report.tables.common import row, table, text_column
+from otolith.report.tables.common import pruned, row, table, text_column
 from otolith.report.wording import capital, listing, span, spans
 from otolith.selectivity import FORMS
+
+_LOSSES = {"absolute": "Least absolute values on logs"}
+_SERIES_LABELS: dict[str, Callable[[Settings, str], str]] = {
+    "catch_at_age": lambda settings, kind: (
+        SERIES_LIKELIHOODS[getattr(settings.catch_at_age.series_likelihoods, kind)].label
+    ),
+    "vpa": lambda settings, kind: "Lognormal",
+    "production": lambda settings, kind: _LOSSES.get(settings.production.loss, "Least squares on logs"),
+}
 
 
 def own_periods(study: Study) -> dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]:
@@ -69,9 +78,14 @@ def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
     return "; ".join(parts)
 
 
+def _projected_forward(study: Study) -> bool:
+    """Whether the fit builds its cohorts from recruitment, through curves of selectivity, and so has these methods."""
+    return len(study.table("parameters", name="log_r0")) > 0
+
+
 @fitted_block
 def selectivity_forms(study: Study) -> Iterator[Block]:
-    if study.given or study.settings.model != "catch_at_age":
+    if not _projected_forward(study):
         return
     rows, forms = [], dict[str, None]()
     for (kind, name), periods in own_periods(study).items():
@@ -88,6 +102,8 @@ def selectivity_forms(study: Study) -> Iterator[Block]:
             yield Prose(f"The {form.label} curve is")
             yield Equation(f"eq-selectivity-{name.replace('_', '-')}", form.equation, form.spoken)
     columns = ["Source", text_column("Years"), text_column("Selectivity")]
+    if all(years == "All" for _, years, _ in rows):
+        columns, rows = columns[::2], [cells[::2] for cells in rows]
     yield table("tbl-selectivity-forms", "The form of each selectivity curve.", columns, rows)
 
 
@@ -104,7 +120,7 @@ def _likelihood(study: Study, options: CompositionFit) -> str:
 
 @fitted_block
 def series_likelihoods(study: Study) -> Iterator[Block]:
-    if study.given or study.settings.model != "catch_at_age":
+    if not _projected_forward(study):
         return
     chosen, used = study.settings.catch_at_age.series_likelihoods, dict[str, list[str]]()
     for kind, plural in (("landings", "landings"), ("discards", "discards"), ("index", "indices")):
@@ -119,7 +135,7 @@ def series_likelihoods(study: Study) -> Iterator[Block]:
 
 @fitted_block
 def composition_likelihoods(study: Study) -> Iterator[Block]:
-    if study.given or study.settings.model != "catch_at_age":
+    if not _projected_forward(study):
         return
     sampled = groups(study.table("composition_samples", fitted=True), "by", "kind", "source")
     used = {_likelihood(study, composition_options(study, *key)[0]) for key, _ in sampled}
@@ -138,14 +154,7 @@ def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int
     about = study.settings.indices[name] if kind == "index" else study.settings.fleets[name]
     weight = getattr(about, kind).weight if kind == "discards" else about.weight
     years = study.table("series_fits", kind=kind, source=name, fitted=True)
-    if study.settings.model == "catch_at_age":
-        return (
-            SERIES_LIKELIHOODS[getattr(study.settings.catch_at_age.series_likelihoods, kind)].label,
-            weight,
-            len(years),
-        )
-    loss = "Least absolute values" if study.settings.production.loss == "absolute" else "Least squares"
-    return "Lognormal" if study.aged else f"{loss} on logs", weight, len(years)
+    return _SERIES_LABELS[study.settings.model](study.settings, kind), weight, len(years)
 
 
 @fitted_block
@@ -157,9 +166,9 @@ def likelihood_table(study: Study) -> Iterator[Table]:
     for term in ordered:
         likelihood, weight, years = _weighting(study, term.component, term.source) if term.source else ("", 0, 0)
         cells = [likelihood, str(years), exact(weight)] if term.source else ["", "", ""]
-        name, value = component_name(study, term.component, term.source), f"{term.value:z,.2f}".replace("-", "−")
+        name, value = component_name(study, term.component, term.source), fixed(term.value, 2)
         rows.append(row([name, *cells, value], component_group(term.component, term.source)))
-    total = f"{study.fits['base'].objective:,.2f}".replace("-", "−")
+    total = fixed(study.fits["base"].objective, 2)
     rows.append(row(["Objective", "", "", "", total], emphasis="bold"))
     yield table(
         "tbl-likelihood",
@@ -168,25 +177,6 @@ def likelihood_table(study: Study) -> Iterator[Table]:
         ["Term", text_column("Likelihood"), "Years", "Weight", "Value"],
         rows,
     )
-
-
-def _parameter_group(name: str) -> str:
-    if is_selectivity(name):
-        return "Selectivity curves"
-    return "Growth" if name in ("linf", "growth_k", "t0") else ""
-
-
-@fitted_block
-def parameter_counts(study: Study) -> Iterator[Table]:
-    parameters = records(study.table("parameters"))
-    if not parameters or study.vpa or not study.aged:
-        return
-    counts = Counter((_parameter_group(each.name) or name_of(study, each.name), each.estimated) for each in parameters)
-    names = dict.fromkeys(name for name, _ in counts)
-    rows = [row([name, str(counts[name, True]), str(counts[name, False])]) for name in names]
-    estimated = sum(each.estimated for each in parameters)
-    rows.append(row(["Total", str(estimated), str(len(parameters) - estimated)], emphasis="bold"))
-    yield table("tbl-parameter-counts", "The number of parameters.", ["Parameter", "Estimated", "Fixed"], rows)
 
 
 @block
@@ -200,4 +190,4 @@ def ensemble_draws(study: Study) -> Iterator[Table]:
         lognormal = any(draw.distribution == "lognormal" for draw in draws.values())
         note = "For a lognormal distribution, the median and the SD of the logarithm." * lognormal
         columns = ["Quantity", text_column("Distribution"), "Mean", "SD", "Lower", "Upper"]
-        yield table("tbl-draws", "Quantities drawn at random in the ensemble.", columns, rows, [note])
+        yield pruned(table("tbl-draws", "Quantities drawn at random in the ensemble.", columns, rows, [note]))

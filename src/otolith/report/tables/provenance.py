@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Table, escape
+from otolith.report.document import Column, Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import name_of
 from otolith.report.rounding import MISSING, exact, fixed, significant
 from otolith.report.study import BASE, Study, groups, label_of, records
-from otolith.report.tables.common import row, table, text_column
+from otolith.report.tables.common import pruned, row, table, text_column
 from otolith.report.wording import heading_unit
 
 _HASH_DIGITS = 16
@@ -41,6 +41,10 @@ def _run_name(study: Study, run: str) -> str:
     return study.run_label(run) + f" ({fault})" * bool(fault)
 
 
+def _signed(percent: float) -> str:
+    return f"{'+' * (round(percent, 1) > 0)}{fixed(percent, 1)}%"
+
+
 @block
 def published_table(study: Study) -> Iterator[Table]:
     comparison, rows, notes = study.results.table("comparison"), [], dict[str, int]()
@@ -52,7 +56,7 @@ def published_table(study: Study) -> Iterator[Table]:
                 name += f" (note {notes.setdefault(note, len(notes) + 1)})"
             whole = each.quantity == "n_parameters"
             ours = fixed(each.ours, 0) if whole else significant(each.ours, 4 if abs(each.ours) >= 10 else 3)
-            gap = MISSING if pd.isna(each.difference) else f"{100 * each.difference:+z.1f}%".replace("-", "−")
+            gap = MISSING if pd.isna(each.difference) else _signed(100 * each.difference)
             cells = [
                 name,
                 heading_unit(each.unit),
@@ -63,6 +67,15 @@ def published_table(study: Study) -> Iterator[Table]:
             ]
             rows.append(row(cells, _run_name(study, run)))
     if rows:
-        columns = ["Quantity", text_column("Unit"), "Published", "Here", "Difference", "Published in"]
+        columns = [
+            "Quantity",
+            text_column("Unit"),
+            "Published",
+            "This report",
+            "Difference",
+            Column("Published in", align="center"),
+        ]
         footnotes = (f"Note {number}: {escape(note)}" for note, number in notes.items())
-        yield table("tbl-published", "Results here beside the published ones.", columns, rows, footnotes)
+        yield pruned(
+            table("tbl-published", "This report's results beside the published ones.", columns, rows, footnotes)
+        )

@@ -11,6 +11,8 @@ from otolith.report.rounding import steady
 from otolith.report.study import Study
 from otolith.report.tables.common import column, formatted, table, text_column
 from otolith.report.tables.data import term_rows
+from otolith.report.tables.derived_data import modelled_note
+from otolith.report.tables.status import catch_basis, modelled
 from otolith.report.wording import span
 
 _YEARS, _BLANK_ROWS = 10, 5
@@ -34,14 +36,15 @@ def advisory_table(study: Study) -> Iterator[Table]:
             series = series.reindex(years)
             values = pd.Series([*series.iloc[-_YEARS:], series.max(), series.min(), series.mean()])
             cells = formatted(quantity, values) if quantity in status else steady(values)
+            cells = modelled(study, quantity, cells.set_axis([*years[-_YEARS:], -1, -2, -3]))
             rows.append([axis_of(study, quantity).replace("Spawning stock", "SSB"), *cells])
     columns = [
         "Year",
         *map(str, years[-_YEARS:]),
         *(column(each, spanner=span(years)) for each in ("Max", "Min", "Mean")),
     ]
-    caption = f"Recent catches and status. Catches are those of the model.{study.caveat}"
-    yield table("tbl-advisory", caption, columns, rows)
+    caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
+    yield table("tbl-advisory", caption, columns, rows, [modelled_note(rows)])
 
 
 def _choices(*names: str) -> str:

@@ -28,8 +28,8 @@ def savings_tables(study: Study) -> Iterator[Table]:
         row(
             [
                 names[each.source],
-                *map(_percent, (each.share, options.sectors[each.source].release_mortality, each.saving)),
                 _ORIGINS[each.origin],
+                *map(_percent, (each.share, options.sectors[each.source].release_mortality, each.saving)),
             ],
             measures[each.measure],
         )
@@ -37,7 +37,7 @@ def savings_tables(study: Study) -> Iterator[Table]:
     ]
     shares = [column(label, "%") for label in ("Share of landings", "Release mortality", "Saving")]
     caption = f"The share of each sector's catch that each measure would have saved in {years}."
-    yield table("tbl-sector-savings", caption, ["Sector", *shares, text_column("Saving is from")], rows)
+    yield table("tbl-sector-savings", caption, ["Sector", text_column("Basis"), *shares], rows)
     filled = [
         (column(names[name], "%", measures[measure]), by(part, "saving").map(_percent))
         for (measure, name), part in groups(sectors[pd.notna(sectors["year"])], "measure", "source")
@@ -48,14 +48,20 @@ def savings_tables(study: Study) -> Iterator[Table]:
     lines = [
         [measures[each.measure] + " (savings given)" * (each.measure in given)]
         + [_percent(each.raw_saving), _percent(each.net_saving), significant(each.first_f)]
-        + [significant(each.f) + " (given)" * bool(known and known.measure == each.measure)] * bool(known)
+        + ["†" * bool(known and known.measure == each.measure) + significant(each.f)] * bool(known)
         for each in records(study.table("savings"))
     ]
     columns = ["Measure", column("Saving", "%"), column("Net of release deaths", "%"), column("Implied F", "per year")]
     columns += [column("Calibrated F", "per year")] * bool(known)
     note = f"The mean F of {years}, {exact(options.given_f or 0)} per year, is given. It is not the base run's."
     caption = "Savings over all sectors, and the F expected under each measure."
-    yield table("tbl-savings", caption, columns, lines, [note * bool(options.given_f)])
+    yield table(
+        "tbl-savings",
+        caption,
+        columns,
+        lines,
+        [note * bool(options.given_f), "† Given; it calibrates the others." * bool(known)],
+    )
 
 
 @words

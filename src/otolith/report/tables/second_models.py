@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from otolith.report.document import Block, Heading, Markdown, Prose, Table, escape
 from otolith.report.exhibits import Maker, block, made_for
 from otolith.report.figures.diagnostics import retrospective_figure
 from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
 from otolith.report.figures.plot import Plot
+from otolith.report.figures.population import stock_recruit_figure
 from otolith.report.figures.status import status_figure
 from otolith.report.front import MODELS
 from otolith.report.names import name_of
@@ -17,7 +20,8 @@ from otolith.report.tables.common import row, table, text_column
 from otolith.report.tables.data import index_table, landings_table
 from otolith.report.tables.diagnostics import ensemble_counts, scorecard
 from otolith.report.tables.methods import likelihood_table
-from otolith.report.tables.population import brief_series_table, leading_parameters
+from otolith.report.tables.parameters import leading_parameters
+from otolith.report.tables.population import brief_at_age_tables, brief_series_table, selectivity_table
 from otolith.report.tables.status import STATUS, like, share_of_runs, shown, target_table
 from otolith.report.tables.vpa import vpa_index_table
 from otolith.report.values.diagnostics import drift, score
@@ -35,7 +39,11 @@ def _described(model: Study) -> str:
     parts = [f"This is a {kind} of {span([model.years.first, model.years.last])}{ages}.{derived_note(model)}"]
     if model.given and settings.given:
         parts.append(f"Its estimates are given: they come from {escape(settings.given.source)}.")
-    parts += [vpa_settings(model) if model.vpa else episodes(model), better_optimum(model), score(model) + drift(model)]
+    parts += [
+        vpa_settings(model) if model.exact_catches else episodes(model),
+        better_optimum(model),
+        score(model) + drift(model),
+    ]
     if len(counts := model.table("ensemble_counts")):
         parts.append(f"For its intervals it was refitted {counts['count'].sum():,} times. {ensemble_method(model)}")
     return " ".join(parts) + model.caveat
@@ -54,8 +62,15 @@ def _own_data(study: Study, model: Study) -> Iterator[Maker]:
             else set()
             for rows in (model.table(name, **chosen), study.table(name, **chosen))
         )
-        if not own <= base and not (model.vpa and maker is landings_table):
+        if not own <= base and not (model.exact_catches and maker is landings_table):
             yield maker
+
+
+def _stands_apart(study: Study, model: Study) -> bool:
+    """Whether it is another account of the stock by age, rather than a refit of given estimates or the same numbers."""
+    own, base = (each.table("at_age", quantity="abundance") for each in (model, study))
+    same = len(own) == len(base) and (own.empty or np.allclose(own["value"], base["value"], rtol=1e-3))
+    return len(own) > 0 and not same and (model.given or not study.given)
 
 
 @block
@@ -66,9 +81,13 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
         yield Prose(Markdown(_described(model)))
         makers: list[Maker] = [scorecard, *_own_data(study, model)]
         makers += [likelihood_table, leading_parameters] * (run != study.fitted_run)
-        makers += [vpa_index_table, ensemble_counts, *[brief_series_table] * usable]
-        makers += [target_table] * (usable and model.given) + [status_figure] * (usable and model.kept > 1)
-        makers += [landings_fits, discard_fits] * (run == study.fitted_run) + [index_fits]
+        makers += [vpa_index_table, *[ensemble_counts] * (len(model.table("ensemble_counts")) > 1)]
+        if usable:
+            makers += [brief_series_table, *[target_table] * (model.given or _stands_apart(study, model))]
+            makers += [selectivity_table, brief_at_age_tables, stock_recruit_figure] * _stands_apart(study, model)
+        makers += [status_figure] * (usable and model.kept > 1)
+        makers += [landings_fits, discard_fits] * (run == study.fitted_run or _stands_apart(study, model))
+        makers += [index_fits]
         makers += [retrospective_figure] * (usable and run != study.fitted_run)
         for maker in makers:
             yield from made_for(model, maker, f"model-{number}-")

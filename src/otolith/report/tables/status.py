@@ -1,5 +1,6 @@
 """Tables of benchmarks, status and recent catches."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -21,7 +22,8 @@ from otolith.report.rounding import (
 )
 from otolith.report.study import BASE, Study, by, groups, records
 from otolith.report.tables.common import column, formatted, grid, row, table, text_column
-from otolith.report.wording import capital, heading_unit, share_of
+from otolith.report.tables.derived_data import daggered, modelled_note
+from otolith.report.wording import capital, heading_unit, share_of, span
 
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
@@ -58,7 +60,25 @@ def dated(study: Study, quantity: str) -> str:
 
 def _unvaried(study: Study) -> str:
     held = study.kept > 1 and bool(study.settings.ensemble.hold) and not study.interval("ssb_msy")
-    return "A quantity that is the same in every run of the ensemble has no interval; it is not known exactly." * held
+    return f"A dash marks a quantity that the {study.ensemble_name} does not vary. It is not known exactly." * held
+
+
+def _f_meaning(study: Study) -> str:
+    options = study.settings.benchmarks
+    measure = {"apical": "Highest F over ages", "summed": "Sum of the fleets' full F"}.get(options.f_measure)
+    measure = (measure or f"Mean F at ages {span(options.f_ages or ())}") if study.aged else "Catch over mean biomass"
+    return measure + "; geometric mean" * (len(study.years.span(options.current_f_years)) > 1)
+
+
+def catch_basis(study: Study) -> str:
+    """For a caption, where the catches shown can differ from those reported."""
+    return " Catches are the model's estimates." * (len(study.table("series_fits", kind="landings")) > 0)
+
+
+def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
+    """Yearly catches of one fleet or of all, marked where they follow filled values."""
+    fleets = [fleet] if fleet else study.settings.fleets
+    return daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
 
 
 @block
@@ -66,7 +86,7 @@ def management_table(study: Study) -> Iterator[Table]:
     symbols, oy = study.symbols, f"{exact(100 * study.settings.benchmarks.oy)}%"
     meanings = {
         "mfmt": f"Overfishing limit on F: {symbols.f_msy}",
-        "f_current": "Fishing mortality",
+        "f_current": _f_meaning(study),
         "f_status": "Above 1 is overfishing",
         "msst": f"Overfished limit: {exact(round(study.msst_fraction, 4))} × {symbols.ssb_msy}",
         "ssb_msy": f"{capital(symbols.stock)} in equilibrium at {symbols.f_msy}",
@@ -95,17 +115,20 @@ def recent_table(study: Study) -> Iterator[Table]:
     landings = study.series("landings")[years]
     fleets = groups(study.table("by_fleet", quantity="landings"), "source")
     lines: dict[str, pd.Series] = {
-        f"{_INDENT}{study.source('landings', name)}": steady(by(rows)[years], landings.max())
+        f"{_INDENT}{study.source('landings', name)}": modelled(
+            study, "landings", steady(by(rows)[years], landings.max()), name
+        )
         for name, rows in fleets
         if 1 < len(fleets) <= 6 and by(rows)[years].any()
     }
-    lines = {axis_of(study, "landings"): steady(landings), **lines}
+    lines = {axis_of(study, "landings"): modelled(study, "landings", steady(landings)), **lines}
     if len(discards := study.series("discards")):
-        lines[axis_of(study, "discards")] = steady(discards[years], landings.max())
+        lines[axis_of(study, "discards")] = modelled(study, "discards", steady(discards[years], landings.max()))
     for quantity in ("relative_f", "ssb_over_msst") if study.converged else ():
         lines[name_of(study, quantity)] = formatted(quantity, study.series(quantity)[years])
-    caption = f"Recent catches and status. Catches are those of the model, in weight.{study.caveat}"
-    yield table("tbl-recent", caption, ["Year", *map(str, years)], ([name, *cells] for name, cells in lines.items()))
+    caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
+    rows = ([name, *cells] for name, cells in lines.items())
+    yield table("tbl-recent", caption, ["Year", *map(str, years)], rows, [modelled_note(lines.values())])
 
 
 @block
@@ -134,7 +157,8 @@ def benchmark_table(study: Study) -> Iterator[Table]:
                 cells.append(like(study, name, each.p10, each.p90) if (each := simulated.get(name)) else MISSING)
             rows.append(row(cells, group))
     columns: list[str | Column] = ["Quantity", text_column("Unit"), "Estimate", *["SE"] * errors]
-    columns += [column(label, spanner="Ensemble") for label in ("Median", "10th–90th", "5th–95th") if ensemble]
+    spanner = study.ensemble_name.capitalize()
+    columns += [column(label, spanner=spanner) for label in ("Median", "10th–90th", "5th–95th") if ensemble]
     columns += [column("10th–90th", spanner="Simulated")] if simulated else []
     note = "Simulated percentiles show how a stock fished at a constant F varies with recruitment alone."
     caption = f"Benchmarks and status{', with their uncertainty' * bool(errors or ensemble)}.{study.caveat}"
@@ -145,6 +169,11 @@ def benchmark_table(study: Study) -> Iterator[Table]:
 def target_table(study: Study) -> Iterator[Table]:
     named = {target_name(study, name[2:]): name[2:] for name in study.quantities() if name.startswith("f_")}
     targets = {name: named[name] for name in sorted(filter(None, named), key=lambda n: study.value(f"f_{named[n]}"))}
+    for name, target in list(targets.items()):
+        if target != "oy" and "oy" in named.values() and math.isclose(study.value(f"f_{target}"), study.value("f_oy")):
+            oy = target_name(study, "oy")
+            targets = {f"{oy} ({name})" if key == oy else key: each for key, each in targets.items() if key != name}
+            break
     headings = {"f": "F", "yield": "Landings", "ssb": study.symbols.ssb}
     headings |= (
         {"ypr": "Landings per recruit", "ssbpr": "SSB per recruit", "spr": "SPR"} if study.has("ypr_msy") else {}
@@ -172,6 +201,8 @@ def probability_table(study: Study) -> Iterator[Table]:
         if kind != "ensemble":
             filled.append((column("From standard errors"), chances.map(chance)))
         elif study.kept > 1:
-            filled.append((column("In the ensemble"), chances.map(lambda each: share_of_runs(each, study.kept))))
+            filled.append(
+                (column(f"In the {study.ensemble_name}"), chances.map(lambda each: share_of_runs(each, study.kept)))
+            )
     if filled and study.converged:
         yield grid("tbl-probabilities", "The probability of each status.", "Status", filled)

@@ -7,7 +7,7 @@ from otolith.inputs.settings.vpa import Link
 from otolith.report.document import Table
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, name_of
-from otolith.report.rounding import MISSING, exact, fixed, significant, steady
+from otolith.report.rounding import MISSING, exact, fixed, scientific, significant, steady
 from otolith.report.study import BASE, Study, by, records
 from otolith.report.tables.common import column, table, text_column
 from otolith.report.values.methods import measured
@@ -31,18 +31,28 @@ def terminal_table(study: Study) -> Table:
         elif isinstance(rule, Link):
             how = f"{exact(rule.ratio)} × F at age {rule.of_age}"
         elif each is None:
-            how = f"By its ratio to F at age {age - 1}"
+            how = f"Ratio to F at age {age - 1}"
         else:
             how = "On a bound" if each.on_bound else "Estimated" if each.estimated else "Fixed"
-        rows.append([name, significant(f[age]), fixed(each.se, 2) if each else MISSING, abundance, how])
-    columns = ["Age", column("F", "per year"), "SE of log F", column("Abundance", study.unit("abundance"))]
+        rows.append([name, how, fixed(f[age], 3, [0]), fixed(each.se, 2) if each else MISSING, abundance])
+    columns = [
+        "Age",
+        text_column("Basis of F"),
+        column("F", "per year"),
+        "SE of log F",
+        column("Abundance", study.unit("abundance")),
+    ]
     caption = f"F at age in {last}, and abundance at the start of that year."
-    return table("tbl-parameters", caption, [*columns, text_column("F is")], rows)
+    return table("tbl-parameters", caption, columns, rows)
+
+
+def _catchability(value: float) -> str:
+    return scientific(value, 3) if 0 < value < 0.1 else significant(value)
 
 
 @block
 def vpa_index_table(study: Study) -> Iterator[Table]:
-    if not study.vpa:
+    if not study.exact_catches:
         return
     added, rows = {each.source: each.value for each in records(study.table("parameters", name="added_sd"))}, []
     for name, index in study.settings.indices.items():
@@ -50,7 +60,7 @@ def vpa_index_table(study: Study) -> Iterator[Table]:
         timing = "Average" if isinstance(index.timing, str) else fixed(index.timing, 2)
         cells = [study.source("index", name), measured(study, index).capitalize(), timing]
         cells += [_VULNERABILITY[index.vulnerability], *[fixed(added.get(name, math.nan), 2)] * bool(added)]
-        rows.append([*cells, fixed(fits["sigma"].mean(), 2), significant(study.value(f"q:{name}"))])
+        rows.append([*cells, fixed(fits["sigma"].mean(), 2), _catchability(study.value(f"q:{name}"))])
     columns = ["Index", *map(text_column, ("Follows", "Timing", "Selectivity")), *["Added SD"] * bool(added)]
     note = "Timing is a fraction of the year, or the average over it. Catchability is per fish, per tonne or per unit "
     caption = "How each index is predicted, with its log-scale SD and its catchability."

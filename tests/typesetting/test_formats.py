@@ -118,6 +118,7 @@ def test_the_word_file_has_aligned_tables_alt_text_and_landscape_pages(rendered:
     assert all(table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader") for table in tables)
     used = set(word.element.xpath("//w:pStyle/@w:val | //w:rStyle/@w:val | //w:tblStyle/@w:val"))
     assert used <= {style.style_id for style in word.styles}
+    assert not word.element.xpath("//w:p[w:pPr[2]]")
     assert "DRAFT" in word.sections[0].first_page_header.paragraphs[0].text
     assert "DRAFT" in word.sections[-1].header.paragraphs[0].text
 

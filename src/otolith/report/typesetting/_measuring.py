@@ -18,7 +18,7 @@ from otolith.report.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_W
 from otolith.report.typesetting._typst_calls import INPUT, Writer, call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
-_SMALLEST_TYPE, _MOST_SHRINKING = 7.5, 1.25  # points, of a table's type
+_SMALLEST_TYPE, _MOST_SHRINKING = 7.1, 1.25  # points, of a table's type
 # These change no height, and each would make Typst lay its surroundings out again.
 _LEFT_OUT = b"#show outline: none\n#show place.where(float: false): none\n#show link: it => it.body\n"
 _LED_TO = ("Formula", "BulletList", "OrderedList")

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, takewhile
 from typing import Literal, NamedTuple
 
 _SPARE = 5.0  # points left unused on each page
@@ -16,9 +17,10 @@ _SMALLEST_SCALE = 0.8  # of a figure that would otherwise strand its heading
 _KINDS = {"text": 0, "break": 0, "figure": 1, "table": 2}
 
 # Costs, on a scale on which a page that is a third blank costs 14.
-_WAITING = 8.0  # for each page of other matter that an exhibit lets pass
-_PAST_HEADING = 3.0  # for the first heading that it lets pass; four times as much for the second
+_WAITING = 8.0  # for each page of other matter that an exhibit lets pass; more, the further it is from its place
+_PAST_HEADING = 5.0  # for the first heading that it lets pass; four times as much for the second
 _ASTRAY = 5.0  # if it then lands below the text of another section
+_BARELY_BEGUN = 7.0  # for ending a page a few lines into a section; twice that for a chapter
 _SHRUNK = 2.0
 _DIVIDED = 16.0  # for breaking a table that fits a page; more, the shorter it is
 _TURNED = {"text": 4.0, "figure": 12.0, "table": 20.0}  # for a block on a landscape page that it does not need
@@ -103,16 +105,15 @@ class _Search:
         self.queues = [
             [*(index for index, box in enumerate(boxes) if _KINDS[box.kind] == kind), len(boxes)] for kind in range(3)
         ]
-        self.sections = [0]  # the number of headings before each box
-        for box in boxes:
-            self.sections.append(self.sections[-1] + bool(box.level))
+        self.sections = [0, *accumulate(int(box.level > 0) for box in boxes)]  # the headings before each box
+        self.depths = [0, *accumulate(box.height / page.portrait for box in boxes)]  # and the pages
 
     def room(self, landscape: bool) -> float:
         return (self.page.landscape if landscape else self.page.portrait) - _SPARE
 
     def blank(self, used: float, landscape: bool) -> float:
         share = max(1 - used / self.room(landscape), 0)
-        return 100 * share**2 + 8 * share if used else 0
+        return 8 * share + 100 * share**2 + 400 * max(share - 0.45, 0) ** 2 if used else 0
 
     def extend(self, plan: _Plan) -> Iterator[_Plan]:
         heads = [queue[count] for queue, count in zip(self.queues, plan.done, strict=True)]
@@ -133,7 +134,8 @@ class _Search:
         waiting = [earlier for earlier in queued if earlier < index]
         if waiting and (box.level == 1 or box.kind == "break" or len(waiting) > 3):
             return math.inf
-        cost = len(waiting) * (0.3 + _WAITING * box.height / self.page.portrait)
+        passing = 0.3 + _WAITING * box.height / self.page.portrait
+        cost = passing * sum(1 + 2 * (self.depths[index] - self.depths[each + 1]) for each in waiting)
         if box.level:
             cost += _PAST_HEADING * sum((1 + self.sections[index] - self.sections[each]) ** 2 for each in waiting)
         if previous >= 0 and self.boxes[previous].leads and index != previous + 1:
@@ -150,6 +152,7 @@ class _Search:
             yield _Plan(plan.cost + cost + closing / 2, done, 0, True, Step(index, False, turned, 1), plan)
             return
         closing = closing * (0.6 if box.level == 1 else 1) + _FAULT * (last.leads and plan.used > 0)
+        closing += 0 if box.level or not plan.used else self.barely_begun(plan.step.box)
         starts = []
         if plan.used and (turned or not box.landscape):
             gap = (box.space if box.kind != "text" or box.level else 0) if last.level else max(box.space, last.space)
@@ -159,14 +162,28 @@ class _Search:
             starts += [(0, False, closing)] * (not box.landscape)
         starts += [(0, True, closing)] * (box.landscape or self.leads_to_landscape(index))
         for top, landscape, opening in starts:
-            starting = opening + _TURNED[box.kind] * (landscape and not box.landscape and not box.level)
+            starting = opening + (self.turning(index) if landscape and not box.landscape else 0)
             for used, scale, broken, fitting in self.fit(box, top, landscape):
+                interrupted = self.barely_begun(index, lines=8) / 2 if broken else 0
                 clean = kind > 0 and (plan.exhibits_only or not top or broken)
                 step = Step(index, not top, landscape, scale)
-                yield _Plan(plan.cost + cost + starting + fitting, done, used, clean, step, plan)
+                yield _Plan(plan.cost + cost + starting + fitting + interrupted, done, used, clean, step, plan)
+
+    def turning(self, index: int) -> float:
+        box = self.boxes[index]
+        return _FAULT / 3 * (not self.leads_to_landscape(index)) if box.level else _TURNED[box.kind]
 
     def leads_to_landscape(self, index: int) -> bool:
-        return any(box.landscape for box in self.boxes[index + 1 : index + 5])
+        nearby = self.boxes[index : index + 5]
+        texts = len(list(takewhile(lambda box: box.kind == "text" and not box.landscape, nearby)))
+        return 0 < texts < len(nearby) and nearby[texts].landscape
+
+    def barely_begun(self, index: int, lines: int = 5) -> float:
+        """The cost of ending a page after this box, if it is a short text that opens a section."""
+        box, headings = self.boxes[index], [each.level for each in self.boxes[max(index - 2, 0) : index]]
+        if box.kind != "text" or box.height > lines * self.page.pitch or not (headings and headings[-1]):
+            return 0
+        return _BARELY_BEGUN * (1 + (1 in headings))
 
     def fit(self, box: Box, top: float, landscape: bool) -> Iterator[tuple[float, float, bool, float]]:
         """Each way to set the box at `top`: where it ends, its scale, whether it crosses a page, and the cost."""

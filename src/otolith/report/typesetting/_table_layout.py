@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 
 from otolith.report.document import Alignment, Cell, Emphasis, Markdown, Row, Table
 from otolith.report.typesetting._generated import cell_reader, text_of
@@ -19,7 +19,7 @@ LANDSCAPE_WIDTH = {"letter": 684.0, "a4": 733.0}
 LONGEST_WORD = 66  # characters; a longer one may be broken anywhere
 UNBROKEN_LINES = 18  # theme/exhibits.typ keeps a table of no more lines on one page
 _PANEL_ROWS = range(9, 46)  # how many a panel may have
-_PANEL_GAP = 14.0  # points
+_PANEL_GAP = 16.0  # points
 _PORTRAIT_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _LANDSCAPE_SIZES = (9.0, 8.5, 8.0, 7.5)
 _PADDING = 0.8  # widths from here on are in ems
@@ -38,7 +38,7 @@ class Part:
 class Panels:
     """A long, narrow table as several side by side."""
 
-    count: int
+    rows: list[list[Row]]  # of each
     part: Part
     size: float
 
@@ -88,7 +88,7 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
         max(math.ceil(_width(text(text_of(row.cells[index]))) * size / width) or 1 for index, width in first)
         for row in table.body
     )
-    return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, len(table.body)) if can_turn else None)
+    return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, table.body) if can_turn else None)
 
 
 def repeats_height(exhibit: Node, part: Part) -> list[bool]:
@@ -110,15 +110,23 @@ def repeats_height(exhibit: Node, part: Part) -> list[bool]:
     return [index > 0 and plain_rows[index - 1] and is_plain for index, is_plain in enumerate(plain_rows)]
 
 
-def _panels(needs: list[_Need], rows: int) -> Panels | None:
-    if rows <= UNBROKEN_LINES:
+def _panels(needs: list[_Need], rows: list[Row]) -> Panels | None:
+    if len(rows) <= UNBROKEN_LINES:
         return None
     for count, size in product((4, 3, 2), _PORTRAIT_SIZES[:3]):
         room = (PORTRAIT_WIDTH - (count - 1) * _PANEL_GAP) / count / size
-        if math.ceil(rows / count) in _PANEL_ROWS and sum(need.cells for need in needs) <= room:
+        if math.ceil(len(rows) / count) in _PANEL_ROWS and sum(need.cells for need in needs) <= room:
             widths = _share(needs, room, widest_gap=math.inf)
-            return Panels(count, Part(list(range(len(needs))), [size * em for em in widths]), size)
+            return Panels(_dealt(rows, count), Part(list(range(len(needs))), [size * em for em in widths]), size)
     return None
+
+
+def _dealt(rows: list[Row], count: int) -> list[list[Row]]:
+    """The rows in even runs, cut between groups where that is near."""
+    starts = [index for index in range(1, len(rows)) if rows[index].group != rows[index - 1].group]
+    even = [math.ceil(len(rows) * panel / count) for panel in range(1, count)]
+    cuts = [min(((abs(at - cut), at) for at in starts if abs(at - cut) <= 3), default=(0, cut))[1] for cut in even]
+    return [rows[start:end] for start, end in pairwise([0, *cuts, len(rows)])]
 
 
 def _text_reader(exhibit: Node) -> Callable[[str], str]:

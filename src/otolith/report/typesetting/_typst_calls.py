@@ -1,6 +1,5 @@
 """Lay the report out as calls to the functions of theme/style.typ."""
 
-import math
 import re
 import shutil
 from collections.abc import Callable
@@ -152,11 +151,11 @@ class Writer:
         notes = ["notes: (", *(piece for note in table.notes for piece in (*cell(note), ",")), "), "]
         opening = [f"({_identity(exhibit)}, ", *self._caption(exhibit), ", ", *notes]
         if panels := layout.panels:
-            widths, length = [sum(panels.part.widths)] * panels.count, math.ceil(len(table.body) / panels.count)
+            widths = [sum(panels.part.widths)] * len(panels.rows)
             code: Code = ["#library.panels", *opening, f"size: {panels.size}pt, widths: {_lengths(widths)}"]
-            for start in range(0, len(table.body), length):
-                code += [", data-table(", quoted(f"{exhibit['id']}:{start}"), ', "", [], [], ']
-                code += data_table(panels.part, panels.size, table.body[start : start + length])
+            for index, rows in enumerate(panels.rows):
+                code += [", data-table(", quoted(f"{exhibit['id']}:{index}"), ', "", [], [], ']
+                code += data_table(panels.part, panels.size, rows)
             return [call(*code, ")")]
         return [
             call(

@@ -1,7 +1,9 @@
 """Finish what Pandoc wrote for Word: its styles, properties, pages and running header."""
 
 import io
+import re
 import zipfile
+from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
@@ -26,15 +28,14 @@ _MODE = (
 
 
 def finished(written: bytes, report: Report, is_form: bool) -> bytes:
-    document: Any = docx.Document(io.BytesIO(written))
+    document: Any = docx.Document(io.BytesIO(_repacked(written, _without_pandocs_properties)))
     document.core_properties.title = report.text("title")[:255]
     document.core_properties.author = authors(report)[:255]
     document.core_properties.language = report.front.language
-    for superseded in document.element.xpath("//w:p[w:pPr[2]]/w:pPr[1]"):
-        superseded.getparent().remove(superseded)
     _restyle(document, is_form)
     # Only Word knows on which page a heading falls, so it is asked to fill in the contents on opening.
-    document.settings.element[:] = _parsed('<w:updateFields w:val="true"/>' * (not is_form) + _MODE)
+    settings, updating = document.settings.element, '<w:updateFields w:val="true"/>' * (not is_form)
+    settings[:] = [*_parsed(updating), *settings.xpath("w:footnotePr"), *_parsed(_MODE), *settings.xpath("m:mathPr")]
     _add_running_text(document.sections[0], report)
     _lay_out_pages(document, report)
     if not is_form:
@@ -43,7 +44,12 @@ def finished(written: bytes, report: Report, is_form: bool) -> bytes:
         _fill(first.first_page_header, "Header", run("DRAFT" * report.front.draft, "Draft Mark"))
     stream = io.BytesIO()
     document.save(stream)
-    return _undated(stream)
+    return _repacked(stream.getvalue())
+
+
+def _without_pandocs_properties(xml: bytes) -> bytes:
+    """Where a paragraph has ours too."""
+    return re.sub(rb"<w:pPr>(?:(?!</w:pPr>).)*</w:pPr>\s*(?=<w:pPr>)", b"", xml, flags=re.DOTALL)
 
 
 def _parsed(xml: str) -> list[Any]:
@@ -95,10 +101,12 @@ def _lay_out_pages(document: Any, report: Report) -> None:
         section.gutter = Pt(0)
 
 
-def _undated(archive: io.BytesIO) -> bytes:
-    """The same archive without the time of writing, so that the same report has the same bytes."""
+def _repacked(archive: bytes, change: Callable[[bytes], bytes] = bytes) -> bytes:
+    """The archive with its XML changed, and without the time of writing, so that the same report has the same bytes."""
     stream = io.BytesIO()
-    with zipfile.ZipFile(archive) as dated, zipfile.ZipFile(stream, "w") as undated:
+    with zipfile.ZipFile(io.BytesIO(archive)) as dated, zipfile.ZipFile(stream, "w") as undated:
         for name in dated.namelist():
-            undated.writestr(zipfile.ZipInfo(name), dated.read(name), zipfile.ZIP_DEFLATED)
+            is_xml, content = name.endswith(".xml"), dated.read(name)
+            method = zipfile.ZIP_DEFLATED if is_xml else zipfile.ZIP_STORED
+            undated.writestr(zipfile.ZipInfo(name), change(content) if is_xml else content, method)
     return stream.getvalue()

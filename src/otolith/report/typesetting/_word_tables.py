@@ -30,7 +30,7 @@ def equation(math: Node, number: Code, alt: str) -> list[Node]:
         [
             _opening("Equation Table", widths, "Equation", alt),
             f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{_cell_start(widths[0], middle)}",
-            paragraph("Equation", [math]),
+            node("Div", [attributes(custom_style="Equation"), [node("Para", [math])]]),
             f"</w:tc>{_cell_start(widths[1], middle)}",
             paragraph("Equation Number", *number),
             "</w:tc></w:tr></w:tbl>",

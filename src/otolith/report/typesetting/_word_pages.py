@@ -34,8 +34,7 @@ def finished(written: bytes, report: Report, is_form: bool) -> bytes:
     document.core_properties.language = report.front.language
     _restyle(document, is_form)
     # Only Word knows on which page a heading falls, so it is asked to fill in the contents on opening.
-    settings, updating = document.settings.element, '<w:updateFields w:val="true"/>' * (not is_form)
-    settings[:] = [*_parsed(updating), *settings.xpath("w:footnotePr"), *_parsed(_MODE), *settings.xpath("m:mathPr")]
+    document.settings.element[:] = _parsed('<w:updateFields w:val="true"/>' * (not is_form) + _MODE)
     _add_running_text(document.sections[0], report)
     _lay_out_pages(document, report)
     if not is_form:

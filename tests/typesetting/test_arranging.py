@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from typesetting.sample import REPOSITORY, SVG, make_document
+from typesetting.sample import REPOSITORY, SVG, at_age, make_document
 
 from otolith.errors import InputError
+from otolith.report.document import Markdown, Prose
 from otolith.report.typesetting import unused_texts
 from otolith.report.typesetting._assemble import Report, assemble
 from otolith.report.typesetting._nodes import find, plain
@@ -179,3 +180,9 @@ def test_unusable_tables_and_images_are_named(project: Path) -> None:
         'text/history.md, line 4: "../index.qmd" lies outside the text folder',
         'text/history.md, line 7: "fake.png" is not a valid PNG file',
     ]
+
+
+def test_chapters_that_are_older_than_an_exhibit_still_render(project: Path) -> None:
+    document = make_document(project)
+    blocks = {**document.blocks, "empty": [Prose(Markdown("It is so (@tbl-new)."))], "newer": [at_age("tbl-new", 2, 2)]}
+    assert "It is so." in lines(assembled(project, {}, blocks=blocks))

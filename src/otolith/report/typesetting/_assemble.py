@@ -80,6 +80,14 @@ def _sections_named(cite: Node) -> list[str]:
     return [citation["citationId"] for citation in cite["c"][0] if citation["citationId"].startswith("sec-")]
 
 
+def _never_placed(expansion: Expansion, tree: list[Node]) -> set[str]:
+    """The exhibits that generated text refers to but that no chapter has a place for, as in an older project."""
+    typed = "".join(source.text for source in expansion.library.sources.values())
+    unplaced = (block for name, blocks in expansion.document.blocks.items() if name not in typed for block in blocks)
+    cited = {each["citationId"] for item in find(tree, "Cite") if not item["origin"].text for each in item["c"][0]}
+    return cited & {getattr(block, "id", "") for block in unplaced}
+
+
 def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
     """The report in its outline, with the stock's texts and without what is left out; and the ids that this cost."""
     library, document = expansion.library, expansion.document
@@ -96,7 +104,7 @@ def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
     had = present(chapters) | present(_sections.flattened(_sections.with_appendices_marked(report)))
     library.problems += _sections.add_texts(report, texts, known)
     tree = _sections.flattened(report)
-    had |= present(tree)
+    had |= present(tree) | _never_placed(expansion, tree)
     for name in document.leave_out:
         if name not in known:
             cause = f'report.leave_out: the id "{name}" is unknown.{suggest(name, known)}'

@@ -95,10 +95,11 @@ def write_results(
     capped: float = 0.0,
     more: dict[str, list[dict]] | None = None,
     changes: dict | None = None,
+    other_changes: dict | None = None,
 ) -> Results:
     """`other` is the sensitivity run's SSB, F and convergence; `projected` is SSB in the three years ahead.
 
-    `more` are the rows of further tables, and `changes` further settings.
+    `more` are the rows of further tables, `changes` further settings, and `other_changes` those of the other run alone.
     """
     base, sensitivity = _run("base", ssb, f, converged), _run("low_m", *(other or (ssb, f, True)))
     tables = {name: pd.concat([base[name], sensitivity[name]]) for name in base}
@@ -122,6 +123,7 @@ def write_results(
     manifest |= {"last_year": 2010, "seed": 1, "draft": False, "date": "2011-03-01", "inputs": {}}
     manifest["versions"] = {"otolith": "1"}
     settings = dict.fromkeys(("base", "low_m"), _settings(bool(projected)) | (changes or {}))
+    settings["low_m"] = settings["low_m"] | (other_changes or {})
     for name, content in (("manifest", manifest), ("settings", settings)):
         (folder / f"{name}.json").write_text(json.dumps(content), encoding="utf-8")
     return Results(folder)

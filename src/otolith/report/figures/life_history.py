@@ -27,7 +27,7 @@ def _ends(values: pd.Series, unit: str = "") -> str:
 @block
 def life_history_figure(study: Study) -> Iterator[Plot]:
     known, panels = printed_schedules(study), []
-    for quantity in ("length", "mean_weight", "natural_mortality", "spawning_output"):
+    for quantity in ("length", "mean_weight", "natural_mortality"):
         if quantity in known and known[quantity][0].nunique() > 1:
             values, unit = known[quantity]
             marks: list[Mark] = [Line(values, marker="o")]
@@ -37,8 +37,11 @@ def life_history_figure(study: Study) -> Iterator[Plot]:
             panels.append(Panel(axis_of(study, quantity, unit), marks, AGE, finding=_ends(values, unit)))
     shares = [name for name in ("maturity", "female_maturity", "male_maturity", "proportion_female") if name in known]
     lines = [Line(known[name][0], name_of(study, name), colour(at + 1), dashes(at)) for at, name in enumerate(shares)]
-    if lines:
-        panels.insert(len(panels) - ("spawning_output" in known), Panel("Proportion", lines, AGE))
+    panels += [Panel("Proportion", lines, AGE)] * bool(lines)
+    if "spawning_output" in known and study.settings.biology.spawners == "fecundity":
+        values, unit = known["spawning_output"]
+        axis = axis_of(study, "spawning_output", unit)
+        panels.append(Panel(axis, [Line(values, marker="o")], AGE, finding=_ends(values, unit)))
     if panels:
         yield Plot(
             "fig-life-history", f"Life history at age in {study.years.last}.", "", panels, columns_for(panels), 1.75

@@ -13,6 +13,7 @@ from otolith.report.figures.common import (
     regulations,
     source_colour,
     stacked,
+    striped,
     told,
     trajectory,
 )
@@ -181,7 +182,13 @@ def _by_fleet(study: Study, quantity: str) -> Panel | None:
     ]
     if not parts:
         return None
-    return Panel(axis_of(study, quantity, table["unit"].iloc[0]), [*stacked(parts), *regulations(study)])
+    bars, sources = stacked(parts), [source for source, _ in groups(table, "kind", "source")]
+    stripes = [
+        replace(mark, label="Fitted to a filled value")
+        for each, source in zip(bars, sources, strict=True)
+        for mark in striped(each, study.filled_years(*source) * (quantity != "f"))
+    ]
+    return Panel(axis_of(study, quantity, table["unit"].iloc[0]), [*bars, *stripes, *regulations(study)])
 
 
 @block

@@ -51,7 +51,8 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
     for number, row in enumerate(forecast.scenarios, 1):
         label, name = forecast.label(row.run), f"projection-{number}"
         yield Heading(3, Markdown(label), f"sec-{name}")
-        yield Prose(Markdown(f"{forecast.rule(row)} {forecast.outcome(row)} See @tbl-{name} and @fig-{name}."))
+        where = f"@tbl-{name} and @fig-{name} give the projection by year."
+        yield Prose(Markdown(f"{forecast.rule(row)} {forecast.outcome(row)} {where}"))
         yield scenario_table(forecast, row.run, f"tbl-{name}")
         shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings", "relative_ssb")
         panels = [_fan(forecast, row.run, quantity) for quantity in shown]

@@ -32,7 +32,8 @@ def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:
     noted = groups(rows[rows["note"] != ""], "note") if "note" in rows else []
     for mark, (_, cells) in enumerate(noted, 1):
         for year, age in zip(cells["year"], cells["age"], strict=True):
-            filled[wide.columns.tolist().index(age)][1][year] += "†" * mark
+            column_cells = filled[wide.columns.tolist().index(age)][1]
+            column_cells[year] = "†" * mark + column_cells[year]  # in front, so that the digits stay aligned
     notes = [
         f"{'†' * mark} {'Derived, not observed.' if note == _DERIVED else escape(note)}"
         for mark, (note, _) in enumerate(noted, 1)

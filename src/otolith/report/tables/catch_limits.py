@@ -7,7 +7,7 @@ from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, significant
 from otolith.report.study import BASE, Study, by, groups, records
-from otolith.report.tables.common import row, table, text_column
+from otolith.report.tables.common import row, table, text_column, weights_note
 from otolith.report.tables.status import dated, shown
 from otolith.report.values.projections import Forecast
 from otolith.report.wording import heading_unit, span
@@ -44,7 +44,7 @@ def catch_limit_table(study: Study) -> Iterator[Table]:
         if len(values := study.table("catch_limits", run, quantity=name))
     ]
     caption = f"Catch limits for {span(years)}, as landings.{study.caveat}"
-    notes = [forecast.limit_definitions, _other_runs(study, list(runs))]
+    notes = [forecast.limit_definitions, _other_runs(study, list(runs)), weights_note(study)]
     yield table("tbl-catch-limits", caption, ["Year", *map(str, years)], rows, notes)
 
 
@@ -66,7 +66,9 @@ def criteria_for_management(study: Study) -> Iterator[Table]:
     columns = ["Criterion", text_column("Unit"), *map(study.run_label, runs)]
     note = forecast.limit_definitions.replace("The last two rows", "Landings at the MFMT and at F~OY~")
     caption = f"Criteria for management, with catch limits by year.{study.caveat}"
-    yield table("tbl-management-criteria", caption, columns, rows, [note, _other_runs(study, runs)])
+    yield table(
+        "tbl-management-criteria", caption, columns, rows, [note, _other_runs(study, runs), weights_note(study)]
+    )
 
 
 @block
@@ -83,4 +85,6 @@ def yield_fraction_table(study: Study) -> Iterator[Table]:
     ]
     caption = f"Landings ({heading_unit(limits['unit'].iloc[0])}) at fractions of {study.symbols.f_msy}. "
     caption += "Each row is deterministic, with its F held in every year."
-    yield table("tbl-yield-fractions", caption, ["Year", *map(str, limits["year"].unique())], rows)
+    yield table(
+        "tbl-yield-fractions", caption, ["Year", *map(str, limits["year"].unique())], rows, [weights_note(study)]
+    )

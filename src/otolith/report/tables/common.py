@@ -67,6 +67,11 @@ def grid(name: str, caption: str, stub: str, filled: Sequence[Filled], notes: It
     return table(name, caption, [stub, *(heading for heading, _ in filled)], rows, notes)
 
 
+def weights_note(study: Study) -> str:
+    """A limit gets copied out of its table, so the table says so when weights are not of whole fish."""
+    return "Weights are of gutted fish." * (study.settings.report.units.basis == "gutted")
+
+
 def formatted(quantity: str, values: pd.Series) -> pd.Series:
     """A ratio to a benchmark shows on which side of 1 it lies."""
     is_status = quantity.startswith("relative_") or quantity == "ssb_over_msst"

@@ -22,7 +22,7 @@ _SUBJECTS = {"Fish": "Fish sampled for", "Trips": "Trips sampled for", "Effectiv
 
 def term_rows(study: Study) -> list[list[str]]:
     return [
-        [str(number), escape(term.text), ", ".join(f"@{each}" for each in term.sections if _exists(study, each))]
+        [str(number), escape(term.text), ", ".join(f"@{each}" for each in term.sections)]
         for number, term in enumerate(study.settings.report.terms_of_reference, 1)
     ]
 
@@ -32,21 +32,6 @@ def terms_of_reference(study: Study) -> Iterator[Table]:
     if rows := term_rows(study):
         columns = ["No.", text_column("Term of reference"), text_column("Answered in")]
         yield table("tbl-terms", "Terms of reference, and where each is answered.", columns, rows)
-
-
-def _exists(study: Study, section: str) -> bool:
-    """A term stays when a setting such as `projections: null` removes the section that answers it."""
-    present = {
-        "sec-projections": "projection_basis" in study.results,
-        "sec-decisions": "decision_table" in study.results,
-        "sec-savings": "savings" in study.results,
-        "sec-published": "comparison" in study.results,
-        "sec-ensemble": len(study.table("ensemble_counts")) > 0,
-        "sec-sensitivities": bool(study.sensitivities),
-        "sec-update": "bridge_steps" in study.results,
-        "sec-models": bool(study.second_models),
-    }
-    return present.get(section, True)
 
 
 @block

@@ -26,6 +26,12 @@ def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
     return cells.where(~cells.index.isin(list(years)), FILLED_MARK + cells)
 
 
+def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
+    """Yearly catches of one fleet or of all, marked where they follow filled values."""
+    fleets = [fleet] if fleet else study.settings.fleets
+    return daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
+
+
 def modelled_note(lines: Iterable[Iterable[str]]) -> str:
     """For catches of the model that follow filled values."""
     marked = any(cell.startswith(FILLED_MARK) for cells in lines for cell in cells)

@@ -8,7 +8,7 @@ import pandas as pd
 from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, axis_of, lower, name_of
-from otolith.report.rounding import exact, fixed, steady
+from otolith.report.rounding import MISSING, exact, fixed, steady
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.common import as_given, column, grid, matrix
 from otolith.report.wording import span, with_unit
@@ -109,18 +109,22 @@ def life_history_table(study: Study) -> Iterator[Table]:
         yield _by_period(study, quantity, rows)
 
 
+def _share(proportion: float) -> str:
+    return fixed(proportion, 2) if proportion else MISSING
+
+
 @block
 def ageing_tables(study: Study) -> Iterator[Table]:
     conversions = groups(study.table("data_age_conversion"), "from_reading", "to_reading")
     for number, ((first, second), rows) in enumerate(conversions, 1):
         wide = rows.pivot(index="from_age", columns="to_age", values="proportion")
         filled = [
-            (column(f"{age:g}", spanner=f"Age by {escape(second)} reading"), wide[age].map(lambda x: fixed(x, 2)))
+            (column(f"{age:g}", spanner=f"Age by {escape(second)} reading"), wide[age].map(_share))
             for age in wide.columns.tolist()
         ]
         caption = f"Conversion of ages from {escape(first)} to {escape(second)} readings. Each row gives the "
         caption += f"proportions for one age by {escape(first)} reading."
-        yield grid(f"tbl-age-conversion-{number}", caption, "Age", filled)
+        yield grid(f"tbl-age-conversion-{number}", caption, "Age", filled, ["A dash means none."])
     if len(errors := study.table("data_ageing_error")):
         wide = errors.pivot(index="true_age", columns="read_age", values="proportion")
         filled = matrix(wide, map("{:g}".format, wide.columns), "Age read")

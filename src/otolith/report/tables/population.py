@@ -12,6 +12,7 @@ from otolith.report.rounding import fixed, steady
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
 from otolith.report.tables.data import only_total
+from otolith.report.tables.derived_data import modelled, modelled_note
 from otolith.report.tables.methods import own_periods, period_years
 from otolith.report.tables.status import catch_basis
 from otolith.report.wording import heading_unit, span
@@ -81,11 +82,16 @@ def selectivity_table(study: Study) -> Iterator[Table]:
 
 def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, ...], depletion: bool = False) -> Table:
     series = {quantity: study.series(quantity) for quantity in quantities}
-    filled = [quantity_column(study, each, values, study.unit(each)) for each, values in series.items() if len(values)]
+    filled = [
+        (heading, modelled(study, each, cells))
+        for each, values in series.items()
+        if len(values)
+        for heading, cells in [quantity_column(study, each, values, study.unit(each))]
+    ]
     if depletion and study.has("ssb_unfished"):
         shares = study.series("ssb") / study.value("ssb_unfished")
         filled.append((column(f"{study.symbols.ssb} over unfished"), shares.map(lambda share: fixed(share, 2, [0]))))
-    return grid(name, caption, "Year", filled)
+    return grid(name, caption, "Year", filled, [modelled_note(cells for _, cells in filled)])
 
 
 @block
@@ -124,7 +130,12 @@ def fleet_tables(study: Study) -> Iterator[Table]:
         wide = pd.DataFrame({place: by(part) for place, (_, part) in enumerate(groups(rows, "kind", "source"))})
         if len(names) > 1:
             wide[len(names)], names = wide.sum(axis=1), [*names, "Sum" if quantity == "f" else "Total"]
-        return matrix(wide[(wide > 0).any(axis=1).cummax()], names, _titled(study, quantity, rows))
+        columns = matrix(wide[(wide > 0).any(axis=1).cummax()], names, _titled(study, quantity, rows))
+        kind, fleets = "" if quantity == "f" else rows["kind"].iloc[0], [*rows["source"].unique(), ""]
+        return [
+            (heading, modelled(study, kind, cells, fleets[at]) if kind else cells)
+            for at, (heading, cells) in enumerate(columns)
+        ]
 
     for name, caption, quantities in (
         ("f-by-fleet", "Full fishing mortality by fleet", ["f"]),
@@ -136,7 +147,9 @@ def fleet_tables(study: Study) -> Iterator[Table]:
             note = "Where fleets peak at different ages, the sum exceeds the F at any one age." * (
                 name == "f-by-fleet" and len(columns) > 1
             )
-            yield grid(f"tbl-{name}", f"{caption}.", "Year", columns, [note])
+            yield grid(
+                f"tbl-{name}", f"{caption}.", "Year", columns, [note, modelled_note(cells for _, cells in columns)]
+            )
 
 
 @block

@@ -9,10 +9,10 @@ from otolith.report.exhibits import block
 from otolith.report.names import axis_of
 from otolith.report.rounding import steady
 from otolith.report.study import Study
-from otolith.report.tables.common import column, formatted, table, text_column
+from otolith.report.tables.common import column, formatted, table, text_column, weights_note
 from otolith.report.tables.data import term_rows
-from otolith.report.tables.derived_data import modelled_note
-from otolith.report.tables.status import catch_basis, modelled
+from otolith.report.tables.derived_data import modelled, modelled_note
+from otolith.report.tables.status import catch_basis
 from otolith.report.wording import span
 
 _YEARS, _BLANK_ROWS = 10, 5
@@ -44,7 +44,7 @@ def advisory_table(study: Study) -> Iterator[Table]:
         *(column(each, spanner=span(years)) for each in ("Max", "Min", "Mean")),
     ]
     caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
-    yield table("tbl-advisory", caption, columns, rows, [modelled_note(rows)])
+    yield table("tbl-advisory", caption, columns, rows, [modelled_note(rows), weights_note(study)])
 
 
 def _choices(*names: str) -> str:

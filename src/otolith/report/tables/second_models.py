@@ -29,14 +29,14 @@ from otolith.report.values.ensemble import ensemble_method
 from otolith.report.values.methods import episodes
 from otolith.report.values.refits import better_optimum
 from otolith.report.values.vpa import vpa_settings
-from otolith.report.wording import heading_unit, span
+from otolith.report.wording import heading_unit, pointer, span
 
 
 def _described(model: Study) -> str:
     settings = model.settings
     kind = f"{settings.production.shape.capitalize()} " * (not model.aged) + MODELS[settings.model]
     ages = f", with ages {settings.ages.first} to {settings.ages.last}+" if model.aged and settings.ages else ""
-    parts = [f"This is a {kind} of {span([model.years.first, model.years.last])}{ages}.{derived_note(model)}"]
+    parts = [f"This run is a {kind} covering {span([model.years.first, model.years.last])}{ages}.{derived_note(model)}"]
     if model.given and settings.given:
         parts.append(f"Its estimates are given: they come from {escape(settings.given.source)}.")
     parts += [
@@ -78,7 +78,6 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
     for number, run in enumerate(study.second_models, 1):
         model, usable = study.of(run), not study.fault(run)
         yield Heading(2, Markdown(model.label), f"sec-model-{number}")
-        yield Prose(Markdown(_described(model)))
         makers: list[Maker] = [scorecard, *_own_data(study, model)]
         makers += [likelihood_table, leading_parameters] * (run != study.fitted_run)
         makers += [vpa_index_table, *[ensemble_counts] * (len(model.table("ensemble_counts")) > 1)]
@@ -89,8 +88,10 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
         makers += [landings_fits, discard_fits] * (run == study.fitted_run or _stands_apart(study, model))
         makers += [index_fits]
         makers += [retrospective_figure] * (usable and run != study.fitted_run)
-        for maker in makers:
-            yield from made_for(model, maker, f"model-{number}-")
+        items = [item for maker in makers for item in made_for(model, maker, f"model-{number}-")]
+        where = pointer([item.id for item in items if isinstance(item, Table | Plot)])
+        yield Prose(Markdown(_described(model) + f" The details are in {where}." * bool(where)))
+        yield from items
 
 
 @block

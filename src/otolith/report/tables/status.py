@@ -21,8 +21,8 @@ from otolith.report.rounding import (
     steady,
 )
 from otolith.report.study import BASE, Study, by, groups, records
-from otolith.report.tables.common import column, formatted, grid, row, table, text_column
-from otolith.report.tables.derived_data import daggered, modelled_note
+from otolith.report.tables.common import column, formatted, grid, row, table, text_column, weights_note
+from otolith.report.tables.derived_data import modelled, modelled_note
 from otolith.report.wording import capital, heading_unit, share_of, span
 
 STATUS = ("msst_status", "stock_status", "f_status")
@@ -75,12 +75,6 @@ def catch_basis(study: Study) -> str:
     return " Catches are the model's estimates." * (len(study.table("series_fits", kind="landings")) > 0)
 
 
-def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
-    """Yearly catches of one fleet or of all, marked where they follow filled values."""
-    fleets = [fleet] if fleet else study.settings.fleets
-    return daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
-
-
 @block
 def management_table(study: Study) -> Iterator[Table]:
     symbols, oy = study.symbols, f"{exact(100 * study.settings.benchmarks.oy)}%"
@@ -106,7 +100,13 @@ def management_table(study: Study) -> Iterator[Table]:
         rows.append(row(cells, emphasis="bold" if quantity in ("f_status", "msst_status") else None))
     columns: list[str | Column] = ["Quantity", text_column("Meaning"), text_column("Unit"), "Estimate"]
     columns += [study.interval_name] if study.interval_name else []
-    yield table("tbl-management", f"Management quantities.{study.caveat}", columns, rows, [_unvaried(study)])
+    yield table(
+        "tbl-management",
+        f"Management quantities.{study.caveat}",
+        columns,
+        rows,
+        [_unvaried(study), weights_note(study)],
+    )
 
 
 @block
@@ -128,7 +128,9 @@ def recent_table(study: Study) -> Iterator[Table]:
         lines[name_of(study, quantity)] = formatted(quantity, study.series(quantity)[years])
     caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
     rows = ([name, *cells] for name, cells in lines.items())
-    yield table("tbl-recent", caption, ["Year", *map(str, years)], rows, [modelled_note(lines.values())])
+    yield table(
+        "tbl-recent", caption, ["Year", *map(str, years)], rows, [modelled_note(lines.values()), weights_note(study)]
+    )
 
 
 @block
@@ -162,7 +164,9 @@ def benchmark_table(study: Study) -> Iterator[Table]:
     columns += [column("10th–90th", spanner="Simulated")] if simulated else []
     note = "Simulated percentiles show how a stock fished at a constant F varies with recruitment alone."
     caption = f"Benchmarks and status{', with their uncertainty' * bool(errors or ensemble)}.{study.caveat}"
-    yield table("tbl-benchmarks", caption, columns, rows, [note * bool(simulated), _unvaried(study)])
+    yield table(
+        "tbl-benchmarks", caption, columns, rows, [note * bool(simulated), _unvaried(study), weights_note(study)]
+    )
 
 
 @block

@@ -84,7 +84,7 @@ def compared(
         marks += [Line(mark.data.iloc[-1:], "", mark.colour, marker="o") for mark in list(marks)]
     base = Line(study.series(quantity).loc[years or slice(None)], study.run_label(BASE), INK, width=1.5)
     values = pd.concat([mark.data for mark in (base, *marks)])
-    close = values.min() > 0.5 * values.max()  # from zero, the runs could not be told apart
+    close = "relative" in quantity and values.min() > 0.5 * values.max()  # from zero, they would run together
     levels = thresholds(study, quantity) * ("relative" in quantity)
     return Panel(axis_of(study, quantity), [base, *marks, *levels], from_zero=not close)
 

@@ -59,6 +59,17 @@ def _set_ticks(axes: Any, panel: Panel, width: float, height: float) -> None:
             axes.get_yticklabels()[row].set_fontweight("bold")
 
 
+def _thin_ticks(axes: Any) -> None:
+    """Once the panel's width is known, every other x tick goes if their labels would touch."""
+    left, right = axes.get_xlim()
+    ticks = [tick for tick in axes.get_xticks() if left <= tick <= right]
+    if len(ticks) > 1:
+        step, label = ticks[1] - ticks[0], axes.xaxis.get_major_formatter()
+        room = axes.get_window_extent().width * step / (right - left)
+        if room < 3 + 4.5 * max(len(label(tick, 0)) for tick in ticks):
+            axes.set_xticks([tick for tick in ticks if round(tick / step) % 2 == 0])
+
+
 def _name_levels(axes: Any, panel: Panel, inches: float) -> None:
     """In the margin, where no name covers data, and moved apart just enough to be read."""
     levels = sorted((mark for mark in panel.marks if isinstance(mark, Level) and mark.label), key=lambda m: m.data)
@@ -115,7 +126,8 @@ def _place_notes(axes: Any, panel: Panel) -> np.ndarray:
             {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75} if covered[best] else None
         )
         axes.annotate(mark.note, point, offsets[best], textcoords="offset points", **style)
-        taken = np.concatenate([taken, np.linspace(middles[best] - half, middles[best] + half, 20)])
+        diagonals = [np.linspace(middles[best] - reach, middles[best] + reach, 10) for reach in (half, half * (1, -1))]
+        taken = np.concatenate([taken, *diagonals])
     return taken
 
 
@@ -181,7 +193,7 @@ def draw(plot: Plot) -> bytes:
             beside = plot.panels[position + 1 : (position // columns + 1) * columns]
             spread = 1 + (len(beside) > 0 and not beside[0].title)  # a title may run over an untitled neighbour
             legend |= _draw_panel(axes, panel, width / columns, plot.height, spread * width / columns, inset)
-            if one_x and position + columns < len(plot.panels) and axes.get_legend() is None:
+            if one_x and position + columns < len(plot.panels) and not panel.own_legend:
                 axes.set_xlabel("")
         if legend:
             _place_legend(figure, legend)
@@ -189,6 +201,8 @@ def draw(plot: Plot) -> bytes:
         figure.get_layout_engine().execute(figure)
         figure.set_layout_engine("none")
         for axes, panel in zip(figure.axes, plot.panels, strict=True):
+            if not any(isinstance(mark, Gallery) for mark in panel.marks):
+                _thin_ticks(axes)
             if panel.corners or any(isinstance(mark, Points) and mark.note for mark in panel.marks):
                 _name_corners(axes, panel, _place_notes(axes, panel))
         canvas.print_svg(stream := io.BytesIO(), metadata={"Date": None, "Creator": None})

@@ -68,9 +68,11 @@ def sex_figure(study: Study) -> Iterator[Plot]:
     if (table := study.table("spawners_by_sex")).empty:
         return
     wide = table.pivot(index="year", columns="quantity", values="value").loc[study.first_data_year :]
-    bars = stacked((wide[sex], name_of(study, sex), colour(3 * at), 1.0) for at, sex in enumerate(wide.columns))
+    bars = stacked(
+        (wide[sex], name_of(study, sex), shade, 1.0) for sex, shade in (("ssb_female", PALE), ("ssb_male", NAVY))
+    )
     males = 100 * wide["ssb_male"] / wide.sum(axis=1)
-    panels = [Panel(axis_of(study, "ssb"), bars), Panel("Males (% of spawning stock)", [Line(males, colour=colour(3))])]
+    panels = [Panel(axis_of(study, "ssb"), bars), Panel("Males (% of spawning stock)", [Line(males)])]
     caption = "Spawning stock by sex. The sex ratio at each age is an input, so the split follows the age structure."
     yield Plot("fig-sexes", caption, f"The males' share, in percent, {course(males)}.", panels)
 

@@ -57,6 +57,7 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
         shown = ("ssb", "f", "landings", "recruits") if study.aged else ("ssb", "f", "landings", "relative_ssb")
         panels = [_fan(forecast, row.run, quantity) for quantity in shown]
         caption = f"Projected stock, fishing mortality and landings: {label}."
+        caption += " The thresholds are those of the base run." * bool(forecast.basis.runs > 1)
         yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.55)
 
 

@@ -186,3 +186,13 @@ def test_chapters_that_are_older_than_an_exhibit_still_render(project: Path) -> 
     document = make_document(project)
     blocks = {**document.blocks, "empty": [Prose(Markdown("It is so (@tbl-new)."))], "newer": [at_age("tbl-new", 2, 2)]}
     assert "It is so." in lines(assembled(project, {}, blocks=blocks))
+
+
+def test_a_block_with_a_home_needs_no_place_in_a_chapter(project: Path) -> None:
+    blocks = make_document(project).blocks | {name: [at_age(f"tbl-{name}", 2, 2)] for name in ("new", "lost")}
+    homes = {"new": "sec-methods", "lost": "sec-absent", "status": "sec-methods"}
+    found = lines(assembled(project, {}, blocks=blocks, homes=homes))
+    assert [line for line in found if "tbl-" in line][:4] == [
+        *("Table 1 tbl-status", "Table 2 tbl-sources", "Table 3 tbl-new", "Table 4 tbl-long")
+    ]
+    assert not any("tbl-lost" in line for line in found)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from otolith.report.abbreviations import abbreviations
-from otolith.report.document import Document, Figure, Markdown
-from otolith.report.exhibits import registered
+from otolith.report.document import Document, Figure, Markdown, Table
+from otolith.report.exhibits import HOMES, registered
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.plot import Plot
 from otolith.report.front import front_matter
 from otolith.report.study import Study
-from otolith.report.wording import marked
+from otolith.report.wording import marked, pointer
 from otolith.results import Results
 from otolith.storage import Memory
 
@@ -41,6 +41,8 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: M
     study, (makers, wordings) = Study(results), registered()
     made = {name: list(maker(study)) for name, maker in makers.items()}
     said = dict(sorted(pair for wording in wordings for pair in wording(study)))
+    for name, items in made.items():
+        said[f"see.{name}"] = pointer([item.id for item in items if isinstance(item, Table | Plot)])
 
     plots = [item for items in made.values() for item in items if isinstance(item, Plot)]
     (folder / "figures").mkdir(parents=True, exist_ok=True)
@@ -61,6 +63,7 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: M
         abbreviations=abbreviations(study),
         outline=study.settings.report.outline,
         leave_out=study.settings.report.leave_out,
+        homes={name: HOMES[name] for name in made if name in HOMES},
     )
     document.save(folder)
     return document

@@ -175,6 +175,7 @@ class Document:
     abbreviations: dict[str, str] = field(default_factory=dict)
     outline: str = STANDARD_OUTLINE
     leave_out: Sequence[str] = ()  # ids
+    homes: dict[str, str] = field(default_factory=dict)  # the section of a block, should no text place it
 
     def save(self, folder: Path) -> None:
         """Write the document to `folder`, with its tables as HTML and a copy of each file that lies outside it."""

@@ -17,12 +17,23 @@ _Maker = TypeVar("_Maker", bound=Maker)
 
 _BLOCKS: dict[str, Maker] = {}
 _WORDS: list[Callable[[Study], Wording]] = []
+HOMES: dict[str, str] = {}  # the section of each block that needs no place in a chapter
 
 
 def block(maker: _Maker) -> _Maker:
     if _BLOCKS.setdefault(maker.__name__, maker).__module__ != maker.__module__:
         raise ValueError(f'There are two blocks named "{maker.__name__}".')
     return maker
+
+
+def placed(section: str) -> Callable[[_Maker], _Maker]:
+    """A block that goes to the end of a section's own text, unless a chapter places it. `section` is an id."""
+
+    def mark(maker: _Maker) -> _Maker:
+        HOMES[maker.__name__] = section
+        return block(maker)
+
+    return mark
 
 
 def words(maker: Callable[[Study], Wording]) -> Callable[[Study], Wording]:

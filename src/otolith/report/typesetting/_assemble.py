@@ -82,8 +82,10 @@ def _sections_named(cite: Node) -> list[str]:
 
 def _never_placed(expansion: Expansion, tree: list[Node]) -> set[str]:
     """The exhibits that generated text refers to but that no chapter has a place for, as in an older project."""
-    typed = "".join(source.text for source in expansion.library.sources.values())
-    unplaced = (block for name, blocks in expansion.document.blocks.items() if name not in typed for block in blocks)
+    made = expansion.document.blocks
+    unplaced = (
+        block for name in made if made[name] and not expansion.library.places_block(name) for block in made[name]
+    )
     cited = {each["citationId"] for item in find(tree, "Cite") if not item["origin"].text for each in item["c"][0]}
     return cited & {getattr(block, "id", "") for block in unplaced}
 
@@ -92,11 +94,13 @@ def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
     """The report in its outline, with the stock's texts and without what is left out; and the ids that this cost."""
     library, document = expansion.library, expansion.document
     chapters, outline, texts = expansion.report(), expansion.outlined(), expansion.own_texts()
-    written = [*chapters, *(item for text in texts for item in text.nodes)]
-    known = library.ids() | _sections.ids_of([*written, *outline])
     report = _sections.nested(chapters)
     if outline:
         report = _sections.rearranged(report, _sections.nested(outline))
+    for section in report.family():
+        section.body += expansion.at_home(section.id)
+    written = [*_sections.flattened(report), *outline, *(item for text in texts for item in text.nodes)]
+    known = library.ids() | _sections.ids_of(written)
 
     def present(blocks: list[Node]) -> set[str]:
         return _sections.ids_of(_outline.without_empty_sections(blocks))

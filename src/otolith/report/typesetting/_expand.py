@@ -43,6 +43,11 @@ class Expansion:
     def outlined(self) -> list[Node]:
         return self.within(self.outline, self.parsed[self.outline]) if self.outline else []
 
+    def at_home(self, section: str) -> list[Node]:
+        """The blocks that belong to this section and that no text places."""
+        names = (name for name, home in self.document.homes.items() if home == section)
+        return [item for name in names if not self.library.places_block(name) for item in self._blocks(name)]
+
     def own_texts(self) -> list[OwnText]:
         texts = []
         for place in self.places:

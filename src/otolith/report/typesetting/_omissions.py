@@ -13,7 +13,7 @@ from otolith.report.typesetting._outline import CROSS_REFERENCE
 _STARTS = {"other": 0xF0000, "ending": 0xF8000, "live": 0x100000, "dead": 0x108000}
 _ENDING, _LIVE, _DEAD = (f"[{chr(_STARTS[kind])}-{chr(_STARTS[kind] + 0x7FFD)}]" for kind in ("ending", "live", "dead"))
 _ANY, _REFERENCE = "[\U000f0000-\U0010fffd]", "[\U00100000-\U0010fffd]"
-_JOINT = "(?:[,;] | and )"
+_JOINT = "(?:[,;] | and | through )"
 _ALL_DEAD = f"{_DEAD}(?:{_JOINT}{_DEAD})*"
 _SENTENCE_START = rf"(?:^|(?<=[.!?] )|(?<={_ENDING} ))"
 _WITHIN_SENTENCE = rf"(?:(?![.!?](?: |$)|{_ENDING}|{_LIVE}| that ).)*"

@@ -148,6 +148,11 @@ class Library:
                 self.problems.append(Problem(name, cause, f"line {line}"))
         return places
 
+    def places_block(self, name: str) -> bool:
+        """Whether any text read so far has a place for this block, whatever the conditions."""
+        place = re.compile(rf"""\bblock=["']?{re.escape(name)}(?![\w.-])""")
+        return any(place.search(source.text) for source in self.sources.values())
+
     def ids(self) -> set[str]:
         """Every id that the texts read so far could have, whatever the conditions."""
         return {

@@ -253,3 +253,24 @@ def test_the_sexes_make_up_the_spawning_stock(tmp_path):
     biomass, f = (study.table("at_age", quantity=name, year=2018)["value"] for name in ("biomass", "f"))
     survivors = biomass * np.exp(-(life["natural_mortality"] + f) / 2)
     assert males[2018] == pytest.approx((survivors * (1 - life["proportion_female"])).sum())
+
+
+def test_an_update_ranks_proportions_by_their_difference_and_names_a_removed_run_once(tmp_path):
+    cell = {"source": "all_boats", "change": "revised", "year": 2005, "place": "", "unit": ""}
+    revised = [
+        cell | {"table": "age_comps", "column": "proportion", "old": 7.1e-5, "new": 2.35e-4, "relative": 2.3},
+        cell | {"table": "landings", "column": "value", "old": 80.0, "new": 90.0, "relative": 0.125},
+    ]
+    settings = [
+        {"setting": f"sensitivities.{key}", "old_value": "1", "new_value": ""}
+        for key in ("high_m.set.seed", "high_m.set.model", "low_m.set.model")
+    ]
+    summary = {"table": "age_comps", "source": "all_boats", "new_rows": 0, "removed_rows": 0, "revised_values": 1}
+    summary |= {f"{end}_{kind}_year": 2005 for end in ("first", "last") for kind in ("new", "revised")}
+    more = {"changes_data": revised, "changes_settings": settings, "changes_summary": [summary]}
+    study = Study(write_results(tmp_path, more=more))
+    assert cells(made(study, "change_table")["tbl-changes"])[0][-2:] == ["0.0002", "+0.0002"]
+    revisions = cells(made(study, "revision_table")["tbl-revisions"])
+    assert [row[-3:] for row in revisions] == [["80", "90", "+12.5%"], ["0.0001", "0.0002", "+0.0002"]]
+    changes = cells(made(study, "setting_table")["tbl-setting-changes"])
+    assert changes == [["high\\_m", "Included", "Removed"], ["model", "1", "–"]]

@@ -157,14 +157,14 @@ def yearly_compositions(study: Study) -> Iterator[Plot]:
                 )
 
 
-def _percentile(cells: pd.DataFrame, share: float) -> float:
-    """Of one sample, with the fish spread evenly through each bin."""
-    read = cells.dropna(subset="observed")
-    step = np.diff(cells["bin"]).min(initial=np.ptp(cells["bin"]))
-    read = read[read["observed"] > 0]
-    above = read["observed"].cumsum().to_numpy()
-    edges = np.column_stack([read["bin"] - step / 2, read["bin"] + step / 2]).ravel()
-    return float(np.interp(share * above[-1], np.column_stack([above - read["observed"], above]).ravel(), edges))
+def _percentiles(cells: pd.DataFrame) -> np.ndarray:
+    """The 10th, 50th and 90th of one sample, with the fish spread evenly through each bin."""
+    bins, shares = cells["bin"].to_numpy(), cells["observed"].to_numpy()
+    step = np.diff(bins).min(initial=np.ptp(bins))
+    bins, shares = bins[shares > 0], shares[shares > 0]
+    above = shares.cumsum()
+    edges = np.column_stack([bins - step / 2, bins + step / 2]).ravel()
+    return np.interp(above[-1] * np.array([0.1, 0.5, 0.9]), np.column_stack([above - shares, above]).ravel(), edges)
 
 
 @block
@@ -176,9 +176,8 @@ def length_figure(study: Study) -> Iterator[Plot]:
         unread |= len(whole) < len(samples)
         if len(whole) > 1:
             yearly = groups(cells[cells["year"].isin(whole)], "year")
-            low, median, high = (
-                pd.Series({year: _percentile(rows, share) for year, rows in yearly}) for share in (0.1, 0.5, 0.9)
-            )
+            found = pd.DataFrame({year: _percentiles(rows) for year, rows in yearly})
+            low, median, high = (values for _, values in found.iterrows())
             marks = [Points(median, colour=shade, limits=(low, high)), *regulations(study, years)]
             limits, finding = (years[0] - 1, years[-1] + 1), f"The median {course(median, 'mm')}."
             panels.append(Panel(LENGTH, marks, title=label, from_zero=False, x_limits=limits, finding=finding))

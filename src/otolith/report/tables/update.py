@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from otolith.report.document import Prose, Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of, typed
-from otolith.report.rounding import MISSING, exact, fixed, ratio, significant, steady
+from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, significant, steady
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import column, row, table, text_column
 from otolith.report.tables.status import STATUS
@@ -16,10 +17,11 @@ from otolith.report.values.update import Bridge, hindsight, source_name, table_n
 from otolith.report.wording import bullets, listing, span
 
 _MOST_REVISIONS = 30
+_ABSOLUTE = " For a proportion, it is the new value less the old."
 
 
 def _signed(share: float) -> str:
-    return "+" * (share > 0) + f"{fixed(100 * share, 1, [0])}%" if math.isfinite(share) else MISSING
+    return "+" * bool(share > 0) + f"{fixed(100 * share, 1, [0])}%" if math.isfinite(share) else MISSING
 
 
 def _years(*years: float) -> str:
@@ -30,18 +32,39 @@ def _named(study: Study, name: str, source: str) -> str:
     return table_name(name) + (f": {source_name(study, name, source)}" if source else "")
 
 
+def _revisions(study: Study) -> pd.DataFrame:
+    """Revised cells with their `size`, largest first. That of a proportion is absolute, or rare ages would lead."""
+    if (cells := study.table("changes_data", change="revised")).empty:
+        return cells
+    cells["absolute"] = cells["column"] == "proportion"
+    cells["size"] = cells["relative"].where(~cells["absolute"], cells["new"] - cells["old"])
+    return cells.sort_values("size", key=lambda sizes: -sizes.abs().fillna(math.inf), kind="stable")
+
+
+def _size(size: float, absolute: bool) -> str:
+    return "+" * bool(size > 0) + fixed(size, 3, [0]) if absolute and math.isfinite(size) else _signed(size)
+
+
+def _mean_and_largest(cells: pd.DataFrame, change: Any) -> list[str]:
+    own = cells[(cells["table"] == change.table) & (cells["source"] == change.source)] if len(cells) else cells
+    absolute = bool(len(own) and own["absolute"].all() and own["size"].notna().any())
+    mean = own["size"].abs().mean() if absolute else change.mean_revision
+    largest = own["size"].dropna().iloc[0] if absolute else change.largest_revision
+    return [_size(mean, absolute).removeprefix("+"), _size(largest, absolute)]
+
+
 @block
 def change_table(study: Study) -> Iterator[Table]:
     if not (changes := records(study.table("changes_summary"))):
         return
     revisions, removals = (any(getattr(each, name) for each in changes) for name in ("revised_values", "removed_rows"))
+    cells = _revisions(study)
     rows = [
         [_named(study, each.table, each.source), f"{each.new_rows:,}", _years(each.first_new_year, each.last_new_year)]
         + [
             f"{each.revised_values:,}",
             _years(each.first_revised_year, each.last_revised_year),
-            _signed(each.mean_revision).removeprefix("+"),
-            _signed(each.largest_revision),
+            *_mean_and_largest(cells, each),
         ]
         * revisions
         + [f"{each.removed_rows:,}"] * removals
@@ -50,40 +73,74 @@ def change_table(study: Study) -> Iterator[Table]:
     columns = ["Data", *(column(label, spanner="New") for label in ("Rows", "Years"))]
     columns += [column(label, spanner="Revised") for label in ("Values", "Years", "Mean size", "Largest")] * revisions
     caption = "What changed in the data." + " A revision is relative to the old value." * revisions
+    caption += _ABSOLUTE * bool(len(cells) and cells["absolute"].any())
     yield table("tbl-changes", caption, columns + ["Rows removed"] * removals, rows)
+
+
+def _old_and_new(old: float, new: float) -> list[str]:
+    """With the same decimals: four digits, or as many as tell them apart."""
+    decimals = min(decimals_for(max(abs(old), abs(new)), 4), 4) if math.isfinite(old + new) else 4
+    while decimals < 10 and round(old, decimals) == round(new, decimals):
+        decimals += 1
+    while decimals and all(math.isnan(each) or round(each, decimals - 1) == each for each in (old, new)):
+        decimals -= 1
+    return [fixed(old, decimals), fixed(new, decimals)]
 
 
 @block
 def revision_table(study: Study) -> Iterator[Table]:
-    if (cells := study.table("changes_data", change="revised")).empty:
+    if (cells := _revisions(study)).empty:
         return
-    ordered = cells.sort_values("relative", key=lambda shares: -shares.abs().fillna(math.inf), kind="stable")
+    shown = cells.iloc[:_MOST_REVISIONS]
     rows = (
         [
             _named(study, each.table, each.source),
-            _years(each.year),
             ", ".join(filter(None, map(typed, (each.place, each.column.replace("_", " "), each.unit)))),
-            *(exact(float(f"{value:.6g}")) for value in (each.old, each.new)),
-            _signed(each.relative),
+            _years(each.year),
+            *_old_and_new(each.old, each.new),
+            _size(each.size, each.absolute),
         ]
-        for each in records(ordered.iloc[:_MOST_REVISIONS])
+        for each in records(shown)
     )
     note = f"The largest {_MOST_REVISIONS} of {len(cells):,} are shown; `changes_data.csv` has them all."
-    columns = ["Data", "Year", text_column("Cell"), "Old", "New", "Change"]
-    yield table(
-        "tbl-revisions", "Revised values, largest first.", columns, rows, [note * (len(cells) > _MOST_REVISIONS)]
-    )
+    caption = "Revised values, largest first. A change is relative to the old value."
+    caption += _ABSOLUTE * bool(shown["absolute"].any())
+    columns = ["Data", text_column("Cell"), "Year", "Old", "New", "Change"]
+    yield table("tbl-revisions", caption, columns, rows, [note * (len(cells) > _MOST_REVISIONS)])
+
+
+def _removed(study: Study, setting: str) -> str:
+    """The run, profile or scenario that this setting belonged to, if the whole of it has gone."""
+    settings = study.settings
+    sections = {
+        "sensitivities": settings.sensitivities,
+        "second_models": settings.second_models,
+        "diagnostics.profiles": settings.diagnostics.profiles,
+        "projections.scenarios": settings.projections.scenarios if settings.projections else {},
+    }
+    for section, members in sections.items():
+        if setting.startswith(f"{section}.") and not any(f"{setting}.".startswith(f"{section}.{n}.") for n in members):
+            return f"{section}.{setting.removeprefix(f'{section}.').partition('.')[0]}"
+    return ""
 
 
 @block
 def setting_table(study: Study) -> Iterator[Table]:
-    if changes := records(study.table("changes_settings")):
-        rows = (
-            [escape(each.setting), escape(each.old_value or MISSING), escape(each.new_value or MISSING)]
-            for each in changes
-        )
+    sections: dict[str, dict[str, list[str]]] = {}
+    for each in records(study.table("changes_settings")):
+        gone = _removed(study, each.setting)
+        section, _, name = (gone or each.setting).rpartition(".")
+        values = ("Included", "Removed") if gone else (each.old_value or MISSING, each.new_value or MISSING)
+        sections.setdefault(section, {})[name] = list(map(escape, values))
+    rows = [
+        row([escape(name), *values], escape(section))
+        for section in sorted(sections, key=bool)
+        for name, values in sections[section].items()
+    ]
+    if rows:
         columns = ["Setting", text_column("Previous"), text_column("Now")]
-        yield table("tbl-setting-changes", "Settings that changed. A dash means that none was set.", columns, rows)
+        caption = "Settings that changed, under their sections. A dash means that none was set."
+        yield table("tbl-setting-changes", caption, columns, rows)
 
 
 @block

@@ -13,7 +13,7 @@ from support.command import pages
 
 import otolith
 from otolith.report.document import Document
-from otolith.workflow import archive, verification, watching
+from otolith.workflow import archive, output, verification, watching
 from otolith.workflow.kernel import CONTEXT
 from otolith.workflow.own_stages import own_stages
 from otolith.workflow.plan import STEPS
@@ -194,6 +194,19 @@ def test_watching_sees_sources_and_not_outputs(tmp_path, monkeypatch):
     assert len(edits) == 4
     next(changes)
     assert edits == []
+
+
+def test_a_folder_with_an_open_file_is_tried_again_and_then_named(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError  # as Windows does
+
+    pauses, out = [], output.Output(tmp_path, draft=False)
+    out.results.mkdir()
+    monkeypatch.setattr(type(tmp_path), "rename", refuse)
+    monkeypatch.setattr(output.time, "sleep", pauses.append)
+    with pytest.raises(otolith.InputError, match=r"results: the folder cannot be replaced.*open in another program"):
+        out.replace(out.results, tmp_path / "new")
+    assert len(pauses) > 1
 
 
 def test_names_that_windows_cannot_hold_are_found():

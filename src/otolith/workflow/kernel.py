@@ -14,6 +14,7 @@ from typing import Any, Self
 from otolith.errors import InputError, OtolithError, Problem
 
 CONTEXT, PROGRESS = "OTOLITH_STAGE_CONTEXT", "progress.json"
+_PATIENCE = 300  # seconds; a virus scanner can make a first start very slow
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -73,7 +74,7 @@ class Kernel:
         client.load_connection_info(self._manager.get_connection_info())
         client.start_channels(iopub=False, stdin=False, hb=False, control=False)
         # The reset also removes __spec__, without which no worker process can start.
-        client.execute("%reset -f\n__spec__ = None", silent=True, reply=True, timeout=60)
+        client.execute("%reset -f\n__spec__ = None", silent=True, reply=True, timeout=_PATIENCE)
         client.stop_channels()
 
     def execute(self, notebook: Path, executed: Path, parameters: Mapping[str, Any], failed: Path) -> None:
@@ -94,6 +95,7 @@ class Kernel:
                 kernel_name="python3",
                 language="python",
                 km=self._manager,
+                start_timeout=_PATIENCE,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
             )

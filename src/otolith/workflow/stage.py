@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import sys
 import tempfile
 import time
 from contextlib import suppress
@@ -28,6 +29,7 @@ from otolith.workflow.project import find_assessment
 from otolith.workflow.request import Request
 
 Kept = TypeVar("Kept")
+_MOST_JOBS_ON_WINDOWS = 61  # Python refuses a larger pool of processes there
 
 
 @functools.cache
@@ -69,6 +71,8 @@ class Stage:
         self.folder = Path(context["work"]) / name if context else Path(tempfile.mkdtemp(prefix="otolith-"))
         self._previous = (self.folder.parent if context else self.output.results) / PREVIOUS
         self.jobs: int = context.get("jobs") or usable_cores()
+        if sys.platform == "win32":
+            self.jobs = min(self.jobs, _MOST_JOBS_ON_WINDOWS)
         self.workers = _shared_workers(self.jobs, context.get("scheduler"))
         self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
         step = STEPS[name]

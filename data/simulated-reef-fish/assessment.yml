@@ -44,7 +44,7 @@ derive:
       zero_terms: [bottom]
 
   fills:
-    - {fleet: headboat, years: [2020, 2020], method: interpolate, cv: 0.2}
+    - {fleet: headboat, years: [2013, 2013], method: interpolate, cv: 0.2}
     - {fleet: private, years: [first, 1999], method: ratio, of: headboat, reference_years: [2000, 2004], cv: 0.2}
     - {table: discards, fleet: headboat, years: [first, last], method: ratio, reference_years: [2004, 2008], cv: 0.25}
   release_mortality:

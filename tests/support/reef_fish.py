@@ -144,10 +144,10 @@ def catches(random, catch):
 
     kept = {fleet: each.sum(axis=1) / 1000 for fleet, each in catch.items()}
     handline = observed("handline", catch["handline"] @ WEIGHT / 0.45359237 / WHOLE_PER_GUTTED, "klb gutted", 0.04)
-    headboat = observed("headboat", kept["headboat"], "1000 fish", 0.05).query("year != 2020")
+    headboat = observed("headboat", kept["headboat"], "1000 fish", 0.05).query("year != 2013")
     private = observed("private", kept["private"], "1000 fish", 0.1).query("year >= 2000")
     discards = observed("headboat", kept["headboat"] * RELEASED_PER_KEPT, "1000 fish", 0.1)
-    return pd.concat([handline, headboat, private]), discards.query("year >= 2004 and year != 2020")
+    return pd.concat([handline, headboat, private]), discards.query("year >= 2004 and year != 2013")
 
 
 def paired_ages(random, count=400):

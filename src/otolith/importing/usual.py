@@ -23,6 +23,13 @@ def legacy_text(path: Path) -> str:
         return content.decode("cp1252", errors="replace")
 
 
+def readable(name: str) -> str:
+    """A program's one-word name as a label: `NEFSC_Spring` gains a space, and `FLEET-1` becomes "Fleet 1"."""
+    if default := re.fullmatch(r"(fleet|index)[-_ ]?(\d+)", name, re.IGNORECASE):
+        return f"{default[1].capitalize()} {default[2]}"
+    return name.replace("_", " ").strip() if re.fullmatch(r"[\w.-]+", name) else name
+
+
 def identifiers(titles: Iterable[str]) -> list[str]:
     """A plain and distinct name for each title."""
     names: list[str] = []

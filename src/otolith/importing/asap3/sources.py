@@ -10,6 +10,7 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.importing.asap3.dat import Dat, usable_cv
+from otolith.importing.usual import readable
 from otolith.inputs.tables import SPAWNING
 
 _EARLIEST_YEAR, YEAR_ZERO = 1000, 2000  # years that are only numbered are counted from the second
@@ -62,6 +63,7 @@ def _ids(labels: list[str], defaults: list[str]) -> list[str]:
 
 
 def _labels(names: list[str], kind: str) -> list[str]:
+    names = [readable(name) for name in names]
     return [
         f"{name} ({number})" if name and names.count(name) > 1 else name or f"{kind} {number}"
         for number, name in enumerate(names, 1)

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from otolith.errors import InputError, Problem
 from otolith.importing.aspic.run import Guess, Row, Run, Series
 from otolith.importing.draft import Draft
-from otolith.importing.usual import identifiers, rounded
+from otolith.importing.usual import identifiers, readable, rounded
 
 _FOLLOWS = {"0": "start", "2": "end"}
 _FIRST_YEAR = 2001  # for files that number their years from 1
@@ -90,7 +90,7 @@ def _add_series(draft: Draft, run: Run, shift: int) -> dict[str, Any]:
     fleets, indices = draft.settings["fleets"], draft.settings["indices"]
     for name, series, values in zip(identifiers(each.title for each in run.series), run.series, observed, strict=True):
         if any(row.catch > 0 for row in series.rows):
-            fleets[name] = {"label": series.title}
+            fleets[name] = {"label": readable(series.title)}
             for row in series.rows:
                 draft.add("landings", year=row.year + shift, fleet=name, value=max(row.catch, 0.0), unit="mt")
         if not values:
@@ -102,10 +102,14 @@ def _add_series(draft: Draft, run: Run, shift: int) -> dict[str, Any]:
         for row, value in values.items():
             cv = {} if math.isnan(cvs[row]) else {"cv": cvs[row]}
             draft.add("indices", year=row.year + shift, index=name, value=value, **cv)
-        indices[name] = {"label": series.title} | ({"weight": rounded(weight)} if rounded(weight) != 1 else {})
+        indices[name] = {"label": readable(series.title)} | (
+            {"weight": rounded(weight)} if rounded(weight) != 1 else {}
+        )
         indices[name] |= {} if weight else {"use": False}
         if own := _index_options(run, name, series):
             options[name] = own
+    if len(fleets) == 1:  # its title is that of the index that came with it
+        next(iter(fleets.values()))["label"] = "All fleets"
     if abs(scale - 1) > 1e-9:
         draft.inferred.append(
             f"`weight` of each index is the file's times {scale:.4g}, so that a value's mean weight is 1."

@@ -27,6 +27,14 @@ _LABELS = {
     "sVL": "Vertical longline survey",
     "sBL": "Bottom longline survey",
 }
+_OLDER_CODES = {"cH": "cHL", "cL": "cLL", "cD": "cDV", "cP": "cPT", "cO": "cOT", "HB": "rHB", "GR": "rGN", "CVT": "sCT"}
+
+
+def _label(draft: Draft, code: str) -> str:
+    label = _LABELS.get(_OLDER_CODES.get(code, code))
+    if not label and (wanted := f"`{code}` is no usual code. Give it a `label` for the report.") not in draft.warnings:
+        draft.warnings.append(wanted)
+    return label or code
 
 
 def is_gutted(rdat: Rdat) -> bool:
@@ -138,7 +146,7 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
     unit = ("klb gutted" if is_gutted(rdat) else "klb") if _in_weight(draft, rdat, source) else "1000 fish"
     observed, cv, dying = rdat.yearly(f"{prefix}.ob"), rdat.yearly(f"cv.{prefix}"), 1.0
     assert observed is not None
-    fleet = fleets.setdefault(source.name, {"label": _LABELS.get(source.name, source.name)})
+    fleet = fleets.setdefault(source.name, {"label": _label(draft, source.name)})
     if source.kind == "discards":
         if Source("landings", source.name) not in rdat.fisheries:
             fleet["selectivity"] = {"form": "flat"}  # of landings that it does not have
@@ -163,7 +171,7 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
 
 def _add_index(draft: Draft, rdat: Rdat, name: str) -> None:
     fleet = name.removesuffix(".D")
-    label = _LABELS.get(fleet, fleet) + (
+    label = _label(draft, fleet) + (
         " discard rate" if fleet != name else " catch rate" if name in draft.settings["fleets"] else ""
     )
     index: dict[str, Any] = {"label": label}

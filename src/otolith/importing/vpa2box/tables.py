@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.arrays import Floats, geometric_mean
 from otolith.importing.draft import Draft
-from otolith.importing.usual import identifiers, rounded
+from otolith.importing.usual import identifiers, readable, rounded
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data, Index
 
@@ -131,7 +131,7 @@ def _add_index(
     draft: Draft, control: Control, data: Data, name: str, index: Index, departures: list[str]
 ) -> dict[str, Any]:
     settings = {
-        "label": index.title,
+        "label": readable(index.title),
         "measures": "weight" if index.units == 2 else "numbers",
         "ages": [min(max(age, data.ages.start), data.plus_group) for age in index.ages],
         "timing": "average" if index.month < 0 else rounded(int(index.month) / 12),

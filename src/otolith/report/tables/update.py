@@ -78,8 +78,8 @@ def change_table(study: Study) -> Iterator[Table]:
 
 
 def _old_and_new(old: float, new: float) -> list[str]:
-    """With the same decimals: four digits, or as many as tell them apart."""
-    decimals = min(decimals_for(max(abs(old), abs(new)), 4), 4) if math.isfinite(old + new) else 4
+    """With the same decimals: up to three, or as many as tell them apart."""
+    decimals = min(decimals_for(max(abs(old), abs(new)), 4), 3) if math.isfinite(old + new) else 3
     while decimals < 10 and round(old, decimals) == round(new, decimals):
         decimals += 1
     while decimals and all(math.isnan(each) or round(each, decimals - 1) == each for each in (old, new)):

@@ -58,6 +58,11 @@ def exact(value: float) -> str:
     return f"{value:z,.10g}".replace("-", "−") if math.isfinite(value) else MISSING
 
 
+def brief(value: float) -> str:
+    """A setting that may have been computed: as typed if that is short, and otherwise to three digits."""
+    return exact(value if float(f"{value:.4g}") == value else float(f"{value:.3g}"))
+
+
 def ratio(value: float, *thresholds: float) -> str:
     return fixed(value, 2, (0, *(thresholds or (1,))))
 

@@ -15,6 +15,7 @@ from otolith.report.rounding import percent, significant
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MULTIPLES = {"1000 ": "thousand ", "1e3 ": "thousand ", "1000000 ": "million ", "1e6 ": "million "}
 _MARKUP = re.compile(r"[\\~^*$@\[`]")
+_OVER_A_THOUSAND = re.compile(r"(\d{1,3}),(\d{3})\.?(\d*)")
 _LITTLE_CHANGE = 0.05
 
 
@@ -25,9 +26,10 @@ def marked(text: str) -> str:
 
 def listing(items: Iterable[object], conjunction: str = "and") -> str:
     *others, last = [str(item) for item in items] or [""]
-    if any(" and " in item or ", " in item for item in (*others, last)) and len(others) > 1:
+    if any(", " in item for item in (*others, last)) and len(others) > 1:
         return f"{'; '.join(others)}; {conjunction} {last}"
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
+    comma = "," * any(" and " in item for item in (*others, last))
+    return f"{', '.join(others)}{comma} {conjunction} {last}" if others else last
 
 
 def pointer(ids: Sequence[str]) -> str:
@@ -93,8 +95,12 @@ def heading_unit(unit: str) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
-    """For running text, where "12 1000 fish" would not do."""
+    """For running text, where neither "12 1000 fish" nor "3,531 thousand fish" would do."""
     unit = re.sub(r"^klb\b", "1000 lb", unit)
+    thousands = [_OVER_A_THOUSAND.fullmatch(each) for each in number.split("–")]
+    if unit.startswith(("1000 ", "1e3 ")) and all(thousands):
+        number = "–".join(each.expand(r"\1.\2\3") for each in thousands if each)
+        unit = f"1e6 {unit.partition(' ')[2]}"
     if start := next((start for start in _MULTIPLES if unit.startswith(start)), ""):
         unit = _MULTIPLES[start] + unit.removeprefix(start)
     elif unit[:1].isdigit():
@@ -111,6 +117,35 @@ def change(before: float, after: float) -> str:
     if before > 0 and abs(after / before - 1) >= _LITTLE_CHANGE:
         return f"{'rose' if after > before else 'fell'} by {percent(abs(after / before - 1), 1)}"
     return "rose from zero" if before <= 0 < after else "changed little"
+
+
+def compared(value: float, reference: float) -> str:
+    """Such as "12% above" or "close to", to precede the reference's name."""
+    if reference > 0 and abs(value / reference - 1) >= _LITTLE_CHANGE:
+        return f"{percent(abs(value / reference - 1), 1)} {'above' if value > reference else 'below'}"
+    return "above" if reference <= 0 < value else "close to"
+
+
+def story(series: pd.Series, unit: str = "") -> str:
+    """A yearly series from its first value through its extremes to its last, to follow its name."""
+    series = series.dropna()
+    top, bottom, first, last = series.idxmax(), series.idxmin(), series.index[0], series.index[-1]
+    if significant(series[top]) == significant(series[bottom]):
+        return f"stayed at {amount(series[last], unit)} in {span(series.index)}"
+    once = unit == "per year" or len(unit.split()) > 3  # a unit that would be tiresome to repeat
+
+    def point(year: Any) -> str:
+        extreme = {top: "a high of ", bottom: "a low of "}.get(year, "")
+        return f"{extreme}{amount(series[year], '' if once and year != first else unit)} in {year}"
+
+    turns: list[Any] = sorted({top, bottom} - {first})  # type: ignore[type-var]
+    parts = [
+        f"{'rose' if year == top else 'fell'} {f'from {point(first)} ' * (year == turns[0])}to {point(year)}"
+        for year in turns
+    ]
+    if last not in turns:
+        return f"{', '.join(parts)}, and was {point(last)}"
+    return ", and then ".join(parts)
 
 
 def course(series: pd.Series, unit: str = "") -> str:

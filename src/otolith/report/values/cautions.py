@@ -1,26 +1,105 @@
-"""How far to trust the results, for the summary."""
+"""How far to trust the results, in words for a manager."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from otolith.report.document import Notice, Prose
+import pandas as pd
+
+from otolith.report.document import Notice, Prose, escape
 from otolith.report.exhibits import block
 from otolith.report.front import placeholder_warning
-from otolith.report.study import Study
+from otolith.report.rounding import percent
+from otolith.report.study import Study, groups, records
 from otolith.report.values import refits
 from otolith.report.values.conventions import tested_conventions
-from otolith.report.values.diagnostics import drift, overdispersed, score
-from otolith.report.wording import bullets
+from otolith.report.values.data import catches_fitted, mortality_estimated
+from otolith.report.values.diagnostics import failed, overdispersed, subject
+from otolith.report.values.fits import landings_misfit
+from otolith.report.wording import bullets, capital, counted, listing, share_of
+
+_POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
+
+
+def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
+    """One kind of failed check, in a sentence."""
+    if name == "mohns_rho":
+        shifts = listing(
+            f"{subject(study, each)} {percent(abs(each.value))} {'higher' if each.value > 0 else 'lower'}"
+            for each in failing
+        )
+        return (
+            f"Fits with fewer years of data put {shifts}, on average, than the full fit does (a retrospective pattern)."
+        )
+    if name == "bounds":
+        return f"The fit pushes {counted(failing[0].value, 'parameter')} to the limit of the range allowed."
+    if name == "runs_test":
+        which = (
+            subject(study, failing[0])
+            if len(failing) == 1
+            else share_of(len(failing), total, "series tested", "series tested")
+        )
+        return f"The model misses trends in {which}."
+    if name == "mase":
+        which = (
+            subject(study, failing[0])
+            if len(failing) == 1
+            else share_of(len(failing), total, "index tested", "indices tested")
+        )
+        return f"Forecasts one year ahead are poor for {which}."
+    return {
+        "better_optimum": "Other starting values give a better fit.",
+        "gradient": "The search for the best fit did not finish.",
+        "hessian": "The data do not determine every parameter, so there are no standard errors.",
+        "restarts": "No search from other starting values confirmed the fit.",
+    }.get(name, f"The check of {escape(name)} fails.")
+
+
+def _checked(study: Study) -> str:
+    judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
+    count = sum(map(failed, judged))
+    share = share_of(count or len(judged), len(judged), "standard check")
+    sentences = [f"{capital(study.name)} {'fails' if count else 'passes'} {share}."] * bool(judged)
+    for name, rows in groups(study.table("scorecard"), "check"):
+        if failing := list(filter(failed, records(rows))):
+            sentences.append(_failure(study, name, failing, len(rows)))
+    return " ".join(sentences)
 
 
 def _of_given(study: Study) -> Iterator[str]:
     refit = study.fitted
     yield (
-        "**No measure of uncertainty is available** for given estimates"
+        "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
         + ", and the checks that need a refit could not be made" * (refit is study)
-        + ". Status is uncertain all the same, above all where a ratio is near 1."
+        + ". Status is uncertain all the same, especially where a ratio is near 1."
     )
-    if refit is not study and (found := score(refit, brief=True)):
-        yield f"**Diagnostics of the refit** (@sec-second-models). {found}{drift(refit)}"
+    if refit is not study and (found := _checked(refit)):
+        yield f"**Diagnostics of the refit** (@sec-second-models). {found}"
+
+
+def _of_uncertainty(study: Study) -> Iterator[str]:
+    if overdispersed(study):
+        yield (
+            "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
+            "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
+        )
+    options = study.settings.ensemble
+    catches_varied = study.kept > 1 and options.method != "residuals" and study.table("data_catch_at_age").empty
+    if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
+        known = " and natural mortality" * (study.aged and not mortality_estimated(study))
+        yield (
+            f"**The intervals reflect only the scatter of the indices.** The catches{known} are taken as exact "
+            "(@sec-uncertainty)."
+        )
+
+
+def _of_landings(study: Study) -> Iterator[str]:
+    misses = landings_misfit(study)
+    if len(misses) and misses.abs().max() > _POOR_LANDINGS:
+        year = misses.abs().idxmax()
+        yield (
+            f"**The model does not follow the reported landings closely** (@sec-fit). In {year} its total is "
+            f"{percent(abs(misses[year]))} {'above' if misses[year] > 0 else 'below'} theirs."
+        )
 
 
 @block
@@ -34,18 +113,10 @@ def notices(study: Study) -> Iterator[Notice]:
 
 @block
 def cautions(study: Study) -> Iterator[Prose]:
-    items = [f"**Diagnostics** (@tbl-scorecard). {found}{drift(study)}"] if (found := score(study)) else []
+    items = [f"**Diagnostics** (@tbl-scorecard). {found}"] if (found := _checked(study)) else []
     items += _of_given(study) if study.given else []
-    if overdispersed(study) and study.interval_name:
-        items.append(
-            "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
-            "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
-        )
-    if study.vpa and study.interval_name and not study.settings.ensemble.draws:
-        items.append(
-            "**The intervals reflect only the scatter of the indices.** The catch at age and natural mortality are "
-            "taken as exact (@sec-uncertainty)."
-        )
+    items += _of_uncertainty(study) if study.interval_name else []
+    items += _of_landings(study)
     if study.converged:
         items += refits.challenges(study) + tested_conventions(study)
     if items:

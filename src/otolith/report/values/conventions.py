@@ -6,9 +6,11 @@ from typing import NamedTuple
 from otolith.inputs import Settings
 from otolith.report.document import Prose
 from otolith.report.exhibits import fitted_block
-from otolith.report.names import name_of
-from otolith.report.rounding import exact, ratio
+from otolith.report.rounding import exact
 from otolith.report.study import Study, groups
+from otolith.report.values.data import catches_fitted
+from otolith.report.values.phrases import named
+from otolith.report.values.refits import instead
 from otolith.report.wording import bullets, listing, quoted, spans
 
 
@@ -21,11 +23,10 @@ class Convention(NamedTuple):
 
 def _zero_catches(study: Study) -> str:
     fits = study.table("series_fits", fitted=True, observed=0)
-    zeros = [f"{study.source(*source)} in {spans(rows['year'])}" for source, rows in groups(fits, "kind", "source")]
+    zeros = [f"{named(study, *source)} in {spans(rows['year'])}" for source, rows in groups(fits, "kind", "source")]
     return bool(zeros) * (
-        f"A catch of zero ({listing(zeros)}) is fitted like any other value, rather than meaning no "
-        "fishing. On the log "
-        "scale one zero can outweigh much of the other data."
+        "A catch of zero is fitted like any other value, rather than meaning no fishing. On the log scale one zero can "
+        f"outweigh much of the other data. There are zeros for {listing(zeros)}."
     )
 
 
@@ -54,7 +55,7 @@ def _steps_per_observation(settings: Settings) -> bool:
     return any(each.random_walk_sd and each.random_walk_steps == "per_observation" for each in walks)
 
 
-_AS_ONE = "In that penalty, an age whose selectivity is fixed counts as if its selectivity were 1, whatever its value."
+_AS_ONE = "An age whose selectivity is fixed counts as if its selectivity were 1, whatever its value."
 
 CONVENTIONS = (
     Convention(
@@ -64,7 +65,8 @@ CONVENTIONS = (
         "Summed F",
         lambda each: each.benchmarks.f_measure == "summed",
         lambda study: (
-            "A year's F is the sum of the full F of every fleet and its discards. The benchmarks refer to the most "
+            f"A year's F is the sum of the full F of every fleet{' and its discards' * bool(len(study.series('discards')))}. "
+            "The benchmarks refer to the most "
             "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages. "
             "A projection at current F inherits that excess."
         ),
@@ -135,8 +137,8 @@ CONVENTIONS = (
         "Surveys before their year",
         lambda each: any(not isinstance(index.timing, str) and index.timing < 0 for index in each.indices.values()),
         lambda study: (
-            "A survey that is timed before the start of its year sees more fish than are alive on 1 January: that "
-            "year's mortality is run backwards."
+            "A survey that is timed before the start of its year sees more fish than are alive at that start: the "
+            "year's mortality is run backward."
         ),
     ),
     Convention(
@@ -157,7 +159,7 @@ def _in_force(study: Study) -> list[Convention]:
         for each in CONVENTIONS
         if study.aged
         and each.is_on(study.settings)
-        and not ((study.given or study.vpa) and each.of_fitting)
+        and not (each.of_fitting and (study.given or not catches_fitted(study)))
         and each.described(study)
     ]
 
@@ -171,11 +173,8 @@ def _effect(study: Study, convention: Convention) -> str:
             each.is_on(settings) == each.is_on(study.settings) for each in CONVENTIONS if each is not convention
         )
         if study.converged and alone and others and not (convention.is_on(settings) or study.fault(run)):
-            changes = [
-                f"{name_of(study, each)} is {ratio(study.value(each, run))} rather than {ratio(study.value(each))}"
-                for each in ("msst_status", "f_status")
-            ]
-            return f" Without it, in the run {quoted(study.run_label(run))}, {listing(changes)}."
+            moved = instead(study, study.value("msst_status", run), study.value("f_status", run))
+            return f" Without it, in the run {quoted(study.run_label(run))}, {moved}."
     return ""
 
 

@@ -1,12 +1,25 @@
 """What the data hold."""
 
+import pandas as pd
+
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
-from otolith.report.rounding import exact, percent, significant
+from otolith.report.rounding import brief, exact, percent, significant
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.life_history import schedules
-from otolith.report.values.status import at_time
-from otolith.report.wording import capital, counted, listing, span, spans
+from otolith.report.values.phrases import at_time, named
+from otolith.report.wording import capital, compared, counted, listing, span, spans
+
+_RECENT = 3  # years
+
+
+def catches_fitted(study: Study) -> bool:
+    """Whether the model's landings are predictions, which can differ from those reported."""
+    return len(study.table("series_fits", kind="landings")) > 0
+
+
+def mortality_estimated(study: Study) -> bool:
+    return len(study.table("parameters", name="log_natural_mortality", estimated=True)) > 0
 
 
 def _natural_mortality(study: Study) -> str:
@@ -31,20 +44,64 @@ def life_history(study: Study) -> Wording:
         return
     yield "ages.first", str(ages.first)
     yield "ages.last", str(ages.last)
-    estimated = bool(study.vpa and study.settings.vpa.natural_mortality)
-    yield "m.described", _natural_mortality(study) + ", before the VPA estimates it" * estimated
+    yield "m.described", _natural_mortality(study) + ", before the model estimates it" * mortality_estimated(study)
     if biology.natural_mortality:
-        yield "m", f"{exact(biology.natural_mortality)} per year"
+        yield "m", f"{brief(biology.natural_mortality)} per year"
     spawners = {
         "both_sexes": "the weight of mature fish of both sexes",
         "females": "the weight of mature females",
         "fecundity": f"the number of {_counted_spawners(study)} times their fecundity",
     }
-    yield "ssb.definition", f"{spawners[biology.spawners]}, {at_time(biology.spawning_time)}"
+    yield "ssb.definition", f"{spawners[biology.spawners]}, measured {at_time(biology.spawning_time)}"
+    yield "ssb.measure", (spawners | {"fecundity": "a measure of reproductive output"})[biology.spawners]
     maturity = schedules(study).get("female_maturity")
     yield "maturity", bool(maturity and (maturity[0] >= 0.5).any())
     if maturity:
         yield "maturity.age", str((maturity[0] >= 0.5).idxmax())
+
+
+def _observed(study: Study, kind: str) -> dict[str, pd.Series]:
+    table = study.table("data_series", kind=kind)
+    return {name: by(rows) for name, rows in groups(table.dropna(subset="value") if len(table) else table, "source")}
+
+
+def _coverage(study: Study, kind: str) -> str:
+    """The fleets, and the years that their series cover."""
+    years: dict[str, list[str]] = {}
+    for name, values in _observed(study, kind).items():
+        years.setdefault(span(values.index), []).append(named(study, "landings", name))
+    return _clauses([f"{when} for {listing(fleets)}" for when, fleets in years.items()])
+
+
+def _clauses(parts: list[str]) -> str:
+    return ", and ".join(parts) if len(parts) < 3 else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+
+
+def _recent_indices(study: Study) -> str:
+    """Which indices bear on the present, and what they show."""
+    used = {name: values for name, values in _observed(study, "index").items() if study.settings.indices[name].use}
+    since = study.years.last + 1 - _RECENT
+    current = {name: values for name, values in used.items() if values.index.max() >= since}
+    if not current:
+        ends = [values.index.max() for values in used.values()]
+        return f"**No index that is fitted has a value after {max(ends)}.**" if ends else ""
+    levels = [
+        f"{named(study, 'index', name)} was {compared(values[values.index >= since].mean(), values.mean())} "
+        + ("its own" if position else "its long-term mean")
+        for position, (name, values) in enumerate(current.items())
+    ]
+    text = f"On average over {span([since, study.years.last])}, {listing(levels)}."
+    ended = [f"{named(study, 'index', name)} ends in {used[name].index.max()}" for name in used if name not in current]
+    return text + f" {capital(listing(ended))}." * bool(ended)
+
+
+def _release_mortality(study: Study) -> dict[float, list[str]]:
+    """The fleets that have each rate."""
+    released, rates = _observed(study, "releases"), dict[float, list[str]]()
+    for name, fleet in study.settings.fleets.items():
+        if fleet.discards and (name in released or fleet.discards.selectivity == "released"):
+            rates.setdefault(fleet.discards.release_mortality, []).append(named(study, "landings", name))
+    return rates
 
 
 @words
@@ -54,24 +111,24 @@ def sources(study: Study) -> Wording:
         ("discards", "discarding", "fleet", ""),
         ("index", "indices", "index of abundance", "indices of abundance"),
     ):
-        table = study.table("data_series", kind=kind)
-        observed = groups(table.dropna(subset="value") if len(table) else table, "source")
-        names = [
-            f"{study.source('index' if kind == 'index' else 'landings', name)} ({span(rows['year'])})"
-            for name, rows in observed
-        ]
-        yield key, bool(names)
-        yield f"{key}.count", counted(len(names), noun, plural)
-        yield f"{key}.list", listing(names)
-    released = {name for name, _ in groups(study.table("data_series", kind="releases"), "source")}
-    rates = [
-        f"{exact(fleet.discards.release_mortality)} for {study.source('landings', name)}"
-        for name, fleet in study.settings.fleets.items()
-        if fleet.discards and (name in released or fleet.discards.selectivity == "released")
-    ]
+        observed, owner = _observed(study, kind), "index" if kind == "index" else "landings"
+        yield key, bool(observed)
+        yield f"{key}.count", counted(len(observed), noun, plural)
+        yield (
+            f"{key}.list",
+            listing(f"{study.source(owner, name)} ({span(each.index)})" for name, each in observed.items()),
+        )
+        yield f"{key}.named", listing(named(study, owner, name) for name in observed)
+    yield "several_fleets", len(_observed(study, "landings")) > 1
+    yield "several_indices", len(_observed(study, "index")) > 1
+    yield "catches_fitted", catches_fitted(study)
+    yield "fleets.coverage", _coverage(study, "landings")
+    yield "discarding.coverage", _coverage(study, "discards")
+    yield "indices.finding", _recent_indices(study)
+    rates = [f"{exact(100 * rate)}% for {listing(fleets)}" for rate, fleets in _release_mortality(study).items()]
     yield "releases", bool(rates)
-    yield "releases.mortality", listing(rates)
-    unused = [study.source("index", name) for name, index in study.settings.indices.items() if not index.use]
+    yield "releases.mortality", _clauses(rates)
+    unused = [named(study, "index", name) for name, index in study.settings.indices.items() if not index.use]
     yield "unused_indices", bool(unused)
     yield "unused_indices.list", listing(unused)
 
@@ -87,25 +144,23 @@ def compositions(study: Study) -> Wording:
     for measure in ("age", "length"):
         yield f"{measure}_compositions", len(samples) > 0 and bool((samples["by"] == measure).any())
     notes = []
+    yield "unread_bins", len(samples) > 0 and bool(study.table("composition_fits")["observed"].isna().any())
     if len(samples):
         cells = study.table("composition_fits")
         unread = set(cells[cells["observed"].isna()][["by", "kind", "source", "year"]].itertuples(index=False))
         partial = samples[[key in unread for key in samples[["by", "kind", "source", "year"]].itertuples(index=False)]]
         if len(pooled := partial[~partial["conditional"]]):
             notes.append(
-                f"In {counted(len(pooled), 'sample')} some bins could not be read. These are fitted as one class that "
-                f"holds the rest of the sample, which is at most {percent(pooled['unread_share'].max(), 0)} of it."
+                f"In {counted(len(pooled), 'sample')} the proportions in some bins are missing. Those bins are "
+                f"fitted together as one class, which holds at most {percent(pooled['unread_share'].max(), 0)} of a sample."
             )
         if conditional := int(samples["conditional"].sum()):
-            verb = "is" if conditional == 1 else "are"
-            notes.append(
-                f"{capital(counted(conditional, 'sample'))} {verb} fitted only within the bins that were read."
-            )
+            notes.append(f"The fit to {counted(conditional, 'sample')} uses only the bins whose proportions are known.")
         for (measure, kind, name), rows in groups(
             samples[samples["first_year"] < samples["year"]], "by", "kind", "source"
         ):
             notes.append(
-                f"For {study.source(kind, name)}, the {measure} sample labeled "
+                f"For {named(study, kind, name)}, {'each' if len(rows) > 1 else 'the'} {measure} sample labeled "
                 f"{spans(rows['year'])} combines several years."
             )
     yield "compositions.notes", " ".join(notes)
@@ -120,6 +175,7 @@ def shares(study: Study) -> Wording:
     if any(last.values()):
         name = max(last, key=lambda each: last[each])
         yield "leading_fleet.name", study.source("landings", name)
+        yield "leading_fleet.named", named(study, "landings", name)
         yield "leading_fleet.share", percent(last[name] / sum(last.values()), 1)
     discards = study.series("discards")
     yield "recent_discards", len(discards) > 0 and discards.iloc[-1] > 0

@@ -9,8 +9,8 @@ from otolith.report.rounding import exact, fixed, significant
 from otolith.report.study import Study, groups
 from otolith.report.tables.derived_biology import CURVES, ESTIMATORS
 from otolith.report.tables.derived_data import sampled_name
-from otolith.report.values.status import at_time
-from otolith.report.wording import bullets, capital, counted, listing, spans
+from otolith.report.values.phrases import at_time, named
+from otolith.report.wording import bullets, counted, listing, quoted, spans
 
 _SHAPES = {
     "charnov": "length to the power −1.5 [@charnov2013]",
@@ -40,7 +40,7 @@ def derived_curves(study: Study) -> Wording:
     if growth := study.settings.biology.growth:
         yield "derived.time", at_time(growth.time_of_year)
     converted = [
-        f"the {kind} of {study.source('landings', name)} in {spans(rows['year'])}"
+        f"the {kind} of {named(study, 'landings', name)} in {spans(rows['year'])}"
         for (kind, name), rows in groups(study.table("derived_converted"), "table", "source")
     ]
     yield "derived.converted", bool(converted)
@@ -85,11 +85,11 @@ def _sampling(study: Study, source: str, options: CompositionsFromFish) -> str:
             f"Lengths are in bins of {exact(bins.width)} mm, centered on {exact(bins.first)} to {exact(bins.last)} mm."
         )
     if (ages := options.ages) and ages.key == "none":
-        parts.append("Ages are those of the fish aged.")
+        parts.append("The age compositions count the aged fish directly, with no age-length key.")
     elif ages:
-        owners = listing(sampled_name(study, each) for each in ages.key_sources) or "this source"
-        key = "each year's age-length key" if ages.key == "annual" else "one age-length key for all years"
-        parts.append(f"Ages come from the lengths, through {key}, made of the aged fish of {owners}.")
+        owners = listing(quoted(sampled_name(study, each)) for each in ages.key_sources) or "this source"
+        key = "an age-length key for each year" if ages.key == "annual" else "one age-length key for all years"
+        parts.append(f"Lengths are converted to ages by {key}, built from the aged fish of {owners}.")
     if options.weighting:
         parts.append("Each stratum counts in proportion to the number of fish landed in it.")
     return f"**{sampled_name(study, source)}.** {' '.join(parts)}"
@@ -109,11 +109,13 @@ def derived_readings(study: Study) -> Wording:
 
 
 def _cvs(study: Study, about: CvPeriods) -> str:
-    name = study.source("index" if about.table == "indices" else "landings", about.source)
+    name = named(study, "index" if about.table == "indices" else "landings", about.source)
     subject = f"The CV of {name}" if about.table == "indices" else f"The CV of the {about.table} of {name}"
     periods = sorted(about.periods.items())
     if about.linear and len(periods) > 1:
-        return f"{subject} moves in straight lines through {listing(f'{exact(cv)} in {year}' for year, cv in periods)}."
+        return (
+            f"{subject} is interpolated linearly between {listing(f'{exact(cv)} in {year}' for year, cv in periods)}."
+        )
     return f"{subject} is {listing(f'{exact(cv)} from {year}' for year, cv in periods)}."
 
 
@@ -121,12 +123,9 @@ def _cvs(study: Study, about: CvPeriods) -> str:
 def derived_catches(study: Study) -> Wording:
     fills, derive = study.table("derived_fills"), study.settings.derive
     gaps = [
-        f"the {kind} of {study.source('landings', name)} in {spans(rows['year'])}"
+        f"the {kind} of {named(study, 'landings', name)} in {spans(rows['year'])}"
         for (kind, name), rows in groups(fills, "table", "source")
     ]
-    yield (
-        "derived.fills",
-        f"{capital(counted(len(fills), 'value'))} {'was' if len(fills) == 1 else 'were'} filled: {listing(gaps)}.",
-    )
+    yield "derived.fills", f"Gaps in the records were filled with {counted(len(fills), 'value')}: {listing(gaps)}."
     yield "derived.cvs", bool(derive and derive.cvs)
     yield "derived.cvs_described", " ".join(_cvs(study, each) for each in derive.cvs) if derive else ""

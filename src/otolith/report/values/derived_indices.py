@@ -55,13 +55,13 @@ def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator
         parts.setdefault(listing(map(term_name, rows["term"])), []).append(f"the {PARTS[part].lower()}")
     kept = [f"{names} for {' and '.join(each)}" for names, each in parts.items()]
     yield f"The index comes from {_METHODS[options.method]} (@tbl-trip-terms-{number})."
-    yield f"Its terms are {', and '.join(kept)}."
+    yield f"Its terms are {'; and '.join(kept)}."
     if steps := options.stepwise:
         rule = f"lowered the {steps.criterion.upper()}"
         if steps.criterion == "deviance":
-            rule = f"was significant at {exact(steps.significance)} and reduced the deviance per degree of freedom by "
+            rule = f"was significant at the {exact(steps.significance)} level and reduced the deviance per degree of freedom by "
             rule += f"{exact(100 * steps.min_reduction)}% or more"
-        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, as long as one {rule}."
+        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, for as long as the next one {rule}."
     if options.cv == "bootstrap":
         unit = f"that resample by {term_name(options.cluster)}" if options.cluster else "of the trips"
         yield f"CVs come from {fixed(options.replicates, 0)} bootstrap replicates {unit}."

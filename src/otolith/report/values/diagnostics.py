@@ -1,5 +1,6 @@
 """What the diagnostics found."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,12 +9,14 @@ import pandas as pd
 from otolith.report.document import Markdown, Notice, Prose, escape
 from otolith.report.exhibits import Wording, block, fitted_words, words
 from otolith.report.names import lower, parameter_name, tested_name
-from otolith.report.rounding import exact, fixed, percent, significant
-from otolith.report.study import BASE, Study, records
-from otolith.report.wording import bullets, capital, counted, listing, quoted, share_of
+from otolith.report.rounding import exact, fixed, significant
+from otolith.report.study import BASE, Study, label_of, records
+from otolith.report.values.phrases import named
+from otolith.report.wording import bullets, capital, counted, listing, number_word, quoted, share_of
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED, _MOST_LISTED = 6, 3
+_FEW_HINDCASTS = 3
 
 
 def _checks(study: Study, name: str) -> list[Any]:
@@ -35,18 +38,33 @@ def check_value(check: Any) -> str:
     return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits)
 
 
-def _named(study: Study, checks: list[Any]) -> str:
-    return listing(f"{tested_name(study, each.kind, each.source)} ({check_value(each)})" for each in checks)
+def subject(study: Study, check: Any) -> str:
+    """What a check tests, in a sentence."""
+    measure, _, kind = check.kind.rpartition("_")
+    if not check.source:
+        return {"recruits": "recruitment"}.get(check.kind) or tested_name(study, check.kind, "")
+    return f"the mean {measure} of " * bool(measure) + named(study, kind, check.source)
+
+
+def _named(study: Study, checks: list[Any], symbol: str = "") -> str:
+    def value(check: Any) -> str:
+        return f"{symbol} = {check_value(check)}".replace("= <", "< ") if symbol else check_value(check)
+
+    return listing(f"{subject(study, each)} ({value(each)})" for each in checks)
 
 
 def rho(study: Study) -> str:
     if not (checks := _checks(study, "mohns_rho")):
         return "No retrospective refit converged, so there is no Mohn’s rho."
-    values = listing(f"{check_value(each)} for {tested_name(study, each.kind, '')}" for each in checks)
+    values = listing(f"{check_value(each)} for {subject(study, each)}" for each in checks)
     accepted = f"the accepted range of {exact(checks[0].lower)} to {exact(checks[0].upper)}"
-    outside = [tested_name(study, each.kind, "") for each in checks if failed(each)]
-    text = f"Mohn’s rho, over {counted(checks[0].count, 'refit')}, is {values}. "
-    text += f"It lies outside {accepted} for {listing(outside)}." if outside else f"Each lies within {accepted}."
+    outside = [subject(study, each) for each in checks if failed(each)]
+    text = f"Over {counted(checks[0].count, 'refit')}, Mohn’s rho is {values}. "
+    text += (
+        f"It lies outside {accepted} for {listing(outside)}."
+        if outside
+        else f"{'Both' if len(checks) == 2 else 'All'} lie within {accepted}."
+    )
     return text + drift(study)
 
 
@@ -60,30 +78,32 @@ def drift(study: Study) -> str:
 
 
 def hindcasts(study: Study) -> str:
-    checks = _checks(study, "mase")
+    if not (checks := _checks(study, "mase")):
+        return "No index has enough hindcasts to be scored."
+    skilled, others = ([each for each in checks if (each.value < 1) == wanted] for wanted in (True, False))
+    parts = [f"better than that for {_named(study, skilled, 'MASE')}"] * bool(skilled)
+    parts += [f"no better{' than that' * (not skilled)} for {_named(study, others, 'MASE')}"] * bool(others)
+    fewest = min(each.count for each in checks)
+    which = "The score rests" if len(checks) == 1 else "At least one score rests"
     return (
-        " ".join(
-            f"For {quoted(study.source('index', each.source))}, the MASE over "
-            f"{counted(each.count, 'year')} is {check_value(each)}: "
-            f"the model predicts {'better' if each.value < 1 else 'no better'} than repeating the last observation."
-            for each in checks
-        )
-        or "No index has enough hindcasts to be scored."
+        f"The model predicts {', but '.join(parts)}."
+        + f" {which} on only {counted(fewest, 'year')}, and so says little." * (fewest < _FEW_HINDCASTS)
     )
 
 
 def _runs_tests(study: Study) -> str:
     if not (checks := _checks(study, "runs_test")):
         return ""
-    text = (
-        "The runs test is passed by "
-        f"{share_of(sum(not failed(each) for each in checks), len(checks), 'series', 'series')} tested."
-    )
-    trending = list(filter(failed, checks))
-    text += f" It fails for {_named(study, trending)}, where residuals of one sign come in runs." * bool(trending)
-    return text + " With fewer than ten years, as in some of these, the test has little power." * any(
-        each.count < 10 for each in checks
-    )
+    trending, short = list(filter(failed, checks)), sum(each.count < 10 for each in checks)
+    if len(checks) == 1:
+        text = f"The test finds {'a' if trending else 'no'} pattern in {_named(study, checks, 'p')}."
+    elif trending:
+        share = share_of(len(trending), len(checks), "series", "series")
+        text = f"The test finds a pattern in {share}: {_named(study, trending, 'p')}."
+    else:
+        text = f"The test finds no pattern in {'either' if len(checks) == 2 else 'any'} of the {number_word(len(checks))} series."
+    where = "here" if short == len(checks) else f"in {number_word(short)} of these series"
+    return text + f" With fewer than ten years, as {where}, it has little power." * bool(short)
 
 
 def _sdnrs(study: Study) -> str:
@@ -91,36 +111,35 @@ def _sdnrs(study: Study) -> str:
         return ""
     low, high = (pick(checks, key=lambda each: each.value) for pick in (min, max))
     if low is high:
-        return f"The SDNR is {check_value(low)}."
+        return f"Here it is {check_value(low)}."
     wide = sum(each.value > _OVERDISPERSED for each in checks)
     excess = f", and exceeds {_OVERDISPERSED} in {share_of(wide, len(checks), 'series', 'series')}" * bool(wide)
-    return f"The SDNR ranges from {check_value(low)} to {check_value(high)}{excess}."
+    return f"Here it ranges from {check_value(low)} to {check_value(high)}{excess}."
 
 
 def overdispersed(study: Study) -> bool:
     return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
 
 
-def _small(share: float) -> str:
-    return "less than 0.1%" if share < 0.001 else percent(share, 0)
-
-
 def _on_bounds(study: Study) -> str:
     names = [lower(parameter_name(study, each)) for each in records(study.table("parameters", on_bound=True))]
     if not names:
         return "No parameter is on a bound."
-    shown = [*names[:_MOST_NAMED], *[f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)]
-    return f"{capital(counted(len(names), 'parameter is', 'parameters are'))} on a bound: {listing(shown)}."
+    shown = [
+        *names[:_MOST_NAMED],
+        *[f"{number_word(max(len(names) - _MOST_NAMED, 0))} more"] * (len(names) > _MOST_NAMED),
+    ]
+    return f"The search left {counted(len(names), 'parameter')} on a bound: {listing(shown)}."
 
 
 def _failures(study: Study, brief: bool) -> Iterator[str]:
-    """Each kind of failed check, in words for a manager."""
+    """Each kind of failed check."""
     failing = list(filter(failed, records(study.table("scorecard"))))
     for name in dict.fromkeys(each.check for each in failing):
         checks = [each for each in failing if each.check == name]
         if name in ("runs_test", "mase") and (brief or len(checks) > _MOST_LISTED):
             tested = share_of(len(checks), len(_checks(study, name)), "series", "series")
-            yield f"{'hindcasts miss their limit' if name == 'mase' else 'residuals show trends'} for {tested}"
+            yield f"{'hindcast skill is poor' if name == 'mase' else 'residuals show trends'} for {tested}"
             continue
         yield {
             "better_optimum": "restarts found a better fit",
@@ -129,10 +148,8 @@ def _failures(study: Study, brief: bool) -> Iterator[str]:
             "bounds": f"{counted(checks[0].value, 'parameter is', 'parameters are')} on a bound",
             "restarts": "no restart confirmed the best fit",
             "mohns_rho": f"Mohn’s rho shows a retrospective pattern in {_named(study, checks)}",
-            "runs_test": "residuals show trends for "
-            + listing(tested_name(study, each.kind, each.source) for each in checks),
-            "mase": "hindcasts miss their limit for "
-            + listing(f"{quoted(study.source('index', each.source))} (MASE {check_value(each)})" for each in checks),
+            "runs_test": f"residuals show trends for {listing(subject(study, each) for each in checks)}",
+            "mase": f"hindcast skill is poor for {_named(study, checks, 'MASE')}",
         }.get(name, f"{escape(name)} fails")
 
 
@@ -154,10 +171,23 @@ def unconverged(study: Study) -> Iterator[Notice]:
         yield Notice(Markdown(text), "The base model did not converge", "warning")
 
 
+def _for_readers(study: Study, warning: str) -> str:
+    """A warning without the setting's key or the instruction to the analyst, and with labels in place of ids."""
+    text = re.sub(r"(?<=\. )[a-z_]+(\.\w+)+: |(?<=\.) (Check|Replace|Use) [^.]*\.$", "", warning)
+    sources = {**study.settings.indices, **study.settings.fleets}
+    parts = re.split(r'"([^"]+)"', text)
+    return "".join(
+        escape(part)
+        if position % 2 == 0
+        else quoted(label_of(part, sources[part]) if part in sources else escape(part))
+        for position, part in enumerate(parts)
+    )
+
+
 @block
 def data_warnings(study: Study) -> Iterator[Prose]:
     if warnings := records(study.table("warnings")):
-        yield Prose(bullets(escape(each.warning) for each in warnings))
+        yield Prose(bullets(_for_readers(study, each.warning) for each in warnings))
 
 
 @fitted_words
@@ -166,7 +196,9 @@ def refitting(study: Study) -> Wording:
     yield "rho.finding", rho(study)
     yield from ((f"rho.{each.kind}", check_value(each)) for each in _checks(study, "mohns_rho"))
     yield "hindcast.finding", hindcasts(study)
-    yield "peels.count", counted(len(study.table("peels")), "year")
+    removed = [study.years.last - each.last_year for each in records(study.table("peels"))]
+    yield "peels.count", counted(max(removed, default=0), "year")
+    yield "on_bounds", len(study.table("parameters", on_bound=True)) > 0
     if not study.given:
         yield "gradient", significant(fit.max_gradient, 2, [study.settings.estimation.gradient_limit])
         yield "convergence.message", escape(fit.message)
@@ -187,12 +219,3 @@ def diagnostics(study: Study) -> Wording:
     yield "sdnr.finding", _sdnrs(study)
     yield "residual_checks", bool(_checks(study, "sdnr"))
     yield "overdispersed", overdispersed(study)
-    for kind in ("landings", "discards", "index"):
-        fits = study.table("series_fits", kind=kind)
-        if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
-            worst = fits.loc[misses.index].iloc[int(misses.argmax())]
-            yield (
-                f"fit.{kind}",
-                f"a median of {_small(misses.median())} and by at most {_small(misses.max())} "
-                f"({study.source(kind, str(worst['source']))}, {worst['year']})",
-            )

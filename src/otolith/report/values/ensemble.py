@@ -5,7 +5,7 @@ from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import exact
 from otolith.report.study import Study
-from otolith.report.wording import listing, number_word
+from otolith.report.wording import listing, number_word, share_of
 
 
 def dropping_reason(study: Study, reason: str) -> str:
@@ -33,11 +33,11 @@ def _resampled(study: Study) -> list[str]:
         return [f"each index was rebuilt from its predictions, with normalized residuals drawn from {pool}{inflated}"]
     present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
     series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
-    series = [name for name in series if name == "indices" or not study.vpa]
+    series = [name for name in series if name == "indices" or study.table("data_catch_at_age").empty]
     parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
     if "compositions" in options.resample and len(study.table("composition_samples")):
         size = "number of fish sampled" if options.composition_sample_size == "n_fish" else "sample size fitted"
-        parts.append(f"each composition was redrawn with the {size}")
+        parts.append(f"each composition was resampled with the {size}")
     return parts
 
 
@@ -46,7 +46,7 @@ def ensemble_method(study: Study) -> str:
     options = study.settings.ensemble
     drawn = "some settings" if study.label else "the quantities of @tbl-draws"
     parts = _resampled(study) + [f"{drawn} were drawn at random"] * bool(options.draws)
-    text = f"Each time, {listing(parts) or 'nothing was varied'}."
+    text = f"In each run, {listing(parts) or 'nothing was varied'}."
     if options.hold:
         held = listing(name_of(study, each) for each in options.hold.values())
         text += f" {held}{',' * (', ' in held)} stayed as in {study.name}, so the intervals leave out that uncertainty."
@@ -63,6 +63,9 @@ def ensemble(study: Study) -> Wording:
     yield "bootstrap", len(counts) > 0 and options.method == "residuals"
     yield "small_ensemble", 1 < study.kept < 500
     yield "ensemble.kept", number_word(study.kept) if study.kept else "none"
-    yield "ensemble.size", f"{counts['count'].sum() if len(counts) else 0:,}"
+    size = int(counts["count"].sum()) if len(counts) else 0
+    yield "ensemble.size", f"{size:,}"
+    yield "ensemble.share_kept", share_of(study.kept, size, "run")
+    yield "ensemble_screened", any(":" in reason for reason in counts.get("reason", ()))
     yield "ensemble.described", ensemble_method(study)
     yield "ensemble.gradient", exact(options.keep.gradient)

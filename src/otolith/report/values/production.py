@@ -2,9 +2,11 @@
 
 from otolith.inputs.settings.common import Parameter
 from otolith.report.exhibits import Wording, words
-from otolith.report.rounding import exact
+from otolith.report.rounding import brief, exact
 from otolith.report.study import BASE, Study
-from otolith.report.wording import listing
+from otolith.report.values.phrases import named
+from otolith.report.values.priors import Named, parameters_of
+from otolith.report.wording import listing, quoted
 
 _TIMES = {"start": "biomass at the year's start", "end": "biomass at the year's end"}
 
@@ -15,7 +17,7 @@ def _parameters(model: Study) -> str:
     given = [("MSY", options.msy), second, ("first-year biomass relative to $K$", options.b1_over_k)]
     given += [("the exponent", options.exponent)] * (options.shape == "generalized")
     held = [
-        f"{name} at {exact(each.start)}" + " t" * (each is options.msy or each is options.k)
+        f"{name} at {brief(each.start)}" + " mt" * (each is options.msy or each is options.k)
         for name, each in given
         if each.fixed and each.start
     ]
@@ -25,7 +27,7 @@ def _parameters(model: Study) -> str:
 def _fishing(model: Study) -> str:
     options = model.settings.production
     solved = f"solved so as to take the reported catch, up to a limit of {exact(options.max_f)} per year."
-    if fleets := [model.source("landings", each.effort_of) for each in options.indices.values() if each.effort_of]:
+    if fleets := [named(model, "landings", each.effort_of) for each in options.indices.values() if each.effort_of]:
         return (
             f"The model is conditioned on the effort of {listing(fleets)}: F is an estimated catchability times the "
             f"catch over the catch rate, and the catch is predicted. For any other catch, F is {solved}"
@@ -45,12 +47,12 @@ def _indices(model: Study) -> str:
     options, exceptions = model.settings.production, []
     for name, index in options.indices.items():
         parts = [
-            f"follows {_TIMES[index.follows]}" if index.follows in _TIMES else "",
+            f"tracks {_TIMES[index.follows]}" if index.follows in _TIMES else "",
             _catchability(index.catchability),
         ]
-        exceptions += [f"{model.source('index', name)} {listing(filter(None, parts))}"] * any(parts)
-    found = "fits it best" if options.loss == "absolute" or options.indices else "has a closed form"
-    text = f"Each index is proportional to the year's average biomass, with a catchability that {found}."
+        exceptions += [f"{named(model, 'index', name)} {listing(filter(None, parts))}"] * any(parts)
+    found = "the value that fits it best" if options.loss == "absolute" or options.indices else "found in closed form"
+    text = f"An index is proportional to the year's average biomass, and its catchability is {found}."
     return text + f" However, {'; '.join(exceptions)}." * bool(exceptions)
 
 
@@ -68,14 +70,29 @@ def _objective(model: Study) -> str:
     return text + cvs + robust * absolute
 
 
+def parameters(study: Study) -> Named:
+    """Those that can have a prior."""
+    names = {"msy": "MSY in mt", "k": "carrying capacity in mt", "b1_over_k": "first-year biomass over K"}
+    names |= {"f_msy": "F~MSY~", "exponent": "the production curve's exponent"}
+    return ((names[name], each) for name, each in parameters_of(study.settings.production))
+
+
 @words
 def production(study: Study) -> Wording:
     runs = [run for run in (BASE, *study.second_models) if study.results.run_settings[run].model == "production"]
     models = {run: study if run == BASE else study.of(run) for run in runs}
-    yield "production.generalized", any(each.settings.production.shape == "generalized" for each in models.values())
+    productions = [each.settings.production for each in models.values()]
+    yield "production.generalized", any(each.shape == "generalized" for each in productions)
+    yield "production_model", bool(productions)
+    yield from ((shape, any(each.shape == shape for each in productions)) for shape in ("schaefer", "fox"))
+    if productions:
+        weights = dict.fromkeys(exact(each.b1_penalty) for each in productions)
+        yield "production.b1_weight", listing(weights, "or")
+        yield "production.b1_penalised", any(each.b1_penalty and not each.b1_over_k.fixed for each in productions)
+        yield "production.max_f", listing(dict.fromkeys(exact(each.max_f) for each in productions), "or")
     said, text = set[str](), ""
     for run, model in models.items():
         if new := [s for s in (part(model) for part in (_parameters, _fishing, _indices, _objective)) if s not in said]:
-            text += f" {study.run_label(run)} differs. " * bool(said) + " ".join(new)
+            text += f" The run {quoted(study.run_label(run))} differs as follows. " * bool(said) + " ".join(new)
             said |= set(new)
     yield "production.described", text

@@ -12,7 +12,8 @@ from otolith.report.exhibits import Wording, block, words
 from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
-from otolith.report.values.rules import described
+from otolith.report.values.phrases import odds
+from otolith.report.values.rules import described, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
 
 
@@ -61,17 +62,18 @@ class Forecast:
             lowest, highest = map(exact, scenario.f_error)
             text += f" In the replicates, each year's F is multiplied by a uniform draw from {lowest} to {highest}."
         if row.outcome == "met" and rebuilding:
-            how = (
-                f"with a probability of {exact(100 * self.needed)}%" if rebuilding.probability else "deterministically"
+            how = f"with a probability of {exact(100 * self.needed)}%"
+            text += (
+                f" The level of {solved_level(self.study, row)}, which is rounded down, is the highest that "
+                f"meets the target in {self.target_year} {how if rebuilding.probability else 'in the deterministic projection'}."
             )
-            text += f" That is the most that meets the target in {self.target_year} {how}, rounded down."
         if scenario.recruitment_years and self.study.aged:
             years = self.study.window(scenario.recruitment_years)
             text += f" Recruitment stays around its geometric mean of {years}, and the benchmarks are unchanged."
             if self.random and self.noisy:
                 text += (
-                    " That level is the replicates’ median, so on average they get more recruits than "
-                    "the deterministic run."
+                    " That level is the median of the replicates, so on average they have more recruits than "
+                    "the deterministic projection."
                 )
         return text
 
@@ -84,9 +86,11 @@ class Forecast:
         stock, year = capital(self.study.symbols.stock), self.target_year
         final = f"{ratio(self._over_target(row.run))} times"
         if pd.isna(row.rebuilt_year):
-            text = f"{stock} does not reach {self.target} by {self.end}, and is {final} that level in {year}."
+            when = "then" if year == self.end else f"in {year}"
+            text = f"{stock} does not reach {self.target} by {self.end}, and is {final} that level {when}."
         elif row.rebuilt_year == self.study.years.last + 1:
-            text = f"{stock} starts at or above {self.target}, and is {final} that level in {year}."
+            joint = "and" if self._over_target(row.run) >= 1 else "but"
+            text = f"{stock} starts at or above {self.target}, {joint} is {final} that level in {year}."
         elif row.rebuilt_year == year:
             text = f"{stock} reaches {self.target} in {year}."
         else:
@@ -96,11 +100,9 @@ class Forecast:
             )
         if self.random:
             text = f"In the deterministic projection, {lower(text)}"
-            text += (
-                f" The probability that it is at or above the target in {year} is {chance(row.p_rebuilt, self.needed)}."
-            )
+            text += f" The probability that it is at or above {self.target} in {year} is {odds(row.p_rebuilt, self.needed)}."
         if self.by_chance and not pd.isna(row.likely_rebuilt_year):
-            text += f" It first reaches {percent(self.needed)} in {row.likely_rebuilt_year:.0f}."
+            text += f" That probability first reaches {percent(self.needed)} in {row.likely_rebuilt_year:.0f}."
         if row.outcome == "unreachable":
             text += " **The target cannot be met in time, even with this scenario's fishing set to zero.**"
         if row.outcome == "unconstrained":
@@ -123,16 +125,31 @@ class Forecast:
             quoted(self.label(row.run)): row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
             for row in self.scenarios
         }
-        text = f"{self.study.symbols.stock} is at or above {self.target} in {self.target_year}"
-        text += f", with a probability of at least {exact(100 * self.needed)}%," * by_chance
-        text += f" under {share_of(sum(met.values()), len(met), 'scenario')} (@tbl-scenarios)"
-        text += f": {listing(name for name in met if met[name])}." if len(set(met.values())) > 1 else "."
+        passing, failing = ([name for name in met if met[name] == wanted] for wanted in (True, False))
+        if len(met) == 1:
+            under = f"under the only scenario, {listing(met)}"
+        else:
+            under = f"under {share_of(len(passing), len(met), 'scenario')}"
+        if by_chance:
+            level = f"{'less than' if len(met) == 1 and not passing else 'at least'} {exact(100 * self.needed)}%"
+            text = f"the probability that {self.study.symbols.stock} is at or above {self.target} in {self.target_year} is {level}"
+        elif passing:
+            text = f"{self.study.symbols.stock} is projected to be at or above {self.target} in {self.target_year}"
+        else:
+            under = under if len(met) == 1 else f"under {share_of(len(met), len(met), 'scenario')}"
+            text = f"{self.study.symbols.stock} is projected to be below {self.target} in {self.target_year}"
+        text += f" {under} (@tbl-scenarios)"
+        if len(failing) >= len(passing) > 0:
+            text += f": {listing(passing)}"
+        elif passing and failing:
+            text += f". It falls short under {listing(failing)}"
         if by_chance or not (self.random and met):
-            return capital(text)
-        low, high = (chance(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
-        odds = f"is {low}" if low == high else f"ranges from {low} to {high}"
+            return f"{capital(text)}."
+        low, high = (odds(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
+        spread = f"is {low}" if low == high else f"ranges from {low} to {high}"
         return (
-            f"In deterministic projections, {text} Allowing for chance, the probability of being at that level {odds}."
+            f"Without random variation, {text}. With that variation, the probability of being at or above "
+            f"{self.target} {spread}."
         )
 
     def _over_target(self, run: str) -> float:
@@ -142,7 +159,8 @@ class Forecast:
     @property
     def interim(self) -> str:
         years = range(self.study.years.last + 1, self.start)
-        return f"{self.schedule(self.options.interim)} in {span(years)}" if years else ""
+        rule = self.schedule(self.options.interim) if years else ""
+        return f"{rule.removesuffix(' a year') if len(years) == 1 else rule} in {span(years)}" if years else ""
 
     @property
     def limit_definitions(self) -> str:
@@ -193,6 +211,13 @@ def projections(study: Study) -> Wording:
     yield "implementation_error", forecast.inexact
     if options.recruitment_residuals:
         yield "projections.residual_years", study.window(options.recruitment_residuals)
+    rules = [rule for each in (options.interim, *options.scenarios.values()) for rule in each.rules]
+    yield "fixed_landings", bool(options.decision_table or options.p_star) or any(rule.f is None for rule in rules)
+    yield "scenario_recruitment", any(each.recruitment_years for each in options.scenarios.values())
+    yield "abc.p_star", f"{exact(100 * options.p_star)}%" if options.p_star else ""
+    yield "abc_buffered", forecast.noisy or basis.abc_runs > 1
+    yield "rebuilding_by_chance", forecast.by_chance
+    yield "rebuilding.probability", f"{exact(100 * forecast.needed)}%"
     yield "projections.max_f", exact(options.max_f)
     yield "projections.interim", forecast.interim
     yield "interim", bool(forecast.interim)

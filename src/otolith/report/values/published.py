@@ -10,6 +10,10 @@ from otolith.report.wording import counted, quoted, share_of
 _CLOSE = 0.05
 
 
+def _size(difference: float) -> str:
+    return "less than 0.1%" if difference < 0.0005 else f"{fixed(100 * difference, int(difference < 0.1))}%"
+
+
 @words
 def published(study: Study) -> Wording:
     if (comparison := study.results.table("comparison")).empty or not study.settings.report.reproduces:
@@ -20,11 +24,11 @@ def published(study: Study) -> Wording:
         gaps = matched["difference"].abs()
         worst = records(matched)[int(gaps.to_numpy().argmax())]
         run = worst.run if worst.run in study.results.run_settings else BASE
-        where = f" of the run {quoted(study.run_label(run))}" * (run != BASE)
+        where = f" in the run {quoted(study.run_label(run))}" * (run != BASE)
+        close, largest = int((gaps <= _CLOSE).sum()), lower(name_of(study, worst.quantity, run))
         text = (
-            f"The difference is within {_CLOSE:.0%} for {share_of(int((gaps <= _CLOSE).sum()), len(gaps), 'number')} "
-            f"compared, and its median size is {fixed(100 * gaps.median(), 1)}%. The largest, "
-            f"{fixed(100 * gaps.max(), 1)}%, is in {lower(name_of(study, worst.quantity, run))}{where}."
+            f"The two agree to within {_CLOSE:.0%} for {share_of(close, len(gaps), 'number')} compared. The median "
+            f"difference is {_size(gaps.median())}, and the largest is {_size(gaps.max())}, for {largest}{where}."
         )
     missing = len(comparison) - len(matched)
     yield (

@@ -4,7 +4,7 @@ from typing import Any
 
 from otolith.inputs.settings.advice import Rule, Schedule
 from otolith.report.names import target_name
-from otolith.report.rounding import exact, significant
+from otolith.report.rounding import brief, exact, significant
 from otolith.report.study import Study, label_of, records
 from otolith.report.wording import amount, with_unit
 
@@ -25,7 +25,7 @@ def _named(study: Study, name: str) -> tuple[str, float]:
         window = study.window(settings.projections.current_f_years or settings.benchmarks.current_f_years)
         return f"the F of {window}", records(study.table("projection_basis"))[0].f_current
     if name == "recent":
-        return f"recent F, that of {study.window(settings.benchmarks.selectivity_years)}", study.value("f_recent")
+        return f"the recent F of {study.window(settings.benchmarks.selectivity_years)}", study.value("f_recent")
     return target_name(study, name), study.value(f"f_{name}")
 
 
@@ -35,9 +35,9 @@ def _share(fraction: float) -> str:
 
 def _f(study: Study, f: float | str, fraction: float) -> str:
     if not isinstance(f, str):
-        return f"{_share(fraction)}an F of {exact(f)} per year" if f else "no fishing"
+        return f"{_share(fraction)}an F of {brief(f)} per year" if f else "no fishing"
     name, value = _named(study, f)
-    return f"{_share(fraction)}{name} ({'giving an F of ' * (fraction != 1)}{amount(fraction * value, 'per year')})"
+    return f"{_share(fraction)}{name} ({'an F of ' * (fraction != 1)}{amount(fraction * value, 'per year')})"
 
 
 def _level(study: Study, rule: Rule, solved: Any) -> str:

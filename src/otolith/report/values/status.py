@@ -3,13 +3,27 @@
 import math
 import re
 
+import pandas as pd
+
 from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.front import MODELS
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, groups
 from otolith.report.tables.status import like, share_of_runs, shown
-from otolith.report.wording import amount, capital, change, course, heading_unit, span, with_unit
+from otolith.report.values.phrases import at_time, odds
+from otolith.report.wording import (
+    amount,
+    capital,
+    change,
+    compared,
+    counted,
+    course,
+    heading_unit,
+    span,
+    story,
+    with_unit,
+)
 
 _RECENT = 5  # years
 
@@ -21,12 +35,6 @@ def verdict(msst_status: float, f_status: float) -> str:
         f"{'' if overfished else 'not '}overfished, {'and' if overfished == overfishing else 'but'} overfishing is "
         f"{'' if overfishing else 'not '}occurring"
     )
-
-
-def at_time(fraction: float, year: object = "the year") -> str:
-    if named := {0: "at the start", 0.5: "in the middle", 1: "at the end"}.get(fraction):
-        return f"{named} of {year}"
-    return f"at a point {percent(fraction, 0, 1)} of the way through {year}"
 
 
 @words
@@ -52,7 +60,6 @@ def identity(study: Study) -> Wording:
     manifest = study.results.manifest
     tables = manifest.get("tables") or [file.removesuffix(".csv") for file in manifest["inputs"]]
     yield from ((name, name in tables) for name in ("given_f", "given_landings", "given_indices", "given_ssb"))
-    yield "vpa", study.vpa
     yield "approximation", bool(settings.report.reproduces and settings.report.reproduces.approximation)
     yield "species", bool(settings.stock.species)
     yield "aged", study.aged
@@ -62,6 +69,20 @@ def identity(study: Study) -> Wording:
     yield "example", bool(settings.report.reproduces)
     yield "proxy", study.symbols.at != "MSY"
     yield "early_start", study.first_data_year > study.years.first
+
+
+def _assessed(study: Study, quantity: str) -> pd.Series:
+    """A trajectory from the first data to the year that the status refers to."""
+    return study.observed_years(quantity).loc[: max(study.years.last, study.ssb_year * ("ssb" in quantity))]
+
+
+def _narrated(study: Study, quantity: str) -> Wording:
+    series, unit = _assessed(study, quantity), study.unit(quantity)
+    if series.empty:
+        return
+    recent = series.iloc[-_RECENT - 1 :]
+    yield f"{quantity}.story", story(series, unit)
+    yield f"{quantity}.recently", f"{compared(*recent.iloc[[-1, 0]])} the level of {recent.index[0]}"
 
 
 @words
@@ -88,6 +109,7 @@ def estimates(study: Study) -> Wording:
                 yield f"{quantity}.{name}_year", str(year)
             recent = seen.iloc[-_RECENT - 1 :]
             yield f"{quantity}.course", course(seen, unit)
+            yield from _narrated(study, quantity)
             if len(recent) > 1 and (recent >= 0).all():
                 yield (
                     f"{quantity}.trend",
@@ -95,25 +117,63 @@ def estimates(study: Study) -> Wording:
                 )
 
 
+def _breaches(beyond: pd.Series, limit: str) -> str:
+    """When a series was beyond its limit, to follow its name."""
+    years, every = beyond.index[beyond], beyond.index
+    if years.empty:
+        return f"was never {limit} in {span(every)}"
+    if len(years) == len(every):
+        return f"was {limit} throughout {span(every)}"
+    if len(years) <= years[-1] - years[0]:
+        return f"was {limit} in {len(years)} of the {len(every)} years, most recently in {years[-1]}"
+    if len(years) == 1:
+        return f"was {limit} only in {years[0]}"
+    return f"has been {limit} since {years[0]}" if years[-1] == every[-1] else f"was {limit} in {span(years)}"
+
+
 def _history(study: Study) -> str:
-    """How often the limits were breached in the years with data."""
-    parts = []
-    for series, breached, phrase in (
-        (study.observed_years("relative_f"), lambda ratios: ratios > 1, "F was above the MFMT"),
-        (
-            study.observed_years("ssb_over_msst"),
-            lambda ratios: ratios < 1,
-            f"{capital(study.symbols.stock)} was below the MSST",
-        ),
-    ):
-        years, of = series.index[breached(series)], f"the {len(series)} years from {series.index[0]}"  # type: ignore[no-untyped-call]
-        if len(years) in (0, len(series)):
-            parts.append(f"{phrase} in {'every one' if len(years) else 'none'} of {of}.")
-        elif len(years) == years[-1] - years[0] + 1:
-            parts.append(f"{phrase} in {span(years)}.")
-        else:
-            parts.append(f"{phrase} in {len(years)} of {of}, most recently in {years[-1]}.")
-    return " ".join(parts)
+    stock, fishing = _assessed(study, "ssb_over_msst") < 1, _assessed(study, "relative_f") > 1
+    if not (stock.any() or fishing.any()):
+        return f"At no time since {stock.index[0]} has {study.symbols.stock} been below the MSST, or F above the MFMT."
+    return (
+        f"{capital(study.symbols.stock)} {_breaches(stock, 'below the MSST')}. "
+        f"F {_breaches(fishing, 'above the MFMT')}."
+    )
+
+
+def _confidence(study: Study, overfished: float, overfishing: float) -> str:
+    """How sure the two findings are. A few refits cannot support a claim such as "more than 99%"."""
+    if study.kept < 2:
+        return (
+            f"The probability that the stock is overfished is {odds(overfished)}, and the probability that overfishing "
+            f"is occurring is {odds(overfishing)}."
+        )
+    varied = "data and assumptions" if study.settings.ensemble.draws else "data"
+    text = f"To estimate the probability of each status, the model was refitted with its {varied} varied at random."
+    runs = counted(study.kept, "run")
+    if not (overfished or overfishing):
+        return f"{text} None of the {runs} in this ensemble finds the stock overfished or subject to overfishing."
+
+    def find(share: float) -> str:
+        count = round(share * study.kept)
+        if count in (0, study.kept):
+            return "all find" if count else "none finds"
+        return f"{count:,} ({percent(share, 0, 0.5, 1)}) find{'s' * (count == 1)}"
+
+    return (
+        f"{text} Of the {runs} in this ensemble, {find(overfished)} the stock overfished and {find(overfishing)} that "
+        "overfishing is occurring."
+    )
+
+
+def _disputed(study: Study) -> list[str]:
+    """The findings that most runs of the ensemble contradict."""
+    findings = {
+        "whether the stock is overfished": (study.probability("p_overfished"), study.value("msst_status") < 1),
+        "whether overfishing is occurring": (study.probability("p_overfishing"), study.value("f_status") > 1),
+    }
+    disputed = [name for name, (share, found) in findings.items() if (share < 0.5 if found else share > 0.5)]
+    return disputed if study.converged and study.kept > 1 else []
 
 
 @words
@@ -125,7 +185,8 @@ def status(study: Study) -> Wording:
     finding = verdict(value("msst_status"), value("f_status"))
     yield "status.verdict", finding if study.converged else "of undetermined status, since the fit did not converge"
     yield "status.history", _history(study)
-    yield "status.timing", at_time(study.settings.biology.spawning_time * study.aged, study.ssb_year)
+    time = study.settings.biology.spawning_time * study.aged
+    yield "status.timing", f"at spawning time in {study.ssb_year}" if time % 0.5 else at_time(time, study.ssb_year)
     yield "status.depletion", percent(value("ssb_current") / value("ssb_unfished"), 0, 1)
     averaged = len(study.years.span(options.current_f_years)) > 1
     yield "status.f_definition", f"{'the geometric mean over' if averaged else 'the value for'} {study.f_years}"
@@ -142,7 +203,7 @@ def status(study: Study) -> Wording:
     for name in filter(lambda name: math.isfinite(known[name]), known):
         yield name, chance(known[name])
         yield f"{name}.counted", share_of_runs(known[name], study.kept) if study.kept > 1 else chance(known[name])
-    disagree = (known["p_overfished"] > 0.5) != (value("msst_status") < 1) or (known["p_overfishing"] > 0.5) != (
-        value("f_status") > 1
-    )
-    yield "ensemble_disagrees", study.converged and study.kept > 1 and disagree
+    if math.isfinite(known["p_overfished"] + known["p_overfishing"]):
+        yield "status.confidence", _confidence(study, known["p_overfished"], known["p_overfishing"])
+    yield "ensemble_disagrees", bool(disputed := _disputed(study))
+    yield "ensemble.disputed", " and on ".join(disputed)

@@ -80,7 +80,7 @@ class Bridge:
 
 def _outcome(bridge: Bridge) -> str:
     study, first, last = bridge.study, bridge.first, bridge.last
-    text = f"This updates an assessment whose data ended in {bridge.previous_year}."
+    text = f"This is an update of an assessment whose data ended in {bridge.previous_year}."
     if bridge.fault(first) or bridge.fault(last):
         return f"{text} One of the two fits did not converge or has no benchmarks, so their findings are not compared."
     before, now = (verdict(*(bridge.value(step, each) for each in _STATUS)) for step in (first, last))
@@ -115,7 +115,7 @@ def revision(bridge: Bridge) -> str:
     shift = f"{percent(abs(now / then - 1), 0)} {'above' if now > then else 'below'}"
     return (
         f"{capital(study.symbols.stock)} in {year} is now estimated at {amount(now, study.unit('ssb'))}, "
-        + ("the same as" if math.isclose(now, then, rel_tol=5e-4) else shift)
+        + ("practically the same as" if math.isclose(now, then, rel_tol=5e-4) else shift)
         + f" the previous estimate of {amount(then, study.unit('ssb'))}."
     )
 
@@ -153,12 +153,14 @@ def update(study: Study) -> Wording:
     yield "update.finding", f"{_outcome(bridge)} {_causes(bridge)}"
     yield "update.revision", revision(bridge)
     yield "update.projections", projection_finding(study)
+    counts = [("adds", new, "row"), ("revises", revised, "earlier value"), ("removes", removed, "row")]
+    done = [f"{verb} {counted(count, noun)}{' of data' * (noun == 'row')}" for verb, count, noun in counts if count]
+    settings = len(study.table("changes_settings"))
+    done += [f"changes {counted(settings, 'setting')}"] * bool(settings)
+    kept = ["earlier value"] * (not revised and not removed) + ["setting"] * (not settings)
     yield (
         "update.changes",
-        (
-            f"The update adds {counted(new, 'row')} of data, revises {counted(revised, 'earlier value')}, removes "
-            f"{counted(removed, 'row')} and changes {counted(len(study.table('changes_settings')), 'setting')}."
-        ),
+        f"The update {listing(done)}. " * bool(done) + f"No {listing(kept, 'or')} has changed." * bool(kept),
     )
     yield "update.stepwise", len(bridge.steps) > 2
     yield "update.stored", len(study.table("previous_trajectories", origin="stored")) > 0

@@ -3,12 +3,16 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
+from otolith.inputs.settings.common import Parameter
 from otolith.inputs.settings.vpa import Link, Period, Related
 from otolith.report.exhibits import Wording, words
-from otolith.report.rounding import exact
+from otolith.report.rounding import brief, exact
 from otolith.report.study import Study, records
 from otolith.report.tables.catch_at_age import derived_note
-from otolith.report.wording import counted, listing, span, spans
+from otolith.report.values.data import mortality_estimated
+from otolith.report.values.phrases import named
+from otolith.report.values.priors import Named, parameters_of
+from otolith.report.wording import capital, counted, listing, span, spans
 
 _VARIANCES = {
     "input": r"$\ln(1 + \mathrm{CV}^2)$, from each value's CV",
@@ -30,11 +34,11 @@ def _terminal(study: Study) -> str:
     ]
     text = f"F in {study.years.last} is {listing(parts)}."
     links = [
-        f"at age {age} it is {exact(rule.ratio)} times that at age {rule.of_age}"
+        f"at age {age} it {'equals' if rule.ratio == 1 else f'is {brief(rule.ratio)} times'} that at age {rule.of_age}"
         for age, rule in study.settings.vpa.terminal_f.items()
         if isinstance(rule, Link)
     ]
-    return text + f" Also, {listing(links)}." * bool(links)
+    return text + f" {capital('; '.join(links))}." * bool(links)
 
 
 def _how(rule: Related, other: str, step_sd: float | None = None) -> str:
@@ -42,10 +46,10 @@ def _how(rule: Related, other: str, step_sd: float | None = None) -> str:
     if step_sd:
         return f"a random walk whose yearly log steps have an SD of {exact(step_sd)}"
     if rule.like_sd:
-        return f"estimated about that of {other} with a log-scale SD of {exact(rule.like_sd)}"
+        return f"estimated around that of {other} with a log-scale SD of {exact(rule.like_sd)}"
     if rule.tied:
         return f"equal to that of {other}"
-    return f"fixed at {exact(rule.start or 1)}" if rule.fixed else "estimated"
+    return f"fixed at {brief(rule.start or 1)}" if rule.fixed else "estimated"
 
 
 def _by_period(study: Study, periods: Sequence[Period]) -> str:
@@ -90,7 +94,10 @@ def _catchability(study: Study) -> str:
         for name, index in study.settings.vpa.indices.items()
         if index.catchability and study.has(f"q:{name}")
     }
-    parts = [f"That of {study.source('index', name)} is {_by_period(study, periods)}." for name, periods in own.items()]
+    parts = [
+        f"The catchability of {named(study, 'index', name)} is {_by_period(study, periods)}."
+        for name, periods in own.items()
+    ]
     text = "Some catchabilities are parameters of the search instead, and change only in years with a value."
     return f"{text} {' '.join(parts)}{_penalty_note((), chain(*own.values()))}" if own else ""
 
@@ -112,8 +119,8 @@ def _variance(study: Study) -> str:
         return f"{text}{_how(rules[first], '')} for all the indices together"
     for name in dict.fromkeys([*rules, *fitted]):
         usual = Related(phase=-1 if options.variance == "scaled" else None)
-        other = study.source("index", str(rule.like)) if (rule := rules.get(name, usual)).like is not None else ""
-        names.setdefault(_how(rule, other), []).append(study.source("index", name))
+        other = named(study, "index", str(rule.like)) if (rule := rules.get(name, usual)).like is not None else ""
+        names.setdefault(_how(rule, other), []).append(named(study, "index", name))
     text += "; ".join(f"{how} for {'each of ' * (len(each) > 1)}{listing(each)}" for how, each in names.items())
     return text + f".{_penalty_note(rules.values())}".removesuffix(".")
 
@@ -144,7 +151,7 @@ def _recruitment(study: Study) -> str:
     text = f"Benchmarks and projections {form}. The level $R_0$, {study.amount('r0')}, is {level}."
     if options.patch:
         years = span(range(study.years.last + 1 - options.patch, study.years.last + 1))
-        text += f" The recruits of {years} are patched."
+        text += f" The recruitment patch replaces the recruits of {years}."
     return text
 
 
@@ -159,9 +166,24 @@ def vpa_settings(study: Study) -> str:
     return " ".join(filter(None, [*parts, walk, curve, _recruitment(study)]))
 
 
+def parameters(study: Study) -> Named:
+    """Those that can have a prior."""
+    options = study.settings.vpa
+    yield from (("the last year's F", each) for each in options.terminal_f.values() if isinstance(each, Parameter))
+    yield from (("the plus group's F ratio", each.ratio) for each in options.plus_group_ratio)
+    yield from (("natural mortality", each) for each in options.natural_mortality.values())
+    indices = options.indices.values()
+    yield from (("the indices' variance", each.variance_parameter) for each in indices if each.variance_parameter)
+    yield from (("catchability", period.q) for each in indices for period in each.catchability)
+    yield from (("the stock-recruit curve", each) for _, each in parameters_of(options.stock_recruit_penalty))
+
+
 @words
 def vpa(study: Study) -> Wording:
-    yield "vpa.estimated_m", study.vpa and bool(study.settings.vpa.natural_mortality)
+    yield "vpa", study.vpa
+    yield "vpa.estimated_m", mortality_estimated(study)
+    # Only a VPA offers other forms of recruitment.
+    yield "beverton_holt", study.settings.vpa.recruitment.form == "beverton_holt" if study.vpa else study.aged
     if not study.vpa:
         return
     options, forms = study.settings.vpa, {index.vulnerability for index in study.settings.indices.values()}
@@ -176,6 +198,8 @@ def vpa(study: Study) -> Wording:
     yield "vpa.pooled", "partial_catch_constant" in forms
     yield "vpa.yearly", "partial_catch_annual" in forms
     yield "vpa.partial", any(form.startswith("partial") for form in forms)
+    partial = (name for name, index in study.settings.indices.items() if index.vulnerability.startswith("partial"))
+    yield "vpa.partial_indices", listing(named(study, "index", name) for name in partial)
     yield "vpa.smoothed", bool(options.vulnerability_penalty) or any(form.startswith("partial") for form in forms)
     yield "vpa.trends", any(index.catchability.trend for index in study.settings.indices.values())
     yield "vpa.patch", any(each.vpa.recruitment.patch for each in study.results.run_settings.values())

@@ -1,0 +1,97 @@
+"""How closely the model follows the data, and what it makes of the population."""
+
+import pandas as pd
+
+from otolith.report.exhibits import Wording, fitted_words, words
+from otolith.report.rounding import fixed, percent, significant
+from otolith.report.study import Study, by, groups
+from otolith.report.values.phrases import named
+from otolith.report.wording import compared, counted, listing, span
+
+_RECENT = 5  # years
+_FLAT = 0.9  # of its peak, above which a selectivity is not called domed
+
+
+def _small(share: float) -> str:
+    return "less than 0.1%" if share < 0.001 else percent(share, 0)
+
+
+def landings_misfit(study: Study) -> pd.Series:
+    """By year, the model's landings over those reported, less 1. Each fleet counts by its landings in weight."""
+    weights = {name: by(rows) for name, rows in groups(study.table("by_fleet", quantity="landings"), "source")}
+    fitted, reported = [], []
+    for name, rows in groups(study.table("series_fits", kind="landings"), "source"):
+        if name in weights:
+            reported.append(
+                (weights[name] * by(rows, "observed") / by(rows[rows["predicted"] > 0], "predicted")).dropna()
+            )
+            fitted.append(weights[name][reported[-1].index])
+    if not fitted:
+        return pd.Series(dtype=float)
+    ours, theirs = (pd.concat(each, axis=1).sum(axis=1) for each in (fitted, reported))
+    return (ours / theirs[theirs > 0] - 1).dropna()
+
+
+@words
+def series_misses(study: Study) -> Wording:
+    for kind in ("landings", "discards", "index"):
+        fits = study.table("series_fits", kind=kind)
+        fits = fits[fits["fitted"]] if len(fits) and fits["fitted"].any() else fits
+        if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
+            worst = fits.loc[misses.index].iloc[int(misses.argmax())]
+            source = named(study, "index" if kind == "index" else "landings", str(worst["source"]))
+            where = f"for {source} " * (fits["source"].nunique() > 1) + f"in {worst['year']}"
+            yield (
+                f"fit.{kind}",
+                f"a median of {_small(misses.median())}, and by at most {_small(misses.max())}, {where}",
+            )
+
+
+@fitted_words
+def composition_misses(study: Study) -> Wording:
+    for measure, rows in groups(study.table("composition_samples", fitted=True), "by"):
+        miss = (rows["predicted_mean"] - rows["observed_mean"]).abs().median()
+        yield (
+            f"fit.{measure}",
+            f"a median of {significant(miss, 2)}\N{NO-BREAK SPACE}{'mm' if measure == 'length' else 'years'}",
+        )
+    residuals = study.table("composition_fits").get("one_step_ahead", pd.Series()).dropna()
+    yield "fit.residuals", f"Here {percent((residuals.abs() > 2).mean(), 0, 1)} do." if len(residuals) else ""
+
+
+def _mean_ages(study: Study) -> str:
+    means = [
+        f"{fixed((rows['age'] * rows['value']).sum() / rows['value'].sum(), 1)}{' years' * (not position)} in {year}"
+        for position, year in enumerate((study.first_data_year, study.years.last))
+        if len(rows := study.table("at_age", quantity="abundance", year=year))
+    ]
+    return listing(means)
+
+
+@words
+def population(study: Study) -> Wording:
+    if not study.aged:
+        return
+    pattern = by(study.table("benchmarks_at_age", quantity="landings_selectivity"), index="age")
+    pattern /= pattern.max()
+    yield "selectivity.half_age", str((pattern >= 0.5).idxmax())
+    domed = (
+        f"peaks at age {pattern.idxmax()} and falls to {percent(pattern.iloc[-1], 0)} of that peak in the plus group"
+    )
+    flat = f"is at or near its peak from age {(pattern[::-1] >= _FLAT).cummin().iloc[::-1].idxmax()} on"
+    yield "selectivity.shape", flat if pattern.iloc[-1] >= _FLAT else domed
+    yield "mean_age", _mean_ages(study)
+    recruits = study.observed_years("recruits")
+    recent = recruits.iloc[-_RECENT:]
+    yield (
+        "recruits.finding",
+        f"Over the last {counted(len(recent), 'year')} it was on average {compared(recent.mean(), recruits.mean())} "
+        f"its mean for {span(recruits.index)}." * (len(recruits) > _RECENT),
+    )
+    error = study.value("steepness", column="se")
+    precision = f" (SE {significant(error, 2)})" if error > 0 else ""
+    bound = len(study.table("parameters", name="steepness", on_bound=True)) > 0
+    yield (
+        "steepness.estimate",
+        significant(study.value("steepness")) + (", which is on its bound" if bound else precision),
+    )

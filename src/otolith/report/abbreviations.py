@@ -1,5 +1,7 @@
 """The built-in abbreviations. The report lists those that its text uses."""
 
+from collections.abc import Iterator
+
 from otolith.report.study import Study
 from otolith.report.wording import marked
 
@@ -10,6 +12,7 @@ _BUILT_IN = {
     "BIC": "Bayesian information criterion",
     "B": "Total biomass",
     "B~MSY~": "Total biomass in equilibrium at maximum sustainable yield",
+    "CPUE": "Catch per unit of effort",
     "CV": "Coefficient of variation",
     "E": "Exploitation rate: fish landed as a share of abundance",
     "F": "Instantaneous rate of fishing mortality",
@@ -33,7 +36,7 @@ _BUILT_IN = {
     "SDNR": "Standard deviation of normalized residuals",
     "SE": "Standard error",
     "SPR": "Spawning potential ratio: spawning output per recruit, relative to its unfished level",
-    "SSB": "Spawning stock",
+    "SSB": "Spawning stock biomass, called spawning stock in this report",
     "SSB~MSY~": "Spawning stock in equilibrium at maximum sustainable yield",
     "T~max~": "The longest time allowed for rebuilding",
     "T~min~": "The time to rebuild without fishing",
@@ -42,5 +45,15 @@ _BUILT_IN = {
 }
 
 
+def _of_stock(study: Study) -> Iterator[tuple[str, str]]:
+    """Those whose meaning follows the stock's settings."""
+    if study.aged and study.settings.biology.spawners == "fecundity":
+        yield "SSB", "Spawning stock, measured as reproductive output rather than as biomass"
+    if (symbols := study.symbols).at != "MSY":
+        yield symbols.f_msy, f"The F that gives an SPR of {symbols.at}, used as the proxy for the F at MSY"
+        yield symbols.ssb_msy, f"Spawning stock in equilibrium at an SPR of {symbols.at}"
+
+
 def abbreviations(study: Study) -> dict[str, str]:
-    return {marked(term): meaning for term, meaning in _BUILT_IN.items()} | study.settings.report.abbreviations
+    known = _BUILT_IN | dict(_of_stock(study))
+    return {marked(term): meaning for term, meaning in known.items()} | study.settings.report.abbreviations

@@ -15,13 +15,14 @@ from otolith.report.rounding import percent, significant
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MULTIPLES = {"1000 ": "thousand ", "1e3 ": "thousand ", "1000000 ": "million ", "1e6 ": "million "}
 _MARKUP = re.compile(r"[\\~^*$@\[`]")
+_APOSTROPHE = re.compile(r"(?<=\w)'")
 _OVER_A_THOUSAND = re.compile(r"(\d{1,3}),(\d{3})\.?(\d*)")
 _LITTLE_CHANGE = 0.05
 
 
 def marked(text: str) -> str:
     """As the document wants it. Text without markup stays literal, which typesets much faster."""
-    return Markdown(text) if _MARKUP.search(text) else text + ""
+    return Markdown(text) if _MARKUP.search(text) else _APOSTROPHE.sub("’", text + "")
 
 
 def listing(items: Iterable[object], conjunction: str = "and") -> str:
@@ -136,15 +137,18 @@ def story(series: pd.Series, unit: str = "") -> str:
 
     def point(year: Any) -> str:
         extreme = {top: "a high of ", bottom: "a low of "}.get(year, "")
-        return f"{extreme}{amount(series[year], '' if once and year != first else unit)} in {year}"
+        value, shown = series[year], "" if once and year != first else unit
+        if shown.startswith("1000 ") and value >= 1000:  # three digits are enough for a narrative
+            value, shown = value / 1000, shown.replace("1000", "1e6", 1)
+        return f"{extreme}{amount(value, shown)} in {year}"
 
     turns: list[Any] = sorted({top, bottom} - {first})  # type: ignore[type-var]
     parts = [
-        f"{'rose' if year == top else 'fell'} {f'from {point(first)} ' * (year == turns[0])}to {point(year)}"
+        f"{'rose' if year == top else 'fell'} {f'from {point(first)} ' * bool(year == turns[0])}to {point(year)}"
         for year in turns
     ]
     if last not in turns:
-        return f"{', '.join(parts)}, and was {point(last)}"
+        return f"{', '.join(parts)}, and stood at {point(last)}"
     return ", and then ".join(parts)
 
 

@@ -97,8 +97,8 @@ def _of_landings(study: Study) -> Iterator[str]:
     if len(misses) and misses.abs().max() > _POOR_LANDINGS:
         year = misses.abs().idxmax()
         yield (
-            f"**The model does not follow the reported landings closely** (@sec-fit). In {year} its total is "
-            f"{percent(abs(misses[year]))} {'above' if misses[year] > 0 else 'below'} theirs."
+            f"**The model does not follow the reported landings closely** (@sec-fit). In {year} its landings are "
+            f"{percent(abs(misses[year]))} {'above' if misses[year] > 0 else 'below'} the reported total."
         )
 
 

@@ -65,8 +65,8 @@ CONVENTIONS = (
         "Summed F",
         lambda each: each.benchmarks.f_measure == "summed",
         lambda study: (
-            f"A year's F is the sum of the full F of every fleet{' and its discards' * bool(len(study.series('discards')))}. "
-            "The benchmarks refer to the most "
+            "A year's F is the sum of the full F of every fleet"
+            f"{' and its discards' * bool(len(study.series('discards')))}. The benchmarks refer to the most "
             "heavily fished age, so the sum overstates F/MFMT when fleets peak at different ages. "
             "A projection at current F inherits that excess."
         ),

@@ -83,16 +83,19 @@ def _recent_indices(study: Study) -> str:
     since = study.years.last + 1 - _RECENT
     current = {name: values for name, values in used.items() if values.index.max() >= since}
     if not current:
-        ends = [values.index.max() for values in used.values()]
-        return f"**No index that is fitted has a value after {max(ends)}.**" if ends else ""
-    levels = [
-        f"{named(study, 'index', name)} was {compared(values[values.index >= since].mean(), values.mean())} "
-        + ("its own" if position else "its long-term mean")
-        for position, (name, values) in enumerate(current.items())
-    ]
-    text = f"On average over {span([since, study.years.last])}, {listing(levels)}."
-    ended = [f"{named(study, 'index', name)} ends in {used[name].index.max()}" for name in used if name not in current]
-    return text + f" {capital(listing(ended))}." * bool(ended)
+        latest = max((values.index.max() for values in used.values()), default=0)
+        return f"**No index that is fitted has a value after {latest}.**" if used else ""
+    levels = {
+        named(study, "index", name): compared(values[values.index >= since].mean(), values.mean())
+        for name, values in current.items()
+    }
+    (first, level), *others = levels.items()
+    parts = [f"{first} was {level} its long-term mean"]
+    parts += [f"{name} {level}" if "%" in level else f"{name} {level} it" for name, level in others]
+    text = f"On average over {span([since, study.years.last])}, {listing(parts)}."
+    ended = [(named(study, "index", name), used[name].index.max()) for name in used if name not in current]
+    ends = listing(f"{name} {'ends ' * (not position)}in {year}" for position, (name, year) in enumerate(ended))
+    return text + f" {capital(ends)}." * bool(ended)
 
 
 def _release_mortality(study: Study) -> dict[float, list[str]]:
@@ -152,7 +155,8 @@ def compositions(study: Study) -> Wording:
         if len(pooled := partial[~partial["conditional"]]):
             notes.append(
                 f"In {counted(len(pooled), 'sample')} the proportions in some bins are missing. Those bins are "
-                f"fitted together as one class, which holds at most {percent(pooled['unread_share'].max(), 0)} of a sample."
+                f"fitted together as one class, which holds at most "
+                f"{percent(pooled['unread_share'].max(), 0)} of a sample."
             )
         if conditional := int(samples["conditional"].sum()):
             notes.append(f"The fit to {counted(conditional, 'sample')} uses only the bins whose proportions are known.")

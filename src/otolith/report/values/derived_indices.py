@@ -59,9 +59,10 @@ def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator
     if steps := options.stepwise:
         rule = f"lowered the {steps.criterion.upper()}"
         if steps.criterion == "deviance":
-            rule = f"was significant at the {exact(steps.significance)} level and reduced the deviance per degree of freedom by "
-            rule += f"{exact(100 * steps.min_reduction)}% or more"
-        yield f"{'Terms' if steps.main_effects else 'Interactions'} were added one at a time, for as long as the next one {rule}."
+            rule = f"was significant at the {exact(steps.significance)} level and reduced the deviance per "
+            rule += f"degree of freedom by {exact(100 * steps.min_reduction)}% or more"
+        added = "Terms" if steps.main_effects else "Interactions"
+        yield f"{added} were added one at a time, for as long as the next one {rule}."
     if options.cv == "bootstrap":
         unit = f"that resample by {term_name(options.cluster)}" if options.cluster else "of the trips"
         yield f"CVs come from {fixed(options.replicates, 0)} bootstrap replicates {unit}."

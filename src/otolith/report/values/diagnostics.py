@@ -50,7 +50,8 @@ def _named(study: Study, checks: list[Any], symbol: str = "") -> str:
     def value(check: Any) -> str:
         return f"{symbol} = {check_value(check)}".replace("= <", "< ") if symbol else check_value(check)
 
-    return listing(f"{subject(study, each)} ({value(each)})" for each in checks)
+    # A name that ends in parentheses shares them with its value.
+    return listing(f"{subject(study, each)} ({value(each)})".replace("\\) (", "; ") for each in checks)
 
 
 def rho(study: Study) -> str:
@@ -101,7 +102,8 @@ def _runs_tests(study: Study) -> str:
         share = share_of(len(trending), len(checks), "series", "series")
         text = f"The test finds a pattern in {share}: {_named(study, trending, 'p')}."
     else:
-        text = f"The test finds no pattern in {'either' if len(checks) == 2 else 'any'} of the {number_word(len(checks))} series."
+        which = "either" if len(checks) == 2 else f"any of the {number_word(len(checks))}"
+        text = f"The test finds no pattern in {which} series."
     where = "here" if short == len(checks) else f"in {number_word(short)} of these series"
     return text + f" With fewer than ten years, as {where}, it has little power." * bool(short)
 

@@ -1,5 +1,7 @@
 """How an ensemble or bootstrap was made."""
 
+import pandas as pd
+
 from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of
@@ -36,7 +38,12 @@ def _resampled(study: Study) -> list[str]:
     series = [name for name in series if name == "indices" or study.table("data_catch_at_age").empty]
     parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
     if "compositions" in options.resample and len(study.table("composition_samples")):
-        size = "number of fish sampled" if options.composition_sample_size == "n_fish" else "sample size fitted"
+        counted = study.table("data_samples").get("n_fish", pd.Series()).notna().any()
+        size = (
+            "number of fish sampled"
+            if counted and options.composition_sample_size == "n_fish"
+            else "sample size fitted"
+        )
         parts.append(f"each composition was resampled with the {size}")
     return parts
 

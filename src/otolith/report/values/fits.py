@@ -43,7 +43,7 @@ def series_misses(study: Study) -> Wording:
             where = f"for {source} " * (fits["source"].nunique() > 1) + f"in {worst['year']}"
             yield (
                 f"fit.{kind}",
-                f"a median of {_small(misses.median())}, and by at most {_small(misses.max())}, {where}",
+                f"a median of {_small(misses.median())}, with a largest difference of {_small(misses.max())} {where}",
             )
 
 

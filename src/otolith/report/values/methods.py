@@ -64,6 +64,7 @@ def age_structure(study: Study) -> Wording:
     undirected = [named(study, "landings", name) for name, fleet in study.settings.fleets.items() if not fleet.directed]
     yield "undirected", bool(undirected)
     yield "undirected.fleets", listing(undirected)
+    yield "selectivity_summed", len(study.settings.fleets) > 1 or bool(splits)
     yield "selectivity_averaged", len(study.years.span(options.selectivity_years)) > 1
     yield "selectivity.years", study.window(options.selectivity_years)
     first = options.exploitation_from_age

@@ -8,9 +8,10 @@ from otolith.report.wording import counted, quoted
 
 # A label keeps its capital unless it starts with one of these, since any other word may be a proper name.
 _COMMON = re.compile(
-    r"(Acoustic|Adult|All|Artisanal|Autumn|Bottom|Charter|Chevron|Commercial|Domestic|Egg|Fall|Fishery|Foreign|Gill ?net"
-    r"|Handline|Headboat|Hook|Inshore|Juvenile|Larval|Longline|Offshore|Other|Pelagic|Plankton|Pot|Private|Purse"
-    r"|Recreational|Seine|Shrimp|Sport|Spring|Summer|Survey|Total|Trap|Trawl|Vertical|Video|Winter)s?\b(?! [A-Z][a-z])"
+    r"(Acoustic|Adult|All|Artisanal|Autumn|Bottom|Charter|Chevron|Commercial|Domestic|Egg|Fall|Fishery|Foreign"
+    r"|Gill ?net|Handline|Headboat|Hook|Inshore|Juvenile|Larval|Longline|Offshore|Other|Pelagic|Plankton"
+    r"|Pot|Private|Purse|Recreational|Seine|Shrimp|Sport|Spring|Summer|Survey|Total|Trap|Trawl|Vertical"
+    r"|Video|Winter)s?\b(?! [A-Z][a-z])"
 )
 _COMPLETE = re.compile(r"(fleet|fishery|index|survey) \w{1,2}|all [a-z]+", re.IGNORECASE)  # needs no article
 _ADJECTIVE = re.compile(r"(\w|\\-)+( (?!(at|by|for|from|in|of|to|under|with)\b)(\w|\\-)+){0,3}")  # can precede a noun

@@ -63,9 +63,10 @@ class Forecast:
             text += f" In the replicates, each year's F is multiplied by a uniform draw from {lowest} to {highest}."
         if row.outcome == "met" and rebuilding:
             how = f"with a probability of {exact(100 * self.needed)}%"
+            how = how if rebuilding.probability else "in the deterministic projection"
             text += (
                 f" The level of {solved_level(self.study, row)}, which is rounded down, is the highest that "
-                f"meets the target in {self.target_year} {how if rebuilding.probability else 'in the deterministic projection'}."
+                f"meets the target in {self.target_year} {how}."
             )
         if scenario.recruitment_years and self.study.aged:
             years = self.study.window(scenario.recruitment_years)
@@ -100,7 +101,8 @@ class Forecast:
             )
         if self.random:
             text = f"In the deterministic projection, {lower(text)}"
-            text += f" The probability that it is at or above {self.target} in {year} is {odds(row.p_rebuilt, self.needed)}."
+            likely = odds(row.p_rebuilt, self.needed)
+            text += f" The probability that it is at or above {self.target} in {year} is {likely}."
         if self.by_chance and not pd.isna(row.likely_rebuilt_year):
             text += f" That probability first reaches {percent(self.needed)} in {row.likely_rebuilt_year:.0f}."
         if row.outcome == "unreachable":
@@ -126,29 +128,24 @@ class Forecast:
             for row in self.scenarios
         }
         passing, failing = ([name for name in met if met[name] == wanted] for wanted in (True, False))
-        if len(met) == 1:
-            under = f"under the only scenario, {listing(met)}"
-        else:
-            under = f"under {share_of(len(passing), len(met), 'scenario')}"
+        stock, target, alone = self.study.symbols.stock, f"{self.target} in {self.target_year}", len(met) == 1
         if by_chance:
-            level = f"{'less than' if len(met) == 1 and not passing else 'at least'} {exact(100 * self.needed)}%"
-            text = f"the probability that {self.study.symbols.stock} is at or above {self.target} in {self.target_year} is {level}"
-        elif passing:
-            text = f"{self.study.symbols.stock} is projected to be at or above {self.target} in {self.target_year}"
+            text = f"the probability that {stock} is at or above {target} is {'at least' if passing else 'less than'} "
+            text += f"{exact(100 * self.needed)}%"
         else:
-            under = under if len(met) == 1 else f"under {share_of(len(met), len(met), 'scenario')}"
-            text = f"{self.study.symbols.stock} is projected to be below {self.target} in {self.target_year}"
+            text = f"{stock} is {'at or above' if passing else 'below'} {target}"
+        under = f"under {share_of(len(passing) or len(met), len(met), 'scenario')}" + f", {listing(met)}" * alone
         text += f" {under} (@tbl-scenarios)"
         if len(failing) >= len(passing) > 0:
             text += f": {listing(passing)}"
         elif passing and failing:
             text += f". It falls short under {listing(failing)}"
         if by_chance or not (self.random and met):
-            return f"{capital(text)}."
+            return f"{capital(text)}." if by_chance else f"In the projections, {text}."
         low, high = (odds(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
         spread = f"is {low}" if low == high else f"ranges from {low} to {high}"
         return (
-            f"Without random variation, {text}. With that variation, the probability of being at or above "
+            f"In projections without random variation, {text}. With random variation, the probability of being at or above "
             f"{self.target} {spread}."
         )
 

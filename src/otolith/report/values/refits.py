@@ -136,7 +136,8 @@ def _yields(study: Study) -> list[str]:
     runs = sorted((run for run in study.second_models if not study.fault(run)), key=lambda run: study.value("msy", run))
     ends = dict.fromkeys(study.amount("msy", run) for run in runs[:1] + runs[-1:])
     name = "MSY" if any(study.symbols_of(run).msy != study.symbols.msy for run in runs) else study.symbols.msy
-    text = f"In {'these runs' if len(runs) > 1 else 'that run'} the {name} is {' to '.join(ends)}, against {study.amount('msy')} in the base run."
+    where = "these runs" if len(runs) > 1 else "that run"
+    text = f"In {where} the {name} is {' to '.join(ends)}, against {study.amount('msy')} in the base run."
     return [text] if runs else []
 
 

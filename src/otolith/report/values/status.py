@@ -121,11 +121,11 @@ def _breaches(beyond: pd.Series, limit: str) -> str:
     """When a series was beyond its limit, to follow its name."""
     years, every = beyond.index[beyond], beyond.index
     if years.empty:
-        return f"was never {limit} in {span(every)}"
+        return f"was never {limit}"
     if len(years) == len(every):
         return f"was {limit} throughout {span(every)}"
     if len(years) <= years[-1] - years[0]:
-        return f"was {limit} in {len(years)} of the {len(every)} years, most recently in {years[-1]}"
+        return f"was {limit} in {len(years)} of the {len(every)} years since {every[0]}, most recently in {years[-1]}"
     if len(years) == 1:
         return f"was {limit} only in {years[0]}"
     return f"has been {limit} since {years[0]}" if years[-1] == every[-1] else f"was {limit} in {span(years)}"
@@ -135,10 +135,7 @@ def _history(study: Study) -> str:
     stock, fishing = _assessed(study, "ssb_over_msst") < 1, _assessed(study, "relative_f") > 1
     if not (stock.any() or fishing.any()):
         return f"At no time since {stock.index[0]} has {study.symbols.stock} been below the MSST, or F above the MFMT."
-    return (
-        f"{capital(study.symbols.stock)} {_breaches(stock, 'below the MSST')}. "
-        f"F {_breaches(fishing, 'above the MFMT')}."
-    )
+    return f"F {_breaches(fishing, 'above the MFMT')}, and {study.symbols.stock} {_breaches(stock, 'below the MSST')}."
 
 
 def _confidence(study: Study, overfished: float, overfishing: float) -> str:

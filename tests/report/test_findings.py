@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from report.stock import FLEET, report_text, undrawn
 
@@ -18,6 +20,53 @@ def test_each_quadrant_has_its_own_verdict(tmp_path, ssb, f, verdict):
     assert (document.conditions["overfished"], document.conditions["overfishing"]) == (ssb < 750, f > 0.2)
 
 
+@pytest.mark.parametrize(
+    ("ssb", "f", "history"),
+    [
+        (600, 0.3, "F has been above the MFMT since 2007, and biomass has been below the MSST since 2009."),
+        (700, 0.1, "F was never above the MFMT, and biomass was below the MSST only in 2010."),
+        (1200, 0.3, "F has been above the MFMT since 2007, and biomass was never below the MSST."),
+        (750, 0.2, "At no time since 2001 has biomass been below the MSST, or F above the MFMT."),
+    ],
+)
+def test_the_years_beyond_each_limit(tmp_path, ssb, f, history):
+    assert undrawn(tmp_path, ssb=ssb, f=f).values["status.history"] == history
+
+
+def ensemble(overfished, overfishing):
+    shares = {"p_overfished": overfished, "p_below_ssb_msy": overfished, "p_overfishing": overfishing}
+    return {
+        "ensemble_counts": [{"run": "base", "reason": "kept", "count": 12}],
+        "probabilities": [{"run": "base", "kind": "ensemble", "quantity": k, "value": v} for k, v in shares.items()],
+    }
+
+
+@pytest.mark.parametrize(
+    ("shares", "told", "disputed"),
+    [
+        ((0, 0), "None of the 12 runs in this ensemble finds the stock overfished or subject", "stock is overfished"),
+        ((1, 1 / 12), "all find the stock overfished and 1 (8%) finds that overfishing is occurring", ""),
+        ((0.5, 0.5), "6 (50%) find the stock overfished and 6 (50%) find that", ""),
+        ((0.75, 0.75), "9 (75%) find the stock overfished", "whether overfishing is occurring"),
+    ],
+)
+def test_an_ensemble_is_counted_and_its_dissent_named(tmp_path, shares, told, disputed):
+    document = undrawn(tmp_path, ssb=600, f=0.1, more=ensemble(*shares))
+    assert told in document.values["status.confidence"]
+    assert document.conditions["ensemble_disagrees"] == bool(disputed)
+    assert document.values["ensemble.disputed"].endswith(disputed)
+
+
+def test_the_summary_explains_failed_checks_without_jargon(tmp_path):
+    check = {"run": "base", "passed": False, "lower": -0.15, "upper": 0.2, "source": "", "count": 5}
+    checks = [check | {"check": "mohns_rho", "kind": "ssb", "value": 0.32}]
+    checks += [check | {"check": "bounds", "kind": "", "value": 12}]
+    (cautions,) = undrawn(tmp_path, more={"scorecard": checks}).blocks["cautions"]
+    assert "Fits with fewer years of data put biomass 32% higher, on average, than the full fit" in cautions.text
+    assert "pushes 12 parameters to the limit" in cautions.text
+    assert "rho" not in cautions.text
+
+
 def test_a_stock_just_past_its_limits_does_not_look_as_if_it_were_on_them(tmp_path):
     text = report_text(tmp_path, ssb=749.8, f=0.20004)
     assert "749.8 mt, is 0.9997 times the MSST of 750.0 mt" in text
@@ -28,24 +77,31 @@ def test_the_chapters_leave_out_what_has_nothing_behind_it(tmp_path):
     text = report_text(tmp_path, ssb=900)
     assert "Although not overfished, the stock is below BMSY." in text
     assert "Overfishing is occurring when current F exceeds the MFMT" in text
-    assert FLEET in text
+    assert f"The landings cover 2001–2010 for the fleet “{FLEET}”" in text
+    assert "They include the landings. There is no index of abundance." in text
+    assert not re.search(r"\b(fleets|OFL|ABC|probability|scenario)\b", text[: text.index("Abbreviations", 900)])
     for absent in ("all_boats", "low_m", "Projections", "pawning stock (", "ensemble", "Discards", " .", " ,"):
         assert absent not in text
 
 
 def test_an_unconverged_fit_gives_no_status(tmp_path):
     text = report_text(tmp_path, converged=False, projected=[700, 900, 1100])
-    assert text.index("did not converge") < text.index("This report assesses")
-    summary = text[text.index("This report assesses") : text.index("The data cover")]
+    assert text.index("did not converge") < text.index("was assessed with")
+    summary = text[text.index("was assessed with") : text.index("The data cover")]
     assert "not determined" in summary
     assert "he stock is overfished, but" not in summary
-    assert "the overfishing limit (OFL) is" not in summary
+    assert "overfishing limit (OFL)" not in summary
 
 
 def test_a_sensitivity_run_that_reverses_a_finding_is_named(tmp_path):
     finding = undrawn(tmp_path, other=(800, 0.1, True)).values["sensitivities.finding"]
-    assert "hold in no sensitivity run" in finding
-    assert "In “Lower M”, the stock is not overfished" in finding
+    assert "Neither finding" not in finding
+    assert "In “Lower M”, the stock is not overfished (1.07 times the MSST)." in finding
+
+
+def test_no_run_agrees_or_disagrees_with_an_unconverged_one(tmp_path):
+    finding = undrawn(tmp_path, converged=False, other=(800, 0.1, True)).values["sensitivities.finding"]
+    assert finding == "In the sensitivity run, biomass is 1.07 times the MSST and F is 0.50 times the MFMT."
 
 
 def test_an_unconverged_sensitivity_run_shows_no_numbers(tmp_path):
@@ -61,7 +117,7 @@ def test_an_unconverged_sensitivity_run_shows_no_numbers(tmp_path):
     [
         ({"projected": [700, 1010, 1100]}, "reaches B~MSY~ in 2012, and is 1.10 times"),
         ({"projected": [700, 900, 999]}, "does not reach B~MSY~ by 2013, and is 0.999 times"),
-        ({"projected": [1100, 1000, 900]}, "starts at or above B~MSY~, and is 0.90 times"),
+        ({"projected": [1100, 1000, 900]}, "starts at or above B~MSY~, but is 0.90 times"),
         ({"projected": [700, 800, 900], "outcome": "unreachable"}, "cannot be met in time"),
         ({"projected": [700, 300, 100], "capped": 1.0}, "cannot be taken in full"),
     ],
@@ -69,7 +125,8 @@ def test_an_unconverged_sensitivity_run_shows_no_numbers(tmp_path):
 def test_scenario_outcomes(tmp_path, options, told):
     document = undrawn(tmp_path, **options)
     assert told in document.values["scenarios.plan.outcome"]
-    assert ("under the only scenario" in document.values["scenarios.finding"]) == (options["projected"][-1] >= 1000)
+    side = "at or above" if options["projected"][-1] >= 1000 else "below"
+    assert f"biomass is {side} B~MSY~ in 2013 under the only scenario" in document.values["scenarios.finding"]
     assert bool(document.blocks["scenario_findings"]) == (len(options) > 1)
 
 

@@ -75,6 +75,39 @@ def test_a_course_is_told_in_the_order_of_its_years():
     assert wording.course(series) == "reached a low of 100 in 2002, peaked at 900 in 2003 and stood at 400 in 2004"
 
 
+@pytest.mark.parametrize(
+    ("values", "told"),
+    [
+        (
+            [500, 100, 900, 400],
+            "fell from 500 in 2001 to a low of 100 in 2002, rose to a high of 900 in 2003, and stood at 400 in 2004",
+        ),
+        ([100, 300, 200, 900], "rose from a low of 100 in 2001 to a high of 900 in 2004"),
+        ([500, 900, 600, 100], "rose from 500 in 2001 to a high of 900 in 2002, and then fell to a low of 100 in 2004"),
+        ([500, 500.1, 500, 500], "stayed at 500 in 2001–2004"),
+    ],
+)
+def test_a_story_runs_from_the_first_year_to_the_last(values, told):
+    assert wording.story(pd.Series(values, [2001, 2002, 2003, 2004])) == told
+
+
+@pytest.mark.parametrize(
+    ("number", "spoken"),
+    [
+        ("7,796", "7.796 million lb"),
+        ("1,000.4", "1.0004 million lb"),
+        ("1,200–3,400", "1.200–3.400 million lb"),
+        ("900–1,100", "900–1,100 thousand lb"),
+    ],
+)
+def test_thousands_of_thousands_are_millions_with_the_same_digits(number, spoken):
+    assert wording.with_unit(number, "klb").replace("\N{NO-BREAK SPACE}", " ") == spoken
+
+
+def test_only_a_computed_setting_is_shortened():
+    assert [rounding.brief(each) for each in (0.5914, 0.472381, 12000)] == ["0.5914", "0.472", "12,000"]
+
+
 def test_broken_runs_of_years_are_not_joined():
     assert wording.spans([1990, 1991, 1992, 1995]) == "1990–1992 and 1995"
 

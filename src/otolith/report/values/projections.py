@@ -145,8 +145,8 @@ class Forecast:
         low, high = (odds(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
         spread = f"is {low}" if low == high else f"ranges from {low} to {high}"
         return (
-            f"In projections without random variation, {text}. With random variation, the probability of being at or above "
-            f"{self.target} {spread}."
+            f"In projections without random variation, {text}. With random variation, the probability of being "
+            f"at or above {self.target} {spread}."
         )
 
     def _over_target(self, run: str) -> float:

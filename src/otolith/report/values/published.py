@@ -28,7 +28,8 @@ def published(study: Study) -> Wording:
         close, largest = int((gaps <= _CLOSE).sum()), lower(name_of(study, worst.quantity, run))
         text = (
             f"The two agree to within {_CLOSE:.0%} for {share_of(close, len(gaps), 'number')} compared. The median "
-            f"difference is {_size(gaps.median())}, and the largest is {_size(gaps.max())}, for {'the ' * largest[0].islower()}{largest}{where}."
+            f"difference is {_size(gaps.median())}, and the largest is {_size(gaps.max())}, "
+            f"for {'the ' * largest[0].islower()}{largest}{where}."
         )
     missing = len(comparison) - len(matched)
     yield (

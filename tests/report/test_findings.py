@@ -1,7 +1,10 @@
 import re
 
 import pytest
-from report.stock import FLEET, report_text, undrawn
+from report.stock import FLEET, report_text, undrawn, write_results
+
+from otolith.report.study import Study
+from otolith.report.values.status import status
 
 
 @pytest.mark.parametrize(
@@ -44,17 +47,16 @@ def ensemble(overfished, overfishing):
 @pytest.mark.parametrize(
     ("shares", "told", "disputed"),
     [
-        ((0, 0), "None of the 12 runs in this ensemble finds the stock overfished or subject", "stock is overfished"),
+        ((0, 0), "None of the 12 runs in this ensemble finds the stock", "whether the stock is overfished"),
         ((1, 1 / 12), "all find the stock overfished and 1 (8%) finds that overfishing is occurring", ""),
         ((0.5, 0.5), "6 (50%) find the stock overfished and 6 (50%) find that", ""),
         ((0.75, 0.75), "9 (75%) find the stock overfished", "whether overfishing is occurring"),
     ],
 )
 def test_an_ensemble_is_counted_and_its_dissent_named(tmp_path, shares, told, disputed):
-    document = undrawn(tmp_path, ssb=600, f=0.1, more=ensemble(*shares))
-    assert told in document.values["status.confidence"]
-    assert document.conditions["ensemble_disagrees"] == bool(disputed)
-    assert document.values["ensemble.disputed"].endswith(disputed)
+    said = dict(status(Study(write_results(tmp_path, ssb=600, f=0.1, more=ensemble(*shares)))))
+    assert told in said["status.confidence"]
+    assert (said["ensemble_disagrees"], said["ensemble.disputed"]) == (bool(disputed), disputed)
 
 
 def test_the_summary_explains_failed_checks_without_jargon(tmp_path):

@@ -33,6 +33,11 @@ def listing(items: Iterable[object], conjunction: str = "and") -> str:
     return f"{', '.join(others)}{comma} {conjunction} {last}" if others else last
 
 
+def clauses(parts: Sequence[str]) -> str:
+    """A listing of items that are long, or that are listings themselves."""
+    return ", and ".join(parts) if len(parts) < 3 else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+
+
 def pointer(ids: Sequence[str]) -> str:
     """References to these tables and figures, such as "@tbl-a through @tbl-f and @fig-a"."""
     parts = []

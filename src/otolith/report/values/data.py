@@ -8,7 +8,7 @@ from otolith.report.rounding import brief, exact, percent, significant
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.life_history import schedules
 from otolith.report.values.phrases import at_time, named
-from otolith.report.wording import capital, compared, counted, listing, span, spans
+from otolith.report.wording import capital, clauses, compared, counted, listing, span, spans
 
 _RECENT = 3  # years
 
@@ -70,11 +70,7 @@ def _coverage(study: Study, kind: str) -> str:
     years: dict[str, list[str]] = {}
     for name, values in _observed(study, kind).items():
         years.setdefault(span(values.index), []).append(named(study, "landings", name))
-    return _clauses([f"{when} for {listing(fleets)}" for when, fleets in years.items()])
-
-
-def _clauses(parts: list[str]) -> str:
-    return ", and ".join(parts) if len(parts) < 3 else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+    return clauses([f"{when} for {listing(fleets)}" for when, fleets in years.items()])
 
 
 def _recent_indices(study: Study) -> str:
@@ -130,7 +126,7 @@ def sources(study: Study) -> Wording:
     yield "indices.finding", _recent_indices(study)
     rates = [f"{exact(100 * rate)}% for {listing(fleets)}" for rate, fleets in _release_mortality(study).items()]
     yield "releases", bool(rates)
-    yield "releases.mortality", _clauses(rates)
+    yield "releases.mortality", clauses(rates)
     unused = [named(study, "index", name) for name, index in study.settings.indices.items() if not index.use]
     yield "unused_indices", bool(unused)
     yield "unused_indices.list", listing(unused)

@@ -12,7 +12,7 @@ from otolith.report.names import lower, parameter_name, tested_name
 from otolith.report.rounding import exact, fixed, significant
 from otolith.report.study import BASE, Study, label_of, records
 from otolith.report.values.phrases import named
-from otolith.report.wording import bullets, capital, counted, listing, number_word, quoted, share_of
+from otolith.report.wording import bullets, capital, clauses, counted, listing, number_word, quoted, share_of
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED, _MOST_LISTED = 6, 3
@@ -160,7 +160,7 @@ def score(study: Study, brief: bool = False) -> str:
     if not (failures := list(_failures(study, brief))):
         return f"{capital(study.name)} passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
     share = share_of(sum(map(failed, judged)), len(judged), "check")
-    return f"{capital(study.name)} fails {share}: {listing(failures)}."
+    return f"{capital(study.name)} fails {share}: {clauses(failures)}."
 
 
 @block

@@ -16,6 +16,8 @@ from otolith.report.values.phrases import odds
 from otolith.report.values.rules import described, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
 
+_SHORT_REBUILDING = 10  # years
+
 
 class Forecast:
     """The projections of one study."""
@@ -226,6 +228,7 @@ def projections(study: Study) -> Wording:
     if study.has("t_min"):
         yield "rebuilding.t_min", counted(study.value("t_min"), "year")
         yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
+        yield "rebuilding_short", study.value("t_min") <= study.value("t_max") == _SHORT_REBUILDING
         yield "rebuilding_needed", study.value("t_min") > 0
     firsts = records(study.results.table("catch_limits", quantity="ofl", year=forecast.start))
     others = [(quoted(study.run_label(row.run)), amount(row.value, row.unit)) for row in firsts if row.run != BASE]

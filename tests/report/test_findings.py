@@ -81,6 +81,7 @@ def test_the_chapters_leave_out_what_has_nothing_behind_it(tmp_path):
     assert "Overfishing is occurring when current F exceeds the MFMT" in text
     assert f"The landings cover 2001–2010 for the fleet “{FLEET}”" in text
     assert "They include the landings. There is no index of abundance." in text
+    assert "No measure of uncertainty is available." in text
     assert not re.search(r"\b(fleets|OFL|ABC|probability|scenario)\b", text[: text.index("Abbreviations", 900)])
     for absent in ("all_boats", "low_m", "Projections", "pawning stock (", "ensemble", "Discards", " .", " ,"):
         assert absent not in text

@@ -70,20 +70,23 @@ def _of_given(study: Study) -> Iterator[str]:
     yield (
         "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
         + ", and the checks that need a refit could not be made" * (refit is study)
-        + ". Status is uncertain all the same, especially where a ratio is near 1."
+        + ". Status is uncertain all the same, especially near a threshold."
     )
     if refit is not study and (found := _checked(refit)):
         yield f"**Diagnostics of the refit** (@sec-second-models). {found}"
 
 
 def _of_uncertainty(study: Study) -> Iterator[str]:
+    if not study.interval_name:
+        yield "**No measure of uncertainty is available.** Status is uncertain all the same, especially near a threshold."
+        return
     if overdispersed(study):
         yield (
             "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
             "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
         )
     options = study.settings.ensemble
-    catches_varied = study.kept > 1 and options.method != "residuals" and study.table("data_catch_at_age").empty
+    catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
     if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
         known = " and natural mortality" * (study.aged and not mortality_estimated(study))
         yield (
@@ -114,8 +117,10 @@ def notices(study: Study) -> Iterator[Notice]:
 @block
 def cautions(study: Study) -> Iterator[Prose]:
     items = [f"**Diagnostics** (@tbl-scorecard). {found}"] if (found := _checked(study)) else []
-    items += _of_given(study) if study.given else []
-    items += _of_uncertainty(study) if study.interval_name else []
+    if study.given:
+        items += _of_given(study)
+    elif study.converged:
+        items += _of_uncertainty(study)
     items += _of_landings(study)
     if study.converged:
         items += refits.challenges(study) + tested_conventions(study)

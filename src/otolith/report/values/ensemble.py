@@ -35,7 +35,7 @@ def _resampled(study: Study) -> list[str]:
         return [f"each index was rebuilt from its predictions, with normalized residuals drawn from {pool}{inflated}"]
     present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
     series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
-    series = [name for name in series if name == "indices" or study.table("data_catch_at_age").empty]
+    series = [name for name in series if name == "indices" or not study.exact_catches]
     parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
     if "compositions" in options.resample and len(study.table("composition_samples")):
         counted = study.table("data_samples").get("n_fish", pd.Series()).notna().any()

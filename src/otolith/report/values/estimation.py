@@ -5,7 +5,7 @@ from otolith.report.rounding import exact
 from otolith.report.study import BASE, Study
 from otolith.report.values import catch_at_age, production, vpa
 from otolith.report.values.priors import described_priors
-from otolith.report.wording import capital, counted
+from otolith.report.wording import capital, counted, number_word
 
 _PARAMETERS = {"catch_at_age": catch_at_age.parameters, "vpa": vpa.parameters, "production": production.parameters}
 
@@ -29,7 +29,7 @@ def estimation(study: Study) -> Wording:
     yield "catch_at_age_fit", study.settings.model == "catch_at_age" and not study.given
     if not study.given:
         yield "priors.list", priors
-        yield "parameters.count", f"{fit.parameters:,.0f}"
+        yield "parameters.count", number_word(fit.parameters)
         yield "restarts.count", counted(options.restarts, "time")
         yield "gradient.limit", exact(options.gradient_limit)
 

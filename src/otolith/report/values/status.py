@@ -125,7 +125,8 @@ def _breaches(beyond: pd.Series, limit: str) -> str:
     if len(years) == len(every):
         return f"was {limit} throughout {span(every)}"
     if len(years) <= years[-1] - years[0]:
-        return f"was {limit} in {len(years)} of the {len(every)} years since {every[0]}, most recently in {years[-1]}"
+        latest = "including" if years[-1] == every[-1] else "most recently in"
+        return f"was {limit} in {len(years)} of the {len(every)} years since {every[0]}, {latest} {years[-1]}"
     if len(years) == 1:
         return f"was {limit} only in {years[0]}"
     return f"has been {limit} since {years[0]}" if years[-1] == every[-1] else f"was {limit} in {span(years)}"

@@ -135,7 +135,7 @@ def compared(value: float, reference: float) -> str:
 def story(series: pd.Series, unit: str = "") -> str:
     """A yearly series from its first value through its extremes to its last, to follow its name."""
     series = series.dropna()
-    top, bottom, first, last = series.idxmax(), series.idxmin(), series.index[0], series.index[-1]
+    top, bottom, first, last = series.index[[int(series.argmax()), int(series.argmin()), 0, -1]]
     if significant(series[top]) == significant(series[bottom]):
         return f"stayed at {amount(series[last], unit)} in {span(series.index)}"
     once = unit == "per year" or len(unit.split()) > 3  # a unit that would be tiresome to repeat
@@ -147,7 +147,7 @@ def story(series: pd.Series, unit: str = "") -> str:
             value, shown = value / 1000, shown.replace("1000", "1e6", 1)
         return f"{extreme}{amount(value, shown)} in {year}"
 
-    turns: list[Any] = sorted({top, bottom} - {first})  # type: ignore[type-var]
+    turns = sorted({top, bottom} - {first})
     parts = [
         f"{'rose' if year == top else 'fell'} {f'from {point(first)} ' * bool(year == turns[0])}to {point(year)}"
         for year in turns

@@ -17,6 +17,7 @@ from otolith.report.values.diagnostics import failed, overdispersed, subject
 from otolith.report.values.fits import landings_misfit
 from otolith.report.wording import bullets, capital, counted, listing, share_of
 
+_STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
 
 
@@ -70,7 +71,7 @@ def _of_given(study: Study) -> Iterator[str]:
     yield (
         "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
         + ", and the checks that need a refit could not be made" * (refit is study)
-        + ". Status is uncertain all the same, especially near a threshold."
+        + f". {_STILL_UNCERTAIN}"
     )
     if refit is not study and (found := _checked(refit)):
         yield f"**Diagnostics of the refit** (@sec-second-models). {found}"
@@ -78,7 +79,7 @@ def _of_given(study: Study) -> Iterator[str]:
 
 def _of_uncertainty(study: Study) -> Iterator[str]:
     if not study.interval_name:
-        yield "**No measure of uncertainty is available.** Status is uncertain all the same, especially near a threshold."
+        yield f"**No measure of uncertainty is available.** {_STILL_UNCERTAIN}"
         return
     if overdispersed(study):
         yield (
@@ -98,7 +99,7 @@ def _of_uncertainty(study: Study) -> Iterator[str]:
 def _of_landings(study: Study) -> Iterator[str]:
     misses = landings_misfit(study)
     if len(misses) and misses.abs().max() > _POOR_LANDINGS:
-        year = misses.abs().idxmax()
+        year: Any = misses.abs().idxmax()
         yield (
             f"**The model does not follow the reported landings closely** (@sec-fit). In {year} its landings are "
             f"{percent(abs(misses[year]))} {'above' if misses[year] > 0 else 'below'} the reported total."

@@ -179,7 +179,7 @@ def _preferences(study: Study, name: str, converged: pd.Series) -> str:
     for kind, rows in groups(terms.assign(kind=kinds), "kind"):
         totals = rows.groupby("at")["value"].sum()
         if totals.max() - totals.min() > _INFORMATIVE:
-            best.setdefault(float(totals.idxmin()), []).append(f"the {kind.lower()}")
+            best.setdefault(totals.index[int(totals.argmin())], []).append(f"the {kind.lower()}")
     parts = [f"{exact(at)} for {listing(each)}" for at, each in sorted(best.items())]
     return f" Taken separately, the data are fitted best at {listing(parts)}." * bool(parts)
 

@@ -101,7 +101,7 @@ def test_a_story_runs_from_the_first_year_to_the_last(values, told):
     ],
 )
 def test_thousands_of_thousands_are_millions_with_the_same_digits(number, spoken):
-    assert wording.with_unit(number, "klb").replace("\N{NO-BREAK SPACE}", " ") == spoken
+    assert wording.spoken(number, "klb").replace("\N{NO-BREAK SPACE}", " ") == spoken
 
 
 def test_only_a_computed_setting_is_shortened():

@@ -101,12 +101,8 @@ def heading_unit(unit: str) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
-    """For running text, where neither "12 1000 fish" nor "3,531 thousand fish" would do."""
+    """For running text, where "12 1000 fish" would not do."""
     unit = re.sub(r"^klb\b", "1000 lb", unit)
-    thousands = [_OVER_A_THOUSAND.fullmatch(each) for each in number.split("–")]
-    if unit.startswith(("1000 ", "1e3 ")) and all(thousands):
-        number = "–".join(each.expand(r"\1.\2\3") for each in thousands if each)
-        unit = f"1e6 {unit.partition(' ')[2]}"
     if start := next((start for start in _MULTIPLES if unit.startswith(start)), ""):
         unit = _MULTIPLES[start] + unit.removeprefix(start)
     elif unit[:1].isdigit():
@@ -114,8 +110,17 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number}\N{NO-BREAK SPACE}{heading_unit(unit)}".rstrip()
 
 
+def spoken(number: str, unit: str) -> str:
+    """As `with_unit`, but "3,531 thousand fish" becomes "3.531 million fish". A range is joined by a dash."""
+    thousands = [_OVER_A_THOUSAND.fullmatch(each) for each in number.split("–")]
+    if (multiple := re.match(r"(1000|1e3) |k(?=lb\b)", unit)) and all(thousands):
+        number = "–".join(each.expand(r"\1.\2\3") for each in thousands if each)
+        unit = f"1e6 {unit[multiple.end() :]}"
+    return with_unit(number, unit)
+
+
 def amount(value: float, unit: str) -> str:
-    return with_unit(significant(value), unit)
+    return spoken(significant(value), unit)
 
 
 def change(before: float, after: float) -> str:

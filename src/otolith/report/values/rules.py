@@ -6,13 +6,13 @@ from otolith.inputs.settings.advice import Rule, Schedule
 from otolith.report.names import target_name
 from otolith.report.rounding import brief, exact, significant
 from otolith.report.study import Study, label_of, records
-from otolith.report.wording import amount, with_unit
+from otolith.report.wording import amount, spoken
 
 
 def solved_level(study: Study, solved: Any) -> str:
     options = study.settings.projections
     digits = options.rebuilding.digits if options and options.rebuilding else 3
-    return with_unit(significant(solved.value, digits), solved.unit)
+    return spoken(significant(solved.value, digits), solved.unit)
 
 
 def _named(study: Study, name: str) -> tuple[str, float]:
@@ -45,7 +45,7 @@ def _level(study: Study, rule: Rule, solved: Any) -> str:
         level = solved_level(study, solved)
         text = _share(rule.fraction) + (f"an F of {level}" if rule.f else f"landings of {level} a year")
     elif rule.f is None:
-        level = with_unit(exact(float(rule.landings or 0)), rule.unit or "")
+        level = spoken(exact(float(rule.landings or 0)), rule.unit or "")
         text = f"{_share(rule.fraction)}landings of {level} a year"
     else:
         text = _f(study, rule.f, rule.fraction)

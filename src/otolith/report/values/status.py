@@ -21,8 +21,8 @@ from otolith.report.wording import (
     course,
     heading_unit,
     span,
+    spoken,
     story,
-    with_unit,
 )
 
 _RECENT = 5  # years
@@ -91,13 +91,13 @@ def estimates(study: Study) -> Wording:
     for run in filter(lambda run: run == BASE or not study.fault(run), study.fits):
         for quantity in study.quantities(run):
             key = re.sub(r"[^\w.]", "_", quantity if run == BASE else f"runs.{run}.{quantity}")
-            yield key, with_unit(shown(study, quantity, run), study.unit(quantity, run))
+            yield key, spoken(shown(study, quantity, run), study.unit(quantity, run))
             if run == BASE:
                 yield f"{key}.number", shown(study, quantity)
                 if (error := study.value(quantity, column="se")) > 0:
                     yield f"{key}.se", significant(error, 2)
                 if interval := study.interval(quantity):
-                    yield f"{key}.interval", with_unit(like(study, quantity, *interval), study.unit(quantity))
+                    yield f"{key}.interval", spoken(like(study, quantity, *interval), study.unit(quantity))
     for quantity, _ in groups(study.table("trajectories"), "quantity"):
         series, unit = study.series(quantity), study.unit(quantity)
         is_ratio = quantity.startswith("relative_") or quantity == "ssb_over_msst"

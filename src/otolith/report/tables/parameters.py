@@ -32,7 +32,7 @@ def _estimate(each: Any) -> list[str]:
     if 0 < abs(each.value) < 1e-4 and not each.se > 1e-3:
         return [significant(each.value), significant(each.se, 2)]
     decimals = min(max(3 if abs(each.value) < 100 else 1, decimals_for(2 * each.se, 1)), 6)
-    return [fixed(each.value, decimals), fixed(each.se, decimals)]
+    return [fixed(each.value, decimals), fixed(each.se, 0 if each.se >= 10 else decimals)]
 
 
 def _rows(study: Study, parameters: list[Any], group: str) -> Iterator[Row]:

@@ -13,9 +13,11 @@ import pytest
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), "")
 AXE = Path(os.environ.get("OTOLITH_AXE", ""))
 _OPTIONS = (
-    "--headless --no-sandbox --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --virtual-time-budget=60000 --dump-dom"
 )
+if hasattr(os, "geteuid") and os.geteuid() == 0:
+    _OPTIONS += " --no-sandbox"  # Chromium does not start as root without it
 # The page runs in a frame, since a window cannot be as narrow as a phone.
 _HOST = """<!DOCTYPE html><pre></pre>
 <script>addEventListener("message", ({ data }) => {

@@ -6,7 +6,7 @@ Widths are estimated from the text, since having Typst measure every cell would 
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby, pairwise, product
 
@@ -54,6 +54,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class _Need:
+    tight: float  # with prose wrapped as narrowly as can be read
     least: float  # with prose wrapped
     cells: float  # with each cell on one line
     whole: float  # with a short label on one line too
@@ -80,6 +81,9 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
     least = sum(need.least for need in needs)
     choices = [(size, PORTRAIT_WIDTH) for size in _PORTRAIT_SIZES]
     choices += [(size, LANDSCAPE_WIDTH[paper]) for size in _LANDSCAPE_SIZES if can_turn]
+    if least * choices[-1][0] > choices[-1][1] >= sum(need.tight for need in needs) * choices[-1][0]:
+        needs = [replace(need, least=need.tight) for need in needs]
+        least = sum(need.least for need in needs)
     size, room = next(((size, room) for size, room in choices if least * size <= room), choices[-1])
     groups = [everything] if least * size <= room else _split(needs, table.stub_columns, room / size)
     parts = [Part(group, [size * em for em in _share([needs[i] for i in group], room / size)]) for group in groups]
@@ -170,9 +174,10 @@ def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
         )
         natural = max([heading, *(weight * _width(cell) for cell, weight in cells)])
         word = max([heading, *(weight * _longest_word(cell) for cell, weight in cells)])
+        tight = max(word, min(natural, 0.9 * _WRAPPED_WIDTH))
         least = max(word, min(natural, _WRAPPED_WIDTH), min(natural / 3, 2 * _WRAPPED_WIDTH))
         whole = max(natural, min(max(bold * _width(label), _width(unit)), _WRAPPED_WIDTH))
-        needs.append(_Need(least + _PADDING, natural + _PADDING, whole + _PADDING))
+        needs.append(_Need(tight + _PADDING, least + _PADDING, natural + _PADDING, whole + _PADDING))
     return needs
 
 

@@ -212,7 +212,7 @@ def test_gutted_weights_are_named_beside_the_limits(tmp_path):
     )
     for block in ("management_table", "catch_limit_table", "criteria_for_management", "advisory_table"):
         (table,) = made(study, block).values()
-        assert "Weights are of gutted fish." in table.notes
+        assert "Catches are in gutted weight." in table.notes
     summary = made(study, "scenario_summary")["tbl-scenarios"]
     assert cells(summary)[0][headings(summary).index("Total landings")] == "240.0"
 

@@ -11,7 +11,7 @@ from otolith.report.figures.plot import AGE, Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.study import BASE, Study
-from otolith.report.wording import capital, course
+from otolith.report.wording import capital, story
 
 _AGE_SHADES = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 FILLED = "Filled, not observed"
@@ -66,7 +66,7 @@ def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel
 def told(study: Study, *quantities: str) -> str:
     """What these trajectories did in the years with data, in sentences."""
     return " ".join(
-        f"{capital(lower(name_of(study, each)))} {course(study.observed_years(each), study.unit(each))}."
+        f"{capital(lower(name_of(study, each)))} {story(study.observed_years(each), study.unit(each))}."
         for each in quantities
     )
 

@@ -14,7 +14,7 @@ from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for
 from otolith.report.figures.style import INK, PALE
 from otolith.report.rounding import percent, significant
 from otolith.report.study import Study, by, groups, records
-from otolith.report.wording import counted, course, span
+from otolith.report.wording import counted, span, story
 
 AXES = {"length": LENGTH, "age": AGE}
 _EDGES = (-np.inf, -4, -2, 0, 2, 4, np.inf)
@@ -179,7 +179,7 @@ def length_figure(study: Study) -> Iterator[Plot]:
             found = pd.DataFrame({year: _percentiles(rows) for year, rows in yearly})
             low, median, high = (values for _, values in found.iterrows())
             marks = [Points(median, colour=shade, limits=(low, high)), *regulations(study, years)]
-            limits, finding = (years[0] - 1, years[-1] + 1), f"The median {course(median, 'mm')}."
+            limits, finding = (years[0] - 1, years[-1] + 1), f"The median {story(median, 'mm')}."
             panels.append(Panel(LENGTH, marks, title=label, from_zero=False, x_limits=limits, finding=finding))
     caption = "Lengths of the fish sampled, by year. Points are medians, and lines run from the 10th to the 90th "
     caption += (

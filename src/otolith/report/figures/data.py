@@ -16,7 +16,8 @@ from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.tables.data import only_total
-from otolith.report.wording import course, heading_unit, listing, span, spans
+from otolith.report.values.phrases import named
+from otolith.report.wording import heading_unit, listing, span, spans, story
 
 
 def _covered(study: Study) -> Iterator[tuple[str, str, str, dict[str, list[int]]]]:
@@ -71,7 +72,8 @@ def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]
             for each, (fleet, _) in zip(bars, fleets, strict=True)
             for mark in striped(each, study.filled_years(kind, fleet))
         ]
-        finding = f"The {subject} of {listing(labels)} {course(part.groupby('year')['value'].sum(), unit)}."
+        whose = listing(named(study, "landings", fleet) for fleet, _ in fleets)
+        finding = f"The {subject} of {whose} {story(part.groupby('year')['value'].sum(), unit)}."
         years = (table["year"].min() - 0.7, table["year"].max() + 0.7)
         marks = [*bars, *stripes, *regulations(study, table["year"])]
         panels.append(Panel(axis_of(study, quantity, unit), marks, x_limits=years, finding=finding))
@@ -121,7 +123,7 @@ def index_figure(study: Study) -> Iterator[Plot]:
         spread = (values * cvs).reindex(values.index)
         points = Points(values, colour=shade, limits=((values - spread).clip(lower=0), values + spread))
         marks = [Line(values, colour=shade, width=0.9), points]
-        panels.append(Panel("Index", marks, title=label, x_limits=years, finding=f"It {course(values)}."))
+        panels.append(Panel("Index", marks, title=label, x_limits=years, finding=f"It {story(values)}."))
     caption = "Indices of abundance." + " Each is on its own scale." * (len(panels) > 1)
     caption += " Bars span one standard error each way." * any(cvs.notna().any() for *_, cvs in indices)
     columns, height = (1, 1.25) if len(panels) == 3 else (2, 1.7)
@@ -133,7 +135,7 @@ def indices_together(study: Study) -> Panel:
         Line(values / values.mean(), label, shade, dashes(at), 1.1, "o")
         for at, (label, shade, values, _) in enumerate(_indices(study))
     ]
-    finding = " ".join(f"{line.label} {course(line.data)}." for line in lines)
+    finding = " ".join(f"{line.label} {story(line.data)}." for line in lines)
     return Panel("Index over its mean", lines, finding=finding)
 
 

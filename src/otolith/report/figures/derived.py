@@ -14,7 +14,8 @@ from otolith.report.rounding import significant
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.derived_biology import CURVES
 from otolith.report.tables.derived_indices import PARTS
-from otolith.report.wording import change, counted, course, heading_unit, listing, spans
+from otolith.report.values.phrases import named
+from otolith.report.wording import change, counted, heading_unit, listing, spans, story
 
 
 def _xy(rows: pd.DataFrame, x: str = "x", y: str = "y") -> pd.Series:
@@ -71,7 +72,7 @@ def fills_figure(study: Study) -> Iterator[Plot]:
                 ]
                 what = "Landings" if kind == "landings" else "Dead discards"
                 panels.append(Panel(f"{what} ({heading_unit(unit)})", marks, title=label))
-        findings.append(f"The {kind} of {label} are filled in {spans(years)}.")
+        findings.append(f"The {kind} of {named(study, 'landings', name)} are filled in {spans(years)}.")
     yield from Plot(
         "fig-fills", "Series with filled years.", " ".join(findings), panels, columns_for(panels), 1.8
     ).paged()
@@ -88,7 +89,7 @@ def standardisation_figure(study: Study, name: str, number: int) -> Iterator[Plo
     ]
     if (by(years, "nominal") != nominal).any():
         marks.append(Line(by(years, "nominal").reindex(every), "Nominal, trips used", GREY, ":", 1.2))
-    finding = f"The standardized index {course(index)}. Over {counted(len(every), 'year')} it "
+    finding = f"The standardized index {story(index)}. Over {counted(len(every), 'year')} it "
     finding += f"{change(*index.iloc[[0, -1]])}, and the nominal catch rate {change(*nominal.iloc[[0, -1]])}."
     axis = "Catch rate over its mean" if abs(index.mean() - 1) < 1e-6 else "Catch per unit of effort"
     caption = f"Nominal and standardized catch rates: {label}."

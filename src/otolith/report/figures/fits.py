@@ -13,6 +13,7 @@ from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
 from otolith.report.study import Study, by, groups
+from otolith.report.values.phrases import named
 
 _EXACT = 1e-9
 _HEADROOM = 1.4  # wide intervals are cut here, or they would flatten the fit
@@ -58,7 +59,7 @@ def _series_fits(study: Study, kind: str, name: str, subject: str) -> Iterator[P
         f"{opening}. Circles are observed and lines predicted. Residuals, on the right, are the log of their ratio."
         + f" Vertical lines are the 95% intervals that the model assumes, weights included{cut}." * bool(bars),
         f"The largest log residual is {fixed(worst['residual'], 2, [0])}, for "
-        f"{study.source(kind, worst['source'])} in {worst['year']}.",
+        f"{named(study, kind, worst['source'])} in {worst['year']}.",
         panels,
         height=1.24 if len(panels) > 4 else 1.65,
     ).paged()

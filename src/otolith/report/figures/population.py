@@ -24,7 +24,7 @@ from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.population import benchmark_selectivity, selectivity_periods
-from otolith.report.wording import amount, course, span
+from otolith.report.wording import amount, span, story
 
 
 @block
@@ -74,7 +74,7 @@ def sex_figure(study: Study) -> Iterator[Plot]:
     males = 100 * wide["ssb_male"] / wide.sum(axis=1)
     panels = [Panel(axis_of(study, "ssb"), bars), Panel("Males (% of spawning stock)", [Line(males)])]
     caption = "Spawning stock by sex. The sex ratio at each age is an input, so the split follows the age structure."
-    yield Plot("fig-sexes", caption, f"The males' share, in percent, {course(males)}.", panels)
+    yield Plot("fig-sexes", caption, f"The males' share, in percent, {story(males)}.", panels)
 
 
 @block

@@ -69,7 +69,7 @@ def grid(name: str, caption: str, stub: str, filled: Sequence[Filled], notes: It
 
 def weights_note(study: Study) -> str:
     """A limit gets copied out of its table, so the table says so when weights are not of whole fish."""
-    return "Weights are of gutted fish." * (study.settings.report.units.basis == "gutted")
+    return "Catches are in gutted weight." * (study.settings.report.units.basis == "gutted")
 
 
 def formatted(quantity: str, values: pd.Series) -> pd.Series:

@@ -1,7 +1,7 @@
 """Tables of an update: what changed, the bridge, and the previous projections."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -112,7 +112,7 @@ def revision_table(study: Study) -> Iterator[Table]:
 def _removed(study: Study, setting: str) -> str:
     """The run, profile or scenario that this setting belonged to, if the whole of it has gone."""
     settings = study.settings
-    sections = {
+    sections: dict[str, Iterable[str]] = {
         "sensitivities": settings.sensitivities,
         "second_models": settings.second_models,
         "diagnostics.profiles": settings.diagnostics.profiles,

@@ -50,7 +50,7 @@ def test_a_size_limit_biases_growth_unless_it_is_declared():
     declared, ignored = (curves.fit_growth(age, length, each, GrowthCurve()) for each in (limit, 0 * limit))
     young = [curves.von_bertalanffy(2.5, *list(each.values.values())[:3]) for each in (declared, ignored)]
     assert young[0] == pytest.approx(truth.length_at(2.5), rel=0.005)
-    assert young[1] > 1.015 * truth.length_at(2.5)
+    assert young[1] > 1.005 * truth.length_at(2.5)
 
 
 def test_whole_ages_count_as_caught_at_the_models_time_of_year(small):

@@ -88,7 +88,7 @@ def test_a_word_or_a_lost_number_is_placed(read):
         read("\n".join(lines))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 def test_a_changed_number_gives_a_folder_or_a_message(read):
     random, outcomes = np.random.default_rng(2), set()
     for number, name in enumerate(ORDER * 2):

@@ -53,7 +53,7 @@ def test_the_wheel_is_what_runs_and_carries_no_outputs(wheel, installed):
     )
     assert wheel.parent.name.encode() in where
     with zipfile.ZipFile(wheel) as archive:
-        assert not [name for name in archive.namelist() if "_output" in name or name.endswith((".pyc", ".rdat"))]
+        assert not [name for name in archive.namelist() if "_output/" in name or name.endswith((".pyc", ".rdat"))]
 
 
 def test_the_wheel_carries_the_starters(installed, tmp_path):

@@ -12,5 +12,5 @@ def test_an_unconverged_fit_is_announced_by_the_command_and_on_the_first_page(fr
     assert Results(fresh.out / "results").number("converged") == 0
     text = pages(fresh.out / "report.pdf")
     assert "not converge" in text[0].lower()
-    assert "No finding is made" in " ".join(text)
+    assert "no finding is made" in " ".join(text)
     assert not re.search(r"The stock is (not |neither )?overfished(?! when)", " ".join(text))

@@ -12,6 +12,7 @@ from support.places import PORGY, shared
 from support.published import assert_as_printed, printed
 
 from otolith import Results
+from otolith.report.wording import number_word
 
 pytestmark = pytest.mark.xdist_group("porgy report")
 # The base run and the sensitivities are fitted as shipped. `benchmarks/render.py` runs the rest at full size.
@@ -23,20 +24,20 @@ FEWER_REFITS = [
 ]
 NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
 QUOTED = {
-    "ssb_current": rf"\) was {NUMBER} mt",
+    "ssb_current": rf"both sexes, was {NUMBER} mt",
     "msst_status": rf"{NUMBER} times the minimum stock size threshold",
-    "stock_status": rf"overfished, and {NUMBER} times",
-    "f_current": rf"Fishing mortality \( ?F ?\) was {NUMBER}",
+    "stock_status": rf"It is {NUMBER} times the target",
+    "f_current": rf"fishing mortality \( ?F ?\) was {NUMBER}",
     "f_status": rf"{NUMBER} times the maximum fishing mortality threshold",
     "mfmt": rf"Overfishing limit on F: FMSY per year {NUMBER}",
     "msst": rf"× SSBMSY mt {NUMBER}",
     "ssb_msy": rf"in equilibrium at FMSY mt {NUMBER}",
     "msy": rf"Long-term landings at FMSY mt {NUMBER}",
     "oy": rf"of FMSY mt {NUMBER}",
-    ("ssb", 1972): rf"peaked at {NUMBER} mt in 1972",
+    ("ssb", 1972): rf"a high of {NUMBER} mt in 1972",
     ("ssb", 1997): rf"a low of {NUMBER} mt in 1997",
-    ("landings", 2004): rf"when they were {NUMBER} mt",
-    ("ofl", 2007): rf"\(OFL\) is {NUMBER} mt",
+    ("landings", 2004): rf"estimates them, were {NUMBER} mt in 2004",
+    ("ofl", 2007): rf"MFMT would take, is {NUMBER} mt for 2007",
     ("abc", 2007): rf"\(ABC\) is {NUMBER} mt",
 }
 
@@ -89,15 +90,17 @@ def test_the_summary_quotes_the_results(summary, results, quantity):
 
 
 def test_the_summary_gives_the_published_verdict(summary):
-    assert "The stock is overfished, but overfishing is not occurring." in summary
+    assert "The stock is overfished, but overfishing is not occurring (Table 1)." in summary
 
 
 def test_the_summary_counts_the_ensemble_s_runs(summary, results):
     ratios = results.table("ensemble_values", run="base", quantity="msst_status")["value"]
-    counted = re.search(r"it is overfished in (\w+)(?: of)?(?: the)? (\d+) runs", summary)
+    counted = re.search(r"Of the (\d+) runs in this ensemble, (\w+)(?: \(\d+%\))? finds? the stock overfished", summary)
     assert counted, summary
-    assert int({"all": len(ratios), "none": 0}.get(counted[1], counted[1])) == (ratios < 1).sum()
-    assert int(counted[2]) == len(ratios)
+    assert counted[2] in {len(ratios): ["all"], 0: ["none"]}.get(
+        below := (ratios < 1).sum(), [str(below), number_word(below)]
+    )
+    assert int(counted[1]) == len(ratios)
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")

@@ -57,11 +57,11 @@ CHANGES = {
     "projections": None,
     "report": {
         "authors": [
-            {"name": "Ana *Peña*", "affiliations": "A Center"},
-            {"name": "Bo Li", "affiliations": ["A School"]},
+            {"name": "First *Authør*", "affiliations": "A Center"},
+            {"name": "Second Author", "affiliations": ["A School"]},
         ],
         "number": "SAR-99",
-        "citation": "Peña and Li (2030).",
+        "citation": "The Panel (2030).",
         "disclaimer": "For peer review only.",
         "logo": {"file": "text\\emblem.png", "alt": "An emblem"},
         "outline": "noaa",
@@ -100,7 +100,14 @@ def assessment(project):
 
 def test_the_report_has_all_that_the_authors_gave(project):
     title, *others = pages(project / "out" / "report.pdf")
-    for wanted in ("Ana *Peña*", "A School", "SAR-99", "Cite as: Peña and Li", "For peer review only.", "gutted fish"):
+    for wanted in (
+        "First *Authør*",
+        "A School",
+        "SAR-99",
+        "Cite as: The Panel",
+        "For peer review only.",
+        "gutted fish",
+    ):
         assert wanted in title
     text, msy = " ".join(others), otolith.Results(project / "out" / "results").number("msy")
     assert f"Twice MSY is {2 * msy:,.0f} thousand lb in warm water (Table" in text

@@ -20,6 +20,11 @@ from otolith.report.wording import bullets, capital, counted, listing, share_of
 _STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
 
+_BY_SOURCE = {
+    "runs_test": ("The model misses trends in", "series tested", "series tested"),
+    "mase": ("Forecasts one year ahead are poor for", "index tested", "indices tested"),
+}
+
 
 def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
     """One kind of failed check, in a sentence."""
@@ -33,20 +38,10 @@ def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
         )
     if name == "bounds":
         return f"The fit pushes {counted(failing[0].value, 'parameter')} to the limit of the range allowed."
-    if name == "runs_test":
-        which = (
-            subject(study, failing[0])
-            if len(failing) == 1
-            else share_of(len(failing), total, "series tested", "series tested")
-        )
-        return f"The model misses trends in {which}."
-    if name == "mase":
-        which = (
-            subject(study, failing[0])
-            if len(failing) == 1
-            else share_of(len(failing), total, "index tested", "indices tested")
-        )
-        return f"Forecasts one year ahead are poor for {which}."
+    if name in _BY_SOURCE:
+        opening, *nouns = _BY_SOURCE[name]
+        which = subject(study, failing[0]) if len(failing) == 1 else share_of(len(failing), total, *nouns)
+        return f"{opening} {which}."
     return {
         "better_optimum": "Other starting values give a better fit.",
         "gradient": "The search for the best fit did not finish.",

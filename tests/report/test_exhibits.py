@@ -178,7 +178,7 @@ def test_the_tables_of_a_vpa(tmp_path):
     ]
     assert cells(made(study, "vpa_index_table")["tbl-vpa-indices"])[0][3:6] == ["Equal at its ages", "0.30", "0.10"]
     catches = made(study, "catch_at_age_tables")["tbl-catch-at-age"]
-    assert cells(catches)[0] == ["2001", "†100.0", "†50.0", "†33.3", "183.3"]
+    assert cells(catches)[0] == ["2001", "†\xa0100.0", "†\xa050.0", "†\xa033.3", "183.3"]
     assert not made(study, "landings_table") and not made(study, "parameter_counts")
 
 
@@ -240,7 +240,7 @@ def test_the_tables_of_savings(tmp_path):
     assert by_sector[0] == ["Boats", "Trip records", "100.0", "25.0", "40.0"]
     assert yearly == [["2009", "40.0"]]
     assert overall == [
-        ["Size limit", "40.0", "30.0", "0.140", "†0.100"],
+        ["Size limit", "40.0", "30.0", "0.140", "†\xa00.100"],
         ["Bag limit (savings given)", "40.0", "30.0", "0.140", "0.100"],
     ]
 

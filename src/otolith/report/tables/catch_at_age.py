@@ -9,7 +9,7 @@ from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import fixed, steady
 from otolith.report.study import BASE, Study, groups
-from otolith.report.tables.common import column, grid
+from otolith.report.tables.common import column, grid, with_dagger
 from otolith.report.wording import heading_unit, listing, span, spans
 
 _DERIVED = "derived"
@@ -33,7 +33,7 @@ def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:
     for mark, (_, cells) in enumerate(noted, 1):
         for year, age in zip(cells["year"], cells["age"], strict=True):
             column_cells = filled[wide.columns.tolist().index(age)][1]
-            column_cells[year] = "†" * mark + column_cells[year]  # in front, so that the digits stay aligned
+            column_cells[year] = with_dagger(column_cells[year], mark)
     notes = [
         f"{'†' * mark} {'Derived, not observed.' if note == _DERIVED else escape(note)}"
         for mark, (note, _) in enumerate(noted, 1)

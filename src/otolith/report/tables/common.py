@@ -16,6 +16,11 @@ from otolith.report.wording import heading_unit, marked
 Filled = tuple[Column, pd.Series]  # a column and its formatted cells
 
 
+def with_dagger(text: str, daggers: int = 1) -> str:
+    """The mark goes in front, so that digits stay aligned, and apart, so that it is not read as a 1."""
+    return f"{'†' * daggers}\N{NO-BREAK SPACE}{text}" if daggers else text
+
+
 def column(label: str, unit: str = "", spanner: str = "") -> Column:
     return Column(marked(label), marked(heading_unit(unit)), spanner=marked(spanner))
 

@@ -11,7 +11,7 @@ from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import MISSING, exact, fixed, percent, significant, steady
 from otolith.report.study import Study, by, groups, records
-from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column
+from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column, with_dagger
 from otolith.report.wording import listing, span, spans, with_unit
 
 FILLED_MARK = "†"
@@ -23,7 +23,7 @@ def filled_note(columns: Sequence[Filled]) -> str:
 
 
 def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
-    return cells.where(~cells.index.isin(list(years)), FILLED_MARK + cells)
+    return cells.where(~cells.index.isin(list(years)), cells.map(with_dagger))
 
 
 def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:

@@ -8,7 +8,7 @@ from otolith.report.document import Table
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.rounding import exact, fixed, significant
 from otolith.report.study import Study, by, groups, label_of, records
-from otolith.report.tables.common import column, grid, row, table, text_column
+from otolith.report.tables.common import column, grid, row, table, text_column, with_dagger
 
 _ORIGINS = {"trips": "Trip records", "counts": "Summary counts", "given": "Given, not computed"}
 
@@ -48,7 +48,7 @@ def savings_tables(study: Study) -> Iterator[Table]:
     lines = [
         [measures[each.measure] + " (savings given)" * (each.measure in given)]
         + [_percent(each.raw_saving), _percent(each.net_saving), significant(each.first_f)]
-        + ["†" * bool(known and known.measure == each.measure) + significant(each.f)] * bool(known)
+        + [with_dagger(significant(each.f), bool(known and known.measure == each.measure))] * bool(known)
         for each in records(study.table("savings"))
     ]
     columns = ["Measure", column("Saving", "%"), column("Net of release deaths", "%"), column("Implied F", "per year")]

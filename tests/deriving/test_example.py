@@ -4,12 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import reef_fish
-from support.command import command, pages
+from support.places import REPOSITORY
 
 import otolith
 from otolith.errors import InputError
 from otolith.inputs import load, variant, warnings_of
 from otolith.inputs.snapshot import snapshot, write_files
+from otolith.report.building import build_document
+from otolith.report.typesetting import typeset
+
+BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="100pt" height="50pt" viewBox="0 0 100 50"></svg>'
 
 
 def test_the_records_are_those_of_the_simulator(reef, tmp_path):
@@ -50,16 +54,23 @@ def test_a_change_that_needs_the_records_is_never_ignored(reef):
 
 
 def test_the_report_recovers_the_truth_and_marks_what_was_filled(reef, tmp_path):
-    lean = ["sensitivities={}", "diagnostics={peels: 0, hindcast: 0, leave_one_out: false}", "ensemble={}"]
-    lean += ["estimation.restarts=0", "projections=null", "report.terms_of_reference=[]"]
-    options = [part for change in lean for part in ("--set", change)]
-    command("render", reef.folder, "--draft", "--jobs", 1, "--to", "pdf", "--out", tmp_path, *options)
-    results, truth = otolith.Results(tmp_path / "results"), pd.read_csv(reef.folder / "truth.csv", index_col="year")
+    lean = {"sensitivities": {}, "diagnostics": {"peels": 0, "hindcast": 0, "leave_one_out": False}, "ensemble": {}}
+    lean |= {"estimation.restarts": 0, "projections": None}
+    results = otolith.run(reef.folder, changes=lean, out=tmp_path, jobs=1, quiet=True)
+    truth = pd.read_csv(reef.folder / "truth.csv", index_col="year")
     ssb = results.table("trajectories", run="base", quantity="ssb").set_index("year").loc[truth.index]
     assert results.number("converged") == 1
     assert truth["ssb_mt"].between(ssb["lower"], ssb["upper"]).mean() >= 0.9
-    first, text = pages(tmp_path / "report.pdf")[0], " ".join(pages(tmp_path / "report.pdf"))
-    assert "This stock is simulated" in first
+
+    def derived_only(draw, plots, _):
+        """The other figures are drawn by other tests."""
+        own = ("fig-curves", "fig-mortality", "fig-fills", "fig-trip")
+        return [draw(plot) if plot.id.startswith(own) else BLANK for plot in plots]
+
+    document = build_document(results, tmp_path / "document", derived_only)
+    (page,) = typeset(REPOSITORY, tmp_path / "document", reef.folder / "text", tmp_path, ["html"])
+    text = page.read_text(encoding="utf-8")
+    assert "This stock is simulated" in document.front.notices[0]
     for name in ("Parameters of the life-history curves", "Nominal and standardized catch rates", "Age-length key"):
         assert name in text
     fills = results.table("derived_fills")

@@ -81,6 +81,7 @@ def test_the_package_names_neither_the_machine_nor_its_user(package):
     assert not [(name, secret) for name, content in files.items() for secret in secrets if secret.encode() in content]
 
 
+@pytest.mark.long
 def test_the_same_results_give_the_same_bytes_in_another_folder(updated, package, tmp_path):
     shutil.copytree(updated[0], tmp_path / "elsewhere")
     shutil.rmtree(tmp_path / "elsewhere" / "_output" / NAME / ".cache" / "kept" / "full" / "report")

@@ -78,6 +78,7 @@ def test_a_prose_edit_reaches_the_report_without_a_refit(project, installed):
 
 
 @pytest.mark.skipif(not (shutil.which("git") and (REPOSITORY / ".git").exists()), reason="this is no git checkout")
+@pytest.mark.long
 def test_from_a_git_url(tmp_path):
     """This installs the last commit, so it shows a file that was never added."""
     project = new_and_render(install(f"git+{REPOSITORY.as_uri()}", tmp_path / "site"), tmp_path, "--to", "html")

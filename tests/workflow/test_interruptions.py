@@ -26,6 +26,7 @@ def refits(place, stage):
 
 
 @needs_signals
+@pytest.mark.long
 def test_a_killed_run_publishes_nothing_leaves_no_process_and_is_completed_by_the_next(fresh, finished):
     with running(*fresh.arguments("--jobs", 2)) as process:
         wait_for(lambda: refits(fresh, "diagnostics"), process)
@@ -42,6 +43,7 @@ def test_a_killed_run_publishes_nothing_leaves_no_process_and_is_completed_by_th
 
 
 @needs_signals
+@pytest.mark.long
 def test_a_killed_ensemble_resumes_without_redoing_finished_replicates(copied, finished):
     arguments, earlier = copied.arguments("--set", "ensemble.replicates=79"), refits(copied, "ensemble")
     with running(*arguments) as process:

@@ -14,6 +14,7 @@ from otolith.workflow.plan import COMPUTING
 pytestmark = pytest.mark.xdist_group("workflow")
 
 
+@pytest.mark.long
 def test_two_runs_of_two_jobs_on_one_folder_do_the_work_once_and_give_the_bytes_of_one_job(fresh, finished):
     with running(*fresh.arguments("--jobs", 2)) as first, running(*fresh.arguments("--jobs", 2)) as second:
         said = finish(first) + finish(second)
@@ -51,6 +52,7 @@ def cluster(tmp_path):
         yield address, workers
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_results_though_a_worker_is_killed(cluster, fresh, finished):
     from distributed import Client
 

@@ -48,10 +48,12 @@ class Kernel:
         from jupyter_client.kernelspec import KernelSpec
         from jupyter_client.manager import KernelManager
 
+        isolated = [] if self._home else ["-P"]  # which keeps the working folder off the import path
+
         class OwnInterpreter(KernelManager):
             @property
             def kernel_spec(self) -> KernelSpec:
-                command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                command = [sys.executable, *isolated, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
                 return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"], language="python")
 
         manager = OwnInterpreter(client_class="jupyter_client.asynchronous.AsyncKernelClient")
@@ -61,7 +63,7 @@ class Kernel:
         environment["PYTHONUTF8"] = "1"  # so that a notebook reads its files alike on every system
         if self._home:
             paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
-            environment["PYTHONPATH"] = os.pathsep.join([*(str(Path(each).absolute()) for each in paths), os.curdir])
+            environment["PYTHONPATH"] = os.pathsep.join(str(Path(each).absolute()) for each in paths)
             environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"  # no window may open
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         manager.start_kernel(env=environment, cwd=str(self._home) if self._home else None, **streams)

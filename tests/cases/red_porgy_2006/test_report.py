@@ -15,11 +15,13 @@ from otolith import Results
 from otolith.report.wording import number_word
 
 pytestmark = pytest.mark.xdist_group("porgy report")
-# The base run and the sensitivities are fitted as shipped. `benchmarks/render.py` runs the rest at full size.
+# The base run and the published sensitivities are fitted as shipped. `benchmarks/render.py` runs the rest at full size.
 FEWER_REFITS = [
     "diagnostics.peels=2",
     "diagnostics.hindcast=1",
     "diagnostics.profiles={m: {label: Natural mortality, key: biology.natural_mortality, values: [0.22, 0.225, 0.23]}}",
+    "diagnostics.leave_one_out=false",
+    "sensitivities.no_zero_catch.set.estimation.variant_restarts=0",
     "ensemble.replicates=12",
 ]
 NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
@@ -97,9 +99,8 @@ def test_the_summary_counts_the_ensemble_s_runs(summary, results):
     ratios = results.table("ensemble_values", run="base", quantity="msst_status")["value"]
     counted = re.search(r"Of the (\d+) runs in this ensemble, (\w+)(?: \(\d+%\))? finds? the stock overfished", summary)
     assert counted, summary
-    assert counted[2] in {len(ratios): ["all"], 0: ["none"]}.get(
-        below := (ratios < 1).sum(), [str(below), number_word(below)]
-    )
+    below = (ratios < 1).sum()
+    assert counted[2] in {len(ratios): ["all"], 0: ["none"]}.get(below, [str(below), number_word(below)])
     assert int(counted[1]) == len(ratios)
 
 

@@ -9,6 +9,7 @@ from support.stock import SEED, SETTINGS, write_stock
 
 import otolith
 
+pytestmark = pytest.mark.long
 TRUTH = sim.simulate(SEED)
 QUICK = {
     "estimation": {"restarts": 0, "variant_restarts": 0},

@@ -103,6 +103,7 @@ def test_verify_names_every_changed_missing_and_added_file(package, tmp_path):
     } <= set(said)
 
 
+@pytest.mark.long
 def test_a_rerun_catches_an_altered_number_and_runs_no_code_from_the_package(package, tmp_path):
     files = files_of(package)
     files["data/results/key_numbers.csv"] = re.sub(
@@ -118,6 +119,7 @@ def test_a_rerun_catches_an_altered_number_and_runs_no_code_from_the_package(pac
 
 
 @pytest.mark.parametrize("fault", ["stale", "altered", "draft", "unconverged"])
+@pytest.mark.long
 def test_results_that_are_unfit_for_review_are_refused(updated, tmp_path, fault):
     project = shutil.copytree(updated[0], tmp_path / "project")
     results = project / "_output" / NAME / "results"

@@ -11,7 +11,7 @@ import pytest
 from support.command import PATIENCE, command, contents, pages
 from support.places import REPOSITORY
 
-pytestmark = pytest.mark.xdist_group("installation")
+pytestmark = [pytest.mark.xdist_group("installation"), pytest.mark.long]
 EXAMPLE = "snowy-grouper-2020"
 PIP_OPTIONS = ("--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir", "--quiet")
 
@@ -78,7 +78,6 @@ def test_a_prose_edit_reaches_the_report_without_a_refit(project, installed):
 
 
 @pytest.mark.skipif(not (shutil.which("git") and (REPOSITORY / ".git").exists()), reason="this is no git checkout")
-@pytest.mark.long
 def test_from_a_git_url(tmp_path):
     """This installs the last commit, so it shows a file that was never added."""
     project = new_and_render(install(f"git+{REPOSITORY.as_uri()}", tmp_path / "site"), tmp_path, "--to", "html")

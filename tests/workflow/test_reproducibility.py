@@ -23,6 +23,7 @@ def test_two_runs_of_two_jobs_on_one_folder_do_the_work_once_and_give_the_bytes_
     assert_same_tables(fresh.out, finished.out)
 
 
+@pytest.mark.long
 def test_an_earlier_year_equals_deleting_the_later_rows(copied, tmp_path):
     cut = dict.fromkeys(("landings", "indices", "age_comps", "sample_sizes"), lambda table: table.query("year <= 2005"))
     folder = write_stock(tmp_path / "cut", **cut)

@@ -58,6 +58,7 @@ def test_a_figure_letters_a_name_as_typed():
     assert not re.search(r"(?<!\\)\$", lettering(label_of(NAMES[2], None))), "matplotlib would read it as mathematics"
 
 
+@pytest.mark.long
 def test_odd_names_in_a_wide_workbook_reach_every_output_as_typed(tmp_path):
     folder, out = otolith.new(tmp_path / "mine", model="production"), tmp_path / "out"
     total = pd.read_csv(folder / "landings.csv", skiprows=1, index_col="year", encoding="utf-8").iloc[:, 0]

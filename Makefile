@@ -3,13 +3,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: report test lint pins clean
+.PHONY: report test quick lint pins clean
 
 report: $(READY)
 	$(BIN)/otolith render $(ASSESSMENT) $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# For use while working: all but the tests marked long.
+quick: $(READY)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 -m 'not long' $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

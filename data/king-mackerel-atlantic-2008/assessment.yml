@@ -1,4 +1,4 @@
-format: 1
+format: 2
 stock:
   name: Atlantic king mackerel
   species: Scomberomorus cavalla
@@ -51,7 +51,8 @@ vpa:
   plus_group_ratio: [{ratio: 1}]
   variance: additive
   vulnerability_penalty: {years: 3, ages: [3, 9], sd: 0.4}
-  recruitment: {form: beverton_holt, steepness: 0.95, mean: geometric, years: [1989, last-2]}
+  # The published curve takes the mean recruitment for its R0.
+  recruitment: {form: beverton_holt, steepness: 0.95, level: mean_recruitment, mean: geometric, years: [1989, last-2]}
 
 estimation:
   restarts: 32
@@ -139,6 +140,7 @@ sensitivities:
 ensemble:
   replicates: 1000
   method: residuals
+  redraw_priors: false  # as published
   hold: {vpa.recruitment.r0: r0}
 
 projections:

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 stock:
   name: Gulf of Mexico king mackerel
   species: Scomberomorus cavalla
@@ -70,7 +70,8 @@ vpa:
   plus_group_ratio: [{ratio: 1}]
   variance: additive
   vulnerability_penalty: {years: 3, ages: [3, 9], sd: 0.4}
-  recruitment: {form: beverton_holt, steepness: 0.95, mean: geometric, years: [first, last-2]}
+  # The published curve takes the mean recruitment for its R0.
+  recruitment: {form: beverton_holt, steepness: 0.95, level: mean_recruitment, mean: geometric, years: [first, last-2]}
 
 estimation:
   # The published fit is a local minimum. It is kept as the base run, and the report shows the better one.
@@ -189,6 +190,7 @@ sensitivities:
 ensemble:
   replicates: 1000
   method: residuals
+  redraw_priors: false  # as published
   hold: {vpa.recruitment.r0: r0}
 
 projections:

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 stock:
   name: Gulf of Mexico red grouper
   species: Epinephelus morio
@@ -86,7 +86,7 @@ catch_at_age:
   initial: {f: 0, recruits: first_year, age_deviations: {weight: 4.48}}
   recruitment:
     steepness: {start: 0.8, prior: {kind: triangular, corners: [0.3, 0.7, 0.9]}}
-    deviations: {years: [first, last]}
+    deviations: {years: [first, last], sum_to_zero: true}
     sd: null
     penalties: [{weight: 19}]
     bias_correction: none

@@ -1,6 +1,6 @@
 # The 2002 assessment printed its landings but none of its other model data. This approximation fits those landings
 # with the 2006 update's compositions, maturity and weight-based indices, cut at 2001, and the update's penalties.
-format: 1
+format: 2
 stock:
   name: South Atlantic red porgy
   species: Pagrus pagrus
@@ -107,7 +107,8 @@ catch_at_age:
     log_r0: {start: 15, lower: 10, upper: 30}
     steepness: {start: 0.6, lower: 0.3, upper: 0.9}
     unfished_biology: yearly
-    deviations: {years: [first+1, last], lower: -2, upper: 2, phase: 2}
+    lag: 1
+    deviations: {years: [first+1, last], sum_to_zero: true, lower: -2, upper: 2, phase: 2}
     sd: null
     penalties:
       - {weight: 1}
@@ -137,7 +138,7 @@ second_models:
         headboat_late: {label: Headboat catch rate under the size limit}
         florida_trap: {label: Florida trap survey}
         chevron_trap: {label: Chevron trap survey}
-      production: {msy: {lower: 100, upper: 1000}, k: {lower: 500, upper: 20000}}
+      production: {objective: residuals, msy: {lower: 100, upper: 1000}, k: {lower: 500, upper: 20000}}
       ensemble:
         replicates: 1000
         method: residuals
@@ -148,7 +149,7 @@ second_models:
     label: Fox production model
     set:
       <<: *production
-      production: {shape: fox, msy: {lower: 100, upper: 1000}, k: {lower: 500, upper: 20000}}
+      production: {shape: fox, objective: residuals, msy: {lower: 100, upper: 1000}, k: {lower: 500, upper: 20000}}
   schaefer_1984:
     label: Schaefer production model from 1984
     set: {<<: *production, years.first: 1984}

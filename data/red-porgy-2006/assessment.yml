@@ -1,4 +1,4 @@
-format: 1
+format: 2
 stock:
   name: South Atlantic red porgy
   species: Pagrus pagrus
@@ -114,7 +114,8 @@ catch_at_age:
     log_r0: {start: 15, lower: 10, upper: 30}
     steepness: {start: 0.6, lower: 0.3, upper: 0.9}
     unfished_biology: yearly
-    deviations: {years: [first+1, last], lower: -2, upper: 2, phase: 2}
+    lag: 1
+    deviations: {years: [first+1, last], sum_to_zero: true, lower: -2, upper: 2, phase: 2}
     sd: null
     penalties:
       - {weight: 1}
@@ -152,6 +153,7 @@ second_models:
         florida_trap: {label: Florida trap survey}
         chevron_trap: {label: Chevron trap survey}
       production:
+        objective: residuals
         msy: {lower: 100, upper: 1000}
         k: {lower: 500, upper: 20000}
         b1_penalty: 1
@@ -193,6 +195,9 @@ diagnostics:
 
 ensemble:
   replicates: 100
+  # The published weights overstate the data up to 75-fold, so the errors are those of the stated CVs.
+  errors: stated
+  redraw_priors: false
   draws:
     biology.natural_mortality: {label: Natural mortality, distribution: uniform, lower: 0.20, upper: 0.25}
     fleets.handline.discards.release_mortality:

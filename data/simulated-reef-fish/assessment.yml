@@ -1,5 +1,5 @@
 # A simulated stock. No fish, trip or landing here is real.
-format: 1
+format: 2
 stock: {name: Simulated reef fish}
 
 model: catch_at_age

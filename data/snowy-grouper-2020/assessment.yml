@@ -1,4 +1,4 @@
-format: 1
+format: 2
 stock:
   name: South Atlantic snowy grouper
   species: Hyporthodus niveatus

@@ -8,7 +8,8 @@ from otolith.errors import InputError, OtolithError
 if TYPE_CHECKING:
     from otolith.advice import benchmarks
     from otolith.api import check, import_assessment, load, new, package, render, run, update, verify
-    from otolith.estimation import estimate
+    from otolith.diagnostics.simulating import simulate
+    from otolith.estimation import NotConvergedError, estimate
     from otolith.fit import Fit
     from otolith.inputs import Assessment, variant
     from otolith.results import Results
@@ -19,6 +20,7 @@ __all__ = [
     "Assessment",
     "Fit",
     "InputError",
+    "NotConvergedError",
     "OtolithError",
     "Results",
     "benchmarks",
@@ -30,6 +32,7 @@ __all__ = [
     "package",
     "render",
     "run",
+    "simulate",
     "update",
     "variant",
     "verify",
@@ -39,6 +42,8 @@ _HOMES = {
     "Analysis": "workflow.analysis",
     "benchmarks": "advice",
     "estimate": "estimation",
+    "NotConvergedError": "estimation",
+    "simulate": "diagnostics.simulating",
     "Fit": "fit",
     "Assessment": "inputs",
     "variant": "inputs",

@@ -8,6 +8,7 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.equations import median_recruits
+from otolith.errors import OtolithError
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
 from otolith.inputs.settings import Settings
@@ -60,6 +61,8 @@ class FittedSeries:
     observed: Series
     predicted: Floats
     sigma: Floats  # the log-scale standard deviation that the likelihood implies, weights included
+    likelihood: str = "lognormal"  # its name in `SERIES_LIKELIHOODS`
+    weight: float = 1.0  # on that likelihood
 
     @property
     def residuals(self) -> Floats:
@@ -99,6 +102,8 @@ class StockRecruit:
     lag: int
     hinge: float = 0.0  # below this spawning stock, recruitment falls in proportion
     scatter: float | None = None  # the standard deviation of log recruitment, if it is not that of the bias correction
+    is_mean: bool = False  # the curve was put through the mean of recruitment, so its median is lower
+    fault: str = ""  # why the curve does not describe this stock, which then has no benchmarks
 
     def at(self, spawners: Floats) -> Floats:
         return median_recruits(spawners, self.r0, self.steepness, self.unfished_spawners, self.hinge)
@@ -131,6 +136,7 @@ class AgeStructure:
     length: Floats | None = None  # [age], in mm
     length_cv: Floats | None = None
     episodic_mortality: Floats | None = None  # [year]: extra natural mortality at every age
+    unseen: Bools | None = None  # [year]: year classes that the data say nothing of, so that they were assumed
 
     @cached_property
     def fishing_mortality(self) -> Floats:
@@ -174,6 +180,14 @@ class AgeStructure:
         undirected = {name for name, fleet in settings.fleets.items() if not fleet.directed}
         return np.array([fishery.fleet not in undirected for fishery in self.fisheries])
 
+    def stock_f(self, settings: Settings) -> Floats:
+        """Each year's F, as the benchmarks define it."""
+        return self.yearly_f(settings.benchmarks.f_measure, self.directed(settings), self.f_shares(settings))
+
+    def landings(self, settings: Settings) -> Floats:
+        """The weight that the directed fleets landed in each year."""
+        return self.removals[self.landed & self.directed(settings)].sum(axis=0)
+
     def f_shares(self, settings: Settings) -> Floats | None:
         """Each age's share in a mean F, by [year, age]; None if F is no mean."""
         options = settings.benchmarks
@@ -193,6 +207,26 @@ class SurplusProduction:
     msy: float
     carrying_capacity: float
     exponent: float = 2.0  # of the generalized curve alone
+    discards: Floats | None = None  # [year]: the dead discards, which `msy` and F include; None if there are none
+
+
+# Of a fleet or index, these leave the estimates as they are. Reweighting changes the last as it fits.
+_OF_NO_EFFECT = {"__all__": {"label", "directed", "cv_multiplier"}}
+
+
+def _differences(made_with: Settings, other: Settings) -> list[str]:
+    """The sections of the settings that would have given other estimates."""
+    model = ["model", "estimates", "years", "given", made_with.model]
+    if made_with.model != "production":
+        model += ["ages", "biology"]
+    differing = [name for name in model if getattr(made_with, name) != getattr(other, name)]
+    for name in ("fleets", "indices"):
+        if getattr(made_with, name) != getattr(other, name):
+            ours, theirs = (
+                each.model_dump(include={name}, exclude={name: _OF_NO_EFFECT}) for each in (made_with, other)
+            )
+            differing += [name] if ours != theirs else []
+    return differing
 
 
 @dataclass(frozen=True)
@@ -204,7 +238,7 @@ class Fit:
     ssb: Floats  # [year + 1]; total biomass in a model without ages; NaN where it needs an F that is not known
     biomass: Floats  # [year + 1]
     f: Floats  # [year]
-    landings: Floats  # [year]
+    landings: Floats  # [year], of the directed fleets, without discards
     dynamics: AgeStructure | SurplusProduction
     scalars: dict[str, float]  # the parameters that runs are compared by
     series: tuple[FittedSeries, ...] = ()
@@ -214,6 +248,22 @@ class Fit:
     convergence: Convergence | None = None
     covariance: Floats | None = None  # of the estimated parameters; zero for those on a bound
     origin: Literal["estimated", "given"] = "estimated"
+    settings: Settings | None = field(default=None, repr=False)  # those that it was made with
+
+    def under(self, settings: Settings) -> "Fit":
+        """The same estimates, with F and landings as these settings define them.
+
+        Settings that would have given other estimates are refused.
+        """
+        if settings is self.settings:
+            return self
+        if self.settings and (differing := _differences(self.settings, settings)):
+            raise OtolithError(
+                f"This fit was made with other settings for {', '.join(differing)}. Estimate it again with these."
+            )
+        if not (states := self.by_age):
+            return replace(self, settings=settings)
+        return replace(self, settings=settings, f=states.stock_f(settings), landings=states.landings(settings))
 
     @property
     def objective(self) -> float:

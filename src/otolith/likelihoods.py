@@ -30,6 +30,8 @@ class Likelihood:
     spoken: str  # the equation's alt text
     reference: str  # the equation's id
     dispersed: bool = False  # each source of compositions has the parameter `log_theta`
+    # Of a series: (generator, count, weight) gives errors in units of sigma, which already includes the weight.
+    draw: Callable[..., Any] = lambda random, count, weight: random.normal(size=count)
 
 
 def _multinomial(xp: Any, samples: Samples) -> Any:
@@ -45,6 +47,12 @@ def _dirichlet_multinomial(xp: Any, samples: Samples) -> Any:
 def _student_t(xp: Any, residuals: Any, precision: Any, weight: Any) -> Any:
     squares = precision * residuals**2 / xp.where(weight > 0, weight, 1)
     return weight * (_DEGREES_OF_FREEDOM + 1) / 2 * xp.log1p(squares / _DEGREES_OF_FREEDOM)
+
+
+def _draw_student_t(random: Any, count: int, weight: float) -> Any:
+    """A weight raises the density to a power, which gives a t distribution with other degrees of freedom."""
+    freedom = max(weight * (_DEGREES_OF_FREEDOM + 1) - 1, _DEGREES_OF_FREEDOM / 2)
+    return random.standard_t(freedom, count) * (weight * _DEGREES_OF_FREEDOM / freedom) ** 0.5
 
 
 # `terms` takes (array module, Samples), and gives each sample's term before its weight.
@@ -93,5 +101,6 @@ SERIES_LIKELIHOODS: dict[str, Likelihood] = {
         "Five halves of the weight times the sum over years of the log of one plus the squared log ratio of observed "
         "to predicted over four times the variance.",
         "eq-log-t",
+        draw=_draw_student_t,
     ),
 }

@@ -13,6 +13,7 @@ from otolith.errors import OtolithError
 from otolith.fit import Fit
 from otolith.inputs import Settings
 from otolith.inputs.settings.advice import percent
+from otolith.inputs.spawning import spawning_unit
 
 Benchmarks = dict[str, float]
 _LOWEST_F = 1e-5
@@ -121,6 +122,19 @@ def msst_fraction(settings: Settings) -> float:
     return max(1 - (settings.biology.natural_mortality or 0), 0.5)
 
 
+def msst_of(settings: Settings, ssb_msy: Any) -> Any:
+    """The MSST that goes with this spawning stock at MSY, or with each of several."""
+    if amount := settings.benchmarks.msst_amount:
+        return np.full_like(ssb_msy, amount.size / spawning_unit(settings).size)
+    return msst_fraction(settings) * ssb_msy
+
+
+def curve_msy(stock: Stock, settings: Settings) -> tuple[float, float]:
+    """The F at which the stock's own curve gives the most, and the spawning stock there, whatever proxy is chosen."""
+    f = _peak(lambda f: stock.equilibrium(f)["landings"], settings.benchmarks.max_f)
+    return f, float(stock.equilibrium(np.array(f))["ssb"])
+
+
 def _generation_time(stock: AgeStock) -> float:
     """The mean age of unfished spawning, with the plus group's fish at their real ages."""
     mortality = stock.natural_mortality
@@ -139,8 +153,16 @@ def exploitation_rates(fit: Fit, settings: Settings) -> Floats | None:
     return landed[:, ages].sum(axis=1) / states.numbers[:-1, ages].sum(axis=1)
 
 
-def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
-    """Reference points and status, in tonnes and fish. One that does not exist for this stock is NaN."""
+def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
+    """Reference points and status, in tonnes and fish. One that does not exist for this stock is NaN.
+
+    The settings are the fit's own unless others are given, which may define F, status and the proxy differently.
+    """
+    if (settings := settings or fit.settings) is None:
+        raise OtolithError("This fit carries no settings. Give those that it was made with.")
+    fit = fit.under(settings)
+    if fit.by_age and fit.by_age.recruitment.fault:
+        raise NoBenchmarkError(fit.by_age.recruitment.fault)
     options, years, stock = settings.benchmarks, settings.years, stock_of(fit, settings)
     targets = target_fs(stock, settings)
     fs = np.array([*targets.values(), 0.0])
@@ -153,7 +175,7 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
     current = years.positions(options.current_f_years)
     found |= {
         "mfmt": targets["msy"],
-        "msst": msst_fraction(settings) * found["ssb_msy"],
+        "msst": msst_of(settings, found["ssb_msy"]),
         "f_current": float(geometric_mean(fit.f[current])),
         "ssb_current": fit.ssb[years.resolve(options.current_ssb_year) - years.first],
     }
@@ -184,6 +206,8 @@ def benchmarks(fit: Fit, settings: Settings) -> Benchmarks:
             }
         if stock.discarded.any():
             found |= {"d_msy": at["discards"][0], "d_msy_fish": at["discarded_fish"][0]}
+    elif "discards" in at:
+        found["d_msy"] = at["discards"][0]
     return {name: float(value) for name, value in found.items()}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks
-from otolith.advice.projecting import Future, recruitment_noise
+from otolith.advice.projecting import Future, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, Stock, stacked, stock_of
 from otolith.arrays import Floats, Ints, geometric_mean
 from otolith.errors import InputError, Problem
@@ -30,6 +30,7 @@ class Start:
 
     @classmethod
     def of(cls, fit: Fit, settings: Settings, benchmarks: Benchmarks) -> "Start":
+        fit = fit.under(settings)
         states = fit.by_age
         recruitment = (
             (states.numbers[:-1, 0].copy(), states.recruitment_deviations[:-1]) if states else np.empty((2, 0))
@@ -51,15 +52,16 @@ class Outlook:
     references: dict[str, Floats]  # the benchmarks that rules and status use, each by replicate
     recruits: Floats  # [replicate, year], of the past
     errors: Floats  # [year, replicate], between 0 and 1: where each F falls in a range of implementation error
-    bias: Floats | float = 1.0  # the part of the multipliers that turns the curve's median into its mean
+    bias: Floats | float = 1.0  # the multipliers' median, by replicate, which a level of past recruitment undoes
 
     @property
     def calendar(self) -> range:
         return range(self.years.last + 1, self.years.resolve(self.options.last_year) + 1)
 
-    def recruiting_as_in(self, window: Window | None) -> Future:
-        """The future, with recruitment around the geometric mean of some past years if any are given."""
-        if window is None:
+    def recruiting_as_in(self, window: Window | None = None) -> Future:
+        """The future, with recruitment around the geometric mean of these years or the settings', if there are any."""
+        window = window or self.options.recruitment_years
+        if window is None or not self.recruits.size:
             return self.future
         return replace(self.future, level=geometric_mean(self.recruits[:, self.years.positions(window)]) / self.bias)
 
@@ -92,8 +94,10 @@ def deterministic(start: Start, settings: Settings, years: int | None = None) ->
     return replace(_outlook([start], np.zeros(1, int), settings, bias * each_year, each_year / 2), bias=bias)
 
 
-def _multipliers(starts: Sequence[Start], chosen: Ints, settings: Settings, purpose: str, length: int) -> Floats:
-    """Random recruitment relative to the curve, by [year, replicate]."""
+def _multipliers(
+    starts: Sequence[Start], chosen: Ints, settings: Settings, purpose: str, length: int
+) -> tuple[Floats, Floats]:
+    """Random recruitment relative to the curve, by [year, replicate], and each replicate's geometric mean of that."""
     options, random = settings.projections, stream(settings.seed, purpose)
     assert options
     if options.recruitment_residuals and len(starts[0].deviations):
@@ -103,11 +107,13 @@ def _multipliers(starts: Sequence[Start], chosen: Ints, settings: Settings, purp
             raise InputError(
                 Problem("assessment.yml", "projections.recruitment_residuals: none of these years has a deviation.")
             )
-        return np.exp(pools[chosen, random.integers(pools.shape[1], size=(length, len(chosen)))])
+        drawn = pools[chosen, random.integers(pools.shape[1], size=(length, len(chosen)))]
+        return np.exp(drawn), np.exp(pools.mean(axis=1))[chosen]
     sd = np.array(
         [start.stock.scatter if options.recruitment_sd is None else options.recruitment_sd for start in starts]
     )
-    return recruitment_noise(random, (length, len(chosen)), sd[chosen], options.truncation)
+    median = median_over_curve(starts[0].stock, sd[chosen])
+    return median * recruitment_noise(random, (length, len(chosen)), sd[chosen], options.truncation), median
 
 
 def stochastic(starts: Sequence[Start], settings: Settings, years: int | None = None) -> Outlook:
@@ -117,9 +123,10 @@ def stochastic(starts: Sequence[Start], settings: Settings, years: int | None = 
     chosen = stream(settings.seed, "projected runs").permutation(len(starts))[
         np.arange(options.replicates) % len(starts)
     ]
-    noise = _multipliers(starts, chosen, settings, "projections", years)
-    recent = _multipliers(starts, chosen, settings, "recent", len(stock.unseen) if isinstance(stock, AgeStock) else 0)
+    noise, median = _multipliers(starts, chosen, settings, "projections", years)
+    unseen = len(stock.unseen) if isinstance(stock, AgeStock) else 0
+    recent, _ = _multipliers(starts, chosen, settings, "recent", unseen)
     outlook = _outlook(
         starts, chosen, settings, noise, stream(settings.seed, "implementation").uniform(size=noise.shape)
     )
-    return replace(outlook, future=replace(outlook.future, recent=recent))
+    return replace(outlook, future=replace(outlook.future, recent=recent), bias=median)

@@ -51,6 +51,11 @@ def recruitment_noise(
     return np.exp(sd * ndtri(random.uniform(tail, 1 - tail, shape)))
 
 
+def median_over_curve(stock: Stock, sd: Floats) -> Floats:
+    """Random recruitment about a curve of means has its median below that curve."""
+    return np.exp(-(sd**2) / 2) if stock.curve_is_mean else np.ones_like(sd)
+
+
 def f_for_landings(stock: Stock, state: State, wanted: Floats, max_f: float) -> tuple[Floats, Bools]:
     """The F that takes the landings, and where even the highest F falls short.
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from otolith.advice.benchmarks import Benchmarks, msst_fraction, target_fs, yield_name
-from otolith.advice.projecting import Control, Future, advance, recruitment_noise
+from otolith.advice.benchmarks import Benchmarks, msst_of, target_fs, yield_name
+from otolith.advice.projecting import Control, Future, advance, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, stock_of
 from otolith.arrays import Floats
 from otolith.fit import Fit
@@ -20,6 +20,7 @@ def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -
         return {}
     shape = (options.years, options.replicates)
     noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, stock.scatter, TRUNCATION)
+    noise *= median_over_curve(stock, stock.scatter)
     future, draws = Future(stock, noise, settings.benchmarks.max_f), dict[str, Floats]()
     for target, f in target_fs(stock, settings).items():
         if np.isnan(f):
@@ -34,7 +35,7 @@ def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -
                 "d_msy": outcome["discards"],
                 "d_msy_fish": outcome["discarded_fish"],
             }
-    draws["msst"] = msst_fraction(settings) * draws["ssb_msy"]
+    draws["msst"] = msst_of(settings, draws["ssb_msy"])
     draws["stock_status"] = benchmarks["ssb_current"] / draws["ssb_msy"]
     draws["msst_status"] = benchmarks["ssb_current"] / draws["msst"]
     return {name: values for name, values in draws.items() if name in benchmarks}

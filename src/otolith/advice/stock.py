@@ -50,6 +50,7 @@ class AgeStock:
     unseen: Floats  # [..., cohort]: for the latest cohorts, which had no deviation, the curve over their recruitment
     parents: Floats  # [..., lag]
     undirected: Floats = field(default_factory=lambda: np.zeros(1))  # [..., age]: the F of fleets that are not directed
+    curve_is_mean: bool = False  # so that random recruitment has a median below it
 
     @property
     def unfished(self) -> "AgeStock":
@@ -147,13 +148,19 @@ class BiomassStock:
     variance: Floats = field(default_factory=lambda: np.zeros(()))
     scatter: Floats = field(default_factory=lambda: np.zeros(()))
     exponent: Floats = field(default_factory=lambda: np.full((), 2.0))
+    landed: Floats = field(default_factory=lambda: np.ones(()))  # the share of the removals; the rest is dead discards
+    curve_is_mean: bool = False
+
+    def _outcome(self, biomass: Floats, removals: Floats) -> Outcome:
+        outcome = {"ssb": biomass, "biomass": biomass, "landings": self.landed * removals}
+        return outcome | {"discards": (1 - self.landed) * removals} if (self.landed < 1).any() else outcome
 
     def equilibrium(self, f: Floats) -> Outcome:
         curve = production_curve(np, self.shape, self.exponent)
         biomass = self.carrying_capacity * curve.equilibrium(
             np, f * curve.bmsy_over_k * self.carrying_capacity / self.msy
         )
-        return {"ssb": biomass, "biomass": biomass, "landings": f * biomass}
+        return self._outcome(biomass, f * biomass)
 
     def opening(self, count: int, noise: Floats | None = None) -> State:
         return State(np.broadcast_to(self.biomass, count), np.empty((count, 0)))
@@ -168,11 +175,29 @@ class BiomassStock:
         end, average = production_curve(np, self.shape, self.exponent).year(
             np, state.numbers, f, self.msy, self.carrying_capacity
         )
-        return {"ssb": state.numbers, "biomass": state.numbers, "landings": f * average}, State(end, state.parents)
+        return self._outcome(state.numbers, f * average), State(end, state.parents)
 
 
 Stock = AgeStock | BiomassStock
 SomeStock = TypeVar("SomeStock", bound=Stock)
+
+
+def _last_selectivity(states: AgeStructure) -> Floats:
+    """By [fishery, age]. Where selectivity follows from the catches, a year without any has none."""
+    years_since = (states.selectivity[:, ::-1].max(axis=2) > 0).argmax(axis=1)
+    return states.selectivity[np.arange(len(years_since)), -1 - years_since]
+
+
+def _landed_share(fit: Fit, discards: Floats | None, settings: Settings) -> Floats:
+    """The recent share of a production model's removals that was landed."""
+    if discards is None:
+        return np.ones(())
+    years = settings.years.positions(settings.benchmarks.selectivity_years)
+    if not fit.landings[years].any():
+        last = np.flatnonzero(fit.landings > 0)[-1]
+        years = slice(last, last + 1)
+    landings = fit.landings[years].sum()
+    return np.asarray(landings / (landings + discards[years].sum()))
 
 
 def _fishing_pattern(states: AgeStructure, settings: Settings) -> Floats:
@@ -184,7 +209,7 @@ def _fishing_pattern(states: AgeStructure, settings: Settings) -> Floats:
         last = np.flatnonzero(states.full_f[landed].any(axis=0))[-1]
         years = slice(last, last + 1)
     if settings.benchmarks.selectivity == "last_year":
-        return geometric_mean(states.full_f[:, years])[:, None] * states.selectivity[:, -1]
+        return geometric_mean(states.full_f[:, years])[:, None] * _last_selectivity(states)
     recent = states.fishing_mortality[:, years]
     shares = recent.sum(axis=1) / np.maximum(recent.sum(axis=(0, 1)), 1e-300)
     return shares * geometric_mean(recent.sum(axis=0).T)
@@ -194,8 +219,14 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     """The stock after a fit's last year, with that year's biology and the recent mix of fleets."""
     states = fit.dynamics
     if isinstance(states, SurplusProduction):
-        amounts = map(np.asarray, (states.msy, states.carrying_capacity, fit.biomass[-1]))
-        return replace(BiomassStock(states.shape, *amounts), exponent=np.asarray(states.exponent))
+        return BiomassStock(
+            states.shape,
+            msy=np.asarray(states.msy),
+            carrying_capacity=np.asarray(states.carrying_capacity),
+            biomass=np.asarray(fit.biomass[-1]),
+            exponent=np.asarray(states.exponent),
+            landed=_landed_share(fit, states.discards, settings),
+        )
     pattern = _fishing_pattern(states, settings)
     directed, shares = states.directed(settings), states.f_shares(settings)
     undirected, pattern = pattern[~directed].sum(axis=0), pattern * directed[:, None]
@@ -227,6 +258,7 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         unseen=medians / states.numbers[-2 : -2 - unseen : -1, 0],
         parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
         undirected=undirected,
+        curve_is_mean=curve.is_mean,
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from otolith.advice.benchmarks import Benchmarks, exploitation_rates
 from otolith.arrays import Floats
 from otolith.equations import survivorship
-from otolith.fit import AgeStructure, Fit
+from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
 
 _RATIOS = {
@@ -29,6 +29,7 @@ def static_spr(states: AgeStructure) -> Floats:
 
 def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[str, Floats]:
     """Series that start in the fit's first year. Those of the stock itself run one year past the last."""
+    fit = fit.under(settings)
     series = {"ssb": fit.ssb, "biomass": fit.biomass, "f": fit.f, "landings": fit.landings}
     if (states := fit.by_age) and (rates := exploitation_rates(fit, settings)) is not None:
         series |= {
@@ -38,8 +39,13 @@ def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[s
             "exploitation": rates,
             "spr": static_spr(states),
         }
-        if not states.landed.all():
-            series["discards"] = states.removals[~states.landed].sum(axis=0)
+        directed = states.directed(settings)
+        if (discarded := directed & ~states.landed).any():
+            series["discards"] = states.removals[discarded].sum(axis=0)
+        if not directed.all():
+            series["undirected_catch"] = states.removals[~directed].sum(axis=0)
+    elif isinstance(fit.dynamics, SurplusProduction) and fit.dynamics.discards is not None:
+        series["discards"] = fit.dynamics.discards
     for name, (quantity, benchmark) in _RATIOS.items():
         if quantity in series and benchmark in benchmarks:
             series[name] = series[quantity] / benchmarks[benchmark]

@@ -141,7 +141,7 @@ def ensemble(refitter: Refitter) -> list[Member]:
             if (finished := memory.recall((context, batch), list[Member])) is None:
                 tasks.append((anchor, batch))
             members += finished or []
-    base = replace(refitter.fit, covariance=None, compositions=())  # it travels with every task
+    base = replace(refitter.fit, covariance=None)  # it travels with every task
     workers.progress("replicates", len(members), count)
     for position, finished in workers.as_finished(partial(_members, assessment, base), tasks):
         memory.remember((context, tasks[position][1]), list[Member], finished)

@@ -25,10 +25,11 @@ class Run:
 
     @classmethod
     def of(cls, settings: Settings, fit: Fit) -> "Run":
+        fit = fit.under(settings)
         return cls(settings, fit, benchmarks_if_any(fit, settings))
 
 
-def _refit(base: Assessment, start: Fit, task: tuple[Assessment, int]) -> Fit:
+def _refit(base: Assessment, start: Fit | None, task: tuple[Assessment, int]) -> Fit:
     assessment, restarts = task
     like = base if base.settings.model == assessment.settings.model else None
     fit = search(assessment, start=start, like=like, restarts=restarts, covariance=False).fit
@@ -45,11 +46,16 @@ class Refitter:
     fit: Fit
     workers: Workers = field(default_factory=Workers)
     memory: Memory = field(default_factory=Memory)
-    skipped: list[str] = field(default_factory=list)  # refits that were not possible, each with its cause
+    skipped: list[str] = field(default_factory=list)  # refits that failed or were not possible, each with its cause
 
-    def refit(self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False) -> dict[Id, Run]:
-        """Fit each of these assessments, with its `variant_restarts` if asked."""
-        base = self.assessment.fingerprint()
+    def refit(
+        self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False, afresh: bool = False
+    ) -> dict[Id, Run]:
+        """Fit each of these assessments, with its `variant_restarts` if asked.
+
+        `afresh` starts each from its own starting values, so that it owes nothing to the base run's data.
+        """
+        base, start = ("", None) if afresh else (self.assessment.fingerprint(), self.fit)
         keys = {name: (base, each.fingerprint(), restarts) for name, each in variants.items()}
         fits = {name: fit for name, key in keys.items() if (fit := self.memory.recall(key, Fit))}
         # The longest go first, so that no worker is left with one of them at the end.
@@ -59,14 +65,14 @@ class Refitter:
         )
         tasks = [(variants[name], restarts * variants[name].settings.estimation.variant_restarts) for name in waiting]
         self.workers.progress(label, len(fits), len(variants))
-        for position, fit in self.workers.as_finished(partial(_refit, self.assessment, self.fit), tasks):
+        for position, fit in self.workers.as_finished(partial(_refit, self.assessment, start), tasks):
             fits[waiting[position]] = fit
             self.memory.remember(keys[waiting[position]], Fit, fit)
             self.workers.progress(label, len(fits), len(variants))
         return {name: Run.of(each.settings, fits[name]) for name, each in variants.items()}
 
     def refit_possible(
-        self, changes: Mapping[Id, Mapping[str, Any]], label: str, restarts: bool = False
+        self, changes: Mapping[Id, Mapping[str, Any]], label: str, restarts: bool = False, afresh: bool = False
     ) -> dict[Id, Run]:
         """Fit those changes that leave a valid assessment. A long peel, for one, may leave too few data."""
         variants = {}
@@ -77,7 +83,11 @@ class Refitter:
                 )
             except InputError as error:
                 self.skipped.append(f"{label.capitalize()}: {name} was left out. {error.problems[0].cause}")
-        return self.refit(variants, label, restarts)
+        runs = self.refit(variants, label, restarts, afresh)
+        if failed := [str(name) for name, run in runs.items() if not run.fit.converged]:
+            count = f"{len(failed)} of {len(changes)}"
+            self.skipped.append(f"{label.capitalize()}: {count} refits did not converge ({', '.join(failed)}).")
+        return runs
 
 
 def sensitivities(refitter: Refitter) -> dict[str, Run]:

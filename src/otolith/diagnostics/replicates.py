@@ -1,13 +1,17 @@
 """One replicate of the ensemble: settings drawn at random and data resampled."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
+from otolith.diagnostics.residuals import effective_size
+from otolith.diagnostics.simulating import SERIES_TABLES, at_same_effort, sampled_sources, with_errors
 from otolith.fit import Fit
 from otolith.inputs import Assessment
-from otolith.inputs.compositions import LARGEST_PROPORTION_SUM, Measure
+from otolith.inputs.assessment import Redrawn
+from otolith.inputs.compositions import BIN_COLUMNS, LARGEST_PROPORTION_SUM, Measure
 from otolith.inputs.series import cv_of
 from otolith.inputs.settings.analyses import Draw
 from otolith.inputs.settings.sources import Discards, Source
@@ -69,35 +73,29 @@ def _from_residuals(assessment: Assessment, fit: Fit, random: np.random.Generato
     return table.with_column("value", values)
 
 
-def _at_same_effort(assessment: Assessment, indices: Table) -> Table:
-    """The landings that go with resampled catch rates, in a model that is conditioned on effort."""
-    landings, before = assessment.tables["landings"], assessment.tables["indices"]["value"]
-    values = landings["value"].copy()
-    for name, index in assessment.settings.production.indices.items():
-        for row in np.flatnonzero((indices["index"] == name) & (before > 0)) if index.effort_of else ():
-            same = (landings["fleet"] == index.effort_of) & (landings["year"] == indices["year"][row])
-            values[same] *= indices["value"][row] / before[row]
-    return landings.with_column("value", values)
-
-
-def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator) -> Table:
-    """Each sample drawn afresh from its own proportions. Unread bins stay unread."""
-    table, sizes = assessment.tables[f"{measure}_comps"], assessment.tables["sample_sizes"]
-    fish = sizes.numbers(assessment.settings.catch_at_age.compositions.sample_size)
+def _sample_sizes(assessment: Assessment, measure: Measure, fit: Fit | None) -> dict[tuple[str, int], float]:
+    """The fish to draw, by source and year. With a fit, the fitted size allows for its weights and dispersions."""
+    sizes = assessment.tables["sample_sizes"]
+    sizes = sizes.where(sizes["kind"] == measure)
+    samples = list(zip(sizes["source"].tolist(), sizes["year"].tolist(), strict=True))
+    stated = sizes.numbers(assessment.settings.catch_at_age.compositions.sample_size)
+    known = dict(zip(samples, stated.tolist(), strict=True))
+    for source, composition in sampled_sources(assessment, fit, measure) if fit else ():
+        for year, size in zip(composition.observed.years.tolist(), effective_size(composition).tolist(), strict=True):
+            known[source, year] = max(size, 1) if size > 0 else 0
     if assessment.settings.ensemble.composition_sample_size == "n_fish":
-        fish = np.where(sizes.numbers("n_fish") > 0, sizes.numbers("n_fish"), fish)
-    known = dict(
-        zip(
-            zip(sizes["kind"].tolist(), sizes["source"].tolist(), sizes["year"].tolist(), strict=True),
-            fish.tolist(),
-            strict=True,
-        )
-    )
+        known |= {sample: fish for sample, fish in zip(samples, sizes.numbers("n_fish"), strict=True) if fish > 0}
+    return known
+
+
+def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator, fit: Fit | None = None) -> Table:
+    """Each sample drawn afresh from its own proportions. Unread bins stay unread."""
+    table, known = assessment.tables[f"{measure}_comps"], _sample_sizes(assessment, measure, fit)
     sources, years, shares = table["source"], table["year"], np.nan_to_num(table["proportion"])
     unread = np.isnan(table["proportion"])
     starts = np.flatnonzero(np.append(True, (sources[1:] != sources[:-1]) | (years[1:] != years[:-1]))).tolist()
     for first, end in zip(starts, [*starts[1:], len(table)], strict=True):
-        sample, size = shares[first:end], known.get((measure, str(sources[first]), int(years[first])), 0)
+        sample, size = shares[first:end], known.get((str(sources[first]), int(years[first])), 0)
         if (total := sample.sum()) > 0 and size >= 1:
             whole = max(total, 1) if total <= LARGEST_PROPORTION_SUM and unread[first:end].any() else total
             counts = random.multinomial(round(size), np.append(np.minimum(sample / whole, 1) * (1 - 1e-12), 0))
@@ -106,24 +104,39 @@ def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generat
     return table.with_column("proportion", np.where(unread, np.nan, shares))
 
 
-def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> Assessment:
-    """The assessment with one replicate's data. The residual bootstrap needs the base fit."""
-    settings, tables, changed = assessment.settings, assessment.tables, dict[str, Table]()
-    if settings.ensemble.method == "residuals":
-        assert fit
-        changed["indices"] = _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))
-        if settings.model == "production" and any(each.effort_of for each in settings.production.indices.values()):
-            changed["landings"] = _at_same_effort(assessment, changed["indices"])
-        return assessment.with_tables(changed)
-    series: dict[str, tuple[str, Mapping[str, Source | Discards]]] = {
-        "landings": ("fleet", settings.fleets),
-        "discards": ("fleet", {name: fleet.discards for name, fleet in settings.fleets.items() if fleet.discards}),
-        "indices": ("index", settings.indices),
+def _series_with_errors(assessment: Assessment, number: int, fit: Fit | None) -> dict[str, Table]:
+    """A series that the fit states errors for gets those. Any other gets those of its CVs, if it has any."""
+    settings, changed = assessment.settings, {}
+    sources: dict[str, Mapping[str, Source | Discards]] = {
+        "landings": settings.fleets,
+        "discards": {name: fleet.discards for name, fleet in settings.fleets.items() if fleet.discards},
+        "index": settings.indices,
     }
-    for name, (column, sources) in series.items():
+    for kind, (name, column) in SERIES_TABLES.items():
+        table, random = assessment.tables[name], stream(settings.seed, name, number)
+        fitted = [each for each in fit.series if each.observed.kind == kind] if fit else []
         if name in settings.ensemble.resample:
-            changed[name] = _with_noise(tables[name], column, sources, stream(settings.seed, name, number))
-    for measure in ("age", "length") if "compositions" in settings.ensemble.resample else ():
-        if len(tables[name := f"{measure}_comps"]):
-            changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number))
-    return assessment.with_tables(changed)
+            for series in fitted:
+                table = with_errors(table, series, random, about_predictions=False)
+            table = table if fitted else _with_noise(table, column, sources[kind], random)
+        changed[name] = table
+    return changed
+
+
+def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> Assessment:
+    """The assessment with one replicate's data. Without the base fit, their errors are those of their CVs alone."""
+    settings, options = assessment.settings, assessment.settings.ensemble
+    redrawn = Redrawn(number, priors=options.redraw_priors)
+    if options.method == "residuals":
+        assert fit
+        changed = {"indices": _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))}
+    else:
+        fit = None if settings.model == "catch_at_age" and options.errors == "stated" else fit
+        changed = _series_with_errors(assessment, number, fit)
+        redrawn = redrawn._replace(indices=fit is not None and "indices" in options.resample)
+        for measure in BIN_COLUMNS if "compositions" in options.resample else ():
+            if len(assessment.tables[name := f"{measure}_comps"]):
+                changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number), fit)
+    landings = changed.get("landings", assessment.tables["landings"])
+    changed["landings"] = at_same_effort(assessment, landings, changed["indices"])
+    return replace(assessment.with_tables(changed), redrawn=redrawn)

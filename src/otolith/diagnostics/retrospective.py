@@ -1,5 +1,6 @@
 """How the estimates change as years of data are removed, and how well the model predicts what it has not seen."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from otolith.advice import trajectories
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.inputs import Settings
+from otolith.inputs.series import Series
 
 RHO_QUANTITIES = ("ssb", "f", "recruits")
 
@@ -31,9 +33,8 @@ def peels(refitter: Refitter) -> dict[int, Run]:
     """Refits to ever fewer years, by their last year. Windows and periods written with `last` move with it."""
     settings = refitter.assessment.settings
     years = range(settings.years.last - 1, settings.years.last - 1 - settings.diagnostics.peels, -1)
-    return refitter.refit_possible(
-        {year: peeled_to(settings, year) for year in years}, "retrospective peels", restarts=True
-    )
+    changes = {year: peeled_to(settings, year) for year in years}
+    return refitter.refit_possible(changes, "retrospective peels", restarts=True)
 
 
 def relative_differences(base: Run, peeled: Mapping[int, Run]) -> dict[str, dict[int, float]]:
@@ -55,32 +56,53 @@ class Prediction(NamedTuple):
     observed: float
     predicted: float
     naive: float  # the latest earlier observation
+    outcome: str = ""  # why there is no prediction, which is then NaN
+
+
+def _held_out(series: Series, year: int, run: Run | None) -> Prediction:
+    position = int(np.flatnonzero(series.years == year)[0])
+    naive = series.values[series.fitted & (series.years < year)][-1]
+    unpredicted = Prediction(series.name, year, float(series.values[position]), math.nan, float(naive))
+    if run is None or not run.fit.converged:
+        return unpredicted._replace(outcome="not converged" if run else "too few data")
+    # An index that is derived from records has been derived again, on a scale of its own.
+    refitted = next(
+        each for each in run.fit.series if (each.observed.kind, each.observed.name) == ("index", series.name)
+    )
+    own = refitted.observed
+    if not (own.fitted.any() and own.values[own.years == year].any()):
+        return unpredicted._replace(outcome="too few data")
+    rescaled = series.values[position] / own.values[own.years == year][0]
+    return unpredicted._replace(predicted=float(refitted.predicted[own.years == year][0] * rescaled))
 
 
 def hindcast(refitter: Refitter) -> list[Prediction]:
-    """Predictions one year ahead. Catches stay known, as they are when a catch limit is taken."""
-    assessment = refitter.assessment
-    last, count = assessment.settings.years.last, assessment.settings.diagnostics.hindcast
-    observed = {year for series in assessment.indices for year in series.years[series.fitted].tolist()}
-    years = sorted(observed & set(range(last - count + 1, last + 1)))
-    predictions = []
-    for year, run in refitter.refit_possible(
-        {year: {"years.last_observed": year - 1} for year in years}, "hindcasts"
-    ).items():
-        for fitted in run.fit.series if run.fit.converged else ():
-            series = fitted.observed
-            if series.kind == "index" and series.fitted.any():
-                for position in np.flatnonzero((series.years == year) & (series.values > 0)):
-                    values = (series.values[position], fitted.predicted[position], series.values[series.fitted][-1])
-                    predictions.append(Prediction(series.name, year, *map(float, values)))
-    return predictions
+    """Predictions one year ahead. That year's catches stay known, as they are when a catch limit is taken.
+
+    Each refit ends in the year that it predicts, and starts from values that owe nothing to the base fit.
+    """
+    settings = refitter.assessment.settings
+    if refitter.fit.origin == "given":
+        return []
+    first = settings.years.last - settings.diagnostics.hindcast + 1
+    wanted = [
+        (year, series)
+        for series in refitter.assessment.indices
+        for year in series.years[series.fitted][1:].tolist()
+        if year >= first
+    ]
+    years = sorted({year for year, _ in wanted})
+    changes = {year: peeled_to(settings, year) | {"years.last_observed": year - 1} for year in years}
+    runs = refitter.refit_possible(changes, "hindcasts", afresh=True)
+    return [_held_out(series, year, runs.get(year)) for year, series in sorted(wanted, key=lambda each: each[0])]
 
 
 def mase(predictions: list[Prediction]) -> dict[str, float]:
     """Each index's mean absolute scaled error, on the log scale. Below 1, the model beats "no change"."""
-    scores = {}
-    for source in dict.fromkeys(each.source for each in predictions):
-        observed, predicted, naive = np.log([each[2:] for each in predictions if each.source == source]).T
+    scores, made = {}, [each for each in predictions if not each.outcome]
+    for source in dict.fromkeys(each.source for each in made):
+        own = [(each.observed, each.predicted, each.naive) for each in made if each.source == source]
+        observed, predicted, naive = np.log(own).T
         if naive_error := abs(observed - naive).mean():
             scores[source] = float(abs(observed - predicted).mean() / naive_error)
     return scores

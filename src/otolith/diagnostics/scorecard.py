@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from otolith.diagnostics.recruitment import recruitment_pattern
 from otolith.diagnostics.refits import Run
 from otolith.diagnostics.residuals import runs_test, sample_means, sdnr
 from otolith.diagnostics.retrospective import Prediction, mase, relative_differences
@@ -15,7 +16,7 @@ from otolith.estimation.fitting import SAME_OPTIMUM
 
 @dataclass(frozen=True)
 class Check:
-    """One row. `passed` is None for a value that is only reported."""
+    """One row. `passed` is None for a value that is only reported, and for a check that could not be made."""
 
     check: str
     value: float
@@ -25,6 +26,12 @@ class Check:
     kind: str = ""  # what was checked: a quantity, or index, or the kind of source whose ages were sampled
     source: str = ""
     count: float = math.nan  # of the restarts, peels, years or residuals behind the value
+    failed_refits: float = math.nan  # that the value had to do without
+    note: str = ""  # why the check could not be made
+
+
+def _not_made(check: str, why: str, kind: str = "", source: str = "", failed_refits: float = math.nan) -> Check:
+    return Check(check, math.nan, None, kind=kind, source=source, failed_refits=failed_refits, note=why)
 
 
 def _estimation(run: Run, found: Search) -> Iterator[Check]:
@@ -36,6 +43,8 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
     )
     if (positive := convergence.hessian_positive) is not None:
         yield Check("hessian", float(positive), positive)
+    elif not convergence.converged:
+        yield _not_made("hessian", "the fit did not converge")
     yield Check("bounds", float(estimates.on_bound.sum()), not estimates.on_bound.any(), upper=0)
     if found.searches > 1 and found.optima and run.settings.estimation.keep == "first":
         gain = max(run.fit.objective - found.optima[0].fit.objective, 0)
@@ -46,6 +55,8 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
         yield Check(
             "restarts", float(confirmations), confirmations > 0 and run.fit.converged, 1, count=found.searches - 1
         )
+    elif found.searches > 1:
+        yield _not_made("restarts", "no search converged", failed_refits=found.searches - 1)
 
 
 def _residuals(run: Run) -> Iterator[Check]:
@@ -64,24 +75,61 @@ def _residuals(run: Run) -> Iterator[Check]:
         for each in run.fit.compositions
     ]
     for kind, name, residuals in series:
-        if not kind.startswith("length") and not math.isnan(chance := runs_test(residuals)):
+        if kind.startswith("length") or not len(residuals):
+            continue
+        if math.isnan(chance := runs_test(residuals)):
+            yield _not_made("runs_test", "too few years", kind, name)
+        else:
             yield Check("runs_test", chance, chance >= limit, limit, kind=kind, source=name, count=len(residuals))
     for kind, name, residuals in series:
         if not math.isnan(spread := sdnr(residuals)):
             yield Check("sdnr", spread, None, kind=kind, source=name, count=len(residuals))
 
 
-def scorecard(run: Run, found: Search, peeled: Mapping[int, Run], predictions: list[Prediction]) -> list[Check]:
-    """Every check that the run's model and data allow."""
-    limits, checks = run.settings.diagnostics.limits, list(_estimation(run, found))
-    lower, upper = limits.mohns_rho
+def _recruitment(run: Run) -> Iterator[Check]:
+    if not run.fit.by_age:
+        return
+    pattern, limit = recruitment_pattern(run.fit), run.settings.diagnostics.limits.recruitment_pattern
+    if math.isnan(pattern.chance):
+        yield _not_made("recruitment_pattern", "too few estimated year classes", "recruits")
+    else:
+        passed = pattern.chance >= limit
+        yield Check("recruitment_pattern", pattern.chance, passed, limit, kind="recruits", count=pattern.years)
+
+
+def _retrospective(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
+    asked = max(run.settings.diagnostics.peels, len(peeled)) if run.fit.origin == "estimated" else 0
+    failed = asked - sum(each.fit.converged for each in peeled.values())
+    if asked and failed == asked:
+        yield _not_made("mohns_rho", "no refit succeeded", "ssb", failed_refits=failed)
+    lower, upper = run.settings.diagnostics.limits.mohns_rho
     for quantity, differences in relative_differences(run, peeled).items():
         rho = float(np.mean(list(differences.values())))
-        checks.append(Check("mohns_rho", rho, lower <= rho <= upper, lower, upper, quantity, count=len(differences)))
-    checks += _residuals(run)
-    for source, score in mase(predictions).items():
-        count = sum(each.source == source for each in predictions)
-        checks.append(
-            Check("mase", score, score < limits.mase, upper=limits.mase, kind="index", source=source, count=count)
-        )
-    return checks
+        passed = lower <= rho <= upper
+        yield Check("mohns_rho", rho, passed, lower, upper, quantity, count=len(differences), failed_refits=failed)
+
+
+def _hindcasts(run: Run, predictions: list[Prediction]) -> Iterator[Check]:
+    limit, scores = run.settings.diagnostics.limits.mase, mase(predictions)
+    for source in dict.fromkeys(each.source for each in predictions):
+        own = [each for each in predictions if each.source == source]
+        failed = sum(bool(each.outcome) for each in own)
+        if (score := scores.get(source)) is None:
+            why = "no refit succeeded" if failed == len(own) else "the index did not change"
+            yield _not_made("mase", why, "index", source, failed)
+        else:
+            made = len(own) - failed
+            yield Check("mase", score, score < limit, math.nan, limit, "index", source, made, failed)
+    if run.settings.diagnostics.hindcast and run.fit.origin == "estimated" and not predictions:
+        yield _not_made("mase", "no index has a value in the last years")
+
+
+def scorecard(run: Run, found: Search, peeled: Mapping[int, Run], predictions: list[Prediction]) -> list[Check]:
+    """Every check that suits the run's model. One that its data or refits do not allow says so."""
+    return [
+        *_estimation(run, found),
+        *_retrospective(run, peeled),
+        *_residuals(run),
+        *_recruitment(run),
+        *_hindcasts(run, predictions),
+    ]

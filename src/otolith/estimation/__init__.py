@@ -1,7 +1,7 @@
 """Estimation: the optimiser, restarts, covariance, and refits in parallel."""
 
-from otolith.estimation.fitting import Optimum, Search, estimate, search
+from otolith.estimation.fitting import NotConvergedError, Optimum, Search, estimate, search
 from otolith.estimation.uncertainty import delta_method
 from otolith.estimation.workers import Workers
 
-__all__ = ["Optimum", "Search", "Workers", "delta_method", "estimate", "search"]
+__all__ = ["NotConvergedError", "Optimum", "Search", "Workers", "delta_method", "estimate", "search"]

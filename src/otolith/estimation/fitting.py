@@ -9,6 +9,7 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.errors import OtolithError
 from otolith.estimation.reweighting import index_multipliers
+from otolith.estimation.runaway import with_runaway_named
 from otolith.estimation.solving import Solution, solve, starting_from
 from otolith.estimation.uncertainty import with_covariance
 from otolith.estimation.workers import Workers
@@ -19,6 +20,19 @@ from otolith.randomness import stream
 
 SAME_OPTIMUM = 1e-3  # searches whose objectives are closer than this found the same optimum
 _ROUND = 8  # restarts that jitter the same point; fixed, so that the number of workers cannot matter
+
+
+class NotConvergedError(OtolithError):
+    """The search found no minimum. `fit` is where it stopped."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__(fit)
+        self.fit = fit
+
+    def __str__(self) -> str:
+        assert self.fit.convergence
+        seeing = "To see where it stopped, use this error's fit, or estimate with allow_unconverged=True."
+        return f"The fit did not converge. {self.fit.convergence.message} {seeing}"
 
 
 @dataclass(frozen=True)
@@ -108,14 +122,16 @@ def search(
             finished[position] = solution
             workers.progress("restarts", first - 1 + len(finished), restarts)
         solutions += [finished[position] for position in range(len(numbers))]
-    best = fit_of(problem, solutions[0] if options.keep == "first" else _best(solutions))
+    best = with_runaway_named(fit_of(problem, solutions[0] if options.keep == "first" else _best(solutions)))
     return Search(with_covariance(problem, best) if covariance else best, _optima(problem, solutions), len(solutions))
 
 
-def estimate(assessment: Assessment, *, restarts: int | None = None, jobs: int = 1) -> Fit:
-    """The best fit of an assessment's model. Raises `OtolithError` if it has not converged."""
+def estimate(
+    assessment: Assessment, *, restarts: int | None = None, jobs: int = 1, allow_unconverged: bool = False
+) -> Fit:
+    """The best fit of an assessment's model. One that has not converged raises `NotConvergedError`, unless allowed."""
     with Workers(jobs) as workers:
         fit = search(assessment, restarts=restarts, workers=workers).fit
-    if fit.convergence and not fit.converged:
-        raise OtolithError(f"The fit did not converge. {fit.convergence.message}")
+    if not (fit.converged or allow_unconverged):
+        raise NotConvergedError(fit)
     return fit

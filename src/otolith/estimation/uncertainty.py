@@ -24,6 +24,14 @@ class Kinked(Protocol):
         """A problem with the same optimum, whose Hessian measures the information in the data."""
 
 
+@runtime_checkable
+class Levelled(Protocol):
+    """A problem whose level of recruitment is a mean that is taken after the fit, and has an error of its own."""
+
+    def with_level_error(self, standard_errors: float) -> Problem:
+        """The same problem, with that level moved."""
+
+
 @one_thread
 def with_covariance(problem: Problem, fit: Fit) -> Fit:
     """The fit with the inverse of its Hessian. Parameters on a bound are treated as known."""
@@ -66,4 +74,7 @@ def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]
             moved, step = values.copy(), _STEP * problem.parameters.scale[place]
             moved[place] += step
             slopes[row] = (quantities(problem.describe(moved)) - centre) / step
-    return np.sqrt(np.maximum(np.sum(slopes * (fit.covariance @ slopes), axis=0), 0))
+    variance = np.maximum(np.sum(slopes * (fit.covariance @ slopes), axis=0), 0)
+    if isinstance(problem, Levelled):
+        variance += ((quantities(problem.with_level_error(_STEP).describe(values)) - centre) / _STEP) ** 2
+    return np.sqrt(variance)

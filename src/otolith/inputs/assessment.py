@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from otolith.errors import InputError
+from otolith.errors import InputError, Problem
 from otolith.inputs.compositions import Composition, compositions
 from otolith.inputs.deriving.completion import completed, of_records
 from otolith.inputs.deriving.derivation import Derivation
@@ -19,10 +19,23 @@ from otolith.inputs.deriving.schedules import with_schedules
 from otolith.inputs.life_history import LifeHistory, life_history
 from otolith.inputs.series import Series, catch_series, index_series
 from otolith.inputs.settings import Settings
-from otolith.inputs.settings_file import SettingsFile
+from otolith.inputs.settings_file import Keys, SettingsFile
 from otolith.inputs.tables import LAYOUTS, Table
 
 _NOT_FITTED = ("regulations", "trips", "savings_counts")
+
+
+class Redrawn(NamedTuple):
+    """What a model must know of a replicate of the ensemble, beside its tables."""
+
+    number: int = 0
+    priors: bool = False  # the centres of its priors and normal penalties are drawn at random
+    indices: bool = False  # its indices have an error of the fit's own size on top of their real one
+
+    @property
+    def errors_in_a_residual(self) -> float:
+        """A variance that is estimated from such indices must allow for both errors."""
+        return 2.0 if self.indices else 1.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,8 @@ class Assessment:
     typed: SettingsFile = field(repr=False)
     files: Mapping[str, Table] = field(repr=False)  # every table as read, later years included
     derivation: Derivation = field(default_factory=Derivation, repr=False)  # `files` has the rows that it made
+    redrawn: Redrawn = field(default=Redrawn(), repr=False)
+    unread: Mapping[Keys, Problem] = field(default_factory=dict, repr=False)  # typed settings that no run reads
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Assessment":
         """The same tables under changed settings. `variant` also reads other files and checks the result in full."""

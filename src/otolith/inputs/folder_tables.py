@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,29 +10,13 @@ from otolith.errors import Problem, suggest
 from otolith.inputs import limits
 from otolith.inputs.checks import name_problems
 from otolith.inputs.reader import Reading, read_table
+from otolith.inputs.reads.models import serves
 from otolith.inputs.saved.finding import Finder
 from otolith.inputs.saved.hints import conventions_of, hints_of
 from otolith.inputs.settings_file import SettingsFile
 from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
 
-_EVERY_MODEL = ("indices", "regulations")
-_PRODUCTION = ("landings", "discards")
-_VPA_ONLY = ("catch_at_age", "partial_catch", "fixed_selectivity")
-_SAVINGS = ("trips", "savings_counts")
 Readings = dict[tuple[str, str], Reading]  # by table and file, so that the runs of one assessment read a file once
-
-
-def _serves(table: str, tree: Mapping[str, Any]) -> bool:
-    """Whether a run reads a table. One folder may hold the tables of several models."""
-    if table in _EVERY_MODEL or table in _SAVINGS:
-        return table in _EVERY_MODEL or bool(tree.get("savings"))
-    if table.startswith("given_"):
-        return tree.get("estimates") == "given"
-    if tree.get("model") == "production":
-        return table in _PRODUCTION
-    if tree.get("model") == "vpa":
-        return table in (*_VPA_ONLY, "life_history", "female_maturity", "weight_at_age")
-    return table not in _VPA_ONLY
 
 
 def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple[dict[str, str], list[Problem]]:
@@ -56,7 +39,7 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
     }
     files, finder = {}, Finder(folder)
     for name in LAYOUTS:
-        if not _serves(name, typed.tree):
+        if not serves(name, typed.tree):
             continue
         if isinstance(chosen.get(name), str):
             files[name] = finder.with_sheet(chosen[name], name)

@@ -1,7 +1,7 @@
 """Changes to settings by dotted path, as `--set` and sensitivity runs declare them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from otolith.errors import suggest
@@ -56,6 +56,17 @@ def _replaced(tree: Any, keys: list[str | int], value: Any) -> Any:
     return branch
 
 
+def plain(value: Any) -> Any:
+    """A value as YAML would give it, though it came from NumPy or pandas."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {plain(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(each) for each in value]
+    return value
+
+
 def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any], closed: Collection[str] = ()) -> dict[str, Any]:
     """A copy of the tree in which each path holds its new value.
 
@@ -67,7 +78,7 @@ def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any], closed: Co
         if keys[0] in closed and len(keys) > 2 and keys[1] not in (known := changed.get(str(keys[0])) or ()):
             hint = suggest(str(keys[1]), map(str, known)).removesuffix(".")
             raise ValueError(f'{path}: "{keys[1]}" is not among the {keys[0]}.{hint}'.removesuffix("."))
-        changed = _replaced(changed, keys, value)
+        changed = _replaced(changed, keys, plain(value))
     return changed
 
 
@@ -78,3 +89,26 @@ def without(tree: Any, keys: tuple[str | int, ...]) -> Any:
     for key in parents:
         branch = branch[key]
     return _replaced(tree, parents, {key: value for key, value in branch.items() if key != last})
+
+
+def overlaps(keys: Sequence[str | int], others: Sequence[str | int]) -> bool:
+    """Whether either path lies within the other."""
+    return all(str(key) == str(other) for key, other in zip(keys, others, strict=False))
+
+
+def pruned(tree: Any, unwanted: Collection[tuple[str | int, ...]], above: tuple[str | int, ...] = ()) -> Any:
+    """A copy of the tree without some keys, and without the branches that held nothing else."""
+    if isinstance(tree, Mapping):
+        branches: dict[Any, Any] = dict(tree)
+    elif isinstance(tree, list):
+        branches = dict(enumerate(tree))
+    else:
+        return tree
+    kept = {}
+    for key, branch in branches.items():
+        rest = pruned(branch, unwanted, (*above, key))
+        is_source = above in (("fleets",), ("indices",))  # it exists by its name alone
+        emptied = rest != branch and not rest and not is_source
+        if (*above, key) not in unwanted and not emptied:
+            kept[key] = rest
+    return kept if isinstance(tree, Mapping) else list(kept.values())

@@ -14,8 +14,12 @@ from otolith.inputs.deriving.completion import provisional
 from otolith.inputs.deriving.derivation import Derivation
 from otolith.inputs.deriving.deriving import derive, derived_tables
 from otolith.inputs.folder_tables import Readings, read_tables, reading_warnings
+from otolith.inputs.key_paths import overlaps, pruned, split_path
 from otolith.inputs.reader import Reading
-from otolith.inputs.settings_file import Keys, SettingsFile
+from otolith.inputs.reads.keys import Unread, unread_keys
+from otolith.inputs.reads.runs import Other, as_problems, unread_settings
+from otolith.inputs.reads.tables import unread_tables
+from otolith.inputs.settings_file import FILE, Keys, SettingsFile
 
 
 def _assess(folder: Path, typed: SettingsFile, readings: Readings) -> tuple[Assessment | None, list[Problem]]:
@@ -36,75 +40,140 @@ def _assess(folder: Path, typed: SettingsFile, readings: Readings) -> tuple[Asse
     return assessment, problems + (list(schedule_problems(assessment)) or problems_of(assessment)) + conflicts
 
 
-def _declared_changes(assessment: Assessment) -> Iterator[tuple[Keys, Mapping[str, Any]]]:
-    """Every change that the settings declare, with the keys that declare it."""
+def _declared_changes(assessment: Assessment) -> Iterator[tuple[Keys, Mapping[str, Any], Mapping[str, Any]]]:
+    """Every other run that the settings declare: the keys that declare it, its changes as typed, and as made."""
     settings = assessment.settings
     for group in ("second_models", "sensitivities"):
         for name, run in getattr(settings, group).items():
-            yield (group, name), run.changes
+            yield (group, name), run.set, run.changes
     for name, profile in settings.diagnostics.profiles.items():
         for value in (min(profile.values), max(profile.values)):
-            yield ("diagnostics", "profiles", name), {profile.key: value}
+            yield ("diagnostics", "profiles", name), {profile.key: value}, {profile.key: value}
     for key, draw in settings.ensemble.draws.items():
         for limit in (draw.lower, draw.mean, draw.upper):
             if limit is not None:
-                yield ("ensemble", "draws", key), {key: limit}
+                yield ("ensemble", "draws", key), {key: limit}, {key: limit}
 
 
-def _variant_problems(assessment: Assessment, readings: Readings) -> Iterator[Problem]:
-    options = assessment.settings.projections
+def _other_runs(assessment: Assessment, readings: Readings) -> tuple[list[Other], list[Problem]]:
+    options, others, faults = assessment.settings.projections, [], []
     projected = (*options.runs, *(options.decision_table.runs if options.decision_table else ())) if options else ()
-    for keys, changes in _declared_changes(assessment):
+    for keys, own, changes in _declared_changes(assessment):
         try:
             typed = assessment.typed.changed(changes, assessment.typed.origin(keys))
             changed, problems = _assess(assessment.folder, typed, readings)
             if changed and keys[-1] in projected and changed.settings.years.last != assessment.settings.years.last:
                 cause = "a run in projections.runs or the decision_table must end in the base run's last year."
                 problems.append(assessment.typed.problem(keys, cause))
+            if changed and not problems:
+                others.append(Other(keys, own, changed))
         except InputError as error:
             problems = list(error.problems)
-        yield from (replace(problem, cause=f"{problem.cause} (In {'.'.join(map(str, keys))}.)") for problem in problems)
+        faults += [_in_run(problem, keys) for problem in problems]
+    return others, faults
+
+
+def _in_run(problem: Problem, keys: Keys) -> Problem:
+    return replace(problem, cause=f"{problem.cause} (In {'.'.join(map(str, keys))}.)")
+
+
+def _readings(assessment: Assessment) -> Readings:
+    return {(name, table.file): Reading(table, [], []) for name, table in assessment.saved_tables.items()}
+
+
+def _unread(assessment: Assessment, readings: Readings) -> dict[Keys, Unread]:
+    return unread_settings(assessment, _other_runs(assessment, readings)[0])
+
+
+def _newly_unread(assessment: Assessment, unread: Mapping[Keys, Unread], file: SettingsFile) -> set[Keys]:
+    """The file's keys that only a change on the command line has made idle, as a second model's changes may."""
+    own = {keys for keys in unread if assessment.typed.origin(keys)[0] == FILE}
+    # A run whose very change is idle would only repeat the base run.
+    own -= {keys for keys in own for declaring, _, _ in _declared_changes(assessment) if overlaps(keys, declaring)}
+    if not own or file.tree == assessment.typed.tree:
+        return set()
+    readings = _readings(assessment)
+    plain, problems = _assess(assessment.folder, file, readings)
+    return own - _unread(plain, readings).keys() if plain and not problems else set()
+
+
+def _with_unread(assessment: Assessment, unread: Mapping[Keys, Unread]) -> Assessment:
+    """Format 1 warns of a setting that no run reads, and later formats refuse it."""
+    refused = {keys: why for keys, why in unread.items() if assessment.settings.format > 1 and not why.of_years}
+    if refused:
+        raise InputError(*as_problems(assessment.typed, refused).values())
+    return replace(assessment, unread=as_problems(assessment.typed, unread))
 
 
 def load(folder: Path, year: int | None = None, changes: Mapping[str, Any] | None = None) -> Assessment:
     """Read and check an assessment's folder. `year` is the last year of data; `changes` are settings by path."""
-    typed = SettingsFile.read(folder).changed(changes or {}, ("--set", ""))
+    file = SettingsFile.read(folder)
+    typed = file.changed(changes or {}, ("--set", ""))
     if year is not None:
         typed = typed.changed({"years.last": year}, ("--year", ""))
     readings: Readings = {}
     assessment, problems = _assess(folder, typed, readings)
+    others: list[Other] = []
     if assessment:
         problems = [*unused_derivations(assessment), *problems]
     if assessment and not problems:
-        problems += _variant_problems(assessment, readings)
+        others, problems = _other_runs(assessment, readings)
     if assessment:
         problems += data_table_problems(assessment)
     if assessment is None or problems:
         raise InputError(*problems)
-    return assessment
+    unread = unread_settings(assessment, others)
+    inherited = _newly_unread(assessment, unread, file)
+    return _with_unread(assessment, {keys: why for keys, why in unread.items() if keys not in inherited})
 
 
 def variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
     """The assessment with changes to its settings, which may name other files, checked in full."""
-    readings = {(name, table.file): Reading(table, [], []) for name, table in assessment.saved_tables.items()}
     typed = assessment.typed.changed(changes)
-    changed, problems = _assess(assessment.folder, typed, readings)
+    changed, problems = _assess(assessment.folder, typed, _readings(assessment))
     if changed is None or problems:
         raise InputError(*problems)
     return changed
 
 
-def _without_effect(assessment: Assessment) -> Iterator[Problem]:
-    for name, run in assessment.settings.sensitivities.items():
-        if variant(assessment, run.changes).fingerprint("benchmarks") == assessment.fingerprint("benchmarks"):
-            yield assessment.typed.problem(("sensitivities", name), "this run is the same as the base run.")
+def users_variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
+    """A `variant` whose changes were typed, and so must be read."""
+    changed = variant(assessment, changes)
+    changed = replace(changed, typed=assessment.typed.changed(changes, ("changes", "")))
+    paths = [tuple(map(str, split_path(path, changed.typed.tree))) for path in changes]
+    if own := [keys for keys in unread_keys(changed) if any(overlaps(keys, path) for path in paths)]:
+        unread = _unread(changed, _readings(changed))  # another run may read them
+        return _with_unread(changed, {keys: unread[keys] for keys in own if keys in unread})
+    return changed
+
+
+def loadable_tree(assessment: Assessment) -> Mapping[str, Any]:
+    """The settings with every change applied, less those that the changes made idle, which would now be refused."""
+    idle = _unread(assessment, _readings(assessment))
+    refused = {keys for keys, why in idle.items() if not why.of_years and keys not in assessment.unread}
+    return pruned(assessment.typed.tree, refused)
 
 
 def warnings_of(assessment: Assessment) -> list[Problem]:
     """What is legal in an assessment but may not be what the user meant."""
-    return [
+    settings = assessment.settings
+    declared = {("second_models", name): run for name, run in settings.second_models.items()}
+    declared |= {("sensitivities", name): run for name, run in settings.sensitivities.items()}
+    others = {keys: variant(assessment, run.changes) for keys, run in declared.items()}
+    warnings = [
+        *dict.fromkeys(assessment.unread.values()),
+        *unread_tables([assessment, *others.values()]),
         *reading_warnings(assessment.folder, assessment.typed, assessment.saved_tables),
         *derivation_doubts(assessment),
         *doubts(assessment),
-        *_without_effect(assessment),
     ]
+    said = {warning.cause for warning in warnings}
+    for keys, run in others.items():
+        if keys[0] == "sensitivities" and run.fingerprint("benchmarks") == assessment.fingerprint("benchmarks"):
+            warnings.append(assessment.typed.problem(keys, "this run is the same as the base run."))
+        own_files = {name: table for name, table in run.saved_tables.items() if table is not assessment.files.get(name)}
+        for warning in (*reading_warnings(run.folder, run.typed, own_files), *doubts(run)):
+            if warning.cause not in said:
+                said.add(warning.cause)
+                warnings.append(_in_run(warning, keys))
+    return warnings

@@ -26,6 +26,7 @@ from otolith.inputs.saved.wide import is_wide, long_of_wide, row_columns
 from otolith.inputs.saved.workbooks import read_workbook
 from otolith.inputs.tables import Layout, Saved, Table
 from otolith.inputs.text_files import read_bytes
+from otolith.inputs.units import parse_unit
 
 _NAMED = ("fleet", "index", "source")
 Arrays = dict[str, NDArray[Any]]
@@ -65,6 +66,25 @@ def read_cells(folder: Path, file: str, hints: Hints | None = None) -> tuple[lis
     return [name.lower() for name in body.headings], rows
 
 
+def _states_a_unit(long: Long) -> bool:
+    return "unit" in long.columns and bool((long.columns["unit"]() != "").any())
+
+
+def _in_fish(parser: Parser, arrays: Arrays) -> None:
+    """Turn the column `number` into fish, by its units."""
+    if (units := arrays.pop("unit", None)) is None:
+        return
+    if (units != "").any():
+        cause = "unit is blank, though other rows have one."
+        parser.refuse("unit", (units == "") & (arrays["number"] > 0), lambda _: cause, most=1)
+    for text in set(units.tolist()) - {""}:
+        unit, rows = parse_unit(text), units == text
+        arrays["number"][rows] *= unit.size
+        if unit.kind != "number" or "released" in unit.qualifiers:
+            cause = f'unit "{text}" is not a number of fish killed, such as "fish" or "1000 fish".'
+            parser.refuse("unit", rows, lambda _: cause, most=1)  # noqa: B023
+
+
 def _long(body: Body, layout: Layout, hints: Hints) -> Long:
     found = find_columns(body.headings, layout, hints)
     if wide := is_wide(body, layout, found, hints):
@@ -74,7 +94,9 @@ def _long(body: Body, layout: Layout, hints: Hints) -> Long:
     keep_data_rows(body, {place: layout.columns[name] for name, place in found.places.items()}, hints)
     long = (long_of_wide if wide else long_of)(body, layout, found, hints, units)
     if not body.problems:
-        title_remarks(body, takes_unit)
+        has_unit = takes_unit and not (layout.in_fish and not _states_a_unit(long))
+        remedy = f'set reading.files.{body.sheet.file}.unit, as in "1000 fish".' if layout.in_fish else ""
+        title_remarks(body, has_unit, remedy)
     elif "year" not in found.places and sum(each.isdigit() and len(each) == 4 for each in body.headings) > 2:
         body.problems = [body.fault("the years run across. Turn the table, so that each row is a year.")]
     return long
@@ -142,6 +164,8 @@ def read_table(folder: Path, file: str, layout: Layout, hints: Hints | None = No
     long = _long(body, layout, hints)
     parser = Parser(body.sheet, long, layout, hints)
     arrays = parser.parse()
+    if layout.in_fish and "number" in arrays:
+        _in_fish(parser, arrays)
     slipped = list(width_problems(body))
     if body.problems:
         return Reading(None, [*body.problems, *slipped, *parser.problems()], body.warnings)

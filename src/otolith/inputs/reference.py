@@ -10,14 +10,16 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from otolith.inputs.settings import Settings
+from otolith.inputs.settings.formats import DEFAULTS_OF_FORMAT_2
 from otolith.inputs.settings_file import sections_in
 from otolith.inputs.yaml_text import dump_yaml
 from otolith.selectivity import FORMS
 
 _INTRODUCTION = """# Settings
 
-Every key of `assessment.yml`. An unknown key is refused. `--set`, sensitivities, profiles and draws name a key by its
-path, such as `fleets.handline.discards.release_mortality`; a position in a list is a number from 0.
+Every key of `assessment.yml`. An unknown key is refused, and one that no run reads is [named](inputs.md#nothing-typed-is-ignored).
+`--set`, sensitivities, profiles and draws name a key by its path, such as `fleets.handline.discards.release_mortality`;
+a position in a list is a number from 0.
 
 A year is a number, or `first` or `last` with an optional offset, such as `last-2`. A window is `[from, to]`, both
 included. Write windows that should move in an update with `last`.
@@ -34,6 +36,10 @@ def _choices(annotation: Any) -> Iterator[str]:
             yield from _choices(argument)
 
 
+def _as_typed(value: Any) -> str:
+    return f"`{dump_yaml({'key': value}).strip().removeprefix('{key: ').removesuffix('}')}`"
+
+
 def _default(about: FieldInfo) -> str:
     if about.is_required():
         return "required"
@@ -43,7 +49,7 @@ def _default(about: FieldInfo) -> str:
         value = value["start"] if value.get("phase") == -1 else value
     if value in (None, (), {}) or (isinstance(value, tuple) and isinstance(value[0], BaseModel)):
         return ""
-    return f"`{dump_yaml({'key': value}).strip().removeprefix('{key: ').removesuffix('}')}`"
+    return _as_typed(value)
 
 
 def _section(section: type[BaseModel]) -> Iterator[str]:
@@ -55,6 +61,14 @@ def _section(section: type[BaseModel]) -> Iterator[str]:
         meaning = " ".join((about.description or "").split())
         yield f"| `{about.alias or name}` | {_default(about)} | {meaning}{f' ({values})' if values else ''} |"
     yield ""
+
+
+def _format_2() -> Iterator[str]:
+    yield "## Defaults of format 2\n"
+    yield "The tables below give the defaults of format 1. With `format: 2`, these take their place.\n"
+    yield "| Key | Default |\n|---|---|"
+    yield from (f"| `{path}` | {_as_typed(value)} |" for path, value in DEFAULTS_OF_FORMAT_2.items())
+    yield "| `catch_at_age.recruitment.lag` | the first age, even if it is 0 |\n"
 
 
 def reference() -> str:
@@ -69,7 +83,8 @@ def reference() -> str:
         f"| `{name}` | {', '.join(f'`{each}`' for each in form.defaults(1, 3))}{', ...' * (name == 'by_age')} |"
         for name, form in FORMS.items()
     ]
-    return "\n".join([_INTRODUCTION, *(line for section in sections for line in _section(section)), *forms]) + "\n"
+    keys = [line for section in sections for line in _section(section)]
+    return "\n".join([_INTRODUCTION, *_format_2(), *keys, *forms]) + "\n"
 
 
 if __name__ == "__main__":

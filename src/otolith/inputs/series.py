@@ -65,6 +65,16 @@ def catch_at_age(table: Table, settings: Settings) -> Floats:
     return catch * np.array([fleet.multiplier for fleet in settings.fleets.values()])[:, None, None]
 
 
+def unfished_cells(table: Table, settings: Settings) -> Bools:
+    """Where a VPA's F is zero, by [year, age]. Any other catch of zero counts as one fish."""
+    zero = np.nansum(catch_at_age(table, settings), axis=0) == 0
+    if settings.vpa.zero_catch == "one_fish":
+        return np.zeros_like(zero)
+    if settings.vpa.zero_catch == "one_fish_at_oldest_ages":
+        zero[:-1, -2:] &= zero[:-1].all(axis=1, keepdims=True)
+    return zero
+
+
 def catch_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Series, ...]:
     """Every fleet's landings, then the discards of those that have them."""
     if settings.model == "vpa":

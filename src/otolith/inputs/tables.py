@@ -48,6 +48,16 @@ class Layout:
     unused: tuple[str, ...] = ()  # known columns that only describe
     year: str = "year"  # the column that decides whether a row lies after the last year
     wide: Wide | None = None
+    in_fish: bool = False  # its column `number` is in fish, unless a unit says otherwise; the reader converts it
+
+    @property
+    def measured(self) -> str:
+        """The column that a unit belongs to."""
+        return "number" if self.in_fish else "value"
+
+    def takes_unit(self, saved: "Saved | None") -> bool:
+        is_wide_weights = bool(saved and saved.wide and self.wide and self.wide.value in WEIGHT_COLUMNS)
+        return "unit" in self.columns or is_wide_weights
 
 
 def _optional(**bounds: Any) -> Column:
@@ -129,10 +139,16 @@ LAYOUTS: dict[str, Layout] = {
             "fleet": replace(_NAME, required=False),
             "age": _AGE,
             "number": Column("number", minimum=0),
+            "unit": replace(_UNIT, required=False),
             "note": _NOTE,
         },
+        in_fish=True,
     ),
-    "partial_catch": Layout(("index", "year", "age"), {"year": _YEAR, "index": _NAME, "age": _AGE, "number": _AMOUNT}),
+    "partial_catch": Layout(
+        ("index", "year", "age"),
+        {"year": _YEAR, "index": _NAME, "age": _AGE, "number": _AMOUNT, "unit": replace(_UNIT, required=False)},
+        in_fish=True,
+    ),
     "fixed_selectivity": Layout(
         ("index", "year", "age"),
         {"index": _NAME, "year": replace(_YEAR, required=False), "age": _AGE, "value": Column("number", minimum=0)},

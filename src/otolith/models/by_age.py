@@ -2,9 +2,17 @@
 
 import numpy as np
 
-from otolith.arrays import Floats
+from otolith.arrays import Bools, Floats
 from otolith.fit import AgeStructure, Fit
 from otolith.inputs import Settings
+
+
+def year_classes_in(cells: Bools) -> Bools:
+    """Whether the recruits of each year pass through any of these cells, which are by [year, age]."""
+    years, ages = np.nonzero(cells)
+    born = years - ages
+    in_plus_group = born[ages == cells.shape[1] - 1].max(initial=-1)  # with every earlier year class
+    return np.isin(np.arange(len(cells)), born) | (np.arange(len(cells)) <= in_plus_group)
 
 
 def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: dict[str, float]) -> Fit:
@@ -17,8 +25,8 @@ def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: d
         years=np.arange(settings.years.first, settings.years.last + 1),
         ssb=np.append(ssb, np.nan if states.spawning_time else states.numbers[-1] @ states.spawning_output[-1]),
         biomass=np.vecdot(states.numbers, states.weight),
-        f=states.yearly_f(settings.benchmarks.f_measure, states.directed(settings), states.f_shares(settings)),
-        landings=states.removals[states.landed].sum(axis=0),
+        f=states.stock_f(settings),
+        landings=states.landings(settings),
         dynamics=states,
         scalars={
             "r0": curve.r0,
@@ -26,4 +34,5 @@ def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: d
             **scalars,
             "bias_correction": float(np.exp(curve.variance / 2)),
         },
+        settings=settings,
     )

@@ -11,6 +11,7 @@ from scipy.special import betaln
 from otolith.arrays import Floats, Ints
 from otolith.fit import Estimates, Label
 from otolith.inputs.settings.common import Bounded, Parameter, Prior
+from otolith.models.centres import Centres
 from otolith.models.engine import Array, jnp
 from otolith.selectivity import Default
 
@@ -37,6 +38,7 @@ class Priors(NamedTuple):
     first: Floats  # mean, log median, alpha, or lowest value
     second: Floats  # variance, variance of the log, beta, or highest value
     third: Floats  # the density's constant, or the mode
+    pull: Floats  # its centre's move, over its variance
 
 
 def _prior_terms(prior: Prior) -> tuple[float, float, float]:
@@ -49,10 +51,19 @@ def _prior_terms(prior: Prior) -> tuple[float, float, float]:
     return (prior.mean if prior.kind == "normal" else math.log(prior.mean)), prior.sd**2, math.log(prior.sd)
 
 
+def _spread(prior: Prior) -> float:
+    """A prior's standard deviation."""
+    if prior.corners and prior.kind == "triangular":
+        low, mode, high = prior.corners
+        return math.sqrt((low**2 + mode**2 + high**2 - low * mode - low * high - mode * high) / 18)
+    assert prior.sd
+    return prior.sd
+
+
 def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
     """The negative log density of all priors, without the normal's constant."""
     total = jnp.zeros(())
-    for kind, (places, first, second, third) in priors.items():
+    for kind, (places, first, second, third, pull) in priors.items():
         value: Array = vector[places]
         terms: Array
         if kind == "triangular":
@@ -62,8 +73,9 @@ def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
             value = jnp.clip(value, 1e-12, 1 - 1e-12)
             terms = third - (first - 1) * jnp.log(value) - (second - 1) * jnp.log1p(-value)
         else:
-            terms = third + ((value if kind == "normal" else jnp.log(value)) - first) ** 2 / (2 * second)
-        total += jnp.sum(terms)
+            value = value if kind == "normal" else jnp.log(value)
+            terms = third + (value - first) ** 2 / (2 * second)
+        total += jnp.sum(terms - pull * value)
     return total
 
 
@@ -101,11 +113,12 @@ class Parameters:
 class Builder:
     """Collects a model's parameters."""
 
-    def __init__(self) -> None:
+    def __init__(self, centres: Centres | None = None) -> None:
+        self._centres = centres
         self._blocks: dict[str, tuple[int, tuple[int, ...]]] = {}
         self._blank: list[float] = []
         self._rows: list[tuple[Label, int, float, float, float, int, float, float]] = []
-        self._priors: dict[str, list[tuple[int, float, float, float]]] = {}
+        self._priors: dict[str, list[tuple[int, float, float, float, float]]] = {}
 
     def block(self, name: str, shape: tuple[int, ...] = (), blank: float = 0.0) -> None:
         self._blocks[name] = (len(self._blank), shape)
@@ -138,7 +151,8 @@ class Builder:
         phase = default.phase if given.phase is None else given.phase
         self._rows.append((label, offset + place, start, lower, upper, phase, scale, jitter))
         if prior:
-            self._priors.setdefault(prior.kind, []).append((offset + place, *_prior_terms(prior)))
+            pull = float(self._centres(f"prior {label}")) / _spread(prior) if self._centres else 0.0
+            self._priors.setdefault(prior.kind, []).append((offset + place, *_prior_terms(prior), pull))
 
     def scalar(self, name: str, given: Bounded, default: Default, scale: float = 1.0, jitter: float = 0.0) -> None:
         """A block that holds one parameter."""

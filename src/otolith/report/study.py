@@ -265,6 +265,14 @@ class Study:
     def msst_fraction(self) -> float:
         return self.value("msst") / self.value("ssb_msy")
 
+    def is_directed(self, fleet: str) -> bool:
+        return fleet not in self.settings.fleets or self.settings.fleets[fleet].directed
+
+    def cautions(self, *kinds: str) -> list[str]:
+        """What the stages found doubtful in the run, of these kinds."""
+        found = records(self.table("warnings"))
+        return list(dict.fromkeys(escape(each.warning) for each in found if getattr(each, "kind", "") in kinds))
+
     @property
     def caveat(self) -> str:
         """For the end of a caption."""

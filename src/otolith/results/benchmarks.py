@@ -8,8 +8,10 @@ from scipy.special import ndtr
 
 from otolith.advice import benchmarks, trajectories
 from otolith.advice.benchmarks import spawning_ratio
+from otolith.advice.projecting import median_over_curve
 from otolith.advice.simulated_benchmarks import simulated_benchmarks
 from otolith.advice.stock import AgeStock, stock_of
+from otolith.diagnostics.cautions import fit_cautions
 from otolith.diagnostics.refits import Run
 from otolith.equations import survivorship
 from otolith.estimation import delta_method
@@ -17,7 +19,7 @@ from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings
 from otolith.models import problem_of
 from otolith.results.fits import convergence_table
-from otolith.results.frames import Tables, grid, merged, percentiles, stacked, yearly
+from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, stacked, yearly
 
 _Z = 1.959963984540054  # for 95% intervals
 _SIGNED = (
@@ -63,9 +65,11 @@ def run_tables(name: str, run: Run) -> Tables:
 
 
 def sensitivity_tables(runs: Mapping[str, Run]) -> Tables:
-    return merged(
-        *({**run_tables(name, run), "convergence": convergence_table(name, run.fit)} for name, run in runs.items())
-    )
+    parts = []
+    for name, run in runs.items():
+        parts += [run_tables(name, run), caution_tables(name, fit_cautions(run))]
+        parts.append({"convergence": convergence_table(name, run.fit)})
+    return merged(*parts)
 
 
 def _with_intervals(table: pd.DataFrame, errors: np.ndarray) -> pd.DataFrame:
@@ -78,6 +82,7 @@ def _with_intervals(table: pd.DataFrame, errors: np.ndarray) -> pd.DataFrame:
 
 def _with_standard_errors(name: str, run: Run, assessment: Assessment) -> Tables:
     def quantities(fit: Fit) -> np.ndarray:
+        fit = fit.under(run.settings)
         found = benchmarks(fit, run.settings)
         return np.concatenate([list((found | fit.scalars).values()), *trajectories(fit, run.settings, found).values()])
 
@@ -130,11 +135,12 @@ def _curves(name: str, run: Run) -> Tables:
             "spr": spawning_ratio(stock, f),
         }
         spawners = np.linspace(0, 1.1 * max(ssb.max(), run.benchmarks["ssb_msy"]), 101)
-        median = states.recruitment.at(spawners)
+        curve = states.recruitment.at(spawners)
+        median = curve * median_over_curve(stock, stock.scatter)
         points = {
             "curve": (
                 np.arange(101),
-                {"ssb": spawners, "median_recruits": median, "mean_recruits": median * np.exp(stock.variance / 2)},
+                {"ssb": spawners, "median_recruits": median, "mean_recruits": curve * np.exp(stock.variance / 2)},
             ),
             "estimate": (run.fit.years[lag:], {"ssb": ssb[: len(ssb) - lag], "recruits": states.numbers[lag:-1, 0]}),
         }
@@ -187,6 +193,7 @@ def benchmark_tables(name: str, run: Run, assessment: Assessment) -> Tables:
     return {
         **tables,
         **_curves(name, run),
+        **caution_tables(name, fit_cautions(run)),
         "spawners_by_sex": _spawners_by_sex(name, run.fit, assessment),
         "probabilities": _probabilities(name, tables["benchmarks"]),
         "simulated_benchmarks": pd.DataFrame(

@@ -9,9 +9,10 @@ from scipy.special import ndtr, ndtri
 
 from otolith.advice import trajectories
 from otolith.arrays import Floats
+from otolith.diagnostics.cautions import ensemble_cautions
 from otolith.diagnostics.ensemble import Member, kept
 from otolith.diagnostics.refits import Run
-from otolith.results.frames import PERCENTILES, Tables, grid, percentiles, spread, stacked
+from otolith.results.frames import PERCENTILES, Tables, caution_tables, grid, percentiles, spread, stacked
 
 _LISTED = ("f_msy", "msy", "ssb_msy", "b_msy", "msst", "f_status", "stock_status", "msst_status")
 _LISTED_PARAMETERS = ("r0", "steepness", "recruitment_sd", "carrying_capacity")
@@ -90,5 +91,6 @@ def ensemble_tables(name: str, base: Run, members: Sequence[Member]) -> Tables:
             for member in members
             for key, value in member.draws.items()
         ),
+        **caution_tables(name, ensemble_cautions(base, members)),
         **(_summaries(name, base, kept(members)) if kept(members) else {}),
     }

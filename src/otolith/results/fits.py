@@ -101,8 +101,10 @@ def _compositions(run: str, fit: Fit, seed: int) -> Tables:
     return {"composition_fits": stacked(cells), "composition_samples": stacked(samples)}
 
 
-def _ages(run: str, years: np.ndarray, states: AgeStructure) -> Tables:
-    weight, landed = states.weight[:-1], states.landed
+def _ages(run: str, fit: Fit, states: AgeStructure) -> Tables:
+    years, weight = fit.years, states.weight[:-1]
+    directed = states.directed(fit.settings) if fit.settings else np.ones_like(states.landed)
+    landed, discarded = directed & states.landed, directed & ~states.landed
     at_age = {
         "abundance": states.numbers,
         "biomass": states.numbers * states.weight,
@@ -110,8 +112,10 @@ def _ages(run: str, years: np.ndarray, states: AgeStructure) -> Tables:
         "landed_fish": states.catch[landed].sum(axis=0),
         "landings": (states.catch * states.catch_weight)[landed].sum(axis=0),
     }
-    if not landed.all():
-        at_age["discarded_fish"] = states.catch[~landed].sum(axis=0)
+    if discarded.any():
+        at_age["discarded_fish"] = states.catch[discarded].sum(axis=0)
+    if not directed.all():
+        at_age["undirected_fish"] = states.catch[~directed].sum(axis=0)
     by_fleet = []
     for (kind, fleet), f, catch, removals in zip(
         states.fisheries, states.full_f, states.catch, states.removals, strict=True
@@ -162,5 +166,5 @@ def fit_tables(run: str, found: Search, seed: int) -> Tables:
         "likelihood": likelihood_table(fit, run=run),
         "series_fits": stacked(_series_fits(run, fit)),
         **_compositions(run, fit, seed),
-        **(_ages(run, fit.years, fit.by_age) if fit.by_age else {}),
+        **(_ages(run, fit, fit.by_age) if fit.by_age else {}),
     }

@@ -49,5 +49,12 @@ def spread(draws: Floats) -> Floats:
     return draws.std(axis=-1, ddof=1) if draws.shape[-1] > 1 else np.full(draws.shape[:-1], np.nan)
 
 
+def caution_tables(run: str, cautions: Iterable[tuple[str, str, str]]) -> Tables:
+    """Each caution is its kind, its finding and its remedy."""
+    rows = [(finding, run, kind, remedy) for kind, finding, remedy in cautions]
+    return {"warnings": pd.DataFrame(rows, columns=["warning", "run", "kind", "note"])}
+
+
 def warning_tables(warnings: Iterable[object]) -> Tables:
-    return {"warnings": pd.DataFrame({"warning": [str(warning) for warning in warnings]})}
+    """Warnings on the inputs and on refits, whose text holds any remedy."""
+    return caution_tables("base", (("", str(warning), "") for warning in warnings))

@@ -1,6 +1,6 @@
 """Projections and catch limits as tidy tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,13 @@ from otolith.advice.catch_limits import catch_limits, rebuilding_times
 from otolith.advice.outlook import Outlook, Start, deterministic, stochastic
 from otolith.advice.savings import MeasureSaving
 from otolith.advice.scenarios import Projection, run_scenario
+from otolith.diagnostics.cautions import Caution, recruitment_cautions
 from otolith.diagnostics.refits import Run
 from otolith.inputs import Settings
-from otolith.inputs.settings.advice import Scenario
+from otolith.inputs.settings.advice import Projections, Scenario
 from otolith.inputs.units import parse_unit
 from otolith.results.benchmarks import scalar_table
-from otolith.results.frames import Tables, grid, merged, percentiles, spread, stacked, yearly
+from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, spread, stacked, yearly
 
 _EVENTS = ("rebuilt", "overfished", "overfishing", "capped")
 
@@ -84,7 +85,7 @@ def savings_tables(found: Mapping[str, MeasureSaving]) -> Tables:
     }
 
 
-def _limits(name: str, expected: Outlook, replicates: Outlook, settings: Settings) -> pd.DataFrame:
+def _limits(name: str, expected: Outlook, replicates: Outlook | None, settings: Settings) -> pd.DataFrame:
     found = catch_limits(expected, replicates, settings.benchmarks.yield_fractions)
     return yearly({"run": name}, found.years.start, found.limits)
 
@@ -101,6 +102,17 @@ def _other_run(name: str, start: Start, settings: Settings) -> Tables:
     return {"other_projections": stacked(paths), "catch_limits": _limits(name, expected, replicates, settings)}
 
 
+def _cautions(base: Run, options: Projections, no_ensemble: bool, usable: Collection[str]) -> Iterator[Caution]:
+    if no_ensemble and options.p_star:
+        yield Caution("catch_limits", "There is no ABC: its buffer needs the ensemble, which kept too few runs.")
+    if no_ensemble and options.uncertainty == "ensemble":
+        yield Caution("projections", "The projections could not use the ensemble, so they take the estimates as known.")
+    asked = (*options.runs, *(options.decision_table.runs if options.decision_table else ()))
+    for name in dict.fromkeys(name for name in asked if name not in usable):
+        yield Caution("projections", f'The run "{name}" was not projected: it did not converge, or has no benchmarks.')
+    yield from recruitment_cautions(base)
+
+
 def projection_tables(
     base: Run, members: Sequence[Start], others: Mapping[str, Run], fs: Mapping[str, float] | None = None
 ) -> Tables:
@@ -111,6 +123,8 @@ def projection_tables(
     settings, options, fs = base.settings, base.settings.projections, fs or {}
     if not options:
         return {}
+    no_ensemble = settings.ensemble.replicates > 0 and base.fit.origin == "estimated" and len(members) < 2
+    members = () if no_ensemble else members
     start, members = Start.of(base.fit, settings, base.benchmarks).with_fs(fs), [each.with_fs(fs) for each in members]
     from_ensemble = options.uncertainty == "ensemble" and bool(members)
     starts = members if from_ensemble else [start]
@@ -137,12 +151,14 @@ def projection_tables(
         "f_current": expected.references["f_current"][0],
         "recruitment_sd": np.nan if options.recruitment_residuals else sd,
     }
+    # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
+    for_abc = stochastic(members, settings) if members else replicates
     tables = {
+        **caution_tables("base", _cautions(base, options, no_ensemble, usable)),
         "projections": stacked(paths),
         "scenarios": pd.DataFrame(summaries),
         "projection_basis": pd.DataFrame([basis]),
-        # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
-        "catch_limits": _limits("base", expected, stochastic(members, settings) if members else replicates, settings),
+        "catch_limits": _limits("base", expected, None if no_ensemble else for_abc, settings),
         "benchmarks": scalar_table(
             rebuilding_times(start, starts, settings) if options.rebuilding else {}, settings, run="base"
         ),

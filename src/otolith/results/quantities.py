@@ -3,6 +3,7 @@
 import re
 
 from otolith.inputs import Settings
+from otolith.inputs.spawning import converts_to, counts_fecundity, spawning_unit
 from otolith.inputs.units import parse_unit
 
 # The first pattern that matches the whole name decides.
@@ -15,7 +16,7 @@ _DIMENSIONS = (
     ("numbers", r".*_fish|recruits|.*_recruits|r0|r_msy|abundance"),
     ("ssb", r"ssb|ssb_.*|msst"),
     ("biomass", r"biomass|mean_biomass|b_msy|b_unfished|carrying_capacity"),
-    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|releases|ofl|abc"),
+    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|undirected_catch|releases|ofl|abc"),
     ("length", r"length|linf"),
     ("years", r"generation_time|t_min|t_max|t0"),
 )
@@ -38,23 +39,16 @@ def unit_of(quantity: str, settings: Settings) -> tuple[str, float]:
     units, dimension = settings.report.units, dimension_of(quantity)
     if dimension in _FIXED_UNITS:
         return _FIXED_UNITS[dimension], 1.0
-    if (
-        dimension in ("ssb", "fish_output")
-        and settings.model != "production"
-        and settings.biology.spawners == "fecundity"
-    ):
-        try:
-            size = parse_unit(units.fecundity).size
-        except ValueError:
-            return units.fecundity, 1.0
-        if dimension == "ssb" and units.ssb:
-            return units.ssb, parse_unit(units.ssb).size / size
+    ssb = units.ssb if units.ssb and converts_to(settings, parse_unit(units.ssb)) else None
+    if dimension in ("ssb", "fish_output") and counts_fecundity(settings):
+        if dimension == "ssb" and ssb:
+            return ssb, parse_unit(ssb).size / spawning_unit(settings).size
         return units.fecundity, 1.0
     of_one_fish = "lb" if re.search("lb|pound", units.catch) else "kg"
     unit = {
         "numbers": units.numbers,
         "biomass": units.biomass,
-        "ssb": units.biomass if settings.model == "production" else units.ssb or units.biomass,
+        "ssb": units.biomass if settings.model == "production" else ssb or units.biomass,
         "catch": units.catch,
     }.get(dimension, of_one_fish)
     return unit, parse_unit(unit).size

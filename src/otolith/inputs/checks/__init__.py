@@ -2,14 +2,14 @@
 
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.checks.ages import age_structure_problems
+from otolith.inputs.checks.ages import age_structure_problems, spawning_recruit_problems
 from otolith.inputs.checks.doubts import doubts
 from otolith.inputs.checks.given import given_problems
 from otolith.inputs.checks.production import production_problems
 from otolith.inputs.checks.savings import savings_problems
 from otolith.inputs.checks.series import name_problems, series_problems
 from otolith.inputs.checks.settings import settings_problems
-from otolith.inputs.checks.vpa import spawning_recruit_problems, vpa_problems
+from otolith.inputs.checks.vpa import vpa_problems
 
 __all__ = ["doubts", "name_problems", "problems_of", "settings_problems"]
 
@@ -22,7 +22,8 @@ def problems_of(assessment: Assessment) -> list[Problem]:
         problems += age_structure_problems(assessment)
     if settings.model == "vpa" and settings.ages:
         problems += vpa_problems(assessment)
-        problems += () if problems else spawning_recruit_problems(assessment)
+    if settings.model != "production" and settings.ages and not problems:
+        problems += spawning_recruit_problems(assessment)
     if settings.model == "production":
         problems += production_problems(assessment)
     if settings.estimates == "given":

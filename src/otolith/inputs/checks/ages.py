@@ -6,6 +6,7 @@ import numpy as np
 
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.phrases import spans
 from otolith.inputs.compositions import (
     BIN_COLUMNS,
     LARGEST_PROPORTION_SUM,
@@ -81,7 +82,7 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
         yield rows.problem(
             position, f"{values[position]:g} mm is not the midpoint of a bin. Bins must be equally wide."
         )
-    for position in np.flatnonzero((values < bins[0]) & (rows["proportion"] > 0)) if measure == "age" else ():
+    for position in np.flatnonzero((values < bins[0]) & (rows["proportion"] > 0))[:1] if measure == "age" else ():
         yield rows.problem(position, f"age {values[position]} is below the model's first age.")
     if measure == "age" and options.convert_ages:
         for position in np.flatnonzero(np.isnan(rows["proportion"]))[:1]:
@@ -90,13 +91,12 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
     years, first, sample = np.unique(rows["year"], return_index=True, return_inverse=True)
     sums = np.bincount(sample, np.nan_to_num(rows["proportion"]))
     known = sample_sizes(sizes, measure, name, years, options.sample_size)
-    for year, position, total, size in zip(years, first, sums, known, strict=True):
-        if total > 0 and np.isnan(size) and year >= settings.years.first:
-            yield rows.problem(
-                position, f'{sizes.file} has no {options.sample_size} for "{name}" {measure}s in {year}.'
-            )
-        if total > LARGEST_PROPORTION_SUM and not options.rescale:
-            yield rows.problem(position, f"the {year} sample sums to {total:g}, and compositions.rescale is off.")
+    if (lacking := (sums > 0) & np.isnan(known) & (years >= settings.years.first)).any():
+        cause = f'{sizes.file} has no {options.sample_size} for "{name}" {measure}s in {spans(years[lacking])}.'
+        yield rows.problem(first[lacking][0], cause)
+    for each in np.flatnonzero(sums > LARGEST_PROPORTION_SUM)[:1] if not options.rescale else ():
+        cause = f"the {years[each]} sample sums to {sums[each]:g}, and compositions.rescale is off."
+        yield rows.problem(first[each], cause)
 
 
 def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
@@ -139,3 +139,18 @@ def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
     if conversion and not len(conversion_rows(table, conversion)):
         readings = f'"{conversion.from_reading}" to "{conversion.to_reading}"'
         yield problem(("catch_at_age", "compositions", "convert_ages"), f"{table.file} has no rows from {readings}.")
+
+
+def spawning_recruit_problems(assessment: Assessment) -> Iterator[Problem]:
+    """Without a lag, fish of age 0 come from that same year's spawning, so they cannot take part in it."""
+    settings, history = assessment.settings, assessment.life_history
+    if settings.recruitment_lag or not (history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any():
+        return
+    if settings.model == "vpa":
+        cause = "in a VPA, fish of age 0 cannot spawn. Set their maturity to 0."
+    else:
+        cause = (
+            "fish of age 0 come from that year's spawning, so they cannot spawn themselves. Set their maturity to 0, "
+            "or take them from the year before with catch_at_age.recruitment.lag: 1."
+        )
+    yield Problem(assessment.tables["life_history"].file, cause)

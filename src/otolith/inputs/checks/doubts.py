@@ -6,6 +6,8 @@ import numpy as np
 
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.age_doubts import age_doubts
+from otolith.inputs.checks.old_defaults import old_default_doubts
 from otolith.inputs.checks.slips import slips
 from otolith.inputs.compositions import BIN_COLUMNS, unfished
 
@@ -34,11 +36,15 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
     """Warnings about a valid assessment, each saying what the model will do."""
     settings = assessment.settings
     yield from slips(assessment)
+    yield from age_doubts(assessment)
+    discarding = {series.name for series in assessment.catches if series.kind == "discards" and series.fitted.any()}
     for series in assessment.catches if settings.model != "vpa" else ():
         file, subject = assessment.tables[series.kind].file, f'fleet "{series.name}"'
         last = settings.years.span(settings.fleets[series.name].years).stop - 1
         if not series.fitted.any():
-            yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
+            only_discards = series.kind == "landings" and series.name in discarding
+            if not only_discards:
+                yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
             continue
         if gaps := sorted(
             set(range(series.years[0], series.years[-1] + 1)) - set(series.years[series.fitted].tolist())
@@ -84,3 +90,4 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
     table = assessment.tables["indices"]
     for position in np.flatnonzero(table["value"] == 0):
         yield table.problem(position, "an index of zero has no logarithm, so it is not fitted.")
+    yield from old_default_doubts(assessment)

@@ -7,6 +7,7 @@ import numpy as np
 
 from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.phrases import spans
 from otolith.inputs.saved.hints import names_of
 from otolith.inputs.series import units_of
 from otolith.inputs.tables import SPAWNING, Table
@@ -26,7 +27,17 @@ def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Itera
                 yield Problem(table.file, f'{column} "{name}" {fault}.{hint}{more}', f"row {rows[0]}")
 
 
-def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
+def _once_each(table: Table, faults: list[tuple[int, str]]) -> Iterator[Problem]:
+    """A fault that many rows share is told once, at the first of them."""
+    positions: dict[str, list[int]] = {}
+    for position, cause in faults:
+        positions.setdefault(cause, []).append(position)
+    for cause, own in positions.items():
+        more = f" It is so in {len(own)} rows, for {spans(table['year'][own])}." if len(own) > 1 else ""
+        yield table.problem(min(own, key=lambda position: table.rows[position]), cause + more)
+
+
+def _catch_faults(assessment: Assessment, kind: str) -> Iterator[tuple[int, str]]:
     settings, table = assessment.settings, assessment.tables[kind]
     basis, zeros_fitted = settings.report.units.basis, settings.catch_at_age.zero_catch == "observation"
     fitted = settings.model == "catch_at_age" and settings.estimates == "estimated"
@@ -37,18 +48,16 @@ def _catch_problems(assessment: Assessment, kind: str) -> Iterator[Problem]:
         if year < settings.years.first or np.isnan(value):
             continue
         if about is None:
-            yield table.problem(position, f'fleet "{name}" needs discards.release_mortality in assessment.yml.')
+            yield position, f'fleet "{name}" needs discards.release_mortality in assessment.yml.'
         elif year not in settings.years.span(fleet.years):
             if value > 0:
-                yield table.problem(
-                    position, f'fleet "{name}" has a catch in {year}, outside its years in assessment.yml.'
-                )
+                yield position, f'fleet "{name}" has a catch in {year}, outside its years in assessment.yml.'
         elif settings.model == "production" and unit.kind != "weight":
-            yield table.problem(position, "a production model needs catches in weight.")
+            yield position, "a production model needs catches in weight."
         elif fitted and (value > 0 or zeros_fitted) and about.cv is None and np.isnan(table.numbers("cv")[position]):
-            yield table.problem(position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.')
+            yield position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.'
         if other := unit.qualifiers & {"whole", "gutted"} - {basis}:
-            yield table.problem(position, f"the weight is {min(other)}, but report.units.basis says {basis}.")
+            yield position, f"the weight is {min(other)}, but report.units.basis says {basis}."
 
 
 def _production_problems(assessment: Assessment) -> Iterator[Problem]:
@@ -57,8 +66,9 @@ def _production_problems(assessment: Assessment) -> Iterator[Problem]:
     for series in assessment.catches:
         observed = set(series.years[series.fitted].tolist())
         covered |= observed
-        for year in sorted(set(range(series.years[0], series.years[-1] + 1)) - observed) if len(series.years) else ():
-            yield Problem(file, f'"{series.name}" has no {series.kind} for {year}, which a production model needs.')
+        if len(series.years) and (gaps := set(range(series.years[0], series.years[-1] + 1)) - observed):
+            cause = f'"{series.name}" has no {series.kind} for {spans(gaps)}, which a production model needs.'
+            yield Problem(assessment.tables[series.kind].file, cause)
     if missing := sorted(set(range(years.first, years.last + 1)) - covered):
         yield Problem(file, f"a production model needs landings in every year, and {missing[0]} has none.")
     if not any(series.fitted.sum() >= 3 for series in assessment.indices):
@@ -77,7 +87,7 @@ def _landings_problems(assessment: Assessment) -> Iterator[Problem]:
     if not any((series.values > 0).any() for series in assessment.catches):
         yield Problem(landings.file, "no landings in the model's years are above zero.")
     for kind in ("landings", "discards"):
-        yield from _catch_problems(assessment, kind)
+        yield from _once_each(assessment.tables[kind], list(_catch_faults(assessment, kind)))
     if settings.model == "production":
         yield from _production_problems(assessment)
 
@@ -87,18 +97,16 @@ def series_problems(assessment: Assessment) -> Iterator[Problem]:
     settings, table = assessment.settings, assessment.tables["indices"]
     if settings.model != "vpa":
         yield from _landings_problems(assessment)
-    ensemble = settings.ensemble
-    drawn = ensemble.replicates and ensemble.method == "parametric" and "indices" in ensemble.resample and len(table)
-    if drawn and not any(np.isfinite(series.cv).any() for series in assessment.indices):
-        yield assessment.typed.problem(
-            ("ensemble", "method"), 'the indices have no CVs to draw from. Choose "residuals".'
-        )
     needs_cvs = {
         "catch_at_age": settings.estimates == "estimated",
         "vpa": settings.vpa.variance not in ("shared", "concentrated"),
     }
-    for position in (
-        np.flatnonzero(np.isnan(table.numbers("cv")) & (table["value"] > 0)) if needs_cvs.get(settings.model) else ()
-    ):
+    if not needs_cvs.get(settings.model):
+        return
+    estimating = " Or estimate its variance, with vpa.variance: concentrated." if settings.model == "vpa" else ""
+    blank = []
+    for position in np.flatnonzero(np.isnan(table.numbers("cv")) & (table["value"] > 0)).tolist():
         if settings.indices[name := str(table["index"][position])].cv is None:
-            yield table.problem(position, f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml.')
+            cause = f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml.{estimating}'
+            blank.append((position, cause))
+    yield from _once_each(table, blank)

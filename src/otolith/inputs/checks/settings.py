@@ -8,6 +8,7 @@ from otolith.inputs.settings import Settings
 from otolith.inputs.settings.advice import Schedule, percent
 from otolith.inputs.settings.sources import SelectivityPeriod, Source
 from otolith.inputs.settings_file import Keys
+from otolith.inputs.spawning import converts_to
 from otolith.selectivity import FORMS
 
 Fault = tuple[Keys, str]
@@ -90,6 +91,8 @@ def _source_problems(settings: Settings) -> Iterator[Fault]:
     )
     if recruitment.bias_correction == "sample" and len(sampled) < 2:
         yield keys, "these years hold fewer than two recruitment deviations."
+    if recruitment.lag == 0 and settings.ages and settings.ages.first:
+        yield ("catch_at_age", "recruitment", "lag"), "only recruits of age 0 can come from the same year's spawning."
     for name, index in settings.indices.items():
         if (
             index.ages
@@ -112,6 +115,8 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
         )
     if benchmarks.msst == "1-M" and settings.biology.natural_mortality is None:
         yield ("benchmarks", "msst"), '"1-M" needs biology.natural_mortality.'
+    if (amount := benchmarks.msst_amount) and not converts_to(settings, amount):
+        yield ("benchmarks", "msst"), "spawning stock does not convert to this unit. Give a fraction, or its own unit."
     if settings.model == "production" and benchmarks.proxy_spr:
         yield ("benchmarks", "proxy_spr"), "a production model has no spawning potential ratio."
     undirected = [name for name, fleet in settings.fleets.items() if not fleet.directed]
@@ -156,8 +161,9 @@ def _projection_problems(settings: Settings) -> Iterator[Fault]:
                 ("projections", "scenarios", name, "recruitment_years"),
                 "the model has no recruitment in these years.",
             )
-    if (window := projections.recruitment_residuals) and not (years.span(window) and settings.model != "production"):
-        yield ("projections", "recruitment_residuals"), "the model has no recruitment in these years."
+    for key in ("recruitment_residuals", "recruitment_years"):
+        if (window := getattr(projections, key)) and not (years.span(window) and settings.model != "production"):
+            yield ("projections", key), "the model has no recruitment in these years."
     runs, table = [*settings.sensitivities, *settings.second_models], projections.decision_table
     for keys, named in ((("runs",), projections.runs), (("decision_table", "runs"), table.runs if table else ())):
         for run in sorted(set(named) - set(runs)):
@@ -205,7 +211,7 @@ def settings_problems(settings: Settings) -> Iterator[Fault]:
     if settings.model == "production" and settings.estimation.reweight_indices:
         yield (
             ("estimation", "reweight_indices"),
-            "a production model does not use CVs. Give each index a weight instead.",
+            "a production model is not reweighted. Give each index a weight instead.",
         )
     if settings.ensemble.replicates and settings.ensemble.method == "residuals" and not settings.indices:
         yield ("ensemble", "method"), "there is no index whose residuals could be resampled."

@@ -10,11 +10,13 @@ from otolith.inputs.checks.placeholders import placeholders_in_use
 from otolith.inputs.compositions import BIN_COLUMNS, LARGEST_PROPORTION_SUM
 from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.series import Series
+from otolith.inputs.settings_file import Keys
 from otolith.inputs.tables import WEIGHT_COLUMNS, Table
 from otolith.inputs.units import parse_unit
 
 _JUMP = 400  # a slip of a thousandfold, even where the true value more than halved or doubled against it
 _HIGHEST_CV = 2
+_HIGHEST_M, _STEEPEST_TREND, _LARGEST_MULTIPLE = 5, 0.5, 10
 _FEWEST_FISH = 5  # a smaller sum that is not whole is no count
 _HEAVIEST_FISH = 1  # tonne
 
@@ -92,6 +94,23 @@ def _sizes(assessment: Assessment) -> Iterator[Problem]:
                 yield table.problem(weights.argmax(), cause)
 
 
+def _percent_settings(assessment: Assessment) -> Iterator[Problem]:
+    settings = assessment.settings
+    shares: dict[Keys, tuple[float, float]] = {  # each value, and the most that is usual
+        ("biology", "natural_mortality"): (settings.biology.natural_mortality or 0, _HIGHEST_M),
+        ("benchmarks", "yield_fractions"): (max(settings.benchmarks.yield_fractions, default=0), _LARGEST_MULTIPLE),
+    }
+    for name, index in settings.indices.items():
+        shares["indices", name, "catchability", "trend"] = (index.catchability.trend, _STEEPEST_TREND)
+    for name, scenario in settings.projections.scenarios.items() if settings.projections else ():
+        shares["projections", "scenarios", name] = (max(rule.fraction for rule in scenario.rules), _LARGEST_MULTIPLE)
+    for keys, (value, most) in shares.items():
+        if value > most:
+            yield assessment.typed.problem(keys, f"{value:g} looks like a percent. If it is, write {value / 100:g}.")
+    if isinstance(msst := settings.benchmarks.msst, float) and msst > 1:
+        yield assessment.typed.problem(("benchmarks", "msst"), f"{msst:g} puts the MSST above the target itself.")
+
+
 def slips(assessment: Assessment) -> Iterator[Problem]:
     for file in placeholders_in_use(assessment):
         yield Problem(file, "these numbers are the starter's made-up placeholders. Replace them with your own.")
@@ -103,3 +122,4 @@ def slips(assessment: Assessment) -> Iterator[Problem]:
         for source in np.unique(table["source"]).tolist():
             yield from _sample_sums(table.where(table["source"] == source), source)
     yield from _sizes(assessment)
+    yield from _percent_settings(assessment)

@@ -7,6 +7,8 @@ import numpy as np
 
 from otolith.errors import Problem, suggest
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.checks.ages import spawning_recruit_problems as spawning_recruit_problems
+from otolith.inputs.checks.phrases import spans
 from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.series import catch_at_age
 from otolith.inputs.settings.vpa import Link, Period, Related
@@ -23,7 +25,15 @@ def _catch_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
             ("years", "last"), f"{table.file} has no catch for {settings.years.last}; {span}."
         )
     else:
-        for year, age in np.argwhere(np.isnan(catch_at_age(table, settings)).all(axis=0))[:20]:
+        catch = catch_at_age(table, settings)
+        if not np.nansum(catch):
+            yield Problem(table.file, "no catch in the model's years and ages is above zero.")
+        for (name, fleet), totals in zip(settings.fleets.items(), np.nansum(catch, axis=2), strict=True):
+            fished = settings.years.first + np.flatnonzero(totals > 0)
+            if outside := set(fished.tolist()) - set(settings.years.span(fleet.years)):
+                cause = f'fleet "{name}" has a catch in {spans(outside)}, outside its years in assessment.yml.'
+                yield Problem(table.file, cause)
+        for year, age in np.argwhere(np.isnan(catch).all(axis=0))[:20]:
             yield Problem(
                 table.file,
                 f"there is no row for age {ages[age]} in {settings.years.first + year}. A VPA needs every catch.",
@@ -126,13 +136,3 @@ def vpa_problems(assessment: Assessment) -> Iterator[Problem]:
     yield from _setting_problems(assessment, ages)
     if not weight_column(tables["life_history"]) and ("", "") not in by_source(tables["weight_at_age"], settings):
         yield Problem("weight_at_age.csv", "a VPA needs weights at age, here or as a column of life_history.csv.")
-
-
-def spawning_recruit_problems(assessment: Assessment) -> Iterator[Problem]:
-    """Fish of age 0 come from that same year's spawning, so they cannot take part in it."""
-    history = assessment.life_history
-    ages = assessment.settings.ages
-    if ages and ages.first == 0 and (history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any():
-        yield Problem(
-            assessment.tables["life_history"].file, "in a VPA, fish of age 0 cannot spawn. Set their maturity to 0."
-        )

@@ -19,7 +19,9 @@ from otolith.inputs.units import is_unit
 _TOTAL = r"(?:grand |sub ?-?)?total(?:s|es|e|t)?|sum|summe|gesamt"
 TOTAL = re.compile(rf"(?:{_TOTAL}):?")
 _TOTAL_ROW = re.compile(rf"(?:{_TOTAL}|all years|mean|average)\b.*|.+ total:?")
-_MULTIPLE = re.compile(r"thousand|million|\b1?,?000'?s\b|[x×] ?1,?000|\b10\^\d", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"thousand|million|\b1?,?000['’]?s\b|['’(]000\b|\b1,?000 (?:fish|ind)|[x×] ?1,?000|\b10\^\d", re.IGNORECASE
+)
 _MOST_EXAMINED = 5000  # rows that are not plainly data; any beyond these are reported cell by cell
 
 
@@ -70,7 +72,7 @@ def take_units_row(body: Body) -> dict[int, str]:
     return units
 
 
-def title_remarks(body: Body, has_unit: bool) -> None:
+def title_remarks(body: Body, has_unit: bool, remedy: str = "") -> None:
     """Titles are not read, so one that looks like data, or gives the numbers a scale, must not pass unremarked."""
     for position in range(body.header):
         cells = body.sheet.row(position)
@@ -78,6 +80,7 @@ def title_remarks(body: Body, has_unit: bool) -> None:
             body.problems.append(body.sheet.problem(position, "this looks like data, but lies above the header."))
         elif not has_unit and (match := _MULTIPLE.search(" ".join(cells))):
             cause = f'the title says "{match[0]}", but titles are not read: the numbers are taken as they stand.'
+            cause += f" If that is wrong, {remedy}" if remedy else ""
             body.warnings.append(body.sheet.problem(position, cause))
 
 

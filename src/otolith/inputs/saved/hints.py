@@ -58,6 +58,7 @@ class Hints:
     conventions: FileConventions = field(default_factory=FileConventions)
     names: Mapping[str, Collection[str]] = field(default_factory=dict)
     last_year: float = math.inf
+    last_ages: Mapping[str, int] = field(default_factory=dict)  # beyond which a source's samples have no bin
 
     @property
     def every_name(self) -> set[str]:
@@ -106,6 +107,21 @@ def conventions_of(tree: Mapping[str, Any], file: str) -> FileConventions:
     return FileConventions(**merged)
 
 
+def _last_ages(tree: Mapping[str, Any]) -> dict[str, int]:
+    """By each folded name that a source of compositions can have. A fleet comes before an index of the same name."""
+    found: dict[str, int] = {}
+    for group, kinds in (("indices", ["index"]), ("fleets", ["landings", "discards"])):
+        for name, source in _branch(tree, group).items():
+            ages = _branch(source).get("ages")
+            stated = [_branch(tree, "ages").get("last"), _branch(source, "age_comps").get("last_age")]
+            stated += ages[-1:] if isinstance(ages, list) else []
+            if known := [age for age in stated if isinstance(age, int)]:
+                found |= dict.fromkeys((folded(f"{name} {kind}") for kind in ("", *kinds)), min(known))
+    return found
+
+
 def hints_of(tree: Mapping[str, Any], file: str) -> Hints:
     last = _branch(tree, "years").get("last")
-    return Hints(conventions_of(tree, file), names_of(tree), last if isinstance(last, int) else math.inf)
+    return Hints(
+        conventions_of(tree, file), names_of(tree), last if isinstance(last, int) else math.inf, _last_ages(tree)
+    )

@@ -60,8 +60,8 @@ def _column_of(heading: str, layout: Layout, hints: Hints) -> tuple[str, str] | 
     if (match := _PERCENT.fullmatch(plain)) and (name := names.get(match[1] or match[2], "")) in layout.columns:
         return (name, "%") if layout.columns[name].is_share(name) else None
     for stem, ending in endings(heading) if "unit" in layout.columns else ():
-        if names.get(folded_heading(stem)) == "value" and is_unit(ending):
-            return "value", ending
+        if names.get(folded_heading(stem)) == layout.measured and is_unit(ending):
+            return layout.measured, ending
     return None
 
 
@@ -127,7 +127,7 @@ def long_of(body: Body, layout: Layout, found: Found, hints: Hints, units: Mappi
         name: lambda place=place: sheet.column(place)[rows]  # type: ignore[misc]
         for name, place in found.places.items()
     }
-    stated = found.unit or units.get(found.places.get("value", -1), "")
+    stated = found.unit or units.get(found.places.get(layout.measured, -1), "")
     if stated and "unit" in columns:
         body.problems.append(body.fault(f'the unit is given both as "{stated}" and in a column. Keep one.'))
     if "unit" in layout.columns and (unit := stated or hints.conventions.unit):

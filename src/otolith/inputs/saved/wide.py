@@ -167,9 +167,8 @@ def _all_series(body: Body, layout: Layout, found: Found, hints: Hints, units: M
         if each.unit and "unit" in each.companions:
             body.problems.append(body.fault(f'the unit of "{each.label}" is given twice. Keep one.'))
         each.unit = each.unit or hints.conventions.unit or ""
-        if not (each.unit or "unit" in each.companions) and (
-            "unit" in layout.columns or layout.wide.value in WEIGHT_COLUMNS
-        ):
+        needs_unit = ("unit" in layout.columns and not layout.in_fish) or layout.wide.value in WEIGHT_COLUMNS
+        if needs_unit and not (each.unit or "unit" in each.companions):
             example = f"{body.headings[each.place]} ({'mt' if 'unit' in layout.columns else 'kg'})"
             remedy = f'Head it "{example}", add a column unit, or give a unit under reading.files.{body.sheet.file}.'
             body.problems.append(body.fault(f'column "{body.headings[each.place]}" has no unit. {remedy}'))
@@ -191,14 +190,16 @@ def _own_bins(bins: Floats, fish: Floats) -> Bools:
     return filled | (np.isclose(steps, steps.round()) & (bins >= first) & (short | (bins <= bins[filled].max())))
 
 
-def _sampled(body: Body, series: list[_Series], fish: Floats, sources: Texts, counted: Bools) -> Bools:
+def _sampled(
+    body: Body, series: list[_Series], fish: Floats, sources: Texts, counted: Bools, last_ages: Mapping[str, int]
+) -> Bools:
     """The cells of compositions that become rows. A blank among a source's own bins is one that was not read."""
     bins, filled = np.array([float(each.label.rstrip("+")) for each in series]), ~np.isnan(fish)
     names, kept = np.array([folded(name) for name in sources.tolist()]), filled.copy()
     for name in np.unique(names):
         rows = (names == name) & filled.any(axis=1)
         kept[rows] |= (own := _own_bins(bins, fish[rows & counted]))
-        if own.any() and (last := bins[own].max()) < bins.max():
+        if own.any() and (last := bins[own].max()) < min(bins.max(), last_ages.get(name, np.inf)):
             cause = f'"{sources[rows][0]}" is blank beyond {last:g}, so that is its last bin and holds the fish beyond.'
             body.warnings.append(body.sheet.problem(body.rows[rows][0], f"{cause} If there were none, type 0."))
     return kept
@@ -245,7 +246,8 @@ def long_of_wide(body: Body, layout: Layout, found: Found, hints: Hints, units: 
         fish = np.where(kept, np.nan_to_num(numbers.values).reshape(kept.shape), np.nan)
         # Rows after the last year must not bear on how the others are read.
         counted = ~(scan(cells(found.places.get("year"))).values > hints.last_year)
-        kept = _sampled(body, series, fish, cells(found.places.get("source")), counted)
+        last_ages = hints.last_ages if across == "age" else {}
+        kept = _sampled(body, series, fish, cells(found.places.get("source")), counted, last_ages)
     columns = {name: np.stack(grid, axis=1)[kept] for name, grid in grids.items()}
     row, column = np.nonzero(kept)
     long = Long(sheet.lines[body.rows][row], {}, np.array([body.headings[each.place] for each in series])[column])

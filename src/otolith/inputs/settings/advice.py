@@ -1,8 +1,9 @@
 """Settings for benchmarks, status and projections."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from otolith.inputs.settings.common import (
     Count,
@@ -14,6 +15,18 @@ from otolith.inputs.settings.common import (
     Window,
     Year,
 )
+from otolith.inputs.units import Unit, is_unit, parse_unit
+
+_LARGEST_FRACTION = 2  # of a benchmark; more is a percentage or an amount
+
+
+def _amount(text: str) -> Unit | None:
+    """Such as "300 mt" or "2.5 million lb"."""
+    number, _, unit = text.strip().partition(" ")
+    if not re.fullmatch(r"\d+(\.\d+)?(e\+?\d+)?", number) or not float(number) or not is_unit(unit):
+        return None
+    kind, size, qualifiers = parse_unit(unit)
+    return None if kind == "number" else Unit(kind, float(number) * size, qualifiers)
 
 
 def percent(fraction: float) -> str:
@@ -50,8 +63,9 @@ class Benchmarks(Section):
     """Current F is the geometric mean over these years."""
     current_ssb_year: Year = "last"
     """The year of current spawning stock. `last+1` needs spawning at the start of the year."""
-    msst: Literal["1-M"] | Positive = 0.75
-    """MSST as a fraction of spawning stock at MSY: a number, or one minus natural mortality but at least a half."""
+    msst: Literal["1-M"] | Positive | str = Field(0.75, union_mode="left_to_right")
+    """MSST as a fraction of spawning stock at MSY: a number, or one minus natural mortality but at least a half. Or an
+    amount with its unit, such as `300 mt`."""
     oy: Positive = 0.75
     """F at optimum yield, as a fraction of F at MSY."""
     yield_fractions: tuple[Positive, ...] = (0.65, 0.75, 0.85)
@@ -72,6 +86,30 @@ class Benchmarks(Section):
         if self.f_measure == "mean" and not self.f_ages:
             raise ValueError('an f_measure of "mean" needs f_ages')
         return self
+
+    @field_validator("msst")
+    @classmethod
+    def _fraction_or_amount(cls, msst: float | str) -> float | str:
+        if isinstance(msst, str) and msst != "1-M" and not _amount(msst):
+            raise ValueError(f'give a fraction above 0, "1-M", or an amount such as "300 mt", not "{msst}"')
+        if isinstance(msst, float) and msst > _LARGEST_FRACTION:
+            raise ValueError(
+                f"{msst:g} would be {msst:g} times the spawning stock at MSY. Give a fraction, such as 0.75, or an "
+                f'amount with its unit, such as "{msst:g} mt"'
+            )
+        return msst
+
+    @field_validator("oy")
+    @classmethod
+    def _no_percent(cls, oy: float) -> float:
+        if oy > _LARGEST_FRACTION:
+            raise ValueError(f"{oy:g} would be {oy:g} times F at MSY. Give a fraction, such as 0.75")
+        return oy
+
+    @property
+    def msst_amount(self) -> Unit | None:
+        """An MSST that is no fraction: its kind, and its size in tonnes or eggs."""
+        return _amount(self.msst) if isinstance(self.msst, str) else None
 
 
 class Switch(Section):
@@ -156,7 +194,8 @@ class Rebuilding(Section):
     target: Literal["ssb_msy", "msst"] = "ssb_msy"
     """The target."""
     probability: Probability | None = None
-    """The required probability. If left out, the deterministic projection must reach the target."""
+    """The probability that a solved scenario must have. If left out, the deterministic projection must reach the
+    target. T_min is always that of an even chance."""
     digits: Annotated[int, Field(ge=1, le=8)] = 3
     """Solved F and landings are rounded down to this many significant digits."""
 
@@ -190,7 +229,10 @@ class Projections(Section):
     uncertainty: Literal["recruitment", "ensemble"] = "recruitment"
     """Replicates differ in future recruitment alone, or each also takes a run of the ensemble."""
     recruitment_sd: NonNegative | None = None
-    """Standard deviation of future log recruitment. By default, that of the fit's bias correction."""
+    """Standard deviation of future log recruitment. By default, that of the fit."""
+    recruitment_years: Window | None = None
+    """Recruitment varies around the geometric mean of these years, not around the stock-recruit curve: for the OFL and
+    ABC, the rebuilding times, the decision table, and each scenario that names no years. Benchmarks do not change."""
     recruitment_residuals: Window | None = None
     """Draw future deviations from the estimated ones of these years, as they are, and not from a normal."""
     truncation: Positive | None = None

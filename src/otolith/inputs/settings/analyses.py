@@ -39,6 +39,8 @@ class Limits(Section):
     """The accepted range of Mohn's rho. Short-lived stocks commonly use -0.22 to 0.30."""
     runs_test: Probability = 0.05
     """The lowest accepted p-value of the runs test."""
+    recruitment_pattern: Probability = 0.05
+    """The lowest accepted p-value of the test for runs and recent shifts in recruitment."""
     mase: Positive = 1
     """The hindcast's mean absolute scaled error must be below this."""
     correlation: Probability = 0.95
@@ -136,6 +138,12 @@ class Ensemble(Section):
         "compositions",
     )
     """The data that the parametric method resamples."""
+    errors: Literal["fitted", "stated"] = "stated"
+    """In a catch-at-age model, the parametric method's errors are those of the likelihood, with its weights and
+    dispersions, or those of the stated CVs and sample sizes alone. Other models always use the likelihood's."""
+    redraw_priors: bool = False
+    """Also draw the centre of each prior and normal penalty, that of each recruitment deviation among them, and a VPA's
+    mean recruitment. Without this, whatever they determine hardly varies between runs."""
     composition_sample_size: Literal["n_fish", "fitted"] = "n_fish"
     """Compositions are redrawn with the number of fish sampled, where known, or with the sample size fitted."""
     draws: dict[str, Draw] = Field(default_factory=dict)

@@ -1,6 +1,7 @@
 """The pieces that the sections of `assessment.yml` are made from."""
 
 import re
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -161,7 +162,8 @@ class Parameter(Bounded):
     @model_validator(mode="before")
     @classmethod
     def _bare_number(cls, value: Any) -> Any:
-        return {"start": value, "phase": -1} if type(value) in (int, float) else value
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        return {"start": value, "phase": -1} if is_number else value
 
     @model_validator(mode="after")
     def _start_within_bounds(self) -> Self:

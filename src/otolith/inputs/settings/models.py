@@ -30,10 +30,13 @@ class DeviationPenalty(Section):
 
 
 class RecruitmentDeviations(Bounded):
-    """Yearly log deviations from the stock-recruit curve. They sum to zero."""
+    """Yearly log deviations from the stock-recruit curve."""
 
     years: Window = ("first+1", "last")
     """The years with a deviation."""
+    sum_to_zero: bool = True
+    """Make them sum to zero, as AD Model Builder does. The mean of these years is then taken for the stock's long-term
+    level, so the standard errors of R0, MSY and stock status are too small."""
 
 
 class Recruitment(Section):
@@ -43,8 +46,9 @@ class Recruitment(Section):
     """Log of unfished recruitment, in fish."""
     steepness: Parameter = Parameter()
     """Steepness, from 0.2 to 1."""
-    lag: Annotated[int, Field(ge=1)] | None = None
-    """Years from spawning to recruitment. By default the first age, and at least 1."""
+    lag: Count | None = None
+    """Years from spawning to recruitment. By default the first age; in format 1, at least 1. With 0, fish of age 0
+    come from the same year's spawning, and cannot take part in it."""
     unfished_biology: Literal["last_year", "yearly"] = "last_year"
     """Whether the curve's unfished spawners per recruit come from the last year or follow each year's biology."""
     deviations: RecruitmentDeviations = RecruitmentDeviations()
@@ -78,6 +82,11 @@ class Recruitment(Section):
             raise ValueError('without sd, bias_correction must be "sample" or "none"')
         elif self.sd_by_year:
             raise ValueError("sd_by_year needs an sd")
+        if self.likelihood_mean != "zero" and not self.deviations.sum_to_zero:
+            raise ValueError(
+                "this likelihood_mean would make the curve the mean of recruitment, which benchmarks and projections "
+                "take for its median. Leave it out, or set deviations.sum_to_zero to true"
+            )
         return self
 
 
@@ -93,8 +102,9 @@ class BiomassRatio(Section):
 class AgeDeviations(Bounded):
     """Log deviations of first-year abundance from equilibrium, for every age but the first."""
 
-    weight: NonNegative = 1
-    """Weight on the squared deviations."""
+    weight: NonNegative | Literal["recruitment"] = 1
+    """Weight on the squared deviations. With `recruitment`, they are past year classes, and have the likelihood of the
+    recruitment deviations."""
 
 
 class InitialNumbers(Section):
@@ -124,7 +134,8 @@ class Initial(Section):
     multiplier: Parameter = fixed(1)
     """Multiplies that recruitment."""
     age_deviations: AgeDeviations | None = None
-    """Deviations at age."""
+    """Deviations at age; null starts the stock in exact equilibrium. Format 2 has them by default, unless `numbers`
+    are stated or recruitment has no `sd` or no deviations."""
     biomass_ratio: BiomassRatio | None = None
     """A penalty on first-year biomass."""
     first_year_survival: Literal["actual", "equilibrium"] = "actual"
@@ -251,6 +262,15 @@ class CatchAtAge(Section):
             raise ValueError("fitting a zero catch as an observation needs lognormal.offset above 0")
         return self
 
+    @model_validator(mode="after")
+    def _year_classes_have_an_sd(self) -> Self:
+        ages = self.initial.age_deviations
+        if ages and ages.weight == "recruitment" and (self.initial.numbers or not self.recruitment.sd):
+            raise ValueError(
+                'an initial.age_deviations.weight of "recruitment" needs recruitment.sd, and no initial.numbers'
+            )
+        return self
+
 
 class Given(Section):
     """The stock-recruit curve of estimates made elsewhere. Their states are in the tables named `given_*.csv`."""
@@ -262,7 +282,8 @@ class Given(Section):
     steepness: Annotated[float, Field(ge=0.2, le=1)]
     """Steepness."""
     recruitment_sd: NonNegative = 0
-    """The standard deviation of log recruitment, which gives the bias correction."""
+    """The standard deviation of log recruitment, which gives the bias correction. With 0, projections vary as the
+    given recruits do about the curve."""
     unfished_spawners: Positive | None = None
     """The curve's unfished spawning stock per recruit. By default, that of the last year's biology."""
     episodic_mortality: dict[int, NonNegative] = Field(default_factory=dict)

@@ -43,7 +43,7 @@ class Production(Section):
     exponent: Parameter = Parameter()
     """The generalized curve's exponent: 2 gives the Schaefer curve and 1 the Fox curve."""
     msy: Parameter = Parameter()
-    """Maximum sustainable yield, in tonnes."""
+    """Maximum sustainable yield, in tonnes, with any dead discards."""
     k: Parameter = Parameter()
     """Carrying capacity, in tonnes."""
     f_msy: Parameter | None = None
@@ -57,7 +57,10 @@ class Production(Section):
     loss: Literal["squares", "absolute"] = "squares"
     """Minimise the squares of the indices' log residuals, or their absolute values, which resist outliers."""
     use_cvs: bool = False
-    """Divide each log residual by the standard deviation that its CV gives."""
+    """Each log residual has the standard deviation that its CV gives. Otherwise the residuals give one for all."""
+    objective: Literal["likelihood", "residuals"] = "residuals"
+    """The negative log-likelihood or, as in ASPIC, the sum of the loss. Both give the same estimates, but the sum
+    rescales the CVs to fit the residuals. A model with a prior always takes the likelihood."""
     indices: dict[str, ProductionIndex] = Field(default_factory=dict)
     """Options for single indices, by name."""
 
@@ -71,6 +74,15 @@ class Production(Section):
         if self.shape != "generalized" and self.exponent != Parameter():
             raise ValueError("only the generalized shape has an exponent")
         return self
+
+    @property
+    def has_priors(self) -> bool:
+        return any(each and each.prior for each in (self.msy, self.k, self.f_msy, self.b1_over_k, self.exponent))
+
+    @property
+    def by_likelihood(self) -> bool:
+        """A prior can be weighed only against a likelihood."""
+        return self.objective == "likelihood" or self.has_priors
 
     def index(self, name: str) -> ProductionIndex:
         return self.indices.get(name) or _USUAL_INDEX

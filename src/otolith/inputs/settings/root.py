@@ -1,6 +1,6 @@
 """The whole of `assessment.yml`."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from otolith.inputs.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.inputs.settings.biology import Biology
 from otolith.inputs.settings.common import Ages, Count, Section, Years
 from otolith.inputs.settings.derive import Derive
+from otolith.inputs.settings.formats import with_defaults_of_format
 from otolith.inputs.settings.models import CatchAtAge, Estimation, Given
 from otolith.inputs.settings.production import Production
 from otolith.inputs.settings.reading import TableReading
@@ -22,8 +23,9 @@ from otolith.inputs.settings.vpa import Vpa
 class Settings(Section):
     """Everything about an assessment that is not in its tables."""
 
-    format: Literal[1] = 1
-    """The version of the assessment folder's format."""
+    format: Literal[1, 2] = 1
+    """The version of the assessment folder's format. Format 2 has sounder defaults, and refuses a setting that no run
+    reads, where format 1 warns of it."""
     stock: Stock
     """The stock."""
     model: Literal["catch_at_age", "vpa", "production"] = "catch_at_age"
@@ -77,6 +79,11 @@ class Settings(Section):
     report: Report = Report()
     """The document."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_format(cls, tree: Any) -> Any:
+        return with_defaults_of_format(tree)
+
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
         bins = [each.length_comps.bins for each in (*self.fleets.values(), *self.indices.values())]
@@ -94,6 +101,16 @@ class Settings(Section):
             if size > limit:
                 raise ValueError(f"there are {size:,.0f} {what}. The limit is {limit:,}")
         return self
+
+    @property
+    def recruitment_lag(self) -> int:
+        """Years from spawning to recruitment, in a model with ages."""
+        assert self.ages
+        if self.model == "vpa":
+            return self.ages.first
+        if (lag := self.catch_at_age.recruitment.lag) is not None:
+            return lag
+        return max(self.ages.first, 1) if self.format == 1 else self.ages.first
 
     def sampled_source(self, name: str) -> tuple[Literal["landings", "discards", "index"], str, Source] | None:
         """What a composition's `source` was sampled from: its kind, its name and its settings.

@@ -149,14 +149,17 @@ class StockRecruitPenalty(Section):
 
 
 class VpaRecruitment(Section):
-    """The recruitment behind benchmarks and projections. It does not enter the fit, and has no bias correction."""
+    """The recruitment behind benchmarks and projections. It does not enter the fit, and benchmarks take it as it is."""
 
     form: Literal["constant", "hockey_stick", "beverton_holt"] = "constant"
     """The curve."""
     years: Window = ("first", "last-2")
     """The years whose mean recruitment is the curve's level, and whose scatter is that of projections."""
     mean: Literal["geometric", "arithmetic"] = "geometric"
-    """The kind of mean."""
+    """The kind of mean. The curve is then the median or the mean of the projections' replicates."""
+    level: Literal["through_estimates", "mean_recruitment"] = "mean_recruitment"
+    """The curve's level makes it pass through those years' estimates, or is their mean whatever the spawning stock
+    was, so that a curve which is not constant can miss them."""
     r0: Positive | None = None
     """The level in fish, in place of that mean."""
     steepness: Annotated[float, Field(gt=0.2, le=1)] = 0.95
@@ -174,6 +177,10 @@ class Vpa(Section):
     """The last year's F, by age below the plus group: a parameter or a link. Other ages are estimated."""
     plus_group_ratio: tuple[RatioPeriod, ...] = Field((RatioPeriod.model_validate({}),), min_length=1)
     """The plus group's F ratio, by period."""
+    zero_catch: Literal["no_fishing", "one_fish", "one_fish_at_oldest_ages"] = "one_fish_at_oldest_ages"
+    """A catch of zero means an F of zero, or counts as one fish, as in VPA-2BOX. In the last year or at the two oldest
+    ages, one fish leaves almost none alive. The third choice counts one fish only at those two ages, in an earlier year
+    that had other catches."""
     variance: Literal["input", "additive", "estimated", "shared", "concentrated", "scaled"] = "input"
     """The indices' variance: from their CVs; that plus each `added_sd` squared, as given or estimated; one estimate
     for all; each index's mean squared residual; or from their CVs, times each `variance_parameter` squared."""

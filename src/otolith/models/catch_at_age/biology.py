@@ -10,6 +10,7 @@ from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.units import parse_unit
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import Default
@@ -18,6 +19,7 @@ from otolith.selectivity import Default
 class GrowthData(NamedTuple):
     ages: Floats  # with the fraction of the year added
     cv_smoothness: float
+    centres: Floats  # [age - 1]
 
 
 class BiologyData(NamedTuple):
@@ -50,7 +52,7 @@ def biology(parameters: Mapping[str, Array], data: BiologyData) -> tuple[Biology
     if data.growth:
         length = parameters["linf"] * -jnp.expm1(-parameters["growth_k"] * (data.growth.ages - parameters["t0"]))
         cv = jnp.broadcast_to(parameters["length_cv"], length.shape)
-        penalties["length_cv_smoothness"] = data.growth.cv_smoothness * jnp.sum(jnp.diff(cv) ** 2)
+        penalties["length_cv_smoothness"] = squares(data.growth.cv_smoothness, jnp.diff(cv), data.growth.centres)
     if data.length_weight and length is not None:
         weight = jnp.broadcast_to(data.length_weight[0] * length ** data.length_weight[1], data.natural_mortality.shape)
     else:
@@ -75,7 +77,7 @@ def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthD
     builder.block("length_cv", (len(cv_ages),))
     for position, age in enumerate(cv_ages):
         builder.add("length_cv", (position,), Label("length_cv", age=age), cv, Default(0.1, 0.01, 2, 3), 0.05, 0.05)
-    return GrowthData(ages, growth.cv_smoothness)
+    return GrowthData(ages, growth.cv_smoothness, frame.centres("length CVs", (len(ages) - 1,)))
 
 
 def _set_up_episodes(builder: Builder, frame: Frame) -> Floats:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from otolith.arrays import Bools, Floats
 from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition, FittedSeries, Label, StockRecruit
 from otolith.inputs import Assessment
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS
-from otolith.models.by_age import fit_by_age
+from otolith.models.by_age import fit_by_age, year_classes_in
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.fishing import by_peak
 from otolith.models.catch_at_age.frame import Frame
@@ -17,14 +18,40 @@ from otolith.models.catch_at_age.model import Data
 from otolith.models.catch_at_age.series import log_sigma
 
 _SCALARS = ("recruitment_sd", "initial_f", "linf", "growth_k", "t0")
+_LEAST_SELECTED = 0.01  # of a source's highest selectivity; it tells nothing of ages below this
 
 
 def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled: set[str]) -> Iterator[FittedSeries]:
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
         years = series.years - frame.years[0]
         predicted, fitted = state.predicted[row, years], data.series.precision[row, years] > 0
-        found = FittedSeries(replace(series, fitted=fitted), predicted, log_sigma(series, frame))
+        likelihood = getattr(assessment.settings.catch_at_age.series_likelihoods, series.kind)
+        errors = (log_sigma(series, frame), likelihood, float(data.series.weight[row, 0]))
+        found = FittedSeries(replace(series, fitted=fitted), predicted, *errors)
         yield found.levelled() if series.kind == "index" and series.name not in scaled else found
+
+
+def _scatter(frame: Frame, data: Data, deviations: Floats, sd: float | None) -> float | None:
+    """The standard deviation of log recruitment, where no bias correction states it."""
+    options = frame.settings.catch_at_age.recruitment
+    if options.bias_correction != "none":
+        return None
+    if sd is not None and options.weight:
+        return sd
+    sampled = deviations[data.recruitment.sampled > 0]
+    return float(sampled.std(ddof=1)) if len(sampled) > 1 else 0.0
+
+
+def _unseen(assessment: Assessment, frame: Frame, data: Data, selectivity: Floats) -> Bools:
+    """The year classes that no fitted index or composition has met. Catches alone show none, since F is free."""
+    sampled = data.series.precision > 0  # [source, year]
+    sampled[: len(assessment.catches)] = False
+    for each in assessment.compositions:
+        if fit_options(each, frame.settings)[0].weight:
+            sampled[frame.sources.index((each.kind, each.name)), each.spans[each.fitted, 1] - frame.years[0]] = True
+    selected = selectivity > _LEAST_SELECTED * selectivity.max(axis=2, keepdims=True)
+    met = (selected & sampled[:, :, None]).any(axis=0)  # [year, age]
+    return ~year_classes_in(met[frame.modelled])
 
 
 def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates) -> Fit:
@@ -50,12 +77,14 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
             float(curve.unfished_spawners[count - 1]),
             float(curve.variance),
             frame.lag,
+            scatter=_scatter(frame, data, curve.deviations, value.get(Label("recruitment_sd"))),
         ),
         recruitment_deviations=np.where(data.recruitment.free > 0, curve.deviations, np.nan)[: count + 1],
         index_selectivity=dict(zip(settings.indices, state.selectivity[fisheries:, :count], strict=True)),
         length=life.length,
         length_cv=life.length_cv,
         episodic_mortality=life.episodic_mortality[:count] if life.episodic_mortality.any() else None,
+        unseen=_unseen(assessment, frame, data, state.selectivity),
     )
 
     likelihood = {

@@ -6,8 +6,7 @@ where steepness is low. Abundance itself does not, so a refit in these terms nee
 
 from collections.abc import Mapping
 
-from otolith.equations import beverton_holt
-from otolith.models.catch_at_age.dynamics import abundance
+from otolith.models.catch_at_age.dynamics import abundance, curve_recruits
 from otolith.models.catch_at_age.initial import own_recruits
 from otolith.models.catch_at_age.recruitment import Recruitment
 from otolith.models.engine import Array, jnp
@@ -23,24 +22,23 @@ def deviations_from_abundance(
     spawning: Array,
     curve: Recruitment,
     lag: int,
+    centred: float = 1.0,
 ) -> dict[str, Array]:
     """The deviations that give the log abundance which `parameters` holds in their place.
 
-    `free` marks the years with a deviation. The last of them is whatever makes the sum zero. `equilibrium` is the first
-    year's abundance, and `curve` recruitment, without any deviation. `self_recruiting` says that the first year's
-    recruits come from its own older fish.
+    `free` marks the years with a deviation. If they are `centred`, the last is whatever makes the sum zero.
+    `equilibrium` is the first year's abundance, and `curve` recruitment, without any deviation. `self_recruiting` says
+    that the first year's recruits come from its own older fish.
     """
     log_recruits = parameters["recruitment_deviation"]
-    stated = free * jnp.append(free[1:], 0)
+    stated = jnp.where(centred > 0, free * jnp.append(free[1:], 0), free)
     older = jnp.exp(parameters["initial_deviation"]) if ages_free else equilibrium[1:]
     level = own_recruits(older, spawning[0], curve) if self_recruiting else equilibrium[0]
     first = jnp.append(jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), level), older)
     numbers = abundance(
         first, survival, spawning, curve._replace(bias=curve.bias * (1 - stated)), lag, stated * jnp.exp(log_recruits)
     )
-    spawners = jnp.sum(numbers[:-1] * spawning, axis=1)
-    parents = jnp.concatenate([jnp.full(lag - 1, spawners[0]), spawners])[: len(spawners)]
-    expected = jnp.append(level, beverton_holt(parents, curve.r0, curve.steepness, curve.unfished_spawners[:-1]))
+    expected = jnp.append(level, curve_recruits(numbers, spawning, curve, lag))
     deviations = stated * (log_recruits - jnp.log(expected))
     return {
         "recruitment_deviation": deviations - (free - stated) * deviations.sum(),

@@ -13,6 +13,7 @@ from otolith.inputs.series import Series
 from otolith.inputs.settings.common import Bounded
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import Default
@@ -37,6 +38,7 @@ class FishingData(NamedTuple):
     anchor: Floats | None  # [fishery, year]: 1 in the year whose log F is the parameter, in place of the mean
     limited: Floats | None  # [fishery, 1]: 1 for each F that has the limit to itself
     counted: Floats | None  # [fishery, 1, age]: 0 for the ages that a fleet's data leave out
+    centres: Floats  # [fishery, year - 1], of the steps of a random walk
 
 
 def full_f(parameters: Mapping[str, Array], data: FishingData, selected: Array) -> tuple[Array, dict[str, Array]]:
@@ -50,13 +52,14 @@ def full_f(parameters: Mapping[str, Array], data: FishingData, selected: Array) 
     limited = f.sum(axis=0) if data.limited is None else data.limited * f * selected[: len(f)].max(axis=2)
     excess = jnp.maximum(limited - data.limit, 0)
     steps = jnp.diff(deviations, axis=1) * data.fished[:, 1:] * data.fished[:, :-1]
+    walk_weight: Array = data.walk_weight
+    if data.walk_precision is not None:
+        walk_weight = walk_weight + data.walk_precision[:, None] / 2
     penalties = {
         "deviation_means": off_centre,
         "high_f": data.limit_weight * jnp.sum(excess**2),
-        "f_random_walk": data.walk_weight * jnp.sum(steps**2),
+        "f_random_walk": squares(walk_weight, steps, data.centres),
     }
-    if data.walk_precision is not None:
-        penalties["f_random_walk"] += data.walk_precision @ jnp.sum(steps**2, axis=1) / 2
     return f[data.released.f_of] if data.released else f, penalties
 
 
@@ -137,4 +140,5 @@ def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> Fi
         anchor if anchor.any() else None,
         free_years.any(axis=1, keepdims=True).astype(float) if options.limit_applies_to == "each_fleet" else None,
         _counted(frame, catches),
+        frame.centres("F", (len(catches), len(frame.years) - 1)),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs import Assessment, Settings
 from otolith.inputs.settings.common import Window
+from otolith.models.centres import Centres
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Frame:
     years: Ints
     ages: Ints
     sources: tuple[tuple[str, str], ...]  # (kind, name) of each fishery, then of each index
+    centres: Centres
 
     @classmethod
     def of(cls, assessment: Assessment, like: Assessment) -> "Frame":
@@ -25,7 +27,7 @@ class Frame:
         count = max(settings.years.last - settings.years.first, other.last - other.first) + 1
         sources = tuple((series.kind, series.name) for series in (*assessment.catches, *assessment.indices))
         ages = np.arange(settings.ages.first, settings.ages.last + 1)
-        return cls(settings, settings.years.first + np.arange(count), ages, sources)
+        return cls(settings, settings.years.first + np.arange(count), ages, sources, Centres(assessment))
 
     @property
     def modelled(self) -> Bools:
@@ -34,7 +36,7 @@ class Frame:
     @property
     def lag(self) -> int:
         """Years from spawning to recruitment."""
-        return self.settings.catch_at_age.recruitment.lag or max(int(self.ages[0]), 1)
+        return self.settings.recruitment_lag
 
     def within(self, window: Window) -> Bools:
         span = self.settings.years.span(window)

@@ -8,9 +8,11 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.equations import beverton_holt, equilibrium_recruits, survivorship
 from otolith.fit import Label
+from otolith.inputs.settings.models import CatchAtAge
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.catch_at_age.recruitment import Recruitment
+from otolith.models.catch_at_age.recruitment import USUAL_SD, Recruitment
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import Default
@@ -31,6 +33,8 @@ class InitialData(NamedTuple):
     deviation_weight: float
     biomass_ratio: tuple[float, float] | None  # the value and its weight
     stated: Stated | None
+    year_classes: bool  # the deviations are those of past recruitments, about the curve's median
+    centres: Floats  # [age + 1]: of each age's deviation, and then of the biomass ratio
 
 
 class Initial(NamedTuple):
@@ -53,16 +57,30 @@ def own_recruits(older: Array, spawning: Array, curve: Recruitment) -> Array:
 
 
 def _from_stated(
-    deviations: Array, stated: Stated, weight: float, total: Array, spawning: Array, curve: Recruitment
+    deviations: Array, data: InitialData, total: Array, spawning: Array, curve: Recruitment
 ) -> tuple[Array, dict[str, Array]]:
+    stated = data.stated
+    assert stated
     older = stated.numbers[1:] * jnp.exp(deviations)
     recruits = own_recruits(older, spawning, curve)
     numbers = jnp.append(recruits * jnp.exp(curve.deviations[0]), older)
     expected = jnp.where(stated.expects_equilibrium, recruits * survivorship(jnp, total), stated.numbers)
     return numbers, {
-        "initial_ages": weight * jnp.sum(jnp.log(numbers / expected) ** 2),
+        "initial_ages": squares(data.deviation_weight, jnp.log(numbers / expected), data.centres[:-1]),
         "log_expected_initial": stated.log_expected_weight * jnp.sum(jnp.log(expected / 1000)),
     }
+
+
+def _equilibrium(data: InitialData, total: Array, spawning: Array, curve: Recruitment) -> Array:
+    """Abundance before any deviation, by [age]."""
+    mean_over_median = jnp.exp(curve.variance / 2)
+    bias = jnp.where(data.year_classes, mean_over_median, curve.bias[0])
+    per_recruit, shape = survivorship(jnp, total), (curve.r0, curve.steepness, curve.unfished_spawners[0])
+    fished = equilibrium_recruits(jnp, per_recruit @ spawning, *shape, bias)
+    recruits = jnp.where(data.unfished_recruits, curve.r0 * bias, jnp.maximum(fished, FEWEST_RECRUITS))
+    # A single year class varies about the median. The plus group holds many, and so keeps the mean.
+    to_median = jnp.full(len(total), 1 / mean_over_median).at[0].multiply(curve.bias[0]).at[-1].set(1)
+    return recruits * per_recruit * jnp.where(data.year_classes, to_median, 1)
 
 
 def initial_state(
@@ -80,19 +98,26 @@ def initial_state(
     spawning = biology.spawning_output[0] * jnp.exp(-spawning_time * total)
     deviations = parameters["initial_deviation"]
     if data.stated:
-        numbers, penalties = _from_stated(deviations, data.stated, data.deviation_weight, total, spawning, curve)
+        numbers, penalties = _from_stated(deviations, data, total, spawning, curve)
     else:
-        per_recruit, shape = survivorship(jnp, total), (curve.r0, curve.steepness, curve.unfished_spawners[0])
-        fished = equilibrium_recruits(jnp, per_recruit @ spawning, *shape, curve.bias[0])
-        recruits = jnp.where(data.unfished_recruits, curve.r0 * curve.bias[0], jnp.maximum(fished, FEWEST_RECRUITS))
         at_age = jnp.append(curve.deviations[0], deviations + data.follows_recruits * curve.deviations[0])
-        numbers = parameters["initial_multiplier"] * recruits * per_recruit * jnp.exp(at_age)
-        penalties = {"initial_ages": data.deviation_weight * jnp.sum(deviations**2)}
+        numbers = parameters["initial_multiplier"] * _equilibrium(data, total, spawning, curve) * jnp.exp(at_age)
+        penalties = {"initial_ages": squares(data.deviation_weight, deviations, data.centres[1:-1])}
     if data.biomass_ratio:
         unfished = curve.r0 * survivorship(jnp, biology.natural_mortality[0]) @ biology.weight[0]
         ratio, weight = data.biomass_ratio
-        penalties["initial_biomass"] = weight * (numbers @ biology.weight[0] / unfished - ratio) ** 2
+        penalties["initial_biomass"] = squares(weight, numbers @ biology.weight[0] / unfished - ratio, data.centres[-1])
     return Initial(numbers, total), penalties
+
+
+def _deviation_weight(options: CatchAtAge) -> float:
+    """Past year classes take the recruitment SD's starting value: the data on them are too thin to estimate it."""
+    if not (deviations := options.initial.age_deviations):
+        return 0.0
+    if deviations.weight != "recruitment":
+        return deviations.weight
+    assert options.recruitment.sd
+    return options.recruitment.weight / (2 * (options.recruitment.sd.start or USUAL_SD) ** 2)
 
 
 def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
@@ -122,7 +147,9 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
         sharing,
         options.recruits != "equilibrium",
         float(options.recruits == "first_year"),
-        deviations.weight if deviations else 0.0,
+        _deviation_weight(frame.settings.catch_at_age),
         (ratio.value, ratio.weight) if ratio else None,
         stated,
+        bool(deviations and deviations.weight == "recruitment"),
+        frame.centres("first year", (len(frame.ages) + 1,)),
     )

@@ -106,7 +106,8 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     rates, free = _rates(parameters | level, data, structure), jnp.asarray(data.recruitment.free)
     population = (rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
     ages_free = structure.direct == "recruits and first year"
-    deviations = deviations_from_abundance(parameters, free, ages_free, bool(data.initial.stated), *population)
+    stated, centred = bool(data.initial.stated), data.recruitment.centred
+    deviations = deviations_from_abundance(parameters, free, ages_free, stated, *population, centred)
     if ages_free:
         deviations["initial_deviation"] -= data.initial.follows_recruits * deviations["recruitment_deviation"][0]
     return parameters | deviations

@@ -34,8 +34,8 @@ def _informed(assessment: Assessment, frame: Frame, precision: Floats) -> Bools:
 
 class CatchAtAgeProblem:
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        settings, builder = assessment.settings, Builder()
         self.assessment, self.frame = assessment, Frame.of(assessment, like)
+        settings, builder = assessment.settings, Builder(self.frame.centres)
         biology = set_up_biology(builder, self.frame, assessment)
         recruitment = set_up_recruitment(builder, self.frame)
         fishing = set_up_fishing(builder, self.frame, assessment)
@@ -81,12 +81,14 @@ class CatchAtAgeProblem:
             np.array([label.name == name for label in parameters.labels])
             for name in ("recruitment_deviation", "initial_deviation")
         )
-        circular = options.bias_correction == "sample" and options.years_without_deviation == "mean"
+        corrected = options.years_without_deviation == "mean" or self.data.initial.year_classes
+        circular = options.bias_correction == "sample" and corrected
         circular |= self.assessment.settings.catch_at_age.initial.recruits == "first_year" and not ages.any()
         if circular or not recruits.any() or (parameters.phase[recruits | ages] < 1).any():
             return Eased.unchanged(self)
         direct, phase = copy(self), parameters.phase.copy()
-        phase[np.flatnonzero(recruits)[-1]] = -1
+        if options.deviations.sum_to_zero:
+            phase[np.flatnonzero(recruits)[-1]] = -1
         direct.structure = replace(self.structure, direct="recruits and first year" if ages.any() else "recruits")
         lower, upper = np.where(recruits | ages, [[-np.inf], [np.inf]], [parameters.lower, parameters.upper])
         direct.parameters = replace(parameters, lower=lower, upper=upper, phase=phase)

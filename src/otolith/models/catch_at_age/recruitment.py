@@ -11,13 +11,16 @@ from otolith.fit import Label
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.deviations import centre
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import Default
 
+USUAL_SD = 0.6  # of log recruitment
+
 
 class RecruitmentData(NamedTuple):
-    """Arrays are by [year + 1]. The last four numbers are switches, 0 or 1."""
+    """Arrays are by [year + 1]. The last five numbers are switches, 0 or 1."""
 
     free: Floats  # 1 in years with a deviation
     penalty: Floats
@@ -26,6 +29,8 @@ class RecruitmentData(NamedTuple):
     weight: float
     yearly_sd: Floats | None  # zero where the parameter serves
     log_expected: Floats | None  # the weight on the log of the curve's recruitment
+    centres: Floats  # [2, year + 1]: of the likelihood, and of the penalties
+    centred: float  # the deviations sum to zero
     mean_shifted: float
     variance_from_sd: float
     variance_from_sample: float
@@ -45,16 +50,22 @@ def recruitment(
     parameters: Mapping[str, Array], data: RecruitmentData, biology: Biology, spawning_time: float
 ) -> tuple[Recruitment, dict[str, Array]]:
     """The curve and what multiplies it each year, and the likelihood of the deviations."""
-    deviations, off_centre = centre(parameters["recruitment_deviation"], data.free)
-    penalties = {"deviation_means": off_centre, "recruitment_penalty": data.penalty @ deviations**2}
+    raw = parameters["recruitment_deviation"]
+    centred, off_centre = centre(raw, data.free)
+    deviations = jnp.where(data.centred > 0, centred, raw * data.free)
+    penalties = {
+        "deviation_means": data.centred * off_centre,
+        "recruitment_penalty": squares(data.penalty, deviations, data.centres[1]),
+    }
     count = data.sampled.sum()
     spread = data.sampled @ (deviations - data.sampled @ deviations / jnp.maximum(count, 1)) ** 2
     variance = data.variance_from_sample * spread / jnp.maximum(count - 1, 1)
     if "recruitment_sd" in parameters:
         sd = parameters["recruitment_sd"]
         yearly = sd if data.yearly_sd is None else jnp.where(data.yearly_sd > 0, data.yearly_sd, sd)
-        residuals = deviations + data.mean_shifted * yearly**2 / 2
-        penalties["recruitment"] = data.weight * (data.free @ (residuals**2 / (2 * yearly**2) + jnp.log(yearly)))
+        normalised = (deviations + data.mean_shifted * yearly**2 / 2) / yearly
+        weight = data.weight * data.free
+        penalties["recruitment"] = squares(weight / 2, normalised, data.centres[0]) + jnp.sum(weight * jnp.log(yearly))
         variance += data.variance_from_sd * sd**2
 
     mortality = biology.natural_mortality[data.unfished_years]
@@ -77,7 +88,7 @@ def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
     builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), 0.5, 0.05)
     builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, 2), 0.1, 0.03)
     if options.sd:
-        builder.scalar("recruitment_sd", options.sd, Default(0.6, 0.1, 2, 4), 0.2, 0.05)
+        builder.scalar("recruitment_sd", options.sd, Default(USUAL_SD, 0.1, 2, 4), 0.2, 0.05)
     builder.block("recruitment_deviation", (len(frame.years) + 1,))
     # In a hindcast the deviations end as they would if the data ended there.
     held_out = years.last - (years.last_observed or years.last)
@@ -98,6 +109,8 @@ def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
         float(options.weight),
         np.append(sds, 0.0) if options.sd_by_year else None,
         options.weight * np.append(free, 0.0) if options.log_expected_term else None,
+        frame.centres("recruitment", (2, len(free) + 1)),
+        float(options.deviations.sum_to_zero),
         float(options.likelihood_mean == "minus_half_variance"),
         float(options.bias_correction == "sd"),
         float(options.bias_correction == "sample"),

@@ -11,6 +11,7 @@ from otolith.fit import Label
 from otolith.inputs.settings.sources import SelectivityPeriod
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import FORMS, Default
@@ -29,13 +30,15 @@ class Shifts(NamedTuple):
     free: Floats  # [period with shifts, year]
     filling: Floats  # [period with shifts, year, year]
     weight: Floats  # [period with shifts]
+    centres: Floats  # [period with shifts, year]
 
 
 class Curvature(NamedTuple):
-    """Both are by the periods of the form `by_age`."""
+    """All are by the periods of the form `by_age`."""
 
     weight: Floats  # [period, age - 2]
     counted: Bools  # [period, age]: false where the logarithm counts as zero
+    centres: Floats  # [period, age - 2]
 
 
 class SelectivityData(NamedTuple):
@@ -52,7 +55,7 @@ def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple
     penalties, shifts = {}, jnp.zeros(1)
     if data.shifts:
         deviations, penalties["deviation_means"] = centre(parameters["a50_shift"], data.shifts.free)
-        penalties["selectivity_shifts"] = data.shifts.weight @ jnp.sum(deviations**2, axis=1)
+        penalties["selectivity_shifts"] = squares(data.shifts.weight[:, None], deviations, data.shifts.centres)
         shifts = jnp.append(jnp.sum(data.shifts.filling * deviations[:, None, :], axis=2), shifts)
     curves = []
     for form, (period, ages, shift, rescaled) in sorted(data.curves.items()):
@@ -69,7 +72,8 @@ def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple
         bank = jnp.concatenate([bank, jnp.where(data.maxima[:, :, None], bank, 0).max(axis=1)])
     if data.curvature:
         logs = jnp.log(jnp.where(data.curvature.counted, parameters["selectivity:by_age"], 1))
-        penalties["selectivity_curvature"] = jnp.sum(data.curvature.weight * jnp.diff(logs, n=2, axis=1) ** 2)
+        bends = jnp.diff(logs, n=2, axis=1)
+        penalties["selectivity_curvature"] = squares(data.curvature.weight, bends, data.curvature.centres)
     selected = bank[data.curve_of]
     return selected if data.covered is None else selected * data.covered, penalties
 
@@ -132,7 +136,8 @@ def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mappin
             builder.add("a50_shift", (row, year), label, shifts, Default(0, -5, 5, 3), jitter=0.1)
         earlier = free.cumsum() == 0
         rows.append((free, filling(free, np.zeros_like(free), earlier, shifts.earlier_years_average), shifts.weight))
-    return Shifts(*(np.array(column, float) for column in zip(*rows, strict=True)))
+    free_years, matrices, weights = (np.array(column, float) for column in zip(*rows, strict=True))
+    return Shifts(free_years, matrices, weights, frame.centres("selectivity shifts", free_years.shape))
 
 
 def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
@@ -149,7 +154,10 @@ def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
                 counted,
             )
         )
-    return Curvature(*map(np.array, zip(*rows, strict=True))) if any(weight.any() for weight, _ in rows) else None
+    if not any(weight.any() for weight, _ in rows):
+        return None
+    weights, counted = map(np.array, zip(*rows, strict=True))
+    return Curvature(weights, counted, frame.centres("curvature", weights.shape))
 
 
 def _covered(frame: Frame) -> Floats | None:

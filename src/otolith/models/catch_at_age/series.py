@@ -14,6 +14,7 @@ from otolith.inputs.units import parse_unit
 from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.models.catch_at_age.fishing import fitted_catches
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder
 from otolith.selectivity import Default
@@ -29,6 +30,7 @@ class SeriesData(NamedTuple):
     weight: Floats  # [source, 1]
     log_trend: Floats
     walk_precision: Floats | None  # [index]
+    centres: Floats  # of the steps of those walks
 
 
 def predict_series(
@@ -43,7 +45,7 @@ def predict_series(
     if data.walk_precision is not None:
         steps = parameters["log_q_step"]
         log_q += jnp.cumsum(steps, axis=1)
-        penalties["catchability_walk"] = data.walk_precision @ jnp.sum(steps**2, axis=1) / 2
+        penalties["catchability_walk"] = squares(data.walk_precision[:, None] / 2, steps, data.centres)
     catchability = jnp.exp(log_q)
     return (
         totals * jnp.concatenate([jnp.ones_like(totals[: len(totals) - len(log_q)]), catchability]),
@@ -112,11 +114,14 @@ def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> Ser
         rows.append([frame.spread(series.years, column) for column in (*columns, precision)])
     in_weight, offsets, log_observed, precisions = (np.array(column) for column in zip(*rows, strict=True))
     weights = np.array([[_weight(series, frame)] for series in (*assessment.catches, *assessment.indices)], float)
+    trends, walks = _set_up_catchability(builder, frame, assessment.indices)
     return SeriesData(
         in_weight > 0,
         offsets,
         log_observed,
         precisions,
         weights,
-        *_set_up_catchability(builder, frame, assessment.indices),
+        trends,
+        walks,
+        frame.centres("catchability", trends.shape),
     )

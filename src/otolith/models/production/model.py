@@ -1,6 +1,6 @@
 """Biomass through the years, and the objective."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from otolith.arrays import Floats
 from otolith.equations import ProductionCurve, production_curve
@@ -11,6 +11,7 @@ SHORTFALL_WEIGHT = 100
 _MOST_NEWTON_STEPS = 30
 _ROUNDING = 1e-4  # absolute values are rounded off within about this distance of zero, so that they have a gradient
 _HALVINGS = 56
+_SMALLEST_SD = 0.01  # of an index; as a fit nears perfection, its likelihood would otherwise rise without end
 
 
 class Structure(NamedTuple):
@@ -22,18 +23,21 @@ class Structure(NamedTuple):
     absolute: bool = False
     follows: tuple[str, ...] = ()  # of each index; empty if all follow the average
     with_effort: tuple[int, ...] = ()  # the indices that give a fleet's effort
+    variance: Literal["unweighed", "known", "estimated"] = "unweighed"  # the first: the objective is the plain sum
 
 
 class Data(NamedTuple):
     catch: Floats  # [year], without that of fleets whose effort is given
     modelled: Floats  # [year]: 0 for years that only pad the arrays
-    log_index: Floats  # [index, year]
+    log_index: Floats  # [index, year], without any trend in its catchability
     weight: Floats  # [index, year]; zero where nothing is fitted
     b1_penalty: float
     max_f: float
     priors: dict[str, Priors]
     log_q_bounds: Floats | None = None  # [2, index]
     effort: Floats | None = None  # [index with effort, year]
+    prior_weight: float = 1.0
+    errors_in_a_residual: float = 1.0
 
 
 class State(NamedTuple):
@@ -108,6 +112,19 @@ def _log_catchability(ratios: Array, of_effort: Array, data: Data, structure: St
     return log_q.at[jnp.array(structure.with_effort)].set(of_effort) if structure.with_effort else log_q
 
 
+def _weighed(loss: Array, data: Data, structure: Structure) -> tuple[Array, Array]:
+    """What divides the loss to give a negative log-likelihood, normal or Laplace, and what each index then adds."""
+    counts = data.errors_in_a_residual * (data.weight > 0).sum(axis=1)
+    if structure.variance == "unweighed":
+        return 1.0, 0.0
+    if structure.variance == "known":
+        return (0.5**0.5 if structure.absolute else 2.0), 0.0
+    power = 1 if structure.absolute else 2
+    least = _SMALLEST_SD**power * data.weight.sum() / (data.weight > 0).sum()
+    mean_loss = jnp.maximum(loss / counts.sum(), least)
+    return power * mean_loss, counts * jnp.log(mean_loss) / power
+
+
 def _state(vector: Array, data: Data, structure: Structure) -> State:
     values, generalized = jnp.exp(vector), structure.shape == "generalized"
     (msy, second, share), of_effort = values[:3], vector[3 + generalized :]
@@ -125,10 +142,15 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
 
     fished, first = data.catch > 0, biomass[0] / capacity
     shortfall = jnp.log(jnp.where(fished, f * average, 1) / jnp.where(fished, data.catch, 1))
+    # These two count as further residuals, so the estimates are the same whether or not the loss is weighed.
+    too_large = data.b1_penalty * jnp.maximum(jnp.log(first), 0) ** 2
+    not_taken = SHORTFALL_WEIGHT * jnp.sum(shortfall**2)
+    divisor, added = _weighed(terms.sum() + too_large + not_taken, data, structure)
+    terms = terms / divisor + added
     penalties = {
-        "initial_biomass": data.b1_penalty * jnp.maximum(jnp.log(first), 0) ** 2,
-        "catch_shortfall": SHORTFALL_WEIGHT * jnp.sum(shortfall**2),
-        "priors": prior_penalty(values.at[2].set(first), data.priors),
+        "initial_biomass": too_large / divisor,
+        "catch_shortfall": not_taken / divisor,
+        "priors": data.prior_weight * prior_penalty(values.at[2].set(first), data.priors),
     }
     f = f if by_effort is None else f + by_effort
     return State(biomass, average, f, capacity, log_q, log_followed + log_q[:, None], terms, penalties)

@@ -10,18 +10,19 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries, SurplusProduction
 from otolith.inputs import Assessment
+from otolith.models.centres import Centres
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder
 from otolith.models.problem import Eased
 from otolith.models.production.model import evaluate, objective_and_gradient
-from otolith.models.production.set_up import set_up
+from otolith.models.production.set_up import log_trends, set_up
 
 _MEDIAN_VARIANCE = math.pi / 2  # of estimates by least absolute values, over that by least squares, for normal errors
 
 
 class ProductionProblem:
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        years, other, builder = assessment.settings.years, like.settings.years, Builder()
+        years, other, builder = assessment.settings.years, like.settings.years, Builder(Centres(assessment))
         self.assessment, self.years = assessment, np.arange(years.first, years.last + 1)
         data, self.structure = set_up(builder, assessment, max(len(self.years), other.last - other.first + 1))
         self.parameters = builder.finish()
@@ -45,25 +46,29 @@ class ProductionProblem:
         return self.data.weight**2 if self.structure.absolute else self.data.weight
 
     def _mean_square(self, state: Any) -> float:
+        """The variance of a residual of unit weight."""
+        if self.structure.variance == "known":
+            return 1.0
         fitted, bounds = self.data.weight > 0, self.data.log_q_bounds
         closed_form = fitted.any(axis=1) & (True if bounds is None else bounds[0] < bounds[1])
         closed_form &= ~np.isin(np.arange(len(fitted)), self.structure.with_effort)
-        if self.structure.absolute:
-            squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
-        else:
-            squares = sum(state.penalties.values()) + state.index_terms.sum()
+        squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
         return float(squares / max(fitted.sum() - closed_form.sum() - (self.parameters.phase > 0).sum(), 1))
 
     def dispersion(self, values: Floats) -> float:
+        """Of the sum of squares that `curved` gives."""
         return 2 * self._mean_square(self._state(values)) * (_MEDIAN_VARIANCE if self.structure.absolute else 1)
 
     def curved(self, values: Floats) -> "ProductionProblem":
-        """Absolute values have no curvature of their own, so it is that of least squares on the predictions."""
-        if not self.structure.absolute:
-            return self
+        """The same optimum as a sum of squares, with the priors weighed by the residuals' variance.
+
+        Absolute values have no curvature of their own, so theirs is that of least squares on the predictions.
+        """
         squares = copy(self)
-        squares.structure = self.structure._replace(absolute=False)
-        squares.data = self.data._replace(log_index=self._state(values).log_predicted, weight=self._precision)
+        squares.structure = self.structure._replace(absolute=False, variance="unweighed")
+        squares.data = self.data._replace(prior_weight=self.dispersion(values))
+        if self.structure.absolute:
+            squares.data = squares.data._replace(log_index=self._state(values).log_predicted, weight=self._precision)
         squares._on_device = jax.device_put(squares.data)
         return squares
 
@@ -92,11 +97,24 @@ class ProductionProblem:
     def _state(self, values: Floats) -> Any:
         return jax.tree.map(np.asarray, evaluate(values, self._on_device, self.structure))
 
+    def _discards(self, removals: Floats) -> Floats:
+        """Each year's dead discards. Where the catch cannot all be taken, they fall short in proportion."""
+        observed = {"landings": np.zeros(len(self.years)), "discards": np.zeros(len(self.years))}
+        for series in self.assessment.catches:
+            observed[series.kind][series.years - self.years[0]] += series.values
+        total = observed["landings"] + observed["discards"]
+        taken = np.divide(removals, total, out=np.ones(len(total)), where=total > 0)
+        return observed["discards"] * np.minimum(taken, 1)
+
     def describe(self, values: Floats) -> Fit:
         state, count = self._state(values), len(self.years)
         msy, _, initial = np.exp(values[:3]).tolist()
         scalars = {"carrying_capacity": float(state.capacity), "b1_over_k": initial}
+        removals = (state.f * state.average)[:count]
+        discards = self._discards(removals)
         curve = SurplusProduction(self.structure.shape, msy, float(state.capacity))
+        if discards.any():
+            curve = replace(curve, discards=discards)
         if self.structure.shape == "generalized":
             scalars["exponent"] = math.exp(values[3])
             curve = replace(curve, exponent=scalars["exponent"])
@@ -109,7 +127,8 @@ class ProductionProblem:
                 likelihood[f"index:{index.name}"] = float(state.index_terms[row])
                 scalars[f"q:{index.name}"] = math.exp(state.log_q[row])
                 sigma = np.sqrt(mean_square / np.where(fitted, precision[years], precision.max()))
-            found = FittedSeries(replace(index, fitted=fitted), np.exp(state.log_predicted[row, years]), sigma)
+            predicted = np.exp(state.log_predicted[row, years] + log_trends(self.assessment, index))
+            found = FittedSeries(replace(index, fitted=fitted), predicted, sigma)
             series.append(found if fitted.any() else found.levelled())
         return Fit(
             model="production",
@@ -117,10 +136,11 @@ class ProductionProblem:
             ssb=state.biomass[: count + 1],
             biomass=state.biomass[: count + 1],
             f=state.f[:count],
-            landings=(state.f * state.average)[:count],
+            landings=removals - discards,
             dynamics=curve,
             scalars=scalars,
             series=tuple(series),
             likelihood=likelihood,
             estimates=self.parameters.estimates(values),
+            settings=self.assessment.settings,
         )

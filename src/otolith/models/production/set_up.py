@@ -1,12 +1,14 @@
 """A production model's parameters and arrays, from its assessment."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
 from otolith.arrays import Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
+from otolith.inputs.series import Series, log_trend
 from otolith.inputs.settings.common import Parameter
 from otolith.inputs.settings.production import Production
 from otolith.models.parameters import Builder, logged
@@ -36,13 +38,26 @@ def _log_bounds(catchability: Parameter) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
+def log_trends(assessment: Assessment, series: Series) -> Floats:
+    """The log of an index's catchability in each of its years, relative to the first."""
+    settings = assessment.settings
+    trend = log_trend(settings.indices[series.name].catchability, settings.years, series.years)
+    return trend - trend[:1]
+
+
+def _variance(options: Production) -> Literal["unweighed", "known", "estimated"]:
+    if not options.by_likelihood:
+        return "unweighed"
+    return "known" if options.use_cvs else "estimated"
+
+
 def _observations(assessment: Assessment, length: int) -> tuple[Floats, Floats]:
     """The log indices and their weights, by [index, year]."""
     settings, options = assessment.settings, assessment.settings.production
     log_index, weight = np.zeros((2, len(assessment.indices), length))
     for row, series in enumerate(assessment.indices):
         years = series.years[series.fitted] - settings.years.first
-        log_index[row, years] = np.log(series.values[series.fitted])
+        log_index[row, years] = np.log(series.values[series.fitted]) - log_trends(assessment, series)[series.fitted]
         weight[row, years] = settings.indices[series.name].weight
         if options.use_cvs:
             weight[row, years] /= np.log1p(series.cv[series.fitted] ** 2) ** (0.5 if options.loss == "absolute" else 1)
@@ -80,6 +95,7 @@ def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data,
         {},
         bounds.T if np.isfinite(bounds).any() else None,
         np.array([*efforts.values()]) if efforts else None,
+        errors_in_a_residual=assessment.redrawn.errors_in_a_residual,
     )
     return data, Structure(
         options.shape,
@@ -87,4 +103,5 @@ def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data,
         absolute=options.loss == "absolute",
         follows=tuple(follows) if set(follows) != {"average"} else (),
         with_effort=tuple(efforts),
+        variance=_variance(options),
     )

@@ -8,6 +8,7 @@ from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.vpa.families import Family
 from otolith.models.vpa.recruitment import Curve, Walk, curve_penalty, normal_terms
 from otolith.models.vpa.recursion import recursion
+from otolith.models.vpa.unknowns import Unseen, Zeros, unseen_penalty, with_zeros
 
 _ROUNDING = 1e-3  # maxima are rounded off where values lie within about this share of each other
 
@@ -39,6 +40,10 @@ class Data(NamedTuple):
     families: dict[str, Family]  # by block
     recruitment_walk: Walk | None
     recruitment_curve: Curve | None
+    centres: dict[str, Array]  # by penalty or family
+    errors_in_a_residual: float
+    zeros: Zeros | None
+    unseen: Unseen | None = None
 
 
 class State(NamedTuple):
@@ -93,7 +98,11 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     mortality = data.natural_mortality
     if "log_natural_mortality" in logs:
         mortality = _where_given(data.families["log_natural_mortality"], logs["log_natural_mortality"], mortality)
-    numbers, f = recursion(terminal, jnp.exp(logs["log_f_ratio"]), data.catch, mortality)
+    ratio, penalties = jnp.exp(logs["log_f_ratio"]), {}
+    if data.zeros:
+        terminal, ratio, penalty = with_zeros(data.zeros, parameters, terminal, ratio, data.catch, mortality)
+        penalties["oldest_ages_split"] = penalty
+    numbers, f = recursion(terminal, ratio, data.catch, mortality)
     total = mortality + f
     alive = jnp.stack(
         [-jnp.expm1(-total) / total if isinstance(time, str) else jnp.exp(-time * total) for time in structure.timing]
@@ -120,20 +129,26 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
             log_q = log_q.at[row].set(logs[block] @ data.fitted[row] / counts[row, 0])
     residuals = (ratios - yearly_log_q) * data.fitted
     if structure.concentrated:
-        variance = jnp.broadcast_to(jnp.sum(residuals**2, axis=1, keepdims=True) / counts + 1e-12, variance.shape)
-    terms = data.emphasis * jnp.sum(data.fitted * (residuals**2 / variance + jnp.log(variance)), axis=1) / 2
+        mean_square = jnp.sum(residuals**2, axis=1, keepdims=True) / (data.errors_in_a_residual * counts)
+        variance = jnp.broadcast_to(mean_square + 1e-12, variance.shape)
+    yearly = residuals**2 / variance + data.errors_in_a_residual * jnp.log(variance)
+    terms = data.emphasis * jnp.sum(data.fitted * yearly, axis=1) / 2
 
     changes = jnp.diff(jnp.log(f / _highest(f[:, :-1])), axis=0)
-    penalties = {
-        "vulnerability": normal_terms(changes, data.penalty_sd, data.penalised),
+    penalties |= {
+        "vulnerability": normal_terms(changes, data.penalty_sd, data.penalised, data.centres["vulnerability"]),
         "priors": prior_penalty(jnp.exp(vector), data.priors),
     }
     for block, term in structure.penalised:
         family = data.families[block]
         differences = parameters[block] - parameters[block][family.other]
-        penalties[term] = penalties.get(term, 0) + normal_terms(differences, family.sd, family.counted)
+        penalty = normal_terms(differences, family.sd, family.counted, data.centres[block])
+        penalties[term] = penalties.get(term, 0) + penalty
     if walk := data.recruitment_walk:
-        penalties["recruitment_changes"] = normal_terms(jnp.diff(jnp.log(numbers[:, 0])), walk.sd, walk.counted)
+        steps = jnp.diff(jnp.log(numbers[:, 0]))
+        penalties["recruitment_changes"] = normal_terms(steps, walk.sd, walk.counted, data.centres["recruitment"])
+    if data.unseen:
+        penalties["unseen_year_classes"] = unseen_penalty(data.unseen, numbers[:, 0])
     if data.recruitment_curve:
         penalties["stock_recruit_curve"] = curve_penalty(data.recruitment_curve, parameters, numbers, total)
     predicted = jnp.exp(log_available + yearly_log_q)

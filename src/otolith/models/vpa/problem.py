@@ -1,6 +1,7 @@
 """The VPA of one assessment, ready to be estimated."""
 
 import math
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries
 from otolith.inputs import Assessment
 from otolith.models.by_age import fit_by_age
+from otolith.models.centres import Centres
 from otolith.models.engine import jax
 from otolith.models.parameters import Builder
 from otolith.models.problem import Eased
@@ -36,8 +38,9 @@ def _information_criteria(objective: float, observations: int, parameters: int) 
 
 class VpaProblem:
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        settings, other, builder = assessment.settings, like.settings.years, Builder()
-        self.assessment = assessment
+        centres = Centres(assessment)
+        settings, other, builder = assessment.settings, like.settings.years, Builder(centres)
+        self.assessment, self.level_error = assessment, float(centres("mean recruitment"))
         self.padding = max(other.last - other.first - settings.years.last + settings.years.first, 0)
         data = set_up(builder, assessment, self.padding)
         self.parameters = builder.finish()
@@ -74,6 +77,12 @@ class VpaProblem:
     def eased(self) -> Eased:
         return Eased.unchanged(self)
 
+    def with_level_error(self, standard_errors: float) -> "VpaProblem":
+        """The mean of some years' recruitment is no parameter, yet it only estimates the stock's long-term level."""
+        moved = copy(self)
+        moved.level_error = standard_errors
+        return moved
+
     def describe(self, values: Floats) -> Fit:
         settings, years = self.assessment.settings, slice(self.padding, None)
         state = jax.tree.map(np.asarray, evaluate(self.parameters.pack(values), self._on_device, self.structure))
@@ -81,7 +90,9 @@ class VpaProblem:
         mortality = self.assessment.life_history.natural_mortality
         if family := self.data.families.get("log_natural_mortality"):
             mortality = np.where(family.given, state.natural_mortality[-1], mortality)
-        states, ssb = states_of(self.assessment, state.numbers[years], state.f[years], mortality, selectivity)
+        unseen = self.data.unseen.assumed[years] > 0 if self.data.unseen else None
+        population = (state.numbers[years], state.f[years], mortality)
+        states, ssb = states_of(self.assessment, *population, selectivity, self.level_error, unseen)
         likelihood, catchability, series = {}, {}, []
         for row, index in enumerate(self.assessment.indices):
             places = index.years - settings.years.first + self.padding

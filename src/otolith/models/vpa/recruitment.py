@@ -7,6 +7,7 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.inputs import Assessment
+from otolith.models.centres import squares
 from otolith.models.engine import Array, jnp
 from otolith.models.parameters import Builder, logged
 from otolith.selectivity import Default
@@ -66,8 +67,8 @@ def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | No
     )
 
 
-def normal_terms(differences: Array, sd: Array, counted: Array) -> Array:
-    return jnp.sum(counted * ((differences / sd) ** 2 / 2 + jnp.log(sd)))
+def normal_terms(differences: Array, sd: Array, counted: Array, centres: Array = 0.0) -> Array:
+    return squares(counted / 2, differences / sd, centres) + jnp.sum(counted * jnp.log(sd))
 
 
 def curve_penalty(curve: Curve, parameters: dict[str, Array], numbers: Array, total: Array) -> Array:

@@ -37,6 +37,8 @@ def recursion(terminal_f: Array, ratio: Array, catch: Array, natural_mortality: 
             return log_f - jnp.clip(value / slope, -1, 1)
 
         pope = jnp.log(jnp.log1p(_aged(catch * jnp.exp(-mortality / 2)) / later[1:]))
+        # That is the F of the two oldest ages together. The ratio shares it between them.
+        pope = pope.at[-1].add(jnp.log((catch[-2] + catch[-1] / ratio) / (catch[-2] + catch[-1])))
         # At the root, one more Newton step carries the exact derivative of the solution.
         root = jax.lax.fori_loop(0, _NEWTON_STEPS, lambda _, log_f: jax.lax.stop_gradient(newton(log_f)), pope)
         f = _with_plus_group(jnp.exp(newton(jax.lax.stop_gradient(root))), ratio)

@@ -4,30 +4,27 @@ import math
 
 import numpy as np
 
-from otolith.arrays import Floats, Ints
+from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.life_history import schedule_of
-from otolith.inputs.series import catch_at_age, log_trend
+from otolith.inputs.series import log_trend
 from otolith.inputs.settings.common import Parameter, fixed
 from otolith.inputs.settings.vpa import Link, Related
+from otolith.models.centres import Centres
 from otolith.models.parameters import Builder, logged
 from otolith.models.vpa.families import Family, Member, add_family, equal_to, yearly_rules
 from otolith.models.vpa.model import Data, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
+from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, unfished, unseen_of, zeros_of
+from otolith.models.vpa.unknowns import total_catch as total_catch
 from otolith.selectivity import Default
 
-_LOG_F = Default(math.log(0.15), math.log(1e-5), math.log(5))
-
-
-def total_catch(assessment: Assessment) -> Floats:
-    """By [year, age]. A catch of zero says nothing of abundance, so it counts as one fish."""
-    catch = np.nansum(catch_at_age(assessment.tables["catch_at_age"], assessment.settings), axis=0)
-    return np.where(catch > 0, catch, 1.0)
+_LOG_F = Default(math.log(USUAL_F), math.log(1e-5), math.log(5))
 
 
 def _terminal_f(builder: Builder, assessment: Assessment, ages: Ints) -> tuple[Ints, Floats]:
-    rules = [assessment.settings.vpa.terminal_f.get(age, Parameter()) for age in ages[:-1].tolist()]
+    rules = terminal_rules(assessment, ages)
     builder.block("log_terminal_f", (len(rules),))
     for position, rule in enumerate(rules):
         if isinstance(rule, Parameter):
@@ -119,6 +116,19 @@ def _selection(assessment: Assessment, name: str, years: Ints, ages: Ints, catch
     return selection * ((ages >= first) & (ages <= last))
 
 
+def _met(data: Data) -> Bools:
+    """The cells that a fitted index or a penalty bears on, by [year, age]."""
+    fitted = data.fitted * data.emphasis[:, None] > 0
+    met = (fitted[:, :, None] & (data.selection * data.weight > 0)).any(axis=0)
+    met[1:] |= data.penalised > 0
+    met[:-1] |= data.penalised > 0
+    if data.recruitment_walk:
+        met[1:, 0] |= data.recruitment_walk.counted > 0
+    if data.recruitment_curve:
+        met[:, 0] |= data.recruitment_curve.counted > 0
+    return met
+
+
 def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     """The first year is repeated `padding` times, without observations, to match another run's arrays."""
     settings, history, catch = assessment.settings, assessment.life_history, total_catch(assessment)
@@ -149,8 +159,12 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     penalised, penalty = np.zeros((len(rows) - 1, len(ages))), settings.vpa.vulnerability_penalty
     if penalty:
         penalised[-min(penalty.years - 1, len(years) - 1) :, (ages >= penalty.ages[0]) & (ages <= penalty.ages[1])] = 1
-    indices = settings.indices.values()
-    return Data(
+        closed = unfished(assessment)[rows]
+        penalised[closed[1:] | closed[:-1]] = 0  # an F of zero has no logarithm
+    indices, centres = settings.indices.values(), Centres(assessment)
+    shapes = {"vulnerability": penalised.shape, "recruitment": (len(rows) - 1,)}
+    shapes |= {block: family.sd.shape for block, family in families.items()}
+    data = Data(
         catch[rows],
         history.natural_mortality[rows],
         *terminal,
@@ -167,4 +181,8 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
         families,
         walk_of(assessment, rows),
         curve_of(builder, assessment, rows),
+        {term: centres(term, shape) for term, shape in shapes.items()},
+        assessment.redrawn.errors_in_a_residual,
+        zeros_of(builder, assessment, ages, padding),
     )
+    return data._replace(unseen=unseen_of(assessment, ages, _met(data)[padding:], padding))

@@ -1,18 +1,21 @@
 """From a VPA's abundance and F to its states: the recruitment curve, the patch, and each fleet's share."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import brentq
 
-from otolith.arrays import Floats
+from otolith.arrays import Bools, Floats
 from otolith.equations import survivorship
 from otolith.fit import AgeStructure, Fishery, StockRecruit
 from otolith.inputs import Assessment
 from otolith.inputs.series import catch_at_age
 from otolith.models.vpa.recruitment import spawning_output
-from otolith.models.vpa.set_up import total_catch
+from otolith.models.vpa.unknowns import total_catch, unfished
 
 _HIGHEST_F = 5.0
 _LOWEST_YEARS = 5  # whose mean spawning stock is the hockey stick's hinge
+_WIDEST_SEARCH = 10  # for the log of the curve's level, on each side of the mean recruitment
 
 
 def spawning_stock(assessment: Assessment, numbers: Floats, f: Floats, mortality: Floats | None = None) -> Floats:
@@ -22,22 +25,62 @@ def spawning_stock(assessment: Assessment, numbers: Floats, f: Floats, mortality
     )
 
 
-def _curve(assessment: Assessment, recruits: Floats, ssb: Floats, mortality: Floats) -> tuple[StockRecruit, Floats]:
-    """The curve, and its value in each year and the one after the last."""
+def _log_mean(values: Floats, kind: str) -> float:
+    return float(np.log(values.mean()) if kind == "arithmetic" else np.log(values).mean())
+
+
+def _through(curve: StockRecruit, recruits: Floats, parents: Floats, kind: str, shift: float) -> StockRecruit:
+    """The curve at the level at which the recruits' mean ratio to it is 1, or exp(-shift)."""
+
+    def excess(log_r0: float) -> float:
+        return _log_mean(recruits / replace(curve, r0=np.exp(log_r0)).at(parents), kind) + shift
+
+    lowest, highest = np.log(curve.r0) - _WIDEST_SEARCH, np.log(curve.r0) + _WIDEST_SEARCH
+    if excess(highest) > 0:
+        fault = (
+            f"At a steepness of {curve.steepness:g}, no curve gives as many recruits for each spawner as the VPA "
+            "estimates. Raise vpa.recruitment.steepness, or choose another form."
+        )
+        return replace(curve, fault=fault)
+    return replace(curve, r0=float(np.exp(brentq(excess, lowest, highest, xtol=1e-14))))
+
+
+def _curve(
+    assessment: Assessment, recruits: Floats, ssb: Floats, mortality: Floats, level_error: float
+) -> tuple[StockRecruit, Floats]:
+    """The curve, and its value in each year and the one after the last.
+
+    `level_error` moves the curve by so many standard errors of the mean of its years.
+    """
     settings, options = assessment.settings, assessment.settings.vpa.recruitment
-    assert settings.ages
-    window = settings.years.positions(options.years)
-    level = recruits[window].mean() if options.mean == "arithmetic" else np.exp(np.log(recruits[window]).mean())
-    unfished = (
-        survivorship(np, mortality)
-        * np.exp(-settings.biology.spawning_time * mortality)
-        @ spawning_output(assessment)[-2]
-    )
+    window, lag = settings.years.positions(options.years), settings.recruitment_lag
+    spawning = np.exp(-settings.biology.spawning_time * mortality) * spawning_output(assessment)[-2]
     hinge = (options.hinge or np.sort(ssb)[:_LOWEST_YEARS].mean()) if options.form == "hockey_stick" else 0
-    steepness = options.steepness if options.form == "beverton_holt" else 1.0
-    shape = (float(options.r0 or level), steepness, float(unfished), 0.0, settings.ages.first, float(hinge))
-    expected = StockRecruit(*shape).at(ssb[np.clip(np.arange(len(ssb) + 1) - settings.ages.first, 0, len(ssb) - 1)])
-    return StockRecruit(*shape, scatter=float(np.log(recruits / expected[:-1])[window].std(ddof=1))), expected
+    parents = ssb[np.clip(np.arange(len(ssb) + 1) - lag, 0, len(ssb) - 1)]
+    level = StockRecruit(
+        r0=float(options.r0 or np.exp(_log_mean(recruits[window], options.mean))),
+        steepness=options.steepness if options.form == "beverton_holt" else 1.0,
+        unfished_spawners=float(survivorship(np, mortality) @ spawning),
+        variance=0.0,
+        lag=lag,
+        hinge=float(hinge),
+        is_mean=options.mean == "arithmetic",
+    )
+
+    def moved(shift: float) -> StockRecruit:
+        if options.r0:
+            return level
+        if options.level == "through_estimates":
+            return _through(level, recruits[window], parents[window], options.mean, shift)
+        return replace(level, r0=level.r0 * float(np.exp(shift)))
+
+    curve = moved(0)
+    deviations = np.log(recruits / curve.at(parents[:-1]))[window]
+    scatter = float(deviations.std(ddof=1))
+    if level_error:
+        variance = np.expm1(scatter**2) if curve.is_mean else scatter**2
+        curve = moved(level_error * np.sqrt(variance / len(deviations)))
+    return replace(curve, scatter=scatter), curve.at(parents)
 
 
 def _f_for_catch(catch: float, numbers: float, mortality: float) -> float:
@@ -58,19 +101,27 @@ def _patch(assessment: Assessment, numbers: Floats, f: Floats, mortality: Floats
 
 
 def states_of(
-    assessment: Assessment, numbers: Floats, f: Floats, mortality: Floats, index_selectivity: dict[str, Floats]
+    assessment: Assessment,
+    numbers: Floats,
+    f: Floats,
+    mortality: Floats,
+    index_selectivity: dict[str, Floats],
+    level_error: float = 0.0,
+    unseen: Bools | None = None,
 ) -> tuple[AgeStructure, Floats]:
     """The states and spawning stock, from abundance and F by [year, age] and M by [year + 1, age]."""
     settings, history, numbers, f = assessment.settings, assessment.life_history, numbers.copy(), f.copy()
     assert settings.ages and history.weight is not None
     curve, expected = _curve(
-        assessment, numbers[:, 0], spawning_stock(assessment, numbers, f, mortality), mortality[-2]
+        assessment, numbers[:, 0], spawning_stock(assessment, numbers, f, mortality), mortality[-2], level_error
     )
     _patch(assessment, numbers, f, mortality, expected)
+    catches = np.nan_to_num(catch_at_age(assessment.tables["catch_at_age"], settings))
+    f[unfished(assessment)] = 0
+    f[catches.sum(axis=(0, 2)) == 0] = 0  # a closed year has no F, whatever stood in for its catches
     survivors = numbers[-1] * np.exp(-mortality[-2] - f[-1])
     following = np.concatenate([expected[-1:], survivors[:-2], [survivors[-2:].sum()]])
 
-    catches = np.nan_to_num(catch_at_age(assessment.tables["catch_at_age"], settings))
     catches[0] += catches.sum(axis=0) == 0
     by_fleet = f * catches / catches.sum(axis=0)
     full_f = by_fleet.max(axis=2)
@@ -90,5 +141,6 @@ def states_of(
         recruitment=curve,
         recruitment_deviations=np.append(np.log(numbers[:, 0] / expected[:-1]), np.nan),
         index_selectivity=index_selectivity,
+        unseen=unseen,
     )
     return states, spawning_stock(assessment, numbers, f, mortality)

@@ -45,7 +45,9 @@ def retrospective_figure(study: Study) -> Iterator[Plot]:
 @fitted_block
 def hindcast_figure(study: Study) -> Iterator[Plot]:
     panels = []
-    for name, rows in groups(study.table("hindcast"), "source"):
+    for name, asked in groups(study.table("hindcast"), "source"):
+        if (rows := asked.dropna(subset="predicted")).empty:
+            continue
         observed = by(study.table("data_series", kind="index", source=name)).dropna().loc[rows["year"].min() - 5 :]
         marks = [
             Line(observed, "Observed", INK, width=0.8, marker="o"),

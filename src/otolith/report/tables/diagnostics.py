@@ -13,7 +13,7 @@ from otolith.report.study import BASE, Study, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.tables.common import as_given, column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
-from otolith.report.values.diagnostics import check_value, failed
+from otolith.report.values.diagnostics import check_value, failed, failed_refits, why_not_made
 from otolith.report.values.ensemble import dropping_reason
 from otolith.report.values.refits import better_optimum, by_reference, fault_of
 from otolith.report.wording import capital
@@ -22,6 +22,7 @@ _GROUPS = {
     "mohns_rho": "Retrospective pattern: Mohn’s rho",
     "runs_test": "Trends in residuals: p-value of the runs test",
     "sdnr": "Size of residuals: SDNR",
+    "recruitment_pattern": "Runs or a recent shift in recruitment: p-value",
     "mase": "Hindcast: MASE",
 }
 _ESTIMATION = {
@@ -35,6 +36,8 @@ _ESTIMATION = {
 
 def _limit(check: Any) -> str:
     limits = {"hessian": "yes", "bounds": "none", "sdnr": "near 1"}
+    if why_not_made(check):
+        return MISSING
     if check.check in limits:
         return limits[check.check]
     if pd.isna(check.lower) or pd.isna(check.upper):
@@ -44,28 +47,45 @@ def _limit(check: Any) -> str:
 
 def _evidence(check: Any) -> str:
     links = {"mohns_rho": "@fig-retrospective", "mase": "@fig-hindcast", "restarts": "@tbl-optima"}
-    links["better_optimum"] = links["restarts"]
+    links |= {"better_optimum": links["restarts"], "recruitment_pattern": "@fig-recruitment"}
+    if why_not_made(check):
+        return ""
     if check.check in ("runs_test", "sdnr"):
         return "@fig-fit-indices" if check.kind == "index" else f"@fig-{check.kind.partition('_')[0]}-means"
     return links.get(check.check, "@sec-convergence")
 
 
 def _tested(study: Study, check: Any) -> str:
+    if not (check.source or check.kind):
+        return "Any index"
     if not check.source:
         return capital(tested_name(study, check.kind, check.source))
     measure, name = check.kind.partition("_")[0], component_name(study, check.kind, check.source)
     return f"{'Index' if measure == 'index' else f'Mean {measure}'}: {name}"
 
 
+def _result(check: Any) -> str | Cell:
+    if why_not_made(check):
+        return Cell("Not made", "caution")
+    if pd.isna(check.passed):
+        return "Reported"
+    return Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
+
+
+def _shortfall(check: Any) -> str:
+    if why := why_not_made(check):
+        return f" ({why})"
+    if lacking := failed_refits(check):
+        return f" ({lacking} of {lacking + check.count:.0f} refits failed)"
+    return ""
+
+
 @block
 def scorecard(study: Study) -> Iterator[Table]:
     rows, linked = [], not study.label
     for check in records(study.table("scorecard")):
-        label = _ESTIMATION.get(check.check) or _tested(study, check)
-        result = (
-            "Reported" if pd.isna(check.passed) else Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
-        )
-        cells = [label or label_of(check.check, None), check_value(check), _limit(check), result]
+        label = _ESTIMATION.get(check.check) or _tested(study, check) or label_of(check.check, None)
+        cells = [label + _shortfall(check), check_value(check), _limit(check), _result(check)]
         rows.append(row(cells + [_evidence(check)] * linked, _GROUPS.get(check.check, "Estimation")))
     columns = ["Check", "Value", "Limit", Column("Result", align="center"), *["See"] * linked]
     if rows:

@@ -109,7 +109,8 @@ def brief_series_table(study: Study) -> Iterator[Table]:
 
 @block
 def fishing_table(study: Study) -> Iterator[Table]:
-    shown = ("f", "relative_f", "exploitation", "relative_exploitation", "spr", "landings", "discards")
+    shown: tuple[str, ...] = ("f", "relative_f", "exploitation", "relative_exploitation", "spr", "landings", "discards")
+    shown += ("undirected_catch",)
     yield _series_table(study, "tbl-fishing", f"Fishing by year.{catch_basis(study)}", shown)
 
 
@@ -129,7 +130,9 @@ def fleet_tables(study: Study) -> Iterator[Table]:
         ]
         wide = pd.DataFrame({place: by(part) for place, (_, part) in enumerate(groups(rows, "kind", "source"))})
         if len(names) > 1:
-            wide[len(names)], names = wide.sum(axis=1), [*names, "Sum" if quantity == "f" else "Total"]
+            directed = [study.is_directed(name) for (_, name), _ in groups(rows, "kind", "source")]
+            total = ("Sum" if quantity == "f" else "Total") + ("" if all(directed) else ", directed")
+            wide[len(names)], names = wide.loc[:, directed].sum(axis=1), [*names, total]
         columns = matrix(wide[(wide > 0).any(axis=1).cummax()], names, _titled(study, quantity, rows))
         kind, fleets = "" if quantity == "f" else rows["kind"].iloc[0], [*rows["source"].unique(), ""]
         return [

@@ -113,7 +113,8 @@ def management_table(study: Study) -> Iterator[Table]:
 def recent_table(study: Study) -> Iterator[Table]:
     years = list(range(max(study.years.last + 1 - _RECENT_YEARS, study.years.first), study.years.last + 1))
     landings = study.series("landings")[years]
-    fleets = groups(study.table("by_fleet", quantity="landings"), "source")
+    every_fleet = groups(study.table("by_fleet", quantity="landings"), "source")
+    fleets = [(name, rows) for name, rows in every_fleet if study.is_directed(name)]
     lines: dict[str, pd.Series] = {
         f"{_INDENT}{study.source('landings', name)}": modelled(
             study, "landings", steady(by(rows)[years], landings.max()), name
@@ -124,6 +125,8 @@ def recent_table(study: Study) -> Iterator[Table]:
     lines = {axis_of(study, "landings"): modelled(study, "landings", steady(landings)), **lines}
     if len(discards := study.series("discards")):
         lines[axis_of(study, "discards")] = modelled(study, "discards", steady(discards[years], landings.max()))
+    if len(undirected := study.series("undirected_catch")):
+        lines[axis_of(study, "undirected_catch")] = steady(undirected[years], landings.max())
     for quantity in ("relative_f", "ssb_over_msst") if study.converged else ():
         lines[name_of(study, quantity)] = formatted(quantity, study.series(quantity)[years])
     caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"

@@ -38,7 +38,7 @@ def _stated_first_year(study: Study, numbers: InitialNumbers) -> str:
         f"{'estimated, as a log deviation from a stated number' if estimated else 'fixed at a stated number'}. That "
         "year's recruitment is predicted from the spawning stock of those older fish."
     )
-    if deviations and deviations.weight:
+    if deviations and deviations.weight and deviations.weight != "recruitment":
         expected = {
             "stated": "the stated numbers",
             "equilibrium": "its equilibrium under that year's mortality",
@@ -69,7 +69,11 @@ def _first_year(study: Study) -> str:
     if (multiplier := _treatment(study, "initial_multiplier")) != "fixed at 1":
         level += f" times a multiplier that is {multiplier}"
     text = f"The age structure of {first} is in equilibrium with {mortality}, and its recruitment is {level}."
-    if initial.age_deviations:
+    if initial.age_deviations and initial.age_deviations.weight == "recruitment":
+        sd = study.settings.catch_at_age.recruitment.sd
+        spread = "the SD" if sd and sd.fixed else "the starting value of the SD"
+        text += f" Each older age is a past year class, whose log deviation is normal with {spread} of recruitment."
+    elif initial.age_deviations and initial.age_deviations.weight != "recruitment":
         weight = exact(initial.age_deviations.weight)
         text += f" Each older age has a log deviation from this, whose square is penalized with a weight of {weight}."
     if (penalty := initial.biomass_ratio) and penalty.weight:
@@ -91,7 +95,7 @@ def _deviations(study: Study) -> str:
     options, years = study.settings.catch_at_age.recruitment, study.series("recruitment_deviation").index
     if years.empty or _treatment(study, "recruitment_deviation") != "estimated":
         return "No deviations are estimated, so recruitment follows the curve."
-    text = f"The deviations $d_y$ cover {spans(years)} and sum to zero."
+    text = f"The deviations $d_y$ cover {spans(years)}{' and sum to zero' * options.deviations.sum_to_zero}."
     if options.sd:
         mean = "zero" if options.likelihood_mean == "zero" else r"$-\sigma_R^2/2$"
         text += rf" They have a normal likelihood with a mean of {mean} and an SD, $\sigma_R$, that is "
@@ -211,7 +215,7 @@ def catch_at_age(study: Study) -> Wording:
     if study.given or settings.model != "catch_at_age":
         return
     biology, recruitment = settings.biology, model.recruitment
-    yield "recruitment.lag", str(recruitment.lag or max(settings.ages.first if settings.ages else 1, 1))
+    yield "recruitment.lag", str(settings.recruitment_lag)
     yield "fitted.episodes", episodes(study) * bool(study.label)
     yield "f_walk", model.f.random_walk_weight > 0
     yield "f.walk_weight", brief(model.f.random_walk_weight)

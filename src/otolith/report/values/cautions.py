@@ -11,15 +11,24 @@ from otolith.report.front import placeholder_warning
 from otolith.report.rounding import percent
 from otolith.report.study import Study, groups, records
 from otolith.report.values import refits
-from otolith.report.values.conventions import tested_conventions
+from otolith.report.values.conventions import is_centred, tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
-from otolith.report.values.diagnostics import failed, overdispersed, subject
+from otolith.report.values.diagnostics import failed, gaps, overdispersed, subject
 from otolith.report.values.fits import landings_misfit
 from otolith.report.wording import bullets, capital, counted, listing, share_of
 
 _STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
 
+_FOUND_BY_STAGES = {
+    "proxy": "The proxy for MSY does not suit this stock.",
+    "extrapolation": "The target is an extrapolation.",
+    "bound": "A key estimate is not determined by the data.",
+    "unseen": "The latest year classes are assumed.",
+    "recruitment_sd": "The bias correction does not suit the estimates.",
+    "ensemble": "The ensemble is incomplete or tilted.",
+    "projections": "The projections are not as asked.",
+}
 _BY_SOURCE = {
     "runs_test": ("The model misses trends in", "series tested", "series tested"),
     "mase": ("Forecasts one year ahead are poor for", "index tested", "indices tested"),
@@ -46,6 +55,7 @@ def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
         "better_optimum": "Other starting values give a better fit.",
         "gradient": "The search for the best fit did not finish.",
         "hessian": "The data do not determine every parameter, so there are no standard errors.",
+        "recruitment_pattern": "Recruitment has come in runs, or has lately shifted.",
         "restarts": "No search from other starting values confirmed the fit.",
     }.get(name, f"The check of {escape(name)} fails.")
 
@@ -57,8 +67,8 @@ def _checked(study: Study) -> str:
     sentences = [f"{capital(study.name)} {'fails' if count else 'passes'} {share}."] * bool(judged)
     for name, rows in groups(study.table("scorecard"), "check"):
         if failing := list(filter(failed, records(rows))):
-            sentences.append(_failure(study, name, failing, len(rows)))
-    return " ".join(sentences)
+            sentences.append(_failure(study, name, failing, int(rows["passed"].notna().sum())))
+    return " ".join([*sentences, gaps(study)]).strip()
 
 
 def _of_given(study: Study) -> Iterator[str]:
@@ -80,6 +90,11 @@ def _of_uncertainty(study: Study) -> Iterator[str]:
         yield (
             "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
             "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
+        )
+    if is_centred(study):
+        yield (
+            "**The intervals leave out the uncertainty in average recruitment.** The fit takes the mean of its own "
+            "years for the stock's long-term level, so MSY and status are less certain than shown (@sec-conventions)."
         )
     options = study.settings.ensemble
     catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
@@ -113,6 +128,9 @@ def notices(study: Study) -> Iterator[Notice]:
 @block
 def cautions(study: Study) -> Iterator[Prose]:
     items = [f"**Diagnostics** (@tbl-scorecard). {found}"] if (found := _checked(study)) else []
+    for kind, title in _FOUND_BY_STAGES.items():
+        if said := study.cautions(kind):
+            items.append(f"**{title}** {' '.join(said)}")
     if study.given:
         items += _of_given(study)
     elif study.converged:

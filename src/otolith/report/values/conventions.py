@@ -55,11 +55,30 @@ def _steps_per_observation(settings: Settings) -> bool:
     return any(each.random_walk_sd and each.random_walk_steps == "per_observation" for each in walks)
 
 
+def _has_deviations(study: Study) -> bool:
+    return len(study.table("parameters", name="recruitment_deviation", estimated=True)) > 0
+
+
+def is_centred(study: Study) -> bool:
+    return _has_deviations(study) and study.settings.catch_at_age.recruitment.deviations.sum_to_zero
+
+
 _AS_ONE = "An age whose selectivity is fixed counts as if its selectivity were 1, whatever its value."
 
 CONVENTIONS = (
     Convention(
         "Zero catch as an observation", lambda each: each.catch_at_age.zero_catch == "observation", _zero_catches
+    ),
+    Convention(
+        "Recruitment deviations that sum to zero",
+        lambda each: each.catch_at_age.recruitment.deviations.sum_to_zero,
+        lambda study: (
+            _has_deviations(study)
+            * (
+                "The mean recruitment of the years estimated is taken for the stock's long-term level. Standard errors "
+                "and intervals of R~0~, MSY and status therefore leave out the error in that mean."
+            )
+        ),
     ),
     Convention(
         "Summed F",

@@ -170,7 +170,7 @@ def compositions(study: Study) -> Wording:
 def shares(study: Study) -> Wording:
     """Which fleet takes the most."""
     fleets = groups(study.table("by_fleet", quantity="landings"), "source")
-    last = {name: by(rows)[study.years.last] for name, rows in fleets}
+    last = {name: by(rows)[study.years.last] for name, rows in fleets if study.is_directed(name)}
     yield "leading_fleet", len(last) > 1 and sum(last.values()) > 0
     if any(last.values()):
         name = max(last, key=lambda each: last[each])

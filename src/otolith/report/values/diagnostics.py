@@ -9,10 +9,10 @@ import pandas as pd
 from otolith.report.document import Markdown, Notice, Prose, escape
 from otolith.report.exhibits import Wording, block, fitted_words, words
 from otolith.report.names import lower, parameter_name, tested_name
-from otolith.report.rounding import exact, fixed, significant
+from otolith.report.rounding import MISSING, exact, fixed, significant
 from otolith.report.study import BASE, Study, label_of, records
 from otolith.report.values.phrases import named
-from otolith.report.wording import bullets, capital, clauses, counted, listing, number_word, quoted, share_of
+from otolith.report.wording import bullets, capital, clauses, counted, listing, number_word, quoted, share_of, spans
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED, _MOST_LISTED = 6, 3
@@ -20,7 +20,30 @@ _FEW_HINDCASTS = 3
 
 
 def _checks(study: Study, name: str) -> list[Any]:
-    return records(study.table("scorecard", check=name))
+    """Those that were made."""
+    return [each for each in records(study.table("scorecard", check=name)) if not why_not_made(each)]
+
+
+def why_not_made(check: Any) -> str:
+    return escape(getattr(check, "note", ""))
+
+
+def failed_refits(check: Any) -> int:
+    count = getattr(check, "failed_refits", 0)
+    return 0 if pd.isna(count) else int(count)
+
+
+def gaps(study: Study) -> str:
+    """The checks that could not be made, and those that lack some of their refits."""
+    checks = records(study.table("scorecard"))
+    unmade = sum(bool(why_not_made(each)) for each in checks)
+    partial = sum(bool(failed_refits(each)) and not why_not_made(each) for each in checks)
+    sentences = [f"{capital(counted(unmade, 'check'))} could not be made."] if unmade else []
+    if partial:
+        sentences.append(
+            f"Some refits failed for {counted(partial, 'check')}, which use{'s' * (partial == 1)} the rest."
+        )
+    return " ".join(sentences)
 
 
 def failed(check: Any) -> bool:
@@ -28,10 +51,12 @@ def failed(check: Any) -> bool:
 
 
 def check_value(check: Any) -> str:
+    if why_not_made(check):
+        return MISSING
     limits = [limit for limit in (check.lower, check.upper) if not pd.isna(limit)]
     if check.check == "hessian":
         return "yes" if check.value else "no"
-    if check.check == "runs_test" and check.value < 0.005:
+    if check.check in ("runs_test", "recruitment_pattern") and check.value < 0.005:
         return "<0.01"
     if check.check in ("bounds", "restarts"):
         return f"{check.value:.0f}" + f" of {check.count:.0f}" * (check.check == "restarts")
@@ -66,6 +91,8 @@ def rho(study: Study) -> str:
         if outside
         else f"{'Both' if len(checks) == 2 else 'All'} lie within {accepted}."
     )
+    if lacking := failed_refits(checks[0]):
+        text += f" Another {counted(lacking, 'refit')} did not converge or had too few data."
     return text + drift(study)
 
 
@@ -86,10 +113,12 @@ def hindcasts(study: Study) -> str:
     parts += [f"no better{' than that' * (not skilled)} for {_named(study, others, 'MASE')}"] * bool(others)
     fewest = min(each.count for each in checks)
     which = "The score rests" if len(checks) == 1 else "At least one score rests"
-    return (
-        f"The model predicts {', but '.join(parts)}."
-        + f" {which} on only {counted(fewest, 'year')}, and so says little." * (fewest < _FEW_HINDCASTS)
-    )
+    text = f"The model predicts {', but '.join(parts)}."
+    if years := {each.year for each in records(study.table("hindcast")) if pd.isna(each.predicted)}:
+        text += (
+            f" A prediction is lacking for {spans(sorted(years))}, whose refit did not converge or had too few data."
+        )
+    return text + f" {which} on only {counted(fewest, 'year')}, and so says little." * (fewest < _FEW_HINDCASTS)
 
 
 def _runs_tests(study: Study) -> str:
@@ -106,6 +135,14 @@ def _runs_tests(study: Study) -> str:
         text = f"The test finds no pattern in {which} series."
     where = "here" if short == len(checks) else f"in {number_word(short)} of these series"
     return text + f" With fewer than ten years, as {where}, it has little power." * bool(short)
+
+
+def _recruitment_pattern(study: Study) -> str:
+    return "".join(
+        f"Over {counted(each.count, 'year class', 'year classes')}, the test finds {'a' if failed(each) else 'no'} "
+        f"pattern ({f'p = {check_value(each)}'.replace('= <', '< ')})."
+        for each in _checks(study, "recruitment_pattern")
+    )
 
 
 def _sdnrs(study: Study) -> str:
@@ -151,6 +188,7 @@ def _failures(study: Study, brief: bool) -> Iterator[str]:
             "restarts": "no restart confirmed the best fit",
             "mohns_rho": f"Mohn’s rho shows a retrospective pattern in {_named(study, checks)}",
             "runs_test": f"residuals show trends for {listing(subject(study, each) for each in checks)}",
+            "recruitment_pattern": "recruitment has runs or a recent shift",
             "mase": f"hindcast skill is poor for {_named(study, checks, 'MASE')}",
         }.get(name, f"{escape(name)} fails")
 
@@ -158,9 +196,11 @@ def _failures(study: Study, brief: bool) -> Iterator[str]:
 def score(study: Study, brief: bool = False) -> str:
     judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
     if not (failures := list(_failures(study, brief))):
-        return f"{capital(study.name)} passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
-    share = share_of(sum(map(failed, judged)), len(judged), "check")
-    return f"{capital(study.name)} fails {share}: {clauses(failures)}."
+        verdict = f"{capital(study.name)} passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
+    else:
+        share = share_of(sum(map(failed, judged)), len(judged), "check")
+        verdict = f"{capital(study.name)} fails {share}: {clauses(failures)}."
+    return f"{verdict} {gaps(study)}".strip()
 
 
 @block
@@ -175,7 +215,7 @@ def unconverged(study: Study) -> Iterator[Notice]:
 
 def _for_readers(study: Study, warning: str) -> str:
     """A warning without the setting's key or the instruction to the analyst, and with labels in place of ids."""
-    text = re.sub(r"(?<=\. )[a-z_]+(\.\w+)+: |(?<=\.) (Check|Replace|Use) [^.]*\.$", "", warning)
+    text = re.sub(r"(?<=\. )[a-z_]+(\.\w+)+: |(?<=\.) (Check|Replace|Use|Set) (?:[^.]|\.\w)*\.$", "", warning)
     sources = {**study.settings.indices, **study.settings.fleets}
     parts = re.split(r'"([^"]+)"', text)
     return "".join(
@@ -188,7 +228,7 @@ def _for_readers(study: Study, warning: str) -> str:
 
 @block
 def data_warnings(study: Study) -> Iterator[Prose]:
-    if warnings := records(study.table("warnings")):
+    if warnings := [each for each in records(study.table("warnings")) if not getattr(each, "kind", "")]:
         yield Prose(bullets(_for_readers(study, each.warning) for each in warnings))
 
 
@@ -221,3 +261,5 @@ def diagnostics(study: Study) -> Wording:
     yield "sdnr.finding", _sdnrs(study)
     yield "residual_checks", bool(_checks(study, "sdnr"))
     yield "overdispersed", overdispersed(study)
+    yield "recruitment_tested", bool(_checks(study, "recruitment_pattern"))
+    yield "recruitment_pattern.finding", _recruitment_pattern(study)

@@ -23,6 +23,10 @@ def dropping_reason(study: Study, reason: str) -> str:
     return rules.get(rule, f"Dropped: {escape(rule)}").replace("{}", lower(name_of(study, name)) if name else "")
 
 
+def _has_cvs(study: Study, table: str) -> bool:
+    return bool(study.table("data_series", kind="index" if table == "indices" else table)["cv"].notna().any())
+
+
 def _resampled(study: Study) -> list[str]:
     options = study.settings.ensemble
     if options.method == "residuals" and options.residuals.normal:
@@ -36,7 +40,12 @@ def _resampled(study: Study) -> list[str]:
     present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
     series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
     series = [name for name in series if name == "indices" or not study.exact_catches]
-    parts = [f"the {listing(series)} were given lognormal errors with their own CVs"] if series else []
+    as_fitted = options.errors == "fitted" or study.settings.model != "catch_at_age"
+    fitted = [name for name in series if as_fitted and (name == "indices" or study.aged)]
+    stated = [name for name in series if name not in fitted and _has_cvs(study, name)]
+    parts = [f"the {listing(stated)} were given lognormal errors with their own CVs"] if stated else []
+    if fitted:
+        parts.append(f"the {listing(fitted)} were given errors with the variance that they have in the fit")
     if "compositions" in options.resample and len(study.table("composition_samples")):
         counted = study.table("data_samples").get("n_fish", pd.Series()).notna().any()
         size = (
@@ -54,6 +63,9 @@ def ensemble_method(study: Study) -> str:
     drawn = "some settings" if study.label else "the quantities of @tbl-draws"
     parts = _resampled(study) + [f"{drawn} were drawn at random"] * bool(options.draws)
     text = f"In each run, {listing(parts) or 'nothing was varied'}."
+    if options.redraw_priors and (study.aged or study.settings.production.has_priors):
+        text += " The centers of the priors and normal penalties were drawn too"
+        text += ", which carries the uncertainty in mean recruitment." if study.aged else "."
     if options.hold:
         held = listing(name_of(study, each) for each in options.hold.values())
         text += f" {held}{',' * (', ' in held)} stayed as in {study.name}, so the intervals leave out that uncertainty."

@@ -2,7 +2,7 @@
 
 from otolith.inputs.settings.common import Parameter
 from otolith.report.exhibits import Wording, words
-from otolith.report.rounding import brief, exact
+from otolith.report.rounding import brief, exact, percent
 from otolith.report.study import BASE, Study
 from otolith.report.values.phrases import named
 from otolith.report.values.priors import Named, parameters_of
@@ -51,6 +51,11 @@ def _indices(model: Study) -> str:
             _catchability(index.catchability),
         ]
         exceptions += [f"{named(model, 'index', name)} {listing(filter(None, parts))}"] * any(parts)
+    for name, source in model.settings.indices.items():
+        if trend := source.catchability.trend:
+            exceptions.append(
+                f"the catchability of {named(model, 'index', name)} changes by {exact(100 * trend)}% a year"
+            )
     found = "the value that fits it best" if options.loss == "absolute" or options.indices else "found in closed form"
     text = f"An index is proportional to the year's average biomass, and its catchability is {found}."
     return text + f" However, {'; '.join(exceptions)}." * bool(exceptions)
@@ -64,10 +69,24 @@ def _objective(model: Study) -> str:
         " Absolute values resist outliers. They are rounded off within about 0.0001 of zero, and the standard errors"
         " are those that this method has if the errors are lognormal."
     )
-    text = (
-        f"The objective is the weighted sum of the {'absolute' if absolute else 'squared'} log residuals of the indices"
+    loss = f"the weighted sum of the {'absolute' if absolute else 'squared'} log residuals of the indices"
+    if not options.by_likelihood:
+        return f"The objective is {loss}{cvs}{robust * absolute}"
+    errors = f"The objective is the negative log-likelihood of {'Laplace' if absolute else 'normal'} log residuals"
+    if options.use_cvs:
+        return f"{errors}, each with the SD that its CV gives.{robust * absolute}"
+    return f"{errors}, with one estimated variance, so the fit minimizes {loss}{cvs}{robust * absolute}"
+
+
+def _discards(model: Study) -> str:
+    if not model.has("d_msy"):
+        return ""
+    share = model.value("msy") / (model.value("msy") + model.value("d_msy"))
+    return (
+        "The model removes dead discards along with the landings, and F and the parameter MSY include both. Yields and "
+        f"catch limits are landings alone, {percent(share)} of the removals, as in "
+        f"{model.window(model.settings.benchmarks.selectivity_years)}."
     )
-    return text + cvs + robust * absolute
 
 
 def parameters(study: Study) -> Named:
@@ -92,7 +111,8 @@ def production(study: Study) -> Wording:
         yield "production.max_f", listing(dict.fromkeys(exact(each.max_f) for each in productions), "or")
     said, text = set[str](), ""
     for run, model in models.items():
-        if new := [s for s in (part(model) for part in (_parameters, _fishing, _indices, _objective)) if s not in said]:
+        parts = (part(model) for part in (_parameters, _fishing, _discards, _indices, _objective))
+        if new := [sentences for sentences in parts if sentences and sentences not in said]:
             text += f" The run {quoted(study.run_label(run))} differs as follows. " * bool(said) + " ".join(new)
             said |= set(new)
     yield "production.described", text

@@ -70,8 +70,8 @@ class Forecast:
                 f" The level of {solved_level(self.study, row)}, which is rounded down, is the highest that "
                 f"meets the target in {self.target_year} {how}."
             )
-        if scenario.recruitment_years and self.study.aged:
-            years = self.study.window(scenario.recruitment_years)
+        if (window := scenario.recruitment_years or self.options.recruitment_years) and self.study.aged:
+            years = self.study.window(window)
             text += f" Recruitment stays around its geometric mean of {years}, and the benchmarks are unchanged."
             if self.random and self.noisy:
                 text += (
@@ -164,7 +164,9 @@ class Forecast:
     @property
     def limit_definitions(self) -> str:
         p_star, interim = self.options.p_star, f" All assume {self.interim}." * bool(self.interim)
-        if not p_star:
+        if window := self.options.recruitment_years:
+            interim += f" Recruitment stays around its geometric mean of {self.study.window(window)}."
+        if not p_star or self.study.table("catch_limits", quantity="abc").empty:
             return (
                 f"The OFL is the landings at the MFMT. Each row holds its own F in every year. No ABC was set.{interim}"
             )
@@ -183,9 +185,16 @@ class Forecast:
 
 @block
 def scenario_findings(study: Study) -> Iterator[Prose]:
-    """For the summary: the warnings that a row of its table cannot hold."""
-    if (forecast := Forecast.of(study)) and (flagged := list(filter(forecast.flag, forecast.scenarios))):
-        yield Prose(bullets(f"{quoted(forecast.label(each.run))}: {lower(forecast.outcome(each))}" for each in flagged))
+    """For the summary: the warnings that a row of its tables cannot hold."""
+    if not (forecast := Forecast.of(study)):
+        return
+    items = [f"**{caution}**" for caution in study.cautions("catch_limits")]
+    if window := forecast.options.recruitment_years:
+        items.append(f"The limits assume that recruitment stays as it was in {study.window(window)}.")
+    flagged = filter(forecast.flag, forecast.scenarios)
+    items += [f"{quoted(forecast.label(each.run))}: {lower(forecast.outcome(each))}" for each in flagged]
+    if items:
+        yield Prose(bullets(items))
 
 
 @words
@@ -212,10 +221,16 @@ def projections(study: Study) -> Wording:
         yield "projections.residual_years", study.window(options.recruitment_residuals)
     rules = [rule for each in (options.interim, *options.scenarios.values()) for rule in each.rules]
     yield "fixed_landings", bool(options.decision_table or options.p_star) or any(rule.f is None for rule in rules)
-    yield "scenario_recruitment", any(each.recruitment_years for each in options.scenarios.values())
+    windows = [options.recruitment_years, *(each.recruitment_years for each in options.scenarios.values())]
+    yield "scenario_recruitment", any(windows)
+    yield "recent_recruitment", bool(options.recruitment_years)
+    if options.recruitment_years:
+        yield "projections.recruitment_years", study.window(options.recruitment_years)
+    yield "curve_is_mean", study.vpa and study.settings.vpa.recruitment.mean == "arithmetic"
     yield "abc.p_star", f"{exact(100 * options.p_star)}%" if options.p_star else ""
     yield "abc_buffered", forecast.noisy or basis.abc_runs > 1
-    yield "rebuilding_by_chance", forecast.by_chance
+    # Released chapters say under this condition that T_min has the plan's probability, which holds for one half alone.
+    yield "rebuilding_by_chance", forecast.by_chance and forecast.needed == 0.5
     yield "rebuilding.probability", f"{exact(100 * forecast.needed)}%"
     yield "projections.max_f", exact(options.max_f)
     yield "projections.interim", forecast.interim

@@ -32,13 +32,30 @@ def _terminal(study: Study) -> str:
         for how, estimated in (("estimated", True), ("fixed", False))
         if (chosen := [each.age for each in ages if each.estimated == estimated])
     ]
-    text = f"F in {study.years.last} is {listing(parts)}."
+    text = f"F in {study.years.last} is {listing(parts)}." if parts else ""
+    closed = [each.age for each in records(study.table("parameters", name="log_terminal_numbers"))]
+    if closed:
+        text += f" Age {spans(closed)} had no catch in {study.years.last}, so abundance is estimated there instead."
     links = [
         f"at age {age} it {'equals' if rule.ratio == 1 else f'is {brief(rule.ratio)} times'} that at age {rule.of_age}"
         for age, rule in study.settings.vpa.terminal_f.items()
-        if isinstance(rule, Link)
+        if isinstance(rule, Link) and not {age, rule.of_age} & set(closed)
     ]
-    return text + f" {capital('; '.join(links))}." * bool(links)
+    return f"{text} {capital('; '.join(links))}.".strip() if links else text.strip()
+
+
+def _zeros(study: Study) -> str:
+    if study.settings.vpa.zero_catch == "one_fish":
+        return "A catch of zero counts as one fish."
+    text = "A catch of zero means an F of zero."
+    if study.settings.vpa.zero_catch == "one_fish_at_oldest_ages":
+        text += " At the two oldest ages, in an earlier year with other catches, it counts as one fish."
+    if years := [each.year for each in records(study.table("parameters", name="log_oldest_split"))]:
+        text += (
+            f" In {spans(years)}, no F ratio can divide the two oldest ages, so their ratio is estimated, with a wide "
+            "prior about its usual value."
+        )
+    return text
 
 
 def _how(rule: Related, other: str, step_sd: float | None = None) -> str:
@@ -142,6 +159,8 @@ def _recruitment_penalties(study: Study) -> Wording:
 def _recruitment(study: Study) -> str:
     options = study.settings.vpa.recruitment
     level = "an input" if options.r0 else f"the {options.mean} mean recruitment of {study.window(options.years)}"
+    if options.level == "through_estimates" and options.form != "constant" and not options.r0:
+        level = f"that at which the curve gives {level}"
     hinge = "a given spawning stock" if options.hinge else "the mean of the five lowest spawning stocks"
     form = {
         "constant": "take recruitment to be constant at $R_0$",
@@ -149,6 +168,10 @@ def _recruitment(study: Study) -> str:
         "beverton_holt": f"use a Beverton-Holt curve with a steepness fixed at {exact(options.steepness)}",
     }[options.form]
     text = f"Benchmarks and projections {form}. The level $R_0$, {study.amount('r0')}, is {level}."
+    if not options.r0:
+        text += " Standard errors include the error of that mean."
+    if options.mean == "arithmetic" and study.settings.projections:
+        text += " Random recruitment in projections has the curve for its mean."
     if options.patch:
         years = span(range(study.years.last + 1 - options.patch, study.years.last + 1))
         text += f" The recruitment patch replaces the recruits of {years}."
@@ -188,6 +211,7 @@ def vpa(study: Study) -> Wording:
         return
     options, forms = study.settings.vpa, {index.vulnerability for index in study.settings.indices.values()}
     yield "vpa.terminal", f"{_terminal(study)} {_ratios(study)}"
+    yield "vpa.zeros", _zeros(study)
     yield "vpa.variance", _variance(study)
     yield "vpa.mortality", _mortality(study)
     yield "vpa.searched_q", bool(_catchability(study))

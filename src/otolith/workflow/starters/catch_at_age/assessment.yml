@@ -4,6 +4,7 @@
 # 3. Run `otolith check`, then `otolith render --draft`.
 # Whatever is left out takes its default, and starting values come from the data. docs/settings.md lists every key.
 
+format: 2  # a setting that no run reads is refused
 stock:
   name: My stock
   # species: Genus species

@@ -4,6 +4,7 @@
 # 3. Run `otolith check`, then `otolith render --draft`.
 # Whatever is left out takes its default, and starting values come from the data. docs/settings.md lists every key.
 
+format: 2  # a setting that no run reads is refused
 stock:
   name: My stock
   # species: Genus species
@@ -20,6 +21,7 @@ indices:
 
 production:
   shape: schaefer
+  use_cvs: false  # every year has the same weight; true takes their errors from the CVs in indices.csv
   # b1_over_k: 1  # fixes the first year's biomass at carrying capacity; by default it is estimated
 
 benchmarks:

@@ -4,6 +4,7 @@
 # 3. Run `otolith check`, then `otolith render --draft`.
 # Whatever is left out takes its default, and starting values come from the data. docs/settings.md lists every key.
 
+format: 2  # a setting that no run reads is refused
 stock:
   name: My stock
   # species: Genus species
@@ -15,7 +16,7 @@ biology:
   natural_mortality: 0.3  # or a column natural_mortality in life_history.csv
   spawning_time: 0  # the fraction of the year that has passed at spawning
 
-# catch_at_age.csv holds numbers of fish, not thousands. With several fleets, it needs a column fleet.
+# catch_at_age.csv holds numbers of fish, unless it has a column unit. With several fleets, it needs a column fleet.
 fleets:
   all_gears: {label: All gears}
 

@@ -1,0 +1,173 @@
+"""What a finished fit, its ensemble or its advice shows to be doubtful. The console and the summary both say these."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from otolith.advice.benchmarks import curve_msy
+from otolith.advice.stock import stock_of
+from otolith.diagnostics.ensemble import Member
+from otolith.diagnostics.recruitment import FEWEST_YEARS, estimated_deviations, recruitment_pattern
+from otolith.diagnostics.refits import Run
+from otolith.fit import Fit
+from otolith.inputs.checks.phrases import spans
+
+_FAR_BELOW_MSY = 0.5  # the proxy's spawning stock over that at the curve's own MSY
+_NEAR_COLLAPSE = 0.1  # of the unfished spawning stock
+_FAR_BEYOND_DATA = 10  # the target over the largest spawning stock estimated
+_MANY_DROPPED = 0.1
+_NOTABLE_CORRECTION = 0.05  # a change in mean recruitment
+_OF_SCALE = {
+    "log_r0": "R0",
+    "steepness": "steepness",
+    "recruitment_sd": "the standard deviation of recruitment",
+    "log_msy": "MSY",
+    "log_carrying_capacity": "the carrying capacity",
+    "log_f_msy": "F at MSY",
+    "log_terminal_f": "the last year's F at some age",
+    "log_terminal_numbers": "the last year's abundance at some age",
+}
+
+
+class Caution(NamedTuple):
+    kind: str
+    finding: str  # for any reader
+    remedy: str = ""  # for the analyst
+
+
+def _proxy(run: Run) -> Iterator[Caution]:
+    if not (run.fit.by_age and (proxy := run.settings.benchmarks.proxy_spr)):
+        return
+    found = run.benchmarks
+    f_msy, ssb_msy = curve_msy(stock_of(run.fit, run.settings), run.settings)
+    if found["ssb_msy"] < _FAR_BELOW_MSY * ssb_msy:
+        left = found["ssb_msy"] / found["ssb_unfished"]
+        yield Caution(
+            "proxy",
+            f"F at {100 * proxy:g}% SPR is {found['f_msy']:.3g}, which is {found['f_msy'] / f_msy:.1f} times the F at "
+            f"which this stock-recruit curve gives MSY. It would hold the stock at {left:.1%} of its unfished "
+            "level, so status against that proxy looks far better than it is.",
+            "Raise benchmarks.proxy_spr, or leave it out.",
+        )
+
+
+def _scale(run: Run) -> Iterator[Caution]:
+    estimates = run.fit.estimates
+    bounded = {estimates.labels[place].name for place in np.flatnonzero(estimates.on_bound)} if estimates else set()
+    if named := [words for name, words in _OF_SCALE.items() if name in bounded]:
+        finding = f"The estimate of {' and of '.join(named)} is on a bound, so the results rest on that bound."
+        yield Caution("bound", finding, "Widen the bound, fix the parameter, or give it a prior.")
+    if (ratio := run.benchmarks["ssb_msy"] / np.nanmax(run.fit.ssb)) > _FAR_BEYOND_DATA:
+        finding = f"The target is {ratio:,.0f} times the largest stock in any year, so the data say little of it."
+        yield Caution("extrapolation", finding)
+
+
+def _unseen(run: Run) -> Iterator[Caution]:
+    states, options = run.fit.by_age, run.settings.catch_at_age.recruitment.deviations
+    if not states or states.unseen is None:
+        return
+    # Only those that are still young bear on the advice.
+    recent = states.unseen & (run.fit.years > run.fit.years[-1] - len(states.ages) + 1)
+    years = run.fit.years[recent & np.isfinite(states.recruitment_deviations[:-1])]
+    if not len(years):
+        return
+    finding = f"No index or composition has seen the recruits of {spans(years)}"
+    if run.settings.model == "vpa":
+        yield Caution("unseen", f"{finding}, so they are taken to be average.", "Or link their F in vpa.terminal_f.")
+    elif options.sum_to_zero and (options.phase is None or options.phase > 0):
+        yield Caution(
+            "unseen",
+            f"{finding}. The deviations must sum to zero, so these are set by the other years, and not by data.",
+            f"End catch_at_age.recruitment.deviations.years in {years[0] - 1}, or set its sum_to_zero to false.",
+        )
+
+
+def _deviation_variances(fit: Fit, years: Sequence[int]) -> list[float]:
+    if fit.covariance is None or fit.estimates is None:
+        return []
+    labels = [label for label, free in zip(fit.estimates.labels, fit.estimates.estimated, strict=True) if free]
+    return [
+        variance
+        for label, variance in zip(labels, np.diag(fit.covariance).tolist(), strict=True)
+        if label.name == "recruitment_deviation" and label.year in years
+    ]
+
+
+def _scatter(run: Run) -> Iterator[Caution]:
+    """A stated SD that gives the bias correction, against what the deviations and their standard errors show."""
+    states, options = run.fit.by_age, run.settings.catch_at_age.recruitment
+    if not (states and states.recruitment.variance and options.bias_correction == "sd" and options.sd):
+        return
+    years, deviations = estimated_deviations(run.fit)
+    errors = _deviation_variances(run.fit, years.tolist())
+    if not options.sd.fixed or len(errors) < FEWEST_YEARS:
+        return
+    shown, stated = deviations.var(ddof=1) + np.mean(errors), states.recruitment.variance
+    below = stats.chi2.cdf((len(years) - 1) * shown / stated, len(years) - 1)
+    excess = np.expm1((stated - shown) / 2)
+    if min(below, 1 - below) < 0.025 and abs(excess) > _NOTABLE_CORRECTION:
+        yield Caution(
+            "recruitment_sd",
+            f"The benchmarks assume that log recruitment has an SD of {np.sqrt(stated):.2f}, but the estimates show "
+            f"{np.sqrt(shown):.2f}. That puts mean recruitment, and MSY with it, at least {abs(excess):.0%} too "
+            f"{'high' if excess > 0 else 'low'}.",
+            "Change catch_at_age.recruitment.sd, or set its bias_correction to sample.",
+        )
+
+
+def fit_cautions(run: Run) -> list[Caution]:
+    if not (run.benchmarks and run.fit.converged):
+        return []
+    return [*_proxy(run), *_scale(run), *_unseen(run), *_scatter(run)]
+
+
+def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]:
+    kept, total = [each for each in members if not each.dropped], len(members)
+    trimmed = sum(each.dropped.startswith("in_tail") for each in members)
+    if members and len(kept) < 2:
+        finding = f"The ensemble kept {'one' if kept else 'none'} of its {total:,} runs, so it gives no intervals."
+        yield Caution("ensemble", finding, "See ensemble_counts.csv for the reasons, and ensemble.keep.")
+    elif total - len(kept) - trimmed > _MANY_DROPPED * total:
+        finding = (
+            f"The ensemble dropped {total - len(kept):,} of its {total:,} runs, so it may not span the uncertainty."
+        )
+        yield Caution("ensemble", finding, "See ensemble_counts.csv for the reasons, and ensemble.keep.")
+    if lacking := sum(each.dropped == "no_benchmarks" for each in members):
+        finding = (
+            f"In {lacking:,} of the ensemble's {total:,} runs the stock has no benchmarks. Such runs lie at one end of "
+            "the range of productivity, so dropping them tilts the probabilities."
+        )
+        yield Caution("ensemble", finding, "Narrow ensemble.draws, or choose another benchmarks.proxy_spr.")
+    depletion = np.array([each.quantities["ssb_msy"] / each.quantities["ssb_unfished"] for each in kept])
+    if base.settings.benchmarks.proxy_spr and (collapsing := int((depletion < _NEAR_COLLAPSE).sum())):
+        finding = (
+            f"In {collapsing:,} of the ensemble's {total:,} runs the proxy would nearly collapse the stock, which then "
+            "looks healthy against it. That tilts the probabilities toward health."
+        )
+        yield Caution("ensemble", finding, "Raise benchmarks.proxy_spr, or narrow the draws of steepness.")
+
+
+def recruitment_cautions(run: Run) -> Iterator[Caution]:
+    """Where the catch limits rest on a curve that recruitment has left."""
+    options = run.settings.projections
+    if not (options and run.fit.by_age and run.fit.converged) or options.recruitment_years:
+        return
+    pattern = recruitment_pattern(run.fit)
+    if not pattern.chance < run.settings.diagnostics.limits.recruitment_pattern:
+        return
+    if pattern.shifted_from is None:
+        finding = (
+            "Recruitment has come in runs of good and poor years, which the projections ignore. The catch limits "
+            "are less certain than they appear."
+        )
+        yield Caution("catch_limits", finding)
+        return
+    way = "high" if pattern.ratio < 1 else "low"
+    finding = (
+        f"Since {pattern.shifted_from}, recruitment has been {pattern.ratio:.0%} of what the stock-recruit curve "
+        f"gives. The catch limits assume a return to the curve, and are too {way} if that does not come."
+    )
+    remedy = f"To base them on recent recruitment, set projections.recruitment_years to [{pattern.shifted_from}, last]."
+    yield Caution("catch_limits", finding, remedy)

@@ -1,0 +1,167 @@
+"""What the catch-at-age model reads, whether it is estimated or its estimates are given."""
+
+import numpy as np
+
+from otolith.inputs.life_history import by_source
+from otolith.inputs.reads.declaring import ALWAYS, Declared, Reads, Typed, When, always, under
+from otolith.inputs.reads.shared import ESTIMATED, EVERY_MODEL, IN_THE_YEARS, WITH_AGES, WITH_TRENDS, has_rows
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS
+
+_SOURCES = ("fleets.*", "indices.*")
+_TABLES = ("landings", "discards", "indices", "life_history", "female_maturity", "weight_at_age", "proportion_released")
+_TABLES_OF_SAMPLES = (
+    "age_comps",
+    "length_comps",
+    "length_comp_flags",
+    "sample_sizes",
+    "age_conversion",
+    "ageing_error",
+)
+_GIVEN_TABLES = ("landings", "numbers", "f", "selectivity", "ssb", "indices", "age_comps", "length_comps")
+
+
+def _is_sampled(typed: Typed) -> bool:
+    """Whether a fleet or index has rows in the table of compositions that the key names."""
+    if not (table := typed.run.files.get(str(typed.keys[2]))):
+        return False
+    own = getattr(typed.settings, str(typed.keys[0]))[typed.name]
+    sources = map(typed.settings.sampled_source, np.unique(table["source"]).tolist())
+    return any(source and source[2] is own for source in sources)
+
+
+def _is_dispersed(typed: Typed) -> bool:
+    name = typed.section.likelihood or typed.settings.catch_at_age.compositions.likelihood
+    return COMPOSITION_LIKELIHOODS[name].dispersed
+
+
+def _has_multinomial(typed: Typed) -> bool:
+    sources = (*typed.settings.fleets.values(), *typed.settings.indices.values())
+    named = {fit.likelihood for source in sources for fit in (source.age_comps, source.length_comps)}
+    return any(not COMPOSITION_LIKELIHOODS[name].dispersed for name in {typed.section.likelihood, *named} if name)
+
+
+def _begins_in_time(typed: Typed) -> bool:
+    return typed.settings.years.resolve(typed.section.start) <= typed.settings.years.last
+
+
+def _in_a_year_of_the_model(typed: Typed) -> bool:
+    return typed.settings.years.first <= typed.section.year <= typed.settings.years.last
+
+
+def _is_not_tabled(typed: Typed) -> bool:
+    kind = "index" if typed.keys[0] == "indices" else "discards" if typed.keys[2] == "discards" else "landings"
+    if kind == "discards" and typed.value == "released":
+        return True
+    borrowed = any(
+        each.selectivity_of == typed.name for each in (typed.settings.fleets | typed.settings.indices).values()
+    )
+    return borrowed or (kind, typed.name) not in by_source(typed.run.tables["given_selectivity"], typed.settings)
+
+
+_SAMPLED = When(_is_sampled, "for a source that has rows in the table of that name")
+_WITH_SAMPLES = When(lambda at: has_rows(at, "age_comps", "length_comps"), "with age or length compositions")
+_WITH_SD = When(lambda at: at.section.sd, "with catch_at_age.recruitment.sd")
+_WITH_OFFSET = When(lambda at: at.section.offset, "with a catch_at_age.lognormal.offset")
+_NOT_TABLED = When(_is_not_tabled, "for a source without rows in given_selectivity.csv")
+
+_EITHER_WAY: Declared = {
+    **EVERY_MODEL,
+    **WITH_AGES,
+    "biology.growth": ALWAYS,
+    "biology.growth.cv_smoothness": When(lambda at: at.section.cv_by_age, "with biology.growth.cv_by_age"),
+    "biology.length_weight": When(
+        lambda at: at.run.life_history.weight is None, "where no table gives weights at age. Keep one of the two"
+    ),
+    **under("fleets.*", "selectivity", "selectivity_of", "weight", "cv", "cv_for_all", "discards"),
+    **under("indices.*", "selectivity", "selectivity_of", "cv", "cv_for_all", "cv_multiplier"),
+    "...selectivity.from": When(_begins_in_time, "for a year of the model", of_years=True),
+    **{f"{source}.{table}": _SAMPLED for source in _SOURCES for table in ("age_comps", "length_comps")},
+    "catch_at_age.compositions": _WITH_SAMPLES,
+    "catch_at_age.compositions.length_key": When(lambda at: has_rows(at, "length_comps"), "with length compositions"),
+    **under(
+        "catch_at_age.compositions",
+        "older_ages",
+        "convert_ages",
+        when=When(lambda at: has_rows(at, "age_comps"), "with age compositions"),
+    ),
+    "catch_at_age.initial.fleets": When(
+        lambda at: at.section.f != "first_year", "where catch_at_age.initial.f is a parameter"
+    ),
+    "...deviations.years": IN_THE_YEARS,
+}
+
+_OF_VPA = {
+    "vpa": "Use the section catch_at_age, or set model: vpa.",
+    "vpa.recruitment": "Use catch_at_age.recruitment, or set model: vpa.",
+    "production": "Use the section catch_at_age, or set model: production.",
+    "indices.*.added_sd": "Raise the index's cv, or use its cv_multiplier.",
+    "indices.*.vulnerability": "Use the index's selectivity or selectivity_of.",
+    "catch_at_age.csv": "Give landings.csv and age_comps.csv, or set model: vpa.",
+}
+
+CATCH_AT_AGE = Reads(
+    "the catch-at-age model",
+    {
+        **_EITHER_WAY,
+        **ESTIMATED,
+        **WITH_TRENDS,
+        **under("fleets.*", "earlier_years_average", "ages", "log_first_f", "f_random_walk_sd"),
+        **under("indices.*.catchability", "log_q", "random_walk_sd"),
+        "indices.*.catchability.random_walk_steps": When(lambda at: at.section.random_walk_sd, "with a random_walk_sd"),
+        "...log_theta": When(_is_dispersed, "with likelihood: dirichlet_multinomial"),
+        "...shifts.years": IN_THE_YEARS,
+        "catch_at_age": ALWAYS,
+        **under("catch_at_age.recruitment", "weight", "likelihood_mean", when=_WITH_SD),
+        "catch_at_age.recruitment.sd_by_year.*": IN_THE_YEARS,
+        "catch_at_age.recruitment.penalties.years": IN_THE_YEARS,
+        "catch_at_age.recruitment.sample_years": When(
+            lambda at: at.section.bias_correction == "sample" or not at.section.sd,
+            "with catch_at_age.recruitment.bias_correction: sample",
+        ),
+        "catch_at_age.recruitment.years_without_deviation": When(
+            lambda at: at.section.bias_correction != "none", "with a bias correction"
+        ),
+        "catch_at_age.episodic_mortality.year": When(_in_a_year_of_the_model, "for a year of the model", of_years=True),
+        **under("catch_at_age.lognormal", "offset_weight_unit", "offset_number_unit", when=_WITH_OFFSET),
+        "catch_at_age.series_likelihoods.discards": When(lambda at: has_rows(at, "discards"), "with discards"),
+        "catch_at_age.compositions.offset": When(_has_multinomial, "with a multinomial likelihood"),
+    },
+    (*_TABLES, *_TABLES_OF_SAMPLES),
+    {**_OF_VPA, "given": "Set estimates: given.", "given_numbers.csv": "Set estimates: given."},
+)
+
+_REFIT = "Set estimates: estimated, here or in a second model."
+_OF_A_FIT = When(lambda _: False, f"where the model is fitted. {_REFIT.removesuffix('.')}")
+
+GIVEN = Reads(
+    "a run with given estimates",
+    {
+        **_EITHER_WAY,
+        "given": ALWAYS,
+        "given.episodic_mortality.*": IN_THE_YEARS,
+        **{f"{source}.{key}": _NOT_TABLED for source in _SOURCES for key in ("selectivity", "selectivity_of")},
+        "fleets.*.discards.selectivity": _NOT_TABLED,
+        "indices.*.catchability.log_q": When(lambda at: at.section.log_q.fixed, "as a bare number"),
+        **under("catch_at_age.recruitment", "lag", "years_without_deviation", "deviations.years"),
+        **always("catch_at_age.initial.first_year_survival", "catch_at_age.lognormal.sigma"),
+        **under(
+            "catch_at_age.initial",
+            "f",
+            "fleets",
+            when=When(
+                lambda at: at.section.first_year_survival == "equilibrium",
+                "with catch_at_age.initial.first_year_survival: equilibrium",
+            ),
+        ),
+        **dict.fromkeys(("...log_theta", "...curvature", "..._comps.likelihood", "..._comps.weight"), _OF_A_FIT),
+        **under("catch_at_age.compositions", "likelihood", "offset", "length_key", "older_ages", when=_OF_A_FIT),
+    },
+    (*_TABLES, *_TABLES_OF_SAMPLES, *(f"given_{name}" for name in _GIVEN_TABLES)),
+    {
+        **dict.fromkeys(("catch_at_age", "estimation", "ensemble", "diagnostics", "fleets", "indices"), _REFIT),
+        "catch_at_age.recruitment.steepness": "Use given.steepness.",
+        "catch_at_age.recruitment.log_r0": "Use given.r0.",
+        "catch_at_age.recruitment.sd": "Use given.recruitment_sd.",
+        "catch_at_age.episodic_mortality": "Use given.episodic_mortality.",
+    },
+)

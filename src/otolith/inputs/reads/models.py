@@ -1,0 +1,27 @@
+"""Each model's declaration, and the tables that follow from it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from otolith.inputs.reads.catch_at_age import CATCH_AT_AGE, GIVEN
+from otolith.inputs.reads.declaring import Reads
+from otolith.inputs.reads.production import PRODUCTION
+from otolith.inputs.reads.vpa import VPA
+
+_SAVINGS = ("trips", "savings_counts")
+
+
+def reads_of(tree: Mapping[str, Any]) -> Reads:
+    """This works on the settings as typed, whatever their faults."""
+    if tree.get("model") == "production":
+        return PRODUCTION
+    if tree.get("model") == "vpa":
+        return VPA
+    return GIVEN if tree.get("estimates") == "given" else CATCH_AT_AGE
+
+
+def serves(table: str, tree: Mapping[str, Any]) -> bool:
+    """Whether a run reads a table. One folder may hold the tables of several models."""
+    if table in _SAVINGS:
+        return bool(tree.get("savings"))
+    return table == "regulations" or table in reads_of(tree).tables

@@ -1,0 +1,129 @@
+"""The settings that several models read alike."""
+
+from otolith.inputs.reads.declaring import ALWAYS, Declared, Typed, When, always, under
+from otolith.inputs.settings.advice import Projections
+from otolith.inputs.spawning import converts_to, counts_fecundity
+from otolith.inputs.units import parse_unit
+
+
+def has_rows(typed: Typed, *tables: str) -> bool:
+    return any(len(typed.run.files.get(name, ())) for name in tables)
+
+
+def in_the_years(typed: Typed) -> bool:
+    """Whether a window, or a key that is a year, touches the model's years."""
+    window = typed.value if isinstance(typed.value, list) else (typed.keys[-1], typed.keys[-1])
+    return bool(typed.settings.years.span((_year(window[0]), _year(window[1]))))
+
+
+def _year(year: int | str) -> int | str:
+    return int(year) if str(year).strip().isdigit() else year
+
+
+def _projections(typed: Typed) -> Projections:
+    assert typed.settings.projections
+    return typed.settings.projections
+
+
+def _has_interim(typed: Typed) -> bool:
+    years = typed.settings.years
+    return years.resolve(_projections(typed).management_starts) > years.last + 1
+
+
+def _starts_in_time(typed: Typed) -> bool:
+    years, options = typed.settings.years, _projections(typed)
+    end = years.resolve(options.last_year) + 1
+    if typed.keys[1] == "interim":
+        end = years.resolve(options.management_starts)
+    return years.resolve(typed.section.start) < end
+
+
+def _solves(typed: Typed) -> bool:
+    return any(rule.solved for scenario in _projections(typed).scenarios.values() for rule in scenario.rules)
+
+
+IN_THE_YEARS = When(in_the_years, "for years of the model", of_years=True)
+_TRIANGULAR = When(lambda at: at.section.kind == "triangular", "with kind: triangular")
+_NOT_TRIANGULAR = When(lambda at: at.section.kind != "triangular", "for a prior that is not triangular. Give corners")
+_NOT_UNIFORM = When(lambda at: at.section.distribution != "uniform", "with a distribution of normal, lognormal or beta")
+_PARAMETRIC = When(lambda at: at.section.method == "parametric", "with ensemble.method: parametric")
+_RESAMPLING = When(lambda at: not at.section.normal, "without ensemble.residuals.normal")
+_NORMAL_RECRUITMENT = When(lambda at: not at.section.recruitment_residuals, "without projections.recruitment_residuals")
+_MEAN_F = When(lambda at: at.section.f_measure == "mean", "with benchmarks.f_measure: mean")
+_TREND = When(lambda at: at.section.trend, "with a catchability.trend")
+
+EVERY_MODEL: Declared = {
+    **always("format", "stock", "model", "estimates", "seed", "placeholders", "tables", "reading", "derive"),
+    **always("second_models", "sensitivities", "savings", "report", "years.first", "years.last"),
+    **under("fleets.*", "label", "years", "multiplier"),
+    **under("indices.*", "label", "use", "weight"),
+    **under("benchmarks", "current_f_years", "current_ssb_year", "msst", "oy", "yield_fractions", "max_f"),
+    **under("diagnostics.limits", "runs_test"),
+    **under("projections", "last_year", "management_starts", "current_f_years", "rebuilding", "replicates"),
+    **under("projections", "uncertainty", "max_f", "p_star", "catch_limit_years", "scenarios", "runs"),
+    "projections.decision_table": ALWAYS,
+    "projections.interim": When(_has_interim, "if projections.management_starts is after last+1"),
+    "projections.rebuilding.digits": When(_solves, "with a scenario whose f or landings is rebuild"),
+    "projections.scenarios.*.f_error": When(
+        lambda at: any(rule.f is not None or rule.when_rebuilt for rule in at.section.rules), "with a rule that sets f"
+    ),
+    **dict.fromkeys(
+        ("...interim.unit", "...scenarios.*.unit", "...then.unit"),
+        When(lambda at: at.section.landings is not None, "with landings"),
+    ),
+    "...then.from": When(_starts_in_time, "for a year of the period that it belongs to", of_years=True),
+    "...prior.corners": _TRIANGULAR,
+    "...prior.mean": _NOT_TRIANGULAR,
+    "...prior.sd": _NOT_TRIANGULAR,
+    "report.units.fecundity": When(lambda at: counts_fecundity(at.settings), "with biology.spawners: fecundity"),
+    "report.units.ssb": When(
+        lambda at: at.settings.model != "production" and converts_to(at.settings, parse_unit(at.value)),
+        "if spawning stock converts to it, and eggs and weight do not convert. With biology.spawners: fecundity, "
+        "give a unit like report.units.fecundity; otherwise a weight. A production model has report.units.biomass",
+    ),
+}
+
+ESTIMATED: Declared = {
+    **always("estimation", "years.last_observed"),
+    **under("diagnostics", "peels", "hindcast", "leave_one_out", "profiles"),
+    **under("diagnostics.limits", "mohns_rho", "mase", "correlation"),
+    # A typed 0 turns the ensemble off, and leaves its other settings for another day.
+    "ensemble": When(lambda at: "replicates" in at.value, "with ensemble.replicates"),
+    "ensemble.residuals": When(lambda at: at.section.method == "residuals", "with ensemble.method: residuals"),
+    **under("ensemble.residuals", "pooled", "inflated", when=_RESAMPLING),
+    **under("ensemble", "resample", "errors", when=_PARAMETRIC),
+    "ensemble.composition_sample_size": When(
+        lambda at: (
+            _PARAMETRIC.holds(at)
+            and "compositions" in at.section.resample
+            and has_rows(at, "age_comps", "length_comps")
+        ),
+        "where the parametric method resamples compositions",
+    ),
+    **under("ensemble.draws.*", "mean", "sd", when=_NOT_UNIFORM),
+}
+
+WITH_TRENDS: Declared = {
+    "indices.*.catchability.trend": ALWAYS,
+    **under("indices.*.catchability", "trend_form", "trend_years", when=_TREND),
+    "...catchability.trend_years": IN_THE_YEARS,
+}
+
+ERRORS_ARE_FITTED: Declared = {
+    "...ensemble.errors": When(lambda at: at.value == "fitted", "by a catch-at-age model. This one draws from its fit"),
+}
+
+WITH_AGES: Declared = {
+    **always("ages", "fleets.*.directed", "diagnostics.limits.recruitment_pattern", "projections.recruitment_years"),
+    **under("biology", "natural_mortality", "spawning_time", "spawners"),
+    "biology.natural_mortality_of_table": When(
+        lambda at: at.section.natural_mortality and "natural_mortality" in at.run.tables["life_history"],
+        "with biology.natural_mortality, and a column natural_mortality in the life history",
+    ),
+    **under("indices.*", "measures", "ages", "timing"),
+    **under("benchmarks", "f_measure", "proxy_spr", "selectivity", "selectivity_years", "spr", "per_recruit"),
+    **under("benchmarks", "exploitation_from_age", "simulation"),
+    **under("benchmarks", "f_ages", "f_weighting", when=_MEAN_F),
+    "projections.recruitment_residuals": ALWAYS,
+    **under("projections", "recruitment_sd", "truncation", when=_NORMAL_RECRUITMENT),
+}

@@ -33,6 +33,10 @@ class InputError(OtolithError):
         return "\n".join(map(str, self.problems))
 
 
+class UnreadWarning(UserWarning):
+    """A setting that no run reads, in a folder whose format allows it."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists the known ones if there are few."""
     choices = sorted(known)

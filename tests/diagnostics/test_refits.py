@@ -66,8 +66,10 @@ def test_a_hindcast_does_not_see_what_it_predicts(cod, cod_fit, tmp_path):
         indices=lambda t: t.assign(value=t["value"].mask(t["year"] == 2010, 99)),
         age_comps=lambda t: t.assign(proportion=t["proportion"].mask(t["year"] == 2010, 0.1)),
     )
-    honest, spoilt = (hindcast(Refitter(each, cod_fit)) for each in (cod, otolith.load(folder)))
-    assert [each.predicted for each in spoilt] == pytest.approx([each.predicted for each in honest], rel=1e-5)
+    changed = otolith.load(folder)
+    honest = hindcast(Refitter(cod, cod_fit))
+    spoilt = hindcast(Refitter(changed, otolith.estimate(changed, restarts=0, allow_unconverged=True)))
+    assert [each.predicted for each in spoilt] == pytest.approx([each.predicted for each in honest], rel=1e-12)
     naive = {each.year: each.naive for each in honest if each.source == "acoustic"}
     acoustic = sim.observe(sim.simulate(SEED), SEED)[0]["acoustic"]
     assert naive == pytest.approx({2008: acoustic[2006 - 1981], 2010: acoustic[2008 - 1981]})

@@ -17,9 +17,9 @@ from otolith.selectivity import FORMS
 
 _INTRODUCTION = """# Settings
 
-Every key of `assessment.yml`. An unknown key is refused, and one that no run reads is [named](inputs.md#nothing-typed-is-ignored).
-`--set`, sensitivities, profiles and draws name a key by its path, such as `fleets.handline.discards.release_mortality`;
-a position in a list is a number from 0.
+Every key of `assessment.yml`. An unknown key is refused, and one that no run reads is
+[named](inputs.md#nothing-typed-is-ignored). `--set`, sensitivities, profiles and draws name a key by its path, such as
+`fleets.handline.discards.release_mortality`; a position in a list is a number from 0.
 
 A year is a number, or `first` or `last` with an optional offset, such as `last-2`. A window is `[from, to]`, both
 included. Write windows that should move in an update with `last`.

@@ -73,6 +73,12 @@ def test_the_start_is_neutral(refitter):
     problem = problem_of(refitter.assessment)
     assert refitter.fit.origin == "estimated"
     assert problem.objective(problem.start())[0] > refitter.fit.objective + 100
+    # No parameter but a deviation, which starts at zero, begins at its estimate or at the estimate rounded.
+    estimates = refitter.fit.estimates
+    scalars = estimates.estimated & ["deviation" not in label.name for label in estimates.labels]
+    assert scalars.sum() > 25
+    at_the_answer = scalars & np.isclose(problem.start(), estimates.values, rtol=1e-3)
+    assert [estimates.labels[place] for place in np.flatnonzero(at_the_answer)] == []
 
 
 def test_objective(refitter):

@@ -84,7 +84,7 @@ def test_code_in_stock_text_is_shown_and_not_run(project: Path) -> None:
     entry = rf"@book{{poe1999, title = {{A \input{{{(project / 'private.tex').as_posix()}}}}}, year = 1999}}"
     (project / "text" / "own.bib").write_text(entry, encoding="utf-8")
     history = (
-        '<script>print()</script>\n\n[styled]{style="color: red"} #panic() @poe1999\n\n```{python}\n1 / 0\n```\n\n'
+        '<script>print()</script>\n\n[styled]{style="color: red"} #panic() @poe1999\n\n```python\n1 / 0\n```\n\n'
         r'$\text{" #panic() "} \operatorname{\#panic()} \# panic()$'
     )
     page = render(project, history, ("html", "pdf"))

@@ -1,10 +1,15 @@
-"""Which of its own texts a stock needs, judged before there are any results."""
+"""Which texts a stock needs, and whether the report can honour what is typed, judged before there are any results."""
 
 from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import Settings
-from otolith.report.typesetting import TextSlot, text_slots, unused_texts
+from otolith.report.typesetting import TextSlot, require_supported, text_slots, unused_texts
+
+
+def check_writing(project: Path, folder: Path, settings: Settings) -> None:
+    """Raises InputError for whatever in the chapters, texts and Quarto's settings the report would garble or ignore."""
+    require_supported(project, folder / "text", settings.report.outline)
 
 
 def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
@@ -26,6 +31,7 @@ def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
 
 def text_warnings(project: Path, folder: Path, settings: Settings) -> list[Problem]:
     """The texts that are still to be written, and those that the report has no place for."""
+    check_writing(project, folder, settings)
     unused, replaced = unused_texts(project, folder / "text", settings.report.outline)
     missing = [
         Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
@@ -46,4 +52,10 @@ def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[Prob
 def _unplaced(project: Path, names: list[str], settings: Settings) -> list[Problem]:
     slots = [f"{slot.name}.md" for slot in text_slots(project, settings.report.outline)] if names else []
     cause = 'this text is not in the report. Give it a place in a header, such as "after: sec-landings".'
-    return [Problem(f"text/{name}", cause + suggest(name, slots)) for name in names if name.lower() != "readme.md"]
+    problems = []
+    for name in names:
+        if not name.lower().endswith(".md"):
+            problems.append(Problem(f"text/{name}", 'this text is not in the report. End its name with ".md".'))
+        elif name.lower() != "readme.md":
+            problems.append(Problem(f"text/{name}", cause + suggest(name, slots)))
+    return problems

@@ -9,6 +9,7 @@ from otolith.report.typesetting._doors import (
     typeset_companions,
 )
 from otolith.report.typesetting._sources import TextSlot, text_slots, unused_texts
+from otolith.report.typesetting._supported import require_supported
 
 __all__ = [
     "FORMATS",
@@ -16,6 +17,7 @@ __all__ = [
     "finish_quarto",
     "prepare_quarto",
     "quarto_outputs",
+    "require_supported",
     "text_slots",
     "typeset",
     "typeset_companions",

@@ -14,7 +14,7 @@ from otolith.report.typesetting._citations import with_citations
 from otolith.report.typesetting._expand import Expansion
 from otolith.report.typesetting._nodes import Node, attributes, find, node, plain, rewrite, words
 from otolith.report.typesetting._omissions import without_references
-from otolith.report.typesetting._sources import Library, Source
+from otolith.report.typesetting._sources import Library, Source, in_reading_order
 from otolith.report.typesetting._table_layout import lay_out
 
 
@@ -26,6 +26,7 @@ class Report:
     theme: Path
     document_folder: Path
     gone: frozenset[str] = frozenset()  # the ids of what the authors left out or replaced
+    depends_on_format: bool = False  # whether another format would show other words
 
     def field(self, name: str) -> list[list[Node]]:
         """The finished inlines of each text that the front matter has under `name`."""
@@ -42,6 +43,7 @@ def assemble(
     entry: str = "index.qmd",
     elsewhere: Mapping[str, Node] | None = None,
     gone: Collection[str] = (),
+    output_format: str = "html",
 ) -> Report:
     """Raises InputError with every fault in the chapters and the stock's text.
 
@@ -50,7 +52,7 @@ def assemble(
     """
     document = Document.load(document_folder)
     library = Library(project.absolute(), text_folder.absolute(), entry)
-    expansion = Expansion(library, document, is_report=elsewhere is None)
+    expansion = Expansion(library, document, is_report=elsewhere is None, output_format=output_format)
     if elsewhere is None:
         tree, gone = _arranged(expansion)
     else:
@@ -65,15 +67,14 @@ def assemble(
     library.problems += _unsafe_links(tree) + _logo_problems(document.front)
     tree = with_citations(_outline.with_references(tree, headings, library.problems, elsewhere or {}), library)
     if library.problems:
-        raise InputError(*sorted(library.problems, key=lambda each: (each.file, len(each.place), each.place)))
+        raise InputError(*in_reading_order(library.problems))
     for exhibit in find(tree, "DataTable"):
         exhibit["layout"] = lay_out(
             exhibit, document.front.paper, can_turn=not elsewhere and any(exhibit is item for item in tree)
         )
     fields = [item for item in tree if item["t"] == "Field"]
-    return Report(
-        document.front, fields, tree[len(fields) :], library.project / "theme", document_folder, frozenset(gone)
-    )
+    blocks, theme = tree[len(fields) :], library.project / "theme"
+    return Report(document.front, fields, blocks, theme, document_folder, frozenset(gone), expansion.depends_on_format)
 
 
 def _sections_named(cite: Node) -> list[str]:

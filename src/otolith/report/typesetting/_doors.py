@@ -31,10 +31,10 @@ def typeset(
     wanted = list(dict.fromkeys(formats))
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(*(Problem("", f'the format "{name}" is unknown.{suggest(name, FORMATS)}') for name in unknown))
-    report = _assembled(project, document_folder, text_folder)
+    reports = _assembled(project, document_folder, text_folder, wanted)
     writers: dict[str, Callable[[Report, Path], bytes]] = {"pdf": _pdf, "html": _html, "docx": _docx}
     with _scratch() as scratch, ThreadPoolExecutor() as pool:
-        jobs = {name: pool.submit(writers[name], report, Path(scratch, name)) for name in wanted}
+        jobs = {name: pool.submit(writers[name], reports[name], Path(scratch, name)) for name in wanted}
         return _publish({f"report.{name}": job.result() for name, job in jobs.items()}, out)
 
 
@@ -45,13 +45,15 @@ def typeset_companions(
 
     NAME.pdf or NAME.docx comes from chapters/NAME.qmd, and a PDF is laid out by theme/NAME.typ.
     """
-    report, contents = _assembled(project, document_folder, text_folder), {}
+    reports, contents = _assembled(project, document_folder, text_folder, ("pdf", "docx")), {}
     with _scratch() as scratch:
         for name in map(Path, names):
             is_pdf, template = name.suffix == ".pdf", f"{name.stem}.typ"
             _require_theme(project, [template] * is_pdf)
+            output_format, entry = "pdf" if is_pdf else "docx", f"chapters/{name.stem}.qmd"
+            report = reports[output_format]
             targets = _as_targets(report, titled=not is_pdf)
-            own = assemble(project, document_folder, text_folder, f"chapters/{name.stem}.qmd", targets, report.gone)
+            own = assemble(project, document_folder, text_folder, entry, targets, report.gone, output_format)
             folder = Path(scratch, name)
             contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, is_form=True)
     return _publish(contents, out)
@@ -71,8 +73,8 @@ def _as_targets(report: Report, titled: bool) -> dict[str, Node]:
 def prepare_quarto(project: Path, document_folder: Path, text_folder: Path) -> None:
     """Assemble the report where theme/insert.lua finds it. This is the last part of Quarto's pre-render step."""
     shutil.rmtree(project / INPUT, ignore_errors=True)
-    report = _assembled(project, document_folder, text_folder)
-    for name, source in {"typst": typst_source(report, project), "html": html_source(report)}.items():
+    reports = _assembled(project, document_folder, text_folder, ("pdf", "html"))
+    for name, source in {"typst": typst_source(reports["pdf"], project), "html": html_source(reports["html"])}.items():
         (project / INPUT / f"{name}.json").write_text(source, encoding="utf-8")
 
 
@@ -100,9 +102,14 @@ def _require_theme(project: Path, names: Iterable[str]) -> None:
         )
 
 
-def _assembled(project: Path, document_folder: Path, text_folder: Path) -> Report:
+def _assembled(project: Path, document_folder: Path, text_folder: Path, formats: Iterable[str]) -> dict[str, Report]:
+    """The report for each format. One assembly serves them all, unless some text depends on the format."""
     _require_theme(project, ("report.typ", "style.typ", "report.html", "report.css", "report.js"))
-    return assemble(project, document_folder, text_folder)
+    reports: dict[str, Report] = {}
+    for name in formats:
+        shared = next((report for report in reports.values() if not report.depends_on_format), None)
+        reports[name] = shared or assemble(project, document_folder, text_folder, output_format=name)
+    return reports
 
 
 def _pdf(report: Report, root: Path, template: str = "report.typ") -> bytes:

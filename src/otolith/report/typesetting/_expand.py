@@ -4,16 +4,16 @@ import re
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import suggest
+from otolith.errors import Problem, suggest
 from otolith.report.document import Document, Figure, Markdown, Table
-from otolith.report.typesetting import _authored, _pandoc
+from otolith.report.typesetting import _authored, _pandoc, _visibility
 from otolith.report.typesetting._generated import Generator, markdown_texts
+from otolith.report.typesetting._markup import DIRECTIVES, markup_problems
 from otolith.report.typesetting._nodes import Node, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.report.typesetting._quarto_settings import header_problems
 from otolith.report.typesetting._sections import OwnText
 from otolith.report.typesetting._sources import TOKEN, Library, Shortcode, Source
 
-_DIRECTIVES = ("when", "unless", "block", "text", "prompt", "csv")
-_OTHER_ATTRIBUTES = ("title", "alt", "lang", "style", "custom-style", "appearance", "icon", "collapse")
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
 _SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
 _WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable", "Span", "Div")
@@ -22,9 +22,12 @@ _WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable
 class Expansion:
     """One pass over a report's sources. Faults gather in `library.problems`."""
 
-    def __init__(self, library: Library, document: Document, is_report: bool = True) -> None:
+    def __init__(
+        self, library: Library, document: Document, is_report: bool = True, output_format: str = "html"
+    ) -> None:
         """Only the report itself has an outline, and texts that choose their own places."""
-        self.library, self.document = library, document
+        self.library, self.document, self.output_format = library, document, output_format
+        self.depends_on_format = False
         self.index = library.index()
         self.outline = library.outline(document.outline) if is_report else None
         self.places = library.places() if is_report else []
@@ -32,6 +35,14 @@ class Expansion:
         generated = [library.tokenised(Source("generated text", text)) for text in texts]
         parsed = _pandoc.parse([*map(library.tokenised, sources), *generated])
         self.parsed = dict(zip(sources, parsed, strict=False))
+        for source, tree in self.parsed.items():
+            library.problems += markup_problems(library, source, tree)
+        if not is_report:  # the report's own headers are checked before the analysis, with Quarto's other settings
+            library.problems += header_problems(self.index)
+        for text, tree in zip(texts, parsed[len(sources) :], strict=True):
+            if "{" in text:  # a notebook or a setting may have given it attributes
+                problems = markup_problems(library, Source("generated text", text), tree)
+                library.problems += [Problem(each.file, each.cause) for each in problems]
         self.generator = Generator(dict(zip(texts, parsed[len(sources) :], strict=True)).__getitem__)
         self.stack: list[Source] = []
         self.level = 0
@@ -118,6 +129,8 @@ class Expansion:
                 return [node("Header", [content[0], self._attributes(content[1]), self._expand(content[2])])]
             case "Math":
                 return [node("Math", [content[0], self._filled(content[1], tex=True)])]
+            case "Code" | "CodeBlock" if not self._is_shown(content[0]):
+                return []
             case "Code" | "CodeBlock":
                 return [node(item["t"], [attributes(), self._filled(content[1])])]
             case "RawInline" | "RawBlock":
@@ -145,20 +158,23 @@ class Expansion:
                 holds &= known.get(name) == wanted
         return holds
 
+    def _is_shown(self, given: list[Any]) -> bool:
+        self.depends_on_format |= _visibility.depends_on_format(given)
+        return _visibility.is_shown(given, self.output_format, self.document.front.draft)
+
     def _attributes(self, given: list[Any]) -> list[Any]:
         identifier, classes, pairs = given
+        classes = [name for name in classes if name not in _visibility.CLASSES]
+        pairs = [pair for pair in pairs if pair[0] not in DIRECTIVES + _visibility.KEYS]
         if self.stack[-1].confined:
             classes = [name for name in classes if name in _SAFE_CLASSES]
             pairs = [pair for pair in pairs if pair[0] == "alt"]
-        return [identifier, classes, [[key, self._filled(value)] for key, value in pairs if key not in _DIRECTIVES]]
+        return [identifier, classes, [[key, self._filled(value)] for key, value in pairs]]
 
     def _container(self, item: Node) -> list[Node]:
         given, content = item["c"]
         options = dict(given[2])
-        for key in options:
-            if key not in _DIRECTIVES + _OTHER_ATTRIBUTES:
-                self._fault(f'the attribute "{key}" is unknown.{suggest(key, _DIRECTIVES)}', key)
-        if not self._holds(options):
+        if not (self._is_shown(given) and self._holds(options)):
             return []
         if item["t"] == "Span" and options.keys() & {"block", "text", "csv"}:
             name = options.get("block") or options.get("text") or options.get("csv")
@@ -224,8 +240,6 @@ class Expansion:
             if shortcode.name == "include":
                 source = self.library.included(shortcode)
                 return self.within(source, self.parsed[source]) if source and source in self.parsed else []
-        if content and content[0]["t"] == "Str" and content[0]["c"].startswith(":::"):
-            self._fault("a div here cannot be read. Check its braces and quotes.", plain(content[2:3]))
         return _authored.around_equations({**paragraph, "c": trimmed(self._expand(content))})
 
     def _chart(self, image: Node, identifier: str, caption: list[Node]) -> Node:
@@ -282,6 +296,6 @@ class Expansion:
         elif shortcode.name in ("include", "pagebreak"):
             cause = f"{shortcode.typed} must stand alone on its line."
         else:
-            cause = f'the shortcode "{shortcode.name}" is unknown. Choose from: include, pagebreak, var.'
+            cause = shortcode.unknown().cause
         self.library.problems.append(shortcode.problem(cause))
         return []

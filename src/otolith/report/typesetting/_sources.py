@@ -1,7 +1,7 @@
 """The files that authors write: reading them, following includes and finding the line of a fault."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,13 +10,14 @@ from otolith.report.document import STANDARD_OUTLINE
 
 # A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
 TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
+SHORTCODES = ("include", "pagebreak", "var")
 _SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
 _EQUATION_LABEL = re.compile(r"\$\$[ \t]*\n?[ \t]*\{(?=#eq-|alt=)")
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?![ \t]*\n).*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _DIVISION = re.compile(r"""^[ \t]*:{3,}[ \t]*\{((?:"(?:\\.|[^"\\])*"|'[^'\n]*'|[^}"'])*)\}""", re.MULTILINE)
 _ID = re.compile(r"(?:sec|fig|tbl|eq)-[\w-]*\w")
-_PLACES = ("before", "after", "replace")
+PLACES = ("before", "after", "replace")
 _ATTRIBUTE = re.compile(r"""([\w-]+)=(?:"((?:\\.|[^"\\])*)"|'([^']*)'|(\S+))""")
 
 
@@ -28,6 +29,18 @@ class Source:
     text: str = ""
     folder: Path = Path()
     confined: bool = False  # a stock's text is data: no raw code, and no file outside its folder
+    header: str = ""  # the YAML at the top, from its opening "---" on; `text` has blank lines in its place
+
+    def prose_lines(self) -> Iterator[tuple[int, str]]:
+        """The numbered lines, without comments and without what follows the opening line of fenced code."""
+        fence = ""
+        for number, line in enumerate(_COMMENT.sub(_blank, self.text).split("\n"), 1):
+            if fence:
+                fence = "" if line.strip().startswith(fence) else fence
+                continue
+            if found := re.match(r"`{3,}(?!.*`)|~{3,}", line.strip()):
+                fence = found[0]
+            yield number, line
 
     def problems(self, cause: str, needle: str = "") -> list[Problem]:
         """The fault, on each line that holds `needle` as a whole word."""
@@ -62,6 +75,9 @@ class Shortcode:
 
     def problem(self, cause: str) -> Problem:
         return Problem(self.source.name, cause, f"line {self.line}")
+
+    def unknown(self) -> Problem:
+        return self.problem(f'the shortcode "{self.name}" is unknown. Choose from: {", ".join(SHORTCODES)}.')
 
 
 @dataclass(frozen=True)
@@ -121,10 +137,11 @@ class Library:
             self.problems.append(Problem("assessment.yml", cause))
         return None
 
-    def text_files(self) -> list[Path]:
+    def text_files(self, *other_endings: str) -> list[Path]:
         """The Markdown files in the stock's text folder, but for those that editors hide."""
         found = self.text_folder.glob("*") if self.text_folder else ()
-        names = sorted(file.name for file in found if file.suffix.lower() == ".md" and file.name[0] not in ".~")
+        endings = (".md", *other_endings)
+        names = sorted(file.name for file in found if file.suffix.lower() in endings and file.name[0] not in ".~")
         return [file for name in names if (file := self.stock_file(name))]
 
     def places(self) -> list[Place]:
@@ -135,11 +152,11 @@ class Library:
             header = _FRONT_MATTER.match(file.read_text(encoding="utf-8-sig", errors="replace"))
             text, name = header[0] if header else "", self.name_of(file)
             entries = re.finditer(r"^(\w+):(.*(?:\n[ \t]*- .*)*)", text, re.MULTILINE)
-            stated = [each for each in entries if each[1] in _PLACES or _ID.match(each[2].strip(" [\"'#@"))]
+            stated = [each for each in entries if each[1] in PLACES or _ID.match(each[2].strip(" [\"'#@"))]
             for entry in stated:
                 line, anchors = text.count("\n", 0, entry.start()) + 1, tuple(_ID.findall(entry[2]))
-                if entry[1] not in _PLACES:
-                    cause = f'"{entry[1]}" is not a place.{suggest(entry[1], _PLACES)}'
+                if entry[1] not in PLACES:
+                    cause = f'"{entry[1]}" is not a place.{suggest(entry[1], PLACES)}'
                 elif not anchors or entry is not stated[0]:
                     cause = 'a text has one place, which is an id: "after: sec-landings", for example.'
                 else:
@@ -169,9 +186,10 @@ class Library:
         key = (path.resolve(), confined)
         if key in self.sources:
             return self.sources[key]
-        text = _FRONT_MATTER.sub(_blank, self.decoded(path), count=1)
+        whole = self.decoded(path)
+        text = _FRONT_MATTER.sub(_blank, whole, count=1)
         folder = self.text_folder if confined and self.text_folder else self.project
-        source = self.sources[key] = Source(self.name_of(path), text, folder, confined)
+        source = self.sources[key] = Source(self.name_of(path), text, folder, confined, header_of(whole))
         self.problems += _unbalanced_divisions(source)
         visible = _COMMENT.sub(_blank, text)
         found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
@@ -232,14 +250,18 @@ class Library:
             tuple(name for each in self._around for name in each.get(key, "").split()) for key in ("when", "unless")
         )
         prompt, ids = " ".join(options.get("prompt", "").split()), [each.get("#") for each in self._around]
+        if any(each["hidden"] for each in self._around):
+            prompt = ""
         self.slots.append(TextSlot(options["text"], prompt, when, unless, tuple(filter(None, ids))))
         self.stock_text(options["text"])
 
 
 def _options(attributes: str) -> dict[str, str]:
     options = {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
-    identifier = re.search(r"#([\w-]+)", _ATTRIBUTE.sub("", attributes))
-    return options | {"#": identifier[1] if identifier else ""}
+    names = _ATTRIBUTE.sub("", attributes)
+    identifier = re.search(r"#([\w-]+)", names)
+    always_hidden = "content-hidden" in names and not any(key.startswith(("when", "unless")) for key in options)
+    return options | {"#": identifier[1] if identifier else "", "hidden": "yes" if always_hidden else ""}
 
 
 def _enclosing(text: str) -> list[dict[str, str]]:
@@ -282,7 +304,18 @@ def unused_texts(project: Path, text_folder: Path, outline: str = STANDARD_OUTLI
     replaced = {place.anchors[0] for place in library.places() if place.how == "replace"}
     if library.problems:
         raise InputError(*library.problems)
-    return [file.name for file in library.text_files() if (file.resolve(), True) not in library.sources], replaced
+    files = library.text_files(".qmd", ".rmd")
+    return [file.name for file in files if (file.resolve(), True) not in library.sources], replaced
+
+
+def header_of(text: str) -> str:
+    """The YAML at the top of a text, without its closing line."""
+    found = _FRONT_MATTER.match(text)
+    return found[0].rpartition("\n")[0] if found else ""
+
+
+def in_reading_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda each: (each.file, len(each.place), each.place))
 
 
 def _blank(match: re.Match[str]) -> str:
@@ -298,15 +331,10 @@ def _shortcode(match: re.Match[str], source: Source) -> Shortcode:
 
 def _unbalanced_divisions(source: Source) -> Iterator[Problem]:
     opened: list[int] = []
-    fence = ""
-    for number, line in enumerate(map(str.strip, _COMMENT.sub(_blank, source.text).split("\n")), 1):
-        if fence:
-            fence = "" if line.startswith(fence) else fence
-        elif found := re.match(r"`{3,}(?!.*`)|~{3,}", line):
-            fence = found[0]
-        elif re.match(r":{3,}\s*[^:\s]", line):
+    for number, line in source.prose_lines():
+        if re.match(r":{3,}\s*[^:\s]", line.strip()):
             opened.append(number)
-        elif re.fullmatch(":{3,}", line):
+        elif re.fullmatch(":{3,}", line.strip()):
             if not opened:
                 yield Problem(source.name, 'this ":::" closes nothing.', f"line {number}")
             del opened[-1:]

@@ -1,36 +1,13 @@
 project:
   type: default
+  # index.qmd is the report. Any other document that you list is rendered as in any Quarto project.
   render:
     - index.qmd
   output-dir: _typeset/output
+  # The first step runs the analysis and assembles the chapters, exactly as `otolith render` does.
   pre-render: otolith quarto-pre-render
   post-render: otolith quarto-post-render
-  # `quarto preview` renders again when one of these changes. A render writes none of them.
-  resources:
-    - /chapters/**
-    - /theme/**
-    - /analysis/*.*
-    - /data/*/*.*
-    - /data/*/text/**
-    - /data/*/extra/**
 
-# The pre-render step assembles the chapters, with their numbers and references, exactly as `otolith render` does.
-filters:
-  - at: pre-ast
-    path: theme/clear.lua
-  - at: post-finalize
-    path: theme/insert.lua
-
-wrap: none
-
-# A preview shows the first format.
-format:
-  html:
-    template: theme/report.html
-    theme: none
-    minimal: true
-    html-math-method: mathml
-  typst:
-    template: theme/report.typ
-    font-paths: _typeset/input/fonts
-    pdf-standard: ua-1
+# The pre-render step lists here the files that `quarto preview` watches. As `resources`, they would be copied.
+metadata-files:
+  - _typeset/watched.yml

@@ -171,6 +171,9 @@ def test_quarto_gives_the_same_report(rendered: Path, tmp_path: Path) -> None:
     for key, step in (("pre-render", "before"), ("post-render", "after")):
         settings["project"][key] = f'"{Path(sys.executable).as_posix()}" step.py {step}'
     (copy / "_quarto.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    header = (REPOSITORY / "index.qmd").read_text(encoding="utf-8").split("---\n")[1]
+    index = (copy / "index.qmd").read_text(encoding="utf-8")
+    (copy / "index.qmd").write_text(index.replace("title: Not used\n", header), encoding="utf-8")
     subprocess.run([str(shutil.which("quarto")), "render"], cwd=copy, check=True)
     assert pages(copy / "by-quarto" / "report.pdf") == pages(rendered / "out" / "report.pdf")
     assert visible_text(copy / "by-quarto" / "report.html") == visible_text(rendered / "out" / "report.html")

@@ -8,14 +8,26 @@ from pathlib import Path
 
 from otolith.errors import InputError, OtolithError, Problem
 from otolith.inputs.settings_file import SettingsFile
-from otolith.report.typesetting import finish_quarto, prepare_quarto, quarto_outputs, typeset
+from otolith.report.texts import check_writing
+from otolith.report.typesetting import (
+    finish_quarto,
+    other_document_problems,
+    prepare_quarto,
+    quarto_outputs,
+    report_setup_problems,
+    typeset,
+)
 from otolith.results import Results
 from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
+from otolith.workflow.progress import Display
 from otolith.workflow.project import find_assessment
+from otolith.workflow.quarto_command import formats_asked, option_problems, quarto_arguments
+from otolith.workflow.quarto_files import list_watched_files, remove_copied_sources
 from otolith.workflow.request import Request
 
 _HANDOVER = Path("_typeset") / "results.json"
+_REPORT = "index.qmd"
 
 
 def _request() -> Request:
@@ -37,18 +49,49 @@ def _request() -> Request:
     return replace(request, update=later or previous is not None, previous=previous)
 
 
-def _renders_nothing() -> bool:
-    """A preview starts with such a pass when it finds an earlier output. It renders once the page is asked for."""
-    return os.environ.get("QUARTO_PROJECT_INPUT_FILES") == ""
+def _documents() -> list[str]:
+    """The files that Quarto is about to render.
+
+    A preview starts with none when it finds an earlier output. It renders once the page is asked for.
+    """
+    listed = os.environ.get("QUARTO_PROJECT_INPUT_FILES", _REPORT)
+    if file := os.environ.get("QUARTO_USE_FILE_FOR_PROJECT_INPUT_FILES"):
+        listed = Path(file).read_text(encoding="utf-8")
+    return [Path(name).as_posix() for name in listed.splitlines()]
+
+
+def _require_honoured(pipeline: Pipeline, arguments: list[str], problems: list[Problem]) -> None:
+    """Raises InputError with these problems, and with all that was typed for the report and would not act on it."""
+    project, folder = Path.cwd(), pipeline.request.folder
+    problems = [*option_problems(arguments), *problems]
+    try:
+        check_writing(project, folder, pipeline.assessment.settings)
+        problems += report_setup_problems(project, folder.name, formats_asked(arguments))
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
 
 
 def before_render() -> None:
     _HANDOVER.unlink(missing_ok=True)
-    if _renders_nothing():
+    if not (documents := _documents()):
         return
-    pipeline = Pipeline(_request())
+    arguments, display = quarto_arguments(), Display()
+    problems = list(other_document_problems(Path.cwd(), [name for name in documents if name != _REPORT]))
+    if _REPORT not in documents:
+        if problems:
+            raise InputError(*problems)
+        return
+    if arguments is None:
+        display.say("Warning: Quarto's command cannot be read, so its options are unchecked. -P and -M do nothing.")
+    pipeline = Pipeline(_request(), display=display)
+    _require_honoured(pipeline, arguments or [], problems)
+    list_is_new = list_watched_files(Path.cwd())
     results = pipeline.report(lambda document: prepare_quarto(Path.cwd(), document, pipeline.request.folder / "text"))
     _HANDOVER.write_text(json.dumps([str(pipeline.output.folder), results.manifest["key"]]), encoding="utf-8")
+    if list_is_new and "preview" in (arguments or []):
+        display.say("Warning: this first preview will not see edits to chapters, texts or data. Start it again.")
 
 
 def _write_word_file(file: Path) -> None:
@@ -63,6 +106,8 @@ def _write_word_file(file: Path) -> None:
 
 
 def after_render() -> list[Path]:
+    if output_folder := os.environ.get("QUARTO_PROJECT_OUTPUT_DIR"):
+        remove_copied_sources(Path.cwd(), Path.cwd() / output_folder)
     if not (_HANDOVER.is_file() and (rendered := quarto_outputs(Path.cwd()))):
         return []
     if word_file := rendered.get("docx"):

@@ -8,15 +8,21 @@ from otolith.report.typesetting._doors import (
     typeset,
     typeset_companions,
 )
+from otolith.report.typesetting._quarto_settings import WATCHED, project_settings
+from otolith.report.typesetting._quarto_setup import other_document_problems, report_setup_problems
 from otolith.report.typesetting._sources import TextSlot, text_slots, unused_texts
 from otolith.report.typesetting._supported import require_supported
 
 __all__ = [
     "FORMATS",
+    "WATCHED",
     "TextSlot",
     "finish_quarto",
+    "other_document_problems",
     "prepare_quarto",
+    "project_settings",
     "quarto_outputs",
+    "report_setup_problems",
     "require_supported",
     "text_slots",
     "typeset",

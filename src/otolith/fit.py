@@ -250,17 +250,17 @@ class Fit:
     origin: Literal["estimated", "given"] = "estimated"
     settings: Settings | None = field(default=None, repr=False)  # those that it was made with
 
-    def under(self, settings: Settings) -> "Fit":
-        """The same estimates, with F and landings as these settings define them.
-
-        Settings that would have given other estimates are refused.
-        """
-        if settings is self.settings:
-            return self
-        if self.settings and (differing := _differences(self.settings, settings)):
+    def require_made_with(self, settings: Settings) -> None:
+        """Refuse settings that would have given other estimates."""
+        if self.settings and settings is not self.settings and (differing := _differences(self.settings, settings)):
             raise OtolithError(
                 f"This fit was made with other settings for {', '.join(differing)}. Estimate it again with these."
             )
+
+    def under(self, settings: Settings) -> "Fit":
+        """The same estimates, with F and landings as these settings define them."""
+        if settings is self.settings:
+            return self
         if not (states := self.by_age):
             return replace(self, settings=settings)
         return replace(self, settings=settings, f=states.stock_f(settings), landings=states.landings(settings))

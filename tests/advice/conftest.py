@@ -10,7 +10,8 @@ def projected(cod, true_fit):
     """Projects the simulated stock from its true state, under these `projections` settings."""
 
     def project(fit=true_fit, members=(), **options):
-        settings = otolith.variant(cod, {"projections": {"replicates": 500, **options}}).settings
+        changes = {"projections": {"replicates": 500, **options}, "ensemble.replicates": len(members)}
+        settings = otolith.variant(cod, changes).settings
         return projection_tables(Run.of(settings, fit), members, {})
 
     return project

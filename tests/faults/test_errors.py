@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import simpson
+from scipy.optimize import minimize
 from support.faults import by_year, estimates, fitted, members, projected, stock
 
 import otolith
@@ -16,15 +18,44 @@ def relative_error(table, quantity):
     return table["se"][quantity] / table["value"][quantity]
 
 
+def schaefer_by_integration(assessment):
+    """F at MSY, MSY and the next year's OFL, from n/2 ln(SS) and the lognormal prior, by small steps of time."""
+    catches, log_index, steps = assessment.catches[0].values, np.log(assessment.indices[0].values), 50
+
+    def year(biomass, f, r, k):
+        path = k * (r - f) / r / (1 + (k * (r - f) / r / biomass - 1) * np.exp((f - r) * np.linspace(0, 1, steps + 1)))
+        return path[-1], simpson(path, dx=1 / steps)
+
+    def history(logs):
+        f_msy, msy, first = np.exp(logs)
+        r, k, averages = 2 * f_msy, 2 * msy / f_msy, []
+        biomass = first * k
+        for catch in catches:
+            f = catch / biomass
+            for _ in range(15):
+                f = catch / year(biomass, f, r, k)[1]
+            biomass, average = year(biomass, f, r, k)
+            averages.append(average)
+        return np.log(averages), f_msy * year(biomass, f_msy, r, k)[1]
+
+    def objective(logs):
+        squares = len(catches) * np.var(log_index - history(logs)[0]) + max(logs[2], 0) ** 2
+        return len(catches) / 2 * np.log(squares) + (logs[0] - np.log(0.1)) ** 2 / (2 * 0.5**2)
+
+    best = minimize(
+        objective, np.log([0.25, 1280, 0.9]), method="L-BFGS-B", bounds=[(-1.6, -1.3), (7.1, 7.3), (-1, 1)]
+    ).x
+    return [*np.exp(best[:2]), history(best)[1]]
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_production_models_prior_is_weighed_against_its_likelihood(version):
-    """The answers are those of a separate NumPy fit."""
     assessment = stock("production-prior", {"format": version})
     table, _ = estimates(assessment)
+    found = [*table["value"][["f_msy", "msy"]], by_year(projected(assessment)["catch_limits"], "ofl")[2025]]
+    assert found == pytest.approx(schaefer_by_integration(assessment), rel=1e-4)
     assert table["value"][["f_msy", "stock_status"]].tolist() == pytest.approx([0.246, 1.009], abs=0.0005)
-    assert table["value"]["msy"] == pytest.approx(1267, abs=0.5)
     assert table["se"]["f_msy"] > 0
-    assert by_year(projected(assessment)["catch_limits"], "ofl")[2025] == pytest.approx(1398, abs=0.5)
     with_cvs = fitted(stock("production-prior", {"format": version, "production.use_cvs": True}))
     assert with_cvs.benchmarks["f_msy"] == pytest.approx(0.236, abs=0.0005)
 

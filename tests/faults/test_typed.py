@@ -53,7 +53,7 @@ def test_python_warns_of_an_unread_setting_too():
 
 def test_a_setting_that_any_run_reads_may_be_inherited_but_a_runs_own_changes_must_act():
     second = {"format": 2, "production.shape": "fox", "second_models.biomass.set": {"model": "production"}}
-    assert "production" not in said(stock(CATCH_AT_AGE, second))
+    assert said(stock("r0-se-too-small", second)) == ""
     for idle in ({"production.shape": "fox"}, {"projections.p_star": 0.3}, {"diagnostics.peels": 2}):
         with pytest.raises(otolith.InputError, match=f"sensitivities.idle.set.{next(iter(idle))}"):
             stock(CATCH_AT_AGE, {"format": 2, "sensitivities.idle.set": idle})

@@ -42,7 +42,7 @@ def estimates(assessment):
 
 
 def cautions(tables):
-    return " ".join(tables["warnings"]["warning"] + " " + tables["warnings"]["note"])
+    return " ".join(f"{each.warning} {each.note}" for each in tables["warnings"].itertuples())
 
 
 def members(assessment, run):

@@ -20,7 +20,7 @@ indices:
   survey: {{timing: 0.5}}
   acoustic: {{measures: weight, selectivity_of: trawl}}
 catch_at_age:
-  recruitment: {{steepness: {sim.STEEPNESS}, sd: {sim.SIGMA_R}}}
+  recruitment: {{steepness: {sim.STEEPNESS}, sd: {sim.SIGMA_R}, deviations: {{sum_to_zero: true}}}}
 estimation: {{restarts: 2, variant_restarts: 1}}
 benchmarks:
   simulation: {{replicates: 50, years: 50}}
@@ -29,6 +29,7 @@ sensitivities:
 diagnostics: {{peels: 3, hindcast: 3}}
 ensemble:
   replicates: 16
+  redraw_priors: false
   draws:
     biology.natural_mortality: {{lower: 0.2, upper: 0.3}}
 projections:

@@ -160,6 +160,7 @@ def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
     """
     if (settings := settings or fit.settings) is None:
         raise OtolithError("This fit carries no settings. Give those that it was made with.")
+    fit.require_made_with(settings)
     fit = fit.under(settings)
     if fit.by_age and fit.by_age.recruitment.fault:
         raise NoBenchmarkError(fit.by_age.recruitment.fault)

@@ -85,7 +85,7 @@ def simulate(assessment: Assessment, fit: Fit, number: int = 0) -> Assessment:
 
     Every fitted catch, index and composition is drawn about its prediction. What the model takes as exact stays so.
     """
-    fit = fit.under(assessment.settings)
+    fit.require_made_with(assessment.settings)
     if fit.origin == "given":
         raise OtolithError("Given estimates come with no likelihood, so no data can be simulated from them.")
     random, tables = stream(assessment.settings.seed, "simulated data", number), dict(assessment.tables)

@@ -26,6 +26,7 @@ class Draft:
     inferred: list[str] = field(default_factory=list)
     needed: list[str] = field(default_factory=list)  # for a refit
     warnings: list[str] = field(default_factory=list)
+    comparison: str = ""  # with the program's own result
 
     def add(self, table: str, **row: Any) -> None:
         self.tables.setdefault(table, []).append(row)
@@ -45,14 +46,17 @@ class Draft:
 
     def notes(self) -> str:
         sections = {
-            "Warnings": self.warnings,
-            "What a refit would need": self.needed,
-            "Settings that were inferred": self.inferred,
+            "Warnings": _listed(self.warnings),
+            "Comparison with the program's result": self.comparison,
+            "What a refit would need": _listed(self.needed),
+            "Settings that were inferred": _listed(self.inferred),
         }
-        lists = (
-            f"## {title}\n\n" + "".join(f"- {item}\n" for item in items) for title, items in sections.items() if items
-        )
-        return "\n".join([f"# Imported from {self.origin}\n", f"{self.verdict}\n", *lists])
+        written = (f"## {title}\n\n{text}\n" for title, text in sections.items() if text)
+        return "\n".join([f"# Imported from {self.origin}\n", f"{self.verdict}\n", *written])
+
+
+def _listed(items: list[str]) -> str:
+    return "\n".join(f"- {item}" for item in items)
 
 
 def _cell(value: Any) -> Any:

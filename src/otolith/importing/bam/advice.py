@@ -1,25 +1,25 @@
 """The definitions behind a BAM result's benchmarks, and a start on projections."""
 
+import math
+
 import numpy as np
 
+from otolith.advice.benchmarks import benchmarks_if_any
 from otolith.arrays import geometric_mean
+from otolith.fit import Fit
 from otolith.importing.bam.estimates import fishing
 from otolith.importing.bam.rdat import Rdat, agree
+from otolith.importing.bam.target import MSY, USUAL_PROXY, Target, grid_of, on_grid_edge, proxies, proxy_behind_msst
+from otolith.importing.comparison import USUAL_TOLERANCE
 from otolith.importing.draft import Draft
-from otolith.importing.usual import usual_scenarios
+from otolith.importing.usual import rounded, usual_scenarios
+from otolith.inputs import Assessment
+from otolith.inputs.settings.advice import Benchmarks
+from otolith.models import given_fit
 
-# Our quantity, its unit (None for that of spawning stock), and BAM's name.
-ARCHIVED = (
-    ("f_msy", "per year", "Fmsy"),
-    ("msy", "klb", "msy.klb"),
-    ("ssb_msy", None, "SSBmsy"),
-    ("b_msy", "mt", "Bmsy"),
-    ("r_msy", "fish", "Rmsy"),
-    ("d_msy_fish", "1000 fish", "Dmsy.knum"),
-    ("f_spr30", "per year", "F30"),
-    ("f_status", "ratio", "Fend.Fmsy.mean"),
-    ("stock_status", "ratio", "SSBend.SSBmsy"),
-)
+_LONGEST_WINDOW = 10
+_HIGHEST_F = 20
+_DEFAULTS = Benchmarks()
 
 
 def _window(draft: Draft, key: str, matches: list[bool], evidence: str) -> list[str]:
@@ -32,43 +32,121 @@ def _window(draft: Draft, key: str, matches: list[bool], evidence: str) -> list[
     return [f"last-{count - 1}" if count > 1 else "last", "last"]
 
 
-def add_advice(draft: Draft, rdat: Rdat) -> None:
+def _current_f(rdat: Rdat) -> float | None:
+    for target in (MSY, *proxies(rdat)):
+        if (ratio := target.value(rdat, "f_status")) and (f := target.value(rdat, "f_msy")):
+            return ratio * f
+    return rdat.benchmark("Fend.mean", "Fcurrent")
+
+
+def _windows(draft: Draft, rdat: Rdat) -> dict[str, list[str]]:
     f, curves = map(np.array, zip(*(fishing(rdat, source) for source in rdat.fisheries), strict=True))
-    apical = np.einsum("fy,fya->ya", f, curves).max(axis=1)
-    patterns = [geometric_mean(f[:, -count:]) @ curves[:, -1] for count in range(1, 11)]
-    pattern, ratio, f_msy = (
-        rdat.find("sel.age", "sel.v.wgted.tot"),
-        rdat.find("parms", "Fend.Fmsy.mean"),
-        rdat.find("parms", "Fmsy"),
-    )
-    same_pattern = [pattern is not None and np.allclose(each / each.max(), pattern, atol=1e-4) for each in patterns]
-    same_f = [
-        bool(ratio and f_msy) and agree(geometric_mean(apical[-count:]), ratio * f_msy, 1e-4) for count in range(1, 11)
-    ]
-    benchmarks = draft.settings["benchmarks"] = {
+    if (apical := rdat.yearly("F.full")) is None:
+        apical = np.einsum("fy,fya->ya", f, curves).max(axis=1)
+    pattern, current = rdat.find("sel.age", "sel.v.wgted.tot"), _current_f(rdat)
+    same_pattern, same_f = [], []
+    for count in range(1, _LONGEST_WINDOW + 1):
+        at_age = geometric_mean(f[:, -count:]) @ curves[:, -1]
+        same_pattern.append(
+            pattern is not None and np.allclose(at_age, pattern * at_age.max(), atol=1e-4 * at_age.max())
+        )
+        same_f.append(current is not None and agree(geometric_mean(apical[-count:]), current, 1e-4))
+    return {
         "selectivity_years": _window(draft, "selectivity_years", same_pattern, "average selectivity"),
         "current_f_years": _window(draft, "current_f_years", same_f, "current F"),
     }
-    if (msst := rdat.find("parms", "msst")) and (ssb_msy := rdat.find("parms", "SSBmsy")):
-        benchmarks["msst"] = round(msst / ssb_msy, 4)
-        draft.inferred.append(f"`benchmarks.msst`: {benchmarks['msst']}, the file's MSST over its SSB at MSY.")
-    draft.settings["projections"] = {"last_year": "last+10", "scenarios": usual_scenarios()}
-    draft.inferred.append("`projections` are a common set, not the assessment's own, which the file does not describe.")
 
-    report = draft.settings["report"] = draft.settings.pop("report")
-    for quantity, unit, name in ARCHIVED:
-        if value := rdat.find("parms", name):
-            shown = unit or report["units"].get("fecundity", "mt")
-            draft.add(
-                "published/key_numbers",
-                run="base",
-                quantity=quantity,
-                year="",
-                value=value,
-                unit=shown,
-                source=f"parms${name}",
-            )
-            report["reproduces"] = {
-                "citation": f"{rdat.find('info', 'title') or rdat.file}, as archived by BAM.",
-                "year": rdat.years[-1],
-            }
+
+def _benchmarks_at(target: Target, assessment: Assessment, fit: Fit) -> dict[str, float]:
+    """Ours, sought over any F that BAM might have found. None if the stock lacks this target."""
+    changes = {"benchmarks.proxy_spr": target.spr, "benchmarks.max_f": _HIGHEST_F}
+    return benchmarks_if_any(fit, assessment.with_settings(changes).settings)
+
+
+def _why_no_msy(rdat: Rdat, ours: dict[str, float]) -> str:
+    """Empty if MSY can be the target."""
+    f_msy = MSY.value(rdat, "f_msy")
+    if f_msy is None:
+        usable = ours and ours["f_msy"] < _DEFAULTS.max_f and not proxies(rdat)
+        return "" if usable else "The file has no F at MSY."
+    # Without its grid, the edge shows as a round number at which yield still rises.
+    rising = not ours or ours["f_msy"] > (1 + USUAL_TOLERANCE) * f_msy
+    if on_grid_edge(rdat, MSY) or (not grid_of(rdat, MSY) and f_msy % 0.5 == 0 and rising):
+        return f"The file's F at MSY, {f_msy:g}, is only the edge of BAM's grid, so it is no result and is not used."
+    return "" if ours else f"Yield has no peak here, though the file has an F at MSY of {f_msy:g}."
+
+
+def _choose_target(draft: Draft, rdat: Rdat, assessment: Assessment, fit: Fit) -> Target:
+    no_msy = _why_no_msy(rdat, _benchmarks_at(MSY, assessment, fit))
+    if proxy := proxy_behind_msst(rdat):
+        draft.inferred.append(f"`benchmarks.proxy_spr`: {proxy.spr:g}, since the file's MSST is that of {proxy.name}.")
+        draft.warnings += [f"{no_msy} Status refers to {proxy.label}, as the file's MSST does."] if no_msy else []
+        return proxy
+    if not no_msy:
+        return MSY
+    stated = [each for each in proxies(rdat) if not on_grid_edge(rdat, each)]
+    proxy = stated[0] if stated else Target("F30", USUAL_PROXY)
+    origin = "for which the file has benchmarks" if stated else "a common choice"
+    draft.warnings.append(
+        f"{no_msy} {proxy.label}, {origin}, stands in for it. The file does not say that the stock is managed by "
+        "that proxy, so check `benchmarks.proxy_spr` before you use its status."
+    )
+    return proxy
+
+
+def _add_msst(draft: Draft, rdat: Rdat, target: Target) -> None:
+    msst, spawners = target.value(rdat, "msst"), target.value(rdat, "ssb_msy")
+    if not msst and target == proxy_behind_msst(rdat):
+        msst = rdat.benchmark("msst")
+    elif not msst:  # the file's fraction of spawning stock at MSY also serves for a proxy that stands in
+        msst, spawners, target = MSY.value(rdat, "msst"), MSY.value(rdat, "ssb_msy"), MSY
+    if not (msst and spawners):
+        draft.warnings.append(f"The file has no MSST. `benchmarks.msst` is {_DEFAULTS.msst} of the target by default.")
+        return
+    fraction = draft.settings["benchmarks"]["msst"] = round(msst / spawners, 4)
+    draft.inferred.append(f"`benchmarks.msst`: {fraction}, the file's MSST over its spawning stock at {target.label}.")
+    if fraction > 1:
+        draft.warnings.append(
+            f"The file's MSST is {fraction} times its spawning stock at {target.label}, so it lies above the target. "
+            "It may belong to a proxy that the file does not list. Check `benchmarks.msst` and `benchmarks.proxy_spr`."
+        )
+
+
+def _use_mean_recruits(draft: Draft, rdat: Rdat, target: Target, on_curve: float | None) -> None:
+    """BAM's benchmarks at a proxy take a mean recruitment, whatever its stock-recruit curve gives there."""
+    if not (stated := target.value(rdat, "r_msy")):
+        return
+    given, recruits = draft.settings["given"], stated * rdat.units.numbers.size
+    if on_curve and agree(on_curve, recruits, 1e-4):
+        return
+    curve = {"given.r0": given["r0"], "given.steepness": given["steepness"]}
+    given |= {"r0": rounded(recruits / math.exp(given["recruitment_sd"] ** 2 / 2)), "steepness": 1}
+    note = (
+        f"`given.r0` and `given.steepness` hold mean recruitment at {recruits:.7g} fish, the file's R.{target.name}, "
+        "on which its benchmarks rest. Projections from BAM's estimates use it too"
+    )
+    if curve["given.steepness"] == 1:
+        draft.inferred.append(f"{note}.")
+        return
+    draft.warnings.append(f"{note}, and not BAM's stock-recruit curve. The sensitivity run `curve` uses the curve.")
+    run = {"label": "Recruitment from BAM's curve", "set": {"estimates": "given", **curve}}
+    draft.settings["sensitivities"] = {"curve": run}
+
+
+def add_advice(draft: Draft, rdat: Rdat) -> Target:
+    """Returns the target that the folder's status refers to."""
+    options = draft.settings["benchmarks"] = dict[str, object](_windows(draft, rdat))
+    assessment = draft.load()
+    fit = given_fit(assessment)
+    target = _choose_target(draft, rdat, assessment, fit)
+    _add_msst(draft, rdat, target)
+    ours = _benchmarks_at(target, assessment, fit)
+    if target.spr:
+        options["proxy_spr"] = target.spr
+        _use_mean_recruits(draft, rdat, target, ours.get("r_msy"))
+    f = ours.get("f_msy") or target.value(rdat, "f_msy") or 0
+    if 1.5 * f > _DEFAULTS.max_f:
+        options["max_f"] = math.ceil(1.5 * f)
+    draft.settings["projections"] = {"last_year": "last+10", "scenarios": usual_scenarios(target.label)}
+    draft.inferred.append("`projections` are a common set, not the assessment's own, which the file does not describe.")
+    return target

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from otolith.arrays import Floats
 
 _PRIORS = {2: "lognormal", 3: "normal", 4: "beta"}
@@ -29,6 +31,14 @@ def parameter(controls: Floats, with_start: bool = True) -> float | dict[str, An
         "phase": int(phase),
     }
     return settings | ({"prior": _prior(mean, spread, _PRIORS[int(kind)])} if int(kind) in _PRIORS and spread else {})
+
+
+def shifted(controls: Floats, shift: float) -> Floats:
+    """The controls of a logarithm in another unit. A prior's spread that is a CV becomes the same variance."""
+    start, lower, upper, phase, mean, spread, kind, estimate = controls.tolist()
+    if shift and spread < 0:
+        spread = (spread * mean) ** 2 if mean else -spread
+    return np.array([start + shift, lower + shift, upper + shift, phase, mean + shift, spread, kind, estimate + shift])
 
 
 def widest(bounds: list[Floats]) -> dict[str, Any]:

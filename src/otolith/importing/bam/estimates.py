@@ -7,15 +7,17 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.equations import survivorship
 from otolith.errors import InputError, Problem
-from otolith.importing.bam.observations import add_changing, add_samples, spawning_output
+from otolith.importing.bam.biology import natural_mortality, spawning_output
+from otolith.importing.bam.observations import add_changing, add_samples
 from otolith.importing.bam.rdat import Rdat, Source, agree
 from otolith.importing.draft import Draft
+from otolith.importing.usual import rounded
 
 
 def fishing(rdat: Rdat, source: Source) -> tuple[Floats, Floats]:
     """A fishery's full F by year and its selectivity. Its catch at age settles them where the file names them oddly."""
     f, selectivity = rdat.full_f(source), rdat.selectivity(source)
-    catch = rdat.by_age(rdat.find("CLD.est.mats", f"{source.kind[0].upper()}n.{source.name}"))
+    catch = rdat.catch_in_fish(source)
     if catch is None:
         if f is None or selectivity is None:
             raise InputError(
@@ -26,7 +28,7 @@ def fishing(rdat: Rdat, source: Source) -> tuple[Floats, Floats]:
             )
         return f, selectivity
     total = rdat.matrix("Z.age")
-    at_age = np.maximum(np.nan_to_num(catch), 0) * total / (rdat.matrix("N.age") * -np.expm1(-total))
+    at_age = np.maximum(np.nan_to_num(catch), 0) * total / (rdat.numbers * -np.expm1(-total))
     if (
         f is not None
         and selectivity is not None
@@ -40,9 +42,13 @@ def fishing(rdat: Rdat, source: Source) -> tuple[Floats, Floats]:
 
 
 def _add_curve(draft: Draft, rdat: Rdat) -> None:
-    bias = rdat.find("parms", "BH.biascorr", "biascorr") or math.exp((rdat.find("parms", "R.sigma.par") or 0) ** 2 / 2)
+    bias = rdat.find("parms", "BH.biascorr", "Mean.biascorr", "biascorr") or math.exp(
+        (rdat.find("parms", "R.sigma.par") or 0) ** 2 / 2
+    )
     steepness, form = rdat.find("parms", "BH.steep"), str(rdat.find("info", "rec.model"))
-    if steepness is None:
+    if steepness is None and form.lower() == "mean":
+        draft.inferred.append("`given.steepness`: 1, since BAM's recruitment varies around a constant mean.")
+    elif steepness is None:
         draft.warnings.append(
             f'The recruitment model "{form}" is not Beverton-Holt. '
             "Benchmarks and projections here use constant mean recruitment."
@@ -50,25 +56,50 @@ def _add_curve(draft: Draft, rdat: Rdat) -> None:
     sd = rdat.find("parms", "R.sigma.par") or 0
     given = {
         "source": f"the BAM run {rdat.find('info', 'title') or rdat.file}",
-        "r0": rdat.need("parms", "BH.R0", "R0"),
+        "r0": rounded(rdat.need("parms", "BH.R0", "R0") * rdat.units.numbers.size),
         "steepness": steepness or 1,
         "recruitment_sd": sd if agree(math.exp(sd**2 / 2), bias) else math.sqrt(2 * math.log(max(bias, 1))),
     }
-    mortality, time = rdat.need("a.series", "M"), draft.settings["biology"]["spawning_time"]
-    unfished = rdat.find("parms", "BH.Phi0")
-    if unfished and not agree(
-        survivorship(np, mortality) * np.exp(-time * mortality) @ spawning_output(rdat), unfished, 1e-4
-    ):
-        given["unfished_spawners"] = unfished
+    mortality, time = natural_mortality(rdat)[-1], draft.settings["biology"]["spawning_time"]
+    if stated := rdat.find("parms", "BH.Phi0"):
+        unfished = stated * rdat.units.spawning.size / rdat.units.numbers.size
+        of_last_year = survivorship(np, mortality) * np.exp(-time * mortality) @ spawning_output(rdat)
+        if not agree(of_last_year / unfished, 1.0, 1e-4):
+            given["unfished_spawners"] = rounded(unfished)
     draft.settings["given"] = given
+
+
+def _add_spawning_stock(draft: Draft, rdat: Rdat) -> None:
+    """It is stated only where it does not follow from the other tables, as in BAM's first year."""
+    if (stated := rdat.yearly("SSB")) is None:
+        return
+    total = natural_mortality(rdat)
+    for source in rdat.fisheries:
+        f, selectivity = fishing(rdat, source)
+        total = total + f[:, None] * selectivity
+    time, stated = draft.settings["biology"]["spawning_time"], stated * rdat.units.spawning.size
+    follows = rdat.numbers * np.exp(-time * total) @ spawning_output(rdat)
+    other = abs(follows / stated - 1) > 1e-4
+    for year, value in zip(rdat.years[other].tolist(), stated[other], strict=True):
+        draft.add("given_ssb", year=year, value=value)
+    if other[-1]:
+        draft.warnings.append(
+            f"The file's spawning stock in {rdat.years[-1]}, {stated[-1]:.7g}, is given as it stands. The biology and "
+            f"mortality on which benchmarks and projections rest would make it {follows[-1]:.7g}."
+        )
+    if other[1:].any():
+        draft.inferred.append(
+            f"`given_ssb.csv` has the file's spawning stock in the {other.sum()} years in which it does not follow "
+            "from the file's one schedule of spawning output and the F of all fleets."
+        )
 
 
 def add_estimates(draft: Draft, rdat: Rdat) -> None:
     _add_curve(draft, rdat)
-    numbers, years = rdat.matrix("N.age", extra_years=1), rdat.years.tolist()
-    for year, row in enumerate(numbers[:-1], years[0]):
+    years = rdat.years.tolist()
+    for year, row in zip(years, rdat.matrix("N.age"), strict=True):
         for age, value in zip(rdat.ages.tolist(), row, strict=True):
-            draft.add("given_numbers", year=year, age=age, value=value, unit="fish")
+            draft.add("given_numbers", year=year, age=age, value=value, unit=rdat.units.numbers.name)
     for source in rdat.fisheries:
         f, selectivity = fishing(rdat, source)
         add_changing(draft, "given_selectivity", rdat, source, "value", selectivity)
@@ -83,9 +114,4 @@ def add_estimates(draft: Draft, rdat: Rdat) -> None:
     for name, measure, source in rdat.compositions:
         if samples := rdat.find("comp.mats", f"{name}.pr"):
             add_samples(draft, f"given_{measure}_comps", measure, source, samples)
-
-    # Spawning stock is stated only where it does not follow from these tables, as in BAM's first year.
-    time = draft.settings["biology"]["spawning_time"]
-    follows, stated = numbers[:-1] * np.exp(-time * rdat.matrix("Z.age")) @ spawning_output(rdat), rdat.yearly("SSB")
-    for year in np.flatnonzero(abs(follows / stated - 1) > 1e-4).tolist() if stated is not None else ():
-        draft.add("given_ssb", year=years[year], value=stated[year])  # type: ignore[index]
+    _add_spawning_stock(draft, rdat)

@@ -1,5 +1,6 @@
 """The settings of a refit. The file states some; the rest are those under which its numbers follow from each other."""
 
+import math
 from itertools import combinations
 from typing import Any
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from otolith.arrays import Floats
 from otolith.fit import Label
-from otolith.importing.bam.controls import parameter, widest
+from otolith.importing.bam.controls import parameter, shifted, widest
 from otolith.importing.bam.estimates import fishing
-from otolith.importing.bam.observations import stock_weight
 from otolith.importing.bam.rdat import Rdat, Source, agree
 from otolith.importing.bam.selectivity import add_selectivity
+from otolith.importing.bam.weights import stock_weight
 from otolith.importing.draft import Draft
 
 Estimates = dict[Label, float]
@@ -31,9 +32,11 @@ def relative_year(rdat: Rdat, year: int) -> int | str:
 
 
 def _recruitment(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
-    settings = _scalars(
-        rdat, at, {"log_r0": ("log.R0",), "steepness": ("steep",), "sd": ("rec.sigma",)}, sd="recruitment_sd"
-    )
+    settings: dict[str, Any] = {}
+    if (controls := rdat.controls("log.R0")) is not None:
+        in_fish = shifted(controls, math.log(rdat.units.numbers.size))
+        settings["log_r0"], at[Label("log_r0")] = parameter(in_fish), in_fish[-1]
+    settings |= _scalars(rdat, at, {"steepness": ("steep",), "sd": ("rec.sigma",)}, sd="recruitment_sd")
     deviations = rdat.yearly("log.rec.dev", section="parm.tvec")
     if deviations is None or not (known := np.nan_to_num(deviations) != 0).any():
         draft.needed.append("The years of the recruitment deviations.")
@@ -96,7 +99,7 @@ def _initial(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
 def _fishing(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
     means, deviations = [], []
     for source in rdat.fisheries:
-        f, letter = fishing(rdat, source)[0], source.kind[0].upper()
+        f, letter = fishing(rdat, source)[0], source.letter
         observed = rdat.yearly(f"{letter}.{source.name}.ob")
         assert observed is not None
         if (fished := (observed > 0) & (f > 0)).any():
@@ -125,14 +128,13 @@ def _index(draft: Draft, rdat: Rdat, source: Source, at: Estimates) -> None:
     )
     if predicted is None or curves is None or not (years := predicted > 0).any():
         return
-    numbers, total = rdat.matrix("N.age"), rdat.matrix("Z.age")
-    middle = rdat.by_age(rdat.parts.get("N.age.mdyr"))
-    for timing, alive in (
-        ((0.5, numbers * np.exp(-total / 2) if middle is None else middle), (0, numbers)) if curves is not None else ()
-    ):
+    middle = rdat.numbers * np.exp(-rdat.matrix("Z.age") / 2)
+    if "N.age.mdyr" in rdat.parts:
+        middle = rdat.matrix("N.age.mdyr") * rdat.units.numbers.size
+    for timing, alive in ((0.5, middle), (0, rdat.numbers)):
         for measures, weight in (("numbers", 1), ("weight", stock_weight(rdat))):
             q = (predicted / (alive * curves * weight).sum(axis=1))[years]
-            if agree(q, np.full_like(q, q.mean()), 1e-4):
+            if agree(q / q.mean(), np.ones_like(q), 1e-4):
                 index |= {"timing": timing, "measures": measures}
                 at[Label("log_q", *source)] = np.log(q.mean())
                 controls = rdat.controls(f"log.q.cpue.{source.name}", f"log.q.{source.name}")
@@ -147,11 +149,12 @@ def _index(draft: Draft, rdat: Rdat, source: Source, at: Estimates) -> None:
 def _compositions(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
     settings: dict[str, Any] = {"likelihood": "dirichlet_multinomial", "sample_size": "n_trips", "rescale": False}
     for name, measure, source in rdat.compositions:
-        term = f"{'agec' if measure == 'age' else 'lenc'}.{name[6:]}"
+        code, (long, short) = name[6:], ("agec", "ac") if measure == "age" else ("lenc", "lc")
+        spellings = (f"{long}.{code}", f"{code}.{short}", f"{short}.{code}", f"{code}.{long}")
         about = draft.settings["indices" if source.kind == "index" else "fleets"][source.name]
-        if not rdat.find("like", f"lk.{term}"):
+        if not rdat.find("like", *(f"lk.{each}" for each in spellings)):
             about[f"{measure}_comps"] = {"weight": 0}
-        elif (controls := rdat.controls(f"log.dm.{term}")) is None:
+        elif (controls := rdat.controls(*(f"log.dm.{each}" for each in spellings))) is None:
             draft.needed.append(f"The likelihood of {name}, which is not the Dirichlet-multinomial.")
         else:
             about.setdefault(f"{measure}_comps", {"log_theta": parameter(controls)})
@@ -211,7 +214,7 @@ def add_model(draft: Draft, rdat: Rdat) -> Estimates:
         "recruitment": _recruitment(draft, rdat, at),
         "initial": _initial(draft, rdat, at),
         "f": _fishing(draft, rdat, at),
-        "lognormal": {"offset": _offset(draft, rdat), "offset_weight_unit": "klb"},
+        "lognormal": {"offset": _offset(draft, rdat), "offset_weight_unit": rdat.units.catch.name},
         "compositions": _compositions(draft, rdat, at),
     }
     return at

@@ -1,12 +1,12 @@
-"""A BAM result's life history and observed data."""
+"""A BAM result's observed data."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from otolith.arrays import Floats
 from otolith.importing.bam.rdat import KLB, Rdat, Source, agree
+from otolith.importing.bam.weights import catch_weight, stock_weight
 from otolith.importing.draft import Draft
 from otolith.importing.r_text import Matrix
 
@@ -37,82 +37,6 @@ def _label(draft: Draft, code: str) -> str:
     return label or code
 
 
-def is_gutted(rdat: Rdat) -> bool:
-    return "gut" in str(rdat.find("info", "units.landings"))
-
-
-def stock_weight(rdat: Rdat) -> Floats:
-    """Tonnes at age."""
-    tonnes = rdat.find("a.series", "wgt.mt")
-    return rdat.need("a.series", "wgt.klb") * KLB if tonnes is None else tonnes
-
-
-def spawning_output(rdat: Rdat) -> Floats:
-    return rdat.need("a.series", "reprod", "reprod.endyr")
-
-
-def _add_spawning(draft: Draft, rdat: Rdat) -> dict[str, Floats]:
-    """Set what spawning stock counts, and return the columns that say so."""
-    output, ones = spawning_output(rdat), np.ones(len(rdat.ages))
-    female, mature, males = (
-        ones if (found := rdat.find("a.series", *names)) is None else found
-        for names in (
-            ("prop.female", "prop.female.endyr"),
-            ("mat.female", "mat.fem.endyr", "mat.female.endyr"),
-            ("mat.male",),
-        )
-    )
-    columns = {"proportion_female": female, "female_maturity": mature}
-    for spawners, share in (("females", female * mature), ("both_sexes", female * mature + (1 - female) * males)):
-        if agree(share * stock_weight(rdat), output):
-            draft.settings["biology"]["spawners"] = spawners
-            draft.inferred.append(f"`biology.spawners`: {spawners}, which gives the file's spawning output at age.")
-            return columns | ({"male_maturity": males} if spawners == "both_sexes" else {})
-    unit = str(rdat.find("info", "units.ssb") or "spawning output")
-    draft.settings["biology"]["spawners"] = "fecundity"
-    draft.settings["report"]["units"]["fecundity"] = "mt of gonad" if re.search("gonad.*mt", unit) else unit
-    draft.inferred.append("`biology.spawners`: fecundity, taken from the file's spawning output at age.")
-    if (output[female * mature == 0] > 0).any():
-        return {"fecundity": output}
-    return columns | {"fecundity": output / np.where(female * mature > 0, female * mature, 1)}
-
-
-def add_biology(draft: Draft, rdat: Rdat) -> None:
-    info, ages = rdat.section("info"), rdat.ages.tolist()
-    draft.settings |= {
-        "format": 1,
-        "stock": {"name": str(info.get("species") or rdat.file)},
-        "model": "catch_at_age",
-        "estimates": "given",
-        "years": {"first": rdat.years[0], "last": rdat.years[-1]},
-        "ages": {"first": ages[0], "last": ages[-1]},
-        "biology": {"spawning_time": rdat.find("parms", "spawn.time") or 0},
-        "report": {"units": {"catch": "klb", "basis": "gutted" if is_gutted(rdat) else "whole"}},
-    }
-    if constant := rdat.find("parms", "M.constant", "M.msst"):
-        draft.settings["biology"] |= {"natural_mortality": constant, "natural_mortality_of_table": constant}
-    columns = {
-        "natural_mortality": rdat.need("a.series", "M"),
-        "weight_kg": 1000 * stock_weight(rdat),
-        **_add_spawning(draft, rdat),
-    }
-    mortality = rdat.matrix("Z.age") - rdat.matrix("F.age") if "F.age" in rdat.parts else None
-    if mortality is None or np.allclose(mortality, columns["natural_mortality"], atol=1e-4):
-        schedules: dict[Any, dict[str, Floats]] = {None: columns}
-    else:
-        schedules = {
-            year: columns | {"natural_mortality": row} for year, row in zip(rdat.years.tolist(), mortality, strict=True)
-        }
-    for year, schedule in schedules.items():
-        for position, age in enumerate(ages):
-            draft.add(
-                "life_history",
-                **({"year": year} if year else {}),
-                age=age,
-                **{name: values[position] for name, values in schedule.items()},
-            )
-
-
 def add_changing(draft: Draft, table: str, rdat: Rdat, source: Source, column: str, values: Floats) -> None:
     """A schedule by [year, age], written for the years in which it changes."""
     for year in np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1))):
@@ -120,30 +44,44 @@ def add_changing(draft: Draft, table: str, rdat: Rdat, source: Source, column: s
             draft.add(table, source=source.in_tables, year=rdat.years[year], age=age, **{column: value})
 
 
-def _in_weight(draft: Draft, rdat: Rdat, source: Source) -> bool:
-    """Whether a catch was fitted in weight, which its predictions tell."""
-    prefix = f"{source.kind[0].upper()}.{source.name}"
+def _catch_unit(draft: Draft, rdat: Rdat, source: Source) -> str:
+    """The unit in which a catch was fitted, which its predictions tell."""
+    prefix, units = f"{source.letter}.{source.name}", rdat.units
+    weight_unit = units.catch.name + (" gutted" if units.gutted else "")
+    candidates: list[tuple[str, Floats | None]] = []
+    if (fish := rdat.catch_in_fish(source)) is not None:
+        candidates += [
+            ("1000 fish", fish.sum(axis=1) / 1000),
+            (units.numbers.name, fish.sum(axis=1) / units.numbers.size),
+        ]
+    else:
+        candidates.append(("1000 fish", rdat.yearly(f"{prefix}.knum", section="LD.pr.tseries")))
+    if (tonnes := rdat.catch_in_weight(source)) is not None:
+        candidates.append((weight_unit, tonnes.sum(axis=1) / units.catch.size))
+    for ending in ("klb", "gutklb", "wholeklb", "mt"):
+        candidates.append((weight_unit, rdat.yearly(f"{prefix}.{ending}", section="LD.pr.tseries")))
+
     predicted = rdat.yearly(f"{prefix}.pr")
-    for in_weight, names in ((False, ("knum",)), (True, ("klb", "gutklb", "wholeklb"))):
-        candidate = rdat.yearly(*(f"{prefix}.{name}" for name in names), section="LD.pr.tseries")
-        if candidate is None:
-            at_age = rdat.by_age(rdat.find("CLD.est.mats", f"{prefix[0]}{'w' if in_weight else 'n'}.{source.name}"))
-            candidate = None if at_age is None else at_age.sum(axis=1) / (1 if in_weight else 1000)
-        if predicted is not None and candidate is not None and agree(candidate, predicted, 1e-3):
-            draft.inferred.append(
-                f"The {source.kind} of {source.name} are in {'weight' if in_weight else 'numbers'}, as predicted."
-            )
-            return in_weight
-    guess = source.kind == "landings" and source.name.startswith("c")
-    draft.warnings.append(
-        f"The unit of the {source.kind} of {source.name} is a guess: {'klb' if guess else '1000 fish'}."
-    )
+    for unit, catches in candidates:
+        if predicted is not None and catches is not None and agree(catches, predicted, 1e-3):
+            draft.inferred.append(f"The {source.kind} of {source.name} are in {unit}, as predicted.")
+            return unit
+    guess = weight_unit if source.kind == "landings" and source.name.startswith("c") else "1000 fish"
+    draft.warnings.append(f"The unit of the {source.kind} of {source.name} is a guess: {guess}.")
     return guess
 
 
+def _add_catch_weight(draft: Draft, rdat: Rdat, source: Source) -> None:
+    tonnes, origin = catch_weight(rdat, source)
+    if origin:
+        draft.inferred.append(f"The weights at age of the {source.kind} of {source.name} are {origin}.")
+    if source.kind == "discards" or not np.allclose(tonnes, stock_weight(rdat), rtol=2e-5, atol=0):
+        add_changing(draft, "weight_at_age", rdat, source, "weight_lb", tonnes * 1000 / KLB)
+
+
 def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
-    prefix, fleets = f"{source.kind[0].upper()}.{source.name}", draft.settings["fleets"]
-    unit = ("klb gutted" if is_gutted(rdat) else "klb") if _in_weight(draft, rdat, source) else "1000 fish"
+    prefix, fleets = f"{source.letter}.{source.name}", draft.settings["fleets"]
+    unit = _catch_unit(draft, rdat, source)
     observed, cv, dying = rdat.yearly(f"{prefix}.ob"), rdat.yearly(f"cv.{prefix}"), 1.0
     assert observed is not None
     fleet = fleets.setdefault(source.name, {"label": _label(draft, source.name)})
@@ -160,13 +98,7 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
         draft.add(
             source.kind, year=rdat.years[year], fleet=source.name, value=observed[year] / dying, unit=unit, cv=spread
         )
-    pounds = rdat.by_age(
-        rdat.find("size.age.fishery", *(f"{basis}wgt.{source.code}.lb" for basis in ("gut", "whole", "")))
-    )
-    if pounds is not None and (
-        source.kind == "discards" or not agree(pounds * KLB / 1000, np.tile(stock_weight(rdat), (len(pounds), 1)))
-    ):
-        add_changing(draft, "weight_at_age", rdat, source, "weight_lb", pounds)
+    _add_catch_weight(draft, rdat, source)
 
 
 def _add_index(draft: Draft, rdat: Rdat, name: str) -> None:
@@ -212,6 +144,10 @@ def add_observations(draft: Draft, rdat: Rdat) -> None:
         _add_catch(draft, rdat, source)
     for source in rdat.surveys:
         _add_index(draft, rdat, source.name)
+    for name in rdat.section("U.series"):
+        if name.endswith(".ob"):
+            draft.warnings.append(f"The index {name[2:-3]} is left out: it stands in U.series, apart from the others.")
+            draft.needed.append(f"The index {name[2:-3]}.")
     for name, measure, source in rdat.compositions:
         samples = rdat.need("comp.mats", f"{name}.ob")
         add_samples(draft, f"{measure}_comps", measure, source, samples)

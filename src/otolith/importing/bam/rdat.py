@@ -10,6 +10,7 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.errors import InputError, Problem
+from otolith.importing.bam.units import Units, units_of
 from otolith.importing.r_text import Matrix, parse_r
 from otolith.importing.usual import legacy_text
 
@@ -27,6 +28,11 @@ class Source(NamedTuple):
     def code(self) -> str:
         """As BAM spells it."""
         return f"{self.name}.D" if self.kind == "discards" else self.name
+
+    @property
+    def letter(self) -> str:
+        """BAM's L for landings and D for discards."""
+        return self.kind[0].upper()
 
     @property
     def in_tables(self) -> str:
@@ -77,6 +83,17 @@ class Rdat:
             )
         return found
 
+    def benchmark(self, *names: str) -> float | None:
+        """A number above zero from either of the two sections that hold benchmarks."""
+        for section in ("parms", "spr.brps"):
+            if isinstance(value := self.find(section, *names), float) and value > 0:
+                return value
+        return None
+
+    @cached_property
+    def units(self) -> Units:
+        return units_of(self.section("info"))
+
     @cached_property
     def years(self) -> Ints:
         return np.arange(int(self.need("parms", "styr")), int(self.need("parms", "endyr")) + 1)
@@ -113,6 +130,21 @@ class Rdat:
             raise InputError(Problem(self.file, f"{name} must be a matrix with a column for each age."))
         return values
 
+    @cached_property
+    def numbers(self) -> Floats:
+        """Fish on 1 January, by [year, age]."""
+        return self.matrix("N.age") * self.units.numbers.size
+
+    def catch_in_fish(self, source: Source) -> Floats | None:
+        """A fishery's predicted catch, by [year, age]."""
+        catch = self.by_age(self.find("CLD.est.mats", f"{source.letter}n.{source.name}"))
+        return None if catch is None else catch * self.units.numbers.size
+
+    def catch_in_weight(self, source: Source) -> Floats | None:
+        """The same in tonnes."""
+        catch = self.by_age(self.find("CLD.est.mats", f"{source.letter}w.{source.name}"))
+        return None if catch is None else catch * self.units.catch.size
+
     def _named(self, pattern: str, section: str = "t.series") -> list[str]:
         return [found[1] for name in self.section(section) if (found := re.fullmatch(pattern, name))]
 
@@ -146,7 +178,7 @@ class Rdat:
         return self.by_age(self.find("sel.age", *(f"sel.{shape}.{code}" for code in codes for shape in "mv")))
 
     def full_f(self, source: Source) -> Floats | None:
-        f = self.yearly(f"F.{source.code}", f"F.{source.kind[0].upper()}.{source.name}")
+        f = self.yearly(f"F.{source.code}", f"F.{source.letter}.{source.name}")
         return None if f is None else np.nan_to_num(f)
 
     def controls(self, *names: str) -> Floats | None:

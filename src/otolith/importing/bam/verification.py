@@ -1,71 +1,55 @@
-"""Holds an imported assessment to the file's own results, before anyone relies on it."""
+"""Decides whether the file determines the model well enough for a refit."""
 
 import numpy as np
 
-from otolith.advice import NoBenchmarkError, benchmarks
 from otolith.errors import InputError
-from otolith.fit import Label
-from otolith.importing.bam.advice import ARCHIVED
-from otolith.importing.bam.rdat import KLB, Rdat
+from otolith.fit import Fit, Label
+from otolith.importing.bam.rdat import Rdat
 from otolith.importing.draft import Draft
-from otolith.models import given_fit, problem_of
+from otolith.models import problem_of
 
-_SAME_OBJECTIVE = 0.02  # the file's seven digits leave about 0.005
-_SAME_BENCHMARK = 0.01
-
-
-def check_benchmarks(draft: Draft, rdat: Rdat) -> None:
-    """Recompute MSY from the given estimates. A stock that has none gets BAM's usual proxy."""
-    assessment = draft.load()
-    try:
-        ours = benchmarks(given_fit(assessment), assessment.settings)
-    except NoBenchmarkError as error:
-        draft.settings["benchmarks"]["proxy_spr"] = 0.3
-        draft.warnings.append(f"`benchmarks.proxy_spr` is set to 0.3. {error}")
-        return
-    for quantity, unit, name in ARCHIVED[:3]:
-        value = ours[quantity] / (KLB if unit == "klb" else 1)
-        if (theirs := rdat.find("parms", name)) and abs(value / theirs - 1) > _SAME_BENCHMARK:
-            draft.warnings.append(
-                f"Recomputed from the estimates, {quantity} is {value:.5g}, but the file has {theirs:.5g}. "
-                "Check `benchmarks` and `given`."
-            )
+SAME_OBJECTIVE = 0.02  # the file's seven digits leave about 0.005
 
 
-def _objective_gap(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> str:
-    """Why the inferred model is not BAM's; empty if it gives BAM's objective at BAM's estimates."""
+def _at_estimates(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> Fit | None:
+    """The inferred model at BAM's estimates, if it has BAM's objective there. Otherwise notes what is lacking."""
     if (theirs := rdat.find("like", "lk.total")) is None:
-        return "The value of BAM's objective, to check the inferred model against."
+        draft.needed.append("The value of BAM's objective, to check the inferred model against.")
+        return None
     try:
         problem = problem_of(draft.load({"estimates": "estimated"}))
     except InputError as error:
-        return f"Complete data: {error.problems[0].cause}"
+        draft.needed.append(f"Complete data: {error.problems[0].cause}")
+        return None
     parameters = problem.parameters
     values = np.array([at.get(label, start) for label, start in zip(parameters.labels, parameters.start, strict=True)])
     if np.isnan(values).any():
         name = parameters.labels[int(np.isnan(values).argmax())].name
-        return f"BAM's estimate of {name}, to check the inferred model against."
-    ours = problem.describe(values).objective
-    if abs(ours - theirs) <= _SAME_OBJECTIVE:
-        draft.inferred.append(f"At BAM's estimates these settings give an objective of {ours:.2f}, as BAM does.")
-        return ""
-    return (
-        f"Whatever else the model's source (.tpl) does: at BAM's estimates these settings give an objective of "
-        f"{ours:.2f}, not {theirs:.2f}."
-    )
+        draft.needed.append(f"BAM's estimate of {name}, to check the inferred model against.")
+        return None
+    fit = problem.describe(values)
+    if not abs(fit.objective - theirs) <= SAME_OBJECTIVE:
+        draft.needed.append(
+            f"Whatever else the model's source (.tpl) does: at BAM's estimates these settings give an objective of "
+            f"{fit.objective:.2f}, not {theirs:.2f}."
+        )
+        return None
+    draft.inferred.append(f"At BAM's estimates these settings give an objective of {fit.objective:.2f}, as BAM does.")
+    return fit
 
 
-def check_refit(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> None:
-    """Make the folder refit the model if the file determines it. Otherwise it keeps BAM's estimates."""
-    if not draft.needed and (gap := _objective_gap(draft, rdat, at)):
-        draft.needed.append(gap)
-    if draft.needed:
+def check_refit(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> Fit | None:
+    """Make the folder refit the model if the file determines it, and return that model at BAM's estimates.
+
+    Otherwise the folder keeps BAM's estimates.
+    """
+    if draft.needed or not (fit := _at_estimates(draft, rdat, at)):
         draft.verdict = (
             "The file does not determine the model, so the folder reports BAM's own estimates, as given. "
             "Benchmarks, status and projections are recomputed from them. To refit, supply what is listed below "
             "and set `estimates: estimated`."
         )
-        return
+        return None
     draft.verdict = (
         "The file determines the model, so the folder refits it. BAM's own estimates are shown beside the refit."
     )
@@ -78,17 +62,8 @@ def check_refit(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> None:
             "profiles": {"log_r0": profile | {"values": [round(log_r0 + step / 10, 1) for step in range(-3, 4)]}}
         },
         "ensemble": {"replicates": 200, "draws": {}},
-        "report": draft.settings.pop("report"),
     }
     draft.inferred.append(
         "The ensemble only resamples the data: the file does not hold the distributions for `ensemble.draws`."
     )
-    draft.add(
-        "published/key_numbers",
-        run="base",
-        quantity="objective",
-        year="",
-        value=rdat.need("like", "lk.total"),
-        unit="",
-        source="like$lk.total",
-    )
+    return fit

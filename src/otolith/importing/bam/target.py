@@ -1,0 +1,97 @@
+"""The target that a BAM result's status refers to: MSY, or a proxy for it. The file lists several, and names none."""
+
+import math
+import re
+from typing import NamedTuple
+
+from otolith.importing.bam.rdat import Rdat, agree
+from otolith.inputs.settings.advice import percent
+
+USUAL_PROXY = 0.3
+
+
+class Target(NamedTuple):
+    name: str  # BAM's: Fmsy, F30, F40 or Fproxy
+    spr: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"F at {percent(self.spr)}% SPR" if self.spr else "F at MSY"
+
+    @property
+    def names(self) -> dict[str, tuple[str, ...]]:
+        """What the file may call each of our quantities at this target."""
+        f = self.name
+        if not self.spr:
+            return {
+                "f_status": ("Fend.Fmsy.mean",),
+                "stock_status": ("SSBend.SSBmsy",),
+                "f_msy": ("Fmsy",),
+                "msst": ("msst",),
+                "ssb_msy": ("SSBmsy",),
+                "msy": ("msy.klb", "msy.mt"),
+                "b_msy": ("Bmsy",),
+                "r_msy": ("Rmsy",),
+                "d_msy_fish": ("Dmsy.knum",),
+            }
+        return {
+            "f_status": (f"Fend.{f}.mean",),
+            "stock_status": (f"SSBend.SSB{f}",),
+            "f_msy": (f,),
+            "msst": (f"msst.{f}",),
+            "ssb_msy": (f"SSB.{f}",),
+            "msy": (f"L.{f}.klb", f"L.{f}.mt"),
+            "b_msy": (f"B.{f}",),
+            "r_msy": (f"R.{f}",),
+            "d_msy_fish": (f"D.{f}.knum",),
+        }
+
+    def value(self, rdat: Rdat, quantity: str) -> float | None:
+        """In the file's unit."""
+        return rdat.benchmark(*self.names[quantity])
+
+
+MSY = Target("Fmsy")
+
+
+def proxies(rdat: Rdat) -> list[Target]:
+    """Those for which the file has a spawning stock. One that it calls its proxy comes first."""
+    found = []
+    if (level := rdat.benchmark("SPR.proxy.level")) and rdat.benchmark("SSB.Fproxy"):
+        found.append(Target("Fproxy", level))
+    for name in rdat.section("parms") | rdat.section("spr.brps"):
+        match = re.fullmatch(r"SSB\.(F(\d\d))", name)
+        if match and rdat.benchmark(name):
+            found.append(Target(match[1], int(match[2]) / 100))
+    return found
+
+
+def _is_stated_fraction(rdat: Rdat, target: Target, msst: float) -> bool:
+    """Whether MSST is the target's spawning stock times one of the fractions that the file lists."""
+    fractions = [value for name, value in rdat.section("parms").items() if name.startswith("smsy2msst")]
+    spawners = target.value(rdat, "ssb_msy")
+    return any(agree(msst / spawners, fraction) for fraction in fractions) if spawners else False
+
+
+def proxy_behind_msst(rdat: Rdat) -> Target | None:
+    """The proxy from which the file's MSST follows; None if it follows from MSY, or there is none."""
+    if not (msst := rdat.benchmark("msst")):
+        return None
+    for proxy in proxies(rdat):
+        if (own := proxy.value(rdat, "msst")) and agree(own / msst, 1.0):
+            return proxy
+    if _is_stated_fraction(rdat, MSY, msst):
+        return None
+    return next((proxy for proxy in proxies(rdat) if _is_stated_fraction(rdat, proxy, msst)), None)
+
+
+def grid_of(rdat: Rdat, target: Target) -> list[float]:
+    """The Fs among which BAM sought the target; none if the file does not list them."""
+    grid = rdat.find("pr.series", "F.spr") if target.spr else rdat.find("eq.series", "F.eq")
+    return [] if grid is None else sorted(grid.tolist())
+
+
+def on_grid_edge(rdat: Rdat, target: Target) -> bool:
+    """BAM reports the end of its grid when the target lies beyond it."""
+    grid, f = grid_of(rdat, target), target.value(rdat, "f_msy")
+    return bool(grid and f and math.isclose(f, grid[-1], rel_tol=1e-6))

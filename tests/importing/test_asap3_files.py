@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from support.asap_file import FIRST_YEAR, ORDER, parts_of, text_of
+from support.places import shared
 
 from otolith.errors import InputError
 from otolith.importing.asap3 import draft_of, read_asap3
@@ -30,6 +31,27 @@ def changed(seed=0, **cells):
         else:
             parts[name] = change
     return text_of(parts)
+
+
+@pytest.mark.parametrize(
+    ("heading", "message"),
+    [
+        ("# ASAP VERSION 4.0", "run.dat: this file is of ASAP 4, as its heading says"),
+        ("# ASAP VERSION 2.0", "run.dat: this file is of ASAP 2, as its heading says"),
+        ("", "run.dat: this file has no number of selectivity blocks, so it seems to be of ASAP 4"),
+        ("# ASAP VERSION 3.0", r"run.dat, line \d+: expected"),
+    ],
+)
+def test_another_version_is_named(read, heading, message):
+    years, first, ages, fleets, _, indices = parts_of(0)["counts"]
+    text = changed(counts=[years, first, ages, fleets, indices]).replace("# ASAP VERSION 3.0", heading)
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_real_file_of_version_4_is_named():
+    with pytest.raises(InputError, match="is of ASAP 4"):
+        read_asap3(shared("peers", "asap3", "butterfish_version_4", "butterfish_2020.dat"))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from support.aspic import B1, MSY, YEARS, K, Q, series, text
+from support.aspic import B1, MSY, YEARS, K, Q, result_text, series, text
 from support.damage import corrupted
 from support.places import shared
 
@@ -99,6 +99,28 @@ def test_reweighting_equalises_the_mean_squares(saved):
     assert first == pytest.approx(second, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("result", "said"),
+    [
+        (result_text(), "Its numbers agree with ASPIC's result in run.fit"),
+        (result_text(msy=1.1 * MSY), "yield at the target F is 1000 here and 1100 there"),
+        (result_text(msy=1.1 * MSY, objective=0.5), "The objective is lower here"),
+        (result_text(msy=1.1 * MSY, code=20), "ended with error code 20"),
+        (result_text(years=YEARS[:-1]), "could not be checked against run.fit. It is of another run"),
+        ("", "could not be checked against run.fit. It holds none"),
+        (None, "None was made, because no result"),
+    ],
+    ids=range(7),
+)
+def test_the_fit_is_checked_against_a_result_beside_it(saved, result, said):
+    file = saved(text(series(["CC"]), mode="FIT"))
+    if result is not None:
+        file.with_suffix(".fit").write_text(result, encoding="utf-8")
+    draft = import_aspic(file)
+    assert said in draft.notes()
+    assert draft.verdict.startswith("The folder does not reproduce") == ("1.100E+03" in (result or ""))
+
+
 @pytest.mark.parametrize("version", [3, 5, 7])
 def test_a_truncated_file_is_refused_with_its_line(saved, version):
     lines = text(series(["CE", "I0"]), version).splitlines()
@@ -143,7 +165,9 @@ def test_refusals(saved, row, message):
     ],
 )
 def test_archived_runs(file, objective, msy, f_msy):
-    assessment = import_aspic(shared("peers", "aspic", *file.split("/"))).load()
+    draft = import_aspic(shared("peers", "aspic", *file.split("/")))
+    assert "Its numbers agree with ASPIC's result" in draft.verdict and draft.comparison.count(": yes") == 7
+    assessment = draft.load()
     fit = search(assessment).fit
     benchmarks = benchmarks_if_any(fit, assessment.settings)
     assert fit.converged and fit.convergence.hessian_positive

@@ -133,6 +133,8 @@ def test_what_is_not_honoured_is_named(tmp_path, name, old, new, warning):
 
 def test_bluefin_refits_to_the_archived_optimum():
     draft = import_vpa2box(shared("peers", "vpa2box", "bft_east_2010", "bfte2010.c1"))
+    assert "Its numbers agree with VPA-2BOX's result" in draft.verdict
+    assert not any("cv" in row for row in draft.tables["indices"])  # the control file gives one CV for all
     fit = search(draft.load(), covariance=False).fit
     assert fit.converged and fit.objective == pytest.approx(22.75, abs=0.01)
     assert fit.ssb[-2] == pytest.approx(138104, rel=0.02)

@@ -60,3 +60,24 @@ def text(data, version=5, model="LOGISTIC YLD SSE", mode="BOT", weights=None):
     for number, (kind, rows) in enumerate(data, 1):
         lines += [f'"Series {number}, ""{kind}"""', kind, *("\t".join(map(repr, row)) for row in rows)]
     return "\n".join(map(str, lines)) + "\n"
+
+
+def result_text(msy=MSY, objective=0.0, code=0, years=YEARS):
+    """A result file with the truth of the logistic stock."""
+    (biomass, average, catch), f_msy = truth(), 2 * MSY / K
+    lines = [
+        f"PROGRAM STATUS INFORMATION     error code {code:3}",
+        f"TOTAL OBJECTIVE FUNCTION:     {objective:.8E}",
+        "MANAGEMENT and DERIVED PARAMETER ESTIMATES",
+        f"MSY       Maximum sustainable yield     {msy:.3E}",
+        f"Bmsy      Stock biomass giving MSY      {K / 2:.3E}",
+        f"Fmsy      Fishing mortality rate at MSY {f_msy:.3E}",
+        f"B./Bmsy   Ratio: B({YEARS[-1] + 1})/Bmsy    {2 * biomass[-1] / K:.3E}",
+        f"F./Fmsy   Ratio: F({YEARS[-1]})/Fmsy    {Q * EFFORT[-1] / f_msy:.3E}",
+        "ESTIMATED POPULATION TRAJECTORY",
+    ]
+    for row, year in enumerate(years):
+        lines.append(
+            f"{row + 1:3} {year} {Q * EFFORT[row]:9.3f} {biomass[row]:.3E} {average[row]:.3E} {catch[row]:.3E}"
+        )
+    return "\n".join(lines)

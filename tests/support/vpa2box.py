@@ -203,6 +203,10 @@ def _curve_term(kind, recruits, ssb, alpha, beta, _, rho, sd):
     return (len(e) * math.log(variance) - math.log(1 - rho**2) + squares / variance) / 2
 
 
+def _vulnerability_term(f):
+    return _term(np.diff(np.log(f / f[:, :-1].max(axis=1, keepdims=True))[-3:], axis=0), 0.5).sum()
+
+
 def objective_and_ssb(run, estimates=None):
     values, penalties = values_and_penalties(run, estimates)
     last, ratios, m, _, curve, v, q = np.split(values, np.cumsum([5, len(YEARS), 6, 6, 5, 4]))
@@ -211,7 +215,28 @@ def objective_and_ssb(run, estimates=None):
     total = penalties.sum()
     for place, index in enumerate(run.indices):
         total += _index_term(run, index, numbers, f, m, v[place], q[place * len(YEARS) : (place + 1) * len(YEARS)])
-    total += _term(np.diff(np.log(f / f[:, :-1].max(axis=1, keepdims=True))[-3:], axis=0), 0.5).sum()
+    total += _vulnerability_term(f)
     if run.switches["curve"]:
         return total + _curve_term(run.switches["curve"], numbers[:, 0], ssb, *curve), ssb
     return total + _term(np.diff(np.log(numbers[-run.switches["recruits"] :, 0])), 0.4).sum(), ssb
+
+
+def result_texts(run, estimates, coarse_f=None):
+    """The estimates and results files of a run that ended at `estimates`, by place.
+
+    `coarse_f` is what the program's solver made of the F at the first age in the last year but one.
+    """
+    objective, ssb = objective_and_ssb(run, estimates)
+    values = values_and_penalties(run, estimates)[0]
+    last, ratios, m, _ = np.split(values, np.cumsum([5, len(YEARS), 6]))
+    numbers, f = _back_calculated(run, _pooled(run.catch), last, ratios, m)
+    exact = _vulnerability_term(f)
+    f[-2, 0] = coarse_f or f[-2, 0]
+    report = [
+        f"Total objective function = {objective - exact + _vulnerability_term(f):12.2f}",
+        f"   terminal F            = {-_vulnerability_term(f):12.2f}",
+        "TABLE 4. SPAWNING STOCK FECUNDITY AND RECRUITMENT",
+        *(f" {year} {ssb[row]:.0f}. {numbers[row, 0]:.0f}." for row, year in enumerate(YEARS)),
+    ]
+    rows = [_line(each[0], value, *each[2:]) for each, value in zip(run.parameters, values, strict=True)]
+    return {"run.rep": "\r\n".join(report), "run.est": "\r\n".join(rows)}

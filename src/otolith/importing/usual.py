@@ -83,20 +83,6 @@ def add_projections(draft: Draft, target: str) -> None:
     draft.inferred.append("`projections` are a common set: the files describe none.")
 
 
-def add_archived(draft: Draft, program: str, file: Path, numbers: Iterable[tuple[str, int | str, float, str]]) -> None:
-    """The program's own results, as quantity, year, value and unit. The report compares the refit with them."""
-    for quantity, year, value, unit in numbers:
-        draft.add(
-            "published/key_numbers", run="base", quantity=quantity, year=year, value=value, unit=unit, source=file.name
-        )
-    if "published/key_numbers" in draft.tables:
-        citation = f"{draft.settings['stock']['name']}, as fitted by {program}."
-        draft.settings["report"] = {"reproduces": {"citation": citation, "year": draft.settings["years"]["last"]}}
-        draft.inferred.append(
-            f"`published/key_numbers.csv` is from {file.name}, which is taken to be this run's result."
-        )
-
-
 def set_verdict(draft: Draft, program: str, departures: list[str]) -> None:
     """`departures` are the ways in which the folder's model is not the file's."""
     draft.warnings[:0] = dict.fromkeys(departures)

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from otolith.importing.aspic.analyses import add_analyses, reweight
 from otolith.importing.aspic.folder import add_model
-from otolith.importing.aspic.optimum import choose_start
+from otolith.importing.aspic.optimum import choose_start, within_bounds
 from otolith.importing.aspic.reading import read_run
+from otolith.importing.aspic.verification import check_result
 from otolith.importing.draft import Draft
 from otolith.importing.usual import set_verdict
 
@@ -16,6 +17,8 @@ def import_aspic(file: Path) -> Draft:
     departures = [*run.unread, *add_model(draft, run)]
     if run.mode == "IRF":
         departures += reweight(draft)
-    add_analyses(draft, run, file, within_bounds=choose_start(draft))
+    fit = choose_start(draft)
+    add_analyses(draft, run, within_bounds=within_bounds(fit))
     set_verdict(draft, "ASPIC", departures)
+    check_result(draft, run, file, fit, departures)
     return draft

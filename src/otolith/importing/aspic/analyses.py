@@ -1,7 +1,4 @@
-"""What is done with an ASPIC run's model: reweighting, the bootstrap, and the comparison with ASPIC's result."""
-
-import re
-from pathlib import Path
+"""What is done with an ASPIC run's model: reweighting, the bootstrap and projections."""
 
 import numpy as np
 
@@ -10,11 +7,9 @@ from otolith.importing.aspic.folder import exponent_of
 from otolith.importing.aspic.optimum import BOUNDED, SETTINGS
 from otolith.importing.aspic.run import Run
 from otolith.importing.draft import Draft
-from otolith.importing.records import as_number
-from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections, beside, legacy_text, rounded
+from otolith.importing.usual import USUAL_REPLICATES, add_projections, rounded
 
 _MOST_REWEIGHTINGS = 100
-_ARCHIVED = (("msy", "MSY", "mt"), ("f_msy", "Fmsy", "per year"), ("ssb_msy", "Bmsy", "mt"))
 
 
 def reweight(draft: Draft) -> list[str]:
@@ -41,19 +36,7 @@ def reweight(draft: Draft) -> list[str]:
     return ["Iterative reweighting (IRF) did not settle, so the indices keep the file's weights."]
 
 
-def _add_result(draft: Draft, run: Run, file: Path) -> None:
-    endings = (".bot", ".fit") if run.mode == "BOT" else (".fit", ".bot")
-    if result := next(filter(None, (beside(file, file.stem + ending) for ending in endings)), None):
-        text, numbers = legacy_text(result).partition("DERIVED PARAMETER ESTIMATES")[2], []
-        for quantity, name, unit in _ARCHIVED:
-            if (found := re.search(rf"^ ?{name} [A-Za-z ]+ (\S+)", text, re.MULTILINE)) and (
-                value := as_number(found[1])
-            ):
-                numbers.append((quantity, "", value, unit))
-        add_archived(draft, "ASPIC", result, numbers)
-
-
-def add_analyses(draft: Draft, run: Run, file: Path, *, within_bounds: bool) -> None:
+def add_analyses(draft: Draft, run: Run, *, within_bounds: bool) -> None:
     draft.settings["benchmarks"] = {"current_f_years": ["last", "last"], "current_ssb_year": "last+1"}
     draft.inferred.append("`benchmarks`: status is that of the last year's F and of the biomass after it, as in ASPIC.")
     if run.grid_step >= 1 and run.peak and run.peak.bounds:
@@ -79,4 +62,3 @@ def add_analyses(draft: Draft, run: Run, file: Path, *, within_bounds: bool) -> 
         "The report's intervals have its own coverage, whatever the file's."
     )
     add_projections(draft, "F at MSY")
-    _add_result(draft, run, file)

@@ -63,6 +63,11 @@ def _on_bound(fit: Fit) -> list[str]:
     return [f"`production.{SETTINGS[name]}`" for name in names if name in BOUNDED]
 
 
+def within_bounds(fit: Fit | None) -> bool:
+    """Whether there is a fit, and it lies within the bounds of MSY and K."""
+    return fit is not None and not _on_bound(fit)
+
+
 def _start_at(draft: Draft, fit: Fit) -> None:
     assert fit.estimates
     for label, value in zip(fit.estimates.labels, fit.estimates.values.tolist(), strict=True):
@@ -72,14 +77,14 @@ def _start_at(draft: Draft, fit: Fit) -> None:
             given["start"] = min(max(rounded(math.exp(value)), given.get("lower", 0)), given.get("upper", math.inf))
 
 
-def choose_start(draft: Draft) -> bool:
-    """Returns whether the fit lies within the bounds of MSY and K."""
+def choose_start(draft: Draft) -> Fit | None:
+    """Returns the optimum that the folder will report; None if no search converged."""
     assessment = draft.load()
     usual = search(assessment, covariance=False)
     fits = sorted([*(each.fit for each in usual.optima), *_across_bounds(assessment)], key=lambda fit: fit.objective)
     if not fits:
         draft.warnings.append("No search converged. Check the bounds and the data.")
-        return False
+        return None
     best, inside = fits[0], next((fit for fit in fits if not _on_bound(fit)), None)
     count = sum(int(series.fitted.sum()) for series in assessment.indices)
     scale = count if assessment.settings.production.loss == "absolute" else count / 2
@@ -92,7 +97,7 @@ def choose_start(draft: Draft) -> bool:
                 f"folder starts at the best minimum within the bounds, {inside.objective:.5g}, and keeps it. The data "
                 "cannot tell the two apart, and the report shows both. `estimation.keep: best` reports the other."
             )
-            return True
+            return inside
         draft.warnings.append(f"The best fit has {bounds} on a bound, so the bound decides the result.")
     if not usual.fit.converged or best.objective < usual.fit.objective - SAME_OPTIMUM:
         _start_at(draft, best)
@@ -100,4 +105,4 @@ def choose_start(draft: Draft) -> bool:
             f"`production`: the starting values are from a search across the bounds, which lowers the objective from "
             f"{usual.fit.objective:.5g} to {best.objective:.5g}."
         )
-    return not bounds
+    return best

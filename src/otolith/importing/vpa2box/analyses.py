@@ -1,26 +1,11 @@
-"""What is done with a VPA-2BOX run's model: benchmarks, the bootstrap, and the comparison with its result."""
-
-import re
-from pathlib import Path
+"""What is done with a VPA-2BOX run's model: benchmarks, the bootstrap and projections."""
 
 from otolith.importing.draft import Draft
-from otolith.importing.usual import USUAL_REPLICATES, add_archived, add_projections, legacy_text
+from otolith.importing.usual import USUAL_REPLICATES, add_projections
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data
 
 _MOST_PEELS = 20
-
-
-def _add_result(draft: Draft, result: Path, data: Data) -> None:
-    text, numbers = legacy_text(result), list[tuple[str, int | str, float, str]]()
-    if found := re.search(r"Total objective function *= *(-?\d+\.\d+)", text):
-        numbers.append(("objective", "", float(found[1]), ""))
-    table = text.partition("SPAWNING STOCK FECUNDITY AND RECRUITMENT")[2].partition("TABLE")[0]
-    rows = {int(year): values for year, *values in re.findall(r"^ *(\d{4}) +(\d+)\. +(\d+)\.", table, re.MULTILINE)}
-    if list(rows) == list(data.years):
-        for year in (data.years.start, data.years[-1]):
-            numbers += [("ssb", year, float(rows[year][0]), "mt"), ("recruits", year, float(rows[year][1]), "fish")]
-        add_archived(draft, "VPA-2BOX", result, numbers)
 
 
 def add_analyses(draft: Draft, control: Control, data: Data) -> None:
@@ -49,5 +34,3 @@ def add_analyses(draft: Draft, control: Control, data: Data) -> None:
         "`estimation`: Otolith's search replaces the file's simplex and its restarts. Bounds are strict."
     )
     add_projections(draft, "F at 30% SPR")
-    if control.results:
-        _add_result(draft, control.results, data)

@@ -51,8 +51,8 @@ def _catchability(
     scale = index_scale(control, index) * (_KG_PER_TONNE if index.units == 2 else 1)
     rules = rules_of(members, own, departures, scale=scale)
     for rule in rules.values():
-        if isinstance(rule, dict) and "phase" not in rule:
-            rule.pop("start", None)  # the data give a better one
+        if isinstance(rule, dict) and "phase" not in rule and control.parameters != control.estimates:
+            rule.pop("start", None)  # the data give a better start than a guess
     return periods_of(rules, "q")
 
 

@@ -96,11 +96,11 @@ def _add_values(draft: Draft, control: Control, name: str, index: Index, departu
     for_all = control.weighting if abs(control.weighting) > 1e-5 and not control.concentrated else 0
     scale, from_sd = index_scale(control, index), False
     for year, (value, given) in index.observed.items():
-        cv = given if given > 0 else np.nan
+        cv = np.nan  # the program does not read the file's where one CV serves all, or variance is concentrated
         if for_all <= 0 and not control.concentrated:
             error = for_all or given or _CV_FOR_ZERO
             cv, from_sd = error if error > 0 else -error * scale / value, from_sd or error < 0
-        draft.add("indices", year=year, index=name, value=value, cv=cv)
+        draft.add("indices", year=year, index=name, value=value, **({} if np.isnan(cv) else {"cv": cv}))
     if from_sd and index.distribution:
         departures.append(
             f'"{index.title}" has standard deviations. Each becomes a CV by its observed value, not its predicted one.'
@@ -212,6 +212,8 @@ def add_tables(draft: Draft, control: Control, data: Data, departures: list[str]
         for name, month in months.items()
         if month > 0 and month % 1
     ]
+    if control.weighting > 1e-5:
+        draft.inferred.append("`indices.csv` has no CVs: under the control file's weighting the program ignores them.")
     if control.scaled:
         draft.inferred.append("The indices are not divided by their means, which changes only their catchabilities.")
     return indices

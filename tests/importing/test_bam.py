@@ -104,7 +104,6 @@ def test_a_proxy_may_be_named_only_by_its_level(stock, tmp_path):
 def test_a_proxy_without_its_own_msst_is_found_by_the_fraction(stock, tmp_path):
     parts = parts_of(stock, status="F40")
     del parts["spr.brps"]["msst.F40"]
-    parts["parms"]["smsy2msstM"] = MSST_FRACTION
     assert_benchmarks(advice_of(import_bam(write(tmp_path, parts)))[1], stock, stock.at_spr(0.4, FINE))
 
 
@@ -127,10 +126,19 @@ def test_f_msy_on_the_edge_of_the_grid_is_no_result(tmp_path, lists_its_grid):
     assert published(draft)["f_msy"] == pytest.approx(parts["spr.brps"]["F30"])
 
 
-def test_an_msst_above_the_target_is_doubted(stock, tmp_path):
+@pytest.mark.parametrize(("fraction", "doubt"), [(1.2, "lies above the target"), (0.9137, "no usual share")])
+def test_an_msst_of_no_listed_target_is_doubted(stock, tmp_path, fraction, doubt):
     parts = parts_of(stock)
-    parts["parms"]["msst"] = 1.2 * parts["parms"]["SSBmsy"]
-    assert "lies above the target" in import_bam(write(tmp_path, parts)).warnings[0]
+    parts["parms"]["msst"] = fraction * parts["parms"]["SSBmsy"]
+    assert doubt in import_bam(write(tmp_path, parts)).warnings[0]
+
+
+def test_a_proxy_without_its_spawning_stock_is_still_the_target(stock, tmp_path):
+    parts = parts_of(stock, status="F40")
+    del parts["spr.brps"]["SSB.F40"]
+    draft = import_bam(write(tmp_path, parts))
+    assert draft.settings["benchmarks"]["proxy_spr"] == 0.4
+    assert "MSST is" in draft.warnings[0] and "0.75 by default" in draft.warnings[1]
 
 
 @pytest.mark.parametrize(

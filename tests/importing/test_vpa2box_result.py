@@ -62,7 +62,7 @@ def test_either_file_alone_is_compared(tmp_path, kept):
 
 def test_estimates_of_another_run_are_not_offered(tmp_path):
     run = random_run(3)
-    other = {"run.est": result_texts(run, {place: 1.0 for place in (1, 2, 3)})["run.est"]}
+    other = {"run.est": result_texts(run, dict.fromkeys((1, 2, 3), 1.0))["run.est"]}
     draft = import_vpa2box(write(tmp_path, texts(run) | result_texts(run, moved(run)) | other))
     assert "sensitivities" not in draft.settings and "do not give the spawning stock of run.rep" in draft.warnings[-1]
 

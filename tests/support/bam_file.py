@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-
 from support import bam_stock as truth
 from support.bam_stock import AGES, KLB, YEARS
 

@@ -9,7 +9,16 @@ from otolith.arrays import geometric_mean
 from otolith.fit import Fit
 from otolith.importing.bam.estimates import fishing
 from otolith.importing.bam.rdat import Rdat, agree
-from otolith.importing.bam.target import MSY, USUAL_PROXY, Target, grid_of, on_grid_edge, proxies, proxy_behind_msst
+from otolith.importing.bam.target import (
+    MSY,
+    USUAL_PROXY,
+    Target,
+    grid_of,
+    is_usual_fraction,
+    on_grid_edge,
+    proxies,
+    proxy_behind_msst,
+)
 from otolith.importing.comparison import USUAL_TOLERANCE
 from otolith.importing.draft import Draft
 from otolith.importing.usual import rounded, usual_scenarios
@@ -101,14 +110,17 @@ def _add_msst(draft: Draft, rdat: Rdat, target: Target) -> None:
     elif not msst:  # the file's fraction of spawning stock at MSY also serves for a proxy that stands in
         msst, spawners, target = MSY.value(rdat, "msst"), MSY.value(rdat, "ssb_msy"), MSY
     if not (msst and spawners):
-        draft.warnings.append(f"The file has no MSST. `benchmarks.msst` is {_DEFAULTS.msst} of the target by default.")
+        draft.warnings.append(
+            f"The file does not give MSST as a share of its target. `benchmarks.msst` is {_DEFAULTS.msst} by default."
+        )
         return
     fraction = draft.settings["benchmarks"]["msst"] = round(msst / spawners, 4)
     draft.inferred.append(f"`benchmarks.msst`: {fraction}, the file's MSST over its spawning stock at {target.label}.")
-    if fraction > 1:
+    if not is_usual_fraction(rdat, msst / spawners):
+        doubt = "so it lies above the target" if fraction > 1 else "which is no usual share"
         draft.warnings.append(
-            f"The file's MSST is {fraction} times its spawning stock at {target.label}, so it lies above the target. "
-            "It may belong to a proxy that the file does not list. Check `benchmarks.msst` and `benchmarks.proxy_spr`."
+            f"The file's MSST is {fraction} times its spawning stock at {target.label}, {doubt}. It may belong to a "
+            "proxy that the file does not list. Check `benchmarks.msst` and `benchmarks.proxy_spr`."
         )
 
 

@@ -116,7 +116,9 @@ def _grid_cause(rdat: Rdat, target: Target, stock: AgeStock, f: float) -> str:
     grid, their_f, their_ssb = grid_of(rdat, target), target.value(rdat, "f_msy"), target.value(rdat, "ssb_msy")
     if on_grid_edge(rdat, target):
         return f"The file's {target.label}, {their_f:g}, is only the edge of BAM's grid."
-    if not (len(grid) > 1 and their_f and their_ssb) or not USUAL_TOLERANCE / 2 * f < abs(f - their_f):
+    if not (len(grid) > 1 and their_f and their_ssb):
+        return ""
+    if abs(f / their_f - 1) < USUAL_TOLERANCE / 2:  # too near to explain anything
         return ""
     step, ssb = grid[1] - grid[0], float(stock.equilibrium(np.array(their_f))["ssb"])
     if abs(f - their_f) <= step and agree(ssb / rdat.units.spawning.size, their_ssb, 1e-4):

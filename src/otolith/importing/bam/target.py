@@ -4,10 +4,11 @@ import math
 import re
 from typing import NamedTuple
 
-from otolith.importing.bam.rdat import Rdat, agree
+from otolith.importing.bam.rdat import Rdat
 from otolith.inputs.settings.advice import percent
 
 USUAL_PROXY = 0.3
+_SEVEN_DIGITS = 2e-6
 
 
 class Target(NamedTuple):
@@ -55,22 +56,22 @@ MSY = Target("Fmsy")
 
 
 def proxies(rdat: Rdat) -> list[Target]:
-    """Those for which the file has a spawning stock. One that it calls its proxy comes first."""
+    """Those for which the file has a spawning stock or an MSST. One that it calls its proxy comes first."""
     found = []
     if (level := rdat.benchmark("SPR.proxy.level")) and rdat.benchmark("SSB.Fproxy"):
         found.append(Target("Fproxy", level))
     for name in rdat.section("parms") | rdat.section("spr.brps"):
-        match = re.fullmatch(r"SSB\.(F(\d\d))", name)
+        match = re.fullmatch(r"(?:SSB|msst)\.(F(\d\d))", name)
         if match and rdat.benchmark(name):
             found.append(Target(match[1], int(match[2]) / 100))
-    return found
+    return list(dict.fromkeys(found))
 
 
-def _is_stated_fraction(rdat: Rdat, target: Target, msst: float) -> bool:
-    """Whether MSST is the target's spawning stock times one of the fractions that the file lists."""
-    fractions = [value for name, value in rdat.section("parms").items() if name.startswith("smsy2msst")]
-    spawners = target.value(rdat, "ssb_msy")
-    return any(agree(msst / spawners, fraction) for fraction in fractions) if spawners else False
+def is_usual_fraction(rdat: Rdat, fraction: float) -> bool:
+    """Whether an MSST could be this share of its target: one that the file lists, 1 - M, or a whole percentage."""
+    usual = [value for name, value in rdat.section("parms").items() if name.startswith("smsy2msst")]
+    usual += [1 - (rdat.benchmark("M.constant", "M.msst") or 0), round(fraction, 2)]
+    return fraction < 1 and any(math.isclose(fraction, each, abs_tol=_SEVEN_DIGITS) for each in usual)
 
 
 def proxy_behind_msst(rdat: Rdat) -> Target | None:
@@ -78,11 +79,12 @@ def proxy_behind_msst(rdat: Rdat) -> Target | None:
     if not (msst := rdat.benchmark("msst")):
         return None
     for proxy in proxies(rdat):
-        if (own := proxy.value(rdat, "msst")) and agree(own / msst, 1.0):
+        if (own := proxy.value(rdat, "msst")) and math.isclose(own, msst, rel_tol=_SEVEN_DIGITS):
             return proxy
-    if _is_stated_fraction(rdat, MSY, msst):
-        return None
-    return next((proxy for proxy in proxies(rdat) if _is_stated_fraction(rdat, proxy, msst)), None)
+    for target in (MSY, *proxies(rdat)):
+        if (spawners := target.value(rdat, "ssb_msy")) and is_usual_fraction(rdat, msst / spawners):
+            return None if target == MSY else target
+    return None
 
 
 def grid_of(rdat: Rdat, target: Target) -> list[float]:

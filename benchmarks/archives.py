@@ -22,9 +22,9 @@ class Archive(NamedTuple):
     months: tuple[float, ...] = ()
 
 
-def _bam(label: str, folder: str, *printed: str) -> Archive:
+def _bam(label: str, folder: str, *printed: str, file: str = "bam.rdat", note: str = "") -> Archive:
     names = ("f_msy", "msy", "ssb_msy", "objective")
-    return Archive(label, f"bam/{folder}/bam.rdat", dict(zip(names, printed, strict=False)))
+    return Archive(label, f"bam/{folder}/{file}", dict(zip(names, printed, strict=False)), note)
 
 
 ARCHIVES = (
@@ -32,6 +32,17 @@ ARCHIVES = (
     _bam("Red porgy", "red_porgy", "0.18", "531.367", "2883.71"),
     _bam("Tilefish", "tilefish", "0.282", "541.623", "19.913"),
     _bam("Gag", "gag", "0.3679", "1455.102", "1563.904"),
+    _bam("Scamp", "scamp", "0.2215", "216.199", "1960.175"),
+    _bam("Black sea bass", "black_sea_bass", "0.3639", "1100.55", "314.9633", file="endyr2015-bam.rdat"),
+    _bam("Cobia", "cobia", "0.6934", "4617.027", "3507.387", note="At 40% SPR."),
+    Archive("Menhaden", "bam/menhaden/bam.rdat", {"f_msy": "3.101", "ssb_msy": "824281.8"}, "At 30% SPR."),
+    _bam("Spanish mackerel", "spanish_mackerel", "0.5161", "8210.191", "6405.874"),
+    Archive(
+        "Spanish mackerel",
+        "bam/spanish_mackerel/bam.rdat",
+        {"f_status": "0.7680532"},
+        "The archived total F leaves out the handline fleet.",
+    ),
     Archive("Simple example", "asap3/simple/asap_simple.dat", {"objective": "984.405", "ssb": "1786.37"}),
     Archive("Yellowtail flounder", "asap3/gb_yellowtail/GBYT.dat", {"objective": "5133.461", "ssb": "3152.809"}),
     Archive(
@@ -48,6 +59,12 @@ ARCHIVES = (
         "The file's index months are not those of the archived run.",
     ),
     Archive("Eastern bluefin tuna", "vpa2box/bft_east_2010/bfte2010.c1", {"objective": "22.75", "ssb": "138104"}),
+    Archive(
+        "Eastern bluefin tuna, 2017",
+        "vpa2box/bft_east_2017/bfte2017.c1",
+        {"objective": "-60.14", "ssb": "475146"},
+        "The archived result rests on the program's solver tolerance.",
+    ),
     Archive(
         "Yellowfin tuna",
         "vpa2box/yft_2008_run5/yft2008.ctl",

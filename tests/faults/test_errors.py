@@ -42,9 +42,8 @@ def schaefer_by_integration(assessment):
         squares = len(catches) * np.var(log_index - history(logs)[0]) + max(logs[2], 0) ** 2
         return len(catches) / 2 * np.log(squares) + (logs[0] - np.log(0.1)) ** 2 / (2 * 0.5**2)
 
-    best = minimize(
-        objective, np.log([0.25, 1280, 0.9]), method="L-BFGS-B", bounds=[(-1.6, -1.3), (7.1, 7.3), (-1, 1)]
-    ).x
+    with np.errstate(all="ignore"):  # the search also tries stocks that cannot yield the catches
+        best = minimize(objective, np.log([0.25, 1280, 0.9]), method="Nelder-Mead", tol=1e-7).x
     return [*np.exp(best[:2]), history(best)[1]]
 
 

@@ -8,12 +8,15 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from otolith.arrays import Floats
-from otolith.estimation.optimiser import hessian
+from otolith.estimation.optimiser import Objective, hessian
 from otolith.estimation.solving import one_thread, scaled_objective
 from otolith.fit import Fit
 from otolith.models import Problem
 
 _STEP = 1e-5  # of a parameter's scale
+_STEP_IN_ERRORS = 1e-3  # and at most this share of a standard error
+_FLAT = 1e-6  # the curvature at which a standard error is about a thousand times its parameter's scale
+_FEW = 50  # parameters, for which a second pass of differences costs little
 
 
 @runtime_checkable
@@ -32,6 +35,33 @@ class Levelled(Protocol):
         """The same problem, with that level moved."""
 
 
+def _along_its_axes(objective: Objective, point: Floats, rough: Floats) -> Floats:
+    """The Hessian again, by differences along the principal axes of a rough one.
+
+    A depleted stock's optimum lies in a narrow valley. A step in any one parameter climbs its walls, and the error of
+    that difference can exceed the valley's own slight curvature.
+    """
+    strengths, axes = eigh(np.nan_to_num(rough))
+    steps = np.minimum(_STEP / 10, _STEP_IN_ERRORS / np.sqrt(abs(strengths) + 1e-300))
+    columns = [
+        (objective(point + step * axis)[1] - objective(point - step * axis)[1]) @ axes / (2 * step)
+        for step, axis in zip(steps, axes.T, strict=True)
+    ]
+    rotated = np.array(columns)
+    return axes @ (rotated + rotated.T) @ axes.T / 2
+
+
+def _curvature(objective: Objective, point: Floats, upper: Floats) -> Floats:
+    rough = hessian(objective, point, upper)
+    is_sound = np.isfinite(rough).all() and eigh(rough, eigvals_only=True, subset_by_index=(0, 0))[0] > 0
+    if is_sound and len(point) > _FEW:
+        return rough
+    refined = _along_its_axes(objective, point, rough)
+    # A direction that is truly flat must not pass at the second attempt, by the luck of rounding.
+    is_curved = np.isfinite(refined).all() and eigh(refined, eigvals_only=True, subset_by_index=(0, 0))[0] > _FLAT
+    return refined if is_sound or is_curved else rough
+
+
 @one_thread
 def with_covariance(problem: Problem, fit: Fit) -> Fit:
     """The fit with the inverse of its Hessian. Parameters on a bound are treated as known."""
@@ -42,7 +72,7 @@ def with_covariance(problem: Problem, fit: Fit) -> Fit:
         return fit
     scale, values = problem.parameters.scale[free], estimates.values
     smooth = problem.curved(values) if isinstance(problem, Kinked) else problem
-    curvature = hessian(scaled_objective(smooth, values, free), values[free] / scale, estimates.upper[free] / scale)
+    curvature = _curvature(scaled_objective(smooth, values, free), values[free] / scale, estimates.upper[free] / scale)
     try:
         inverse = cho_solve(cho_factor(curvature), np.eye(len(scale)))
     except (LinAlgError, ValueError):
@@ -66,15 +96,25 @@ def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]
     """The standard errors of any smooth function of a fit; NaN if the fit has no covariance."""
     if fit.covariance is None or fit.estimates is None:
         return np.full_like(quantities(fit), np.nan)
-    values, places = fit.estimates.values, np.flatnonzero(fit.estimates.estimated)
-    centre = quantities(problem.describe(values))
-    slopes = np.zeros((len(places), len(centre)))
-    for row, place in enumerate(places):
-        if fit.covariance[row, row]:
-            moved, step = values.copy(), _STEP * problem.parameters.scale[place]
-            moved[place] += step
-            slopes[row] = (quantities(problem.describe(moved)) - centre) / step
-    variance = np.maximum(np.sum(slopes * (fit.covariance @ slopes), axis=0), 0)
+    values, free = fit.estimates.values, np.diag(fit.covariance) > 0
+    places = np.flatnonzero(fit.estimates.estimated)[free]
+    scale, centre = problem.parameters.scale[places], quantities(problem.describe(values))
+
+    def moved_by(change: Floats) -> Floats:
+        moved = values.copy()
+        moved[places] += change * scale
+        return quantities(problem.describe(moved))
+
+    # Along the covariance's principal axes the errors are independent, so no large terms have to cancel.
+    variances, axes = eigh(fit.covariance[np.ix_(free, free)] / np.outer(scale, scale))
+    variance = np.zeros(len(centre))
+    for error, axis in zip(np.sqrt(variances[variances > 0]), axes.T[variances > 0], strict=True):
+        step = min(_STEP, _STEP_IN_ERRORS * error)
+        if len(places) > _FEW:
+            slope = (moved_by(step * axis) - centre) / step
+        else:
+            slope = (moved_by(step * axis) - moved_by(-step * axis)) / (2 * step)
+        variance += (error * slope) ** 2
     if isinstance(problem, Levelled):
         variance += ((quantities(problem.with_level_error(_STEP).describe(values)) - centre) / _STEP) ** 2
     return np.sqrt(variance)

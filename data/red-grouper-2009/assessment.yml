@@ -99,6 +99,7 @@ benchmarks:
   msst: 0.86
   spr: [0.2, 0.3, 0.4]
   per_recruit: true
+  simulation: {replicates: 0}
 
 second_models:
   red_tide:

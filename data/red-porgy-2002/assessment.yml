@@ -126,6 +126,7 @@ benchmarks:
   spr: [0.35]
   yield_fractions: [0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
   exploitation_from_age: 2
+  simulation: {replicates: 0}
 
 second_models:
   schaefer:

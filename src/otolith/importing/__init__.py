@@ -33,6 +33,7 @@ FORMATS = {
 
 def import_assessment(format_name: str, file: Path, folder: Path) -> str:
     """Write an assessment folder, and return the notes on what was inferred and what could not be honoured."""
+    from otolith.importing.conventions import name_conventions
     from otolith.importing.draft import write_folder
 
     if format_name not in FORMATS:
@@ -42,6 +43,7 @@ def import_assessment(format_name: str, file: Path, folder: Path) -> str:
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
     draft = FORMATS[format_name](file)
+    name_conventions(draft)
     draft.load()
     write_folder(draft, folder)
     return draft.notes()

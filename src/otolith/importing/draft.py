@@ -3,7 +3,8 @@
 import csv
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -31,18 +32,24 @@ class Draft:
     def add(self, table: str, **row: Any) -> None:
         self.tables.setdefault(table, []).append(row)
 
-    def load(self, changes: Mapping[str, Any] | None = None) -> Assessment:
-        """The assessment as it would be read from its folder."""
+    @contextmanager
+    def opened(self, changes: Mapping[str, Any] | None = None) -> Iterator[Assessment]:
+        """The assessment, with a folder that lasts as long as the block, so that other runs can read their tables."""
         with tempfile.TemporaryDirectory(prefix="otolith-") as scratch:
             write_folder(self, Path(scratch))
             try:
-                return load(Path(scratch), changes=changes)
+                yield load(Path(scratch), changes=changes)
             except InputError as error:
                 faults = (
                     replace(each, file=self.origin, place="", cause=f"it gives an invalid assessment: {each}")
                     for each in error.problems
                 )
                 raise InputError(*faults) from None
+
+    def load(self, changes: Mapping[str, Any] | None = None) -> Assessment:
+        """The assessment as it would be read from its folder."""
+        with self.opened(changes) as assessment:
+            return assessment
 
     def notes(self) -> str:
         sections = {

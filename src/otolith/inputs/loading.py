@@ -147,11 +147,15 @@ def users_variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessm
     return changed
 
 
+def idle_settings(assessment: Assessment) -> set[Keys]:
+    """The keys that format 2 would refuse, were these settings those of a file."""
+    unread = _unread(assessment, _readings(assessment))
+    return {keys for keys, why in unread.items() if not why.of_years}
+
+
 def loadable_tree(assessment: Assessment) -> Mapping[str, Any]:
-    """The settings with every change applied, less those that the changes made idle, which would now be refused."""
-    idle = _unread(assessment, _readings(assessment))
-    refused = {keys for keys, why in idle.items() if not why.of_years and keys not in assessment.unread}
-    return pruned(assessment.typed.tree, refused)
+    """The settings with every change applied, less those that the changes made idle."""
+    return pruned(assessment.typed.tree, idle_settings(assessment) - assessment.unread.keys())
 
 
 def warnings_of(assessment: Assessment) -> list[Problem]:

@@ -210,10 +210,14 @@ def given_fit(assessment: Assessment) -> Fit:
     stated = stated.where(stated["year"] >= frame.years[0])
     ssb[stated["year"] - frame.years[0]] = stated["value"]
 
-    curve = states.recruitment.at(ssb[np.maximum(np.arange(len(numbers)) - frame.lag, 0)])
+    # Without a lag, the parents of the recruits after the last year are not known yet: those of the last stand in.
+    curve = states.recruitment.at(ssb[np.clip(np.arange(len(numbers)) - frame.lag, 0, len(ssb) - 1)])
     numbers[-1, 0] = curve[-1] * np.exp((options.years_without_deviation == "mean") * given.recruitment_sd**2 / 2)
     deviating = np.flatnonzero(frame.within(options.deviations.years) & (frame.years > frame.years[0]))
     states.recruitment_deviations[deviating] = np.log(numbers[deviating, 0] / curve[deviating])
+    if not given.recruitment_sd and len(deviating) > 1:
+        scatter = float(states.recruitment_deviations[deviating].std(ddof=1))
+        states = replace(states, recruitment=replace(states.recruitment, scatter=scatter))
     return replace(
         fit_by_age(settings, states, ssb, {"recruitment_sd": given.recruitment_sd}),
         series=tuple(_series(assessment, frame, states, weight, total)),

@@ -44,7 +44,8 @@ def _biomass(text: str) -> dict[int, float]:
 
 
 def _comparisons(draft: Draft, run: Run, text: str, file: str, fit: Fit) -> list[Comparison]:
-    ours, found = benchmarks_if_any(fit, draft.load().settings), []
+    settings = draft.load().settings  # those of the fit, but for its starting values
+    ours, found = benchmarks_if_any(fit.under(settings), settings), []
     derived = text.partition("DERIVED PARAMETER ESTIMATES")[2]
     for quantity, unit, opening in _DERIVED:
         if value := _number_after(opening, derived):

@@ -31,8 +31,15 @@ def relative_year(rdat: Rdat, year: int) -> int | str:
     return "first" if year == rdat.years[0] else "last" if not back else f"last-{back}" if back <= 7 else year
 
 
+def _recruits_spawn(draft: Draft) -> bool:
+    history = draft.load({"estimates": "given"}).life_history
+    return bool((history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any())
+
+
 def _recruitment(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
     settings: dict[str, Any] = {}
+    if rdat.find("parms", "rec.lag") == 0 and draft.settings["ages"]["first"] == 0 and not _recruits_spawn(draft):
+        settings["lag"] = 0
     if (controls := rdat.controls("log.R0")) is not None:
         in_fish = shifted(controls, math.log(rdat.units.numbers.size))
         settings["log_r0"], at[Label("log_r0")] = parameter(in_fish), in_fish[-1]

@@ -131,6 +131,7 @@ def add_model(
         "terminal_f": terminal_rules(control, data, given, departures),
         "plus_group_ratio": periods_of(ratios, "ratio"),
         "natural_mortality": _mortality(draft, data, given, departures),
+        "zero_catch": "one_fish" if any(not row["number"] for row in draft.tables["catch_at_age"]) else None,
         "variance": variance,
         "indices": own,
         **_penalties(draft, control, data, given, departures),

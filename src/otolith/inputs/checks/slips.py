@@ -15,7 +15,7 @@ from otolith.inputs.tables import WEIGHT_COLUMNS, Table
 from otolith.inputs.units import parse_unit
 
 _JUMP = 400  # a slip of a thousandfold, even where the true value more than halved or doubled against it
-_HIGHEST_CV = 2
+_HIGHEST_CV, _NO_WEIGHT = 2, 99
 _HIGHEST_M, _STEEPEST_TREND, _LARGEST_MULTIPLE = 5, 0.5, 10
 _FEWEST_FISH = 5  # a smaller sum that is not whole is no count
 _HEAVIEST_FISH = 1  # tonne
@@ -46,12 +46,16 @@ def _jumps(assessment: Assessment, series: Series) -> Iterator[Problem]:
 
 def _percent_cvs(assessment: Assessment, series: Series) -> Iterator[Problem]:
     rows, subject = _about(assessment, series)
-    if len(high := np.flatnonzero(rows.numbers("cv") > _HIGHEST_CV)):
+    group = "indices" if series.kind == "index" else "fleets"
+    source = getattr(assessment.settings, group)[series.name]
+    cvs = rows.numbers("cv")
+    # A few huge CVs among usual ones are how other programs take the weight off a year.
+    takes_weight_off = (cvs <= 1).any() and (cvs > _HIGHEST_CV).any() and cvs[cvs > _HIGHEST_CV].min() >= _NO_WEIGHT
+    is_overridden = series.kind != "discards" and source.cv_for_all
+    if len(high := np.flatnonzero(cvs > _HIGHEST_CV)) and not (takes_weight_off or is_overridden):
         cv, more = rows["cv"][high[0]], f" So do {len(high) - 1} more of its rows." * (len(high) > 1)
         remedy = f'If {cv:g}% is meant, write {cv / 100:g}, or head the column "cv (%)".'
         yield rows.problem(high[0], f"{subject} has a CV of {cv:g}, which looks like a percent.{more} {remedy}")
-    group = "indices" if series.kind == "index" else "fleets"
-    source = getattr(assessment.settings, group)[series.name]
     if (cv := (source.discards if series.kind == "discards" else source).cv or 0) > _HIGHEST_CV:
         keys = (group, series.name, *["discards"] * (series.kind == "discards"), "cv")
         yield assessment.typed.problem(keys, f"{cv:g} looks like a percent. If it is, write {cv / 100:g}.")

@@ -7,7 +7,7 @@ from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.key_paths import overlaps, split_path
 from otolith.inputs.reads.keys import Unread, typed_keys, unread_keys
-from otolith.inputs.settings_file import Keys, SettingsFile
+from otolith.inputs.settings_file import FILE, Keys, SettingsFile
 
 _OF_THE_BASE_RUN = ("stock", "report", "projections", "savings", "second_models", "sensitivities", "placeholders")
 _NOT_ITS_OWN = {
@@ -20,7 +20,7 @@ _INSTEAD = {
     "ensemble": "Make it a second model.",
     "diagnostics": "Make it a second model.",
 }
-_MOST_NAMED = 4  # of the keys in one section that have the same cause
+_MOST_NAMED = 4  # of the keys that have the same cause, each in a message of its own
 
 
 class Other(NamedTuple):
@@ -55,8 +55,17 @@ def _unread_changes(other: Other, unread: Mapping[Keys, Unread]) -> Iterator[tup
                 yield (*place, *below), why
 
 
+def _either_way(base: Assessment, unread: Mapping[Keys, Unread]) -> dict[Keys, Unread]:
+    """Leave out the file's own keys that the other choice of `estimates` would read."""
+    other = base.with_settings({"estimates": "estimated" if base.settings.estimates == "given" else "given"})
+    theirs = unread_keys(other)
+    return {keys: why for keys, why in unread.items() if keys in theirs or base.typed.origin(keys)[0] != FILE}
+
+
 def unread_settings(base: Assessment, others: Sequence[Other]) -> dict[Keys, Unread]:
     unread, own = unread_keys(base), dict[Keys, Unread]()
+    if base.settings.given and base.settings.given.beside_a_fit:
+        unread = _either_way(base, unread)
     for other in others:
         theirs = unread_keys(other.run)
         own |= dict(_unread_changes(other, theirs))
@@ -71,13 +80,13 @@ def unread_settings(base: Assessment, others: Sequence[Other]) -> dict[Keys, Unr
 
 
 def as_problems(typed: SettingsFile, unread: Mapping[Keys, Unread]) -> dict[Keys, Problem]:
-    """Many keys of one section that have the same cause share one message."""
-    alike: dict[tuple[Keys, str], list[Keys]] = {}
+    """Many keys that have the same cause share one message."""
+    alike: dict[str, list[Keys]] = {}
     for keys, why in unread.items():
-        alike.setdefault((keys[:-1], why.cause), []).append(keys)
+        alike.setdefault(why.cause, []).append(keys)
     problems: dict[Keys, Problem] = {}
-    for (section, cause), members in alike.items():
-        names = ", ".join(str(keys[-1]) for keys in members)
-        shared = typed.problem(section, f"{cause} That holds for {names}.")
+    for cause, members in alike.items():
+        others = ", ".join(".".join(map(str, keys)) for keys in members[1:])
+        shared = typed.problem(members[0], f"{cause} The same holds for {others}.")
         problems |= {keys: shared if len(members) > _MOST_NAMED else typed.problem(keys, cause) for keys in members}
     return problems

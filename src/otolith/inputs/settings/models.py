@@ -288,6 +288,9 @@ class Given(Section):
     """The curve's unfished spawning stock per recruit. By default, that of the last year's biology."""
     episodic_mortality: dict[int, NonNegative] = Field(default_factory=dict)
     """Extra natural mortality, by year."""
+    beside_a_fit: bool = False
+    """The file holds both this section and the settings of a fit, as an import does, and `estimates` chooses between
+    them. Those that it does not choose then have no effect, and are not named as unread."""
 
 
 class Reweighting(Section):

@@ -22,6 +22,15 @@ def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
+@functools.cache
+def source_digest() -> str:
+    """A hash of Otolith's own code, which is the same wherever and however it is installed."""
+    package = Path(__file__).resolve().parent
+    names = sorted(file.relative_to(package).as_posix() for file in package.rglob("*.py"))
+    sources = {name: (package / name).read_bytes() for name in names if not name.startswith("project/")}
+    return digest([(name, source.replace(b"\r\n", b"\n")) for name, source in sources.items()])
+
+
 def cache_folder(name: str) -> Path:
     """A folder for what all of a user's assessments share. Whatever is in it can be deleted."""
     return Path(os.environ.get("OTOLITH_CACHE") or platformdirs.user_cache_dir("otolith")) / name

@@ -1,16 +1,19 @@
 """Runs many refits: in this process, in local processes, or on a Dask cluster. The results are the same."""
 
+import functools
 import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
+from importlib import metadata
 from itertools import islice
 from typing import Self, TypeVar
 
 from otolith.errors import OtolithError
+from otolith.storage import source_digest
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -29,6 +32,40 @@ def _end_with_parent() -> None:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@functools.cache
+def _installed() -> str:
+    """Two checkouts can have one version number, so the code counts too."""
+    return f"Otolith {metadata.version('otolith')} (code {source_digest()[:12]})"
+
+
+def _other_otolith(worker: str, found: object, wanted: str) -> OtolithError:
+    theirs = found if isinstance(found, str) else "an earlier Otolith, or none"
+    return OtolithError(
+        f"{worker} has {theirs}, but this run has {wanted}. Install the same on every worker, and restart them."
+    )
+
+
+def _if_installed(wanted: str, function: Callable[[Task], Result], task: Task) -> Result:
+    """Run a task on a Dask worker, which may have joined after the others were checked."""
+    if _installed() != wanted:
+        raise _other_otolith("A Dask worker", _installed(), wanted)
+    return function(task)
+
+
+def _dask_result(future: Future[Result]) -> Result:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker:
+        raise OtolithError(
+            "A task ended every Dask worker that took it, perhaps for lack of memory. "
+            "See the workers' logs, give them more memory or fewer threads, and run again."
+        ) from None
+    except CancelledError:
+        raise OtolithError("The Dask scheduler stopped, or cancelled this run's tasks. Run again.") from None
 
 
 class Workers:
@@ -57,6 +94,9 @@ class Workers:
             client.wait_for_workers(1, timeout=120)
         except (OSError, ValueError) as error:
             raise OtolithError(f"No Dask scheduler with a worker answers at {self.scheduler}: {error}") from None
+        for address, found in client.run(_installed, on_error="return").items():
+            if found != _installed():
+                raise _other_otolith(f"The Dask worker at {address}", found, _installed())
         self.jobs = max(self.jobs, sum(client.nthreads().values()))
         executor: Executor = client.get_executor(pure=False)
         return executor
@@ -74,6 +114,8 @@ class Workers:
             yield from enumerate(map(function, tasks))
             return
         executor = self._executor = self._executor or self._start()
+        if self.scheduler:
+            function = functools.partial(_if_installed, _installed(), function)
         waiting = enumerate(tasks)
         running: dict[Future[Result], int] = {}
         try:
@@ -83,7 +125,7 @@ class Workers:
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+                    yield running.pop(future), _dask_result(future) if self.scheduler else future.result()
         except BrokenProcessPool:
             raise OtolithError(
                 "A worker process ended abruptly, perhaps for lack of memory. Try fewer --jobs."

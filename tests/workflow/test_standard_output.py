@@ -75,6 +75,19 @@ def test_plots_find_the_trajectories(results, pattern, quantity):
     }
 
 
+@pytest.mark.parametrize(
+    ("pattern", "quantity", "benchmark"),
+    [
+        ("biomass_biomass_unfished|biomass_ratio", "biomass", "b_unfished"),
+        ("spawning_biomass_spawning_biomass_unfished|spawning_biomass_ratio", "ssb", "ssb_unfished"),
+        ("spawning_biomass_spawning_biomass_msst|spawning_biomass_ratio", "ssb", "msst"),
+    ],
+)
+def test_relative_plots_find_the_ratio_to_their_reference_line(results, pattern, quantity, benchmark):
+    series = results.table("key_numbers", run="base", quantity=quantity)["value"]
+    assert_allclose(found(results.table("standard_output"), pattern)["estimate"], series / results.number(benchmark))
+
+
 def test_plots_find_ages_fleets_and_fits(results):
     table = results.table("standard_output")
     for pattern, parts, quantity in (("abundance", "age", "abundance"), ("landings", "fleet", "landings")):
@@ -93,7 +106,9 @@ def test_plots_find_ages_fleets_and_fits(results):
         ("angling", "landings_observed_numbers"): "1000 fish",
         ("trawl", "landings_observed_weight"): "klb",
     }
-    assert found(table, "natural_mortality")["age"].tolist() == list(range(1, 11))
+    mortality = found(table, "natural_mortality")
+    assert mortality["age"].tolist() == list(range(1, 11))
+    assert set(mortality["year"]) == {2010}  # stockplotr keeps the rows in which year == max(year)
     assert set(found(table, "selectivity")["fleet"]) >= {"trawl", "angling", "survey"}
 
 

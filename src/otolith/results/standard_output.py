@@ -43,6 +43,11 @@ _RATIOS = {
     "relative_f": "fishing_mortality_mfmt",
     "relative_exploitation": "exploitation_rate_exploitation_rate_msy",
 }
+_FURTHER_RATIOS = {  # the labels that `relative = TRUE` looks for, each with its series and its benchmark
+    "biomass_biomass_unfished": ("biomass", "b_unfished"),
+    "spawning_biomass_spawning_biomass_unfished": ("ssb", "ssb_unfished"),
+    "spawning_biomass_spawning_biomass_msst": ("ssb", "msst"),
+}
 _BIOLOGY = {
     "natural_mortality": "natural_mortality",
     "length": "length",
@@ -153,7 +158,7 @@ class _Run:
             yield "discard_fits", _paired(discards, "discard").assign(uncertainty_label="cv")
         yield "fleet_weight", _labelled(by_fleet, _SERIES, "landings", "discards")
         yield "time_series", _labelled(series, _SERIES)
-        yield "status_series", stacked([_labelled(series, _RATIOS), self._depletion()])
+        yield "status_series", stacked([_labelled(series, _RATIOS), *self._further_ratios(series)])
         yield "fleet_numbers", _labelled(by_fleet, _SERIES, "landed_fish", "discarded_fish")
         f = by_fleet[by_fleet["quantity"] == "f"]
         yield "fleet_f", f.assign(label=np.where(f["kind"] == "discards", "fishing_mortality_discards", _SERIES["f"]))
@@ -161,7 +166,9 @@ class _Run:
         yield "f_at_age", _labelled(at_age, _SERIES, "f")
         yield "landings_at_age", _labelled(at_age, _SERIES, "landings")
         yield "numbers_caught_at_age", _labelled(at_age, _SERIES, "landed_fish", "discarded_fish")
-        yield "biology", _labelled(self.rows("biology"), _BIOLOGY)
+        if len(biology := _labelled(self.rows("biology"), _BIOLOGY)):
+            # stockplotr keeps the rows of the latest year, and so would keep none without one.
+            yield "biology", biology.assign(year=at_age["year"][at_age["quantity"] == "f"].max())
         curves = self.rows("selectivity", "kind", "source")
         fleets = curves["source"][curves["kind"] == "landings"]
         own = np.where((curves["kind"] == "index") & curves["source"].isin(fleets), "_survey", "")
@@ -170,13 +177,13 @@ class _Run:
             curves.assign(label=np.char.add("selectivity", np.where(curves["kind"] == "discards", "_discard", own))),
         )
 
-    def _depletion(self) -> pd.DataFrame:
-        series, benchmarks = self._uncertain("trajectories", "quantity", "year"), self.rows("benchmarks")
-        biomass, unfished = series[series["quantity"] == "biomass"], benchmarks[benchmarks["quantity"] == "b_unfished"]
-        if not len(unfished):
-            return pd.DataFrame()
-        ratio = biomass["value"] / unfished["value"].iloc[0]
-        return biomass.assign(label="biomass_biomass_unfished", value=ratio, unit="ratio", uncertainty=np.nan)
+    def _further_ratios(self, series: pd.DataFrame) -> Iterator[pd.DataFrame]:
+        benchmarks = self.rows("benchmarks")
+        for label, (quantity, benchmark) in _FURTHER_RATIOS.items():
+            rows, level = series[series["quantity"] == quantity], benchmarks[benchmarks["quantity"] == benchmark]
+            if len(level):
+                ratio = rows["value"] / level["value"].iloc[0]
+                yield rows.assign(label=label, value=ratio, unit="ratio", uncertainty=np.nan)
 
     def _fits(self) -> Iterator[tuple[str, pd.DataFrame]]:
         fits = self.rows("series_fits", "kind")

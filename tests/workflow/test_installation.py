@@ -11,6 +11,9 @@ import pytest
 from support.command import PATIENCE, command, contents, pages
 from support.places import REPOSITORY
 
+from otolith.inputs.yaml_text import parse_yaml
+from otolith.workflow.project import project_of
+
 pytestmark = [pytest.mark.xdist_group("installation"), pytest.mark.long]
 EXAMPLE = "snowy-grouper-2020"
 PIP_OPTIONS = ("--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir", "--quiet")
@@ -59,6 +62,29 @@ def test_the_wheel_is_what_runs_and_carries_no_outputs(wheel, installed):
 def test_the_wheel_carries_the_starters(installed, tmp_path):
     command("new", tmp_path / "mine", "--model", "vpa", cwd=tmp_path, env=installed)
     assert (tmp_path / "mine" / "data" / "mine" / "catch_at_age.csv").is_file()
+
+
+@pytest.mark.parametrize("origin", ["wheel", "checkout"])
+def test_a_new_projects_environment_installs_the_otolith_that_made_it(installed, tmp_path, origin):
+    command("new", tmp_path / "first", cwd=tmp_path, env=installed if origin == "wheel" else None)
+    environment = parse_yaml((tmp_path / "first" / "environment.yml").read_text(encoding="utf-8"), "environment.yml")
+    requirements = tmp_path / "first" / "for-pip.txt"  # conda hands pip such a file, in this folder
+    requirements.write_text("\n".join(environment["dependencies"][-1]["pip"]), encoding="utf-8")
+    command(
+        "install",
+        *PIP_OPTIONS,
+        "--target",
+        tmp_path / "site",
+        "-r",
+        requirements,
+        module="pip",
+        cwd=requirements.parent,
+    )
+    assert contents(tmp_path / "site" / "otolith", "*.py") == contents(REPOSITORY / "src" / "otolith", "*.py")
+    command("new", "second", "--example", EXAMPLE, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")})
+    assert contents(tmp_path / "second" / "environment") == contents(tmp_path / "first" / "environment")
+    (tmp_path / "second" / "environment.yml").unlink()
+    assert project_of(tmp_path / "second" / "data" / EXAMPLE) == (tmp_path / "second").resolve()
 
 
 def test_from_a_wheel(project):

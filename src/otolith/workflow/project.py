@@ -5,6 +5,7 @@ from pathlib import Path
 
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.snapshot import read_files, write_files
+from otolith.workflow.environment import environment_files
 from otolith.workflow.starter import MODELS, write_starter
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
@@ -77,6 +78,15 @@ def project_files(project: Path) -> dict[str, bytes]:
     return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
 
 
+def _carried_files() -> dict[str, bytes]:
+    """All that Otolith's wheel carries beside its code."""
+    source = bundled_project()
+    files = project_files(source) | {"constraints.txt": (source / "constraints.txt").read_bytes()}
+    for name, folder in _assessments(source).items():
+        files |= {f"data/{name}/{file}": content for file, content in read_files(folder).items()}
+    return files
+
+
 def create_project(folder: Path, example: str | None = None, model: str | None = None) -> Path:
     """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
     source, examples = bundled_project(), _assessments(bundled_project())
@@ -89,8 +99,9 @@ def create_project(folder: Path, example: str | None = None, model: str | None =
     if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
         raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
     name = example or "-".join(re.findall(r"\w+", folder.resolve().name)) or "stock"  # it is also a Quarto profile
+    files = {**project_files(source), **environment_files(_carried_files()), ".gitignore": _IGNORED.encode()}
     try:
-        write_files(folder, {**project_files(source), ".gitignore": _IGNORED.encode()})
+        write_files(folder, files)
     except OSError as error:
         raise InputError(Problem(str(folder), f"the folder cannot be written: {error.strerror}.")) from None
     if example:

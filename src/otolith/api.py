@@ -10,10 +10,12 @@ from otolith.inputs.snapshot import logo_files
 from otolith.report.texts import text_warnings
 from otolith.report.typesetting import FORMATS, typeset
 from otolith.results import Results
+from otolith.workflow.output import default_output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import create_project, find_assessment, project_of
 from otolith.workflow.request import Request
+from otolith.workflow.standing import as_it_stands
 
 if TYPE_CHECKING:
     from otolith.workflow.verification import Verdict
@@ -29,10 +31,13 @@ def load(assessment: Name = None, *, year: int | None = None, changes: Mapping[s
 def check(
     assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None
 ) -> list[Problem]:
-    """Validate an assessment as `load` does, and return the warnings, missing author's text among them."""
-    loaded = load(assessment, year=year, changes=changes)
+    """Validate an assessment as a run would read it, and return the warnings, missing author's text among them."""
+    folder = find_assessment(assessment)
+    out = default_output(folder.resolve().name)
+    _, loaded, notes = as_it_stands(Request(folder, year, changes or {}), out)
     logo_files(loaded)
-    return warnings_of(loaded) + text_warnings(project_of(loaded.folder), loaded.folder, loaded.settings)
+    of_the_year = [Problem(str(out), note) for note in notes]
+    return of_the_year + warnings_of(loaded) + text_warnings(project_of(folder), folder, loaded.settings)
 
 
 def new(folder: str | Path, *, example: str | None = None, model: str | None = None) -> Path:
@@ -96,7 +101,7 @@ def update(
 ) -> list[Path]:
     """Render at a new data year, with a bridge from `previous`: a folder, an output, a package or a year.
 
-    By default the previous assessment is the same data, cut at the year in `assessment.yml`.
+    By default the previous assessment is the one in the output folder, which is kept in its `earlier/`.
     """
     request = Request(find_assessment(assessment), year, changes or {}, draft, update=True, previous=previous)
     return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
@@ -126,7 +131,7 @@ def package(
     from otolith.workflow.package import write_package
 
     folder = find_assessment(assessment)
-    output = Path(results) if results else Path("_output") / folder.resolve().name
+    output = Path(results) if results else default_output(folder.resolve().name)
     write_package(folder, output, Path(out), unconverged=allow_unconverged, display=Display(quiet))
     return Path(out)
 
@@ -134,7 +139,7 @@ def package(
 def verify(
     file: str | Path, *, rerun: bool = False, trust: bool = False, jobs: int | None = None, quiet: bool = False
 ) -> "Verdict":
-    """Check a review package's files and, with `rerun`, its key numbers. `trust` also runs its authors' notebooks."""
+    """Check a review package's files and, with `rerun`, its results. `trust` also runs its authors' notebooks."""
     from otolith.workflow.verification import verify_package
 
     return verify_package(Path(file), rerun=rerun or trust, jobs=jobs, display=Display(quiet), trust=trust)

@@ -125,7 +125,7 @@ def update(
             "--from",
             metavar="PREVIOUS",
             help="The previous assessment: its folder, output, review package or last year. "
-            "[default: the year in assessment.yml]",
+            "[default: the results in the output folder, which are kept]",
         ),
     ] = None,
     to: To = "pdf,html",
@@ -165,9 +165,7 @@ def package(
 @app.command()
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="A review package.")],
-    rerun: Annotated[
-        bool, typer.Option("--rerun", help="Also recompute the results and compare the key numbers.")
-    ] = False,
+    rerun: Annotated[bool, typer.Option("--rerun", help="Also recompute the results and compare every table.")] = False,
     trust: Annotated[
         bool, typer.Option("--trust", help="Rerun, and also run the authors' own notebooks, which can do anything.")
     ] = False,
@@ -176,13 +174,14 @@ def verify(
     """Check a review package against its manifest. Exits with 1 if anything differs."""
     rerun |= trust
     verdict = otolith.verify(file, rerun=rerun, trust=trust, jobs=jobs)
+    for note in verdict.notes:
+        typer.echo(f"Note: {note}.")
     for finding in verdict.findings:
         typer.echo(finding)
     if not verdict.sound:
         raise OtolithError(f"{file} failed verification.")
-    typer.echo(
-        f"All {verdict.files} files match the manifest." + rerun * f" The rerun gave all {verdict.numbers} key numbers."
-    )
+    agreed = f" The rerun gave all {verdict.numbers} key numbers, and agrees with all {verdict.tables} tables."
+    typer.echo(f"All {verdict.files} files match the manifest." + (agreed if rerun else ""))
     for name in verdict.notebooks:
         typer.echo(f"{name} gave the same tables and values.")
     for name in verdict.skipped:
@@ -194,10 +193,19 @@ def verify(
 @app.command()
 def check(assessment: Assessment = None, year: Year = None, assignments: Set = None) -> None:
     """Validate the inputs and list every problem. Fits nothing."""
-    warnings = otolith.check(assessment, year=year, changes=_changes(assignments))
+    problems = otolith.check(assessment, year=year, changes=_changes(assignments))
+    unwritten = [each for each in problems if each.file.startswith("text/") and "not written yet" in each.cause]
+    warnings = [each for each in problems if each not in unwritten]
+    # The warnings come last, where a terminal leaves them in view.
+    if unwritten:
+        typer.echo("Text for the report:")
+        typer.echo("".join(f"  {text}\n" for text in unwritten))
     for warning in warnings:
         typer.echo(f"Warning: {warning}")
-    typer.echo(f"The inputs are valid, with {len(warnings) or 'no'} warning{'' if len(warnings) == 1 else 's'}.")
+    summary = f"The inputs are valid, with {len(warnings) or 'no'} warning{'' if len(warnings) == 1 else 's'}."
+    if unwritten:
+        summary += f" Texts still to be written: {len(unwritten)}."
+    typer.echo(summary)
 
 
 @app.command()

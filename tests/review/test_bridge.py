@@ -1,15 +1,23 @@
 """The bridge between two assessments, and the list of what changed."""
 
+import inspect
+import re
+import sys
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support.places import shared
+from support.stock import write_stock
 
 import otolith
 from otolith.diagnostics.bridge import bridge, intermediate_steps
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.inputs.changes import data_changes, setting_changes
+from otolith.inputs.settings import Settings
+from otolith.inputs.settings_file import sections_in
+from otolith.inputs.windows import dated_settings
 from otolith.results.update import update_warnings
 
 
@@ -94,6 +102,58 @@ def test_the_warnings_of_an_update(tmp_path):
     stopped = {(each["by"], each["kind"], each["source"]) for each in warnings if each["check"] == "stops_early"}
     assert {("", "index", "headboat"), ("", "index", "florida_trap"), ("length", "landings", "trap")} <= stopped
     assert not {source for _, _, source in stopped} & {"trawl", "chevron_trap"}  # one was closed, the other goes on
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({}, []),
+        ({"benchmarks.current_f_years": [2007, 2009]}, ["benchmarks.current_f_years"]),
+        ({"benchmarks.selectivity_years": [1995, 1997]}, ["benchmarks.selectivity_years"]),
+        ({"benchmarks.current_f_years": [2007, "last"]}, ["benchmarks.current_f_years"]),
+        ({"benchmarks.current_f_years": [2008, 2010]}, []),
+        ({"benchmarks.current_ssb_year": 2009}, ["benchmarks.current_ssb_year"]),
+        ({"projections.scenarios.current.recruitment_years": [1990, "last"]}, []),
+        (
+            {"projections.scenarios.current.recruitment_years": [2000, 2009]},
+            ["projections.scenarios.current.recruitment_years"],
+        ),
+        ({"catch_at_age.recruitment.deviations.years": [1982, 2007]}, ["catch_at_age.recruitment.deviations.years"]),
+        ({"catch_at_age.recruitment.penalties": [{"years": [1982, 1990], "weight": 1}]}, []),
+        (
+            {"catch_at_age.recruitment.penalties": [{"years": [2007, 2009], "weight": 1}]},
+            ["catch_at_age.recruitment.penalties.0.years"],
+        ),
+        (
+            {"sensitivities.high_m.set": {"benchmarks.current_f_years": [2009, 2009]}},
+            ["sensitivities.high_m.set.benchmarks.current_f_years"],
+        ),
+        ({"years.last_observed": 2009}, ["years.last_observed"]),
+    ],
+)
+def test_an_update_names_the_years_that_it_left_behind(tmp_path, changes, named):
+    warnings = update_warnings(otolith.load(write_stock(tmp_path), changes=changes), 2009)
+    assert [each["name"] for each in warnings if each["check"] == "old_years"] == named
+
+
+def test_every_year_and_window_of_the_schema_is_found():
+    sections, waiting = set(), [Settings]
+    while waiting:
+        sections.add(section := waiting.pop())
+        waiting += {
+            each for about in section.model_fields.values() for each in sections_in(about.annotation)
+        } - sections
+    found = set()
+    for section in sections:
+        for name in section.model_fields:
+            for years in (2009, (2007, 2009)):
+                filled = section.model_construct(**dict.fromkeys(section.model_fields) | {name: years})
+                if list(dated_settings(filled)):
+                    owner = next(each for each in section.__mro__ if name in inspect.get_annotations(each))
+                    found.add((owner, name))
+    files = {sys.modules[section.__module__].__file__ for section in sections}
+    source = "".join(Path(file).read_text(encoding="utf-8") for file in files)
+    assert len(found) == len(re.findall(r"^    \w+: .*\b(?:Year|Window)\b", source, re.MULTILINE)) > 15
 
 
 @pytest.mark.parametrize(

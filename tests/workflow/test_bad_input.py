@@ -76,6 +76,13 @@ def test_a_results_folder_that_otolith_did_not_write_is_kept(fresh):
     assert contents(fresh.out) == {"results/mine.txt": b"mine"}
 
 
+def test_check_ends_with_the_warnings_on_the_data(fresh):
+    said = command("check", fresh.folder, "--set", "sensitivities.high_m.set={seed: 1}").splitlines()
+    assert "text/introduction.md" in said[1]
+    assert re.fullmatch(r"Warning: .*the same as the base run\.", said[-2])
+    assert re.fullmatch(r"The inputs are valid, with 1 warning\. Texts still to be written: \d+\.", said[-1])
+
+
 def test_help_imports_no_numerical_library():
     said = command("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "render" in said

@@ -10,7 +10,7 @@ from otolith.inputs import Assessment
 from otolith.results.benchmarks import scalar_table, series_table
 from otolith.results.frames import Tables, stacked
 from otolith.results.projections import projection_tables
-from otolith.results.update import previous_tables
+from otolith.results.update import previous_tables, stored_benchmarks
 
 _SERIES = ("ssb", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f")
 
@@ -42,6 +42,7 @@ def bridge_tables(previous: Assessment, steps: Sequence[Step], stored: pd.DataFr
             scalar_table(step.run.benchmarks, step.run.settings, step=number) for number, step in enumerate(steps)
         ),
         "bridge_trajectories": series[series["quantity"].isin(_SERIES)],
+        "previous_benchmarks": pd.DataFrame() if stored is None else stored_benchmarks(previous, stored),
         **previous_tables(
             previous, _refitted_numbers(previous, steps[0]) if stored is None else stored, stored is not None
         ),

@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from otolith.inputs import Assessment
+from otolith.inputs import Assessment, variant
 from otolith.inputs.changes import Change, data_changes, setting_changes
 from otolith.inputs.text_files import read_text
+from otolith.inputs.windows import Dated, left_behind
 from otolith.results.frames import Tables
 from otolith.results.quantities import unit_of
 
 _SERIES = ("ssb", "biomass", "f", "recruits", "landings", "relative_ssb", "ssb_over_msst", "relative_f")
+_HEADLINES = ("converged", "f_msy", "mfmt", "msy", "ssb_msy", "msst", "f_status", "stock_status", "msst_status")
 # What holds no typed figure: values and other shortcodes, attributes, citations and references, links, and list marks.
 _NOT_PROSE = re.compile(r"\{\{<.*?>\}\}|\{[^{}]*\}|@[\w:.-]+|\]\([^)]*\)|<!--.*?-->|^\s*\d+[.)]\s")
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*(?!\w)")
@@ -52,6 +54,13 @@ def change_tables(previous: Assessment, current: Assessment) -> Tables:
             setting_changes(previous, current), columns=["setting", "old_value", "new_value"]
         ),
     }
+
+
+def stored_benchmarks(previous: Assessment, key_numbers: pd.DataFrame) -> pd.DataFrame:
+    """The benchmarks and status that the previous assessment gave, in tonnes."""
+    rows = key_numbers[(key_numbers["run"] == "base") & key_numbers["quantity"].isin(_HEADLINES)]
+    sizes = [unit_of(quantity, previous.settings)[1] for quantity in rows["quantity"]]
+    return rows[["quantity", "year"]].assign(value=rows["value"] * sizes)
 
 
 def previous_tables(previous: Assessment, key_numbers: pd.DataFrame, converted: bool) -> Tables:
@@ -119,5 +128,28 @@ def _typed_figures(text_folder: Path, previous_year: int) -> Iterator[dict[str, 
                 }
 
 
+def _old_years(assessment: Assessment, previous_year: int) -> Iterator[dict[str, object]]:
+    """Years and windows that did not move with the data: the base run's, and those that another run sets."""
+    settings, last = assessment.settings, assessment.settings.years.last
+    of_base = left_behind(settings, previous_year)
+    found = list(of_base)
+    for group in ("second_models", "sensitivities"):
+        for name, run in getattr(settings, group).items():
+            changed = variant(assessment, run.changes).settings
+            own = (each for each in left_behind(changed, previous_year) if each not in of_base)
+            found += [each._replace(path=f"{group}.{name}.set.{each.path}") for each in own]
+            if previous_year == changed.years.last < last:
+                found.append(Dated(f"{group}.{name}.set.years.last", (previous_year,)))
+    for path, years in found:
+        named = " to ".join(map(str, years))
+        remedy = "If it should move with them, write it with last, such as last-2."
+        if ".years.last" in f".{path}":
+            remedy = "Change it if it should move with them."
+        warning = f"{path} still names {named}, though the data now end in {last}. {remedy}"
+        yield {"check": "old_years", "name": path, "figures": named, "warning": warning}
+
+
 def update_warnings(assessment: Assessment, previous_year: int) -> Sequence[dict[str, object]]:
-    return [*_stopped_sources(assessment), *_typed_figures(assessment.folder / "text", previous_year)]
+    """What an update may have left behind. Settings cannot have fallen behind if it adds no year."""
+    old_years = _old_years(assessment, previous_year) if assessment.settings.years.last > previous_year else ()
+    return [*old_years, *_stopped_sources(assessment), *_typed_figures(assessment.folder / "text", previous_year)]

@@ -24,6 +24,10 @@ _PAUSES = (0.05, 0.2, 0.5, 1, 2, 0)  # seconds after each attempt to move a fold
 _DEEPEST = 100  # characters that the paths within an output folder can add to its own
 
 
+def default_output(name: str) -> Path:
+    return Path("_output") / name
+
+
 def _hashes(folder: Path) -> dict[str, str]:
     files = sorted(file for file in folder.rglob("*") if file.is_file() and file != folder / MANIFEST)
     return {file.relative_to(folder).as_posix(): file_digest(file) for file in files}

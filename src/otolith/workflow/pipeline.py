@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from otolith.report.texts import unplaced_texts
 from otolith.results import Results
 from otolith.results.folder import PREVIOUS
 from otolith.storage import digest
+from otolith.workflow.earlier import EARLIER, Edition, keep, must_keep
 from otolith.workflow.kernel import PROGRESS, Kernel
-from otolith.workflow.output import Output, seal, sealed
+from otolith.workflow.output import Output, default_output, seal, sealed
 from otolith.workflow.own_stages import OwnStage, own_stages, with_additions
 from otolith.workflow.plan import COMPUTING, STEPS, snapshot_of
 from otolith.workflow.previous import previous_of
@@ -23,6 +25,7 @@ from otolith.workflow.progress import Display
 from otolith.workflow.project import project_of
 from otolith.workflow.publishing import Publication, hashes_of, publish_notebooks
 from otolith.workflow.request import Request
+from otolith.workflow.standing import as_it_stands
 
 
 class Pipeline:
@@ -38,20 +41,42 @@ class Pipeline:
         project: Path | None = None,
         own: Sequence[OwnStage] | None = None,
     ) -> None:
-        self.request, self.jobs, self.scheduler, self.display = request, jobs, scheduler, display or Display()
-        self.assessment = request.load()
+        self._asked, self.jobs, self.scheduler, self.display = request, jobs, scheduler, display or Display()
+        self._out = out or default_output(request.folder.resolve().name)
+        self.output = Output(self._out, request.draft)
+        self._settle()
         self.project = project or project_of(request.folder)
-        self.output = Output(out or Path("_output") / self.assessment.name, request.draft)
-        self.previous = previous_of(request, self.assessment, self.output.folder)
-        self.publication = Publication(request, self.assessment, snapshot_of(self.assessment), self.previous)
-        self.stages = [*COMPUTING, *(["bridge"] if self.previous else [])]
         self.own = own_stages(self.project) if own is None else own
+
+    def _settle(self) -> None:
+        """Decide the last year and the previous assessment, which depend on what the output folder holds."""
+        self._held = Edition.read(self.output.folder)
+        self.request, self.assessment, self._notes = as_it_stands(self._asked, self._out)
+        self.previous = previous_of(self.request, self.assessment, self._out, self._notes.append)
+        if self.previous:
+            self._notes.append(self.previous.announcement())
+            self.request = replace(self.request, year=self.assessment.settings.years.last)
+        self.publication = Publication(self.request, self.assessment, snapshot_of(self.assessment), self.previous)
+        self.stages = [*COMPUTING, *(["bridge"] if self.previous else [])]
 
     @contextmanager
     def _session(self) -> Iterator[Kernel]:
-        for warning in (*warnings_of(self.assessment), *self.publication.warnings().get("warning", ())):
-            self.display.say(f"Warning: {warning}")
-        context = {
+        waiting = f"Another run is using {self.output.folder}. Waiting for it to finish."
+        with self.output.locked(lambda: self.display.say(waiting)):
+            if Edition.read(self.output.folder) != self._held:  # the run before this one may have been an update
+                self._settle()
+            for warning in (*warnings_of(self.assessment), *self.publication.warnings().get("warning", ())):
+                self.display.say(f"Warning: {warning}")
+            for note in self._notes:
+                self.display.say(note)
+            write_files(self.output.work / PREVIOUS, self.previous.files if self.previous else {})
+            (self.output.folder / "failed.ipynb").unlink(missing_ok=True)
+            with Kernel(self.output.work, self._context()) as kernel:
+                yield kernel
+
+    def _context(self) -> dict[str, Any]:
+        """What the stages need to know beyond their parameters."""
+        return {
             "folder": str(self.request.folder.resolve()),
             "out": str(self.output.folder),
             "work": str(self.output.work),
@@ -59,11 +84,6 @@ class Pipeline:
             "scheduler": self.scheduler,
             "inputs": {name: digest(step.inputs(self.assessment)) for name, step in STEPS.items()},
         }
-        waiting = f"Another run is using {self.output.folder}. Waiting for it to finish."
-        with self.output.locked(lambda: self.display.say(waiting)), Kernel(self.output.work, context) as kernel:
-            write_files(self.output.work / PREVIOUS, self.previous.files if self.previous else {})
-            (self.output.folder / "failed.ipynb").unlink(missing_ok=True)
-            yield kernel
 
     def _bring_up_to_date(self, kernel: Kernel, name: str, key: str) -> None:
         if sealed(self.output.stage(name), key):
@@ -107,17 +127,30 @@ class Pipeline:
         keys: dict[str, str] = {}
         for name in self.stages:
             earlier = [keys[each] for each in STEPS[name].after]
-            earlier += hashes_of(self.previous.files).values() if self.previous and name == "bridge" else ()
+            if self.previous and name == "bridge":
+                # In a draft, the paths given to --set decide which of the previous settings are limited.
+                exempt = sorted(self.request.changes) if self.request.draft else []
+                earlier.append(digest(sorted(hashes_of(self.previous.files).items()), exempt))
             keys[name] = STEPS[name].key(self.assessment, self.project, earlier)
         return keys
 
+    def _keep(self, held: Edition) -> None:
+        if copy := keep(self.output, held):
+            self.display.say(f"The earlier output, of {held.year}, is kept in {self._out / EARLIER / copy.name}.")
+
     def _compute(self, kernel: Kernel, until: str) -> list[str]:
         """Publish the stages up to one, and any later ones that are still up to date. Returns their names."""
-        self.output.forget_other(f"{self.assessment.name} {self.assessment.settings.years.last}")
+        held, year = self._held, self.assessment.settings.years.last
+        if held and held.year != year:
+            self._keep(held)  # at once, so that it is safe even from the runs that follow an interrupted one
+        self.output.forget_other(f"{self.assessment.name} {year}")
         keys = self._keys()
         for name in self.stages[: self.stages.index(until) + 1]:
             self._bring_up_to_date(kernel, name, keys[name])
         finished = {name: key for name, key in keys.items() if sealed(self.output.stage(name), key)}
+        replaced = not sealed(self.output.results, self.publication.key(finished))
+        if held and replaced and must_keep(held, self.publication.manifest(finished)):
+            self._keep(held)
         self.publication.publish(self.output, finished)
         return list(finished)
 

@@ -1,26 +1,32 @@
 """The stages, and what each depends on. A stage reruns only when the hash of all that changes."""
 
 import functools
+import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
 from otolith.errors import OtolithError
 from otolith.inputs import Assessment, Settings, variant, warnings_of
-from otolith.inputs.reader import path_of
+from otolith.inputs.data_tables import read_data_table
+from otolith.inputs.deriving.records import Records
 from otolith.inputs.settings_file import FILE
 from otolith.inputs.snapshot import Files, logo_files, snapshot
+from otolith.inputs.tables import Table
 from otolith.storage import digest, file_digest
 from otolith.workflow.project import bundled_project
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-FITTING_CODE: tuple[str, ...] = ("arrays.py", "equations.py", "fit.py", "randomness.py", "selectivity.py", "storage.py")
-FITTING_CODE += ("likelihoods.py", "inputs/**/*.py", "models/**/*.py", "estimation/*.py", "diagnostics/refits.py")
-_ADVICE_CODE = (*FITTING_CODE, "advice/*.py", "diagnostics/*.py", "results/*.py", "workflow/stage.py")
-_REPORT_CODE: tuple[str, ...] = ("report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py")
-_REPORT_CODE += ("likelihoods.py", "selectivity.py")
+FITTING_CODE = ("*.py", "inputs/**/*.py", "models/**/*.py", "estimation/**/*.py", "diagnostics/refits.py")
+_ADVICE_CODE = (*FITTING_CODE, "advice/**/*.py", "diagnostics/**/*.py", "results/**/*.py", "workflow/stage.py")
+_REPORT_CODE = ("*.py", "report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py")
+# The sections of the settings that only some stages read, or that act only through the tables. Every stage is taken to
+# read any other, so that a new section cannot leave a result stale.
+_PLACED = {"model", "estimates", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", "given"}
+_PLACED |= {"catch_at_age", "vpa", "production", "second_models", "sensitivities", "benchmarks", "diagnostics"}
+_PLACED |= {"ensemble", "savings", "projections", "tables", "reading", "derive", "stock", "placeholders", "report"}
 NUMERICAL_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "pandas")
 REPORT_LIBRARIES = ("matplotlib", "great-tables")
 
@@ -44,6 +50,20 @@ def run_settings(assessment: Assessment) -> dict[str, Settings]:
     return {name: run.settings for name, run in runs.items()}
 
 
+def other_sections(assessment: Assessment) -> object:
+    return assessment.settings.model_dump(mode="json", exclude=_PLACED)
+
+
+def _as_read(tables: Iterable[Table | None]) -> str:
+    """A hash of these tables' cells. Unlike a file's bytes, they show the sheet and the conventions of reading."""
+    hashed = hashlib.sha256()
+    for table in (each for each in tables if each is not None):
+        for name, values in {**table.columns, "order": table.rows.argsort()}.items():
+            content = "\0".join(values).encode() if values.dtype.kind == "U" else values.tobytes()
+            hashed.update(f"{name}.{len(values)}.".encode() + content)
+    return hashed.hexdigest()
+
+
 def _models(*sections: str) -> Callable[[Assessment], object]:
     return lambda base: [
         (name, run.fingerprint(*sections)) for name, run in {"base": base, **second_models(base)}.items()
@@ -60,17 +80,36 @@ def _data(assessment: Assessment) -> object:
         for file, content in snapshot(assessment, second_models(assessment).values()).items()
         if file != FILE and file not in logo_files(assessment)
     }
-    settings = assessment.settings
-    return digest(tables), _models()(assessment), settings.report.data_tables, settings.derive, warnings_of(assessment)
+    about = assessment.settings.report.data_tables
+    further = [read_data_table(assessment, each).table for each in about.values()]
+    cells = _as_read([*assessment.tables.values(), *further])
+    return digest(tables), cells, _models()(assessment), about, _sources(assessment), warnings_of(assessment)
+
+
+def _sources(assessment: Assessment) -> object:
+    """What a peel or a drawn setting derives its inputs from. It can change while the base run's inputs do not."""
+    found: list[object] = []
+    for run in (assessment, *second_models(assessment).values()):
+        found.append({name: table.file for name, table in run.files.items()})  # a skipped refit's cause names them
+        if run.settings.derive:
+            records = Records(run.folder, run.settings.years.last, run.typed.tree).key(*run.derivation.records)
+            found += [
+                records,
+                _as_read(run.saved_tables.values()),
+                run.settings.derive,
+                run.settings.report.units.basis,
+            ]
+    return found
 
 
 def _projections(assessment: Assessment) -> object:
-    savings = {
-        name: file_digest(path_of(assessment.folder, table.file))
-        for name, table in assessment.files.items()
-        if name in ("trips", "savings_counts")
-    }
+    savings = _as_read(assessment.tables[name] for name in ("trips", "savings_counts"))
     return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings
+
+
+def _bridge(assessment: Assessment) -> object:
+    """It lists every change, in the tables that no fit reads too."""
+    return _as_read(assessment.tables.values()), assessment.settings.model_dump(exclude={"report"})
 
 
 @dataclass(frozen=True)
@@ -94,7 +133,8 @@ class Step:
     def key(self, assessment: Assessment, project: Path, earlier: list[str]) -> str:
         cells = json.loads(self.notebook(project).read_text(encoding="utf-8"))["cells"]
         source = ["".join(cell["source"]) for cell in cells]
-        return digest(self.inputs(assessment), code_digest(self.code, self.libraries), source, earlier)
+        read = self.inputs(assessment), other_sections(assessment)
+        return digest(read, code_digest(self.code, self.libraries), source, earlier)
 
 
 STEPS = {
@@ -108,18 +148,10 @@ STEPS = {
             ("fit",),
             lambda base: [(name, run.fingerprint("benchmarks")) for name, run in _sensitivities(base).items()],
         ),
-        Step("diagnostics", ("fit",), _models("benchmarks", "diagnostics")),
-        Step("ensemble", ("fit",), _models("benchmarks", "ensemble")),
-        Step(
-            "projections",
-            ("fit", "sensitivities", "ensemble"),
-            _projections,
-        ),
-        Step(
-            "bridge",
-            ("fit",),
-            lambda base: (base.fingerprint("benchmarks"), base.settings.model_dump(exclude={"report"})),
-        ),
+        Step("diagnostics", ("fit",), lambda base: (_models("benchmarks", "diagnostics")(base), _sources(base))),
+        Step("ensemble", ("fit",), lambda base: (_models("benchmarks", "ensemble")(base), _sources(base))),
+        Step("projections", ("fit", "sensitivities", "ensemble"), _projections),
+        Step("bridge", ("fit",), _bridge),
         Step("report", (), lambda base: None, _REPORT_CODE, REPORT_LIBRARIES),  # follows the published results
     )
 }

@@ -1,6 +1,7 @@
 """Assembling `results/` and `notebooks/` from the finished stages."""
 
 import datetime
+import functools
 import hashlib
 import json
 import platform
@@ -16,7 +17,7 @@ from otolith.results.folder import FORMAT, INPUTS, PREVIOUS, SETTINGS, read_tabl
 from otolith.results.frames import merged
 from otolith.results.publishing import finished_tables
 from otolith.results.update import update_warnings
-from otolith.storage import digest
+from otolith.storage import digest, source_digest
 from otolith.workflow.output import Output, seal, sealed
 from otolith.workflow.plan import COMPUTING, NUMERICAL_LIBRARIES, REPORT_LIBRARIES, STEPS, run_settings
 from otolith.workflow.previous import Previous
@@ -59,14 +60,29 @@ class Publication:
             "tables": sorted(self.assessment.files),
             "placeholders": placeholders_in_use(self.assessment),
             "stages": stages,
+            "code": source_digest(),
+            "stated_year": self.request.stated_year(),
+            "previous": {"last_year": self.previous.year, **self.previous.about} if self.previous else None,
         }
+
+    def manifest(self, stages: dict[str, str]) -> dict[str, object]:
+        """Also the last year of catches in the folder, on which the results do not depend."""
+        catches = [table for name, table in self.assessment.files.items() if name in ("landings", "catch_at_age")]
+        years = [int(table["year"].max()) for table in catches if len(table)]
+        until = max([self.assessment.settings.years.last, *years])
+        return {**self._about(stages), "catches_until": until}
+
+    @functools.cached_property
+    def _warnings(self) -> pd.DataFrame:
+        return pd.DataFrame(update_warnings(self.assessment, self.previous.year) if self.previous else [])
 
     def warnings(self) -> pd.DataFrame:
         """What an update may have left behind."""
-        return pd.DataFrame(update_warnings(self.assessment, self.previous.year) if self.previous else [])
+        return self._warnings
 
     def key(self, stages: dict[str, str]) -> str:
-        return digest(self._about(stages), self.warnings().to_csv())
+        previous = sorted(hashes_of(self.previous.files).items()) if self.previous else []
+        return digest(self._about(stages), self.warnings().to_csv(), previous)
 
     def publish(self, output: Output, stages: dict[str, str]) -> None:
         """Bring `results/` up to date with these stages, given by name and key."""
@@ -84,7 +100,7 @@ class Publication:
             write_table(folder / f"{name}.csv", table)
         dumped = json.dumps({run: each.model_dump(mode="json") for run, each in settings.items()}, indent=1)
         (folder / SETTINGS).write_bytes(dumped.encode() + b"\n")
-        seal(folder, **self._about(stages), key=key, date=datetime.date.today().isoformat())
+        seal(folder, **self.manifest(stages), key=key, date=datetime.date.today().isoformat())
         output.remove_reports()
         output.replace(output.results, folder)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from otolith.inputs import Assessment, Settings, load, variant
+from otolith.inputs.settings_file import SettingsFile
 
 # A draft does at most this much, unless --set says otherwise.
 _DRAFT_LIMITS = {
@@ -26,7 +27,16 @@ class Request:
     changes: Mapping[str, Any] = field(default_factory=dict)
     draft: bool = False
     update: bool = False
-    previous: str | Path | int | None = None  # of an update: a path or a year; by default, the year in assessment.yml
+    previous: str | Path | int | None = None  # of an update: a path or a year; by default, the earlier output
+
+    def stated_year(self) -> int | None:
+        """The last year as `assessment.yml` has it. Loading names the fault if that is no year."""
+        years = SettingsFile.read(self.folder).tree.get("years")
+        last = years.get("last") if isinstance(years, Mapping) else None
+        return int(str(last)) if str(last).isdecimal() else None
+
+    def names_year(self) -> bool:
+        return self.year is not None or "years" in self.changes or "years.last" in self.changes
 
     def _limits(self, settings: Settings) -> dict[str, Any]:
         """The changes that bring one run's settings down to a draft's."""
@@ -40,7 +50,10 @@ class Request:
         return limits
 
     def load(self) -> Assessment:
-        assessment = load(self.folder, self.year, self.changes)
+        return self.limited(load(self.folder, self.year, self.changes))
+
+    def limited(self, assessment: Assessment) -> Assessment:
+        """In a draft, the assessment with a draft's few refits."""
         if not self.draft:
             return assessment
         assessment = assessment.with_settings(self._limits(assessment.settings))

@@ -22,11 +22,12 @@ from otolith.inputs import Assessment, load
 from otolith.results.folder import PREVIOUS, read_table, write_table
 from otolith.results.frames import Tables
 from otolith.workflow.kernel import CONTEXT, PROGRESS
-from otolith.workflow.output import Output
-from otolith.workflow.plan import FITTING_CODE, STEPS, code_digest, second_models
+from otolith.workflow.output import Output, default_output
+from otolith.workflow.plan import FITTING_CODE, STEPS, code_digest, other_sections, second_models
 from otolith.workflow.previous import STORED_NUMBERS
 from otolith.workflow.project import find_assessment
 from otolith.workflow.request import Request
+from otolith.workflow.standing import as_it_stands
 
 Kept = TypeVar("Kept")
 _MOST_JOBS_ON_WINDOWS = 61  # Python refuses a larger pool of processes there
@@ -62,12 +63,12 @@ class Stage:
         # Paths come from the environment, so that the executed notebook holds none.
         context: dict[str, Any] = json.loads(os.environ.get(CONTEXT, "{}"))
         folder = Path(context["folder"]) if context else find_assessment(assessment)
-        self.assessment: Assessment = Request(folder, year, json.loads(changes), draft).load()
+        out = Path(context["out"]) if context else folder.resolve().parents[1] / default_output(folder.resolve().name)
+        self._request, self.assessment, _ = as_it_stands(Request(folder, year, json.loads(changes), draft), out)
         self.settings = self.assessment.settings
         if context and storage.digest(STEPS[name].inputs(self.assessment)) != context["inputs"][name]:
             raise InputError(Problem(assessment, "its files changed while the stages were running. Run it again."))
-        default = folder.resolve().parents[1] / "_output" / self.assessment.name if not context else None
-        self.output = Output(default or Path(context["out"]), draft)
+        self.output = Output(out, draft)
         self.folder = Path(context["work"]) / name if context else Path(tempfile.mkdtemp(prefix="otolith-"))
         self._previous = (self.folder.parent if context else self.output.results) / PREVIOUS
         self.jobs: int = context.get("jobs") or usable_cores()
@@ -77,7 +78,8 @@ class Stage:
         self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
         step = STEPS[name]
         code = code_digest(step.code, step.libraries) if name in ("ensemble", "report") else code_digest(FITTING_CODE)
-        self.memory = storage.Memory(self.output.memory(name) if context else None, code)
+        circumstances = storage.digest(code, other_sections(self.assessment))
+        self.memory = storage.Memory(self.output.memory(name) if context else None, circumstances)
 
     @functools.cached_property
     def models(self) -> dict[str, Assessment]:
@@ -94,7 +96,7 @@ class Stage:
         """An update's previous assessment, and its key numbers if it came with results."""
         folder = self._previous
         stored = read_table(folder / STORED_NUMBERS) if (folder / STORED_NUMBERS).is_file() else None
-        return load(folder), stored
+        return self._request.limited(load(folder)), stored
 
     def run(self, name: str = "base") -> Run:
         model, found = self.fitted[name]

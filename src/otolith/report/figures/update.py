@@ -13,6 +13,7 @@ from otolith.report.figures.style import GREY, INK, NAVY, RED, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.study import Study, by, groups
 from otolith.report.values.update import Bridge, hindsight, projection_finding, revision
+from otolith.report.wording import capital
 
 _BY_STEP = ("f_msy", "ssb_msy", "msy", "msst_status", "stock_status", "f_status")
 _MODEL = colour(1)
@@ -44,7 +45,7 @@ def bridge_figures(study: Study) -> Iterator[Plot]:
     ]
     caption = "The bridge, through time. Steps are those of @tbl-bridge, and the base run is the last."
     caption += " Steps that did not converge are not drawn." * (len(steps) < len(bridge.steps) - 1)
-    finding = f"The update moves {bridge.moves(bridge.first, bridge.last)}."
+    finding = f"From its first step to its last, the bridge moves {bridge.moves(bridge.first, bridge.last)}."
     yield Plot("fig-bridge", caption, finding, panels, height=1.9)
     caption = "Benchmarks and status at each step of the bridge. A dashed line is the limit of a status ratio."
     yield Plot("fig-bridge-steps", caption, finding, [_by_step(bridge, each) for each in _BY_STEP], 3, 1.6)
@@ -60,31 +61,28 @@ def previous_figure(study: Study) -> Iterator[Plot]:
             then = then.loc[: bridge.previous_year] if quantity == "recruits" else then
             now = trajectory(study, quantity)
             marks = [mark for mark in now.marks if not isinstance(mark, Line)]
-            marks += [Line(study.series(quantity), "Base run"), Line(then, "Previous assessment", _MODEL, "--")]
+            marks += [Line(study.series(quantity), "Base run"), Line(then, capital(bridge.name), _MODEL, "--")]
             panels.append(Panel(now.y, marks, top=now.top))
     if panels:
-        caption = "The previous assessment's estimates, against those of the base run. Thresholds are the base run's."
+        caption = f"The estimates of the {bridge.name}, against the base run. Thresholds are the base run's."
         yield Plot("fig-previous", caption, revision(bridge), panels, height=1.8)
 
 
 @block
 def hindsight_figure(study: Study) -> Iterator[Plot]:
-    if (paths := hindsight(study)).empty:
+    if (paths := hindsight(study)).empty or not (bridge := Bridge.of(study)):
         return
     panels, start = [], paths["year"].min() - 5
     for quantity in ("ssb", "landings"):
         marks: list[Mark] = [
             Line(study.series(quantity).loc[start : study.years.last], "Now estimated", INK, width=1.8)
         ]
-        marks.append(
-            Line(
-                by(study.table("previous_trajectories", quantity=quantity)).loc[start:], "Previous estimate", GREY, "--"
-            )
-        )
+        then = by(study.table("previous_trajectories", quantity=quantity)).loc[start:]
+        marks.append(Line(then, capital(bridge.name), GREY, "--"))
         marks += [
             Line(by(rows), escape(label), colour(at), dashes(at), 1.1, "o")
             for at, (label, rows) in enumerate(groups(paths[paths["quantity"] == quantity], "label"))
         ]
         panels.append(Panel(axis_of(study, quantity), [*marks, *thresholds(study, quantity)]))
-    caption = "The previous assessment's projections, against what is now estimated. Thresholds are the base run's."
+    caption = f"The projections of the {bridge.name}, against what is now estimated. Thresholds are the base run's."
     yield Plot("fig-hindsight", caption, projection_finding(study), panels)

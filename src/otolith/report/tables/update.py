@@ -17,6 +17,7 @@ from otolith.report.values.update import Bridge, hindsight, source_name, table_n
 from otolith.report.wording import bullets, listing, span
 
 _MOST_REVISIONS = 30
+_LEVELS = ("f_msy", "ssb_msy", "msy")
 _ABSOLUTE = " For a proportion, it is the new value less the old."
 
 
@@ -143,33 +144,41 @@ def setting_table(study: Study) -> Iterator[Table]:
         yield table("tbl-setting-changes", caption, columns, rows)
 
 
+def _outcomes(bridge: Bridge, step: Any) -> list[str]:
+    levels = [significant(bridge.value(step, each)) for each in _LEVELS]
+    return levels + [ratio(bridge.value(step, each)) for each in STATUS]
+
+
 @block
 def bridge_table(study: Study) -> Iterator[Table]:
     if not (bridge := Bridge.of(study)):
         return
-    year, levels, rows = bridge.previous_year, ("f_msy", "ssb_msy", "msy"), []
+    year, rows = bridge.previous_year, []
+    if not bridge.reproduced:
+        then = by(study.table("previous_trajectories", quantity="ssb")).get(year, math.nan)
+        fault = bridge.fault(bridge.start)
+        cells = [f"{bridge.label(bridge.start)}, as stored" + f" ({fault})" * bool(fault), str(year)]
+        cells.append(significant(then) if bridge.start.converged else MISSING)
+        rows.append(row(cells + _outcomes(bridge, bridge.start), emphasis="caution" if fault else "bold"))
     for step in bridge.steps:
         fault = bridge.fault(step)
         label = bridge.label(step) + ", with earlier changes that could not be fitted alone" * step.joint
         cells = [f"{step.step}\\. {label}" + f" ({fault})" * bool(fault), str(step.last_year)]
         cells.append(significant(bridge.series(step, "ssb").get(year, math.nan)) if step.converged else MISSING)
-        cells += [significant(bridge.value(step, each)) for each in levels]
-        cells += [ratio(bridge.value(step, each)) for each in STATUS]
+        cells += _outcomes(bridge, step)
         rows.append(
             row(cells, emphasis="caution" if fault else "bold" if step in (bridge.first, bridge.last) else None)
         )
     columns = ["Step", "Last year", column(f"{study.symbols.ssb} in {year}", study.unit("ssb"))]
-    columns += [column(name_of(study, each), study.unit(each)) for each in (*levels, *STATUS)]
-    caption = (
-        "The bridge from the previous assessment. Each step keeps the changes above it, and the last is the base run."
-    )
+    columns += [column(name_of(study, each), study.unit(each)) for each in (*_LEVELS, *STATUS)]
+    caption = f"The bridge from the {bridge.name}. Each step keeps the changes above it, and the last is the base run."
     note = "Benchmarks and status follow each step's own definitions, and status is that at the end of its own data."
     yield table("tbl-bridge", caption, columns, rows, [note])
 
 
 @block
 def hindsight_table(study: Study) -> Iterator[Table]:
-    if (paths := hindsight(study)).empty:
+    if (paths := hindsight(study)).empty or not (bridge := Bridge.of(study)):
         return
     years, rows = sorted(set(paths["year"]))[-8:], []
     for quantity in ("landings", "f", "ssb"):
@@ -178,7 +187,7 @@ def hindsight_table(study: Study) -> Iterator[Table]:
         top = pd.concat([now, *(part["value"] for _, part in lines)]).max()
         rows.append(row(["Now estimated", *steady(now, top)], group, "bold"))
         rows += [row([escape(label), *steady(by(part).reindex(years), top)], group) for label, part in lines]
-    caption = "The previous assessment's deterministic projections, against what is now estimated."
+    caption = f"The deterministic projections of the {bridge.name}, against what is now estimated."
     yield table("tbl-hindsight", caption, ["Scenario", *map(str, years)], rows)
 
 
@@ -194,6 +203,9 @@ def stopped_sources(study: Study) -> list[str]:
 @block
 def update_warnings(study: Study) -> Iterator[Prose]:
     stopped, items = stopped_sources(study), []
+    for each in records(study.table("update_warnings", check="old_years")):
+        named = f"The setting {escape(each.name)} still names {each.figures}"
+        items.append(f"{named}, though the data now end in {study.years.last}.")
     if stopped:
         items.append(f"These data end before {study.years.last}, in the years shown: {listing(stopped)}.")
     for name, lines in groups(study.table("update_warnings", check="typed_figure"), "name"):

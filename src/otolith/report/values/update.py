@@ -1,6 +1,7 @@
 """What an update changed, and why."""
 
 import math
+from types import SimpleNamespace
 from typing import Any, Self
 
 import pandas as pd
@@ -20,6 +21,8 @@ _TABLES = {
 }
 _COUNTS = ("new_rows", "revised_values", "removed_rows")
 _STATUS = ("msst_status", "f_status")
+_QUOTED = (*_STATUS, "stock_status", "msy", "f_msy", "ssb_msy")
+_SAME = 0.002  # the relative difference up to which a refit is said to give the stored numbers
 
 
 def table_name(name: str) -> str:
@@ -34,6 +37,13 @@ def source_name(study: Study, table: str, source: str) -> str:
     return study.source(*sampled[:2]) if sampled else label_of(source, None)
 
 
+def _origin(study: Study) -> str:
+    """Where the previous assessment came from. Results of the first release have no note of it."""
+    if about := study.results.manifest.get("previous"):
+        return about["origin"]
+    return "unknown" if len(study.table("previous_trajectories", origin="refitted")) else "final"
+
+
 class Bridge:
     """The steps from the previous assessment to the base run."""
 
@@ -46,6 +56,30 @@ class Bridge:
         before = self.steps[-2] if self.last.kind == "settings" else self.last
         whole = before.last_year == self.last.last_year and (before is self.last or not self.last.joint)
         self.all_data = before if whole and before is not self.first else None
+        self.origin = _origin(study)
+        self.has_results = self.origin in ("final", "draft")
+        self.has_inputs = self.has_results or self.origin == "inputs"
+        # The first step is a refit. What the previous assessment gave is its stored numbers, where there are any.
+        self.start = self._as_stored() or self.first
+        self.reproduced = self.start is self.first or all(map(self._is_reproduced, _QUOTED))
+
+    def _as_stored(self) -> Any:
+        stored = {row.quantity: row.value for row in records(self.study.table("previous_benchmarks"))}
+        if not stored:
+            return None
+        self._values |= {(None, quantity): value for quantity, value in stored.items()}
+        converged = bool(stored.get("converged", True))  # given estimates have no such row
+        return SimpleNamespace(step=None, kind="stored", source="", last_year=self.previous_year, converged=converged)
+
+    def _is_reproduced(self, quantity: str) -> bool:
+        stored, again = self.value(self.start, quantity), self.value(self.first, quantity)
+        return math.isclose(stored, again, rel_tol=_SAME) or (math.isnan(stored) and math.isnan(again))
+
+    @property
+    def name(self) -> str:
+        """What the update is compared with. Only stored results are called an assessment's."""
+        names = {"final": "previous assessment", "draft": "previous draft", "inputs": "rerun of the previous inputs"}
+        return names.get(self.origin, f"refit to {self.previous_year}")
 
     @classmethod
     def of(cls, study: Study) -> Self | None:
@@ -68,7 +102,9 @@ class Bridge:
         if step.source:
             what = "index values" if step.kind == "indices" else table_name(step.kind).lower()
             return f"New {what}: {source_name(self.study, step.kind, step.source)}"
-        names = {"previous": "Previous assessment", "revised": "Revised history", "catches": "New catches"}
+        if step.kind in ("previous", "stored"):
+            return capital(self.name) + (", run again" if step.kind == "previous" and not self.reproduced else "")
+        names = {"revised": "Revised history", "catches": "New catches"}
         return names.get(step.kind) or label_of(step.kind, None)
 
     def moves(self, start: Any, end: Any) -> str:
@@ -78,18 +114,49 @@ class Bridge:
         )
 
 
+def _basis(bridge: Bridge) -> str:
+    """What the update is compared with, and what that is worth."""
+    year = bridge.previous_year
+    if bridge.origin == "cut":
+        return (
+            f"This is an update from {year}, but no earlier results were available. It is compared with a refit of "
+            f"today's data, cut at {year}, whose values are not those of any earlier assessment."
+        )
+    text = f"This is an update of an assessment whose data ended in {year}."
+    if bridge.origin == "draft":
+        return f"{text} Only draft results of it were available, and it is compared with those."
+    if not bridge.has_results:
+        return (
+            f"{text} Its results were not available, so they were recomputed, and may differ from those that it gave."
+        )
+    return text
+
+
 def _outcome(bridge: Bridge) -> str:
-    study, first, last = bridge.study, bridge.first, bridge.last
-    text = f"This is an update of an assessment whose data ended in {bridge.previous_year}."
+    study, first, last, text = bridge.study, bridge.start, bridge.last, _basis(bridge)
     if bridge.fault(first) or bridge.fault(last):
         return f"{text} One of the two fits did not converge or has no benchmarks, so their findings are not compared."
     before, now = (verdict(*(bridge.value(step, each) for each in _STATUS)) for step in (first, last))
-    changed = f" **Status has changed.** By that assessment, the stock was {before.replace(' is ', ' was ')}."
-    text += " Both findings on status are as they were." if before == now else changed
+    was = before.replace(" is ", " was ")
     msy = [amount(bridge.value(step, "msy"), study.unit("msy")) for step in (first, last)]
-    return (
-        f"{text} The update moves {bridge.moves(first, last)}, and the {study.symbols.msy} from {msy[0]} to {msy[1]}."
-    )
+    moves = f"moves {bridge.moves(first, last)}, and the {study.symbols.msy} from {msy[0]} to {msy[1]}."
+    if not bridge.has_results:
+        same, other = "Both findings on status are the same in that refit.", f"By that refit, the stock was {was}."
+        return f"{text} {same if before == now else other} Compared with it, the update {moves}"
+    same, other = "Both findings on status are as they were.", f"By that assessment, the stock was {was}."
+    return f"{text} {same if before == now else f'**Status has changed.** {other}'} The update {moves}"
+
+
+def _rerun(bridge: Bridge) -> str:
+    """What changed with no change of data or settings, as when the software has been corrected."""
+    if bridge.reproduced:
+        return ""
+    text = "The previous data and settings, run again, do not give the results that were stored"
+    if bridge.fault(bridge.start) or bridge.fault(bridge.first):
+        return f"{text}."
+    msy = [amount(bridge.value(step, "msy"), bridge.study.unit("msy")) for step in (bridge.start, bridge.first)]
+    moves = f"{bridge.moves(bridge.start, bridge.first)}, and the {bridge.study.symbols.msy} from {msy[0]} to {msy[1]}"
+    return f"{text}: that alone moves {moves}."
 
 
 def _causes(bridge: Bridge) -> str:
@@ -98,12 +165,33 @@ def _causes(bridge: Bridge) -> str:
         return ""
     if not (middle := bridge.all_data) or bridge.fault(middle):
         return "The effect of new data could not be told apart from that of any change of model."
+    if middle is bridge.last and not bridge.has_inputs:
+        return "Both fits have the same model, so they differ only through the data and the years that have passed."
+    if middle is bridge.last and not bridge.reproduced:
+        return "The rest comes from the data and the years that have passed."
     if middle is bridge.last:
         return "The model is unchanged, so all of this comes from the data and the years that have passed."
+    settings = "the previous settings" if bridge.has_inputs else "that refit's settings"
     return (
-        f"Under the previous settings, the data alone move {bridge.moves(bridge.first, middle)}. "
+        f"Under {settings}, the data alone move {bridge.moves(bridge.first, middle)}. "
         f"{bridge.label(bridge.last)} then move {bridge.moves(middle, bridge.last)}."
     )
+
+
+def _changes(bridge: Bridge) -> str:
+    changes, settings = bridge.study.table("changes_summary"), len(bridge.study.table("changes_settings"))
+    new, revised, removed = (int(changes[each].sum()) if len(changes) else 0 for each in _COUNTS)
+    counts = [("adds", new, "row"), ("revises", revised, "earlier value"), ("removes", removed, "row")]
+    done = [f"{verb} {counted(count, noun)}{' of data' * (noun == 'row')}" for verb, count, noun in counts if count]
+    done += [f"changes {counted(settings, 'setting')}"] * bool(settings)
+    if not bridge.has_inputs:
+        text = f"Compared with the {bridge.name}, the update {listing(done)}. " if done else ""
+        return text + (
+            "The data and settings that the earlier assessment used are not on record, so it is not known whether any "
+            "of them has been revised."
+        )
+    kept = ["earlier value"] * (not revised and not removed) + ["setting"] * (not settings)
+    return f"The update {listing(done)}. " * bool(done) + f"No {listing(kept, 'or')} has changed." * bool(kept)
 
 
 def revision(bridge: Bridge) -> str:
@@ -113,10 +201,12 @@ def revision(bridge: Bridge) -> str:
     if not (then > 0 and (now := study.series("ssb").get(year, math.nan)) > 0):
         return ""
     shift = f"{percent(abs(now / then - 1), 0)} {'above' if now > then else 'below'}"
+    then_text = amount(then, study.unit("ssb"))
+    earlier = f"previous estimate of {then_text}" if bridge.has_results else f"{then_text} of the {bridge.name}"
     return (
         f"{capital(study.symbols.stock)} in {year} is now estimated at {amount(now, study.unit('ssb'))}, "
         + ("practically the same as" if math.isclose(now, then, rel_tol=5e-4) else shift)
-        + f" the previous estimate of {amount(then, study.unit('ssb'))}."
+        + f" the {earlier}."
     )
 
 
@@ -130,12 +220,14 @@ def projection_finding(study: Study) -> str:
     paths, taken = hindsight(study), study.series("landings")
     if paths.empty:
         return ""
+    caveat = "These projections were computed now, and are not those that an earlier assessment gave. "
+    caveat = "" if _origin(study) in ("final", "draft") else caveat
     scenarios = groups(paths[paths["quantity"] == "landings"], "label")
     label, rows = min(scenarios, key=lambda each: (by(each[1]) - taken).abs().mean())
     year, own = rows["year"].max(), paths[paths["label"] == label]
     projected, now = by(own[own["quantity"] == "ssb"])[year], study.series("ssb")[year]
     nearest = "came nearest to" if len({tuple(rows["value"]) for _, rows in scenarios}) > 1 else "can be set against"
-    return (
+    return caveat + (
         f"The landings of the scenario {quoted(escape(label))} {nearest} those taken in {span(rows['year'])}. It "
         f"projected a {study.symbols.stock} of {amount(projected, study.unit('ssb'))} in {year}, and the estimate "
         f"is now {amount(now, study.unit('ssb'))}."
@@ -147,21 +239,13 @@ def update(study: Study) -> Wording:
     yield "update", bool(bridge := Bridge.of(study))
     if not bridge:
         return
-    changes = study.table("changes_summary")
-    new, revised, removed = (int(changes[each].sum()) if len(changes) else 0 for each in _COUNTS)
     yield "update.previous_year", str(bridge.previous_year)
-    yield "update.finding", f"{_outcome(bridge)} {_causes(bridge)}"
+    yield "update.finding", " ".join(filter(None, (_outcome(bridge), _rerun(bridge), _causes(bridge))))
     yield "update.revision", revision(bridge)
     yield "update.projections", projection_finding(study)
-    counts = [("adds", new, "row"), ("revises", revised, "earlier value"), ("removes", removed, "row")]
-    done = [f"{verb} {counted(count, noun)}{' of data' * (noun == 'row')}" for verb, count, noun in counts if count]
-    settings = len(study.table("changes_settings"))
-    done += [f"changes {counted(settings, 'setting')}"] * bool(settings)
-    kept = ["earlier value"] * (not revised and not removed) + ["setting"] * (not settings)
-    yield (
-        "update.changes",
-        f"The update {listing(done)}. " * bool(done) + f"No {listing(kept, 'or')} has changed." * bool(kept),
-    )
+    yield "update.changes", _changes(bridge)
+    yield "update.compared_with", f"the {bridge.name}"
+    yield "update.on_record", bridge.has_inputs
     yield "update.stepwise", len(bridge.steps) > 2
     yield "update.stored", len(study.table("previous_trajectories", origin="stored")) > 0
     yield "update.stopped", len(study.table("update_warnings", check="stops_early")) > 0

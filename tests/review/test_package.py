@@ -9,6 +9,7 @@ import shutil
 import stat
 import sys
 import zipfile
+from urllib.parse import unquote
 
 import bagit
 import pytest
@@ -37,7 +38,9 @@ def with_true_hashes(files):
     """A package as someone would have it who changed files and then mended the manifests."""
     for manifest in ("manifest-sha256.txt", "tagmanifest-sha256.txt"):
         names = [line.split(maxsplit=1)[1] for line in files[manifest].decode().splitlines()]
-        files[manifest] = "".join(f"{hashlib.sha256(files[name]).hexdigest()}  {name}\n" for name in names).encode()
+        files[manifest] = "".join(
+            f"{hashlib.sha256(files[unquote(name)]).hexdigest()}  {name}\n" for name in names
+        ).encode()
     return files
 
 
@@ -61,6 +64,7 @@ def test_the_package_is_a_complete_valid_bag(package, tmp_path):
         set(re.findall(r'id="(tbl-[\w-]+)"', report)) - {""}
     )
     assert sum(name.startswith("data/figures/") for name in files) == len(set(re.findall(r'id="(fig-[\w-]+)"', report)))
+    assert files["bagit.txt"] == b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n"
     assert bagit.Bag(str(archive.unpack(package, tmp_path))).validate()
 
 

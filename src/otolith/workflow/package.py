@@ -16,14 +16,16 @@ from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
 from otolith.workflow import package_parts
 from otolith.workflow.archive import unportable, zipped
+from otolith.workflow.earlier import editions
 from otolith.workflow.own_stages import EXTRA, visible_files
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import project_files
+from otolith.workflow.publishing import hashes_of
 from otolith.workflow.request import Request
 
 FORMAT = 1
-FORMAT_TAG = "Otolith-Package-Format"
+FORMAT_TAG, TAG_MANIFEST = "Otolith-Package-Format", "tagmanifest-sha256.txt"
 
 
 def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -> Pipeline:
@@ -40,6 +42,9 @@ def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -
         raise InputError(
             Problem(str(output), "the base fit did not converge. To package it even so, give --allow-unconverged.")
         )
+    year = manifest["last_year"]
+    if later := [each for each in editions(output, manifest["assessment"]) if each.is_update and each.year > year]:
+        display.say(f"Warning: these results end in {year}, but {later[-1].folder} has an update to {later[-1].year}.")
     previous = results.folder / PREVIOUS if "bridge" in manifest["stages"] else None
     return Pipeline(
         Request(
@@ -81,6 +86,15 @@ def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
     write_files(assessment / EXTRA, visible_files(pipeline.request.folder / EXTRA) if own else {})
 
 
+def _of_version_one(files: dict[str, bytes]) -> dict[str, bytes]:
+    """The library writes BagIt 0.97. Version 1.0 differs in its declaration, and in escaping a name's percent signs."""
+    bag = files | {"bagit.txt": b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n"}
+    bag["manifest-sha256.txt"] = files["manifest-sha256.txt"].replace(b"%", b"%25")
+    tags = {name: content for name, content in bag.items() if "/" not in name and name != TAG_MANIFEST}
+    lines = sorted(f"{hashed} {name}\n" for name, hashed in hashes_of(tags).items())
+    return bag | {TAG_MANIFEST: "".join(lines).encode()}
+
+
 def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, display: Display) -> None:
     """Package the results in `output` of the assessment in `folder`."""
     pipeline = _pipeline(folder, output, unconverged, display)
@@ -102,12 +116,10 @@ def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, 
         made = bagit.make_bag(scratch, about, checksums=["sha256"])
         (bag / "README.md").write_bytes(readme)
         made.save()
-        files = read_files(bag)
+        files = _of_version_one(read_files(bag))
     if names := unportable(files):
         cause = "Windows cannot hold a file of this name, or it differs from another only in capitals. Rename it."
         raise InputError(*(Problem(name.removeprefix("data/project/"), cause) for name in names))
-    # The library lists the tag files in the order of the disk.
-    files["tagmanifest-sha256.txt"] = b"".join(sorted(files["tagmanifest-sha256.txt"].splitlines(keepends=True)))
     try:
         write_whole(file, zipped(files))
     except OSError as error:

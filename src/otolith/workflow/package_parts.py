@@ -147,8 +147,8 @@ With Python {manifest["versions"]["python"]} and Otolith {manifest["versions"]["
     pip install -r data/requirements.txt
     otolith verify PACKAGE.zip --rerun
 
-That checks every hash, recomputes the results from the inputs, and compares the key numbers. It runs no code from the
-package. The random seed is {manifest["seed"]}.{own}
+That checks every hash, recomputes the results from the inputs, and compares every table of results. It runs no code
+from the package. The random seed is {manifest["seed"]}.{own}
 
 To try a change, edit `data/project/data/{name}/assessment.yml`. Then, in `data/project`, run the command below, which
 does run that folder's notebooks:

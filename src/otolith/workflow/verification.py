@@ -15,17 +15,13 @@ from otolith.results import Results
 from otolith.results.folder import INPUTS, PREVIOUS
 from otolith.storage import file_digest
 from otolith.workflow.archive import unpack
+from otolith.workflow.comparing import RELATIVE_TOLERANCE, compare_results
 from otolith.workflow.own_stages import EXTRA, OwnStage, own_stages, visible_files
-from otolith.workflow.package import FORMAT, FORMAT_TAG
+from otolith.workflow.package import FORMAT, FORMAT_TAG, TAG_MANIFEST
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import bundled_project, working_project
 from otolith.workflow.request import Request
-
-# Another processor or library version rounds differently, and optimisers carry that into the last digits.
-RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, PROBABILITY_TOLERANCE = 0.005, 1e-3, 0.02
-_KEY = ["run", "quantity", "year"]
-_TAG_MANIFEST = "tagmanifest-sha256.txt"
 
 
 @dataclass
@@ -37,6 +33,8 @@ class Verdict:
     findings: list[str] = field(default_factory=list)
     notebooks: list[str] = field(default_factory=list)  # the authors' own that were rerun
     skipped: list[str] = field(default_factory=list)  # those that were not, for want of trust
+    tables: int = 0  # compared in a rerun
+    notes: list[str] = field(default_factory=list)  # what a later release adds, which is no fault
 
     @property
     def sound(self) -> bool:
@@ -51,14 +49,16 @@ def _check_files(unpacked: Path, folder: Path, file: Path) -> Verdict:
             Problem(str(file), f"its manifest cannot be read: {str(error).replace(str(folder), '')}.")
         ) from None
     expected = {Path(name).as_posix(): hashes.get("sha256", "").lower() for name, hashes in bag.entries.items()}
+    if bag.version_info >= (1, 0):
+        expected = {name.replace("%25", "%"): hashed for name, hashed in expected.items()}
     present = _files(folder)
-    findings = [f"missing: {name}" for name in sorted({*expected, _TAG_MANIFEST} - present.keys())]
+    findings = [f"missing: {name}" for name in sorted({*expected, TAG_MANIFEST} - present.keys())]
     findings += [
         f"changed: {name}"
         for name in sorted(expected.keys() & present.keys())
         if file_digest(present[name]) != expected[name]
     ]
-    findings += [f"added: {name}" for name in sorted(present.keys() - expected.keys() - {_TAG_MANIFEST})]
+    findings += [f"added: {name}" for name in sorted(present.keys() - expected.keys() - {TAG_MANIFEST})]
     outside = (each for each in sorted(unpacked.rglob("*")) if each.is_file() and not each.is_relative_to(folder))
     findings += [f"added: {each.relative_to(unpacked).as_posix()}" for each in outside]
     if not findings and bag.info.get(FORMAT_TAG) != str(FORMAT):
@@ -100,6 +100,7 @@ def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, displ
     for shown in payload.glob("project/data/*"):
         folder = clean / "data" / shown.name
         write_files(folder / EXTRA, visible_files(shown / EXTRA))
+        write_files(folder / "text", visible_files(shown / "text"))  # an update looks for typed numbers in it
         copies = _files(shown)
         verdict.findings += [
             f"input differs from the one behind the results: {name}"
@@ -110,22 +111,14 @@ def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, displ
     own = stages if trust else _trusted(stages)
     verdict.notebooks = [stage.notebook.name for stage in own]
     verdict.skipped = [stage.notebook.name for stage in stages if stage.notebook.name not in verdict.notebooks]
-    # The key numbers need no bridge, but an author's notebook may read it.
-    previous = packaged.folder / PREVIOUS if own and "bridge" in packaged.manifest["stages"] else None
+    previous = packaged.folder / PREVIOUS if (packaged.folder / PREVIOUS).is_dir() else None
     request = Request(folder, update=bool(previous), previous=previous)
     fresh = Pipeline(request, clean / "output", jobs, display=display, project=bundled_project(), own=own).run()
     for stage in own:
         verdict.findings += _own_findings(payload / "notebooks", clean / "output" / "notebooks", stage)
-    both = packaged.table("key_numbers").merge(fresh.table("key_numbers"), "left", _KEY, suffixes=("", "_rerun"))
-    absolute = np.where(both["unit"] == "probability", PROBABILITY_TOLERANCE, ABSOLUTE_TOLERANCE * (both["unit"] == ""))
-    close = abs(both["value_rerun"] - both["value"]) <= np.maximum(
-        RELATIVE_TOLERANCE * abs(both["value"]), absolute + 1e-9
-    )
-    verdict.numbers = len(both)
-    for row in both[~close].to_dict("records"):
-        year = "" if np.isnan(row["year"]) else f" in {row['year']:.0f}"
-        subject = f"{row['quantity']} of {row['run']}{year}"
-        verdict.findings.append(f"differs: {subject} is {row['value']:.6g}, but {row['value_rerun']:.6g} in the rerun")
+    comparison = compare_results(packaged, fresh)
+    verdict.findings += comparison.findings
+    verdict.notes, verdict.numbers, verdict.tables = comparison.notes, comparison.numbers, comparison.tables
 
 
 def _files(folder: Path) -> dict[str, Path]:

@@ -208,6 +208,12 @@ def test_a_run_that_waited_for_an_update_does_not_undo_it(assessed):
     assert waiting.run().manifest["last_year"] == 2022
 
 
+def test_an_update_within_one_year_is_not_compared_with_itself():
+    for _ in range(2):
+        results = update(2021, previous=2021, changes={"benchmarks.msst": 0.5})
+        assert results.table("changes_settings")["setting"].tolist() == ["benchmarks.msst"]
+
+
 def test_quartos_door(assessed, monkeypatch):
     monkeypatch.setenv("OTOLITH_YEAR", "2022")
     assert revisions(Pipeline(quarto._request()).run()) == [[2015, 94, 180]]

@@ -186,7 +186,7 @@ def _located(request: Request, current: Assessment, out: Path, say: Say) -> Prev
         return _of_path(Path(str(given)), request, out)
     if given is not None:
         wanted = int(str(given))
-        found = _assessed(out, current.name, range(wanted, wanted + 1))
+        found = _assessed(out, current.name, range(wanted, wanted + 1)) if wanted < year else []
         return _best(found, year, say) if found else _cut(request.folder, wanted)
     if updates := [each for each in editions(out, current.name) if each.year == year and each.is_update]:
         return _repeated(updates[-1], request, out, say)

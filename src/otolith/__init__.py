@@ -7,11 +7,11 @@ from otolith.errors import InputError, OtolithError
 
 if TYPE_CHECKING:
     from otolith.advice import benchmarks
-    from otolith.api import check, import_assessment, load, new, package, render, run, update, verify
+    from otolith.api import check, import_assessment, load, new, package, render, run, update, variant, verify
     from otolith.diagnostics.simulating import simulate
     from otolith.estimation import NotConvergedError, estimate
     from otolith.fit import Fit
-    from otolith.inputs import Assessment, variant
+    from otolith.inputs import Assessment
     from otolith.results import Results
     from otolith.workflow.analysis import Analysis
 
@@ -46,7 +46,6 @@ _HOMES = {
     "simulate": "diagnostics.simulating",
     "Fit": "fit",
     "Assessment": "inputs",
-    "variant": "inputs",
     "Results": "results",
 }
 

@@ -1,11 +1,13 @@
 """The commands as Python functions. `docs/python.md` describes them."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, Problem, UnreadWarning, suggest
 from otolith.inputs import Assessment, warnings_of
+from otolith.inputs.loading import users_variant
 from otolith.inputs.snapshot import logo_files
 from otolith.report.texts import text_warnings
 from otolith.report.typesetting import FORMATS, typeset
@@ -25,7 +27,18 @@ Name = str | Path | None
 
 def load(assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None) -> Assessment:
     """Read and validate an assessment, given as a folder or by name. Raises `InputError` with every fault."""
-    return Request(find_assessment(assessment), year, changes or {}).load()
+    return _warned_of(Request(find_assessment(assessment), year, changes or {}).load())
+
+
+def variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
+    """The assessment with changes to its settings, which may name other files, checked in full."""
+    return _warned_of(users_variant(assessment, changes))
+
+
+def _warned_of(assessment: Assessment) -> Assessment:
+    for problem in dict.fromkeys(assessment.unread.values()):
+        warnings.warn(str(problem), UnreadWarning, stacklevel=3)
+    return assessment
 
 
 def check(

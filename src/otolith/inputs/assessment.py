@@ -109,10 +109,12 @@ class Assessment:
     def fingerprint(self, *sections: str) -> str:
         """A hash of all that a fit depends on, and of further sections of the settings. Labels are left out."""
         used = {"model", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", self.settings.model}
-        used |= {"estimates", "given"}
+        used |= {"format", "estimates", "given"}
         dumped = self.settings.model_dump(mode="json", include=used | set(sections))
         f_definition = self.settings.benchmarks.model_dump(mode="json", include={"f_measure", "f_ages", "f_weighting"})
         digest = hashlib.sha256(json.dumps([_unlabelled(dumped), f_definition]).encode())
+        if "benchmarks" in sections and self.settings.benchmarks.msst_amount:
+            digest.update(self.settings.report.units.fecundity.encode())  # the amount is converted to it
         for name, table in self.tables.items():
             for column in sorted(table.columns) if name not in _NOT_FITTED and len(table) else ():
                 values = table[column]

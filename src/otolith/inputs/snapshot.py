@@ -6,6 +6,7 @@ from pathlib import Path, PureWindowsPath
 from otolith.errors import InputError
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.data_tables import PUBLISHED_FILE, read_data_table
+from otolith.inputs.loading import loadable_tree
 from otolith.inputs.saved.cutting import cut_files
 from otolith.inputs.settings_file import FILE, SettingsFile
 from otolith.inputs.text_files import read_bytes
@@ -40,7 +41,7 @@ def snapshot(assessment: Assessment, variants: Iterable[Assessment]) -> Files:
     if report.reproduces:
         files[PUBLISHED_FILE] = (folder / PUBLISHED_FILE).read_bytes()
     unchanged = SettingsFile.read(folder).tree == assessment.typed.tree
-    files[FILE] = (folder / FILE).read_bytes() if unchanged else dump_yaml(assessment.typed.tree).encode()
+    files[FILE] = (folder / FILE).read_bytes() if unchanged else dump_yaml(loadable_tree(assessment)).encode()
     return dict(sorted({**files, **logo_files(assessment)}.items()))
 
 

@@ -35,7 +35,7 @@ QUANTITIES = frozenset(
         """
         objective n_parameters converged aic aicc bic
         ssb ssb_female ssb_male biomass abundance recruits recruitment_deviation f exploitation spr index
-        landings discards releases landed_fish discarded_fish released_fish
+        landings discards releases undirected_catch landed_fish discarded_fish released_fish undirected_fish
         relative_ssb ssb_over_msst relative_biomass relative_f relative_exploitation
         msy msy_fish oy b_msy r_msy e_msy d_msy d_msy_fish mfmt msst ssb_unfished b_unfished
         f_current f_recent e_current ssb_current f_status e_status stock_status msst_status

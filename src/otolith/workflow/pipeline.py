@@ -11,7 +11,7 @@ from otolith.errors import InputError, Problem, suggest
 from otolith.inputs import warnings_of
 from otolith.inputs.snapshot import write_files
 from otolith.report.document import Document, FrontMatter
-from otolith.report.texts import unplaced_texts
+from otolith.report.texts import check_writing, unplaced_texts
 from otolith.results import Results
 from otolith.results.folder import PREVIOUS
 from otolith.storage import digest
@@ -65,7 +65,8 @@ class Pipeline:
         with self.output.locked(lambda: self.display.say(waiting)):
             if Edition.read(self.output.folder) != self._held:  # the run before this one may have been an update
                 self._settle()
-            for warning in (*warnings_of(self.assessment), *self.publication.warnings().get("warning", ())):
+            self._said = [*map(str, warnings_of(self.assessment)), *self.publication.warnings().get("warning", ())]
+            for warning in self._said:
                 self.display.say(f"Warning: {warning}")
             for note in self._notes:
                 self.display.say(note)
@@ -162,7 +163,12 @@ class Pipeline:
             raise InputError(Problem(str(self.output.folder), f"{cause} Render again."))
         return self.stages
 
-    def _warn_of_failed_fits(self, results: Results) -> None:
+    def _warn_of_results(self, results: Results) -> None:
+        """Last, where a terminal leaves them in view. The warnings on the inputs came first."""
+        for each in results.table("warnings").fillna("").to_dict("records"):
+            if each["warning"] not in self._said:
+                run = "" if each["run"] == "base" else f'run "{each["run"]}": '
+                self.display.say(f"Warning: {run}{each['warning']} {each['note']}".rstrip())
         for fit in results.table("convergence").to_dict("records"):
             if not fit["converged"]:
                 self.display.say(
@@ -181,7 +187,7 @@ class Pipeline:
         with self._session() as kernel:
             stages = self._compute(kernel, until if until and until in self.stages else self.stages[-1])
             results = Results(self.output.results)
-            self._warn_of_failed_fits(results)
+            self._warn_of_results(results)
             publish_notebooks(self.output, stages + self._run_own(own, kernel.context))
         return results
 
@@ -190,6 +196,7 @@ class Pipeline:
 
         Without `compute`, results that are not up to date are refused.
         """
+        check_writing(self.project, self.request.folder, self.assessment.settings)
         with self._session() as kernel:
             stages = self._compute(kernel, self.stages[-1]) if compute else self._require_fresh()
             results = Results(self.output.results)
@@ -204,5 +211,5 @@ class Pipeline:
                 with self.display.running("typesetting"):
                     typeset(with_additions(self.output.stage("report") / "document", added, self.output.work / "whole"))
             finally:
-                self._warn_of_failed_fits(results)
+                self._warn_of_results(results)
         return results

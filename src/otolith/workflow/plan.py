@@ -21,7 +21,7 @@ from otolith.workflow.project import bundled_project
 _PACKAGE = Path(__file__).resolve().parents[1]
 FITTING_CODE = ("*.py", "inputs/**/*.py", "models/**/*.py", "estimation/**/*.py", "diagnostics/refits.py")
 _ADVICE_CODE = (*FITTING_CODE, "advice/**/*.py", "diagnostics/**/*.py", "results/**/*.py", "workflow/stage.py")
-_REPORT_CODE = ("*.py", "report/**/*.py", "results/folder.py", "inputs/settings/*.py", "inputs/units.py")
+_REPORT_CODE = ("*.py", "report/**/*.py", "results/folder.py", "inputs/**/*.py")
 # The sections of the settings that only some stages read, or that act only through the tables. Every stage is taken to
 # read any other, so that a new section cannot leave a result stale.
 _PLACED = {"model", "estimates", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", "given"}
@@ -104,7 +104,8 @@ def _sources(assessment: Assessment) -> object:
 
 def _projections(assessment: Assessment) -> object:
     savings = _as_read(assessment.tables[name] for name in ("trips", "savings_counts"))
-    return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings
+    limit = assessment.settings.diagnostics.limits.recruitment_pattern  # it decides a caution on the catch limits
+    return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings, limit
 
 
 def _bridge(assessment: Assessment) -> object:

@@ -6,6 +6,7 @@ from pathlib import Path
 from otolith.errors import InputError, Problem, suggest
 from otolith.inputs.snapshot import read_files, write_files
 from otolith.workflow.environment import environment_files
+from otolith.workflow.quarto_files import list_watched_files
 from otolith.workflow.starter import MODELS, write_starter
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
@@ -108,4 +109,5 @@ def create_project(folder: Path, example: str | None = None, model: str | None =
         write_files(folder / "data" / name, read_files(examples[example]))
     else:
         write_starter(folder / "data" / name, model or MODELS[0])
+    list_watched_files(folder)
     return folder / "data" / name

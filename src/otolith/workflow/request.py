@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from otolith.inputs import Assessment, Settings, load, variant
+from otolith.inputs.key_paths import plain
 from otolith.inputs.settings_file import SettingsFile
 
 # A draft does at most this much, unless --set says otherwise.
@@ -28,6 +29,11 @@ class Request:
     draft: bool = False
     update: bool = False
     previous: str | Path | int | None = None  # of an update: a path or a year; by default, the earlier output
+
+    def __post_init__(self) -> None:
+        """The stages get these as JSON, which has no NumPy numbers."""
+        for name in ("year", "changes", "previous"):
+            object.__setattr__(self, name, plain(getattr(self, name)))
 
     def stated_year(self) -> int | None:
         """The last year as `assessment.yml` has it. Loading names the fault if that is no year."""

@@ -18,8 +18,9 @@ def test_standard_errors_cover(model):
 
 
 def test_deviations_that_sum_to_zero_would_fail_that():
-    covered = pd.DataFrame(held(random_stocks.catch_at_age(seed), changes={"format": 1}) for seed in range(10)).sum()
-    assert covered["r0"] < 7
+    stocks = map(random_stocks.catch_at_age, range(STOCKS))
+    covered = pd.DataFrame(held(stock, changes={"format": 1}) for stock in stocks).sum()
+    assert covered["r0"] < 24
 
 
 @pytest.mark.parametrize("seed", [7, 12, 28])

@@ -19,7 +19,9 @@ def held_at(assessment: Assessment, key: str, value: float) -> dict[str, Any]:
 
 
 def profiles(refitter: Refitter) -> dict[tuple[str, float], Run]:
-    """Refits by profile and value."""
+    """Refits by profile and value. Given estimates have no likelihood to profile."""
+    if refitter.fit.origin == "given":
+        return {}
     changes = {
         (name, value): held_at(refitter.assessment, profile.key, value)
         for name, profile in refitter.assessment.settings.diagnostics.profiles.items()

@@ -65,7 +65,9 @@ def _other_runs(assessment: Assessment, readings: Readings) -> tuple[list[Other]
             if changed and keys[-1] in projected and changed.settings.years.last != assessment.settings.years.last:
                 cause = "a run in projections.runs or the decision_table must end in the base run's last year."
                 problems.append(assessment.typed.problem(keys, cause))
-            if changed and not problems:
+            # Given estimates have no profile or ensemble, so those are only checked.
+            is_made = assessment.settings.estimates == "estimated" or keys[0] not in ("diagnostics", "ensemble")
+            if changed and not problems and is_made:
                 others.append(Other(keys, own, changed))
         except InputError as error:
             problems = list(error.problems)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -94,7 +95,8 @@ class Study:
 
     def table(self, name: str, run: str = BASE, /, **equal: object) -> pd.DataFrame:
         """One run's rows of a table that has runs, or the rows of one that has none."""
-        return self.results.table(name, **({"run": run} if "run" in self.results.table(name) else {}), **equal)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # a name that it lacks is no slip here
+            return self.results.table(name, **({"run": run} if "run" in self.results.table(name) else {}), **equal)
 
     def quantities(self, run: str = BASE) -> list[str]:
         return [quantity for owner, quantity in self._benchmarks if owner == run]

@@ -138,7 +138,7 @@ def _compare_warnings(stated: pd.DataFrame, found: pd.DataFrame, may_grow: bool,
     """The packaged files are cut and rewritten. So rows move, and a warning on what was left out is not repeated."""
 
     def causes(table: pd.DataFrame) -> dict[str, str]:
-        texts = map(str, table.get("warning", ()))
+        texts = [" ".join(map(_text, row)).strip() for row in table.filter(["warning", "note"]).to_numpy()]
         return {re.sub(r"\b(row|line)s? \d+", "", text.split(": ", 1)[-1]): text for text in texts}
 
     known = causes(stated)

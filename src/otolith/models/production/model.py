@@ -49,6 +49,7 @@ class State(NamedTuple):
     log_predicted: Array  # [index, year]
     index_terms: Array  # [index]
     penalties: dict[str, Array]
+    further_squares: Array  # the penalties that count as residuals, before they are weighed
 
 
 def _path(
@@ -153,7 +154,8 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
         "priors": data.prior_weight * prior_penalty(values.at[2].set(first), data.priors),
     }
     f = f if by_effort is None else f + by_effort
-    return State(biomass, average, f, capacity, log_q, log_followed + log_q[:, None], terms, penalties)
+    log_predicted = log_followed + log_q[:, None]
+    return State(biomass, average, f, capacity, log_q, log_predicted, terms, penalties, too_large + not_taken)
 
 
 def _objective(vector: Array, data: Data, structure: Structure) -> Array:

@@ -53,6 +53,8 @@ class ProductionProblem:
         closed_form = fitted.any(axis=1) & (True if bounds is None else bounds[0] < bounds[1])
         closed_form &= ~np.isin(np.arange(len(fitted)), self.structure.with_effort)
         squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
+        if not self.structure.absolute:
+            squares += state.further_squares
         return float(squares / max(fitted.sum() - closed_form.sum() - (self.parameters.phase > 0).sum(), 1))
 
     def dispersion(self, values: Floats) -> float:

@@ -4,8 +4,8 @@ from support.exact.history import YEARS, recent_years
 
 # By the reason why a stock has no benchmarks.
 REFUSALS = {
-    "no peak": "no peak|no maximum",
-    "proxy out of reach": "proxy_spr|max_f",
+    "no peak": "yield has no peak",
+    "proxy out of reach": "brings the spawning potential ratio down to",
     "collapse at the proxy": "collapses at the proxy",
 }
 MISSING_YEAR = 'fleet "trawl" has no value for 2015'

@@ -152,9 +152,8 @@ def composition_tables(stock):
     samples = {"survey": present(stock, options.survey_timing) * survey_selectivity(options)}
     for fishery in stock.fisheries:
         if fishery.kind == "landings" or options.discards == "own_curve":
-            samples[fishery.source] = stock.catch(fishery)
-    if options.age_samples == "in_weight":
-        samples["line"] = samples["line"] * stock.biology.weight_of("line")
+            weighed = options.age_samples == "in_weight" and fishery.fleet == "line"
+            samples[fishery.source] = stock.catch(fishery) * (stock.biology.weight_of(fishery.source) if weighed else 1)
     tables = {"age_comps": [], "sample_sizes": []}
     for source, caught in samples.items():
         sampled = caught.sum(axis=1) > 0

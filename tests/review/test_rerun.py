@@ -99,6 +99,16 @@ def test_what_a_later_release_adds_is_a_note(fresh, tmp_path):
     assert compare_results(changed(fresh, tmp_path, edits, other_code=True, reseal=False), fresh).findings
 
 
+def test_the_first_releases_standard_errors_are_noted_as_corrected(fresh, tmp_path):
+    edits = {"benchmarks": lambda table: table.assign(se=table["se"] / 2)}
+    older = compare_results(changed(fresh, tmp_path, edits, other_code=True), fresh)
+    assert older.findings == []
+    assert "corrects" in older.notes[-1] and "se in benchmarks.csv" in older.notes[-1]
+    assert compare_results(changed(fresh, tmp_path, edits), fresh).findings
+    edits = {"benchmarks": lambda table: table.assign(value=table["value"] / 2)}
+    assert compare_results(changed(fresh, tmp_path, edits, other_code=True), fresh).findings
+
+
 @pytest.mark.parametrize("edits", [{"key_numbers": without("abc", "ofl")}, {"catch_limits": doubled}])
 def test_an_older_package_cannot_hide_a_changed_catch_limit(fresh, tmp_path, edits):
     assert compare_results(changed(fresh, tmp_path, edits, other_code=True), fresh).findings

@@ -71,9 +71,8 @@ def _f_msy(stock: Stock, settings: Settings) -> float:
                 "Raise benchmarks.proxy_spr or benchmarks.max_f."
             )
         if not stock.equilibrium(np.array(f))["ssb"] > 0:
-            raise NoBenchmarkError(
-                f"At a steepness of {stock.steepness:.2f} the stock collapses at the proxy. Raise benchmarks.proxy_spr."
-            )
+            curve = "With this vpa.recruitment.hinge" if stock.hinge else f"At a steepness of {stock.steepness:.2f}"
+            raise NoBenchmarkError(f"{curve} the stock collapses at the proxy. Raise benchmarks.proxy_spr.")
         return f
     f = _peak(lambda f: stock.equilibrium(f)["landings"], options.max_f)
     if np.isnan(f):

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from otolith.arrays import Floats, Ints, geometric_mean
+from otolith.arrays import Bools, Floats, Ints, geometric_mean
 from otolith.equations import equilibrium_recruits, median_recruits, production_curve, survivorship
 from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
@@ -200,17 +200,21 @@ def _landed_share(fit: Fit, discards: Floats | None, settings: Settings) -> Floa
     return np.asarray(landings / (landings + discards[years].sum()))
 
 
-def _fishing_pattern(states: AgeStructure, settings: Settings) -> Floats:
-    """Recent F by [fishery, age]."""
+def pattern_years(states: AgeStructure, settings: Settings) -> slice:
+    """The years that give the directed fleets' pattern. After a closure, it is the last year with landings."""
     years = settings.years.positions(settings.benchmarks.selectivity_years)
     landed = states.landed & states.directed(settings)
-    if not states.full_f[landed, years].any():
-        # After a closure, the last year with landings gives the pattern that fishing would resume with.
-        last = np.flatnonzero(states.full_f[landed].any(axis=0))[-1]
-        years = slice(last, last + 1)
+    if states.full_f[landed, years].any():
+        return years
+    last = int(np.flatnonzero(states.full_f[landed].any(axis=0))[-1])
+    return slice(last, last + 1)
+
+
+def _fishing_pattern(states: AgeStructure, settings: Settings, fisheries: Bools, years: slice) -> Floats:
+    """The recent F of some fisheries, by [fishery, age]; zero for the others."""
     if settings.benchmarks.selectivity == "last_year":
-        return geometric_mean(states.full_f[:, years])[:, None] * _last_selectivity(states)
-    recent = states.fishing_mortality[:, years]
+        return geometric_mean(states.full_f[:, years])[:, None] * _last_selectivity(states) * fisheries[:, None]
+    recent = states.fishing_mortality[:, years] * fisheries[:, None, None]
     shares = recent.sum(axis=1) / np.maximum(recent.sum(axis=(0, 1)), 1e-300)
     return shares * geometric_mean(recent.sum(axis=0).T)
 
@@ -227,9 +231,11 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
             exponent=np.asarray(states.exponent),
             landed=_landed_share(fit, states.discards, settings),
         )
-    pattern = _fishing_pattern(states, settings)
     directed, shares = states.directed(settings), states.f_shares(settings)
-    undirected, pattern = pattern[~directed].sum(axis=0), pattern * directed[:, None]
+    pattern = _fishing_pattern(states, settings, directed, pattern_years(states, settings))
+    # Bycatch goes on whatever the directed fleets do, so their closures have no bearing on it.
+    recent = settings.years.positions(settings.benchmarks.selectivity_years)
+    undirected = _fishing_pattern(states, settings, ~directed, recent).sum(axis=0)
     f_recent = np.asarray(pattern.sum(axis=0).max() if shares is None else pattern.sum(axis=0) @ shares[-1])
     pattern = pattern / f_recent
     curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from otolith.advice.benchmarks import curve_msy
-from otolith.advice.stock import stock_of
+from otolith.advice.stock import pattern_years, stock_of
 from otolith.diagnostics.ensemble import Member
 from otolith.diagnostics.recruitment import FEWEST_YEARS, estimated_deviations, recruitment_pattern
 from otolith.diagnostics.refits import Run
@@ -50,6 +50,17 @@ def _proxy(run: Run) -> Iterator[Caution]:
             f"which this stock-recruit curve gives MSY. It would hold the stock at {left:.1%} of its unfished "
             "level, so status against that proxy looks far better than it is.",
             "Raise benchmarks.proxy_spr, or leave it out.",
+        )
+
+
+def _pattern(run: Run) -> Iterator[Caution]:
+    typed = run.settings.years.positions(run.settings.benchmarks.selectivity_years)
+    if run.fit.by_age and (used := pattern_years(run.fit.by_age, run.settings)) != typed:
+        yield Caution(
+            "pattern",
+            f"Nothing was landed in {spans(run.fit.years[typed])}, so the benchmarks and projections assume that "
+            f"fishing resumes with the mix of fleets of {run.fit.years[used][0]}.",
+            "To choose other years, set benchmarks.selectivity_years.",
         )
 
 
@@ -120,7 +131,7 @@ def _scatter(run: Run) -> Iterator[Caution]:
 def fit_cautions(run: Run) -> list[Caution]:
     if not (run.benchmarks and run.fit.converged):
         return []
-    return [*_proxy(run), *_scale(run), *_unseen(run), *_scatter(run)]
+    return [*_proxy(run), *_pattern(run), *_scale(run), *_unseen(run), *_scatter(run)]
 
 
 def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]:

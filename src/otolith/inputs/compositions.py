@@ -85,12 +85,14 @@ def unfished(catches: Sequence[Series], settings: Settings, source: str, years: 
     if not isinstance(about, Fleet):
         return np.zeros(len(years), bool)
     shared = about.discards and about.discards.selectivity == "released"
-    series = next(each for each in catches if (each.kind, each.name) == ("landings" if shared else kind, name))
+    of_kind = {each.kind: each for each in catches if each.name == name}
+    series, own = of_kind["landings" if shared else kind], of_kind[kind]
+    caught = np.isin(years, own.years[own.values > 0])  # fish may be released in a year without landings
     if not len(series.years):
-        return np.ones(len(years), bool)
+        return ~caught
     early = (years < series.years[0]) & (not about.earlier_years_average or series.kind != "landings")
     zero = np.isin(years, series.years[series.values == 0]) & (settings.catch_at_age.zero_catch == "no_fishing")
-    return (years >= settings.years.first) & (early | zero | (years > series.years[-1]))
+    return (years >= settings.years.first) & (early | zero | (years > series.years[-1])) & ~caught
 
 
 def _composition(

@@ -10,15 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from otolith.arrays import Floats, Ints
+from otolith.arrays import Floats
 from otolith.equations import survivorship
-from otolith.errors import InputError, Problem
 from otolith.fit import AgeStructure, Fishery, Fit, FittedComposition, FittedSeries, StockRecruit
 from otolith.inputs import Assessment
 from otolith.inputs.checks.given import selectivity_is_fixed
 from otolith.inputs.compositions import BIN_COLUMNS, nearest_bins
 from otolith.inputs.life_history import by_source, schedule_of
-from otolith.inputs.series import catch_series, units_of
 from otolith.models.by_age import fit_by_age
 from otolith.models.catch_at_age.biology import biology, set_up_biology
 from otolith.models.catch_at_age.fishing import by_peak, released_shares
@@ -27,9 +25,8 @@ from otolith.models.catch_at_age.initial import initial_f, set_up_initial
 from otolith.models.catch_at_age.selectivity import selectivity, set_up_selectivity
 from otolith.models.catch_at_age.series import log_sigma
 from otolith.models.engine import Array, jax, jnp
+from otolith.models.given_history import carried_forward, episodes
 from otolith.models.parameters import Builder, unpack
-
-_HIGHEST_F = 10
 
 
 def _as_set(builder: Builder) -> dict[str, Array]:
@@ -49,68 +46,6 @@ def _schedules(assessment: Assessment, frame: Frame) -> tuple[Any, Floats]:
     if released := released_shares(frame, assessment):
         selected[: len(released.f_of)] = selected[released.f_of]
     return schedules, selected
-
-
-def _solved_f(
-    f: Floats, catches: Floats, vulnerable: Floats, selected: Floats, mortality: Floats, f_of: Ints
-) -> Floats:
-    """One year's F by fishery, or that of the fishery in `f_of`. Those that are NaN take the catches.
-
-    `vulnerable` is in the catches' units.
-    """
-    unknown = np.isnan(f)
-    f = np.where(unknown, 0.0, f)
-    for _ in range(2000):
-        total = mortality + f @ selected
-        wanted = catches / np.maximum(vulnerable @ (-np.expm1(-total) / total), 1e-300)
-        f, before = np.where(unknown, wanted, f)[f_of], f
-        if np.allclose(f, before, rtol=1e-13, atol=0) or f.max() > _HIGHEST_F:
-            break
-    return f
-
-
-def _episodes(frame: Frame) -> Floats:
-    assert frame.settings.given
-    return np.array([frame.settings.given.episodic_mortality.get(year, 0.0) for year in frame.years.tolist()])
-
-
-def _carried_forward(
-    assessment: Assessment, frame: Frame, life: Any, selected: Floats, weight: Floats
-) -> tuple[Floats, Floats]:
-    """Abundance by [year + 1, age], but for the last recruits, and F by [fishery, year]."""
-    table, first = assessment.tables["given_numbers"], frame.years[0]
-    table = table.where(table["year"] >= first)
-    numbers = np.full((len(frame.years) + 1, len(frame.ages)), np.nan)
-    numbers[table["year"] - first, table["age"] - frame.ages[0]] = table["value"] * [
-        unit.size for unit in units_of(table)
-    ]
-    f = np.full(selected.shape[:2], np.nan)
-    for source, rows in by_source(assessment.tables["given_f"], assessment.settings).items():
-        if source[0] != "index":
-            f[frame.sources.index(source), rows["year"][rows["year"] >= first] - first] = rows["value"][
-                rows["year"] >= first
-            ]
-    series = (
-        catch_series(assessment.tables | {"landings": fitted}, assessment.settings)
-        if len(fitted := assessment.tables["given_landings"])
-        else assessment.catches
-    )
-    catches = np.array([frame.spread(each.years, each.values) for each in series])
-    in_weight = np.array([frame.spread(each.years, each.in_weight) > 0 for each in series])
-    released = released_shares(frame, assessment)
-    selected, f_of = (selected * released.share, released.f_of) if released else (selected, np.arange(len(f)))
-    mortality = life.natural_mortality[:-1] + _episodes(frame)[:, None]
-    for year, calendar in enumerate(frame.years):
-        vulnerable = selected[:, year] * numbers[year] * np.where(in_weight[:, year, None], weight[:, year], 1)
-        unknown = np.isnan(f[:, year])
-        f[:, year] = _solved_f(f[:, year], catches[:, year], vulnerable, selected[:, year], mortality[year], f_of)
-        if not (f[unknown, year] <= _HIGHEST_F).all():
-            cause = f"the catches of {calendar} are blank, or more than this stock could yield."
-            raise InputError(Problem(table.file, f"{cause} Give that year's F in given_f.csv."))
-        survivors = numbers[year] * np.exp(-mortality[year] - f[:, year] @ selected[:, year])
-        aged = np.append(survivors[:-2], survivors[-2:].sum())
-        numbers[year + 1, 1:] = np.where(np.isnan(numbers[year + 1, 1:]), aged, numbers[year + 1, 1:])
-    return numbers, f
 
 
 def _mortality_within_year(frame: Frame, states: AgeStructure) -> Floats:
@@ -141,7 +76,7 @@ def _series(
             fish = states.numbers[:-1] * alive * states.index_selectivity[series.name]
             predicted = (fish * (weight[row] if index.measures != "numbers" else 1)).sum(axis=1)[years]
             log_q = index.catchability.log_q.start if index.catchability.log_q.fixed else None
-            predicted *= np.exp(np.log(series.values / predicted)[series.fitted].mean() if log_q is None else log_q)
+            predicted *= np.exp(np.log((series.values / predicted)[series.fitted]).mean() if log_q is None else log_q)
         else:
             continue
         yield FittedSeries(series, predicted, log_sigma(series, frame))
@@ -179,7 +114,7 @@ def given_fit(assessment: Assessment) -> Fit:
     assert given
     life, selected = _schedules(assessment, frame)
     weight = np.broadcast_to(life.sampled_weight, selected.shape)
-    numbers, f = _carried_forward(assessment, frame, life, selected[:fisheries], weight[:fisheries])
+    numbers, f = carried_forward(assessment, frame, life, selected[:fisheries], weight[:fisheries])
     f, killing = by_peak(f, selected[:fisheries], released_shares(frame, assessment))
     time, mortality = settings.biology.spawning_time, life.natural_mortality[-2]
     unfished = given.unfished_spawners or float(
@@ -196,7 +131,7 @@ def given_fit(assessment: Assessment) -> Fit:
         fisheries=tuple(Fishery(*source) for source in frame.sources[:fisheries]),  # type: ignore[arg-type]
         full_f=f,
         selectivity=killing,
-        episodic_mortality=_episodes(frame) if _episodes(frame).any() else None,
+        episodic_mortality=episodes(frame) if episodes(frame).any() else None,
         recruitment=StockRecruit(given.r0, given.steepness, unfished, given.recruitment_sd**2, frame.lag),
         recruitment_deviations=np.full(len(numbers), np.nan),
         index_selectivity={

@@ -22,6 +22,7 @@ from otolith.results.fits import convergence_table
 from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, stacked, yearly
 
 _Z = 1.959963984540054  # for 95% intervals
+_ROUNDING = 1e-7  # a standard error below this share of its value is that of a quantity taken as exact
 _SIGNED = (
     "recruitment_deviation",
     "t0",
@@ -74,7 +75,7 @@ def sensitivity_tables(runs: Mapping[str, Run]) -> Tables:
 
 def _with_intervals(table: pd.DataFrame, errors: np.ndarray) -> pd.DataFrame:
     value, signed = table["value"].to_numpy(), table["quantity"].isin(_SIGNED).to_numpy()
-    errors = np.where(errors > 0, errors, np.nan)
+    errors = np.where(errors > _ROUNDING * abs(value), errors, np.nan)
     factor = np.exp(np.minimum(_Z * errors / np.where(value > 0, value, np.nan), 50))
     lower, upper = np.where(signed, [value - _Z * errors, value + _Z * errors], [value / factor, value * factor])
     return table.assign(se=errors, lower=lower, upper=upper)

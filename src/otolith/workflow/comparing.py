@@ -21,6 +21,12 @@ _IDENTIFYING |= {"year", "last_year", "age", "bin", "replicate", "optimum", "mea
 _IDENTIFYING |= {"column", "module_name", "label", "fleet", "length_bins", "other_name", "other_source", "other_year"}
 _OF_THE_DATA = ("data_", "changes_")  # tables that no optimiser has touched
 _IN_KEY_NUMBERS = ("benchmarks", "trajectories", "catch_limits", "projections")  # whole, in every release
+# The first release understated or misjudged these columns. None holds a key number.
+_CORRECTED = {
+    **dict.fromkeys(("benchmarks", "trajectories", "parameters"), ("se", "lower", "upper")),
+    **dict.fromkeys(("standard_output", "standard_output_runs"), ("uncertainty", "uncertainty_label")),
+    "ensemble_runs": ("objective",),
+}
 
 
 @dataclass
@@ -94,8 +100,24 @@ def _as_first_released(name: str, stated: pd.DataFrame, found: pd.DataFrame) -> 
     return found.assign(year=found["year"].mask(biology), era=found["era"].mask(biology, ""))
 
 
-def _compare(name: str, stated: pd.DataFrame, found: pd.DataFrame, may_grow: bool, result: Comparison) -> None:
-    """With `may_grow`, what only the rerun has is taken for an addition of the installed release."""
+def _was_corrected(name: str, row: pd.Series, column: str) -> bool:
+    """Whether a cell is one that the first release is known to have got wrong."""
+    if name == "probabilities":
+        return row["kind"] == "delta"
+    if name == "ensemble_benchmarks":
+        return row["quantity"] in ("aic", "aicc", "bic")
+    if name == "scorecard":
+        return row["check"] == "mase"
+    return column in _CORRECTED.get(name, ()) or name == "hindcast"
+
+
+def _compare(
+    name: str, stated: pd.DataFrame, found: pd.DataFrame, may_grow: bool, is_first: bool, result: Comparison
+) -> None:
+    """With `may_grow`, what only the rerun has is taken for an addition of the installed release.
+
+    `is_first` says that the first release made the table.
+    """
     if may_grow:
         found = _as_first_released(name, stated, found)
     shared = [column for column in found if column in stated]
@@ -122,6 +144,12 @@ def _compare(name: str, stated: pd.DataFrame, found: pd.DataFrame, may_grow: boo
     if may_grow:  # a release may reword its messages
         compared = [column for column in compared if column not in ("message", "warning", "note")]
     cells = [(column, row) for column in compared for row in np.flatnonzero(~_agree(name, stated, found, column))]
+    corrected = [cell for cell in cells if is_first and _was_corrected(name, stated.iloc[cell[1]], cell[0])]
+    if corrected:
+        column, row = corrected[0]
+        example = _difference(name, stated.iloc[row], found.iloc[row], column, keys).removeprefix("differs: ")
+        result.notes.append(f"the installed release corrects {len(corrected):,} cells of {name}.csv: {example}")
+        cells = sorted(set(cells) - set(corrected))
     lines = (_difference(name, stated.iloc[row], found.iloc[row], column, keys) for column, row in cells)
     result.findings += _listed(lines, len(cells), name)
     if name == "key_numbers":
@@ -183,7 +211,7 @@ def compare_results(packaged: Results, fresh: Results) -> Comparison:
         elif name not in fresh:
             result.findings.append(f"not in the rerun: the table {name}.csv")
         elif file.is_file():
-            _compare(name, stated, fresh.table(name), may_grow, result)
+            _compare(name, stated, fresh.table(name), may_grow, may_grow and "code" not in packaged.manifest, result)
         elif may_grow:
             result.notes.append(f"the rerun adds the table {name}.csv")
         else:

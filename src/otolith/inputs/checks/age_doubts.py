@@ -7,7 +7,7 @@ import numpy as np
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.phrases import spans
-from otolith.inputs.life_history import by_source
+from otolith.inputs.life_history import by_source, schedule_of
 from otolith.inputs.series import catch_at_age, unfished_cells
 from otolith.inputs.settings.vpa import Link
 from otolith.inputs.tables import WEIGHT_COLUMNS, Table
@@ -63,6 +63,32 @@ def _missing_catches(assessment: Assessment) -> Iterator[Problem]:
             yield Problem(table.file, f"{cause} If that is right, type 0.")
 
 
+def _missing_selection(assessment: Assessment) -> Iterator[Problem]:
+    """The cells that an index's vulnerability needs and its table lacks."""
+    settings = assessment.settings
+    assert settings.ages
+    for series in assessment.indices:
+        index, years = settings.indices[series.name], series.years[series.fitted]
+        first, last = index.ages or (settings.ages.first, settings.ages.last)
+        table = assessment.tables["fixed_selectivity" if index.vulnerability == "fixed" else "partial_catch"]
+        rows, ages = table.where(table["index"] == series.name), np.arange(first, last + 1)
+        if index.vulnerability == "flat" or not (len(rows) and len(years)):
+            continue
+        if index.vulnerability == "fixed":
+            absent = np.isnan(schedule_of(rows, "value", years, ages))
+        else:
+            cells = {*zip(rows["year"].tolist(), np.minimum(rows["age"], settings.ages.last).tolist(), strict=True)}
+            absent = np.array([[(year, age) not in cells for age in ages.tolist()] for year in years.tolist()])
+        # An index plainly does not select the youngest and oldest ages, if its table never has them.
+        listed = np.flatnonzero(~absent.all(axis=0))
+        if len(listed) and not index.ages:
+            absent[:, : listed[0]] = absent[:, listed[-1] + 1 :] = False
+        if absent.any():
+            when = "" if absent.any(axis=1).all() else f" in {spans(years[absent.any(axis=1)])}"
+            cause = f'index "{series.name}" lacks rows for age {spans(ages[absent.any(axis=0)])}{when}.'
+            yield Problem(table.file, f"{cause} They are taken as zero. If that is right, type 0.")
+
+
 def _last_zeros(assessment: Assessment) -> Iterator[Problem]:
     settings, table = assessment.settings, assessment.tables["catch_at_age"]
     assert settings.ages
@@ -96,4 +122,5 @@ def age_doubts(assessment: Assessment) -> Iterator[Problem]:
             yield from _reading_sums(own.where(own["to_reading"] == other), "from_age", "to_age")
     if settings.model == "vpa":
         yield from _missing_catches(assessment)
+        yield from _missing_selection(assessment)
         yield from _last_zeros(assessment)

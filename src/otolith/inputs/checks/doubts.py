@@ -10,6 +10,7 @@ from otolith.inputs.checks.age_doubts import age_doubts
 from otolith.inputs.checks.old_defaults import old_default_doubts
 from otolith.inputs.checks.slips import slips
 from otolith.inputs.compositions import BIN_COLUMNS, unfished
+from otolith.inputs.given_catches import catches_taken, years_with_given_f
 
 _LOWEST_SUM = 0.9
 
@@ -32,33 +33,37 @@ def _sample_doubts(assessment: Assessment) -> Iterator[Problem]:
                 )
 
 
+def _catch_doubts(assessment: Assessment) -> Iterator[Problem]:
+    settings, is_given = assessment.settings, assessment.settings.estimates == "given"
+    discarding = {series.name for series in assessment.catches if series.kind == "discards" and series.fitted.any()}
+    for series in catches_taken(assessment) if is_given else assessment.catches:
+        file, subject = assessment.tables[series.kind].file, f'fleet "{series.name}"'
+        fleet = settings.fleets[series.name]
+        span, with_f = settings.years.span(fleet.years), years_with_given_f(assessment, series) if is_given else ()
+        listed, known = {*series.years, *with_f}, {*series.years[series.fitted], *with_f}
+        if not known:
+            only_discards = series.kind == "landings" and series.name in discarding
+            if not only_discards:
+                yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
+            continue
+        if gaps := sorted(set(range(min(listed), max(listed) + 1)) - known):
+            years = ", ".join(map(str, gaps))
+            cause = f"{subject} has no value for {years}, so its F is taken from the neighbouring years."
+            yield Problem(file, f"{cause} A missing year is not a zero: if it caught nothing, type 0.")
+        # A fleet that begins much later than the model plainly did not exist. One that is a year late may lack a row.
+        if min(listed) == span.start + 1 and series.kind == "landings" and not fleet.earlier_years_average:
+            cause = f"{subject} has no landings for {span.start}, so they are taken as zero."
+            yield Problem(file, f"{cause} If that is right, type 0, or set the fleet's years.")
+        if max(listed) < span.stop - 1:
+            yield Problem(file, f"{subject} has no {series.kind} after {max(listed)}, so they are taken as zero.")
+
+
 def doubts(assessment: Assessment) -> Iterator[Problem]:
     """Warnings about a valid assessment, each saying what the model will do."""
     settings = assessment.settings
     yield from slips(assessment)
     yield from age_doubts(assessment)
-    discarding = {series.name for series in assessment.catches if series.kind == "discards" and series.fitted.any()}
-    for series in assessment.catches if settings.model != "vpa" else ():
-        file, subject = assessment.tables[series.kind].file, f'fleet "{series.name}"'
-        last = settings.years.span(settings.fleets[series.name].years).stop - 1
-        if not series.fitted.any():
-            only_discards = series.kind == "landings" and series.name in discarding
-            if not only_discards:
-                yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
-            continue
-        if gaps := sorted(
-            set(range(series.years[0], series.years[-1] + 1)) - set(series.years[series.fitted].tolist())
-        ):
-            years = ", ".join(map(str, gaps))
-            cause = f"{subject} has no value for {years}, so its F is taken from the neighbouring years."
-            yield Problem(file, f"{cause} A missing year is not a zero: if it caught nothing, type 0.")
-        fleet, opening = settings.fleets[series.name], settings.years.span(settings.fleets[series.name].years).start
-        # A fleet that begins much later than the model plainly did not exist. One that is a year late may lack a row.
-        if series.years[0] == opening + 1 and series.kind == "landings" and not fleet.earlier_years_average:
-            cause = f"{subject} has no landings for {opening}, so they are taken as zero."
-            yield Problem(file, f"{cause} If that is right, type 0, or set the fleet's years.")
-        if series.years[-1] < last and settings.estimates == "estimated":
-            yield Problem(file, f"{subject} has no {series.kind} after {series.years[-1]}, so they are taken as zero.")
+    yield from _catch_doubts(assessment) if settings.model != "vpa" else ()
     sampled = {each.name for each in assessment.compositions if each.kind == "index"}
     for series in assessment.indices:
         if not len(series.years) and series.name not in sampled:

@@ -92,6 +92,15 @@ def fitted_catches(series: Series, frame: Frame) -> Bools:
     return series.fitted & ((series.values > 0) | (frame.settings.catch_at_age.zero_catch == "observation"))
 
 
+def _only_released(frame: Frame, catches: tuple[Series, ...], released: Released | None, row: int) -> Bools:
+    """The years in which the discards that share a fleet's F show that it fished, whatever it landed."""
+    fished = np.zeros(len(frame.years), bool)
+    for other, series in enumerate(catches):
+        if released and other != row and released.f_of[other] == row:
+            fished |= frame.spread(series.years, series.values > 0) > 0
+    return fished
+
+
 def _counted(frame: Frame, catches: tuple[Series, ...]) -> Floats | None:
     limits = [frame.settings.fleets[series.name].ages for series in catches]
     first, last = np.array([each or frame.ages[[0, -1]] for each in limits]).T[:, :, None, None]
@@ -112,6 +121,8 @@ def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> Fi
         gaps = begun & unfinished & (frame.spread(series.years, series.fitted) == 0)
         average = fleet.earlier_years_average if series.kind == "landings" else 0
         earlier = ~begun & frame.within(fleet.years) & (average > 0)
+        if series.kind == "landings":
+            free |= _only_released(frame, catches, released, row) & ~gaps & ~earlier
         rows.append((free, (free | gaps | earlier) & free.any(), filling(free, gaps, earlier, average)))
         if series.kind == "landings" and fleet.f_random_walk_sd:
             walks[row] = fleet.f_random_walk_sd**-2

@@ -33,7 +33,7 @@ def _terminal(study: Study) -> str:
         if (chosen := [each.age for each in ages if each.estimated == estimated])
     ]
     text = f"F in {study.years.last} is {listing(parts)}." if parts else ""
-    closed = [each.age for each in records(study.table("parameters", name="log_terminal_numbers"))]
+    closed = [each.age for each in records(study.table("parameters")) if each.name == "log_terminal_numbers"]
     if closed:
         text += f" Age {spans(closed)} had no catch in {study.years.last}, so abundance is estimated there instead."
     links = [

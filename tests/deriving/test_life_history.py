@@ -106,7 +106,7 @@ def test_charnov_reproduces_the_snowy_groupers_table_1(tmp_path):
     for file in SNOWY.glob("*.*"):
         (tmp_path / file.name).write_bytes(file.read_bytes())
     published.drop(columns="natural_mortality").to_csv(tmp_path / "life_history.csv", index=False)
-    derive = {"maximum_age": 56, "estimator": "hewitt_hoenig", "curve": "charnov", "ages": [4, 56]}
+    derive = {"maximum_age": 56, "curve": "charnov", "ages": [4, 56]}
     found = otolith.inputs.load(tmp_path, None, {"derive.natural_mortality": derive, "report.reproduces": None})
     assert found.life_history.natural_mortality[0] == pytest.approx(published["natural_mortality"], abs=0.002)
 

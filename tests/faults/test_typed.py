@@ -59,6 +59,22 @@ def test_a_setting_that_any_run_reads_may_be_inherited_but_a_runs_own_changes_mu
             stock(CATCH_AT_AGE, {"format": 2, "sensitivities.idle.set": idle})
 
 
+def test_a_part_of_a_parameter_that_no_run_reads_is_named_though_a_sensitivity_reads_the_rest():
+    changes = {
+        "production.indices.survey.catchability": {"start": 0.001, "upper": 1},
+        "sensitivities.fox.set": {"production.shape": "fox"},
+    }
+    assert "catchability.start: this is read only with effort_of" in said(stock(PRODUCTION, changes))
+
+
+def test_a_copy_without_an_idle_id_keeps_its_periods_of_selectivity(tmp_path):
+    periods = [{"id": "early"}, {"from": "last-5", "a50": 3}]
+    changed = load(STOCKS / CATCH_AT_AGE).with_settings({"indices.survey.selectivity": periods})
+    write_files(tmp_path / "copy", snapshot(changed, []))
+    kept = load(tmp_path / "copy").settings.indices["survey"].selectivity
+    assert [(period.start, period.id) for period in kept] == [("first", None), ("last-5", None)]
+
+
 def test_a_draw_that_would_be_uniform_after_all_is_named():
     draw = {"mean": 0.3, "sd": 0.02, "lower": 0.1, "upper": 0.5}
     warnings = said(stock(CATCH_AT_AGE, {"ensemble": {"replicates": 4, "draws": {"biology.natural_mortality": draw}}}))

@@ -108,7 +108,8 @@ def pruned(tree: Any, unwanted: Collection[tuple[str | int, ...]], above: tuple[
     for key, branch in branches.items():
         rest = pruned(branch, unwanted, (*above, key))
         is_source = above in (("fleets",), ("indices",))  # it exists by its name alone
-        emptied = rest != branch and not rest and not is_source
+        is_first_period = key == 0 and above[-1:] == ("selectivity",) and len(branches) > 1  # the next must stay second
+        emptied = rest != branch and not rest and not (is_source or is_first_period)
         if (*above, key) not in unwanted and not emptied:
             kept[key] = rest
     return kept if isinstance(tree, Mapping) else list(kept.values())

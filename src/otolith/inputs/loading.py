@@ -99,7 +99,7 @@ def _newly_unread(assessment: Assessment, unread: Mapping[Keys, Unread], file: S
 
 def _with_unread(assessment: Assessment, unread: Mapping[Keys, Unread]) -> Assessment:
     """Format 1 warns of a setting that no run reads, and later formats refuse it."""
-    refused = {keys: why for keys, why in unread.items() if assessment.settings.format > 1 and not why.of_years}
+    refused = {keys: why for keys, why in unread.items() if assessment.settings.format > 1 and not why.of_data}
     if refused:
         raise InputError(*as_problems(assessment.typed, refused).values())
     return replace(assessment, unread=as_problems(assessment.typed, unread))
@@ -150,7 +150,7 @@ def users_variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessm
 def idle_settings(assessment: Assessment) -> set[Keys]:
     """The keys that format 2 would refuse, were these settings those of a file."""
     unread = _unread(assessment, _readings(assessment))
-    return {keys for keys, why in unread.items() if not why.of_years}
+    return {keys for keys, why in unread.items() if not why.of_data}
 
 
 def loadable_tree(assessment: Assessment) -> Mapping[str, Any]:

@@ -24,6 +24,8 @@ def selectivity_is_fixed(settings: Settings, kind: str, name: str) -> bool:
         and not isinstance(discards.selectivity, str)
     ):
         periods = discards.selectivity
+    shared = {period.id: period for period in settings.selectivity_periods if period.id}
+    periods = tuple(shared.get(period.same_as or "", period) for period in periods)
     return all(
         not period.shifts and period.parameter(parameter).fixed
         for period in periods

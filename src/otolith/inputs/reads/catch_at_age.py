@@ -2,9 +2,23 @@
 
 import numpy as np
 
+from otolith.inputs.checks.given import selectivity_is_fixed
 from otolith.inputs.life_history import by_source
 from otolith.inputs.reads.declaring import ALWAYS, Declared, Reads, Typed, When, always, under
-from otolith.inputs.reads.shared import ESTIMATED, EVERY_MODEL, IN_THE_YEARS, WITH_AGES, WITH_TRENDS, has_rows
+from otolith.inputs.reads.derive import has_ogive_by_length
+from otolith.inputs.reads.shared import (
+    AFTER_THE_FIRST_PERIOD,
+    ESTIMATED,
+    EVERY_MODEL,
+    FOR_BLANK_CVS,
+    FOR_BLANK_DISCARD_CVS,
+    IN_THE_YEARS,
+    WITH_AGES,
+    WITH_TRENDS,
+    covers_no_earlier_year,
+    first_year_of,
+    has_rows,
+)
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 
 _SOURCES = ("fleets.*", "indices.*")
@@ -44,12 +58,54 @@ def _begins_in_time(typed: Typed) -> bool:
     return typed.settings.years.resolve(typed.section.start) <= typed.settings.years.last
 
 
+def _kind(typed: Typed) -> str:
+    return "index" if typed.keys[0] == "indices" else "discards" if typed.keys[2] == "discards" else "landings"
+
+
+def _first_period_in_time(typed: Typed) -> bool:
+    return covers_no_earlier_year(typed, first_year_of(typed, _kind(typed), typed.name))
+
+
+def _is_shared(typed: Typed) -> bool:
+    return any(period.same_as == typed.section.id for period in typed.settings.selectivity_periods)
+
+
+def _begins_late(typed: Typed) -> bool:
+    """Whether a fleet existed in years of the model before its first row."""
+    landings = next(series for series in typed.run.catches if (series.kind, series.name) == ("landings", typed.name))
+    return not typed.value or typed.settings.years.span(typed.section.years).start not in landings.years
+
+
+def _shifts_begin_late(typed: Typed) -> bool:
+    years = typed.settings.years
+    first_shift = max(years.resolve(typed.section.years[0]), first_year_of(typed, _kind(typed), typed.name))
+    return not typed.value or first_shift > years.first
+
+
+def _counts_fish_within_the_year(typed: Typed) -> bool:
+    return bool(typed.settings.biology.spawning_time or any(index.timing for index in typed.settings.indices.values()))
+
+
+def _draws_first_year(typed: Typed) -> bool:
+    return bool(typed.settings.catch_at_age.initial.age_deviations or typed.section.log_expected_weight)
+
+
+def _has_zero_catch(typed: Typed) -> bool:
+    return bool(_WITH_SAMPLES.holds(typed)) and any((series.values == 0).any() for series in typed.run.catches)
+
+
+def _is_known(typed: Typed) -> bool:
+    """Given estimates predict an index only from a selectivity that leaves nothing to estimate."""
+    lends = any(period.id for period in typed.section.selectivity)
+    return lends or selectivity_is_fixed(typed.settings, "index", typed.name)
+
+
 def _in_a_year_of_the_model(typed: Typed) -> bool:
     return typed.settings.years.first <= typed.section.year <= typed.settings.years.last
 
 
 def _is_not_tabled(typed: Typed) -> bool:
-    kind = "index" if typed.keys[0] == "indices" else "discards" if typed.keys[2] == "discards" else "landings"
+    kind = _kind(typed)
     if kind == "discards" and typed.value == "released":
         return True
     borrowed = any(
@@ -62,6 +118,7 @@ _SAMPLED = When(_is_sampled, "for a source that has rows in the table of that na
 _WITH_SAMPLES = When(lambda at: has_rows(at, "age_comps", "length_comps"), "with age or length compositions")
 _WITH_SD = When(lambda at: at.section.sd, "with catch_at_age.recruitment.sd")
 _WITH_OFFSET = When(lambda at: at.section.offset, "with a catch_at_age.lognormal.offset")
+_FIRST_PERIOD = When(_first_period_in_time, AFTER_THE_FIRST_PERIOD, of_data=True)
 _NOT_TABLED = When(_is_not_tabled, "for a source without rows in given_selectivity.csv")
 
 _EITHER_WAY: Declared = {
@@ -72,9 +129,16 @@ _EITHER_WAY: Declared = {
     "biology.length_weight": When(
         lambda at: at.run.life_history.weight is None, "where no table gives weights at age. Keep one of the two"
     ),
-    **under("fleets.*", "selectivity", "selectivity_of", "weight", "cv", "cv_for_all", "discards"),
-    **under("indices.*", "selectivity", "selectivity_of", "cv", "cv_for_all", "cv_multiplier"),
-    "...selectivity.from": When(_begins_in_time, "for a year of the model", of_years=True),
+    **under("fleets.*", "selectivity", "selectivity_of", "weight", "cv_for_all", "discards"),
+    **under("indices.*", "selectivity", "selectivity_of", "cv_for_all", "cv_multiplier"),
+    **dict.fromkeys(("fleets.*.cv", "indices.*.cv"), FOR_BLANK_CVS),
+    "fleets.*.discards.cv": FOR_BLANK_DISCARD_CVS,
+    "...selectivity.from": When(_begins_in_time, "for a year of the model", of_data=True),
+    **{f"{each}.selectivity.from": _FIRST_PERIOD for each in (*_SOURCES, "fleets.*.discards")},
+    "...selectivity.id": When(_is_shared, "where another period names it in same_as"),
+    "...initial.first_year_survival": When(
+        _counts_fish_within_the_year, "with a biology.spawning_time, or an index's timing, other than 0"
+    ),
     **{f"{source}.{table}": _SAMPLED for source in _SOURCES for table in ("age_comps", "length_comps")},
     "catch_at_age.compositions": _WITH_SAMPLES,
     "catch_at_age.compositions.length_key": When(lambda at: has_rows(at, "length_comps"), "with length compositions"),
@@ -105,7 +169,19 @@ CATCH_AT_AGE = Reads(
         **_EITHER_WAY,
         **ESTIMATED,
         **WITH_TRENDS,
-        **under("fleets.*", "earlier_years_average", "ages", "log_first_f", "f_random_walk_sd"),
+        **under("fleets.*", "ages", "log_first_f", "f_random_walk_sd"),
+        "fleets.*.earlier_years_average": When(
+            _begins_late, "for a fleet whose rows begin after the model's first year", of_data=True
+        ),
+        "...shifts.earlier_years_average": When(
+            _shifts_begin_late, "where the shifts begin after the model's first year", of_data=True
+        ),
+        "biology.growth.length_cv.phase": When(
+            lambda at: at.section.fixed or has_rows(at, "length_comps"), "with length compositions. Give a bare number"
+        ),
+        "catch_at_age.initial.numbers.expected": When(
+            _draws_first_year, "with catch_at_age.initial.age_deviations, or a log_expected_weight"
+        ),
         **under("indices.*.catchability", "log_q", "random_walk_sd"),
         "indices.*.catchability.random_walk_steps": When(lambda at: at.section.random_walk_sd, "with a random_walk_sd"),
         "...log_theta": When(_is_dispersed, "with likelihood: dirichlet_multinomial"),
@@ -121,7 +197,7 @@ CATCH_AT_AGE = Reads(
         "catch_at_age.recruitment.years_without_deviation": When(
             lambda at: at.section.bias_correction != "none", "with a bias correction"
         ),
-        "catch_at_age.episodic_mortality.year": When(_in_a_year_of_the_model, "for a year of the model", of_years=True),
+        "catch_at_age.episodic_mortality.year": When(_in_a_year_of_the_model, "for a year of the model", of_data=True),
         **under("catch_at_age.lognormal", "offset_weight_unit", "offset_number_unit", when=_WITH_OFFSET),
         "catch_at_age.series_likelihoods.discards": When(lambda at: has_rows(at, "discards"), "with discards"),
         "catch_at_age.compositions.offset": When(_has_multinomial, "with a multinomial likelihood"),
@@ -132,6 +208,7 @@ CATCH_AT_AGE = Reads(
 
 _REFIT = "Set estimates: estimated, here or in a second model."
 _OF_A_FIT = When(lambda _: False, f"where the model is fitted. {_REFIT.removesuffix('.')}")
+_KNOWN = When(_is_known, "where each parameter of the curve is a bare number. Or give rows in given_selectivity.csv")
 
 GIVEN = Reads(
     "a run with given estimates",
@@ -139,8 +216,19 @@ GIVEN = Reads(
         **_EITHER_WAY,
         "given": ALWAYS,
         "given.episodic_mortality.*": IN_THE_YEARS,
-        **{f"{source}.{key}": _NOT_TABLED for source in _SOURCES for key in ("selectivity", "selectivity_of")},
+        **under("fleets.*", "selectivity", "selectivity_of", when=_NOT_TABLED),
+        **under("indices.*", "selectivity", "selectivity_of", when=[_NOT_TABLED, _KNOWN]),
         "fleets.*.discards.selectivity": _NOT_TABLED,
+        "biology.growth.length_cv": When(
+            lambda at: at.section.length_cv.fixed or has_ogive_by_length(at.settings), "as a bare number"
+        ),
+        **dict.fromkeys(("...lower", "...upper", "...prior", "...shifts", "..._comps.measures"), _OF_A_FIT),
+        "...phase": When(lambda at: at.section.phase < 1, _OF_A_FIT.needs),
+        **under("biology.growth", "cv_by_age", "cv_smoothness", when=_OF_A_FIT),
+        "years.last_observed": When(
+            lambda at: at.settings.indices or _WITH_SAMPLES.holds(at), "with indices or samples"
+        ),
+        "catch_at_age.zero_catch": When(_has_zero_catch, "for the samples of a year with a catch of zero"),
         "indices.*.catchability.log_q": When(lambda at: at.section.log_q.fixed, "as a bare number"),
         **under("catch_at_age.recruitment", "lag", "years_without_deviation", "deviations.years"),
         **always("catch_at_age.initial.first_year_survival", "catch_at_age.lognormal.sigma"),

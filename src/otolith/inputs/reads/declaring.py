@@ -37,18 +37,18 @@ class When(NamedTuple):
 
     holds: Callable[[Typed], object]
     needs: str  # ends the sentence "this is read only ..."
-    of_years: bool = False  # it turns on the data's years, which an update moves, so it is never more than a warning
+    of_data: bool = False  # it turns on the years or rows of the data, which an update changes, so it is only a warning
 
 
 ALWAYS = When(lambda _: True, "")
-Declared = Mapping[str, When]
+Declared = Mapping[str, When | list[When]]  # of several conditions, all must hold
 
 
 def always(*paths: str) -> dict[str, When]:
     return dict.fromkeys(paths, ALWAYS)
 
 
-def under(section: str, *keys: str, when: When = ALWAYS) -> dict[str, When]:
+def under(section: str, *keys: str, when: When | list[When] = ALWAYS) -> Declared:
     return {f"{section}.{key}": when for key in keys}
 
 

@@ -21,7 +21,7 @@ _FREE_TEXT = ("second_models", "sensitivities", "placeholders")  # each run's ow
 
 class Unread(NamedTuple):
     cause: str
-    of_years: bool = False
+    of_data: bool = False
 
 
 class _Key(NamedTuple):
@@ -62,7 +62,7 @@ def _leaves(key: _Key) -> Iterator[_Key]:
 def _conditions(path: str, reads: Reads) -> Iterator[When]:
     for declared, when in reads.settings.items():
         if declared == path or (declared.startswith("...") and path.endswith(declared[3:])):
-            yield when
+            yield from [when] if isinstance(when, When) else when
 
 
 def _undeclared(path: str, reads: Reads) -> Unread:
@@ -79,7 +79,7 @@ def _unread_under(parent: _Key, reads: Reads, covered: bool) -> Iterator[tuple[K
         if not declared and not any(each.startswith(f"{key.path}.") for each in reads.settings):
             yield from ((leaf.typed.keys, _undeclared(leaf.path, reads)) for leaf in _leaves(key))
         elif unmet := next((when for when in _conditions(key.path, reads) if not when.holds(key.typed)), None):
-            unread = Unread(f"this is read only {unmet.needs}.", unmet.of_years)
+            unread = Unread(f"this is read only {unmet.needs}.", unmet.of_data)
             yield from ((leaf.typed.keys, unread) for leaf in _leaves(key))
         else:
             yield from _unread_under(key, reads, declared)

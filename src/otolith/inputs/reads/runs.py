@@ -73,9 +73,12 @@ def unread_settings(base: Assessment, others: Sequence[Other]) -> dict[Keys, Unr
             changed = [split_path(path, other.run.typed.tree) for path in other.changes]
             for keys in set(typed_keys(other.run)) - theirs.keys():
                 inherited = not any(_within(keys, each) for each in changed)
-                # Every run's results are in the base run's units, that of its fecundity included.
-                if inherited and (not _not_its_own(other, keys) or keys == ("report", "units", "fecundity")):
-                    unread = {known: why for known, why in unread.items() if not _within(known, keys)}
+                # Every run's results are in the base run's units, those of fecundity and numbers included.
+                if inherited and (not _not_its_own(other, keys) or keys[:2] == ("report", "units")):
+                    # A run that reads a parameter may yet leave its bounds or its prior unread.
+                    unread = {
+                        known: why for known, why in unread.items() if known in theirs or not _within(known, keys)
+                    }
     return unread | own
 
 

@@ -1,6 +1,9 @@
 """The settings that several models read alike."""
 
+import numpy as np
+
 from otolith.inputs.reads.declaring import ALWAYS, Declared, Typed, When, always, under
+from otolith.inputs.reads.derive import DERIVED
 from otolith.inputs.settings.advice import Projections
 from otolith.inputs.spawning import converts_to, counts_fecundity
 from otolith.inputs.units import parse_unit
@@ -18,6 +21,32 @@ def in_the_years(typed: Typed) -> bool:
 
 def _year(year: int | str) -> int | str:
     return int(year) if str(year).strip().isdigit() else year
+
+
+def _lacks_cvs(typed: Typed) -> bool:
+    """Whether the `cv` of a fleet, of its discards or of an index is that of any row."""
+    name = "indices" if typed.keys[0] == "indices" else "discards" if typed.keys[2] == "discards" else "landings"
+    table = typed.run.tables[name]
+    own = table["index" if name == "indices" else "fleet"] == typed.name
+    return getattr(typed.section, "cv_for_all", False) or bool(np.isnan(table.numbers("cv")[own]).any())
+
+
+def first_year_of(typed: Typed, kind: str, name: str) -> int:
+    """The first year in which a source has a catch, an index or a sample."""
+    run = typed.run
+    years = [
+        series.years[series.values > 0]
+        for series in (*run.catches, *run.indices)
+        if (series.kind, series.name) == (kind, name)
+    ]
+    years += [each.years for each in run.compositions if (each.kind, each.name) == (kind, name)]
+    return int(min(np.concatenate([*years, [typed.settings.years.last]])))
+
+
+def covers_no_earlier_year(typed: Typed, first_year: int) -> bool:
+    """A first period also holds for the years before its `from`, so that must not lie after `first_year`."""
+    is_later_period = isinstance(typed.keys[-2], int) and typed.keys[-2] > 0
+    return is_later_period or typed.settings.years.resolve(typed.section.start) <= first_year
 
 
 def _projections(typed: Typed) -> Projections:
@@ -42,7 +71,25 @@ def _solves(typed: Typed) -> bool:
     return any(rule.solved for scenario in _projections(typed).scenarios.values() for rule in scenario.rules)
 
 
-IN_THE_YEARS = When(in_the_years, "for years of the model", of_years=True)
+def _is_stochastic(typed: Typed) -> bool:
+    options = _projections(typed)
+    return bool(options.scenarios or options.p_star or options.rebuilding or options.decision_table)
+
+
+def _takes_landings(typed: Typed) -> bool:
+    options = _projections(typed)
+    rules = [rule for schedule in (options.interim, *options.scenarios.values()) for rule in schedule.rules]
+    return bool(options.p_star or options.decision_table) or any(rule.f is None or rule.solved for rule in rules)
+
+
+AFTER_THE_FIRST_PERIOD = "for a period after the first, which also covers all earlier years. Give those years a period"
+FOR_BLANK_CVS = When(
+    _lacks_cvs, "for rows without a cv, and there are none. Use cv_for_all, or change the table's", of_data=True
+)
+FOR_BLANK_DISCARD_CVS = FOR_BLANK_CVS._replace(needs="for rows without a cv, and there are none. Change the table's")
+WITH_SCENARIOS = When(lambda at: _projections(at).scenarios, "with projections.scenarios")
+_STOCHASTIC = When(_is_stochastic, "with projections.scenarios, p_star, rebuilding or decision_table")
+IN_THE_YEARS = When(in_the_years, "for years of the model", of_data=True)
 _TRIANGULAR = When(lambda at: at.section.kind == "triangular", "with kind: triangular")
 _NOT_TRIANGULAR = When(lambda at: at.section.kind != "triangular", "for a prior that is not triangular. Give corners")
 _NOT_UNIFORM = When(lambda at: at.section.distribution != "uniform", "with a distribution of normal, lognormal or beta")
@@ -53,14 +100,18 @@ _MEAN_F = When(lambda at: at.section.f_measure == "mean", "with benchmarks.f_mea
 _TREND = When(lambda at: at.section.trend, "with a catchability.trend")
 
 EVERY_MODEL: Declared = {
+    **DERIVED,
     **always("format", "stock", "model", "estimates", "seed", "placeholders", "tables", "reading", "derive"),
     **always("second_models", "sensitivities", "savings", "report", "years.first", "years.last"),
     **under("fleets.*", "label", "years", "multiplier"),
     **under("indices.*", "label", "use", "weight"),
     **under("benchmarks", "current_f_years", "current_ssb_year", "msst", "oy", "yield_fractions", "max_f"),
     **under("diagnostics.limits", "runs_test"),
-    **under("projections", "last_year", "management_starts", "current_f_years", "rebuilding", "replicates"),
-    **under("projections", "uncertainty", "max_f", "p_star", "catch_limit_years", "scenarios", "runs"),
+    **under("projections", "last_year", "management_starts", "current_f_years", "rebuilding"),
+    **under("projections", "replicates", "uncertainty", when=_STOCHASTIC),
+    "projections.max_f": When(_takes_landings, "with fixed landings, f: rebuild, a p_star or a decision_table"),
+    "projections.rebuilding.probability": WITH_SCENARIOS,
+    **under("projections", "p_star", "catch_limit_years", "scenarios", "runs"),
     "projections.decision_table": ALWAYS,
     "projections.interim": When(_has_interim, "if projections.management_starts is after last+1"),
     "projections.rebuilding.digits": When(_solves, "with a scenario whose f or landings is rebuild"),
@@ -71,7 +122,7 @@ EVERY_MODEL: Declared = {
         ("...interim.unit", "...scenarios.*.unit", "...then.unit"),
         When(lambda at: at.section.landings is not None, "with landings"),
     ),
-    "...then.from": When(_starts_in_time, "for a year of the period that it belongs to", of_years=True),
+    "...then.from": When(_starts_in_time, "for a year of the period that it belongs to", of_data=True),
     "...prior.corners": _TRIANGULAR,
     "...prior.mean": _NOT_TRIANGULAR,
     "...prior.sd": _NOT_TRIANGULAR,
@@ -124,6 +175,6 @@ WITH_AGES: Declared = {
     **under("benchmarks", "f_measure", "proxy_spr", "selectivity", "selectivity_years", "spr", "per_recruit"),
     **under("benchmarks", "exploitation_from_age", "simulation"),
     **under("benchmarks", "f_ages", "f_weighting", when=_MEAN_F),
-    "projections.recruitment_residuals": ALWAYS,
-    **under("projections", "recruitment_sd", "truncation", when=_NORMAL_RECRUITMENT),
+    "projections.recruitment_residuals": _STOCHASTIC,
+    **under("projections", "recruitment_sd", "truncation", when=[_STOCHASTIC, _NORMAL_RECRUITMENT]),
 }

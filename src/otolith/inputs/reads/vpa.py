@@ -1,12 +1,41 @@
 """What the VPA reads."""
 
-from otolith.inputs.reads.declaring import ALWAYS, Reads, When, under
-from otolith.inputs.reads.shared import ERRORS_ARE_FITTED, ESTIMATED, EVERY_MODEL, WITH_AGES, WITH_TRENDS
+from otolith.inputs.reads.declaring import ALWAYS, Reads, Typed, When, under
+from otolith.inputs.reads.derive import derives_from_length, has_ogive_by_length, is_fitted
+from otolith.inputs.reads.shared import (
+    AFTER_THE_FIRST_PERIOD,
+    ERRORS_ARE_FITTED,
+    ESTIMATED,
+    EVERY_MODEL,
+    FOR_BLANK_CVS,
+    WITH_AGES,
+    WITH_TRENDS,
+    covers_no_earlier_year,
+    first_year_of,
+)
+
+
+def _first_catchability_in_time(typed: Typed) -> bool:
+    return covers_no_earlier_year(typed, first_year_of(typed, "index", str(typed.keys[2])))
+
+
+def _uses_growth(typed: Typed) -> bool:
+    return derives_from_length(typed.settings) or is_fitted(typed, "growth")
+
+
+def _cvs_are_used(typed: Typed) -> bool:
+    return bool(typed.section.table == "indices" and _USES_CVS.holds(typed))
+
 
 _USES_CVS = When(
     lambda at: at.settings.vpa.variance not in ("shared", "concentrated"), "where vpa.variance uses the CVs"
 )
-_DERIVES = When(lambda at: at.settings.derive, "to derive the life history. A VPA takes weights at age from its tables")
+_DERIVES = When(_uses_growth, "to derive weight, maturity or M from length. A VPA takes them from its tables")
+_SPREADS_AN_OGIVE = When(
+    lambda at: has_ogive_by_length(at.settings) or is_fitted(at, "growth"), "for a derived ogive with by: length"
+)
+_DERIVED_CVS = When(_cvs_are_used, "for indices, where vpa.variance uses the CVs. A VPA takes its catch as exact")
+_NOT_ESTIMATED = When(lambda _: False, "by a catch-at-age model. A VPA does not estimate growth, so give bare numbers")
 
 VPA = Reads(
     "a VPA",
@@ -16,9 +45,22 @@ VPA = Reads(
         **WITH_AGES,
         **WITH_TRENDS,
         **ERRORS_ARE_FITTED,
-        "biology.growth": _DERIVES,
+        **dict.fromkeys(("biology.growth", "derive.life_history.growth"), _DERIVES),
+        "...growth.length_cv": _SPREADS_AN_OGIVE,
+        **under("biology.growth", "cv_by_age", "cv_smoothness", when=_NOT_ESTIMATED),
+        **{
+            f"biology.growth.{parameter}.{key}": _NOT_ESTIMATED
+            for parameter in ("linf", "k", "t0", "length_cv")
+            for key in ("lower", "upper", "phase", "prior")
+        },
+        **under("derive.cvs", "table", "source", "periods", "linear", when=_DERIVED_CVS),
+        "vpa.plus_group_ratio.from": When(
+            lambda at: covers_no_earlier_year(at, at.settings.years.first), AFTER_THE_FIRST_PERIOD, of_data=True
+        ),
+        "vpa.indices.*.catchability.from": When(_first_catchability_in_time, AFTER_THE_FIRST_PERIOD, of_data=True),
         "indices.*.vulnerability": ALWAYS,
-        **under("indices.*", "cv", "cv_for_all", "cv_multiplier", when=_USES_CVS),
+        "indices.*.cv": [_USES_CVS, FOR_BLANK_CVS],
+        **under("indices.*", "cv_for_all", "cv_multiplier", when=_USES_CVS),
         "indices.*.added_sd": When(
             lambda at: at.settings.vpa.variance in ("additive", "estimated"), "with vpa.variance: additive or estimated"
         ),

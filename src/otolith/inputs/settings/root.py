@@ -16,7 +16,7 @@ from otolith.inputs.settings.production import Production
 from otolith.inputs.settings.reading import TableReading
 from otolith.inputs.settings.report import Report, Stock
 from otolith.inputs.settings.savings import Savings
-from otolith.inputs.settings.sources import Fleet, Index, Source
+from otolith.inputs.settings.sources import Fleet, Index, SelectivityPeriod, Source
 from otolith.inputs.settings.vpa import Vpa
 
 
@@ -111,6 +111,15 @@ class Settings(Section):
         if (lag := self.catch_at_age.recruitment.lag) is not None:
             return lag
         return max(self.ages.first, 1) if self.format == 1 else self.ages.first
+
+    @property
+    def selectivity_periods(self) -> list[SelectivityPeriod]:
+        """Those that are typed, of every fleet, its discards and every index."""
+        periods = [period for each in (*self.fleets.values(), *self.indices.values()) for period in each.selectivity]
+        for fleet in self.fleets.values():
+            if fleet.discards and not isinstance(fleet.discards.selectivity, str):
+                periods += fleet.discards.selectivity
+        return periods
 
     def sampled_source(self, name: str) -> tuple[Literal["landings", "discards", "index"], str, Source] | None:
         """What a composition's `source` was sampled from: its kind, its name and its settings.

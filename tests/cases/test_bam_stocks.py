@@ -8,6 +8,8 @@ from support.published import KLB, assert_as_printed
 
 import otolith
 
+pytestmark = pytest.mark.long
+
 ARCHIVED = {  # F at MSY, MSY in klb, and spawning stock at MSY
     "tilefish": ["0.282", "541.623", "19.913"],
     "gag": ["0.3679", "1455.102", "1563.904"],

@@ -9,7 +9,7 @@ import otolith
 from otolith.diagnostics.refits import Run
 from otolith.results.benchmarks import benchmark_tables
 
-pytestmark = pytest.mark.xdist_group("known truth")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("known truth")]
 REPLICATES = 50
 QUANTITIES = ("ssb", "f", "last_ssb", "last_f", "msy", "f_msy", "ssb_msy")
 

@@ -13,6 +13,8 @@ from otolith.inputs.snapshot import snapshot, write_files
 from otolith.report.building import build_document
 from otolith.report.typesetting import typeset
 
+pytestmark = pytest.mark.long
+
 BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="100pt" height="50pt" viewBox="0 0 100 50"></svg>'
 
 

@@ -18,6 +18,8 @@ from otolith.importing.r_text import parse_r
 from otolith.models import problem_of
 from otolith.models.engine import jax
 
+pytestmark = pytest.mark.long
+
 ARCHIVED_MONTHS = (0.292, 0.75, 0.167, 0.292)  # of the haddock run; its input file has others
 ARCHIVED_TERMS = {
     "landings": "lk.catch.total",

@@ -18,7 +18,7 @@ from otolith.importing.asap3.verification import check_result
 from otolith.models import problem_of
 from otolith.models.engine import jax
 
-pytestmark = pytest.mark.xdist_group("asap_result")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("asap_result")]
 
 
 @pytest.fixture(scope="module")

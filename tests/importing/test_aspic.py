@@ -17,6 +17,8 @@ from otolith.importing.aspic.reading import read_run
 from otolith.importing.aspic.run import SERIES_TYPES
 from otolith.importing.draft import Draft
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def saved(tmp_path):

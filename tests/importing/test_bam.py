@@ -11,6 +11,8 @@ import otolith
 from otolith.importing.bam import import_bam
 from otolith.models import given_fit
 
+pytestmark = pytest.mark.long
+
 FINE = np.linspace(0, 1, 5001)
 AGREES = "Its numbers agree with BAM's result"
 

@@ -8,7 +8,7 @@ from support.vpa2box import YEARS, objective_and_ssb, random_run, result_texts, 
 from otolith.estimation import search
 from otolith.importing.vpa2box import import_vpa2box
 
-pytestmark = pytest.mark.xdist_group("vpa_result")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("vpa_result")]
 
 
 def moved(run):

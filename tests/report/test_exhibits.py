@@ -17,6 +17,8 @@ from otolith.report.study import Study
 from otolith.report.tables.common import as_given
 from otolith.report.tables.derived_indices import term_name
 
+pytestmark = pytest.mark.long
+
 AGED = {"model": "catch_at_age", "ages": {"first": 1, "last": 3}, "biology": {"natural_mortality": 0.2}}
 INDICES = {"indices": {"trawl": {}, "traps": {}}}
 

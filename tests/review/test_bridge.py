@@ -20,6 +20,8 @@ from otolith.inputs.settings_file import sections_in
 from otolith.inputs.windows import dated_settings
 from otolith.results.update import update_warnings
 
+pytestmark = pytest.mark.long
+
 
 def bridged(previous, current):
     base = Run.of(current.settings, otolith.estimate(current))

@@ -14,7 +14,7 @@ from otolith.workflow.output import seal
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.request import Request
 
-pytestmark = pytest.mark.xdist_group("history")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("history")]
 STOCK, OUT = Path("data/stock"), Path("_output/stock")
 REVISED = {2015: 180}
 

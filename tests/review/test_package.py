@@ -21,7 +21,7 @@ from otolith.workflow import archive
 from otolith.workflow.output import seal
 
 NAME = "king-mackerel-atlantic-2008"
-pytestmark = pytest.mark.xdist_group("review")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("review")]
 
 
 def files_of(package):
@@ -85,7 +85,6 @@ def test_the_package_names_neither_the_machine_nor_its_user(package):
     assert not [(name, secret) for name, content in files.items() for secret in secrets if secret.encode() in content]
 
 
-@pytest.mark.long
 def test_the_same_results_give_the_same_bytes_in_another_folder(updated, package, tmp_path):
     shutil.copytree(updated[0], tmp_path / "elsewhere")
     shutil.rmtree(tmp_path / "elsewhere" / "_output" / NAME / ".cache" / "kept" / "full" / "report")
@@ -107,7 +106,6 @@ def test_verify_names_every_changed_missing_and_added_file(package, tmp_path):
     } <= set(said)
 
 
-@pytest.mark.long
 def test_a_rerun_catches_an_altered_number_and_runs_no_code_from_the_package(package, tmp_path):
     files = files_of(package)
     files["data/results/key_numbers.csv"] = re.sub(
@@ -123,7 +121,6 @@ def test_a_rerun_catches_an_altered_number_and_runs_no_code_from_the_package(pac
 
 
 @pytest.mark.parametrize("fault", ["stale", "altered", "draft", "unconverged"])
-@pytest.mark.long
 def test_results_that_are_unfit_for_review_are_refused(updated, tmp_path, fault):
     project = shutil.copytree(updated[0], tmp_path / "project")
     results = project / "_output" / NAME / "results"

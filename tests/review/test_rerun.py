@@ -14,7 +14,7 @@ from otolith.workflow.output import seal
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.request import Request
 
-pytestmark = pytest.mark.xdist_group("rerun")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("rerun")]
 MORE = """\
 sensitivities: {same: {set: {seed: 1}}}
 ensemble: {replicates: 8, method: residuals}
@@ -114,7 +114,6 @@ def test_an_older_package_cannot_hide_a_changed_catch_limit(fresh, tmp_path, edi
     assert compare_results(changed(fresh, tmp_path, edits, other_code=True), fresh).findings
 
 
-@pytest.mark.long
 def test_a_package_of_an_update_verifies_until_its_catch_limits_are_changed(fresh, tmp_path):
     out = fresh.folder.parent
     with stages_in_this_process():

@@ -18,7 +18,7 @@ from otolith.workflow.kernel import CONTEXT
 from otolith.workflow.own_stages import own_stages
 from otolith.workflow.plan import STEPS
 
-pytestmark = pytest.mark.xdist_group("authors")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("authors")]
 NOTEBOOK = "10-more-data.ipynb"
 CODE = """\
 from otolith import Analysis
@@ -139,7 +139,6 @@ def test_the_stage_reruns_when_what_it_reads_changes_and_only_then(project, tmp_
         otolith.run(folder, changes=CHANGES, out=copy / "out", jobs=1, quiet=True)
 
 
-@pytest.mark.long
 def test_the_package_carries_the_notebook_and_reruns_it_only_if_trusted(project, tmp_path, monkeypatch):
     file = otolith.package(assessment(project), out=tmp_path / "review.zip", results=project / "out", quiet=True)
     with zipfile.ZipFile(file) as opened:

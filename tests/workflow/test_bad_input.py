@@ -9,7 +9,7 @@ from support.stock import SETTINGS
 
 from otolith import cli
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow")]
 
 
 @pytest.mark.parametrize("verb", ["check", "run", "render"])

@@ -7,7 +7,7 @@ from support.stock import SETTINGS
 
 from otolith import Results
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow")]
 
 
 def test_labels_comments_and_prose_rerun_nothing(copied, finished):

@@ -17,7 +17,7 @@ from support.command import (
 
 from otolith import Results
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow")]
 
 
 def refits(place, stage):
@@ -26,7 +26,6 @@ def refits(place, stage):
 
 
 @needs_signals
-@pytest.mark.long
 def test_a_killed_run_publishes_nothing_leaves_no_process_and_is_completed_by_the_next(fresh, finished):
     with running(*fresh.arguments("--jobs", 2)) as process:
         wait_for(lambda: refits(fresh, "diagnostics"), process)
@@ -43,7 +42,6 @@ def test_a_killed_run_publishes_nothing_leaves_no_process_and_is_completed_by_th
 
 
 @needs_signals
-@pytest.mark.long
 def test_a_killed_ensemble_resumes_without_redoing_finished_replicates(copied, finished):
     arguments, earlier = copied.arguments("--set", "ensemble.replicates=79"), refits(copied, "ensemble")
     with running(*arguments) as process:

@@ -11,10 +11,9 @@ from support.stock import write_stock
 import otolith
 from otolith.workflow.plan import COMPUTING
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow")]
 
 
-@pytest.mark.long
 def test_two_runs_of_two_jobs_on_one_folder_do_the_work_once_and_give_the_bytes_of_one_job(fresh, finished):
     with running(*fresh.arguments("--jobs", 2)) as first, running(*fresh.arguments("--jobs", 2)) as second:
         said = finish(first) + finish(second)
@@ -23,7 +22,6 @@ def test_two_runs_of_two_jobs_on_one_folder_do_the_work_once_and_give_the_bytes_
     assert_same_tables(fresh.out, finished.out)
 
 
-@pytest.mark.long
 def test_an_earlier_year_equals_deleting_the_later_rows(copied, tmp_path):
     cut = dict.fromkeys(("landings", "indices", "age_comps", "sample_sizes"), lambda table: table.query("year <= 2005"))
     folder = write_stock(tmp_path / "cut", **cut)
@@ -53,7 +51,6 @@ def cluster(tmp_path):
         yield address, workers
 
 
-@pytest.mark.long
 def test_dask_gives_the_same_results_though_a_worker_is_killed(cluster, fresh, finished):
     from distributed import Client
 

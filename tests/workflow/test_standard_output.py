@@ -9,7 +9,7 @@ from support.stock import write_stock
 
 import otolith
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow")]
 
 COLUMNS = (
     "module_name,label,time,era,year,month,season,subseason,birthseas,initial,estimate,uncertainty,uncertainty_label,"

@@ -17,6 +17,8 @@ from otolith.report.study import label_of
 from otolith.workflow.archive import unpack
 from otolith.workflow.starter import MODELS
 
+pytestmark = pytest.mark.long
+
 NAMES = ["Rec. H&L 50% / Año #2", "=1+1", r"_a_b $x$ *c* <b> @d [e] \f {{< var x >}}"]
 
 
@@ -58,7 +60,6 @@ def test_a_figure_letters_a_name_as_typed():
     assert not re.search(r"(?<!\\)\$", lettering(label_of(NAMES[2], None))), "matplotlib would read it as mathematics"
 
 
-@pytest.mark.long
 def test_odd_names_in_a_wide_workbook_reach_every_output_as_typed(tmp_path):
     folder, out = otolith.new(tmp_path / "mine", model="production"), tmp_path / "out"
     total = pd.read_csv(folder / "landings.csv", skiprows=1, index_col="year", encoding="utf-8").iloc[:, 0]

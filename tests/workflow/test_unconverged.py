@@ -5,8 +5,9 @@ from support.command import command, pages
 
 from otolith import Results
 
+pytestmark = pytest.mark.long
 
-@pytest.mark.long
+
 def test_an_unconverged_fit_is_announced_by_the_command_and_on_the_first_page(fresh):
     changes = ["estimation={max_iterations: 2, restarts: 0}", "diagnostics={peels: 0, hindcast: 0}", "sensitivities={}"]
     said = command(*fresh.arguments("--to", "pdf", *(f"--set={each}" for each in changes), verb="render"), status=None)

@@ -16,7 +16,7 @@ from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.request import Request
 
-pytestmark = pytest.mark.xdist_group("warm and cold")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("warm and cold")]
 MORE = """\
 tables: {savings_counts: "book.xlsx#Old", regulations: "book.xlsx#Rules"}
 sensitivities: {fox: {set: {production.shape: fox}}}

@@ -16,6 +16,8 @@ from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.diagnostics.scorecard import scorecard
 from otolith.estimation import search
 
+pytestmark = pytest.mark.long
+
 BILLION_EGGS = 1000  # fecundity is in millions
 both = pytest.mark.parametrize(
     "group", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("atlantic", "gulf")]

@@ -15,7 +15,7 @@ from otolith.diagnostics.refits import Refitter, Run
 from otolith.equations import PRODUCTION_CURVES
 from otolith.results.ensemble import bias_corrected
 
-pytestmark = pytest.mark.xdist_group("red porgy 2002")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("red porgy 2002")]
 
 
 @functools.cache

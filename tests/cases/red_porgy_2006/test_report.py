@@ -14,7 +14,7 @@ from support.published import assert_as_printed, printed
 from otolith import Results
 from otolith.report.wording import number_word
 
-pytestmark = pytest.mark.xdist_group("porgy report")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("porgy report")]
 # The base run and the published sensitivities are fitted as shipped. `benchmarks/render.py` runs the rest at full size.
 FEWER_REFITS = [
     "diagnostics.peels=2",

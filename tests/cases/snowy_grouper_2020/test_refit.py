@@ -15,7 +15,7 @@ from otolith.fit import Label
 from otolith.importing.r_text import parse_r
 from otolith.models import problem_of
 
-pytestmark = pytest.mark.xdist_group("snowy refit")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("snowy refit")]
 SENSITIVITIES = {
     "S1": {"tables.landings": "smoothed.csv"},
     "S2": {"biology.natural_mortality": 0.05},

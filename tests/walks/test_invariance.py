@@ -8,6 +8,7 @@ from support.walking import advice_in, assert_same, fit_of, seeds, trajectories_
 
 import otolith
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*rows without a cv")  # the noise gives each row its own
 SEEDS = {"catch_at_age": (1, 0), "vpa": (1, 0), "production": (1, 0), "given": (4, 2)}
 
 # Two searches for one optimum each stop at a gradient below 1e-4, which leaves their results about 1e-7 apart.

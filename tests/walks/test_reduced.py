@@ -67,3 +67,10 @@ def test_given_estimates_take_no_logarithm_of_an_index_of_zero(tmp_path):
     case = reduced.given_index_of_zero()
     fit = fit_of(otolith.load(case.write(tmp_path / "stock")))
     assert_same(trajectories_in(fit), case.trajectories, TOLERANCES["given"])
+
+
+def test_an_index_has_the_given_selectivity_of_the_fleet_that_it_names(tmp_path):
+    """Its values are without error, so only the true selectivity predicts them."""
+    fit = fit_of(otolith.load(reduced.plain_case("given", given_selectivity=True).write(tmp_path / "stock")))
+    cpue = next(each for each in fit.series if each.observed.name == "cpue")
+    assert cpue.predicted == pytest.approx(cpue.observed.values, rel=1e-6)

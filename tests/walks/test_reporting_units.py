@@ -8,7 +8,7 @@ from support.walking import TOLERANCES, assert_same
 
 import otolith
 
-UNITS = {"biomass": "kg", "catch": "klb", "numbers": "fish"}
+UNITS = {"biomass": "kg", "catch": "klb"}
 MEASURED_IN = {
     "ssb": "kg",
     "ssb_msy": "kg",
@@ -33,7 +33,7 @@ TABLES["ofl"] = "catch_limits"
 )
 def test_results_are_the_truth_in_the_reporting_units(model, options, tmp_path):
     case = plain_case(model, interim="landings", catch_unit="million lb", number_unit="1000 fish", **options)
-    case.settings["report"]["units"] = UNITS
+    case.settings["report"]["units"] = UNITS if model == "production" else UNITS | {"numbers": "fish"}
     if model != "given":
         case.settings["estimation"] = {"restarts": 0}
         case.settings["diagnostics"] = {"peels": 0, "hindcast": 0, "leave_one_out": False}

@@ -14,7 +14,7 @@ from otolith.arrays import Floats
 from otolith.equations import survivorship
 from otolith.fit import AgeStructure, Fishery, Fit, FittedComposition, FittedSeries, StockRecruit
 from otolith.inputs import Assessment
-from otolith.inputs.checks.given import selectivity_is_fixed
+from otolith.inputs.checks.given import selectivity_is_fixed, tabled_selectivity
 from otolith.inputs.compositions import BIN_COLUMNS, nearest_bins
 from otolith.inputs.life_history import by_source, schedule_of
 from otolith.models.by_age import fit_by_age
@@ -41,7 +41,7 @@ def _schedules(assessment: Assessment, frame: Frame) -> tuple[Any, Floats]:
     curves = set_up_selectivity(builder, frame, np.ones((len(frame.sources), len(frame.years)), bool))
     evaluate = jax.jit(lambda values: (biology(values, life)[0], selectivity(values, curves)[0]))
     schedules, selected = jax.tree.map(np.array, evaluate(_as_set(builder)))
-    for source, rows in by_source(assessment.tables["given_selectivity"], assessment.settings).items():
+    for source, rows in tabled_selectivity(assessment).items():
         selected[frame.sources.index(source)] = schedule_of(rows, "value", frame.years, frame.ages)
     if released := released_shares(frame, assessment):
         selected[: len(released.f_of)] = selected[released.f_of]
@@ -101,7 +101,7 @@ def _compositions(assessment: Assessment) -> Iterator[FittedComposition]:
 def _known_index_selectivity(assessment: Assessment) -> list[str]:
     """The indices whose selectivity was given, rather than left at its starting values."""
     settings = assessment.settings
-    tabled = by_source(assessment.tables["given_selectivity"], settings)
+    tabled = tabled_selectivity(assessment)
     return [
         name for name in settings.indices if ("index", name) in tabled or selectivity_is_fixed(settings, "index", name)
     ]

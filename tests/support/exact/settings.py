@@ -19,7 +19,7 @@ def common_settings(options):
         "fleets": {"trawl": {}, "line": {}},
         "indices": {"survey": {"cv": CV}, "cpue": {"cv": CV}},
         "benchmarks": {"msst": advice.MSST, "current_f_years": recent, "selectivity_years": list(recent)},
-        "projections": {"last_year": "last+5", "catch_limit_years": advice.LIMIT_YEARS, "replicates": 10},
+        "projections": {"last_year": "last+5", "catch_limit_years": advice.LIMIT_YEARS},
         "report": {"units": {"biomass": options.report_unit, "catch": options.report_unit}},
     }
     if options.fleet_years == "ends_early":

@@ -10,7 +10,23 @@ from otolith.inputs.checks.ages import missing_ages
 from otolith.inputs.life_history import by_source
 from otolith.inputs.series import units_of
 from otolith.inputs.settings import Settings
+from otolith.inputs.tables import Table
 from otolith.selectivity import FORMS
+
+
+def tabled_selectivity(assessment: Assessment) -> dict[tuple[str, str], Table]:
+    """Each source's rows of `given_selectivity`: its own, or else those of the source whose selectivity it has."""
+    settings = assessment.settings
+    tabled = dict(by_source(assessment.tables["given_selectivity"], settings))
+    for kind, sources in (("landings", settings.fleets), ("index", settings.indices)):
+        for name, source in sources.items():
+            lender = ("landings" if source.selectivity_of in settings.fleets else "index", source.selectivity_of or "")
+            if lender in tabled:
+                tabled.setdefault((kind, name), tabled[lender])
+    for name, fleet in settings.fleets.items():
+        if fleet.discards and fleet.discards.selectivity == "fleet" and ("landings", name) in tabled:
+            tabled.setdefault(("discards", name), tabled["landings", name])
+    return tabled
 
 
 def selectivity_is_fixed(settings: Settings, kind: str, name: str) -> bool:
@@ -35,8 +51,8 @@ def selectivity_is_fixed(settings: Settings, kind: str, name: str) -> bool:
 
 def _selectivity_problems(assessment: Assessment, ages: range) -> Iterator[Problem]:
     settings, table = assessment.settings, assessment.tables["given_selectivity"]
-    given = by_source(table, settings)
-    for rows in given.values():
+    given = tabled_selectivity(assessment)
+    for rows in by_source(table, settings).values():
         yield from missing_ages(rows, "year", ages)
     for series in assessment.catches:
         shared = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otolith.inputs.checks.given import selectivity_is_fixed
+from otolith.inputs.checks.given import selectivity_is_fixed, tabled_selectivity
 from otolith.inputs.life_history import by_source
 from otolith.inputs.reads.declaring import ALWAYS, Declared, Reads, Typed, When, always, under
 from otolith.inputs.reads.derive import has_ogive_by_length
@@ -97,7 +97,8 @@ def _has_zero_catch(typed: Typed) -> bool:
 def _is_known(typed: Typed) -> bool:
     """Given estimates predict an index only from a selectivity that leaves nothing to estimate."""
     lends = any(period.id for period in typed.section.selectivity)
-    return lends or selectivity_is_fixed(typed.settings, "index", typed.name)
+    is_tabled = ("index", typed.name) in tabled_selectivity(typed.run)
+    return lends or is_tabled or selectivity_is_fixed(typed.settings, "index", typed.name)
 
 
 def _in_a_year_of_the_model(typed: Typed) -> bool:
@@ -108,10 +109,11 @@ def _is_not_tabled(typed: Typed) -> bool:
     kind = _kind(typed)
     if kind == "discards" and typed.value == "released":
         return True
-    borrowed = any(
-        each.selectivity_of == typed.name for each in (typed.settings.fleets | typed.settings.indices).values()
-    )
-    return borrowed or (kind, typed.name) not in by_source(typed.run.tables["given_selectivity"], typed.settings)
+    periods = typed.section.selectivity
+    lends = any(period.id for period in periods) if not isinstance(periods, str) else False
+    discards = getattr(typed.section, "discards", None)
+    lends |= bool(discards and discards.selectivity == "fleet_maximum")
+    return lends or (kind, typed.name) not in by_source(typed.run.tables["given_selectivity"], typed.settings)
 
 
 _SAMPLED = When(_is_sampled, "for a source that has rows in the table of that name")

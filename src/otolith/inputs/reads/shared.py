@@ -108,7 +108,8 @@ EVERY_MODEL: Declared = {
     **under("benchmarks", "current_f_years", "current_ssb_year", "msst", "oy", "yield_fractions", "max_f"),
     **under("diagnostics.limits", "runs_test"),
     **under("projections", "last_year", "management_starts", "current_f_years", "rebuilding"),
-    **under("projections", "replicates", "uncertainty", when=_STOCHASTIC),
+    "projections.replicates": _STOCHASTIC._replace(of_data=True),  # a warning: it only limits the work
+    "projections.uncertainty": _STOCHASTIC,
     "projections.max_f": When(_takes_landings, "with fixed landings, f: rebuild, a p_star or a decision_table"),
     "projections.rebuilding.probability": WITH_SCENARIOS,
     **under("projections", "p_star", "catch_limit_years", "scenarios", "runs"),

@@ -8,6 +8,8 @@ from support.faults import STOCKS, by_year, cautions, copied, estimates, fitted,
 import otolith
 from otolith.results.ensemble import ensemble_tables
 
+pytestmark = pytest.mark.long
+
 CLOSED = "vpa-closed-year"  # without error: F is 0.6 in every year but 2023, when it is 0
 
 
@@ -41,7 +43,6 @@ def test_a_proxy_that_nearly_collapses_the_stock_is_named():
     assert "SPR" not in estimates(stock("benchmarks-other-settings", {"benchmarks.proxy_spr": 0.4}))[1]
 
 
-@pytest.mark.long
 def test_an_ensemble_that_meets_that_edge_says_how_often():
     draws = {"catch_at_age.recruitment.steepness": {"lower": 0.3, "upper": 0.9}}
     changes = {"benchmarks.proxy_spr": 0.3, "ensemble": {"replicates": 40, "draws": draws}}
@@ -63,7 +64,6 @@ def test_an_ensemble_that_keeps_no_run_gives_no_abc():
     assert "kept none of its 8 runs" in cautions(ensemble_tables("base", run, members(assessment, run)))
 
 
-@pytest.mark.long
 def test_a_runaway_r0_is_named_and_its_remedies_work():
     with pytest.raises(otolith.NotConvergedError, match=r"R0 is running away.*density dependence") as failure:
         otolith.estimate(stock("r0-runaway", {"estimation.max_iterations": 2000}), restarts=0)

@@ -9,6 +9,8 @@ from support.faults import by_year, estimates, fitted, members, projected, stock
 import otolith
 from otolith.diagnostics.ensemble import kept
 
+pytestmark = pytest.mark.long
+
 
 def log_spread(runs, quantity):
     return np.log([each.quantities[quantity] for each in kept(runs)]).std(ddof=1)
@@ -92,7 +94,6 @@ def test_format_1_draws_with_the_added_variance_too():
     assert log_spread(members(assessment, fitted(assessment)), "ssb_current") == pytest.approx(0.24, abs=0.04)
 
 
-@pytest.mark.long
 def test_r0_is_known_no_better_than_the_mean_of_its_year_classes():
     """Thirty years and five older year classes, each with an SD of 0.6, about a median of 1e7."""
     assessment = stock("r0-se-too-small", {"format": 2, "ensemble.replicates": 60})

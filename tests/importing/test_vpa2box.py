@@ -15,6 +15,8 @@ from otolith.importing.vpa2box.data import read_data
 from otolith.importing.vpa2box.specifications import read_specifications
 from otolith.models import problem_of
 
+pytestmark = pytest.mark.long
+
 SWITCHES = [
     {"curve": 1, "q": 1},
     {"weighting": 0.5, "additive": 1, "curve": -2, "scale": 0},

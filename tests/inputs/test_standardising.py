@@ -18,6 +18,8 @@ from otolith.errors import InputError
 from otolith.inputs.deriving.trips import maximising, standardise
 from otolith.inputs.settings.trips import TripIndex
 
+pytestmark = pytest.mark.long
+
 ZIP, ZINB = "zero_inflated_poisson", "zero_inflated_negative_binomial"
 SPECIES = [f"species_{number}" for number in range(10)]
 TRIPS = simulate(2000, years=5).trips

@@ -8,7 +8,7 @@ from support.stock import true_values
 import otolith
 from otolith.models import problem_of
 
-pytestmark = pytest.mark.xdist_group("derivatives")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("derivatives")]
 MANY_OPTIONS = {
     "biology.spawning_time": 0.3,
     "catch_at_age.compositions.likelihood": "dirichlet_multinomial",

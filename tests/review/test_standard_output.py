@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from otolith import Results
 
-pytestmark = pytest.mark.xdist_group("review")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("review")]
 
 
 def test_the_package_holds_the_standard_table(package, tmp_path):

@@ -10,7 +10,7 @@ from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.request import Request
 
 NAME = "king-mackerel-atlantic-2008"
-pytestmark = pytest.mark.xdist_group("review")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("review")]
 
 
 def test_the_update_leaves_the_users_files_and_bridges_two_plain_runs(updated):

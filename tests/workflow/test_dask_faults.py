@@ -8,7 +8,7 @@ from otolith import OtolithError
 from otolith.estimation import workers
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("dask faults")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("dask faults")]
 
 
 @pytest.fixture

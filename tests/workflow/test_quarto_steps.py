@@ -18,6 +18,8 @@ from otolith.workflow import quarto
 from otolith.workflow.quarto_command import formats_asked, option_problems
 from otolith.workflow.quarto_files import list_watched_files
 
+pytestmark = pytest.mark.long
+
 EARLIER = Path(__file__).parent / "earlier_project"  # as the first release of `otolith new` wrote these files
 needs_quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
 
@@ -204,7 +206,6 @@ def test_quarto_refuses(project, arguments, cause):
 
 
 @needs_quarto
-@pytest.mark.long
 def test_quarto_renders_another_document_beside_the_report_and_copies_no_data(project):
     settings = (project / "_quarto.yml").read_text(encoding="utf-8")
     (project / "_quarto.yml").write_text(settings.replace("- index.qmd", "- index.qmd\n    - notes.qmd"), "utf-8")

@@ -8,7 +8,7 @@ from support.places import REPOSITORY
 from otolith import OtolithError, Results
 from otolith.results import names
 
-pytestmark = [pytest.mark.xdist_group("workflow"), pytest.mark.filterwarnings("error")]
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow"), pytest.mark.filterwarnings("error")]
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from otolith.diagnostics.refits import Run
 from otolith.results.projections import projection_tables
 
 FOLDER, POUND = REPOSITORY / "data" / "red-grouper-2009", KLB / 1000
-pytestmark = pytest.mark.xdist_group("red grouper")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("red grouper")]
 both = pytest.mark.parametrize("name", ["base", "red_tide"])
 SIZES = {"lb_gutted": POUND, "lb_per_recruit": POUND, "million_lb": 1e6 * POUND, "million_g": 1e6}
 OURS = {

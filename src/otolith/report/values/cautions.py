@@ -100,9 +100,15 @@ def _of_uncertainty(study: Study) -> Iterator[str]:
     catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
     if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
         known = " and natural mortality" * (study.aged and not mortality_estimated(study))
+        scatter = "the indices and of recruitment" if study.aged and not is_centred(study) else "the indices"
         yield (
-            f"**The intervals reflect only the scatter of the indices.** The catches{known} are taken as exact "
+            f"**The intervals reflect only the scatter of {scatter}.** The catches{known} are taken as exact "
             "(@sec-uncertainty)."
+        )
+    if study.settings.model == "production":
+        yield (
+            "**The model has no good or poor years.** Its stock grows exactly as its curve says. A real stock's "
+            "growth varies, so the intervals are likely to be too narrow."
         )
 
 

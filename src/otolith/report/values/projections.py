@@ -171,7 +171,7 @@ class Forecast:
                 f"The OFL is the landings at the MFMT. Each row holds its own F in every year. No ABC was set.{interim}"
             )
         if self.basis.abc_runs > 1:
-            basis = "over the ensemble and future recruitment"
+            basis = "over the ensemble" + " and future recruitment" * self.study.aged
         elif self.noisy:
             basis = "counting future recruitment as the only uncertainty, so the buffer is too small"
         else:

@@ -100,7 +100,8 @@ def _of_uncertainty(study: Study) -> Iterator[str]:
     catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
     if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
         known = " and natural mortality" * (study.aged and not mortality_estimated(study))
-        scatter = "the indices and of recruitment" if study.aged and not is_centred(study) else "the indices"
+        of_recruits = study.aged and not is_centred(study) and (study.kept <= 1 or options.redraw_priors)
+        scatter = "the indices and of recruitment" if of_recruits else "the indices"
         yield (
             f"**The intervals reflect only the scatter of {scatter}.** The catches{known} are taken as exact "
             "(@sec-uncertainty)."

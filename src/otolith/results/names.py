@@ -25,6 +25,8 @@ TABLES = frozenset(
         ensemble_runs ensemble_counts ensemble_draws ensemble_values ensemble_benchmarks ensemble_trajectories
         projections other_projections scenarios projection_basis catch_limits decision_table savings savings_by_sector
         changes_summary changes_data changes_settings bridge_steps bridge_benchmarks bridge_trajectories
+        source_benchmarks source_trajectories source_probabilities source_sensitivities source_peels
+        earlier_trajectories
         previous_benchmarks previous_trajectories previous_projections update_warnings
         """,
     )

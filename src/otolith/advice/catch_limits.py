@@ -1,19 +1,22 @@
-"""Catch limits, and the times allowed for rebuilding."""
+"""Catch limits: the OFL, the ABC and a rebuilding plan's catch, each with its risk."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.optimize import brentq
 
-from otolith.advice.outlook import Outlook, Start, stochastic
-from otolith.advice.projecting import Control, advance, project
-from otolith.advice.scenarios import controls, with_status
+from otolith.advice.outlook import Outlook
+from otolith.advice.projecting import Control, advance, f_on_slope, project
+from otolith.advice.rebuilding import rebuilding_times
+from otolith.advice.risk import risk_of_catches
+from otolith.advice.scenarios import Projection, controls, named_f, slope_of
+from otolith.advice.stock import State
 from otolith.arrays import Floats
-from otolith.inputs import Settings
-from otolith.inputs.settings.advice import Schedule, percent
+from otolith.inputs.settings.advice import percent
+from otolith.inputs.settings.fishing_rules import Schedule
 
-_LONGEST_REBUILDING = 200  # years
-_SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
+__all__ = ["CatchLimits", "binding_limits", "catch_limits", "rebuilding_times"]
 
 
 @dataclass(frozen=True)
@@ -21,64 +24,117 @@ class CatchLimits:
     """Landings in each year from the start of management."""
 
     years: range
-    limits: dict[str, Floats]  # ofl and the yields at several values of F; with a P*, also abc
+    limits: dict[str, Floats]  # ofl and the yields at several values of F; where they are set, abc and rebuilding_catch
+    risks: dict[str, Floats] = field(default_factory=dict)  # the chance of overfishing if each is taken
 
 
-def _by_p_star(outlook: Outlook, years: range, p_star: float) -> dict[str, Floats]:
-    """Each year's ABC is the catch with that chance of overfishing, given that the earlier ABCs were taken."""
-    future, abc, ofl = outlook.recruiting_as_in(), [], []
-    state = future.opening()
-    planned = controls(outlook, Schedule(f="msy"), years=range(outlook.calendar.start, years.stop))
-    for year, multiplier, control in zip(outlook.calendar, future.multipliers, planned, strict=False):
+def _interim(outlook: Outlook) -> list[Control]:
+    return controls(outlook, Schedule(f=0))[: outlook.management_starts - outlook.calendar.start]
+
+
+def _by_the_rule(outlook: Outlook, state: State) -> float:
+    """This year's ABC: the landings at the rule's F, or the P* quantile of the replicates' own limits."""
+    rule, stock = outlook.options.abc, outlook.future.stock
+    f = outlook.references["mfmt"]
+    if rule.f is not None:
+        f = np.broadcast_to(rule.fraction * named_f(outlook, rule.f), f.shape)
+    if slope := slope_of(outlook, rule.ramp):
+        f = f_on_slope(stock, state, f, slope)
+    return float(np.quantile(stock.landings(state, f), outlook.options.p_star or 0.5))
+
+
+def _taking_the_abc(outlook: Outlook, count: int, fixed: Sequence[float] = ()) -> dict[str, Floats]:
+    """So many years of management, in which the ABC is taken. In the first years it may be fixed.
+
+    `allowed` is what the rule gives in each year, whether or not the ABC is fixed.
+    """
+    future, interim = outlook.recruiting_as_in(), _interim(outlook)
+    state, switched = future.opening(), np.zeros(future.multipliers.shape[1], bool)
+    ofl, allowed, abc = list[float](), list[float](), list[float]()
+    for position, multiplier in enumerate(future.multipliers[: len(interim) + count]):
         state = future.stock.recruited(state, multiplier, future.level)
-        if year in years:
-            limits = future.stock.landings(state, outlook.references["mfmt"])
-            abc.append(float(np.quantile(limits, p_star)))
-            ofl.append(float(np.median(limits)))
-        _, state = advance(future, state, Control("landings", abc[-1]) if year in years else control)
-    return {"ofl": np.array(ofl), "abc": np.array(abc)}
+        if position < len(interim):
+            outcome, state = advance(future, state, interim[position], switched)
+            switched = outcome["switched"].astype(bool)
+            continue
+        ofl.append(float(np.median(future.stock.landings(state, outlook.references["mfmt"]))))
+        allowed.append(_by_the_rule(outlook, state))
+        abc.append(fixed[len(abc)] if len(abc) < len(fixed) else allowed[-1])
+        _, state = advance(future, state, Control("landings", abc[-1]))
+    return {"ofl": np.array(ofl), "abc": np.array(abc), "allowed": np.array(allowed)}
 
 
-def catch_limits(expected: Outlook, replicates: Outlook | None, fractions: Sequence[float] = ()) -> CatchLimits:
+def _constant_abc(outlook: Outlook, count: int) -> float:
+    yearly = _taking_the_abc(outlook, count)["abc"]
+    if outlook.options.abc.constant == "mean":
+        return float(yearly.mean())
+
+    def room(level: float) -> float:
+        return float(_taking_the_abc(outlook, count, [level] * count)["allowed"].min()) - level
+
+    # The first year's ABC does not depend on the catches, so no constant can be higher.
+    if room(yearly[0]) >= 0:
+        return float(yearly[0])
+    return float(brentq(room, 0, yearly[0], xtol=1e-300, rtol=1e-9)) * (1 - 1e-7)
+
+
+def _ofl_and_abc(outlook: Outlook, count: int) -> dict[str, Floats]:
+    constant_years = min(outlook.options.abc.constant_years, count)
+    fixed = [_constant_abc(outlook, constant_years)] * constant_years if constant_years > 1 else []
+    found = _taking_the_abc(outlook, count, fixed)
+    return {"ofl": found["ofl"], "abc": found["abc"]}
+
+
+def _risks(replicates: Outlook, limits: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Each limit's earlier years are taken, but where there is an ABC, it is taken in place of the OFL."""
+    future, mfmt, interim = replicates.recruiting_as_in(), replicates.references["mfmt"], _interim(replicates)
+    catches = {name: [*interim, *(Control("landings", each) for each in values)] for name, values in limits.items()}
+    unjudged = [Control("landings", 0.0)] * len(interim)
+    risks = {}
+    for name, own in catches.items():
+        taken = catches.get("abc", own) if name == "ofl" else own
+        risks[name] = risk_of_catches(future, mfmt, [*unjudged, *own[len(interim) :]], taken)[len(interim) :]
+    return risks
+
+
+def catch_limits(
+    expected: Outlook, replicates: Outlook | None, fractions: Sequence[float] = (), plan: Projection | None = None
+) -> CatchLimits:
     """The yields are deterministic, each with its F held in every year, and the OFL is that at the MFMT.
 
-    With a P*, the OFL is instead the median over replicates, given that the earlier ABCs were taken. Without
-    replicates there is no ABC.
+    With an ABC, the OFL is instead that which follows the earlier ABCs: under a P*, the median over replicates.
+    Without replicates there are no risks, and no ABC by a P*.
     """
-    options = expected.options
-    start = expected.years.resolve(options.management_starts)
+    options, start = expected.options, expected.management_starts
     years = range(start, min(start + options.catch_limit_years, expected.calendar.stop))
     shown = slice(years.start - expected.calendar.start, years.stop - expected.calendar.start)
     schedules = {"yield_at_mfmt": Schedule(f="msy"), "yield_at_oy": Schedule(f="oy")}
     schedules |= {f"yield_at_{percent(fraction)}_fmsy": Schedule(f="msy", fraction=fraction) for fraction in fractions}
-    limits = {
+    yields = {
         name: project(expected.recruiting_as_in(), controls(expected, schedule))["landings"][shown, 0]
         for name, schedule in schedules.items()
     }
-    legal = {"ofl": limits["yield_at_mfmt"]}
+    legal = {"ofl": yields["yield_at_mfmt"]}
     if options.p_star and replicates:
-        legal = _by_p_star(replicates, years, options.p_star)
-    return CatchLimits(years, legal | limits)
+        legal = _ofl_and_abc(replicates, len(years))
+    elif options.abc.f is not None:
+        legal = _ofl_and_abc(expected, len(years))
+    limits = legal | yields
+    if plan and options.rebuilding:
+        until_deadline = expected.years.resolve(options.rebuilding.year) + 1 - start
+        limits["rebuilding_catch"] = plan.expected["landings"][shown, 0][:until_deadline]
+    return CatchLimits(years, limits, _risks(replicates, limits) if replicates else {})
 
 
-def rebuilding_times(base: Start, starts: Sequence[Start], settings: Settings) -> dict[str, float]:
-    """T_min, the years from the start of management to the target without fishing, and T_max, the most allowed.
-
-    T_min is that of an even chance, whatever a plan is asked for. Both are left out if the target is out of reach.
-    """
-    options = settings.projections
-    assert options
-    interim = settings.years.resolve(options.management_starts) - settings.years.last - 1
-    for length in (interim + 30, interim + _LONGEST_REBUILDING):
-        outlook = stochastic(starts, settings, length)
-        years = range(outlook.calendar.start, outlook.calendar.start + length)
-        unfished = controls(outlook, Schedule(f=0), years=years)
-        paths = with_status(outlook, project(outlook.recruiting_as_in(), unfished))
-        if (reached := paths["rebuilt"][interim:].mean(axis=1) >= 0.5).any():
-            shortest = float(reached.argmax())
-            generation = base.benchmarks.get("generation_time", np.nan)
-            return {
-                "t_min": shortest,
-                "t_max": _SHORT_REBUILDING if shortest <= _SHORT_REBUILDING else shortest + generation,
-            }
-    return {}
+def binding_limits(found: CatchLimits) -> list[tuple[int, str, float]]:
+    """Each year, the name of its lowest limit, and that limit."""
+    binding = []
+    for position, year in enumerate(found.years):
+        limits = {
+            name: float(found.limits[name][position])
+            for name in ("abc", "ofl", "rebuilding_catch")
+            if position < len(found.limits.get(name, ()))
+        }
+        lowest = min(limits, key=limits.__getitem__)
+        binding.append((year, lowest, limits[lowest]))
+    return binding

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks
+from otolith.advice.fleets import Fleets, fleets_of
 from otolith.advice.projecting import Future, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, Stock, stacked, stock_of
 from otolith.arrays import Floats, Ints, geometric_mean
@@ -15,6 +16,8 @@ from otolith.inputs import Settings
 from otolith.inputs.settings.advice import Projections
 from otolith.inputs.settings.common import Window, Years
 from otolith.randomness import stream
+
+_LEVELS = ("mfmt", "ssb_msy", "msst", "ssb_unfished")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Start:
     f: Floats  # [year]
     recruits: Floats  # [year]; empty without ages
     deviations: Floats  # [year]: of log recruitment; NaN where there is none
+    fleets: Fleets | None = None  # None without ages
 
     @classmethod
     def of(cls, fit: Fit, settings: Settings, benchmarks: Benchmarks) -> "Start":
@@ -35,7 +39,13 @@ class Start:
         recruitment = (
             (states.numbers[:-1, 0].copy(), states.recruitment_deviations[:-1]) if states else np.empty((2, 0))
         )
-        return cls(stock_of(fit, settings), benchmarks, int(fit.years[0]), fit.f, *recruitment)
+        recruits, deviations = recruitment
+        fleets = fleets_of(states, settings) if states else None
+        return cls(stock_of(fit, settings), benchmarks, int(fit.years[0]), fit.f, recruits, deviations, fleets)
+
+    def adjusted(self, rho: float) -> "Start":
+        """With the stock corrected for a retrospective pattern whose Mohn's rho is this."""
+        return replace(self, stock=self.stock.scaled(1 / (1 + rho)))
 
     def with_fs(self, fs: Mapping[str, float]) -> "Start":
         """With further named values of F, which a scenario can then use."""
@@ -58,6 +68,10 @@ class Outlook:
     def calendar(self) -> range:
         return range(self.years.last + 1, self.years.resolve(self.options.last_year) + 1)
 
+    @property
+    def management_starts(self) -> int:
+        return self.years.resolve(self.options.management_starts)
+
     def recruiting_as_in(self, window: Window | None = None) -> Future:
         """The future, with recruitment around the geometric mean of these years or the settings', if there are any."""
         window = window or self.options.recruitment_years
@@ -75,12 +89,15 @@ def _outlook(starts: Sequence[Start], chosen: Ints, settings: Settings, noise: F
     options, years = settings.projections, _years(starts[0], settings)
     assert options
     window = years.positions(options.current_f_years or settings.benchmarks.current_f_years)
-    used = [name for name in starts[0].benchmarks if name.startswith("f_") or name in ("mfmt", "ssb_msy", "msst")]
+    used = [name for name in starts[0].benchmarks if name.startswith("f_") or name in _LEVELS]
     references = {name: np.array([start.benchmarks[name] for start in starts])[chosen] for name in used}
     references["f_current"] = geometric_mean(np.array([start.f[window] for start in starts]))[chosen]
     stock = stacked([start.stock for start in starts], chosen) if len(starts) > 1 else starts[0].stock
     recruits = np.array([start.recruits for start in starts])[chosen]
-    return Outlook(years, options, Future(stock, noise, options.max_f), references, recruits, errors)
+    fleets = None
+    if starts[0].fleets and any(rule.by_fleet for rule in options.rules):
+        fleets = stacked([start.fleets for start in starts], chosen)
+    return Outlook(years, options, Future(stock, noise, options.max_f, fleets=fleets), references, recruits, errors)
 
 
 def _length(settings: Settings) -> int:

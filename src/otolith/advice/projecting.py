@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from otolith.advice.stock import State, Stock
+from otolith.advice.fleets import FleetCatches, Fleets, taking
+from otolith.advice.stock import AgeStock, State, Stock
 from otolith.arrays import Bools, Floats
 
-_SECANT_STEPS = 60
+_SECANT_STEPS, _HALVINGS = 60, 40
 
 
 class Switch(NamedTuple):
@@ -21,12 +22,24 @@ class Switch(NamedTuple):
     permanent: bool
 
 
+class Slope(NamedTuple):
+    """The spawning stocks between which F rises from nothing to its full level, each by replicate."""
+
+    closure: Floats
+    threshold: Floats
+
+    def share(self, ssb: Floats) -> Floats:
+        return np.clip((ssb - self.closure) / (self.threshold - self.closure), 0, 1)
+
+
 class Control(NamedTuple):
     """One year's fishing, for all replicates or for each."""
 
-    kind: Literal["f", "landings"]
+    kind: Literal["f", "landings", "landed_fish"]
     level: Floats | float
     switch: Switch | None = None
+    slope: Slope | None = None  # lowers an F
+    by_fleet: FleetCatches | None = None  # landings that take the place of the level
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,7 @@ class Future:
     max_f: float
     level: Floats | None = None  # recruitment that replaces the curve
     recent: Floats | None = None  # [cohort, replicate]: multipliers for past recruitment that was not estimated
+    fleets: Fleets | None = None  # only where landings are given by fleet
 
     def opening(self) -> State:
         return self.stock.opening(self.multipliers.shape[1], self.recent)
@@ -56,7 +70,32 @@ def median_over_curve(stock: Stock, sd: Floats) -> Floats:
     return np.exp(-(sd**2) / 2) if stock.curve_is_mean else np.ones_like(sd)
 
 
-def f_for_landings(stock: Stock, state: State, wanted: Floats, max_f: float) -> tuple[Floats, Bools]:
+def landings_at(stock: Stock, state: State, f: Floats, in_numbers: bool = False) -> Floats:
+    if in_numbers:
+        assert isinstance(stock, AgeStock)
+        return stock.landed_fish(state, f)
+    return stock.landings(state, f)
+
+
+def f_on_slope(stock: Stock, state: State, full_f: Floats, slope: Slope) -> Floats:
+    """The F that a control rule gives. Where fish spawn during the year, that F itself lowers the spawning stock."""
+
+    def allowed(f: Floats) -> Floats:
+        return full_f * slope.share(stock.fished(state, f)[0]["ssb"])
+
+    lower, upper = allowed(full_f), allowed(np.zeros(len(full_f)))
+    for _ in range(_HALVINGS):
+        if (upper - lower <= 1e-10 * upper).all():
+            break
+        middle = (lower + upper) / 2
+        too_high = middle > allowed(middle)
+        lower, upper = np.where(too_high, lower, middle), np.where(too_high, middle, upper)
+    return lower
+
+
+def f_for_landings(
+    stock: Stock, state: State, wanted: Floats, max_f: float, in_numbers: bool = False
+) -> tuple[Floats, Bools]:
     """The F that takes the landings, and where even the highest F falls short.
 
     Landings rise ever more slowly with F, so the secant method closes in from below without overshooting.
@@ -64,7 +103,7 @@ def f_for_landings(stock: Stock, state: State, wanted: Floats, max_f: float) -> 
     f, taken = np.zeros(len(wanted)), np.zeros(len(wanted))
     trial = np.where(wanted > 0, 1e-6, 0)
     for _ in range(_SECANT_STEPS):
-        landed = stock.landings(state, trial)
+        landed = landings_at(stock, state, trial, in_numbers)
         met = abs(landed - wanted) <= 1e-10 * wanted
         settled = met | ((trial >= max_f) & (landed < wanted))
         if settled.all():
@@ -75,21 +114,30 @@ def f_for_landings(stock: Stock, state: State, wanted: Floats, max_f: float) -> 
     return trial, ~met & (trial >= max_f)
 
 
+def _fishing(future: Future, state: State, control: Control) -> tuple[Stock, Floats, Bools]:
+    """The stock under this year's fishing pattern, the F, and where the landings cannot be taken."""
+    stock = future.stock
+    if control.by_fleet:
+        assert isinstance(stock, AgeStock) and future.fleets
+        return taking(stock, future.fleets, state, control.by_fleet, future.max_f)
+    level = np.broadcast_to(np.asarray(control.level, float), future.multipliers.shape[1])
+    if control.kind != "f":
+        return stock, *f_for_landings(stock, state, level, future.max_f, control.kind == "landed_fish")
+    f = f_on_slope(stock, state, level, control.slope) if control.slope else level
+    return stock, f, np.zeros(len(level), bool)
+
+
 def advance(
     future: Future, state: State, control: Control, already: Bools | bool = False
 ) -> tuple[dict[str, Floats], State]:
     """One year, from a state that has its recruits. `already` marks the replicates that have switched their F."""
-    level = np.broadcast_to(np.asarray(control.level, float), future.multipliers.shape[1])
-    if control.kind == "landings":
-        f, capped = f_for_landings(future.stock, state, level, future.max_f)
-    else:
-        f, capped = level, np.zeros(len(level), bool)
-    outcome, following = future.stock.fished(state, f)
+    stock, f, capped = _fishing(future, state, control)
+    outcome, following = stock.fished(state, f)
     switched = np.zeros(len(f), bool)
     if switch := control.switch:
         switched = (outcome["ssb"] >= switch.target) | (switch.permanent & already)
         f, capped = np.where(switched, switch.f, f), capped & ~switched
-        outcome, following = future.stock.fished(state, f)
+        outcome, following = stock.fished(state, f)
     return {**outcome, "f": f, "capped": capped.astype(float), "switched": switched}, following
 
 

@@ -8,19 +8,20 @@ import numpy as np
 from scipy.optimize import brentq
 
 from otolith.advice.benchmarks import NoBenchmarkError
+from otolith.advice.fleets import FleetCatches
 from otolith.advice.outlook import Outlook
-from otolith.advice.projecting import Control, Switch, project
+from otolith.advice.projecting import Control, Slope, Switch, project
+from otolith.advice.risk import as_printed, risk_of_catches
 from otolith.arrays import Floats
 from otolith.errors import OtolithError
-from otolith.inputs.settings.advice import Rule, Scenario, Schedule
-from otolith.inputs.units import parse_unit
+from otolith.inputs.settings.fishing_rules import Ramp, Rule, Scenario, Schedule
 
 
 @dataclass(frozen=True)
 class Solved:
-    """The level that a scenario was solved for. Landings are in tonnes."""
+    """The level that a scenario was solved for. Landings are in tonnes or fish."""
 
-    kind: Literal["f", "landings"]
+    kind: Literal["f", "landings", "landed_fish"]
     level: float
     outcome: Literal["met", "unreachable", "unconstrained"]  # the last two: even none misses; even the most succeeds
 
@@ -32,10 +33,13 @@ class Projection:
     expected: dict[str, Floats]  # the one deterministic replicate
     replicates: dict[str, Floats]
     solved: Solved | None
+    risk: Floats | None = None  # [year]: the chance of overfishing if the deterministic landings are taken
 
 
-def _tonnes(rule: Rule) -> float:
-    return parse_unit(rule.unit or "mt").size
+def _kind(rule: Rule) -> Literal["f", "landings", "landed_fish"]:
+    if rule.f is not None:
+        return "f"
+    return "landed_fish" if rule.unit_of().kind == "number" else "landings"
 
 
 def _rule_in(schedule: Schedule, year: int, outlook: Outlook) -> Rule:
@@ -43,7 +47,7 @@ def _rule_in(schedule: Schedule, year: int, outlook: Outlook) -> Rule:
     return max(begun, key=lambda rule: outlook.years.resolve(rule.start), default=schedule)
 
 
-def _f(outlook: Outlook, f: float | str) -> Floats | float:
+def named_f(outlook: Outlook, f: float | str) -> Floats | float:
     if not isinstance(f, str):
         return f
     if (values := outlook.references.get(f"f_{f}")) is None or np.isnan(values).any():
@@ -57,23 +61,53 @@ def _target(outlook: Outlook) -> Floats:
     return outlook.references[outlook.options.rebuilding.target if outlook.options.rebuilding else "ssb_msy"]
 
 
+def slope_of(outlook: Outlook, ramp: Ramp | None) -> Slope | None:
+    if not ramp:
+        return None
+    level = outlook.references[ramp.of]
+    return Slope(ramp.closure * level, ramp.threshold * level)
+
+
+def _landings_by_fleet(outlook: Outlook, rule: Rule) -> Control:
+    amounts = {name: rule.fraction * amount * rule.unit_of(name).size for name, amount in rule.by_fleet.items()}
+    in_numbers = {name: rule.unit_of(name).kind == "number" for name in amounts}
+    fleets = outlook.future.fleets
+    if fleets is None and not any(in_numbers.values()):
+        return Control("landings", sum(amounts.values()))  # without ages, it does not matter who takes them
+    if fleets is None or set(fleets.names) != set(amounts):
+        raise OtolithError(f"A run that is projected cannot take these landings by fleet: {', '.join(amounts)}.")
+    catches = FleetCatches(
+        np.array([amounts[name] for name in fleets.names]), np.array([in_numbers[name] for name in fleets.names])
+    )
+    return Control("landings", np.nan, by_fleet=catches)
+
+
+def _control(outlook: Outlook, rule: Rule, solved: float, error: Floats) -> Control:
+    """`error` multiplies each replicate's F."""
+    if rule.by_fleet:
+        return _landings_by_fleet(outlook, rule)
+    rebuilt = None
+    if switch := rule.when_rebuilt:
+        rebuilt = Switch(_target(outlook), error * switch.fraction * named_f(outlook, switch.f), switch.permanent)
+    if rule.f is not None:
+        f = solved if rule.solved else named_f(outlook, rule.f)
+        return Control("f", error * rule.fraction * f, rebuilt, slope_of(outlook, rule.ramp))
+    if _kind(rule) == "landed_fish" and not outlook.recruits.size:
+        raise OtolithError("A production model that is projected cannot take landings in numbers. Give a weight.")
+    landings = rule.landings * rule.unit_of().size if isinstance(rule.landings, float) else solved
+    return Control(_kind(rule), rule.fraction * landings, rebuilt)
+
+
 def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: range | None = None) -> list[Control]:
     """Each year's control: the interim period's, then the scenario's. `solved` stands in for `rebuild`."""
-    start, found = outlook.years.resolve(outlook.options.management_starts), []
+    found = []
     for year, errors in zip(years or outlook.calendar, outlook.errors, strict=False):
-        rule = _rule_in(outlook.options.interim if year < start else scenario, year, outlook)
-        lowest, highest = (year >= start and isinstance(scenario, Scenario) and scenario.f_error) or (1, 1)
-        error, switch = lowest + (highest - lowest) * errors, rule.when_rebuilt
-        rebuilt = None
-        if switch:
-            rebuilt = Switch(_target(outlook), error * switch.fraction * _f(outlook, switch.f), switch.permanent)
-        if rule.f is None:
-            landings = solved if rule.solved else float(rule.landings or 0) * _tonnes(rule)
-            found.append(Control("landings", rule.fraction * landings, rebuilt))
-        else:
-            found.append(
-                Control("f", error * rule.fraction * (solved if rule.solved else _f(outlook, rule.f)), rebuilt)
-            )
+        is_managed = year >= outlook.management_starts
+        rule = _rule_in(scenario if is_managed else outlook.options.interim, year, outlook)
+        lowest, highest = 1.0, 1.0
+        if is_managed and isinstance(scenario, Scenario) and scenario.f_error:
+            lowest, highest = scenario.f_error
+        found.append(_control(outlook, rule, solved, lowest + (highest - lowest) * errors))
     return found
 
 
@@ -102,7 +136,7 @@ def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved
     assert rebuilding
     future = outlook.recruiting_as_in(scenario.recruitment_years)
     years = range(outlook.calendar.start, outlook.years.resolve(rebuilding.year) + 1)
-    kind: Literal["f", "landings"] = "landings" if rule.f is None else "f"
+    kind = _kind(rule)
     margins: dict[float, float] = {}
 
     def margin(level: float) -> float:
@@ -115,13 +149,13 @@ def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved
     if margin(0) < 0:
         return Solved(kind, 0.0, "unreachable")
     f_msy = outlook.references["f_msy"]
-    upper = float(np.median(f_msy if kind == "f" else future.stock.equilibrium(f_msy)["landings"]))
+    upper = float(np.median(f_msy if kind == "f" else future.stock.equilibrium(f_msy)[kind]))
     most = outlook.options.max_f if kind == "f" else 100 * upper
     while margin(upper) >= 0:
         if upper >= most:
             return Solved(kind, upper, "unconstrained")
         upper = min(2 * upper, most)
-    unit, precision = 1.0 if kind == "f" else _tonnes(rule), 10.0 ** -(rebuilding.digits + 2)
+    unit, precision = 1.0 if kind == "f" else rule.unit_of().size, 10.0 ** -(rebuilding.digits + 2)
     level = brentq(margin, 0, upper, xtol=1e-300, rtol=precision) * (1 - precision)
     return Solved(kind, _rounded_down(level / unit, rebuilding.digits) * unit, "met")
 
@@ -132,8 +166,11 @@ def run_scenario(expected: Outlook, replicates: Outlook, scenario: Scenario) -> 
     if rebuilding and (rule := next((rule for rule in scenario.rules if rule.solved), None)):
         solved = solve_rebuilding(replicates if rebuilding.probability else expected, scenario, rule)
 
-    def paths(outlook: Outlook) -> dict[str, Floats]:
-        yearly = controls(outlook, scenario, solved.level if solved else 0.0)
-        return with_status(outlook, project(outlook.recruiting_as_in(scenario.recruitment_years), yearly))
-
-    return Projection(paths(expected), paths(replicates), solved)
+    level = solved.level if solved else 0.0
+    future, expected_future = (each.recruiting_as_in(scenario.recruitment_years) for each in (replicates, expected))
+    yearly, expected_yearly = controls(replicates, scenario, level), controls(expected, scenario, level)
+    central = with_status(expected, project(expected_future, expected_yearly))
+    printed = as_printed(expected_yearly, central)
+    interim = replicates.management_starts - replicates.calendar.start
+    risk = risk_of_catches(future, replicates.references["mfmt"], printed, [*yearly[:interim], *printed[interim:]])
+    return Projection(central, with_status(replicates, project(future, yearly)), solved, risk)

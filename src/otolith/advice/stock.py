@@ -5,7 +5,7 @@ Every field may have a leading axis of replicates, so that one projection can ca
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -122,9 +122,20 @@ class AgeStock:
         spawners = np.vecdot(state.numbers * np.exp(-self.spawning_time * total), self.spawning_output)
         return np.column_stack([state.strength * self._median_recruits(spawners), state.numbers[:, 1:]])
 
-    def landings(self, state: State, f: Floats) -> Floats:
+    def exposed(self, state: State, f: Floats) -> Floats:
+        """The year's mean abundance, by [replicate, age]."""
         total = self._total(f)
-        return f * np.vecdot(self._numbers(state, total) * -np.expm1(-total) / total, self.landed_weight)
+        return self._numbers(state, total) * -np.expm1(-total) / total
+
+    def landings(self, state: State, f: Floats) -> Floats:
+        return f * np.vecdot(self.exposed(state, f), self.landed_weight)
+
+    def landed_fish(self, state: State, f: Floats) -> Floats:
+        return f * np.vecdot(self.exposed(state, f), self.landed)
+
+    def scaled(self, factor: float) -> "AgeStock":
+        """The same stock, starting from a multiple of its abundance."""
+        return replace(self, numbers=factor * self.numbers, parents=factor * self.parents)
 
     def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
         """The year's outcome, and the next state before its recruits."""
@@ -171,6 +182,9 @@ class BiomassStock:
     def landings(self, state: State, f: Floats) -> Floats:
         return self.fished(state, f)[0]["landings"]
 
+    def scaled(self, factor: float) -> "BiomassStock":
+        return replace(self, biomass=factor * self.biomass)
+
     def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
         end, average = production_curve(np, self.shape, self.exponent).year(
             np, state.numbers, f, self.msy, self.carrying_capacity
@@ -179,10 +193,10 @@ class BiomassStock:
 
 
 Stock = AgeStock | BiomassStock
-SomeStock = TypeVar("SomeStock", bound=Stock)
+SomeStock = TypeVar("SomeStock")
 
 
-def _last_selectivity(states: AgeStructure) -> Floats:
+def last_selectivity(states: AgeStructure) -> Floats:
     """By [fishery, age]. Where selectivity follows from the catches, a year without any has none."""
     years_since = (states.selectivity[:, ::-1].max(axis=2) > 0).argmax(axis=1)
     return states.selectivity[np.arange(len(years_since)), -1 - years_since]
@@ -210,10 +224,10 @@ def pattern_years(states: AgeStructure, settings: Settings) -> slice:
     return slice(last, last + 1)
 
 
-def _fishing_pattern(states: AgeStructure, settings: Settings, fisheries: Bools, years: slice) -> Floats:
+def fishing_pattern(states: AgeStructure, settings: Settings, fisheries: Bools, years: slice) -> Floats:
     """The recent F of some fisheries, by [fishery, age]; zero for the others."""
     if settings.benchmarks.selectivity == "last_year":
-        return geometric_mean(states.full_f[:, years])[:, None] * _last_selectivity(states) * fisheries[:, None]
+        return geometric_mean(states.full_f[:, years])[:, None] * last_selectivity(states) * fisheries[:, None]
     recent = states.fishing_mortality[:, years] * fisheries[:, None, None]
     shares = recent.sum(axis=1) / np.maximum(recent.sum(axis=(0, 1)), 1e-300)
     return shares * geometric_mean(recent.sum(axis=0).T)
@@ -232,10 +246,10 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
             landed=_landed_share(fit, states.discards, settings),
         )
     directed, shares = states.directed(settings), states.f_shares(settings)
-    pattern = _fishing_pattern(states, settings, directed, pattern_years(states, settings))
+    pattern = fishing_pattern(states, settings, directed, pattern_years(states, settings))
     # Bycatch goes on whatever the directed fleets do, so their closures have no bearing on it.
     recent = settings.years.positions(settings.benchmarks.selectivity_years)
-    undirected = _fishing_pattern(states, settings, ~directed, recent).sum(axis=0)
+    undirected = fishing_pattern(states, settings, ~directed, recent).sum(axis=0)
     f_recent = np.asarray(pattern.sum(axis=0).max() if shares is None else pattern.sum(axis=0) @ shares[-1])
     pattern = pattern / f_recent
     curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]
@@ -268,11 +282,11 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     )
 
 
-def _array_fields(stock: Stock) -> list[str]:
+def array_fields(stock: Any) -> list[str]:
     return [each.name for each in fields(stock) if isinstance(getattr(stock, each.name), np.ndarray)]
 
 
 def stacked(stocks: Sequence[SomeStock], chosen: Ints) -> SomeStock:
-    """One stock whose replicates are the chosen ones among these."""
-    arrays = {name: np.array([getattr(stock, name) for stock in stocks])[chosen] for name in _array_fields(stocks[0])}
-    return replace(stocks[0], **arrays)  # type: ignore[arg-type]
+    """One stock, or one set of fleets, whose replicates are the chosen ones among these."""
+    arrays = {name: np.array([getattr(stock, name) for stock in stocks])[chosen] for name in array_fields(stocks[0])}
+    return replace(stocks[0], **arrays)  # type: ignore[type-var]

@@ -92,10 +92,9 @@ def with_covariance(problem: Problem, fit: Fit) -> Fit:
 
 
 @one_thread
-def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
-    """The standard errors of any smooth function of a fit; NaN if the fit has no covariance."""
-    if fit.covariance is None or fit.estimates is None:
-        return np.full_like(quantities(fit), np.nan)
+def independent_errors(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
+    """By [axis, quantity]: how a smooth function of a fit moves with one standard error along each independent axis."""
+    assert fit.covariance is not None and fit.estimates
     values, free = fit.estimates.values, np.diag(fit.covariance) > 0
     places = np.flatnonzero(fit.estimates.estimated)[free]
     scale, centre = problem.parameters.scale[places], quantities(problem.describe(values))
@@ -107,14 +106,21 @@ def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]
 
     # Along the covariance's principal axes the errors are independent, so no large terms have to cancel.
     variances, axes = eigh(fit.covariance[np.ix_(free, free)] / np.outer(scale, scale))
-    variance = np.zeros(len(centre))
+    errors = []
     for error, axis in zip(np.sqrt(variances[variances > 0]), axes.T[variances > 0], strict=True):
         step = min(_STEP, _STEP_IN_ERRORS * error)
         if len(places) > _FEW:
             slope = (moved_by(step * axis) - centre) / step
         else:
             slope = (moved_by(step * axis) - moved_by(-step * axis)) / (2 * step)
-        variance += (error * slope) ** 2
+        errors.append(error * slope)
     if isinstance(problem, Levelled):
-        variance += ((quantities(problem.with_level_error(_STEP).describe(values)) - centre) / _STEP) ** 2
-    return np.sqrt(variance)
+        errors.append((quantities(problem.with_level_error(_STEP).describe(values)) - centre) / _STEP)
+    return np.array(errors).reshape(len(errors), len(centre))
+
+
+def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
+    """The standard errors of any smooth function of a fit; NaN if the fit has no covariance."""
+    if fit.covariance is None or fit.estimates is None:
+        return np.full_like(quantities(fit), np.nan)
+    return np.sqrt((independent_errors(problem, fit, quantities) ** 2).sum(axis=0))

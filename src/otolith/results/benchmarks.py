@@ -39,9 +39,9 @@ def years_of(settings: Settings) -> dict[str, int]:
         settings.years.resolve(options.current_f_years[1]),
         settings.years.resolve(options.current_ssb_year),
     )
-    return dict.fromkeys(("f_current", "f_status", "e_current", "e_status"), f_year) | dict.fromkeys(
-        ("ssb_current", "stock_status", "msst_status"), ssb_year
-    )
+    of_fishing = ("f_current", "f_status", "f_status_adjusted", "e_current", "e_status")
+    of_stock = ("ssb_current", "stock_status", "msst_status", "stock_status_adjusted", "msst_status_adjusted")
+    return dict.fromkeys(of_fishing, f_year) | dict.fromkeys(of_stock, ssb_year)
 
 
 def scalar_table(values: Mapping[str, float], settings: Settings, **labels: object) -> pd.DataFrame:

@@ -33,7 +33,7 @@ _TEXT: tuple[str, ...] = (
     "scenario",
 )
 _TEXT += ("profile", "reason", "outcome", "message", "note", "period", "amendment", "measure", "setting", "warning")
-_TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior", "label")
+_TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior", "label", "basis")
 _TEXT += ("table", "change", "place", "column", "old_value", "new_value", "largest_revision_column", "line", "figures")
 _STANDARD_TEXT = ("module_name", "era", "uncertainty_label", "fleet", "type", "units")  # in NOAA's standard table
 _MOST_CHOICES = 80  # that a message lists

@@ -24,6 +24,7 @@ TABLES = frozenset(
         correlations
         ensemble_runs ensemble_counts ensemble_draws ensemble_values ensemble_benchmarks ensemble_trajectories
         projections other_projections scenarios projection_basis catch_limits decision_table savings savings_by_sector
+        risk_basis binding_limits sector_limits
         changes_summary changes_data changes_settings bridge_steps bridge_benchmarks bridge_trajectories
         source_benchmarks source_trajectories source_probabilities source_sensitivities source_peels
         earlier_trajectories
@@ -41,8 +42,11 @@ QUANTITIES = frozenset(
         relative_ssb ssb_over_msst relative_biomass relative_f relative_exploitation
         msy msy_fish oy b_msy r_msy e_msy d_msy d_msy_fish mfmt msst ssb_unfished b_unfished
         f_current f_recent e_current ssb_current f_status e_status stock_status msst_status
-        ofl abc yield_at_mfmt yield_at_oy generation_time t_min t_max
-        p_overfished p_overfishing p_below_ssb_msy p_rebuilt p_capped
+        f_status_adjusted stock_status_adjusted msst_status_adjusted
+        ofl abc rebuilding_catch f_rebuild yield_at_mfmt yield_at_oy generation_time
+        years_to_rebuild t_min t_max t_max_generation t_max_twice t_max_at_75_mfmt
+        p_overfished p_overfishing p_overfishing_at_catch p_below_ssb_msy p_rebuilt p_rebuilt_under_plan
+        p_capped
         r0 steepness recruitment_sd bias_correction initial_f episodic_mortality carrying_capacity b1_over_k exponent
         length length_cv linf growth_k t0 mean_weight natural_mortality spawning_output
         proportion_female maturity female_maturity male_maturity

@@ -1,33 +1,66 @@
-"""Projections and catch limits as tidy tables."""
+"""Projections, catch limits and the decision table as tidy tables."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from otolith.advice.catch_limits import catch_limits, rebuilding_times
+from otolith.advice.catch_limits import catch_limits
 from otolith.advice.outlook import Outlook, Start, deterministic, stochastic
-from otolith.advice.savings import MeasureSaving
-from otolith.advice.scenarios import Projection, run_scenario
+from otolith.advice.rebuilding import plan_projection, rebuilding_times
+from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
+from otolith.advice.projecting import project
+from otolith.diagnostics.bases import Basis
 from otolith.diagnostics.cautions import Caution, recruitment_cautions
 from otolith.diagnostics.refits import Run
+from otolith.errors import OtolithError
 from otolith.inputs import Settings
-from otolith.inputs.settings.advice import Projections, Scenario
+from otolith.inputs.settings.fishing_rules import Schedule
+from otolith.inputs.settings.projections import Projections
 from otolith.inputs.units import parse_unit
 from otolith.results.benchmarks import scalar_table
-from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, spread, stacked, yearly
+from otolith.results.catch_limits import limit_cautions, limit_tables
+from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, spread, stacked
+from otolith.results.savings import savings_tables
+
+__all__ = ["projection_tables", "savings_tables"]
 
 _EVENTS = ("rebuilt", "overfished", "overfishing", "capped")
 
 
-def _paths(name: str, projection: Projection, years: range) -> Iterator[pd.DataFrame]:
+@dataclass(frozen=True)
+class _Projected:
+    """One run, ready to be projected under the base run's settings."""
+
+    name: str
+    basis: Basis
+    start: Start
+    starts: list[Start]  # of its replicates
+    expected: Outlook
+    replicates: Outlook
+
+    @classmethod
+    def of(cls, name: str, run: Run, basis: Basis, settings: Settings, fs: Mapping[str, float]) -> "_Projected":
+        estimate = Start.of(run.fit, run.settings, run.benchmarks)
+        every = [each.with_fs(fs) for each in (estimate, *basis.starts(estimate, settings.seed))]
+        if basis.rho is not None:
+            every = [each.adjusted(basis.rho) for each in every]
+        start, *starts = every
+        return cls(name, basis, start, starts, deterministic(start, settings), stochastic(starts, settings))
+
+
+def _paths(name: str, projection: Projection, years: range, basis: str) -> pd.DataFrame:
+    parts = []
     for quantity, draws in projection.replicates.items():
         if quantity in _EVENTS:
-            yield grid({"run": name, "quantity": f"p_{quantity}"}, {"year": years}, value=draws.mean(axis=1))
+            parts.append(grid({"run": name, "quantity": f"p_{quantity}"}, {"year": years}, value=draws.mean(axis=1)))
         elif draws.any() or "discard" not in quantity:
             expected = projection.expected[quantity][:, 0]
             labels = {"run": name, "quantity": quantity}
-            yield grid(labels, {"year": years}, value=expected, **percentiles(draws), se=spread(draws))
+            parts.append(grid(labels, {"year": years}, value=expected, **percentiles(draws), se=spread(draws)))
+    parts.append(grid({"run": name, "quantity": "p_overfishing_at_catch"}, {"year": years}, value=projection.risk))
+    return stacked(parts).assign(basis=basis)
 
 
 def _summary(name: str, projection: Projection, outlook: Outlook) -> dict[str, object]:
@@ -47,121 +80,159 @@ def _summary(name: str, projection: Projection, outlook: Outlook) -> dict[str, o
     }
 
 
-def _decisions(starts: Mapping[str, Start], settings: Settings) -> Iterator[pd.DataFrame]:
-    """Each run, with random recruitment, under each of the fixed landings."""
-    if not (table := settings.projections.decision_table if settings.projections else None):
+def _decisions(run: _Projected, options: Projections) -> Iterator[pd.DataFrame]:
+    """The run's replicates under each of the fixed landings."""
+    if not (table := options.decision_table):
         return
-    for name, start in starts.items():
-        expected, replicates = deterministic(start, settings), stochastic([start], settings)
-        for landings in table.landings:
-            paths = run_scenario(expected, replicates, Scenario(landings=landings, unit=table.unit)).replicates
-            yield grid(
-                {"run": name, "quantity": "landings", "value": landings * parse_unit(table.unit).size},
-                {"year": replicates.calendar},
-                **{f"p_{event}": paths[event].mean(axis=1) for event in _EVENTS},
-                relative_ssb=np.median(paths["relative_ssb"], axis=1),
-            )
+    for landings in table.landings:
+        yearly = controls(run.replicates, Schedule(landings=landings, unit=table.unit))
+        paths = with_status(run.replicates, project(run.replicates.recruiting_as_in(), yearly))
+        yield grid(
+            {"run": run.name, "quantity": "landings", "value": landings * parse_unit(table.unit).size},
+            {"year": run.replicates.calendar},
+            **{f"p_{event}": paths[event].mean(axis=1) for event in _EVENTS},
+            relative_ssb=np.median(paths["relative_ssb"], axis=1),
+            basis=run.basis.kind,
+        )
 
 
-def savings_tables(found: Mapping[str, MeasureSaving]) -> Tables:
-    sectors = [(measure, sector, each) for measure, saving in found.items() for sector, each in saving.sectors.items()]
+def _limits(run: _Projected, for_abc: _Projected | None, settings: Settings) -> Tables:
+    """The catch limits and any rebuilding plan. `for_abc` has the replicates behind the ABC and the limits' risks."""
+    options, plan = run.expected.options, plan_projection(run.expected, run.replicates)
+    found = catch_limits(
+        run.expected, for_abc.replicates if for_abc else None, settings.benchmarks.yield_fractions, plan
+    )
+    tables = limit_tables(run.name, found, options, for_abc.basis.kind if for_abc else "")
+    if options.rebuilding:
+        times = rebuilding_times(run.start, run.starts, settings)
+        if plan:
+            deadline = settings.years.resolve(options.rebuilding.year) - run.expected.calendar.start
+            times["p_rebuilt_under_plan"] = float(plan.replicates["rebuilt"][deadline].mean())
+        if plan and plan.solved and plan.solved.kind == "f":
+            times["f_rebuild"] = plan.solved.level
+        tables["benchmarks"] = scalar_table(times, settings, run=run.name)
+    return tables | caution_tables(run.name, limit_cautions(found))
+
+
+def _of_base(run: _Projected, options: Projections, abc_runs: int) -> Tables:
+    paths, summaries = [], []
+    for name, scenario in options.scenarios.items():
+        projection = run_scenario(run.expected, run.replicates, scenario)
+        paths.append(_paths(name, projection, run.expected.calendar, run.basis.kind))
+        summaries.append(_summary(name, projection, run.expected))
+    sd = float(run.start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd
+    basis = {
+        "kind": run.basis.kind,
+        "runs": len(run.starts),
+        "abc_runs": abc_runs,
+        "replicates": options.replicates,
+        "f_current": run.expected.references["f_current"][0],
+        "recruitment_sd": np.nan if options.recruitment_residuals else sd,
+    }
     return {
-        "savings": pd.DataFrame(
-            {"measure": name, "raw_saving": each.raw, "net_saving": each.net, "first_f": each.first_f, "f": each.f}
-            for name, each in found.items()
-        ),
-        "savings_by_sector": pd.DataFrame(
-            {
-                "measure": measure,
-                "source": sector,
-                "year": year,
-                "share": each.share,
-                "saving": saving,
-                "origin": each.origin,
-            }
-            for measure, sector, each in sectors
-            for year, saving in [(np.nan, each.saving), *each.yearly.items()]
-        ),
+        "projections": stacked(paths),
+        "scenarios": pd.DataFrame(summaries),
+        "projection_basis": pd.DataFrame([basis]),
     }
 
 
-def _limits(name: str, expected: Outlook, replicates: Outlook | None, settings: Settings) -> pd.DataFrame:
-    found = catch_limits(expected, replicates, settings.benchmarks.yield_fractions)
-    return yearly({"run": name}, found.years.start, found.limits)
-
-
-def _other_run(name: str, start: Start, settings: Settings) -> Tables:
+def _of_other(run: _Projected, options: Projections) -> Tables:
     """A run beside the base run, under the base run's scenarios."""
-    assert settings.projections
-    expected, replicates = deterministic(start, settings), stochastic([start], settings)
-    paths = (
-        table.rename(columns={"run": "scenario"}).assign(run=name)
-        for scenario, about in settings.projections.scenarios.items()
-        for table in _paths(scenario, run_scenario(expected, replicates, about), expected.calendar)
+    paths = []
+    for name, scenario in options.scenarios.items():
+        projection = run_scenario(run.expected, run.replicates, scenario)
+        table = _paths(name, projection, run.expected.calendar, run.basis.kind)
+        paths.append(table.rename(columns={"run": "scenario"}).assign(run=run.name))
+    return {"other_projections": stacked(paths)}
+
+
+def _basis_table(runs: Collection[_Projected]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "run": run.name,
+            "basis": run.basis.kind,
+            "starts": len(run.starts),
+            "refits": run.basis.refits,
+            "rho": np.nan if run.basis.rho is None else run.basis.rho,
+        }
+        for run in runs
     )
-    return {"other_projections": stacked(paths), "catch_limits": _limits(name, expected, replicates, settings)}
 
 
-def _cautions(base: Run, options: Projections, no_ensemble: bool, usable: Collection[str]) -> Iterator[Caution]:
+def _cautions(options: Projections, no_ensemble: bool, runs: Mapping[str, _Projected]) -> Iterator[Caution]:
     if no_ensemble and options.p_star:
         yield Caution("catch_limits", "There is no ABC: its buffer needs the ensemble, which kept too few runs.")
-    if no_ensemble and options.uncertainty == "ensemble":
-        yield Caution("projections", "The projections could not use the ensemble, so they take the estimates as known.")
-    asked = (*options.runs, *(options.decision_table.runs if options.decision_table else ()))
-    for name in dict.fromkeys(name for name in asked if name not in usable):
-        yield Caution("projections", f'The run "{name}" was not projected: it did not converge, or has no benchmarks.')
-    yield from recruitment_cautions(base)
+    if no_ensemble and options.uncertainty in ("ensemble", "fullest"):
+        instead = "use the standard errors" if len(runs["base"].starts) > 1 else "take the estimates as known"
+        yield Caution("projections", f"The projections could not use the ensemble, so they {instead}.")
+    if options.uncertainty == "standard_errors" and len(runs["base"].starts) == 1:
+        yield Caution("projections", "There are no standard errors, so the projections take the estimates as known.")
+    for name in options.other_runs:
+        if name not in runs:
+            finding = f'The run "{name}" was not projected: it did not converge, or has no benchmarks.'
+            yield Caution("projections", finding)
+    for name, run in runs.items():
+        if options.retrospective_adjustment and run.basis.rho is None:
+            subject = "The base run" if name == "base" else f'The run "{name}"'
+            yield Caution("projections", f"{subject} has no Mohn's rho, so its starting stock was not adjusted.")
+
+
+def _without_refits(options: Projections, members: Sequence[Start], refits: int) -> dict[str, Basis]:
+    """The bases that need no more than the base run's ensemble."""
+    if options.retrospective_adjustment or options.uncertainty == "standard_errors":
+        raise OtolithError(
+            "These projections need bases_of_risk, which this project's analysis/7-projections.ipynb does not call. "
+            "Delete that notebook to use Otolith's own."
+        )
+    if len(members) > 1 and options.uncertainty != "recruitment":
+        return {"base": Basis("ensemble", members, refits)}
+    return {}
 
 
 def projection_tables(
-    base: Run, members: Sequence[Start], others: Mapping[str, Run], fs: Mapping[str, float] | None = None
+    base: Run,
+    members: Sequence[Start],
+    others: Mapping[str, Run],
+    fs: Mapping[str, float] | None = None,
+    bases: Mapping[str, Basis] | None = None,
 ) -> Tables:
     """Every scenario, the catch limits and the decision table.
 
     `members` are the ensemble's kept runs, `others` the sensitivities and second models, and `fs` further named Fs.
+    `bases` come from `bases_of_risk`. Without them, only the base run's ensemble is used beside future recruitment.
     """
     settings, options, fs = base.settings, base.settings.projections, fs or {}
     if not options:
         return {}
-    no_ensemble = settings.ensemble.replicates > 0 and base.fit.origin == "estimated" and len(members) < 2
-    members = () if no_ensemble else members
-    start, members = Start.of(base.fit, settings, base.benchmarks).with_fs(fs), [each.with_fs(fs) for each in members]
-    from_ensemble = options.uncertainty == "ensemble" and bool(members)
-    starts = members if from_ensemble else [start]
-    expected, replicates = deterministic(start, settings), stochastic(starts, settings)
-    paths, summaries = list[pd.DataFrame](), []
-    for name, scenario in options.scenarios.items():
-        projection = run_scenario(expected, replicates, scenario)
-        paths += _paths(name, projection, expected.calendar)
-        summaries.append(_summary(name, projection, expected))
-    usable = {
-        name: Start.of(run.fit, run.settings, run.benchmarks).with_fs(fs)
-        for name, run in others.items()
-        if run.benchmarks and run.fit.converged and run.settings.years.last == settings.years.last
-    }
-    compared = {
-        name: usable[name] for name in (options.decision_table.runs if options.decision_table else ()) if name in usable
-    }
-    sd = float(start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd
-    basis = {
-        "kind": "ensemble" if from_ensemble else "recruitment",
-        "runs": len(starts),
-        "abc_runs": len(members) or 1,
-        "replicates": options.replicates,
-        "f_current": expected.references["f_current"][0],
-        "recruitment_sd": np.nan if options.recruitment_residuals else sd,
-    }
-    # P* is a chance under all the uncertainty that is known, so it uses the ensemble wherever there is one.
-    for_abc = stochastic(members, settings) if members else replicates
-    tables = {
-        **caution_tables("base", _cautions(base, options, no_ensemble, usable)),
-        "projections": stacked(paths),
-        "scenarios": pd.DataFrame(summaries),
-        "projection_basis": pd.DataFrame([basis]),
-        "catch_limits": _limits("base", expected, None if no_ensemble else for_abc, settings),
-        "benchmarks": scalar_table(
-            rebuilding_times(start, starts, settings) if options.rebuilding else {}, settings, run="base"
-        ),
-        "decision_table": stacked(_decisions({"base": start, **compared}, settings)),
-    }
-    return merged(tables, *(_other_run(name, usable[name], settings) for name in options.runs if name in usable))
+    refits = settings.ensemble.replicates
+    no_ensemble = refits > 0 and base.fit.origin == "estimated" and len(members) < 2
+    if bases is None:
+        bases = _without_refits(options, members, refits)
+    runs = {"base": _Projected.of("base", base, bases.get("base", Basis()), settings, fs)}
+    for name in options.other_runs:
+        run = others.get(name)
+        if run and run.benchmarks and run.fit.converged and run.settings.years.last == settings.years.last:
+            runs[name] = _Projected.of(name, run, bases.get(name, Basis()), settings, fs)
+
+    # P* is a chance under all the uncertainty that is known, so it uses the ensemble even where the scenarios do not.
+    for_abc: _Projected | None = runs["base"]
+    if options.p_star and no_ensemble:
+        for_abc = None
+    elif options.p_star and len(members) > 1 and options.uncertainty == "recruitment":
+        for_abc = _Projected.of(
+            "base", base, Basis("ensemble", members, refits, rho=runs["base"].basis.rho), settings, fs
+        )
+
+    parts = [
+        caution_tables("base", [*_cautions(options, no_ensemble, runs), *recruitment_cautions(base)]),
+        _of_base(runs["base"], options, len(for_abc.starts) if for_abc else 1),
+        _limits(runs["base"], for_abc, settings),
+        {"risk_basis": _basis_table(runs.values())},
+    ]
+    for name in options.runs:
+        if name in runs:
+            parts += [_of_other(runs[name], options), _limits(runs[name], runs[name], settings)]
+    for name in ("base", *(options.decision_table.runs if options.decision_table else ())):
+        if name in runs:
+            parts.append({"decision_table": stacked(_decisions(runs[name], options))})
+    return merged({"benchmarks": pd.DataFrame()}, *parts)

@@ -8,7 +8,7 @@ from otolith.inputs.units import parse_unit
 
 # The first pattern that matches the whole name decides.
 _DIMENSIONS = (
-    ("ratio", r".*_status|relative_.*|ssb_over_msst|b1_over_k|spr|spr_.*|e_msy|e_current|exploitation"),
+    ("ratio", r".*_status(_adjusted)?|relative_.*|ssb_over_msst|b1_over_k|spr|spr_.*|e_msy|e_current|exploitation"),
     ("probability", r"p_.*"),
     ("rate", r"f|f_.*|mfmt|initial_f|growth_k|natural_mortality|episodic_mortality"),
     ("fish_weight", r"mean_weight|landings_per_recruit|ypr_.*"),
@@ -16,9 +16,9 @@ _DIMENSIONS = (
     ("numbers", r".*_fish|recruits|.*_recruits|r0|r_msy|abundance"),
     ("ssb", r"ssb|ssb_.*|msst"),
     ("biomass", r"biomass|mean_biomass|b_msy|b_unfished|carrying_capacity"),
-    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|undirected_catch|releases|ofl|abc"),
+    ("catch", r"msy|oy|yield_.*|d_msy|landings|discards|undirected_catch|releases|ofl|abc|rebuilding_catch"),
     ("length", r"length|linf"),
-    ("years", r"generation_time|t_min|t_max|t0"),
+    ("years", r"generation_time|years_to_rebuild|t_min|t_max.*|t0"),
 )
 _FIXED_UNITS = {
     "rate": "per year",

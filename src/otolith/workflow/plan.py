@@ -105,7 +105,13 @@ def _sources(assessment: Assessment) -> object:
 def _projections(assessment: Assessment) -> object:
     savings = _as_read(assessment.tables[name] for name in ("trips", "savings_counts"))
     limit = assessment.settings.diagnostics.limits.recruitment_pattern  # it decides a caution on the catch limits
-    return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings, limit
+    options = assessment.settings.projections
+    peels = (
+        (_models("diagnostics")(assessment), _sources(assessment))
+        if options and options.retrospective_adjustment
+        else ()
+    )
+    return _models("benchmarks")(assessment), assessment.fingerprint("projections", "savings"), savings, limit, peels
 
 
 def _bridge(assessment: Assessment) -> object:

@@ -30,6 +30,7 @@ from otolith.workflow.request import Request
 from otolith.workflow.standing import as_it_stands
 
 Kept = TypeVar("Kept")
+_REMEMBERING_ADVICE = ("ensemble", "projections", "report")  # what these remember depends on more code than a fit does
 _MOST_JOBS_ON_WINDOWS = 61  # Python refuses a larger pool of processes there
 
 
@@ -77,7 +78,7 @@ class Stage:
         self.workers = _shared_workers(self.jobs, context.get("scheduler"))
         self.workers.progress = _ProgressFile(self.folder.parent / PROGRESS) if context else self.workers.progress
         step = STEPS[name]
-        code = code_digest(step.code, step.libraries) if name in ("ensemble", "report") else code_digest(FITTING_CODE)
+        code = code_digest(step.code, step.libraries) if name in _REMEMBERING_ADVICE else code_digest(FITTING_CODE)
         circumstances = storage.digest(code, other_sections(self.assessment))
         self.memory = storage.Memory(self.output.memory(name) if context else None, circumstances)
 

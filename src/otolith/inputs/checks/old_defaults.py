@@ -65,6 +65,9 @@ def _unsound(assessment: Assessment) -> Iterator[Unsound]:
         yield from _of_catch_at_age(assessment)
     if settings.model == "vpa":
         yield from _of_vpa(assessment)
+    if settings.projections and settings.estimates == "estimated":
+        effect = "the projections take the starting stock and the benchmarks as known, so their risks are too confident"
+        yield "projections.uncertainty", effect, "fullest"
     has_priors = settings.model != "production" or settings.production.has_priors
     if settings.ensemble.replicates and settings.estimates == "estimated" and has_priors:
         left_out = "the priors" if settings.model == "production" else "mean recruitment, priors and penalties"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 
 from otolith.errors import suggest
+from otolith.inputs.checks.projections import named_fs, projection_problems
 from otolith.inputs.settings import Settings
-from otolith.inputs.settings.advice import Schedule, percent
 from otolith.inputs.settings.sources import SelectivityPeriod, Source
 from otolith.inputs.settings_file import Keys
 from otolith.inputs.spawning import converts_to
@@ -126,57 +126,6 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
         yield ("benchmarks", "exploitation_from_age"), "this age is above the plus group."
 
 
-def _named_fs(settings: Settings) -> list[str]:
-    """The names that a rule's F can have."""
-    names = ["current", "msy", "oy", *(settings.savings.measures if settings.savings else ())]
-    if settings.model != "production":
-        names += ["recent", "max", *(f"spr{percent(ratio)}" for ratio in settings.benchmarks.spr)]
-        names += ["01", "90ypr", "75_fmax"] if settings.benchmarks.per_recruit else []
-    return names
-
-
-def _projection_problems(settings: Settings) -> Iterator[Fault]:
-    if not (projections := settings.projections):
-        return
-    years = settings.years
-    start, last = years.resolve(projections.management_starts), years.resolve(projections.last_year)
-    if not years.last < start <= last:
-        yield ("projections", "management_starts"), f"{start} must be after the data ({years.last}) and by {last}."
-    if last > years.last + 1000:
-        yield ("projections", "last_year"), "projections cover at most 1000 years."
-    if projections.rebuilding and not start <= years.resolve(projections.rebuilding.year) <= last:
-        yield (
-            ("projections", "rebuilding", "year"),
-            f"this year must lie within the scenarios' years, {start} to {last}.",
-        )
-    if projections.current_f_years and not years.span(projections.current_f_years):
-        yield ("projections", "current_f_years"), "none of these years is in the model."
-    if projections.uncertainty == "ensemble" and not settings.ensemble.replicates:
-        yield ("projections", "uncertainty"), "the ensemble is off. Set ensemble.replicates, or choose recruitment."
-    for name, scenario in projections.scenarios.items():
-        if scenario.recruitment_years and not (
-            years.span(scenario.recruitment_years) and settings.model != "production"
-        ):
-            yield (
-                ("projections", "scenarios", name, "recruitment_years"),
-                "the model has no recruitment in these years.",
-            )
-    for key in ("recruitment_residuals", "recruitment_years"):
-        if (window := getattr(projections, key)) and not (years.span(window) and settings.model != "production"):
-            yield ("projections", key), "the model has no recruitment in these years."
-    runs, table = [*settings.sensitivities, *settings.second_models], projections.decision_table
-    for keys, named in ((("runs",), projections.runs), (("decision_table", "runs"), table.runs if table else ())):
-        for run in sorted(set(named) - set(runs)):
-            yield ("projections", *keys), f'"{run}" is no sensitivity or second model.{suggest(run, runs)}'
-    schedules: dict[Keys, Schedule] = {("scenarios", name): each for name, each in projections.scenarios.items()}
-    known = _named_fs(settings)
-    for place, schedule in {("interim",): projections.interim, **schedules}.items():
-        for rule in schedule.rules:
-            for f in (None if rule.solved else rule.f, rule.when_rebuilt and rule.when_rebuilt.f):
-                if isinstance(f, str) and f not in known:
-                    yield ("projections", *place), f'F "{f}" is unknown.{suggest(f, [*known, "rebuild"])}'
-
-
 def _id_problems(settings: Settings) -> Iterator[Fault]:
     scenarios = settings.projections.scenarios if settings.projections else {}
     runs: dict[Keys, Mapping[str, object]] = {
@@ -191,7 +140,7 @@ def _id_problems(settings: Settings) -> Iterator[Fault]:
             taken.add(name)
     for name in set(settings.savings.measures if settings.savings else ()) & {
         "rebuild",
-        *_named_fs(settings.model_copy(update={"savings": None})),
+        *named_fs(settings.model_copy(update={"savings": None})),
     }:
         yield ("savings", "measures", name), "this id is the name of a benchmark."
     for name in settings.report.data_tables:
@@ -216,5 +165,5 @@ def settings_problems(settings: Settings) -> Iterator[Fault]:
     if settings.ensemble.replicates and settings.ensemble.method == "residuals" and not settings.indices:
         yield ("ensemble", "method"), "there is no index whose residuals could be resampled."
     yield from _benchmark_problems(settings)
-    yield from _projection_problems(settings)
+    yield from projection_problems(settings)
     yield from _id_problems(settings)

@@ -7,6 +7,7 @@ import numpy as np
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.placeholders import placeholders_in_use
+from otolith.inputs.checks.projections import landings_on_another_basis
 from otolith.inputs.compositions import BIN_COLUMNS, LARGEST_PROPORTION_SUM
 from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.series import Series
@@ -127,3 +128,5 @@ def slips(assessment: Assessment) -> Iterator[Problem]:
             yield from _sample_sums(table.where(table["source"] == source), source)
     yield from _sizes(assessment)
     yield from _percent_settings(assessment)
+    for keys, cause in landings_on_another_basis(assessment.settings):
+        yield assessment.typed.problem(keys, cause)

@@ -68,18 +68,21 @@ def _starts_in_time(typed: Typed) -> bool:
 
 
 def _solves(typed: Typed) -> bool:
-    return any(rule.solved for scenario in _projections(typed).scenarios.values() for rule in scenario.rules)
-
-
-def _is_stochastic(typed: Typed) -> bool:
-    options = _projections(typed)
-    return bool(options.scenarios or options.p_star or options.rebuilding or options.decision_table)
+    return typed.section.scenario is None or any(
+        rule.solved for scenario in _projections(typed).scenarios.values() for rule in scenario.rules
+    )
 
 
 def _takes_landings(typed: Typed) -> bool:
     options = _projections(typed)
-    rules = [rule for schedule in (options.interim, *options.scenarios.values()) for rule in schedule.rules]
-    return bool(options.p_star or options.decision_table) or any(rule.f is None or rule.solved for rule in rules)
+    solves_plan = options.rebuilding and options.rebuilding.scenario is None
+    fixed_or_solved = any(rule.f is None or rule.solved for rule in options.rules)
+    return bool(options.has_abc or options.decision_table or solves_plan or fixed_or_solved)
+
+
+def _counts_from_the_plan(typed: Typed) -> bool:
+    start = typed.section.start
+    return start is None or typed.settings.years.resolve(start) > typed.settings.years.last
 
 
 AFTER_THE_FIRST_PERIOD = "for a period after the first, which also covers all earlier years. Give those years a period"
@@ -88,7 +91,6 @@ FOR_BLANK_CVS = When(
 )
 FOR_BLANK_DISCARD_CVS = FOR_BLANK_CVS._replace(needs="for rows without a cv, and there are none. Change the table's")
 WITH_SCENARIOS = When(lambda at: _projections(at).scenarios, "with projections.scenarios")
-_STOCHASTIC = When(_is_stochastic, "with projections.scenarios, p_star, rebuilding or decision_table")
 IN_THE_YEARS = When(in_the_years, "for years of the model", of_data=True)
 _TRIANGULAR = When(lambda at: at.section.kind == "triangular", "with kind: triangular")
 _NOT_TRIANGULAR = When(lambda at: at.section.kind != "triangular", "for a prior that is not triangular. Give corners")
@@ -108,14 +110,25 @@ EVERY_MODEL: Declared = {
     **under("benchmarks", "current_f_years", "current_ssb_year", "msst", "oy", "yield_fractions", "max_f"),
     **under("diagnostics.limits", "runs_test"),
     **under("projections", "last_year", "management_starts", "current_f_years", "rebuilding"),
-    "projections.replicates": _STOCHASTIC._replace(of_data=True),  # a warning: it only limits the work
-    "projections.uncertainty": _STOCHASTIC,
-    "projections.max_f": When(_takes_landings, "with fixed landings, f: rebuild, a p_star or a decision_table"),
-    "projections.rebuilding.probability": WITH_SCENARIOS,
-    **under("projections", "p_star", "catch_limit_years", "scenarios", "runs"),
+    "projections.replicates": ALWAYS,
+    "projections.uncertainty": ALWAYS,
+    "projections.max_f": When(
+        _takes_landings, "with fixed landings, a level solved for rebuilding, an ABC or a decision_table"
+    ),
+    "projections.rebuilding.t_max_rule": When(
+        _counts_from_the_plan, "for a plan that starts after the last year of data", of_data=True
+    ),
+    **under("projections", "p_star", "catch_limit_years", "scenarios", "runs", "sectors", "retrospective_adjustment"),
+    "projections.abc": When(lambda at: _projections(at).has_abc, "with projections.p_star or projections.abc.f"),
+    "projections.abc.fraction": When(lambda at: at.section.f is not None, "with projections.abc.f"),
+    "projections.abc.constant": When(lambda at: at.section.constant_years > 1, "with constant_years above 1"),
+    **dict.fromkeys(
+        ("...interim.ramp", "...scenarios.*.ramp", "...then.ramp"),
+        When(lambda at: at.section.f is not None, "with f. Fixed landings are not lowered"),
+    ),
     "projections.decision_table": ALWAYS,
     "projections.interim": When(_has_interim, "if projections.management_starts is after last+1"),
-    "projections.rebuilding.digits": When(_solves, "with a scenario whose f or landings is rebuild"),
+    "projections.rebuilding.digits": When(_solves, "where an F or landings are solved for rebuilding"),
     "projections.scenarios.*.f_error": When(
         lambda at: any(rule.f is not None or rule.when_rebuilt for rule in at.section.rules), "with a rule that sets f"
     ),
@@ -176,6 +189,6 @@ WITH_AGES: Declared = {
     **under("benchmarks", "f_measure", "proxy_spr", "selectivity", "selectivity_years", "spr", "per_recruit"),
     **under("benchmarks", "exploitation_from_age", "simulation"),
     **under("benchmarks", "f_ages", "f_weighting", when=_MEAN_F),
-    "projections.recruitment_residuals": _STOCHASTIC,
-    **under("projections", "recruitment_sd", "truncation", when=[_STOCHASTIC, _NORMAL_RECRUITMENT]),
+    "projections.recruitment_residuals": ALWAYS,
+    **under("projections", "recruitment_sd", "truncation", when=_NORMAL_RECRUITMENT),
 }

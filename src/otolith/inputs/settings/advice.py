@@ -1,4 +1,4 @@
-"""Settings for benchmarks, status and projections."""
+"""Settings for benchmarks and status."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -7,15 +7,21 @@ from pydantic import Field, field_validator, model_validator
 
 from otolith.inputs.settings.common import (
     Count,
-    NonNegative,
     Positive,
     Probability,
     Section,
-    WeightUnit,
     Window,
     Year,
 )
+from otolith.inputs.settings.fishing_rules import LaterRule, Rule, Scenario, Schedule, Switch
+from otolith.inputs.settings.projections import DecisionTable, Projections, Rebuilding
 from otolith.inputs.units import Unit, is_unit, parse_unit
+
+# The sections of the projections can be imported from here too.
+__all__ = [
+    "BenchmarkSimulation", "Benchmarks", "DecisionTable", "LaterRule", "Projections", "Rebuilding", "Rule", "Scenario",
+    "Schedule", "Switch", "percent",
+]  # fmt: skip
 
 _LARGEST_FRACTION = 2  # of a benchmark; more is a percentage or an amount
 
@@ -110,151 +116,3 @@ class Benchmarks(Section):
     def msst_amount(self) -> Unit | None:
         """An MSST that is no fraction: its kind, and its size in tonnes or eggs."""
         return _amount(self.msst) if isinstance(self.msst, str) else None
-
-
-class Switch(Section):
-    """The F of a rebuilt stock."""
-
-    f: NonNegative | str = Field(union_mode="left_to_right")
-    """A number or a benchmark."""
-    fraction: NonNegative = 1
-    """Multiplies it."""
-    permanent: bool = False
-    """Keep it even if the stock falls below the target again."""
-
-
-class Rule(Section):
-    """How much is fished: an F, or landings."""
-
-    f: NonNegative | str | None = Field(None, union_mode="left_to_right")
-    """A number; a benchmark (`current`, `recent` for the F of the benchmarks' fishing pattern, `msy`, `oy`, `max`,
-    `spr40` and so on); the id of a measure in `savings`; or `rebuild`, the largest F that meets the target."""
-    landings: NonNegative | Literal["rebuild"] | None = None
-    """Landings in `unit`, or `rebuild` for the largest that meet the rebuilding target."""
-    unit: WeightUnit | None = None
-    """The unit of the landings."""
-    fraction: NonNegative = 1
-    """Multiplies the F or landings."""
-    when_rebuilt: Switch | None = None
-    """Another F for the years in which a replicate is at the rebuilding target."""
-
-    @model_validator(mode="after")
-    def _one_control(self) -> Self:
-        if (self.f is None) == (self.landings is None):
-            raise ValueError("give either f or landings")
-        if isinstance(self.landings, float) and not self.unit:
-            raise ValueError("landings need a unit")
-        return self
-
-    @property
-    def solved(self) -> bool:
-        return "rebuild" in (self.f, self.landings)
-
-
-class LaterRule(Rule):
-    """A rule that takes over in a later year."""
-
-    start: Year = Field(alias="from")
-    """Its first year."""
-
-
-class Schedule(Rule):
-    """A rule, and any that follow it."""
-
-    then: tuple[LaterRule, ...] = ()
-    """Rules that take over later."""
-
-    @property
-    def rules(self) -> tuple[Rule, ...]:
-        return (self, *self.then)
-
-    @model_validator(mode="after")
-    def _one_unknown(self) -> Self:
-        if len({rule.f is None for rule in self.rules if rule.solved}) > 1:
-            raise ValueError("only one of f and landings can be solved for rebuilding")
-        return self
-
-
-class Scenario(Schedule):
-    """A management scenario, which applies once management starts."""
-
-    label: str | None = None
-    """The name that the report prints."""
-    recruitment_years: Window | None = None
-    """Recruitment varies around the geometric mean of these years, not around the stock-recruit curve."""
-    f_error: tuple[NonNegative, NonNegative] | None = None
-    """Implementation error: each year's F is multiplied by a uniform draw between these two numbers."""
-
-
-class Rebuilding(Section):
-    """The rebuilding target."""
-
-    year: Year
-    """The year in which spawning stock must be at the target."""
-    target: Literal["ssb_msy", "msst"] = "ssb_msy"
-    """The target."""
-    probability: Probability | None = None
-    """The probability that a solved scenario must have. If left out, the deterministic projection must reach the
-    target. T_min is always that of an even chance."""
-    digits: Annotated[int, Field(ge=1, le=8)] = 3
-    """Solved F and landings are rounded down to this many significant digits."""
-
-
-class DecisionTable(Section):
-    """The consequences of fixed landings under the base run and under sensitivity runs."""
-
-    landings: tuple[NonNegative, ...] = Field(min_length=1)
-    """The yearly landings to compare."""
-    unit: WeightUnit
-    """Their unit."""
-    runs: tuple[str, ...] = ()
-    """The sensitivity runs and second models to show beside the base run."""
-
-
-class Projections(Section):
-    """Projections, which begin in the year after the last year of data."""
-
-    last_year: Year = "last+10"
-    """The last year projected."""
-    management_starts: Year = "last+1"
-    """The first year of the scenarios."""
-    interim: Schedule = Schedule(f="current")
-    """Fishing before management starts."""
-    current_f_years: Window | None = None
-    """The years behind `current` F. By default, those of the benchmarks."""
-    rebuilding: Rebuilding | None = None
-    """The rebuilding target."""
-    replicates: Annotated[int, Field(ge=1)] = 1000
-    """Stochastic replicates of each scenario."""
-    uncertainty: Literal["recruitment", "ensemble"] = "recruitment"
-    """Replicates differ in future recruitment alone, or each also takes a run of the ensemble."""
-    recruitment_sd: NonNegative | None = None
-    """Standard deviation of future log recruitment. By default, that of the fit."""
-    recruitment_years: Window | None = None
-    """Recruitment varies around the geometric mean of these years, not around the stock-recruit curve: for the OFL and
-    ABC, the rebuilding times, the decision table, and each scenario that names no years. Benchmarks do not change."""
-    recruitment_residuals: Window | None = None
-    """Draw future deviations from the estimated ones of these years, as they are, and not from a normal."""
-    truncation: Positive | None = None
-    """Future recruitment deviations stay within this many standard deviations."""
-    max_f: Positive = 5
-    """The highest F used to take fixed landings."""
-    p_star: Annotated[float, Field(gt=0, le=0.5)] | None = None
-    """The accepted probability of overfishing, which sets the ABC. It uses the ensemble if there is one."""
-    catch_limit_years: Annotated[int, Field(ge=1)] = 5
-    """Years of OFL and ABC, from the start of management."""
-    scenarios: dict[str, Scenario] = Field(default_factory=dict)
-    """The scenarios, by id."""
-    runs: tuple[str, ...] = ()
-    """Sensitivity runs and second models that also get catch limits and every scenario."""
-    decision_table: DecisionTable | None = None
-    """A decision table."""
-
-    @model_validator(mode="after")
-    def _has_target(self) -> Self:
-        if any(rule.solved for rule in self.interim.rules):
-            raise ValueError("the interim period cannot be solved for rebuilding")
-        for name, scenario in self.scenarios.items():
-            if not self.rebuilding and any(rule.solved for rule in scenario.rules):
-                raise ValueError(f'scenario "{name}" is solved for rebuilding, so rebuilding.year is needed')
-        return self

@@ -39,6 +39,7 @@ Count = Annotated[int, Field(ge=0)]
 WeightUnit = Annotated[str, _unit_of("weight")]
 SpawningUnit = Annotated[str, _unit_of("weight", "eggs")]
 NumberUnit = Annotated[str, _unit_of("number")]
+CatchUnit = Annotated[str, _unit_of("weight", "number")]
 
 
 class Section(BaseModel):

@@ -8,6 +8,7 @@ from typing import Any
 
 NEWEST = 2
 INITIAL_AGES = "catch_at_age.initial.age_deviations"
+RISK = "projections.uncertainty"
 DEFAULTS_OF_FORMAT_2: dict[str, Any] = {
     "catch_at_age.recruitment.deviations.sum_to_zero": False,
     "catch_at_age.recruitment.deviations.years": ["first", "last"],
@@ -18,6 +19,7 @@ DEFAULTS_OF_FORMAT_2: dict[str, Any] = {
     "ensemble.errors": "fitted",
     "ensemble.composition_sample_size": "fitted",
     "ensemble.redraw_priors": True,
+    RISK: "fullest",
 }
 
 
@@ -49,6 +51,8 @@ def with_defaults_of_format(tree: Any) -> Any:
     if not isinstance(tree, Mapping) or tree.get("format") != 2:
         return tree
     for path, default in DEFAULTS_OF_FORMAT_2.items():
+        if path == RISK and "projections" not in tree:
+            continue  # a default must not turn the projections on
         if path != INITIAL_AGES:
             tree = _with_default(tree, path.split("."), default)
         elif _first_year_can_vary_like_recruitment(tree):

@@ -33,6 +33,8 @@ class Units(Section):
     """For spawning stock, such as `klb` or `1e9 eggs`. By default, the unit of biomass or of fecundity."""
     catch: WeightUnit = "mt"
     """For landings, discards and yields in weight."""
+    advice: WeightUnit | None = None
+    """A second unit for the advice, such as `lb` where a Council works in pounds."""
     numbers: NumberUnit = "1000 fish"
     """For numbers of fish."""
     fecundity: str = "eggs"
@@ -122,6 +124,8 @@ class Report(Section):
     """The date on the title page. By default, the day on which the results were computed."""
     notice: str | None = None
     """A notice for the title page and the executive summary, such as that the data are simulated."""
+    advice_run: str = "base"
+    """The run that the advice rests on: `base`, or the id of a second model or sensitivity in `projections.runs`."""
     outline: str = Field("sedar", pattern=r"^[\w-]+$")
     """The order of the sections: `sedar`, `noaa`, or the name of another file in `chapters/outlines/`."""
     leave_out: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()

@@ -14,6 +14,7 @@ from otolith.report.names import axis_of
 from otolith.report.rounding import percent
 from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.projections import scenario_table
+from otolith.report.values.bases import tag
 from otolith.report.values.projections import Forecast
 from otolith.report.wording import quoted
 
@@ -58,6 +59,8 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
         panels = [_fan(forecast, row.run, quantity) for quantity in shown]
         caption = f"Projected stock, fishing mortality and landings: {label}."
         caption += " The thresholds are those of the base run." * bool(forecast.basis.runs > 1)
+        if forecast.random and (narrow := tag(study, forecast.kind)):
+            caption += f" The bands allow for {narrow}."
         yield Plot(f"fig-{name}", caption, forecast.outcome(row), panels, height=1.55)
 
 
@@ -75,7 +78,7 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
     marks += _deadline(forecast)
     yield Plot(
         "fig-rebuilding",
-        f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario.",
+        forecast.tagged(f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario") + ".",
         " ".join(f"{forecast.label(row.run)}: {forecast.outcome(row)}" for row in forecast.scenarios),
         [Panel("Probability (%)", marks, top=102)],
         height=2.4,
@@ -88,7 +91,7 @@ def scenario_figures(study: Study) -> Iterator[Plot]:
         return
     runs = forecast.by_run()
     for number, (run, paths) in enumerate(runs.items(), 1):
-        random = forecast.random if run == BASE else forecast.noisy or forecast.inexact
+        random = forecast.is_random(run)
         panels, ends = [], {}
         for quantity in ("landings", "relative_ssb"):
             lines = groups(paths[paths["quantity"] == quantity], "scenario")

@@ -12,7 +12,8 @@ from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colour, dashes, marker
 from otolith.report.names import axis_of, name_of, setting_name
 from otolith.report.rounding import percent, ratio, significant
-from otolith.report.study import Study, by, groups
+from otolith.report.study import BASE, Study, by, groups
+from otolith.report.values import adjustment
 from otolith.report.wording import share_of
 
 _F_AXIS = "F (per year)"
@@ -57,6 +58,18 @@ def status_point(study: Study, run: str = "base") -> pd.Series:
     return pd.Series([study.value("f_status", run)], [study.value("stock_status", run)])
 
 
+def _adjusted_marks(study: Study) -> list[Mark]:
+    """The status after the retrospective adjustment, joined to the estimate."""
+    stock, fishing = (
+        study.value(f"{name}_adjusted" if study.has(f"{name}_adjusted") else name) for name in ("stock_status", "f_status")
+    )
+    adjusted = pd.Series([fishing], [stock])
+    return [
+        Line(pd.concat([status_point(study), adjusted]), colour=RED, dashes=":", width=1),
+        Points(adjusted, "Adjusted for the retrospective pattern", RED, "D", 5.5, hollow=True),
+    ]
+
+
 @block
 def phase_figure(study: Study) -> Iterator[Plot]:
     years = study.observed_years("relative_f").index
@@ -72,12 +85,18 @@ def phase_figure(study: Study) -> Iterator[Plot]:
     for position in sorted({0, len(path) - 1, int(np.argmax(path.to_numpy())), int(np.argmin(path.index))}):
         marks.append(Points(path.iloc[[position]], note=str(years[position])))  # noqa: PERF401
     marks.append(Points(status_point(study), f"Current ({when})", INK, "D", 5.5))
+    finding = f"Currently {name_of(study, 'msst_status')} is {ratio(study.value('msst_status'))} and F/MFMT is "
+    finding += f"{ratio(study.value('f_status'))}."
+    if adjustment.matters(study):
+        marks += _adjusted_marks(study)
+        finding += " " + adjustment.finding(study).replace("**", "")
+    if (advised := study.settings.report.advice_run) != BASE and not study.fault(advised):
+        marks.append(Points(status_point(study, advised), f"Current: {study.run_label(advised)}", colour(1), "s", 5.5))
     yield Plot(
         "fig-phase",
         "Phase plot of fishing mortality against stock size. Left of the MSST the stock is overfished, and above the "
         f"MFMT overfishing is occurring.{study.caveat}",
-        f"Currently {name_of(study, 'msst_status')} is {ratio(study.value('msst_status'))} and F/MFMT is "
-        f"{ratio(study.value('f_status'))}.",
+        finding,
         [phase_panel(study, marks)],
         height=2.4,
     )

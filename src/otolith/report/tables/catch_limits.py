@@ -2,89 +2,153 @@
 
 from collections.abc import Iterator
 
-from otolith.report.document import Table
+import pandas as pd
+
+from otolith.report.document import Cell, Row, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, significant
-from otolith.report.study import BASE, Study, by, groups, records
+from otolith.report.rounding import MISSING, chance, exact, significant
+from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.tables.common import row, table, text_column, weights_note
 from otolith.report.tables.status import dated, shown
-from otolith.report.values.projections import Forecast
-from otolith.report.wording import heading_unit, span
+from otolith.report.values.bases import tagged
+from otolith.report.values.councils_unit import in_second_unit, second_unit
+from otolith.report.values.limits import LEGAL, Limits, limited_runs
+from otolith.report.wording import heading_unit, marked, span
 
 _CRITERIA = {
     "Fishing mortality": ("mfmt", "f_oy", "f_current", "f_status"),
     "Stock size": ("ssb_msy", "msst", "ssb_current", "msst_status", "stock_status"),
     "Long-term landings": ("msy", "oy"),
 }
+_INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
-def _limits(study: Study) -> list[str]:
-    has_abc = len(study.table("catch_limits", quantity="abc")) > 0
-    return ["ofl", "abc", "yield_at_mfmt", "yield_at_oy"] if has_abc else ["ofl", "yield_at_oy"]
+def _every_run(study: Study) -> list[Limits]:
+    return [found for run in limited_runs(study) if (found := Limits.of(study, run))]
 
 
-def _other_runs(study: Study, runs: list[str]) -> str:
-    has_abc = "abc" in _limits(study) and len(runs) > 1
-    return "For runs other than the base run, the ABC counts future recruitment as the only uncertainty." * has_abc
+def _catch_rows(limits: Limits, label: str, values: pd.Series, group: str, bold: pd.Series | None = None) -> list[Row]:
+    """A catch by year, in the report's unit and in the Council's."""
+    study, years = limits.study, limits.values("ofl").index
+    cells: list[str | Cell] = [f"{label} ({heading_unit(study.settings.report.units.catch)})"]
+    for year in years:
+        is_bold = bold is not None and bool(bold[year])
+        cells.append(Cell(significant(values[year]) if year in values else MISSING, "bold" if is_bold else None))
+    rows = [row(cells, group)]
+    if unit := second_unit(study):
+        converted = [significant(in_second_unit(study, values[year])) if year in values else MISSING for year in years]
+        rows.append(row([f"{_INDENT}In {heading_unit(unit)}", *converted], group))
+    return rows
+
+
+def _risk_rows(limits: Limits, name: str, group: str) -> list[Row]:
+    if (risks := limits.risks(name)).empty:
+        return []
+    label = tagged("Risk of overfishing", limits.study, limits.basis, limits.run)
+    cells = [chance(risks[year], 0) if year in risks else MISSING for year in limits.values("ofl").index]
+    return [row([f"{_INDENT}{label}", *cells], group)]
+
+
+def _notes(every: list[Limits]) -> list[str]:
+    """Each distinct note once. One that does not hold for every run names its own."""
+    notes = []
+    for kind in ("definitions", "note_on_risks", "note_on_adjustment"):
+        texts = {limits.run: getattr(limits, kind) for limits in every}
+        if len(set(texts.values())) == 1:
+            notes.append(texts[every[0].run])
+        else:
+            notes += [f"{every[0].study.run_label(run)}: {text}" for run, text in texts.items() if text]
+    return [*notes, weights_note(every[0].study)]
 
 
 @block
 def catch_limit_table(study: Study) -> Iterator[Table]:
-    if not (forecast := Forecast.of(study)) or (limits := study.results.table("catch_limits")).empty:
+    if not (every := _every_run(study)):
         return
-    runs, years = dict(groups(limits, "run")), by(study.table("catch_limits", quantity="ofl")).index
-    rows = [
-        row(
-            [axis_of(study, name, values["unit"].iloc[0]), *map(significant, values["value"])],
-            study.run_label(run) * (len(runs) > 1),
-        )
-        for run in runs
-        for name in _limits(study)
-        if len(values := study.table("catch_limits", run, quantity=name))
-    ]
-    caption = f"Catch limits for {span(years)}, as landings.{study.caveat}"
-    notes = [forecast.limit_definitions, _other_runs(study, list(runs)), weights_note(study)]
-    yield table("tbl-catch-limits", caption, ["Year", *map(str, years)], rows, notes)
+    rows, has_plan = [], any("rebuilding_catch" in limits.legal for limits in every)
+    for limits in every:
+        group = study.run_label(limits.run) if len(every) > 1 else ""
+        if group and limits.run == study.settings.report.advice_run:
+            group += ", on which the advice rests"
+        for name in limits.legal:
+            binds = limits.binding == name if has_plan else None
+            rows += _catch_rows(limits, name_of(study, name), limits.values(name), group, binds)
+            rows += _risk_rows(limits, name, group)
+    years = every[0].values("ofl").index
+    caption = f"Catch limits for {span(years)}, as landings."
+    if has_plan:
+        caption += " The limit that binds in each year is in bold."
+    yield table("tbl-catch-limits", caption + study.caveat, ["Year", *map(str, years)], rows, _notes(every))
+
+
+@block
+def sector_table(study: Study) -> Iterator[Table]:
+    if not (every := _every_run(study)) or (shared := study.table("sector_limits", every[0].run)).empty:
+        return
+    limits, rows = every[0], []
+    for sector, own in groups(shared, "source"):
+        about = limits.options.sectors[sector]
+        rows += _catch_rows(limits, f"{label_of(sector, about)}, {exact(100 * about.share)}%", by(own), "")
+    names = list(dict.fromkeys(limits.binding))
+    what = LEGAL[names[0]] if len(names) == 1 else "the limit that binds"
+    caption = f"Each sector's share of {what}"
+    caption += f": {study.run_label(limits.run)}." if len(every) > 1 else "."
+    note = "The limits assume the recent mix of fleets. Shares that change that mix would change the limits too."
+    notes = [note if study.aged and len(study.settings.fleets) > 1 else "", weights_note(study)]
+    yield table("tbl-sectors", caption + study.caveat, ["Year", *map(str, limits.binding.index)], rows, notes)
 
 
 @block
 def criteria_for_management(study: Study) -> Iterator[Table]:
-    if not (forecast := Forecast.of(study)) or (limits := study.results.table("catch_limits")).empty:
+    if not (every := _every_run(study)):
         return
-    runs = [run for run, _ in groups(limits, "run")]
+    runs = [limits.run for limits in every]
     rows = [
         row([dated(study, name), heading_unit(study.unit(name)), *(shown(study, name, run) for run in runs)], group)
         for group, names in _CRITERIA.items()
         for name in names
     ]
-    values = {(each.run, each.quantity, each.year): significant(each.value) for each in records(limits)}
-    for name in _limits(study):
+    for name in LEGAL:
         for each in records(study.table("catch_limits", BASE, quantity=name)):
-            cells = [values.get((run, name, each.year), MISSING) for run in runs]
+            values = [limits.values(name) for limits in every]
+            cells = [significant(own[each.year]) if each.year in own else MISSING for own in values]
             rows.append(row([str(each.year), heading_unit(each.unit), *cells], name_of(study, name)))
     columns = ["Criterion", text_column("Unit"), *map(study.run_label, runs)]
-    note = forecast.limit_definitions.replace("The last two rows", "Landings at the MFMT and at F~OY~")
     caption = f"Criteria for management, with catch limits by year.{study.caveat}"
-    yield table(
-        "tbl-management-criteria", caption, columns, rows, [note, _other_runs(study, runs), weights_note(study)]
-    )
+    yield table("tbl-management-criteria", caption, columns, rows, [every[0].definitions, weights_note(study)])
+
+
+def _other_rates(limits: Limits) -> list[str]:
+    """The yields, from the highest F down, without those that another row already shows."""
+    names = [name for name, _ in groups(limits.study.table("catch_limits", limits.run), "quantity")]
+    distinct = {tuple(limits.values("ofl").round(9)): "ofl"}
+    for name in (each for each in names if each.startswith("yield_")):
+        distinct.setdefault(tuple(limits.values(name).round(9)), name)
+    return [name for _, name in sorted(distinct.items(), reverse=True) if name != "ofl"]
 
 
 @block
 def yield_fraction_table(study: Study) -> Iterator[Table]:
-    limits = study.results.table("catch_limits")
-    if limits.empty or (limits := limits[limits["quantity"].str.endswith("_fmsy")]).empty:
+    every, rows = _every_run(study), []
+    for limits in every:
+        group = study.run_label(limits.run) if len(every) > 1 else ""
+        for name in _other_rates(limits):
+            values, risks = limits.values(name), limits.risks(name)
+            cells = [significant(value) for value in values]
+            if len(risks):
+                cells = [f"{cell} ({chance(risk, 0)})" for cell, risk in zip(cells, risks, strict=True)]
+            narrow = tagged(group, study, limits.basis, limits.run) if group and len(risks) else group
+            rows.append(row([marked(name_of(study, name, limits.run)), *cells], narrow))
+    if not rows:
         return
-    rows = [
-        row(
-            [name_of(study, name, run), *map(significant, values["value"])],
-            study.run_label(run) * (limits["run"].nunique() > 1),
-        )
-        for (run, name), values in groups(limits, "run", "quantity")
-    ]
-    caption = f"Landings ({heading_unit(limits['unit'].iloc[0])}) at fractions of {study.symbols.f_msy}. "
-    caption += "Each row is deterministic, with its F held in every year."
-    yield table(
-        "tbl-yield-fractions", caption, ["Year", *map(str, limits["year"].unique())], rows, [weights_note(study)]
-    )
+    first = every[0]
+    caption = f"{axis_of(study, 'landings')} at constant rates of fishing."
+    caption += " Each row is deterministic, with its F held in every year."
+    if len(first.risks("ofl")):
+        risk = "risk of overfishing"
+        if len(every) == 1:
+            risk = tagged(risk, study, first.basis, first.run)
+        caption += f" In parentheses is the {risk} if that row's landings are taken."
+    columns = ["Year", *map(str, first.values("ofl").index)]
+    yield table("tbl-yield-fractions", caption, columns, rows, [weights_note(study)])

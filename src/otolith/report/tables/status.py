@@ -23,7 +23,7 @@ from otolith.report.rounding import (
 from otolith.report.study import BASE, Study, by, groups, records
 from otolith.report.tables.common import column, formatted, grid, row, table, text_column, weights_note
 from otolith.report.tables.derived_data import modelled, modelled_note
-from otolith.report.wording import capital, heading_unit, share_of, span
+from otolith.report.wording import capital, heading_unit, share_of, span, spoken
 
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
@@ -90,16 +90,26 @@ def management_table(study: Study) -> Iterator[Table]:
         "msy": f"Long-term landings at {symbols.f_msy}",
         "oy": f"Long-term landings at {oy} of {symbols.f_msy}",
     }
-    rows = []
+    advised, rows = study.settings.report.advice_run, []
+    if study.fault(advised):
+        advised = BASE
     for quantity, meaning in meanings.items():
         withheld, interval = quantity in STATUS and not study.converged, study.interval(quantity)
         cells = [dated(study, quantity), meaning, heading_unit(study.unit(quantity))]
+        if advised != BASE:
+            same_unit = study.unit(quantity, advised) == study.unit(quantity)
+            value = shown(study, quantity, advised)
+            cells.append(value if same_unit else spoken(value, study.unit(quantity, advised)))
         cells.append("not determined" if withheld else shown(study, quantity))
         if study.interval_name:
             cells.append(like(study, quantity, *interval) if interval and not withheld else MISSING)
         rows.append(row(cells, emphasis="bold" if quantity in ("f_status", "msst_status") else None))
-    columns: list[str | Column] = ["Quantity", text_column("Meaning"), text_column("Unit"), "Estimate"]
-    columns += [study.interval_name] if study.interval_name else []
+    columns: list[str | Column] = ["Quantity", text_column("Meaning"), text_column("Unit")]
+    spanner = ""
+    if advised != BASE:
+        columns.append(column(study.run_label(advised), spanner="For the advice"))
+        spanner = study.run_label(BASE)
+    columns += [column(label, spanner=spanner) for label in ("Estimate", study.interval_name) if label]
     yield table(
         "tbl-management",
         f"Management quantities.{study.caveat}",
@@ -164,8 +174,11 @@ def benchmark_table(study: Study) -> Iterator[Table]:
     columns: list[str | Column] = ["Quantity", text_column("Unit"), "Estimate", *["SE"] * errors]
     spanner = study.ensemble_name.capitalize()
     columns += [column(label, spanner=spanner) for label in ("Median", "10th–90th", "5th–95th") if ensemble]
-    columns += [column("10th–90th", spanner="Simulated")] if simulated else []
-    note = "Simulated percentiles show how a stock fished at a constant F varies with recruitment alone."
+    columns += [column("80% of years", spanner="Swing at constant F")] if simulated else []
+    note = (
+        "The swing is the range in which a stock that is fished at a constant F would stay in 80% of years, as its "
+        "recruitment varies. It is not a confidence interval."
+    )
     caption = f"Benchmarks and status{', with their uncertainty' * bool(errors or ensemble)}.{study.caveat}"
     yield table(
         "tbl-benchmarks", caption, columns, rows, [note * bool(simulated), _unvaried(study), weights_note(study)]

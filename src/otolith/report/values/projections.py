@@ -13,10 +13,9 @@ from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.values.phrases import odds
-from otolith.report.values.rules import described, solved_level
+from otolith.report.values import bases
+from otolith.report.values.rules import described, interim_in_words, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
-
-_SHORT_REBUILDING = 10  # years
 
 
 class Forecast:
@@ -35,6 +34,7 @@ class Forecast:
         self.noisy = study.aged and bool(self.basis.recruitment_sd > 0 or options.recruitment_residuals)
         self.inexact = any(each.f_error for each in options.scenarios.values())
         self.random = bool(self.basis.replicates > 1 and (self.noisy or self.inexact or self.basis.runs > 1))
+        self.kind = bases.basis_of(study)
         self.by_chance = bool(rebuilding and rebuilding.probability) and self.random
 
     @classmethod
@@ -44,6 +44,20 @@ class Forecast:
 
     def label(self, run: str) -> str:
         return label_of(run, self.options.scenarios.get(run))
+
+    def is_random(self, run: str) -> bool:
+        """Whether the replicates of the base run, or of another that is projected, differ."""
+        inexact = self.inexact and self.basis.replicates > 1
+        return bool(inexact) or bases.has_risk(self.study, bases.basis_of(self.study, run), run)
+
+    def tagged(self, text: str) -> str:
+        return bases.tagged(text, self.study, self.kind)
+
+    def risk(self, scenario: str) -> pd.Series:
+        """The chance of overfishing if the printed landings are taken; empty if there is no measure of it."""
+        if not bases.has_risk(self.study, self.kind):
+            return pd.Series(dtype=float)
+        return self.path(scenario, "p_overfishing_at_catch")
 
     def path(self, run: str, quantity: str) -> pd.Series:
         return by(self.study.table("projections", run, quantity=quantity))
@@ -103,8 +117,10 @@ class Forecast:
             )
         if self.random:
             text = f"In the deterministic projection, {lower(text)}"
-            likely = odds(row.p_rebuilt, self.needed)
-            text += f" The probability that it is at or above {self.target} in {year} is {likely}."
+            likely = self.tagged(odds(row.p_rebuilt, self.needed))
+            text += f" The probability that it is at or above {self.target} in {year} is {likely}"
+            only_on_paper = self._over_target(row.run) >= 1 and row.p_rebuilt < 0.5
+            text += ", so it is more likely than not to fall short." if only_on_paper else "."
         if self.by_chance and not pd.isna(row.likely_rebuilt_year):
             text += f" That probability first reaches {percent(self.needed)} in {row.likely_rebuilt_year:.0f}."
         if row.outcome == "unreachable":
@@ -121,35 +137,52 @@ class Forecast:
             )
         return text
 
-    @property
-    def finding(self) -> str:
-        """Which scenarios meet the target in its year, by the test that the rebuilding settings ask for."""
-        by_chance = self.by_chance
-        met = {
-            quoted(self.label(row.run)): row.p_rebuilt >= self.needed if by_chance else self._over_target(row.run) >= 1
-            for row in self.scenarios
-        }
+    def _finding_without_chance(self) -> str:
+        met = {quoted(self.label(row.run)): self._over_target(row.run) >= 1 for row in self.scenarios}
         passing, failing = ([name for name in met if met[name] == wanted] for wanted in (True, False))
-        stock, target, alone = self.study.symbols.stock, f"{self.target} in {self.target_year}", len(met) == 1
-        if by_chance:
-            text = f"the probability that {stock} is at or above {target} is {'at least' if passing else 'less than'} "
-            text += f"{exact(100 * self.needed)}%"
-        else:
-            text = f"{stock} is {'at or above' if passing else 'below'} {target}"
-        under = f"under {share_of(len(passing) or len(met), len(met), 'scenario')}" + f", {listing(met)}" * alone
-        text += f" {under} (@tbl-scenarios)"
+        side = "at or above" if passing else "below"
+        text = f"In the projections, {self.study.symbols.stock} is {side} {self.target} in {self.target_year}"
+        text += f" under {share_of(len(passing) or len(met), len(met), 'scenario')}"
+        if len(met) == 1:
+            text += f", {listing(met)}"
+        text += " (@tbl-scenarios)"
         if len(failing) >= len(passing) > 0:
             text += f": {listing(passing)}"
         elif passing and failing:
             text += f". It falls short under {listing(failing)}"
-        if by_chance or not (self.random and met):
-            return f"{capital(text)}." if by_chance else f"In the projections, {text}."
-        low, high = (odds(pick(row.p_rebuilt for row in self.scenarios), self.needed) for pick in (min, max))
-        spread = f"is {low}" if low == high else f"ranges from {low} to {high}"
-        return (
-            f"In projections without random variation, {text}. With random variation, the probability of being "
-            f"at or above {self.target} {spread}."
-        )
+        return f"{text}."
+
+    def _with_chances(self, rows: list[Any]) -> str:
+        return listing(f"{quoted(self.label(row.run))} ({odds(row.p_rebuilt, self.needed)})" for row in rows)
+
+    @property
+    def finding(self) -> str:
+        """Which scenarios meet the target in its year, and with what probability."""
+        if not (self.random and self.scenarios):
+            return self._finding_without_chance()
+        passing = [row for row in self.scenarios if row.p_rebuilt >= self.needed]
+        failing = [row for row in self.scenarios if row.p_rebuilt < self.needed]
+        event = f"{self.study.symbols.stock} is at or above {self.target} in {self.target_year}"
+        level = self.tagged(f"{'at least' if passing else 'less than'} {exact(100 * self.needed)}%")
+        share = share_of(len(passing) or len(failing), len(self.scenarios), "scenario")
+        text = f"The probability that {event} is {level} under {share} (@tbl-scenarios)"
+        on_paper = [row for row in failing if self._over_target(row.run) >= 1]
+        if len(self.scenarios) == 1:
+            text += f", {self._with_chances(self.scenarios)}."
+        elif not failing:
+            text += f". It is lowest under {self._with_chances([min(passing, key=lambda row: row.p_rebuilt)])}."
+        elif not passing:
+            text += f". It is highest under {self._with_chances([max(failing, key=lambda row: row.p_rebuilt)])}."
+        elif len(passing) <= len(failing) or on_paper:
+            text += f": {self._with_chances(passing)}."
+        else:
+            text += f". It falls short under {self._with_chances(failing)}."
+        if on_paper:
+            text += (
+                f" Under {self._with_chances(on_paper)} the deterministic projection meets the target, but that "
+                f"probability is under {exact(100 * self.needed)}%."
+            )
+        return text
 
     def _over_target(self, run: str) -> float:
         limit = self.study.value("msst" if self.target == "the MSST" else "ssb_msy")
@@ -157,30 +190,24 @@ class Forecast:
 
     @property
     def interim(self) -> str:
-        years = range(self.study.years.last + 1, self.start)
-        rule = self.schedule(self.options.interim) if years else ""
-        return f"{rule.removesuffix(' a year') if len(years) == 1 else rule} in {span(years)}" if years else ""
+        return interim_in_words(self.study, self.options)
 
     @property
-    def limit_definitions(self) -> str:
-        p_star, interim = self.options.p_star, f" All assume {self.interim}." * bool(self.interim)
-        if window := self.options.recruitment_years:
-            interim += f" Recruitment stays around its geometric mean of {self.study.window(window)}."
-        if not p_star or self.study.table("catch_limits", quantity="abc").empty:
-            return (
-                f"The OFL is the landings at the MFMT. Each row holds its own F in every year. No ABC was set.{interim}"
-            )
-        if self.basis.abc_runs > 1:
-            basis = "over the ensemble" + " and future recruitment" * self.study.aged
-        elif self.noisy:
-            basis = "counting future recruitment as the only uncertainty, so the buffer is too small"
-        else:
-            basis = "in principle; **the projections include no uncertainty, so it has no buffer**"
-        return (
-            rf"The ABC has a {exact(100 * p_star)}% probability (P\*) of overfishing, {basis}. The OFL is the median "
-            "landings at the MFMT if the earlier ABCs are taken. The last two rows are "
-            f"deterministic, with F held in every year.{interim}"
-        )
+    def other_runs(self) -> str:
+        """What the replicates of each other projected run start from."""
+        sentences = []
+        for row in records(self.study.results.table("risk_basis"))[1:]:
+            name = quoted(self.study.run_label(row.run))
+            if row.basis == "ensemble":
+                start = f"its own {self.study.ensemble_name}, which kept {row.starts:,} of {row.refits:,} refits"
+            elif row.basis == "standard_errors":
+                start = "draws from the covariance of its estimates"
+            else:
+                start = "its own estimates, taken as known"
+            sentences.append(f"{name} starts from {start}")
+        if "risk_basis" not in self.study.results and self.options.other_runs:
+            return "The replicates of every other run start from its own estimates, taken as known."
+        return f"Of the other runs, {'; '.join(sentences)}." if sentences else ""
 
 
 @block
@@ -202,11 +229,8 @@ def projections(study: Study) -> Wording:
     forecast, limits = Forecast.of(study), study.table("catch_limits")
     yield "projections", forecast is not None
     yield "scenarios", bool(forecast and forecast.scenarios)
-    yield "rebuilding", bool(forecast and forecast.options.rebuilding)
     yield "random_projections", bool(forecast and forecast.random)
     yield "abc", len(limits) > 0 and bool((limits["quantity"] == "abc").any())
-    yield "rebuilding_time", study.has("t_min")
-    yield "rebuilding_limit", study.has("t_max")
     if not forecast:
         return
     options, basis = forecast.options, forecast.basis
@@ -219,8 +243,9 @@ def projections(study: Study) -> Wording:
     yield "implementation_error", forecast.inexact
     if options.recruitment_residuals:
         yield "projections.residual_years", study.window(options.recruitment_residuals)
-    rules = [rule for each in (options.interim, *options.scenarios.values()) for rule in each.rules]
-    yield "fixed_landings", bool(options.decision_table or options.p_star) or any(rule.f is None for rule in rules)
+    fixed = any(rule.f is None for rule in options.rules)
+    yield "fixed_landings", bool(options.decision_table or options.has_abc) or fixed
+    yield "landings_by_fleet", study.aged and any(rule.by_fleet for rule in options.rules)
     windows = [options.recruitment_years, *(each.recruitment_years for each in options.scenarios.values())]
     yield "scenario_recruitment", any(windows)
     yield "recent_recruitment", bool(options.recruitment_years)
@@ -228,7 +253,7 @@ def projections(study: Study) -> Wording:
         yield "projections.recruitment_years", study.window(options.recruitment_years)
     yield "curve_is_mean", study.vpa and study.settings.vpa.recruitment.mean == "arithmetic"
     yield "abc.p_star", f"{exact(100 * options.p_star)}%" if options.p_star else ""
-    yield "abc_buffered", forecast.noisy or basis.abc_runs > 1
+    yield "abc_buffered", bool(options.p_star) and (forecast.noisy or basis.abc_runs > 1)
     # Released chapters say under this condition that T_min has the plan's probability, which holds for one half alone.
     yield "rebuilding_by_chance", forecast.by_chance and forecast.needed == 0.5
     yield "rebuilding.probability", f"{exact(100 * forecast.needed)}%"
@@ -236,15 +261,14 @@ def projections(study: Study) -> Wording:
     yield "projections.interim", forecast.interim
     yield "interim", bool(forecast.interim)
     yield "projections_from_ensemble", basis.kind == "ensemble"
+    yield "projections_from_covariance", basis.kind == "standard_errors"
+    yield "projections_take_estimates_as_known", basis.kind == "recruitment"
+    yield "projections.other_runs", forecast.other_runs
+    yield "risks_at_catch", bases.has_risk(study, forecast.kind) and "risk_basis" in study.results
     yield "scenarios.count", counted(len(forecast.scenarios), "scenario")
     yield "scenarios.finding", forecast.finding
     yield "rebuilding.year", str(forecast.target_year)
     yield "rebuilding.target", forecast.target
-    if study.has("t_min"):
-        yield "rebuilding.t_min", counted(study.value("t_min"), "year")
-        yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
-        yield "rebuilding_short", study.value("t_min") <= study.value("t_max") == _SHORT_REBUILDING
-        yield "rebuilding_needed", study.value("t_min") > 0
     firsts = records(study.results.table("catch_limits", quantity="ofl", year=forecast.start))
     others = [(quoted(study.run_label(row.run)), amount(row.value, row.unit)) for row in firsts if row.run != BASE]
     yield "other_limits", " ".join(f"In the run {name}, the OFL is {limit}." for name, limit in others)

@@ -1,0 +1,150 @@
+"""The basis of risk of each run that is projected: how far its starting stock and its benchmarks are uncertain."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from otolith.advice import benchmarks
+from otolith.advice.drawing import as_vector, drawn_starts
+from otolith.advice.outlook import Start
+from otolith.arrays import Floats
+from otolith.diagnostics.ensemble import ensemble, kept
+from otolith.diagnostics.refits import Refitter, Run
+from otolith.diagnostics.retrospective import mohns_rho, peels
+from otolith.errors import InputError
+from otolith.estimation import search
+from otolith.estimation.uncertainty import independent_errors
+from otolith.fit import Fit
+from otolith.inputs import Assessment, Settings, variant
+from otolith.inputs.key_paths import overlaps
+from otolith.inputs.settings.projections import Projections
+from otolith.models import problem_of
+from otolith.randomness import stream
+
+_PAIRS = 500  # of draws from a covariance
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a run's replicates start from. With recruitment as the basis, all start from its own estimates."""
+
+    kind: Literal["ensemble", "standard_errors", "recruitment"] = "recruitment"
+    members: Sequence[Start] = ()  # the ensemble's kept runs
+    refits: int = 0  # that the ensemble made, kept or not
+    errors: Floats | None = None  # of the start's numbers, by [axis, number]
+    rho: float | None = None  # of spawning stock, where the start is adjusted for it
+
+    def starts(self, start: Start, seed: int) -> list[Start]:
+        if self.kind == "ensemble":
+            return list(self.members)
+        if self.errors is None:
+            return [start]
+        return drawn_starts(start, self.errors, _PAIRS, stream(seed, "covariance"))
+
+
+def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The base run's ensemble, without the draws of whatever the other run sets for itself."""
+    tree = base.ensemble.model_dump(mode="json")
+    for group in ("draws", "hold"):
+        tree[group] = {
+            key: about
+            for key, about in tree[group].items()
+            if not any(overlaps(key.split("."), path.split(".")) for path in changes)
+        }
+    return tree
+
+
+def _from_ensemble(refitter: Refitter) -> Basis | None:
+    key = ("ensemble", refitter.assessment.fingerprint("ensemble", "benchmarks"), refitter.fit.objective)
+    if (starts := refitter.memory.recall(key, list[Start])) is None:
+        starts = [member.start for member in kept(ensemble(refitter)) if member.start]
+        refitter.memory.remember(key, list[Start], starts)
+    return Basis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
+
+
+def _from_covariance(refitter: Refitter) -> Basis | None:
+    assessment, fit = refitter.assessment, refitter.fit
+    key = ("covariance", assessment.fingerprint("benchmarks"), fit.objective)
+    if (errors := refitter.memory.recall(key, Floats)) is None:
+
+        def numbers(moved: Fit) -> Floats:
+            return as_vector(Start.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
+
+        if fit.covariance is None:
+            return None
+        errors = independent_errors(problem_of(assessment), fit, numbers)
+        refitter.memory.remember(key, Floats, errors)
+    return Basis("standard_errors", errors=errors)
+
+
+def _refitter_of_sensitivity(base: Refitter, name: str, run: Run) -> Refitter:
+    """A sensitivity run is stored without its covariance, so that is taken here, at its own optimum."""
+    assessment = variant(base.assessment, base.assessment.settings.sensitivities[name].changes)
+    key = ("sensitivity", assessment.fingerprint(), run.fit.objective)
+    if (remembered := base.memory.recall(key, tuple[Fit, dict[str, float | None]])) is None:
+        found = search(assessment, start=run.fit, restarts=0)
+        remembered = found.fit, found.changes
+        base.memory.remember(key, tuple[Fit, dict[str, float | None]], remembered)
+    fit, reweighting = remembered
+    return replace(base, assessment=assessment.with_settings(reweighting), fit=fit)
+
+
+def _with_ensemble(refitter: Refitter, base: Assessment, name: str) -> Refitter:
+    """A run of the base run's model that has no ensemble of its own takes the base run's."""
+    own, declared = refitter.assessment.settings, base.settings.second_models | base.settings.sensitivities
+    if own.ensemble.replicates or not base.settings.ensemble.replicates or own.model != base.settings.model:
+        return refitter
+    inherited = _inherited_ensemble(base.settings, declared[name].set)
+    return replace(refitter, assessment=refitter.assessment.with_settings({"ensemble": inherited}))
+
+
+def _basis_of_other(refitter: Refitter, base: Assessment, name: str, options: Projections) -> Basis:
+    found = None
+    if options.uncertainty in ("fullest", "ensemble"):
+        try:
+            found = _from_ensemble(_with_ensemble(refitter, base, name))
+        except InputError:
+            found = None  # the run lacks something that the ensemble draws, holds or sifts by
+    if not found and options.uncertainty != "recruitment":
+        found = _from_covariance(refitter)
+    return found or Basis()
+
+
+def _basis_of_base(refitter: Refitter, members: Sequence[Start], options: Projections) -> Basis:
+    if options.uncertainty in ("fullest", "ensemble") and len(members) > 1:
+        return Basis("ensemble", members, refitter.assessment.settings.ensemble.replicates)
+    if options.uncertainty in ("fullest", "standard_errors"):
+        return _from_covariance(refitter) or Basis()
+    return Basis()
+
+
+def _with_rho(basis: Basis, refitter: Refitter) -> Basis:
+    run = Run.of(refitter.assessment.settings, refitter.fit)
+    return replace(basis, rho=mohns_rho(run, peels(refitter)).get("ssb"))
+
+
+def bases_of_risk(
+    models: Mapping[str, Refitter], members: Sequence[Start], sensitivities: Mapping[str, Run]
+) -> dict[str, Basis]:
+    """The basis of the base run and of each other run that is projected.
+
+    `models` are the base run and the second models, and `members` the kept runs of the base run's ensemble.
+    """
+    base = models["base"]
+    if not (options := base.assessment.settings.projections):
+        return {}
+    needs_refits = options.uncertainty != "recruitment" or options.retrospective_adjustment
+    bases = {}
+    for name in ("base", *options.other_runs):
+        run = sensitivities.get(name) or Run.of(models[name].assessment.settings, models[name].fit)
+        if not (needs_refits and run.benchmarks and run.fit.converged and run.fit.origin == "estimated"):
+            bases[name] = _basis_of_base(base, members, options) if name == "base" else Basis()
+            continue
+        refitter = _refitter_of_sensitivity(base, name, run) if name in sensitivities else models[name]
+        if name == "base":
+            bases[name] = _basis_of_base(base, members, options)
+        else:
+            bases[name] = _basis_of_other(refitter, base.assessment, name, options)
+        if options.retrospective_adjustment:
+            bases[name] = _with_rho(bases[name], refitter)
+    return bases

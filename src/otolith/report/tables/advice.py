@@ -1,0 +1,104 @@
+"""The box of advice that opens the summary."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from otolith.report.document import Table, escape
+from otolith.report.exhibits import Wording, block, words
+from otolith.report.front import MODELS
+from otolith.report.names import name_of
+from otolith.report.rounding import percent, ratio
+from otolith.report.study import BASE, Study
+from otolith.report.tables.common import table, text_column
+from otolith.report.values import adjustment
+from otolith.report.values.limits import Limits
+from otolith.report.values.phrases import odds
+from otolith.report.values.rebuilding import Plan
+from otolith.report.values.status import verdict
+from otolith.report.wording import quoted
+
+_NEAR = 0.05  # a ratio this close to 1 is at its threshold, for all that an assessment can tell
+
+
+def advice_run(study: Study) -> str:
+    return study.settings.report.advice_run
+
+
+def _probability(study: Study, quantity: str) -> str:
+    """A few refits cannot support a claim such as "more than 99%"."""
+    chance = study.probability(quantity)
+    if study.kept < 2:
+        return odds(chance)
+    if chance in (0, 1):
+        return f"{'all' if chance else 'none'} of {study.kept:,} {study.ensemble_name} runs"
+    return percent(chance, 0, 0.5, 1)
+
+
+def _ratios(study: Study) -> str:
+    stock, fishing = ratio(study.value("msst_status")), ratio(study.value("f_status"))
+    return f"{name_of(study, 'msst_status')} is {stock} and F/MFMT is {fishing}"
+
+
+def _status(own: Study) -> str:
+    text = f"**The stock is {verdict(own.value('msst_status'), own.value('f_status'))}.** {_ratios(own)}."
+    known = {name: own.probability(name) for name in ("p_overfished", "p_overfishing")}
+    if not any(map(math.isfinite, known.values())):
+        text += " No probability can be given for either."
+    events = {"p_overfished": "being overfished", "p_overfishing": "overfishing"}
+    chances = [f"of {events[name]}: {_probability(own, name)}" for name in known if math.isfinite(known[name])]
+    if chances:
+        whose = "The source's probability" if getattr(own, "uncertainty_is_given", False) else "Probability"
+        text += f" {whose} {'; '.join(chances)}."
+    if abs(own.value("msst_status") - 1) < _NEAR:
+        text += " The stock is very close to its threshold."
+    if abs(own.value("f_status") - 1) < _NEAR:
+        text += " F is very close to its threshold."
+    return text
+
+
+def _model(study: Study, run: str) -> str:
+    settings = study.results.run_settings[run]
+    name = "The base run" if run == BASE else f"**{quoted(study.run_label(run))}**"
+    if study.fits[run].origin == "given" and settings.given:
+        text = f"{name}, with estimates taken from {escape(settings.given.source)}."
+    else:
+        text = f"{name}, a {MODELS[settings.model]} fitted to data through {settings.years.last}."
+    if run != BASE and study.converged:
+        text += f" The rest of this report mostly describes the base run, in which {_ratios(study)}."
+    return text
+
+
+def _retrospective(study: Study, run: str) -> str:
+    own = study.of(run)
+    if not (adjustment.matters(own) or math.isfinite(adjustment.applied_rho(study, run))):
+        return ""
+    return f"{adjustment.finding(own)} {adjustment.in_the_projections(study, run)}".strip()
+
+
+def _topics(study: Study, run: str) -> dict[str, str]:
+    if fault := study.fault(run):
+        cause = "did not converge" if fault == "not converged" else "has no benchmarks"
+        return {"Status": f"**No advice can be given:** the run that it should rest on {cause}.", "Model": _model(study, run)}
+    own, plan, limits = study.of(run), Plan.of(study, run), Limits.of(study, run)
+    return {
+        "Status": _status(own),
+        "Retrospective": _retrospective(study, run),
+        "Model": _model(study, run),
+        "Rebuilding": f"{plan.outline} {plan.fishing}".strip() if plan else "",
+        "Limits": limits.advice if limits else "",
+        "Basis of risk": limits.basis_of_risk if limits else "",
+        "Diagnostics": "VERDICT",
+    }
+
+
+@block
+def advice_box(study: Study) -> Iterator[Table]:
+    rows = [[topic, text] for topic, text in _topics(study, advice_run(study)).items() if text]
+    yield replace(table("tbl-advice", "Advice", ["Topic", text_column("Finding")], rows), boxed=True)
+
+
+@words
+def advice(study: Study) -> Wording:
+    yield "advice_from_base", advice_run(study) == BASE
+    yield "advice.run", quoted(study.run_label(advice_run(study)))

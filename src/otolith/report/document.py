@@ -74,7 +74,11 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells that are already formatted. A row is a `Row`, or just its cells."""
+    """Cells that are already formatted. A row is a `Row`, or just its cells.
+
+    A `boxed` table is running text in a frame: each row is a topic and its sentences, and the caption is the title.
+    It shows no column labels, and has no number.
+    """
 
     id: str  # "tbl-..."
     caption: str  # its first sentence goes into the list of tables
@@ -82,9 +86,12 @@ class Table:
     rows: Sequence[Row | Sequence[str | Cell]]
     stub_columns: int = 1  # the leading columns, which repeat when a wide table is split
     notes: Sequence[str] = ()
+    boxed: bool = False
 
     def __post_init__(self) -> None:
         _require_id(self.id, "tbl")
+        if self.boxed and len(self.columns) != 2:
+            raise ValueError(f"{self.id}: a boxed table has two columns, not {len(self.columns)}")
         object.__setattr__(self, "rows", [row if isinstance(row, Row) else Row(list(row)) for row in self.rows])
         for number, row in enumerate(self.body, 1):
             if len(row.cells) != len(self.columns):

@@ -7,7 +7,7 @@ import typst
 
 from otolith.report.typesetting import _pandoc, _word_tables
 from otolith.report.typesetting._assemble import Report
-from otolith.report.typesetting._generated import cell_reader
+from otolith.report.typesetting._generated import cell_reader, is_boxed
 from otolith.report.typesetting._images import logo_size, printed_size
 from otolith.report.typesetting._nodes import Node, attributes, first_sentence, node, plain, rewrite, trimmed, words
 from otolith.report.typesetting._outline import NOUNS
@@ -82,6 +82,9 @@ class _Writer:
                 image = self._image(item["png"] or item["file"], item["alt"], printed_size(item)[0])
                 style = "Captioned Figure" if item["number"] else "Figure"
                 return [paragraph(style, _anchor(item), [image]), *self._caption(item, "Image Caption")]
+            case "DataTable" if is_boxed(item):
+                notes = [cell_reader(item)(note) for note in item["table"].notes or [""]]
+                return [*_word_tables.box(item, _anchor(item)), *(paragraph("Table Note", note) for note in notes)]
             case "DataTable":
                 return self._table(item)
             case "Notice":

@@ -90,6 +90,10 @@ def markdown_texts(document: Document) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
+def is_boxed(item: Node) -> bool:
+    return item["t"] == "DataTable" and item["table"].boxed
+
+
 def text_of(cell: str | Cell) -> str:
     return cell.text if isinstance(cell, Cell) else cell
 

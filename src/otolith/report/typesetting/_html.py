@@ -12,11 +12,12 @@ from otolith.report.document import Markdown
 from otolith.report.typesetting import _pandoc, web_tables
 from otolith.report.typesetting._assemble import Report
 from otolith.report.typesetting._authored import IMAGE_TYPES
-from otolith.report.typesetting._generated import cell_reader, text_of
+from otolith.report.typesetting._generated import cell_reader, is_boxed, text_of
 from otolith.report.typesetting._images import printed_size
 from otolith.report.typesetting._nodes import Node, find, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.report.typesetting._outline import NOUNS, heading_number
 from otolith.report.typesetting._speech import spoken
+from otolith.report.typesetting._table_layout import emphasis
 
 _PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide as the screen's
 _LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
@@ -30,10 +31,11 @@ def html_source(report: Report) -> str:
     def raw(*code: str | list[Node]) -> list[Node]:
         return rewrite(splice("html", *code), visit)
 
+    sheets = [_pandoc.SCRIPTS / "library.css", report.theme / "report.css"]
     variables = {
         "report-title": raw(escape(report.text("title"))),
         "report-language": raw(escape(report.front.language)),
-        "report-style": raw((report.theme / "report.css").read_text(encoding="utf-8")),
+        "report-style": raw(*(file.read_text(encoding="utf-8") for file in sheets)),
         "report-script": raw((report.theme / "report.js").read_text(encoding="utf-8")),
         "report-front": raw(*_front(report)),
         "report-contents": raw(*_contents(report.blocks)),
@@ -139,6 +141,8 @@ class _Writer:
                 return [_block(opening, [node("Math", [node("DisplayMath"), item["tex"]])], f"</div>{number}</div>")]
             case "Chart":
                 return [_block(f"<figure {identity}>{_picture(item)}", *self._caption(item), "</figure>")]
+            case "DataTable" if is_boxed(item):
+                return [_block(*self._box(item))]
             case "DataTable":
                 layout = item["layout"]
                 printed = f'style="--printed: {layout.size / len(layout.parts):.1f}pt"'
@@ -158,6 +162,21 @@ class _Writer:
         if not item["number"]:
             return []
         return [f"<figcaption><b>{plain(item['label'])}.</b> ", self.inlines(item["c"][0]), "</figcaption>"]
+
+    def _box(self, exhibit: Node) -> Code:
+        """The roles keep it a table where a narrow screen sets each topic above its sentences."""
+        table, inlines = exhibit["table"], cell_reader(exhibit)
+        code: Code = [f'<div class="boxed" id="{escape(exhibit["id"])}"><table role="table"><caption>']
+        code += [self.inlines(exhibit["c"][0]), "</caption><tbody>"]
+        for row in table.body:
+            topic, sentences = (self.inlines(inlines(text_of(cell))) for cell in row.cells)
+            style = f' class="{emphasis(row, 1)}"' if emphasis(row, 1) else ""
+            code += ['<tr role="row"><th scope="row" role="rowheader">', topic, "</th>"]
+            code += [f'<td role="cell"{style}>', sentences, "</td></tr>"]
+        code.append("</tbody></table>")
+        for note in table.notes:
+            code += ['<p class="table-note">', self.inlines(inlines(note)), "</p>"]
+        return [*code, "</div>"]
 
     def _table(self, exhibit: Node) -> Code:
         table, inlines = exhibit["table"], cell_reader(exhibit)

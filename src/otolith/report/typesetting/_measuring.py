@@ -11,6 +11,7 @@ from pathlib import Path
 
 from otolith.report.typesetting import _pandoc
 from otolith.report.typesetting._assemble import Report
+from otolith.report.typesetting._generated import is_boxed
 from otolith.report.typesetting._images import least_scale, printed_size
 from otolith.report.typesetting._nodes import Node, find, plain
 from otolith.report.typesetting._page_search import Box, Page
@@ -18,6 +19,7 @@ from otolith.report.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_W
 from otolith.report.typesetting._typst_calls import INPUT, Writer, call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
+_TALLEST_BOX = 560.0  # points; library.typ keeps a boxed table of no more on one page
 _SMALLEST_TYPE, _MOST_SHRINKING = 7.1, 1.25  # points, of a table's type
 # These change no height, and each would make Typst lay its surroundings out again.
 _LEFT_OUT = b"#show outline: none\n#show place.where(float: false): none\n#show link: it => it.body\n"
@@ -79,7 +81,7 @@ def _sample(block: Node, sliver: Path) -> Node:
         return {**block, "file": sliver}
     if block["t"] != "DataTable":
         return block
-    if block["layout"].panels:
+    if block["layout"].panels or is_boxed(block):
         return block
     repeats = repeats_height(block, block["layout"].parts[block["part"]])
     rows = [row for row, repeated in zip(block["table"].body, repeats, strict=True) if not repeated]
@@ -103,6 +105,8 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
             picture = printed_size(block)[1]
             figure = replace(box, height=box.height + picture, shrinkable=picture, least_scale=least_scale(block))
             return replace(figure, kind="figure" if block["number"] else "text")
+        case "DataTable" if is_boxed(block):
+            return replace(box, divisible=box.height > _TALLEST_BOX, doubt=2 * page.pitch)
         case "DataTable":
             box = replace(box, kind="table" if block["number"] else "text")
             box = replace(box, landscape=_turned(block), joined=block["part"] > 0)

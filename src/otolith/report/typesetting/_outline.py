@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 
 from otolith.errors import Problem, suggest
-from otolith.report.typesetting._nodes import Node, find, link, node, plain, rewrite, unlinked, words
+from otolith.report.typesetting._generated import is_boxed
+from otolith.report.typesetting._nodes import Node, find, first_sentence, link, node, plain, rewrite, unlinked, words
 
 CROSS_REFERENCE = re.compile(r"(fig|tbl|sec|eq)-", re.IGNORECASE)
 NOUNS = {"Chart": "Figure", "DataTable": "Table", "Formula": "Equation"}
@@ -27,6 +28,9 @@ def number(blocks: list[Node]) -> None:
     exhibits: Counter[tuple[str, str]] = Counter()
     chapter, appendix, numbered = 0, "", True
     for index, item in enumerate(find(blocks, "Header", *NOUNS), 1):
+        if is_boxed(item):
+            item["number"], item["label"] = "", _title(first_sentence(item["c"][0]))
+            continue
         if item["t"] != "Header":
             item["number"] = ""
             if item["id"] or (item["t"] != "Formula" and item["c"][0]):

@@ -22,7 +22,9 @@ _PANEL_ROWS = range(9, 46)  # how many a panel may have
 _PANEL_GAP = 16.0  # points
 _PORTRAIT_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _LANDSCAPE_SIZES = (9.0, 8.5, 8.0, 7.5)
+_BOX_SIZE = 10.0
 _PADDING = 0.8  # widths from here on are in ems
+_TOPIC_WIDTH = 6.5
 _WRAPPED_WIDTH = 11.0
 _WIDEST_GAP = 2.4  # beyond which a table is left narrower than the page, so that the eye can follow a row
 _GLYPHS = {" .,:;'|!ijl": 0.27, "()[]/-frtI": 0.35, "0123456789acesvxyz": 0.47, "mwMW%@&—": 0.85}
@@ -76,6 +78,8 @@ def spans(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
 
 def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
     table, text = exhibit["table"], _text_reader(exhibit)
+    if table.boxed:
+        return _box_layout(table, text)
     needs = _needs(table, text)
     everything = list(range(len(needs)))
     least = sum(need.least for need in needs)
@@ -93,6 +97,16 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
         for row in table.body
     )
     return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, table.body) if can_turn else None)
+
+
+def _box_layout(table: Table, text: Callable[[str], str]) -> Layout:
+    """The topics take the width of the longest, within limits, and the sentences take the rest."""
+    topics = [text(text_of(row.cells[0])) for row in table.body]
+    ems = max((max(_longest_word(topic), min(_width(topic), _TOPIC_WIDTH)) for topic in topics), default=0)
+    topic_width = min(1.12 * ems * _BOX_SIZE + 14, PORTRAIT_WIDTH / 3)
+    widths = [topic_width, PORTRAIT_WIDTH - topic_width]
+    lines = sum(math.ceil(_width(text(text_of(row.cells[1]))) * _BOX_SIZE / widths[1]) for row in table.body)
+    return Layout([Part([0, 1], widths)], _BOX_SIZE, False, lines)
 
 
 def repeats_height(exhibit: Node, part: Part) -> list[bool]:

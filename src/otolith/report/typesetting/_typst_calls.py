@@ -10,7 +10,7 @@ from pathlib import Path
 from otolith.report.document import Markdown, Row, Table
 from otolith.report.typesetting import _pandoc
 from otolith.report.typesetting._assemble import Report
-from otolith.report.typesetting._generated import cell_reader, text_of
+from otolith.report.typesetting._generated import cell_reader, is_boxed, text_of
 from otolith.report.typesetting._images import printed_size
 from otolith.report.typesetting._nodes import Node, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.report.typesetting._outline import heading_number
@@ -108,6 +108,8 @@ class Writer:
                     f"{printed_size(item)[0]:.1f}pt, "
                 )
                 return [call(opening, *self._caption(item), ")")]
+            case "DataTable" if is_boxed(item):
+                return [self._box(item)]
             case "DataTable":
                 return self._table(item)
             case "Notice":
@@ -127,6 +129,17 @@ class Writer:
     def _caption(self, item: Node) -> Code:
         mark = " + library.mark" * ("marked_rows" in item)
         return [*self.content(first_sentence(item["c"][0])), ", ", *self.content(item["c"][0]), mark]
+
+    def _box(self, exhibit: Node) -> Node:
+        table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
+        code: Code = [f"#library.boxed({quoted(exhibit['id'])}, ", *self.content(exhibit["c"][0])]
+        code.append(f", size: {layout.size}pt, topic-width: {layout.parts[0].widths[0]:.2f}pt, notes: (")
+        code += [piece for note in table.notes for piece in (*self.content(inlines(note)), ",")]
+        code.append("), rows: (")
+        for row in table.body:
+            topic, sentences = (self.content(inlines(text_of(cell))) for cell in row.cells)
+            code += ["(", *topic, ", ", *sentences, f", {quoted(emphasis(row, 1) or '')}),"]
+        return call(*code, "))")
 
     def _table(self, exhibit: Node) -> list[Node]:
         table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)

@@ -7,10 +7,11 @@ from otolith.report.typesetting._word_fields import APPENDICES, CHAPTERS
 from otolith.report.typesetting._word_xml import style_id
 
 SECTION_MARK = "Section End"  # the style of a paragraph that names the orientation of the section which it ends
-HEAD_WASH = "E6EFF4"
+HEAD_WASH, NOTE_WASH = "E6EFF4", "EEF5F9"
 TONES = {"pass": ("14603D", "E2F2E9"), "fail": ("A12217", "FBE9E6"), "caution": ("774F00", "FDF3D9")}
 _FONT = "Times New Roman"  # nearly as narrow as the PDF's type, to which the columns are fitted
 _NAVY, _ACCENT, _GREY = "12344D", "0B6489", "56636D"
+_EDGES = ("top", "left", "bottom", "right")
 _TABLE_SIZES = {"": 9.0, " Small": 8.0, " Smallest": 7.0}
 _BUILT_IN = (
     "Heading ",
@@ -80,8 +81,11 @@ _PARAGRAPHS = {
     "Table Note": _Style(8.5, 3, 3, _GREY),
     **{f"Table Text{name}": _Style(size, 1, 1) for name, size in _TABLE_SIZES.items()},
     **{f"Table Head{name}": _Style(size, 1, 1, bold=True, held=True) for name, size in _TABLE_SIZES.items()},
+    "Box Title": _Style(12, 10, 4, _NAVY, bold=True, held=True),
+    "Box Topic": _Style(10, 3, 3, _NAVY, bold=True),
+    "Box Text": _Style(10, 3, 3),
     "Bibliography": _Style(indent=18, hanging=18),
-    "Note": _Style(11, 8, 8, indent=11, look=_box(_ACCENT, "EEF5F9")),
+    "Note": _Style(11, 8, 8, indent=11, look=_box(_ACCENT, NOTE_WASH)),
     "Warning": _Style(11, 8, 8, TONES["fail"][0], indent=11, look=_box(*TONES["fail"])),
     "Prompt": _Style(11, 8, 8, indent=11, look=_box(*TONES["caution"])),
     SECTION_MARK: _Style(1, 0, 0),
@@ -110,10 +114,14 @@ def styles(ruled: bool) -> list[str]:
     margins = '<w:tblCellMar><w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/></w:tblCellMar>'
     wash = '<w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="F5F8FA"/></w:tcPr>'
     table = f'<w:tblPr><w:tblStyleRowBandSize w:val="1"/><w:tblBorders>{rules}</w:tblBorders>{margins}</w:tblPr>'
+    frame = "".join(f'<w:{edge} w:val="single" w:sz="8" w:color="{_ACCENT}"/>' for edge in _EDGES)
+    frame += '<w:insideH w:val="single" w:sz="4" w:color="B4C1CA"/>'
+    wide_margins = margins.replace('"50"', '"110"')
     return [
         *(_style("paragraph", name, _paragraph(style)) for name, style in _PARAGRAPHS.items()),
         *(_style("character", name, f"<w:qFormat/><w:rPr>{look}</w:rPr>") for name, look in _CHARACTERS.items()),
         _style("table", "Table", table + f'<w:tblStylePr w:type="band2Horz">{wash}</w:tblStylePr>' * (not ruled)),
+        _style("table", "Box Table", f"<w:tblPr><w:tblBorders>{frame}</w:tblBorders>{wide_margins}</w:tblPr>"),
         _style("table", "Equation Table", f"<w:tblPr>{margins}</w:tblPr>"),
     ]
 

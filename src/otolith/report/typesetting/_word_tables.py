@@ -6,12 +6,14 @@ from itertools import groupby
 from otolith.report.typesetting._generated import cell_reader, text_of
 from otolith.report.typesetting._nodes import Node, attributes, first_sentence, node, plain, words
 from otolith.report.typesetting._table_layout import PORTRAIT_WIDTH, Part, alignment, emphasis, spans
-from otolith.report.typesetting._word_styles import HEAD_WASH, TONES, table_text_styles
+from otolith.report.typesetting._word_styles import HEAD_WASH, NOTE_WASH, TONES, table_text_styles
 from otolith.report.typesetting._word_xml import Code, paragraph, properties, raw, run, style_id, xml_text
 
 _UNBROKEN_LINES = 22  # a table of no more stays on one page
 _FEWEST_ROWS = 4  # on either side of a break
 _NUMBER_WIDTH = 40.0  # points, beside an equation
+_COLUMN_HEADERS = 'w:val="0420" w:firstRow="1" w:noHBand="0"'
+_ROW_HEADERS = 'w:val="0680" w:firstRow="0" w:firstColumn="1" w:noHBand="1"'
 Pieces = Iterator[str | Node]
 
 
@@ -21,6 +23,25 @@ def data_table(exhibit: Node, part: Part) -> list[Node]:
     description = f"{plain(exhibit['c'][0])} Its columns are: {'; '.join(filter(None, labels))}.".strip()
     opening = _opening("Table", part.widths, plain(first_sentence(exhibit["c"][0])), description)
     return _blocks([opening, *_head(exhibit, part), *_body(exhibit, part), "</w:tbl>"])
+
+
+def box(exhibit: Node, anchor: list[Node]) -> list[Node]:
+    """A boxed table, below its title. Word takes the first column as the rows' headers."""
+    rows, inlines, widths = exhibit["table"].body, cell_reader(exhibit), exhibit["layout"].parts[0].widths
+    title = plain(exhibit["c"][0])
+    opening = _opening(
+        "Box Table", widths, title, f"{title} Each row is a topic, then what holds for it.", _ROW_HEADERS
+    )
+    pieces: list[str | Node] = [paragraph("Box Title", anchor, exhibit["c"][0]), opening]
+    for number, row in enumerate(rows, 1):
+        held, stress = "<w:keepNext/>" if number < len(rows) else "", emphasis(row, 1) or ""
+        topic, sentences = (inlines(text_of(cell)) for cell in row.cells)
+        starts = [_cell_start(width, _shading(NOTE_WASH)) for width in widths]
+        pieces.append("<w:tr><w:trPr><w:cantSplit/></w:trPr>")
+        pieces += _cell(starts[0], "Box Topic", held, topic)
+        pieces += _cell(starts[1], "Box Text", held, sentences, stress and f"Table {stress.title()}")
+        pieces.append("</w:tr>")
+    return _blocks([*pieces, "</w:tbl>"])
 
 
 def equation(math: Node, number: Code, alt: str) -> list[Node]:
@@ -47,11 +68,11 @@ def _blocks(pieces: list[str | Node]) -> list[Node]:
     return blocks
 
 
-def _opening(style: str, widths: list[float], title: str, description: str) -> str:
+def _opening(style: str, widths: list[float], title: str, description: str, look: str = _COLUMN_HEADERS) -> str:
     grid = "".join(f'<w:gridCol w:w="{round(20 * width)}"/>' for width in widths)
     return (
         f'<w:tbl><w:tblPr><w:tblStyle w:val="{style_id(style)}"/><w:tblW w:w="{round(20 * sum(widths))}" w:type="dxa"/>'
-        '<w:tblLayout w:type="fixed"/><w:tblLook w:val="0420" w:firstRow="1" w:noHBand="0" w:noVBand="1"/>'
+        f'<w:tblLayout w:type="fixed"/><w:tblLook {look} w:noVBand="1"/>'
         f'<w:tblCaption w:val="{xml_text(title[:255] or "Table")}"/><w:tblDescription w:val="{xml_text(description)}"/>'
         f"</w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
     )

@@ -17,7 +17,7 @@ _LONG = 45  # characters; such a cell keeps a readable width on a phone
 
 
 def store(tables: Iterable[Table], folder: Path) -> None:
-    wanted = {_file(table, folder): table for table in tables}
+    wanted = {_file(table, folder): table for table in tables if not table.boxed}
     for stale in set((folder / "tables").glob("*.html")) - wanted.keys():
         stale.unlink()
     for file, table in wanted.items():

@@ -64,18 +64,26 @@
   })
 })
 
-#let lists() = {
-  let title(name) = heading(outlined: false, bookmarked: true, name)
-  let number(element) = if element.numbering != none { (element.numbering)().trim("Appendix ") }
-  {
-    show outline.entry: it => if it.level == 1 {
-      block(above: 11pt, below: 6pt, text(weight: "bold", entry(it, 20pt, number(it.element), it.element.body)))
-    } else {
-      block(spacing: 6pt, text(size: 10.5pt, entry(it, 28pt, number(it.element), it.element.body)))
-    }
-    title[Contents]
-    outline(title: none, depth: 2, indent: 20pt)
+#let number(element) = if element.numbering != none { (element.numbering)().trim("Appendix ") }
+
+// Contents too long for one column take two, so that they stay on one page.
+#let contents() = {
+  show outline.entry: it => if it.level == 1 {
+    block(above: 11pt, below: 6pt, text(weight: "bold", entry(it, 26pt, number(it.element), it.element.body)))
+  } else {
+    block(spacing: 6pt, text(size: 10.5pt, entry(it, 26pt, number(it.element), it.element.body)))
   }
+  heading(outlined: false, bookmarked: true)[Contents]
+  context {
+    let entries = query(heading.where(outlined: true)).filter(each => each.level <= 2)
+    if entries.len() <= 36 { outline(title: none, depth: 2, indent: 26pt) } else {
+      columns(2, gutter: 22pt, outline(title: none, depth: 2, indent: 0pt))
+    }
+  }
+}
+
+// They close the report.
+#let lists() = {
   show outline.entry: it => {
     let short = it.element.caption.body.children.first().value
     block(spacing: 5pt, text(size: 10pt, entry(it, 28pt, number(it.element), short)))
@@ -86,7 +94,7 @@
       // The title must not be left alone at the foot of a page.
       block(breakable: false, height: 110pt, spacing: 0pt)
       v(-110pt)
-      title[List of #lower(name)]
+      heading[List of #lower(name)]
       outline(title: none, target: listed, indent: 0pt)
     }
   }

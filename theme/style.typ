@@ -2,7 +2,7 @@
 
 #import "palette.typ": *
 #import "exhibits.typ": *
-#import "front.typ": lists, title-page
+#import "front.typ": contents, lists, title-page
 
 #let new-page() = pagebreak(weak: true)
 
@@ -12,7 +12,9 @@
 }
 
 #let section(id, number, level, title) = {
-  [#heading(level: level, numbering: if number != "" { (..) => number }, title)#label(id)]
+  // The sections of an appendix have bookmarks, but would crowd the contents.
+  let listing = if level > 1 and number.starts-with(regex("[A-Z]")) { (outlined: false, bookmarked: true) } else { (:) }
+  [#heading(level: level, numbering: if number != "" { (..) => number }, ..listing, title)#label(id)]
 }
 
 #let reference(id, body) = {
@@ -86,7 +88,9 @@
   show figure.caption: it => caption-text(it.supplement + [~] + (it.numbering)() + [.], it.body)
 
   title-page(..front)
-  lists()
+  contents()
   pagebreak(weak: true)
   body
+  context if query(figure) != () { pagebreak(weak: true) }
+  lists()
 }

@@ -6,15 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from otolith.report.figures.marks import Band, Bars, Bubbles, Level, Line, Mark, Uprights, Zone
+from otolith.report.figures.marks import Band, Bars, Bubbles, Events, Level, Line, Mark, Points, Zone
 from otolith.report.figures.plot import AGE, Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
+from otolith.report.rounding import significant
 from otolith.report.study import BASE, Study
+from otolith.report.tables.derived_data import assumed_recruit_years
+from otolith.report.values.regulations import regulation_changes
 from otolith.report.wording import capital, story
 
 _AGE_SHADES = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 FILLED = "Filled, not observed"
+ASSUMED = "Assumed, not estimated"
+OFF_SCALE = "Runs off the top, to this peak"
+_LONGEST_KEY = 400  # characters
 _BENCHMARKS = {"ssb": ("ssb_msy", "msst"), "f": ("mfmt",), "biomass": ("b_msy",), "exploitation": ("e_msy",)}
 
 
@@ -40,10 +46,22 @@ def thresholds(study: Study, quantity: str) -> list[Mark]:
 
 
 def regulations(study: Study, within: Iterable[int] | None = None) -> list[Mark]:
-    table = study.table("data_regulations")
+    """A lettered line at each year with new regulations. The key names them, unless that would dwarf the figure."""
     shown = set(study.series("f").index if within is None else within)
-    years = sorted(set(table["year"].dropna()) & shown) if len(table) else []
-    return [Uprights(years, "New regulations", GREY, ":", 0.7)] if years else []
+    if not (changes := [change for change in regulation_changes(study) if change.year in shown]):
+        return []
+    named = (f"({change.letter})\N{NO-BREAK SPACE}{change.year}: {change.measures}." for change in changes)
+    key = " ".join(named)
+    if len(key) > _LONGEST_KEY:
+        key = "The letters are those of the table of regulations."
+    years, letters = [change.year for change in changes], tuple(change.letter for change in changes)
+    return [Events(years, "New regulations", GREY, ":", 0.7, letters=letters, key=key)]
+
+
+def assumed_recruits(study: Study, recruits: pd.Series) -> list[Mark]:
+    """Rings around those of the run's recruitments that it does not estimate."""
+    assumed = recruits[recruits.index.isin(assumed_recruit_years(study))]
+    return [Points(assumed, ASSUMED, RED, size=4.5, hollow=True)] if len(assumed) else []
 
 
 def before_data(study: Study, top: float) -> list[Mark]:
@@ -58,6 +76,7 @@ def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel
     marks: list[Mark] = [Band(band, study.interval_name)] if band else []
     marks += [Line(series, study.run_label(BASE) if band else ""), *thresholds(study, quantity), *extra]
     marks += before_data(study, 100 * series.max())
+    marks += assumed_recruits(study, series) if quantity == "recruits" else []
     # A poorly determined interval would otherwise flatten the estimates.
     top = 3 * series.max() if band and band.upper.max() > 3 * series.max() else None
     return Panel(axis_of(study, quantity), marks, top=top)
@@ -86,7 +105,22 @@ def compared(
     values = pd.concat([mark.data for mark in (base, *marks)])
     close = "relative" in quantity and values.min() > 0.5 * values.max()  # from zero, they would run together
     levels = thresholds(study, quantity) * ("relative" in quantity)
-    return Panel(axis_of(study, quantity), [base, *marks, *levels], from_zero=not close)
+    top = _ceiling([base.data.max(), *(level.data for level in levels)], [mark.data for mark in marks])
+    peaks = [_peak(mark, top) for mark in marks if top and len(mark.data) > 1 and mark.data.max() > top]
+    assumed = assumed_recruits(study, base.data) if quantity == "recruits" else []
+    return Panel(axis_of(study, quantity), [base, *marks, *levels, *peaks, *assumed], from_zero=not close, top=top)
+
+
+def _ceiling(whole: list[float], others: list[pd.Series]) -> float | None:
+    """Where to cut the axis if a spike would flatten the rest. It holds `whole`, and the median of each other run."""
+    lines = [line for line in others if len(line) > 1]
+    usual = float(np.nanmax([*whole, *(line.median() for line in lines)]))
+    return 1.3 * usual if any(line.max() > 2 * usual > 0 for line in lines) else None
+
+
+def _peak(line: Mark, top: float) -> Mark:
+    at_top = pd.Series([top], [line.data.idxmax()])
+    return Points(at_top, OFF_SCALE, line.colour, "^", 5, note=significant(line.data.max()))
 
 
 def stacked(parts: Iterable[tuple[pd.Series, str, str, float]]) -> list[Mark]:
@@ -122,7 +156,10 @@ def age_classes(study: Study, wide: pd.DataFrame) -> list[tuple[pd.Series, str, 
     return parts
 
 
-def bubbles(wide: pd.DataFrame, title: str = "", inches: tuple[float, float] = (5.9, 1.7)) -> Panel:
+def bubbles(
+    wide: pd.DataFrame, title: str = "", inches: tuple[float, float] = (5.9, 1.7), in_percent: bool = False
+) -> Panel:
     """A frame of years by ages, in a panel of about this size."""
     room = 72 * min(size / count for size, count in zip(inches, wide.shape, strict=True))
-    return Panel(AGE, [Bubbles(wide, largest=min(max(1.3 * room, 7), 15))], title=title, from_zero=False)
+    circles = Bubbles(wide, largest=min(max(1.3 * room, 7), 15), in_percent=in_percent)
+    return Panel(AGE, [circles], title=title, from_zero=False)

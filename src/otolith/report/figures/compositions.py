@@ -10,7 +10,7 @@ import pandas as pd
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.common import regulations, source_colour
 from otolith.report.figures.marks import Bars, Gallery, Line, Mark, Points, Tiles
-from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for
+from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for, on_one_axis
 from otolith.report.figures.style import INK, PALE
 from otolith.report.rounding import percent, significant
 from otolith.report.study import Study, by, groups, records
@@ -86,7 +86,7 @@ def composition_fits(study: Study) -> Iterator[Plot]:
             f"Observed and predicted mean {measure}. Circles are observed, with the 95% intervals that the assumed "
             "sample sizes imply, and lines are predicted.",
             f"The prediction lies within the interval in {percent((residuals.abs() < 1.96).mean())} of samples.",
-            means,
+            on_one_axis(means),
             2 if long else columns,
             1.7,
         ).paged()
@@ -104,8 +104,8 @@ def _residual_panel(cells: pd.DataFrame, column: str, axis: str, title: str) -> 
 
 
 def _residual_height(measure: str, rows: int) -> float:
-    """So that the figure takes half a page or a whole one. The many bins of length need the room."""
-    return 1.7 if rows < 3 else 2.3 if measure == "length" else 1.24 if rows in (3, 6) else 1.7
+    """The many bins of length need more room."""
+    return 2.3 if measure == "length" and rows > 2 else 1.7
 
 
 @fitted_block
@@ -113,16 +113,17 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         if sources := _fitted(study, measure):
             residuals = pd.concat([cells for *_, cells in sources])["one_step_ahead"].dropna()
+            panels = [
+                _residual_panel(cells.dropna(subset="observed"), column, axis, title)
+                for label, _, _, cells in sources
+                for column, title in (("pearson", label), ("one_step_ahead", ""))
+            ]
             yield from Plot(
                 f"fig-{measure}-residuals",
                 f"Residuals of the {measure} compositions. Pearson residuals are on the left and one-step-ahead "
                 "residuals on the right. Red marks more fish than predicted, and blue fewer.",
                 f"{percent((residuals.abs() > 2).mean())} of the one-step-ahead residuals lie beyond 2 either way.",
-                [
-                    _residual_panel(cells.dropna(subset="observed"), column, axis, title)
-                    for label, _, _, cells in sources
-                    for column, title in (("pearson", label), ("one_step_ahead", ""))
-                ],
+                on_one_axis(panels),
                 height=_residual_height(measure, len(sources)),
             ).paged()
 

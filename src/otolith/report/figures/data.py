@@ -10,7 +10,7 @@ from otolith.report.exhibits import block
 from otolith.report.figures.common import FILLED, age_classes, bubbles, regulations, source_colour, stacked, striped
 from otolith.report.figures.marks import Line, Mark, Points, Tiles
 from otolith.report.figures.plot import AGE, Panel, Plot
-from otolith.report.figures.style import PALE, colour, dashes
+from otolith.report.figures.style import INK, PALE, colour, dashes
 from otolith.report.names import axis_of, component_group
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups
@@ -58,8 +58,19 @@ def coverage_figure(study: Study) -> Iterator[Plot]:
         )
 
 
+def _total(study: Study, kind: str, unit: str, years: pd.Series) -> list[Mark]:
+    """Catches in weight and in numbers cannot be added, so their total is the model's, which weighs every fish."""
+    modelled = study.table("by_fleet", quantity=kind, unit=unit)
+    if modelled.empty:
+        return []
+    total = modelled[modelled["year"].isin(years)].groupby("year")["value"].sum()
+    every_year = total.reindex(range(years.min(), years.max() + 1))
+    return [Line(every_year, "Total of all fleets, as modeled", INK, width=1.1, marker="o")]
+
+
 def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]:
     panels, table = [], study.table("data_series", kind=kind)
+    mixed, totalled = len(groups(table, "quantity")) > 1, False
     for (quantity, unit), part in groups(table, "quantity", "unit"):
         fleets = groups(part, "source")
         labels = [study.source("landings", fleet) for fleet, _ in fleets]
@@ -75,10 +86,16 @@ def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]
         whose = listing(named(study, "landings", fleet) for fleet, _ in fleets)
         finding = f"The {subject} of {whose} {story(part.groupby('year')['value'].sum(), unit)}."
         years = (table["year"].min() - 0.7, table["year"].max() + 0.7)
-        marks = [*bars, *stripes, *regulations(study, table["year"])]
+        total = _total(study, kind, unit, table.dropna(subset="value")["year"]) if mixed else []
+        if total:
+            totalled = True
+            finding += f" The total of all fleets {story(total[0].data, unit)}."
+        marks = [*bars, *stripes, *total, *regulations(study, table["year"])]
         panels.append(Panel(axis_of(study, quantity, unit), marks, x_limits=years, finding=finding))
     caption = f"Reported {subject}{' by fleet' * (len(study.settings.fleets) > 1)}."
     caption += " Fleets reported in weight and in numbers are shown apart." * (len(panels) > 1)
+    if totalled:
+        caption += " The line is the model's total in weight, which includes the fleets reported in numbers."
     yield from Plot(name, caption, "", panels, 1, 1.7 if len(panels) > 1 else 2.1).paged()
 
 
@@ -126,7 +143,7 @@ def index_figure(study: Study) -> Iterator[Plot]:
         panels.append(Panel("Index", marks, title=label, x_limits=years, finding=f"It {story(values)}."))
     caption = "Indices of abundance." + " Each is on its own scale." * (len(panels) > 1)
     caption += " Bars span one standard error each way." * any(cvs.notna().any() for *_, cvs in indices)
-    columns, height = (1, 1.25) if len(panels) == 3 else (2, 1.7)
+    columns, height = (1, 1.5) if len(panels) == 3 else (2, 1.7)
     yield from Plot("fig-indices", caption, "", panels, columns, height).paged()
 
 
@@ -152,7 +169,8 @@ def catch_at_age_figure(study: Study) -> Iterator[Plot]:
         wide = cells.pivot_table("value", "year", "age", "sum")
         years = (wide.index[0] - 0.7, wide.index[-1] + 0.7)
         total = Panel(f"Catch ({heading_unit(cells['unit'].iloc[0])})", stacked(age_classes(study, wide)))
-        panels = [replace(each, x_limits=years) for each in (bubbles(wide.div(wide.sum(axis=1), axis=0)), total)]
+        shares = bubbles(wide.div(wide.sum(axis=1), axis=0), in_percent=True)
+        panels = [replace(each, x_limits=years) for each in (shares, total)]
         caption = "Catch in numbers, by age. The area of a circle is the age's share of that year's catch."
         finding = f"Over all years, the most fish were caught at age {wide.sum().idxmax()}."
-        yield Plot("fig-catch-at-age", caption + derived_note(study), finding, panels, 1, 1.75)
+        yield Plot("fig-catch-at-age", caption + derived_note(study), finding, panels, 1, 1.9)

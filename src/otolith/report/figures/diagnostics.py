@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.common import compared, source_colour
 from otolith.report.figures.marks import Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot, columns_for
+from otolith.report.figures.plot import Panel, Plot, columns_for, on_one_axis
 from otolith.report.figures.status import phase_panel, status_point
 from otolith.report.figures.style import GREY, INK, RED, colour, dashes, marker
 from otolith.report.names import component_group, name_of
@@ -60,7 +60,7 @@ def hindcast_figure(study: Study) -> Iterator[Plot]:
     caption += "prediction repeats the observation before."
     width = 1 if len(panels) > 1 else 0.7
     yield from Plot(
-        "fig-hindcast", caption, diagnostics.hindcasts(study), panels, columns_for(panels), 1.75, width
+        "fig-hindcast", caption, diagnostics.hindcasts(study), on_one_axis(panels), columns_for(panels), 1.75, width
     ).paged()
 
 

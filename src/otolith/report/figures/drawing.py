@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from otolith.report.figures.marks import Gallery, Level, Line, Points, Uprights
+from otolith.report.figures.marks import Events, Gallery, Level, Line, Points, Uprights
 from otolith.report.figures.plot import YEAR, Panel, Plot
-from otolith.report.figures.style import GREY, SETTINGS, WIDTH, lettering
+from otolith.report.figures.style import GREY, INK, SETTINGS, WIDTH, lettering
 
 _CHARACTERS_PER_INCH = 14
 _LINE = 9.5  # points from one line of text to the next
+_NOTE_GAPS = (6, 10, 15, 22, 32, 44)  # points between a note and what it names
+_LETTER_ROOM = 11  # points
 _MARGINS = 0.65, 0.45  # roughly the inches of a panel's width and height that its labels take
 
 
@@ -108,39 +110,95 @@ def _name_corners(axes: Any, panel: Panel, taken: np.ndarray) -> None:
             axes.annotate(text, (x, y), 3 * inward, xycoords="axes fraction", textcoords="offset points", **style)
 
 
+def _cloud(axes: Any, panel: Panel) -> np.ndarray:
+    """The places of the small points, which `_occupied` leaves out."""
+    small = [np.column_stack(mark.extent()) for mark in panel.marks if isinstance(mark, Points) and mark.size <= 2]
+    return axes.transData.transform(np.concatenate([np.empty((0, 2)), *small]))
+
+
 def _place_notes(axes: Any, panel: Panel) -> np.ndarray:
-    """Each point's note goes on the side that is clearest. Returns the places that data and notes now take."""
+    """Each point's note goes to the nearest clear place, on a white ground and with a line to its point.
+
+    Returns the places that data and notes now take.
+    """
     noted = [mark for mark in panel.marks if isinstance(mark, Points) and mark.note]
-    taken, box = _occupied(axes, panel), axes.get_window_extent()
-    sides = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (0.9, 0.9), (-0.9, 0.9), (0.9, -0.9), (-0.9, -0.9)])
+    taken, cloud, box = _occupied(axes, panel), _cloud(axes, panel), axes.get_window_extent()
+    angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    sides = np.column_stack([np.cos(angles), np.sin(angles)])
+    sides /= abs(sides).max(axis=1, keepdims=True)  # around a square, as the note is a box
     for mark in noted:
         point, half = (mark.data.index[-1], mark.data.iloc[-1]), np.array([2.5 * len(mark.note), 4])
-        offsets = np.concatenate([sides * (half + gap) for gap in (4, 12)])
-        middles = axes.transData.transform(point) + offsets
-        covered = (abs(taken - middles[:, None]) < half + 2).all(axis=2).sum(axis=1)
-        outside = ((middles - half < box.min) | (middles + half > box.max)).any(axis=1)
-        best = int(np.argmin(covered + 1000 * outside))
-        leader = {"arrowstyle": "-", "lw": 0.5, "color": GREY, "shrinkA": 0} if best >= len(sides) else None
-        style = {"ha": "center", "va": "center", "fontsize": 7.5, "arrowprops": leader, "zorder": 4}
-        style["bbox"] = (
-            {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75} if covered[best] else None
+        start = axes.transData.transform(point)
+        offsets = np.concatenate([sides * (half + gap) for gap in _NOTE_GAPS])
+        middles = start + offsets
+        covered, clouded = (
+            (abs(each - middles[:, None]) < half + 3).all(axis=2).sum(axis=1) for each in (taken, cloud)
         )
-        axes.annotate(mark.note, point, offsets[best], textcoords="offset points", **style)
+        outside = ((middles - half < box.min) | (middles + half > box.max)).any(axis=1)
+        distance = (
+            np.repeat(_NOTE_GAPS, len(sides)) / 20
+        )  # so that 20 points further away is as bad as covering one place
+        best = int(np.argmin(covered + 0.5 * clouded + distance + 1000 * outside))
+        leader = {"arrowstyle": "-", "lw": 0.6, "color": INK, "shrinkA": 0, "shrinkB": 1.5}
+        ground = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85}
+        style = {"ha": "center", "va": "center", "fontsize": 7.5, "arrowprops": leader, "bbox": ground, "zorder": 4}
+        axes.annotate(mark.note, point, offsets[best], textcoords="offset points", annotation_clip=False, **style)
         diagonals = [np.linspace(middles[best] - reach, middles[best] + reach, 10) for reach in (half, half * (1, -1))]
-        taken = np.concatenate([taken, *diagonals])
+        taken = np.concatenate([taken, *diagonals, np.linspace(start, middles[best], 10)])
     return taken
+
+
+def _letter_events(axes: Any, events: Events) -> None:
+    """Above the lines. Letters that would touch are written as one range."""
+    places = axes.transData.transform([(year, 1) for year in events.data])[:, 0]
+    runs = np.split(np.arange(len(places)), np.flatnonzero(np.diff(places) > _LETTER_ROOM) + 1)
+    for run in runs:
+        first, last = events.letters[run[0]], events.letters[run[-1]]
+        text = {1: first, 2: f"{first},{last}"}.get(len(run), f"{first}–{last}")
+        _write_above(axes, text, (events.data[run[0]] + events.data[run[-1]]) / 2)
+
+
+def _write_above(axes: Any, text: str, x: float) -> None:
+    place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
+    axes.annotate(text, (x, 1), (0, 2), ha="center", fontsize=7.5, **place)
+
+
+def _events(panel: Panel) -> list[Events]:
+    return [mark for mark in panel.marks if isinstance(mark, Events)]
+
+
+def _text_width(text: str) -> float:
+    """Of its longest line, in points."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    lines, font = (re.sub(r"[$_{}\\]", "", text) or " ").splitlines(), FontProperties(size=7.5)
+    return max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
+
+
+def _wrapped(text: str, points: float) -> str:
+    """In the longest lines that fit."""
+    characters = int(points / 3.4)
+    while characters > 20 and _text_width(lettering(text, characters)) > points:
+        characters -= 5
+    return lettering(text, characters)
+
+
+def _place_key(figure: Any, plot: Plot) -> None:
+    """The key to the events' letters goes below everything else. The figure grows to hold it."""
+    keys = dict.fromkeys(events.key for panel in plot.panels for events in _events(panel))
+    if text := "\n".join(_wrapped(key, 72 * figure.get_figwidth() - 12) for key in keys):
+        inches = 0.04 + 0.135 * len(text.splitlines())
+        figure.set_figheight(figure.get_figheight() + inches)
+        share = inches / figure.get_figheight()
+        figure.text(0.5, share, text, ha="center", va="top", fontsize=7.5, in_layout=False)
+        figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
 
 
 def _place_legend(figure: Any, legend: dict[str, Any]) -> None:
     """Under the panels, in as few rows as fit. The figure grows to hold it."""
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    names, font = [lettering(name, 56) for name in legend], FontProperties(size=7.5)
-    widths = [
-        32 + max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in plain.splitlines())
-        for plain in (re.sub(r"[$_{}\\]", "", name) or " " for name in names)
-    ]
+    names = [lettering(name, 56) for name in legend]
+    widths = [32 + _text_width(name) for name in names]
     for down in range(1, len(names) + 1):
         columns = np.array_split(np.arange(len(names)), -(-len(names) // down))
         if sum(max(widths[each] for each in column) for column in columns) < 72 * figure.get_figwidth():
@@ -161,7 +219,10 @@ def _draw_panel(
     _name_levels(axes, panel, height - _MARGINS[1])
     axes.set_xlabel(lettering(panel.x, int(_CHARACTERS_PER_INCH * width)))
     axes.set_ylabel(lettering(panel.y, int(_CHARACTERS_PER_INCH * height)))
-    axes.set_title(lettering(panel.title, int(13.5 * (title_width - 0.55))), y=1)
+    pad = 12 if _events(panel) else None
+    axes.set_title(lettering(panel.title, int(13.5 * (title_width - 0.55))), y=1, pad=pad)
+    for events in _events(panel):
+        _write_above(axes, " ", events.data[0])  # holds the room for letters that are placed after the layout
     legend = {label: handle for label, handle in handles if label and handle is not None}
     if not (panel.own_legend and legend):
         return legend
@@ -197,12 +258,17 @@ def draw(plot: Plot) -> bytes:
                 axes.set_xlabel("")
         if legend:
             _place_legend(figure, legend)
+        _place_key(figure, plot)
         # Laying out here spares the dry run that savefig would make first.
         figure.get_layout_engine().execute(figure)
+        for shared in figure.legends:  # which would otherwise lie on the key
+            shared.set_bbox_to_anchor(figure.get_layout_engine().get()["rect"])
         figure.set_layout_engine("none")
         for axes, panel in zip(figure.axes, plot.panels, strict=True):
             if not any(isinstance(mark, Gallery) for mark in panel.marks):
                 _thin_ticks(axes)
+            for events in _events(panel):
+                _letter_events(axes, events)
             if panel.corners or any(isinstance(mark, Points) and mark.note for mark in panel.marks):
                 _name_corners(axes, panel, _place_notes(axes, panel))
         canvas.print_svg(stream := io.BytesIO(), metadata={"Date": None, "Creator": None})

@@ -8,7 +8,7 @@ import pandas as pd
 from otolith.report.exhibits import block
 from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.plot import Panel, Plot, on_one_axis
 from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
@@ -60,8 +60,8 @@ def _series_fits(study: Study, kind: str, name: str, subject: str) -> Iterator[P
         + f" Vertical lines are the 95% intervals that the model assumes, weights included{cut}." * bool(bars),
         f"The largest log residual is {fixed(worst['residual'], 2, [0])}, for "
         f"{named(study, kind, worst['source'])} in {worst['year']}.",
-        panels,
-        height=1.24 if len(panels) > 4 else 1.65,
+        on_one_axis(panels),
+        height=1.75,
     ).paged()
 
 

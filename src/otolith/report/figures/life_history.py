@@ -73,7 +73,7 @@ def _readings(wide: pd.DataFrame, x: str, y: str) -> Panel:
     agreeing = np.mean([wide.loc[age, age] for age in ages]) if len(ages) else 0.0
     marks = [
         Line(pd.Series(ages, ages), "Equal ages", GREY, "--", 0.8),
-        Bubbles(wide, largest=min(150 / len(wide), 13)),
+        Bubbles(wide, largest=min(150 / len(wide), 13), in_percent=True),
     ]
     return Panel(y, marks, x, from_zero=False, finding=f"Averaged over ages, {percent(agreeing)} of readings agree.")
 

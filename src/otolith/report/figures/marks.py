@@ -141,6 +141,14 @@ class Uprights(Mark):
 
 
 @dataclass(frozen=True)
+class Events(Uprights):
+    """Vertical lines, each under a letter. The `key` to the letters is written below the whole figure."""
+
+    letters: tuple[str, ...] = ()
+    key: str = ""
+
+
+@dataclass(frozen=True)
 class Zone(Mark):
     """A wash over the rectangle `data`: left, right, bottom, top. It does not widen the axes."""
 
@@ -178,6 +186,7 @@ class Bubbles(Mark):
 
     kind = "bubble"
     largest: float = 12  # the diameter, in points
+    in_percent: bool = False  # how the key gives the values
 
     def extent(self) -> tuple[Any, Any]:
         return self.data.index, self.data.columns
@@ -185,11 +194,34 @@ class Bubbles(Mark):
     def draw(self, axes: Any) -> Any:
         x, y = np.meshgrid(self.data.index, self.data.columns, indexing="ij")
         values = self.data.fillna(0).to_numpy()
-        diameters = np.round(4 * self.largest * np.sqrt(values / (values.max() or 1))) / 4
+        diameters = self.diameters(values)
         for size in np.unique(diameters[diameters > 0]):  # circles of one size share one shape in the file
             chosen = diameters == size
             axes.plot(x[chosen], y[chosen], "o", ms=size, color=self.colour, alpha=0.65, mew=0)
         axes.update_datalim([(x.min() - 0.5, y.min() - 0.5), (x.max() + 0.5, y.max() + 0.5)])
+        if values.max() > 0:
+            self._draw_key(axes)
+
+    def diameters(self, values: np.ndarray) -> np.ndarray:
+        """In points, to the nearest quarter."""
+        return np.round(4 * self.largest * np.sqrt(values / (self.data.fillna(0).to_numpy().max() or 1))) / 4
+
+    def key_values(self) -> np.ndarray:
+        """Three round values, up to the largest that is drawn."""
+        highest = self.data.fillna(0).to_numpy().max()
+        steps = np.outer(10.0 ** (np.floor(np.log10(highest)) + np.array([-2, -1, 0])), (1, 2, 5)).ravel()
+        return steps[steps <= highest * (1 + 1e-9)][[-4, -2, -1]]
+
+    def _draw_key(self, axes: Any) -> None:
+        """Above the panel, at its right."""
+        from matplotlib.lines import Line2D
+
+        values = self.key_values()
+        circle = {"ls": "", "marker": "o", "color": self.colour, "alpha": 0.65, "mew": 0}
+        circles = [Line2D([], [], ms=size, **circle) for size in self.diameters(values)]  # type: ignore[arg-type]
+        names = [f"{100 * value:g}%" if self.in_percent else f"{value:g}" for value in values]
+        close = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 0.9, "borderaxespad": 0.2}
+        axes.legend(circles, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(names), **close)
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,12 @@ def columns_for(panels: Sequence[Panel]) -> int:
     return 2 if len(panels) in (1, 2, 4, 7) else 3
 
 
+def on_one_axis(panels: Sequence[Panel]) -> list[Panel]:
+    """The panels over one span of years, so that a year is at the same place in each."""
+    ends = [end for panel in panels for end in panel.x_limits or ()]
+    return [replace(panel, x_limits=(min(ends), max(ends))) for panel in panels] if ends else list(panels)
+
+
 def _range(values: np.ndarray) -> str:
     noise = 1e-4 * abs(values).max()
     return " to ".join(significant(value if abs(value) > noise else 0) for value in (values.min(), values.max()))

@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from otolith.report.document import Table
 from otolith.report.exhibits import block
 from otolith.report.figures.common import (
+    ASSUMED,
     age_classes,
+    assumed_recruits,
     before_data,
     bubbles,
     regulations,
@@ -19,12 +22,18 @@ from otolith.report.figures.common import (
 )
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
 from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
-from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, colour, dashes
+from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colour, dashes
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups, records
-from otolith.report.tables.population import benchmark_selectivity, selectivity_periods
-from otolith.report.wording import amount, span, story
+from otolith.report.tables.derived_data import assumed_recruit_years
+from otolith.report.tables.population import (
+    benchmark_selectivity,
+    changing_selectivity,
+    selectivity_periods,
+    yearly_selectivity_table,
+)
+from otolith.report.wording import amount, span, spans, story
 
 
 @block
@@ -53,6 +62,24 @@ def selectivity_figure(study: Study) -> Iterator[Plot]:
     caption = "Selectivity at age." + " The curve for benchmarks combines all fleets." * bool(pattern)
     columns = 3 if len(panels) > 4 else columns_for(panels)
     yield from Plot("fig-selectivity", caption, "", panels, columns, 1.8 if keyed else 1.6).paged()
+
+
+@block
+def yearly_selectivity(study: Study) -> Iterator[Table | Plot]:
+    """Every year's curve, for the fleets whose selectivity has no steady periods, as in a VPA."""
+    changing = changing_selectivity(study)
+    for number, (label, curves) in enumerate(changing.items(), 1):
+        yield yearly_selectivity_table(study, f"tbl-yearly-selectivity-{number}", label, curves)
+    if study.vpa:
+        panels = []
+        for label, curves in changing.items():
+            peaks = curves.idxmax(axis=1)
+            finding = (
+                f"The peak is at age {peaks.iloc[0]} in {peaks.index[0]}, and {peaks.iloc[-1]} in {peaks.index[-1]}."
+            )
+            panels.append(replace(bubbles(curves, label), finding=finding))
+        caption = "Selectivity by age and year. Values are in proportion to the areas of the circles."
+        yield from Plot("fig-yearly-selectivity", caption, "", panels, 1, 2.4).paged()
 
 
 @block
@@ -115,11 +142,16 @@ def cohort_figure(study: Study) -> Iterator[Plot]:
         f"The strongest year class was recruited in {numbers.iloc[:-1, 0].idxmax()}.",
         [
             replace(bubbles(wide, title, (5.9, height)), x_limits=years)
-            for wide, title in ((relative, "Abundance, over the mean at that age"), (f, "Fishing mortality"))
+            for wide, title in ((relative, "Abundance, over the mean at that age"), (f, "Fishing mortality (per year)"))
         ],
         1,
-        height + 0.5,
+        height + 0.65,
     )
+
+
+def _assumed_sentence(study: Study) -> str:
+    years = assumed_recruit_years(study)
+    return f" Recruitment in {spans(years)} is assumed, not estimated." if years else ""
 
 
 @block
@@ -129,9 +161,10 @@ def recruitment_figure(study: Study) -> Iterator[Plot]:
     panels = [trajectory(study, "recruits")]
     if len(deviations := study.series("recruitment_deviation")):
         marks = [Bars(deviations), Level(0, dashes="-"), *before_data(study, 100)]
+        marks += assumed_recruits(study, deviations)
         panels.append(Panel(axis_of(study, "recruitment_deviation"), marks, from_zero=False))
     caption = "Recruitment" + ", and its deviations from the stock-recruit curve" * (len(panels) > 1)
-    yield Plot("fig-recruitment", f"{caption}.", told(study, "recruits"), panels, height=2.3)
+    yield Plot("fig-recruitment", f"{caption}.{_assumed_sentence(study)}", told(study, "recruits"), panels, height=2.3)
 
 
 def _steepness_assumed(study: Study) -> bool:
@@ -147,6 +180,8 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
         table[table["kind"] == kind].pivot(index="point", columns="quantity", values="value")
         for kind in ("curve", "estimate")
     )
+    assumed = points[points.index.isin(assumed_recruit_years(study))]
+    points = points.drop(assumed.index)
     pairs, curve = points.set_index("ssb")["recruits"], curve.set_index("ssb")
     recent, early = points.index[-5:], points.index[:-5] < study.first_data_year
     corrected = study.value("bias_correction") > 1
@@ -155,9 +190,13 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
         *[Line(curve["mean_recruits"], "Mean curve", INK, "--", 1)] * corrected,
         *[Points(pairs.iloc[:-5][early], "Before the data", GREY, "x")] * bool(early.any()),
         *[Points(pairs.iloc[:-5][~early], span(points.index[:-5][~early]), NAVY, hollow=True)] * (not early.all()),
-        Points(pairs.iloc[-5:], span(recent), colour(5)),
-        Points(pd.Series([study.value("r_msy")], [study.value("ssb_msy")]), f"At {study.symbols.f_msy}", GREEN, "D", 5),
     ]
+    if len(pairs):
+        marks.append(Points(pairs.iloc[-5:], span(recent), colour(5)))
+    if len(assumed):
+        marks.append(Points(assumed.set_index("ssb")["recruits"], ASSUMED, RED, "s", hollow=True))
+    at_msy = pd.Series([study.value("r_msy")], [study.value("ssb_msy")])
+    marks.append(Points(at_msy, f"At {study.symbols.f_msy}", GREEN, "D", 5))
     yield Plot(
         "fig-stock-recruit",
         "Recruits against the spawning stock that produced them. Years are those of recruitment."
@@ -202,7 +241,7 @@ def fishing_figure(study: Study) -> Iterator[Plot]:
         panels.insert(1, Panel("Full F by fleet (per year)", fleets.marks))
         caption += ", each fleet's F at full selection"
     caption += ", the exploitation rate and the static spawning potential ratio" * study.aged
-    height = {1: 2.1, 3: 1.2}.get(len(panels), 1.7)
+    height = {1: 2.1, 3: 1.5}.get(len(panels), 1.7)
     yield Plot("fig-fishing", f"{caption}.", told(study, *shown), panels, 1 if len(panels) == 3 else 2, height)
 
 

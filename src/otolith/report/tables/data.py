@@ -13,6 +13,7 @@ from otolith.report.rounding import MISSING, exact, fixed, steady
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column
 from otolith.report.tables.derived_data import daggered, filled_note
+from otolith.report.values.regulations import regulation_changes
 from otolith.report.wording import capital, listing
 
 _FITS = {"observed": "Obs.", "predicted": "Pred."}
@@ -39,8 +40,13 @@ def regulations_table(study: Study) -> Iterator[Table]:
     if len(found := study.table("data_regulations")):
         filled = [name for name in found if any(map(typed, found[name]))]
         shown = [name for name in filled if name != "year" or "period" not in filled]
-        rows = ([capital(typed(cell)) or MISSING for cell in each] for each in records(found[shown]))
-        yield table("tbl-regulations", "Regulations.", [text_column(capital(str(name))) for name in shown], rows)
+        rows = [[capital(typed(cell)) or MISSING for cell in each] for each in records(found[shown])]
+        columns, caption = [text_column(capital(str(name))) for name in shown], "Regulations."
+        if letters := {change.year: change.letter for change in regulation_changes(study)}:
+            rows = [[*cells, letters.get(year, MISSING)] for cells, year in zip(rows, found["year"], strict=True)]
+            columns.append(text_column("Line"))
+            caption += " The letters name the dotted lines in the figures."
+        yield table("tbl-regulations", caption, columns, rows)
 
 
 def _series_columns(study: Study, kind: str, name: str) -> list[Filled]:

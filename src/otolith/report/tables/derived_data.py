@@ -15,6 +15,7 @@ from otolith.report.tables.common import Filled, as_given, column, grid, row, ta
 from otolith.report.wording import listing, span, spans, with_unit
 
 FILLED_MARK = "†"
+ASSUMED_MARK = "‡"
 
 
 def filled_note(columns: Sequence[Filled]) -> str:
@@ -29,7 +30,45 @@ def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
 def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
     """Yearly catches of one fleet or of all, marked where they follow filled values."""
     fleets = [fleet] if fleet else study.settings.fleets
-    return daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
+    marked = daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
+    return where_estimated(study, marked, fleet) if kind == "discards" else marked
+
+
+def years_without_discards(study: Study, fleet: str = "") -> list[int]:
+    """The years in which the dead discards of one fleet, or of all, are zero only for want of data."""
+    whose = {"source": fleet} if fleet else {}
+    totals = by(study.table("by_fleet", quantity="discards", **whose)) if fleet else study.series("discards")
+    reported = by(study.table("data_series", kind="discards", **whose)).dropna()
+    released = by(study.table("data_proportion_released", **whose)).dropna()
+    return sorted(set(totals.index[totals == 0]) - {*reported.index, *released.index})
+
+
+def where_estimated(study: Study, cells: pd.Series, fleet: str = "") -> pd.Series:
+    """Cells about discards, by year, with a dash in place of a zero that nothing measured."""
+    return cells.mask(cells.index.isin(years_without_discards(study, fleet)), MISSING)
+
+
+def discards_note(study: Study, years: Iterable[int], fleets: Iterable[str] = ("",)) -> str:
+    """For a table that has those dashes in these years."""
+    missing = {year for fleet in fleets for year in years_without_discards(study, fleet)}
+    if missing.isdisjoint(years):
+        return ""
+    return "A dash for dead discards means that they were not estimated apart from landings: the model counts none."
+
+
+def assumed_recruit_years(study: Study) -> list[int]:
+    return list(getattr(study, "assumed_recruit_years", []))
+
+
+def with_assumed_marked(study: Study, recruits: pd.Series) -> pd.Series:
+    """Cells of recruitment, by year."""
+    assumed = recruits.index.isin(assumed_recruit_years(study))
+    return recruits.mask(assumed, recruits.map(lambda cell: f"{ASSUMED_MARK}\N{NO-BREAK SPACE}{cell}"))
+
+
+def assumed_note(lines: Iterable[Iterable[str]]) -> str:
+    marked = any(cell.startswith(ASSUMED_MARK) for cells in lines for cell in cells)
+    return f"{ASSUMED_MARK} Assumed, not estimated." if marked else ""
 
 
 def modelled_note(lines: Iterable[Iterable[str]]) -> str:

@@ -12,7 +12,14 @@ from otolith.report.rounding import fixed, steady
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
 from otolith.report.tables.data import only_total
-from otolith.report.tables.derived_data import modelled, modelled_note
+from otolith.report.tables.derived_data import (
+    assumed_note,
+    discards_note,
+    modelled,
+    modelled_note,
+    where_estimated,
+    with_assumed_marked,
+)
 from otolith.report.tables.methods import own_periods, period_years
 from otolith.report.tables.status import catch_basis
 from otolith.report.wording import heading_unit, span
@@ -71,7 +78,7 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         for label, periods in [*named, *[("For benchmarks", benchmark_selectivity(study))] * bool(named)]
         for years, curve in periods.items()
     ]
-    varies = any(len(curves.round(9).drop_duplicates()) > len(periods) for _, curves, periods in sources)
+    varies = bool(changing_selectivity(study))
     caption = "Selectivity at age." + " Where it varies within a period, the last year is shown." * varies
     if 2 * len(filled) > len(ages) > 0:
         rows = (row([heading.label, *cells], heading.spanner) for heading, cells in filled)
@@ -80,10 +87,27 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         yield grid("tbl-selectivity", caption, "Age", filled)
 
 
+def changing_selectivity(study: Study) -> dict[str, pd.DataFrame]:
+    """The curves by year of each source whose periods do not give them all."""
+    return {
+        study.source(*source): curves
+        for source, curves, periods in selectivity_periods(study)
+        if len(curves.round(9).drop_duplicates()) > len(periods)
+    }
+
+
+def yearly_selectivity_table(study: Study, name: str, label: str, curves: pd.DataFrame) -> Table:
+    filled = [
+        (column(heading, spanner="Age"), curves[age].map(lambda value: fixed(value, 2)))
+        for age, heading in zip(curves, age_names(study, curves.columns), strict=True)
+    ]
+    return grid(name, f"Selectivity by age and year: {label}.", "Year", filled)
+
+
 def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, ...], depletion: bool = False) -> Table:
     series = {quantity: study.series(quantity) for quantity in quantities}
     filled = [
-        (heading, modelled(study, each, cells))
+        (heading, with_assumed_marked(study, cells) if each == "recruits" else modelled(study, each, cells))
         for each, values in series.items()
         if len(values)
         for heading, cells in [quantity_column(study, each, values, study.unit(each))]
@@ -91,7 +115,10 @@ def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, 
     if depletion and study.has("ssb_unfished"):
         shares = study.series("ssb") / study.value("ssb_unfished")
         filled.append((column(f"{study.symbols.ssb} over unfished"), shares.map(lambda share: fixed(share, 2, [0]))))
-    return grid(name, caption, "Year", filled, [modelled_note(cells for _, cells in filled)])
+    lines = [cells for _, cells in filled]
+    discard_years = series["discards"].index if "discards" in series else []
+    notes = [modelled_note(lines), assumed_note(lines), discards_note(study, discard_years)]
+    return grid(name, caption, "Year", filled, notes)
 
 
 @block
@@ -134,11 +161,15 @@ def fleet_tables(study: Study) -> Iterator[Table]:
             total = ("Sum" if quantity == "f" else "Total") + ("" if all(directed) else ", directed")
             wide[len(names)], names = wide.loc[:, directed].sum(axis=1), [*names, total]
         columns = matrix(wide[(wide > 0).any(axis=1).cummax()], names, _titled(study, quantity, rows))
-        kind, fleets = "" if quantity == "f" else rows["kind"].iloc[0], [*rows["source"].unique(), ""]
-        return [
-            (heading, modelled(study, kind, cells, fleets[at]) if kind else cells)
-            for at, (heading, cells) in enumerate(columns)
-        ]
+        sources = [source for source, _ in groups(rows, "kind", "source")]
+        sources.append(("" if quantity == "f" else rows["kind"].iloc[0], ""))  # the total
+        marked = []
+        for (heading, cells), (kind, fleet) in zip(columns, sources, strict=False):
+            if quantity != "f":
+                marked.append((heading, modelled(study, kind, cells, fleet)))
+            else:
+                marked.append((heading, where_estimated(study, cells, fleet) if kind == "discards" else cells))
+        return marked
 
     for name, caption, quantities in (
         ("f-by-fleet", "Full fishing mortality by fleet", ["f"]),
@@ -150,9 +181,24 @@ def fleet_tables(study: Study) -> Iterator[Table]:
             note = "Where fleets peak at different ages, the sum exceeds the F at any one age." * (
                 name == "f-by-fleet" and len(columns) > 1
             )
-            yield grid(
-                f"tbl-{name}", f"{caption}.", "Year", columns, [note, modelled_note(cells for _, cells in columns)]
-            )
+            notes = [note, modelled_note(cells for _, cells in columns)]
+            if name in ("f-by-fleet", "discards-by-fleet"):
+                discarding = [fleet for fleet, _ in groups(study.table("by_fleet", kind="discards"), "source")]
+                notes.append(discards_note(study, columns[0][1].index, discarding))
+            yield grid(f"tbl-{name}", f"{caption}.", "Year", columns, notes)
+            if name == "f-by-fleet":
+                yield from _whole_fleet_f(study)
+
+
+def _whole_fleet_f(study: Study) -> Iterator[Table]:
+    """Where a fleet's one F is split by the proportion released, the two parts together."""
+    if study.table("data_proportion_released").empty:
+        return
+    rows = study.table("by_fleet", quantity="f")
+    wide = rows.pivot_table("value", "year", "source", "sum", sort=False).sort_index()
+    filled = matrix(wide, [study.source("landings", fleet) for fleet in wide], _titled(study, "f", rows))
+    caption = "Fishing mortality by fleet, with its dead discards. Each value is the full F of landings plus that of "
+    yield grid("tbl-f-by-whole-fleet", f"{caption}dead discards, which may peak at different ages.", "Year", filled)
 
 
 @block
@@ -175,6 +221,13 @@ def _at_age(study: Study, wanted: Callable[[str], bool]) -> Iterator[Table]:
         filled = matrix(wide, age_names(study, wide.columns), "Age")
         if quantity != "f":
             filled.append((column("Total"), steady(wide.sum(axis=1), float(wide.max().max()))))
+        notes = []
+        if quantity == "abundance":
+            filled[0] = (filled[0][0], with_assumed_marked(study, filled[0][1]))
+            notes.append(assumed_note([filled[0][1]]))
+        if quantity in ("discards", "discarded_fish"):
+            filled = [(heading, where_estimated(study, cells)) for heading, cells in filled]
+            notes.append(discards_note(study, wide.index))
         timing = ", at the start of the year" * (quantity in ("abundance", "biomass"))
         subject = _titled(study, quantity, rows).replace("Total biomass", "Biomass").replace(" (", " by age (", 1)
-        yield grid(f"tbl-at-age-{quantity.replace('_', '-')}", f"{subject}{timing}.", "Year", filled)
+        yield grid(f"tbl-at-age-{quantity.replace('_', '-')}", f"{subject}{timing}.", "Year", filled, notes)

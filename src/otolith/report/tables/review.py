@@ -11,7 +11,14 @@ from otolith.report.rounding import steady
 from otolith.report.study import Study
 from otolith.report.tables.common import column, formatted, table, text_column, weights_note
 from otolith.report.tables.data import term_rows
-from otolith.report.tables.derived_data import modelled, modelled_note
+from otolith.report.tables.derived_data import (
+    assumed_note,
+    discards_note,
+    modelled,
+    modelled_note,
+    with_assumed_marked,
+    years_without_discards,
+)
 from otolith.report.tables.status import catch_basis
 from otolith.report.wording import span
 
@@ -34,9 +41,13 @@ def advisory_table(study: Study) -> Iterator[Table]:
     for quantity in ("landings", "discards", "ssb", "recruits", "f", *status):
         if len(series := study.series(quantity)):
             series = series.reindex(years)
+            if quantity == "discards":
+                series = series.mask(series.index.isin(years_without_discards(study)))
             values = pd.Series([*series.iloc[-_YEARS:], series.max(), series.min(), series.mean()])
             cells = formatted(quantity, values) if quantity in status else steady(values)
             cells = modelled(study, quantity, cells.set_axis([*years[-_YEARS:], -1, -2, -3]))
+            if quantity == "recruits":
+                cells = with_assumed_marked(study, cells)
             rows.append([axis_of(study, quantity).replace("Spawning stock", "SSB"), *cells])
     columns = [
         "Year",
@@ -44,7 +55,8 @@ def advisory_table(study: Study) -> Iterator[Table]:
         *(column(each, spanner=span(years)) for each in ("Max", "Min", "Mean")),
     ]
     caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
-    yield table("tbl-advisory", caption, columns, rows, [modelled_note(rows), weights_note(study)])
+    notes = [modelled_note(rows), assumed_note(rows), discards_note(study, years[-_YEARS:]), weights_note(study)]
+    yield table("tbl-advisory", caption, columns, rows, notes)
 
 
 def _choices(*names: str) -> str:

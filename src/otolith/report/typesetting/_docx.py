@@ -13,6 +13,7 @@ from otolith.report.typesetting._nodes import Node, attributes, first_sentence, 
 from otolith.report.typesetting._outline import NOUNS
 from otolith.report.typesetting._pagination import paginate
 from otolith.report.typesetting._speech import spoken
+from otolith.report.typesetting._together import pairs
 from otolith.report.typesetting._word_fields import Fields
 from otolith.report.typesetting._word_pages import finished
 from otolith.report.typesetting._word_styles import SECTION_MARK
@@ -26,13 +27,20 @@ def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
     scratch.mkdir()
     writer = _Writer(scratch, Fields(report.blocks))
     front = [] if is_form else [*writer.front(report), *writer.fields.contents(), _section_end("portrait")]
-    blocks = paginate(report.blocks)
+    blocks = paginate(_held_together(report.blocks))
     if front and blocks and blocks[0]["t"] == "Landscape":
         front.pop()
-    source = _pandoc.serialise(rewrite([*front, *blocks], writer.visit), {"lang": report.front.language})
+    back = [] if is_form else writer.fields.exhibit_lists()
+    source = _pandoc.serialise(rewrite([*front, *blocks, *back], writer.visit), {"lang": report.front.language})
     writer.rasterise()
     written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
     return finished(written, report, is_form)
+
+
+def _held_together(blocks: list[Node]) -> list[Node]:
+    """The blocks, with "held" set on those that stay on the page of the next. Word gives way if they overrun a page."""
+    held = {index for pair in pairs(blocks) for index in range(pair.start, pair.figure)}
+    return [{**block, "held": True} if index in held else block for index, block in enumerate(blocks)]
 
 
 def _anchor(item: Node) -> list[Node]:
@@ -74,6 +82,8 @@ class _Writer:
             case "Header":
                 numbering, title = self.fields.heading(item)
                 return [paragraph(f"Heading {min(item['c'][0], 9)}", _anchor(item), *title, more=numbering)]
+            case "Para" if item.get("held"):
+                return [paragraph("Body Text", item["c"], more="<w:keepNext/>")]
             case "Formula":
                 number: Code = [run("("), *self.fields.number(item), run(")")] if item["number"] else []
                 math = node("Math", [node("DisplayMath"), item["tex"]])
@@ -117,7 +127,8 @@ class _Writer:
                 lead = run("Table ") + self.fields.quoted_number(exhibit) + run(", continued. ")
                 blocks.append(paragraph("Table Caption", lead, first_sentence(exhibit["c"][0])))
             blocks += _word_tables.data_table(exhibit, part)
-            blocks += [paragraph("Table Note", inlines(note)) for note in exhibit["table"].notes or [""]]
+            held = "<w:keepNext/>" if exhibit.get("held") else ""
+            blocks += [paragraph("Table Note", inlines(note), more=held) for note in exhibit["table"].notes or [""]]
         return blocks
 
     def _image(self, file: Path, alt: str, width: float) -> Node:

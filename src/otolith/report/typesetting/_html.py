@@ -18,6 +18,7 @@ from otolith.report.typesetting._nodes import Node, find, first_sentence, node, 
 from otolith.report.typesetting._outline import NOUNS, heading_number
 from otolith.report.typesetting._speech import spoken
 from otolith.report.typesetting._table_layout import emphasis
+from otolith.report.typesetting._together import pairs
 
 _PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide as the screen's
 _LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
@@ -42,7 +43,11 @@ def html_source(report: Report) -> str:
     }
     if report.front.draft:
         variables["report-draft"] = raw("Draft")
-    return _pandoc.serialise(rewrite(report.blocks, visit), variables)
+    blocks = list(report.blocks)
+    for pair in reversed(pairs(blocks)):
+        blocks.insert(pair.figure + 1, node("RawBlock", ["html", "</div>"]))
+        blocks.insert(pair.start, node("RawBlock", ["html", '<div class="together">']))
+    return _pandoc.serialise(rewrite(blocks, visit), variables)
 
 
 def _data(content: bytes, media_type: str) -> str:

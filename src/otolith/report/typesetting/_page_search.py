@@ -7,8 +7,8 @@ are taken on the safe side, so what is planned for a page fits on it.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise, starmap, takewhile
 from typing import Literal, NamedTuple
 
 _SPARE = 5.0  # points left unused on each page
@@ -25,6 +25,7 @@ _SHRUNK = 2.0
 _DIVIDED = 16.0  # for breaking a table that fits a page; more, the shorter it is
 _TURNED = {"text": 4.0, "figure": 12.0, "table": 20.0}  # for a block on a landscape page that it does not need
 _FAULT = 60.0  # a stranded heading, or a few rows alone
+_PARTED = 300.0  # for a break among blocks that belong on one page
 _BEAM, _WIDTH = 60.0, 200  # how much dearer than the best, and how many, are the plans that are pursued
 
 
@@ -52,6 +53,12 @@ class Box:
     header: float = 0  # which then repeats
     shrinkable: float = 0  # the part of the height that can shrink: the picture, or a table's rows
     least_scale: float = 1
+    tied: bool = False  # it belongs on the page where the block before it ends
+    needs: float = 0  # the room that it must find on a page that is already begun
+
+    @property
+    def least_height(self) -> float:
+        return self.height - self.shrinkable * (1 - self.least_scale)
 
 
 class Step(NamedTuple):
@@ -68,6 +75,21 @@ class _Plan(NamedTuple):
     exhibits_only: bool  # on the current page
     step: Step
     before: "_Plan | None"
+
+
+def gap(above: Box, below: Box) -> float:
+    """A heading's height includes the space between it and a paragraph."""
+    if not above.level:
+        return max(above.space, below.space)
+    return below.space if below.kind != "text" or below.level else 0
+
+
+def tied_together(run: Sequence[Box], page: Page) -> list[Box] | None:
+    """These neighbours, set to share a page; None if none could hold them."""
+    height = sum(box.least_height for box in run) + sum(starmap(gap, pairwise(run)))
+    if height > page.portrait - _SPARE or any(box.landscape for box in run):
+        return None
+    return [replace(run[0], needs=height), *(replace(box, joined=True, tied=True) for box in run[1:])]
 
 
 def search(boxes: Sequence[Box], page: Page) -> list[Step]:
@@ -122,6 +144,7 @@ class _Search:
             choices = [previous + 1]
         else:
             choices = [head for head in heads if head <= heads[0] and head < len(self.boxes)]
+            choices = [head for head in choices if not self.boxes[head].joined]
         for index in choices:
             cost = self.disorder(plan, index, heads)
             if cost < math.inf:
@@ -132,7 +155,7 @@ class _Search:
         box, previous = self.boxes[index], plan.step.box
         queued = (each for kind in (1, 2) for each in self.queues[kind][plan.done[kind] : plan.done[kind] + 4])
         waiting = [earlier for earlier in queued if earlier < index]
-        if waiting and (box.level == 1 or box.kind == "break" or len(waiting) > 3):
+        if waiting and (box.level == 1 or box.kind == "break" or box.needs or len(waiting) > 3):
             return math.inf
         passing = 0.3 + _WAITING * box.height / self.page.portrait
         cost = passing * sum(1 + 2 * (self.depths[index] - self.depths[each + 1]) for each in waiting)
@@ -153,10 +176,10 @@ class _Search:
             return
         closing = closing * (0.6 if box.level == 1 else 1) + _FAULT * (last.leads and plan.used > 0)
         closing += 0 if box.level or not plan.used else self.barely_begun(plan.step.box)
-        starts = []
-        if plan.used and (turned or not box.landscape):
-            gap = (box.space if box.kind != "text" or box.level else 0) if last.level else max(box.space, last.space)
-            starts.append((plan.used + gap, turned, _ASTRAY * (astray and not plan.exhibits_only)))
+        closing += _PARTED if box.tied else 0
+        starts, below = [], plan.used + gap(last, box)
+        if plan.used and (turned or not box.landscape) and (not box.needs or below + box.needs <= self.room(turned)):
+            starts.append((below, turned, _ASTRAY * (astray and not plan.exhibits_only)))
         # No page ends early before a paragraph that could have begun on it.
         if not (box.divisible and starts and not turned and self.room(turned) - plan.used > 6 * self.page.pitch):
             starts += [(0, False, closing)] * (not box.landscape)
@@ -165,6 +188,7 @@ class _Search:
             starting = opening + (self.turning(index) if landscape and not box.landscape else 0)
             for used, scale, broken, fitting in self.fit(box, top, landscape):
                 interrupted = self.barely_begun(index, lines=8) / 2 if broken else 0
+                interrupted += _PARTED if broken and (box.tied or box.needs) else 0
                 clean = kind > 0 and (plan.exhibits_only or not top or broken)
                 step = Step(index, not top, landscape, scale)
                 yield _Plan(plan.cost + cost + starting + fitting + interrupted, done, used, clean, step, plan)
@@ -192,7 +216,7 @@ class _Search:
         if over <= 0:
             yield top + box.height, 1, False, 0
             if box.least_scale < 1:
-                yield top + box.height - box.shrinkable * (1 - box.least_scale), box.least_scale, False, _SHRUNK
+                yield top + box.least_height, box.least_scale, False, _SHRUNK
             return
         scale = 1 - over / box.shrinkable if box.shrinkable else 0
         if scale >= (_SMALLEST_SCALE if box.kind == "figure" else box.least_scale):
@@ -216,7 +240,7 @@ class _Search:
         """Where the table ends on its last page, and the cost."""
         room = self.room(landscape)
         used, counts = top + box.height - sum(box.rows), [0]
-        cost = _DIVIDED * (room / box.height) ** 2 if box.height - box.shrinkable * (1 - box.least_scale) <= room else 0
+        cost = _DIVIDED * (room / box.height) ** 2 if box.least_height <= room else 0
         for row in box.rows:
             if used + row > room:
                 cost += self.blank(used, landscape) + 2

@@ -1,7 +1,11 @@
 """Put the blocks on pages: by a plan for the PDF, or in their own order where the heights are unknown."""
 
+import math
+from dataclasses import replace
+
 from otolith.report.typesetting._nodes import Node, node, plain
-from otolith.report.typesetting._page_search import Box, Page, search
+from otolith.report.typesetting._page_search import Box, Page, search, tied_together
+from otolith.report.typesetting._together import pairs
 
 _LEAD_IN = 500  # characters of prose that follow a heading onto its table's landscape page
 
@@ -9,7 +13,7 @@ _LEAD_IN = 500  # characters of prose that follow a heading onto its table's lan
 def planned(blocks: list[Node], boxes: list[Box], page: Page) -> list[Node]:
     """The blocks in the order that fills the pages best, with a break wherever a page is to begin between two."""
     paged: list[Node] = []
-    for step in search(boxes, page):
+    for step in search(_with_pairs(blocks, boxes, page), page):
         if boxes[step.box].kind == "break":
             continue
         was_landscape = bool(paged) and paged[-1]["t"] == "Landscape"
@@ -20,6 +24,25 @@ def planned(blocks: list[Node], boxes: list[Box], page: Page) -> list[Node]:
             target.append(node("PageBreak"))
         target.append({**blocks[step.box], "scale": step.scale})
     return paged
+
+
+def _with_pairs(blocks: list[Node], boxes: list[Box], page: Page) -> list[Box]:
+    """The boxes, with as much of each pair on one page as fits: its headings, its text, its table and its figure."""
+    boxes, spilled = list(boxes), -1
+    for pair in pairs(blocks):
+        outermost = pair.start
+        while outermost and boxes[outermost].level and boxes[outermost - 1].level:
+            outermost -= 1
+        end = pair.figure + 1
+        starts = (outermost, pair.start, pair.table)
+        tied = next(filter(None, (tied_together(boxes[start:end], page) for start in starts)), [])
+        boxes[end - len(tied) : end] = tied
+        if outermost == spilled:
+            # The pair before ran over a page, and its figure must not seem to belong to this table.
+            boxes[outermost] = replace(boxes[outermost], needs=math.inf)
+        if pair.start < pair.table and end - len(tied) > pair.start:
+            spilled = end
+    return boxes
 
 
 def paginate(blocks: list[Node]) -> list[Node]:

@@ -1,5 +1,7 @@
 """Numbers, cross-references and contents as Word's fields, which follow edits."""
 
+from collections.abc import Iterator
+
 from otolith.report.typesetting._nodes import Node, find, first_sentence, plain, splice, unlinked, words
 from otolith.report.typesetting._outline import NOUNS, heading_number
 from otolith.report.typesetting._word_xml import (
@@ -17,6 +19,8 @@ from otolith.report.typesetting._word_xml import (
 
 CHAPTERS, APPENDICES = 901, 902  # the lists that number headings, clear of Pandoc's own
 _FIRST_BOOKMARK = 100_000_000
+_NEW_PAGE = "<w:pageBreakBefore/>"
+_UNNUMBERED = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
 
 
 class Fields:
@@ -61,25 +65,41 @@ class Fields:
 
     def contents(self) -> list[Node]:
         headings = [item for item in self.items if item["t"] == "Header" and item["c"][0] <= 2]
-        entries = [(f"TOC {item['c'][0]}", item, heading_number(item), unlinked(item["c"][2])) for item in headings]
-        lines = self._listing("Contents", 'TOC \\o "1-2" \\h \\z', entries, "<w:pageBreakBefore/>")
-        for kind in ("DataTable", "Chart"):
-            noun, exhibits = NOUNS[kind], [item for item in self.items if item["t"] == kind and item["number"]]
+        entries = [
+            (f"TOC {item['c'][0]}", self.targets[item["id"]][0], heading_number(item), unlinked(item["c"][2]))
+            for item in headings
+        ]
+        entries += [("TOC 1", bookmark, "", words(f"List of {noun.lower()}s")) for noun, bookmark, _ in self._lists()]
+        title = [paragraph("TOC Heading", words("Contents"), more=_NEW_PAGE)] if entries else []
+        return title + self._listing('TOC \\o "1-2" \\h \\z', entries)
+
+    def exhibit_lists(self) -> list[Node]:
+        """The lists of tables and of figures, as chapters without numbers."""
+        lines: list[Node] = []
+        for noun, bookmark, exhibits in self._lists():
+            title = bookmarked(bookmark, words(f"List of {noun.lower()}s"))
+            lines.append(paragraph("Heading 1", *title, more=_UNNUMBERED if lines else _NEW_PAGE + _UNNUMBERED))
             entries = [
-                ("Table of Figures", item, f"{noun} {item['number']}.", first_sentence(item["c"][0]))
+                ("Table of Figures", self.targets[item["id"]][0], f"{noun} {item['number']}.", short)
                 for item in exhibits
+                for short in [first_sentence(item["c"][0])]
             ]
-            lines += self._listing(f"List of {noun.lower()}s", f'TOC \\h \\z \\c "{noun}"', entries)
+            lines += self._listing(f'TOC \\h \\z \\c "{noun}"', entries)
         return lines
 
-    def _listing(
-        self, title: str, instruction: str, entries: list[tuple[str, Node, str, list[Node]]], more: str = ""
-    ) -> list[Node]:
-        lines = [paragraph("TOC Heading", words(title), more=more)] if entries else []
+    def _lists(self) -> Iterator[tuple[str, int, list[Node]]]:
+        """Each list's noun, the bookmark of its heading, and its exhibits."""
+        for offset, kind in enumerate(("DataTable", "Chart")):
+            if exhibits := [item for item in self.items if item["t"] == kind and item["number"]]:
+                yield NOUNS[kind], _FIRST_BOOKMARK + len(self.items) + offset, exhibits
+
+    def _listing(self, instruction: str, entries: list[tuple[str, int, str, list[Node]]]) -> list[Node]:
+        """Each entry is a style, a bookmark, a number and a text."""
+        lines = []
         # LibreOffice would freeze the page numbers inside a TOC field. Without one, it keeps them up to date.
         start, end = for_word_only(field_start(instruction)), for_word_only(FIELD_END)
-        for index, (style, item, number, text) in enumerate(entries):
-            name = bookmark_name(self.targets[item["id"]][0])
+        for index, (style, bookmark, number, text) in enumerate(entries):
+            name = bookmark_name(bookmark)
             opening = start * (index == 0) + f'<w:hyperlink w:anchor="{name}">'
             closing = TAB + field(f"PAGEREF {name} \\h", "") + "</w:hyperlink>" + end * (index + 1 == len(entries))
             lines.append(paragraph(style, opening, run(f"{number} ".lstrip()), text, closing))

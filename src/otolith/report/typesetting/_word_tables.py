@@ -129,7 +129,8 @@ def _body(exhibit: Node, part: Part) -> Pieces:
             start = _cell_start(sum(part.widths), f'<w:gridSpan w:val="{len(part.columns)}"/>')
             yield from (opening, *_cell(start, head_style, "", inlines(row.group)), "</w:tr>")
         near_end = number < _FEWEST_ROWS or number > len(rows) - _FEWEST_ROWS
-        held = (near_end or layout.lines <= _UNBROKEN_LINES) and bool(number < len(rows) or table.notes)
+        leads_on = bool(number < len(rows) or table.notes or exhibit.get("held"))
+        held = (near_end or layout.lines <= _UNBROKEN_LINES) and leads_on
         yield opening
         for index, width in zip(part.columns, part.widths, strict=True):
             stress = emphasis(row, index) or ""

@@ -15,6 +15,7 @@ _SHORTEST_SHIFT = 3  # years
 _LEAST_EFFECT = 0.1  # of log recruitment: a smaller shift or scatter matters to no advice, however regular it is
 _CLEAR_SHIFT = 0.025  # a shift this unlikely is named, though the runs that it makes may be less likely still
 _SIMULATIONS = 4000
+_NO_SCATTER = 1e-6
 
 
 class Pattern(NamedTuple):
@@ -37,6 +38,16 @@ def estimated_deviations(fit: Fit) -> tuple[Ints, Floats]:
     if fit.settings and fit.settings.model == "vpa":
         known[len(known) - fit.settings.vpa.recruitment.patch :] = False
     return fit.years[known], deviations[known]
+
+
+def autocorrelation(fit: Fit) -> float:
+    """The correlation of each estimated deviation with the next year's. NaN if there are too few, or none differ."""
+    years, deviations = estimated_deviations(fit)
+    adjacent = np.diff(years) == 1
+    earlier, later = deviations[:-1][adjacent], deviations[1:][adjacent]
+    if len(earlier) < FEWEST_YEARS - 1 or min(earlier.std(), later.std()) < _NO_SCATTER:
+        return math.nan
+    return float(np.corrcoef(earlier, later)[0, 1])
 
 
 def _shift_scores(series: Floats, lengths: Ints) -> Floats:

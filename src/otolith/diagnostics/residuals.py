@@ -7,15 +7,39 @@ import numpy as np
 from scipy import stats
 
 from otolith.arrays import Floats
-from otolith.fit import FittedComposition
+from otolith.fit import FittedComposition, FittedSeries
+from otolith.likelihoods import SERIES_LIKELIHOODS
+from otolith.randomness import stream
 
 _FEWEST_FOR_RUNS = 5
+_SIMULATIONS = 4000
 
 
 def sdnr(residuals: Floats) -> float:
     """The standard deviation of normalised residuals."""
     known = residuals[np.isfinite(residuals)]
     return float(known.std(ddof=1)) if len(known) > 1 else math.nan
+
+
+def sdnr_limit(count: int, chance: float, series: FittedSeries | None = None) -> float:
+    """The SDNR that so many residuals exceed with this chance. For normal errors it follows from chi-squared."""
+    if series is None or series.likelihood == "lognormal":
+        return math.sqrt(stats.chi2.isf(chance, count - 1) / (count - 1))
+    errors = SERIES_LIKELIHOODS[series.likelihood].draw(stream(0, "sdnr limit"), _SIMULATIONS * count, series.weight)
+    return float(np.quantile(errors.reshape(_SIMULATIONS, count).std(axis=1, ddof=1), 1 - chance))
+
+
+def stated_residuals(series: FittedSeries) -> Floats:
+    """Residuals in the standard deviations that the CVs state, whatever the weight. NaN where there is none."""
+    observed = series.observed
+    stated = np.sqrt(np.log1p(observed.cv**2))
+    return series.residuals / np.where(observed.fitted & (stated > 0), stated, np.nan)
+
+
+def largest_residual_limit(count: int, chance: float) -> float:
+    """The size that the largest of so many standard normal residuals exceeds with this chance."""
+    chance_of_each = 1 - (1 - chance) ** (1 / count)
+    return float(stats.norm.isf(chance_of_each / 2))
 
 
 def runs_test(residuals: Floats) -> float:

@@ -2,16 +2,29 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from otolith.diagnostics.recruitment import recruitment_pattern
+from otolith.arrays import Floats
+from otolith.diagnostics.recruitment import autocorrelation, recruitment_pattern
 from otolith.diagnostics.refits import Run
-from otolith.diagnostics.residuals import runs_test, sample_means, sdnr
+from otolith.diagnostics.residuals import (
+    largest_residual_limit,
+    runs_test,
+    sample_means,
+    sdnr,
+    sdnr_limit,
+    stated_residuals,
+)
 from otolith.diagnostics.retrospective import Prediction, mase, relative_differences
 from otolith.estimation import Search
 from otolith.estimation.fitting import SAME_OPTIMUM
+from otolith.fit import FittedSeries
+from otolith.inputs.reads.checks import variance_is_estimated
+
+_EXACT = 1e-9  # a catch with no larger log residual was solved for, and not fitted
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,8 @@ class Check:
     source: str = ""
     count: float = math.nan  # of the restarts, peels, years or residuals behind the value
     failed_refits: float = math.nan  # that the value had to do without
-    note: str = ""  # why the check could not be made
+    note: str = ""  # why the check could not be made, or why its value is no test
+    year: float = math.nan  # of a catch that is missed, or the first of a shift in recruitment
 
 
 def _not_made(check: str, why: str, kind: str = "", source: str = "", failed_refits: float = math.nan) -> Check:
@@ -59,31 +73,68 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
         yield _not_made("restarts", "no search converged", failed_refits=found.searches - 1)
 
 
-def _residuals(run: Run) -> Iterator[Check]:
-    limit = run.settings.diagnostics.limits.runs_test
-    series = [
-        ("index", each.observed.name, each.normalised_residuals)
-        for each in run.fit.series
-        if each.observed.kind == "index"
-    ]
-    series += [
-        (
-            f"{each.observed.measure}_{each.observed.kind}",
-            each.observed.name,
-            sample_means(each).residuals[each.observed.fitted],
-        )
-        for each in run.fit.compositions
-    ]
-    for kind, name, residuals in series:
-        if kind.startswith("length") or not len(residuals):
-            continue
+class _Residuals(NamedTuple):
+    """The normalised residuals of an index, or of a source's mean ages or lengths."""
+
+    kind: str
+    source: str
+    values: Floats
+    why_size_is_no_test: str
+    series: FittedSeries | None = None
+
+
+def _tested_residuals(run: Run, found: Search) -> Iterator[_Residuals]:
+    was_reweighted = "estimation.reweight_indices" in found.changes
+    for series in run.fit.series:
+        if series.observed.kind == "index":
+            name = series.observed.name
+            estimated = was_reweighted or variance_is_estimated(run.settings, name)
+            why = "the variance is estimated from the same residuals" if estimated else ""
+            yield _Residuals("index", name, series.normalised_residuals, why, series)
+    for composition in run.fit.compositions:
+        samples, residuals = composition.observed, sample_means(composition).residuals
+        why = "the source's weighting of the samples is not known" if run.fit.origin == "given" else ""
+        yield _Residuals(f"{samples.measure}_{samples.kind}", samples.name, residuals[samples.fitted], why)
+
+
+def _residuals(run: Run, found: Search) -> Iterator[Check]:
+    limits = run.settings.diagnostics.limits
+    tested = [each for each in _tested_residuals(run, found) if len(each.values)]
+    for kind, name, residuals, _, _ in tested:
         if math.isnan(chance := runs_test(residuals)):
             yield _not_made("runs_test", "too few years", kind, name)
         else:
-            yield Check("runs_test", chance, chance >= limit, limit, kind=kind, source=name, count=len(residuals))
-    for kind, name, residuals in series:
-        if not math.isnan(spread := sdnr(residuals)):
-            yield Check("sdnr", spread, None, kind=kind, source=name, count=len(residuals))
+            passed = chance >= limits.runs_test
+            yield Check("runs_test", chance, passed, limits.runs_test, kind=kind, source=name, count=len(residuals))
+    for kind, name, residuals, why_no_test, series in tested:
+        if math.isnan(spread := sdnr(residuals)):
+            continue
+        check = Check("sdnr", spread, None, kind=kind, source=name, count=len(residuals), note=why_no_test)
+        if not why_no_test:
+            limit = sdnr_limit(int(np.isfinite(residuals).sum()), limits.sdnr, series)
+            check = replace(check, passed=spread <= limit, upper=limit)
+        yield check
+
+
+def _catches(run: Run) -> Iterator[Check]:
+    """The largest miss of any fleet's landings in any year, in stated standard deviations; and the same of discards."""
+    for kind in ("landings", "discards"):
+        fleets = [each for each in run.fit.series if each.observed.kind == kind]
+        if not any((abs(each.residuals) > _EXACT).any() for each in fleets):
+            continue
+        misses = [
+            (abs(float(residual)), each.observed.name, int(year))
+            for each in fleets
+            for year, residual in zip(each.observed.years, stated_residuals(each), strict=True)
+            if np.isfinite(residual)
+        ]
+        if not misses:
+            yield _not_made("catch_fit", "no CVs are stated", kind)
+            continue
+        largest, fleet, year = max(misses)
+        limit = largest_residual_limit(len(misses), run.settings.diagnostics.limits.catch_fit)
+        check = Check("catch_fit", largest, largest <= limit, upper=limit, kind=kind, count=len(misses))
+        yield check if check.passed else replace(check, source=fleet, year=year)
 
 
 def _recruitment(run: Run) -> Iterator[Check]:
@@ -92,9 +143,13 @@ def _recruitment(run: Run) -> Iterator[Check]:
     pattern, limit = recruitment_pattern(run.fit), run.settings.diagnostics.limits.recruitment_pattern
     if math.isnan(pattern.chance):
         yield _not_made("recruitment_pattern", "too few estimated year classes", "recruits")
-    else:
-        passed = pattern.chance >= limit
-        yield Check("recruitment_pattern", pattern.chance, passed, limit, kind="recruits", count=pattern.years)
+        return
+    passed = pattern.chance >= limit
+    yield Check("recruitment_pattern", pattern.chance, passed, limit, kind="recruits", count=pattern.years)
+    if not math.isnan(correlation := autocorrelation(run.fit)):
+        yield Check("recruitment_autocorrelation", correlation, None, kind="recruits", count=pattern.years)
+    if not passed and pattern.shifted_from is not None:
+        yield Check("recruitment_shift", pattern.ratio, None, kind="recruits", year=pattern.shifted_from)
 
 
 def _retrospective(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
@@ -129,7 +184,8 @@ def scorecard(run: Run, found: Search, peeled: Mapping[int, Run], predictions: l
     return [
         *_estimation(run, found),
         *_retrospective(run, peeled),
-        *_residuals(run),
+        *_residuals(run, found),
+        *_catches(run),
         *_recruitment(run),
         *_hindcasts(run, predictions),
     ]

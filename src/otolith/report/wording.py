@@ -3,8 +3,10 @@
 Every string in the content layer is Markdown. What a user typed is escaped where it enters, so f-strings are safe.
 """
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -18,6 +20,26 @@ _MARKUP = re.compile(r"[\\~^*$@\[`]")
 _APOSTROPHE = re.compile(r"(?<=\w)'")
 _OVER_A_THOUSAND = re.compile(r"(\d{1,3}),(\d{3})\.?(\d*)")
 _LITTLE_CHANGE = 0.05
+_TURN = 1 / 3  # of a series' range: a smaller swing is no turning point
+_MOST_SWINGS = 3
+_NOTABLE_END = 0.1  # a smaller change since the last turning point is not called a rise or a fall
+_LARGE_NUMBERS = ((1e9, "billion"), (1e6, "million"))
+
+# A label keeps its capital unless it starts with one of these, since any other word may be a proper name.
+_COMMON = re.compile(
+    r"(Acoustic|Adult|Age|All|Alternative|Artisanal|Autumn|Base|Benchmark|Biomass|Bottom|Bridge|Bycatch|Catch|Central"
+    r"|Charter|Chevron|Combined|Commercial|Continuity|Domestic|Egg|Fall|Fishery|Fleet(?=s?$)|Foreign|Generalized"
+    r"|Gill ?net|Handline|Headboat|High|Hook|Index$|Inshore|Juvenile|Landing|Larval|Longline|Low|Offshore|Other"
+    r"|Pelagic|Plankton|Pot|Previous|Private|Production|Published|Purse|Recreational|Recruitment|Red\\?[- ]tide|Refit"
+    r"|Removal|Second|Seine|Sensitivity|Shrimp|Sport|Spring|Statistical|Summer|Surplus|Survey|The|Total|Trap|Trawl"
+    r"|Trawler|Tuned|Update|Vertical|Video|Winter)s?\b(?! [A-Z][a-z])"
+)
+# A label that says what kind of run it is, such as "Fox production model from 1984".
+_NAMES_A_RUN = re.compile(
+    r"(?!(a|an|no|without|with)\b)((?!(as|at|by|for|from|in|of|the|to|under|with|without) )\S+ ){0,4}"
+    r"(assessment|fit|model|refit|run|VPA)( (at|from|of|to|with|without) .*)?",
+    re.IGNORECASE,
+)
 
 
 def marked(text: str) -> str:
@@ -79,6 +101,22 @@ def quoted(label: str) -> str:
     return f"“{label}”"
 
 
+def uncapitalised(label: str) -> str:
+    """A user's label in the middle of a sentence."""
+    return label[0].lower() + label[1:] if _COMMON.match(label) else label
+
+
+def run_named(label: str) -> str:
+    """A run's label as a sentence has it: "the continuity run", "the Fox model (refitted)" or "the run “Low M”"."""
+    name, _, detail = re.sub(r"^[Tt]he ", "", label).partition(escape(", "))
+    if not _NAMES_A_RUN.fullmatch(name) or "(" in detail:
+        return f"the run {quoted(label)}"
+    name = name[0].lower() + name[1:] if re.match(r"(Our|My|Last|This) ", name) else f"the {uncapitalised(name)}"
+    if not detail:
+        return name
+    return f"{name} {detail}" if detail.startswith(("with ", "without ")) else f"{name} ({detail})"
+
+
 def span(years: Iterable[float]) -> str:
     """From the first to the last of these years."""
     ordered = sorted(map(int, years))
@@ -119,8 +157,32 @@ def spoken(number: str, unit: str) -> str:
     return with_unit(number, unit)
 
 
+def _scale(largest: float, unit: str) -> tuple[float, str]:
+    """What to divide values by so that the largest reads as a few millions or billions, and the unit that results."""
+    thousands = re.match(r"(1000|1e3) |k(?=lb\b)", unit)
+    if thousands or unit == "fish":
+        size, thing = (1000, unit[thousands.end() :]) if thousands else (1, unit)
+        for multiple, word in _LARGE_NUMBERS:
+            if round(largest) * size >= multiple:
+                return multiple / size, f"{word} {thing}"
+    return 1, unit
+
+
 def amount(value: float, unit: str) -> str:
-    return spoken(significant(value), unit)
+    """With its unit. Millions keep a fourth digit only if a table in thousands shows just those four."""
+    if not math.isfinite(value):
+        return with_unit(significant(value), unit)
+    divisor, larger_unit = _scale(value, unit)
+    if divisor == 1 or round(value) < 10_000:
+        return spoken(significant(value), unit)
+    return with_unit(significant(value / divisor), larger_unit)
+
+
+def amounts(lowest: float, highest: float, unit: str) -> str:
+    """A range, with its unit once."""
+    divisor, larger_unit = _scale(highest, unit)
+    ends = dict.fromkeys(significant(each / divisor) for each in (lowest, highest))
+    return with_unit("–".join(ends), larger_unit)
 
 
 def change(before: float, after: float) -> str:
@@ -137,29 +199,58 @@ def compared(value: float, reference: float) -> str:
     return "above" if reference <= 0 < value else "close to"
 
 
+def turning_points(series: pd.Series) -> list[Any]:
+    """The years that begin and end a series' few large swings. Its highest and lowest values are among them."""
+    changes = series[series.diff() != 0]
+    rising = changes.diff() > 0
+    turns = rising != rising.shift(-1)
+    turns.iloc[[0, -1]] = True
+    years, least = list(changes.index[turns]), _TURN * (series.max() - series.min())
+    while len(years) > 2:
+        swings = [abs(series[end] - series[start]) for start, end in pairwise(years)]
+        smallest = swings.index(min(swings))
+        told = len(swings) + (years[-1] != series.index[-1])
+        if swings[smallest] >= least and told <= _MOST_SWINGS:
+            break
+        if smallest == 0:
+            del years[0]
+        elif smallest == len(swings) - 1:
+            del years[-1]
+        else:
+            del years[smallest : smallest + 2]
+    return years
+
+
 def story(series: pd.Series, unit: str = "") -> str:
-    """A yearly series from its first value through its extremes to its last, to follow its name."""
+    """A yearly series told by its turning points and its last value, to follow its name.
+
+    No value is called a high or a low, since a table beside it may hold years that the series does not.
+    """
     series = series.dropna()
-    top, bottom, first, last = series.index[[int(series.argmax()), int(series.argmin()), 0, -1]]
-    if significant(series[top]) == significant(series[bottom]):
+    last = series.index[-1]
+    if significant(series.max()) == significant(series.min()):
         return f"stayed at {amount(series[last], unit)} in {span(series.index)}"
-    once = unit == "per year" or len(unit.split()) > 3  # a unit that would be tiresome to repeat
+    years = turning_points(series)
+    divisor, unit = _scale(series.max(), unit)
 
     def point(year: Any) -> str:
-        extreme = {top: "a high of ", bottom: "a low of "}.get(year, "")
-        value, shown = series[year], "" if once and year != first else unit
-        if shown.startswith("1000 ") and value >= 1000:  # three digits are enough for a narrative
-            value, shown = value / 1000, shown.replace("1000", "1e6", 1)
-        return f"{extreme}{amount(value, shown)} in {year}"
+        is_tiresome = year != years[0] and (unit == "per year" or " " in unit)
+        return f"{with_unit(significant(series[year] / divisor), '' if is_tiresome else unit)} in {year}"
 
-    turns = sorted({top, bottom} - {first})
-    parts = [
-        f"{'rose' if year == top else 'fell'} {f'from {point(first)} ' * bool(year == turns[0])}to {point(year)}"
-        for year in turns
-    ]
-    if last not in turns:
+    def moved(start: Any, end: Any) -> str:
+        return "rose" if series[end] > series[start] else "fell"
+
+    first, second = years[:2]
+    size = ""
+    if 0 < series[second] < (1 - _LITTLE_CHANGE) * series[first]:
+        size = f" by {percent(1 - series[second] / series[first], 1)},"
+    parts = [f"{moved(first, second)}{size} from {point(first)} to {point(second)}"]
+    parts += [f"{moved(start, end)} to {point(end)}" for start, end in pairwise(years[1:])]
+    if years[-1] != last and abs(series[last] - series[years[-1]]) <= _NOTABLE_END * abs(series[years[-1]]):
         return f"{', '.join(parts)}, and stood at {point(last)}"
-    return ", and then ".join(parts)
+    if years[-1] != last:
+        parts.append(f"{moved(years[-1], last)} to {point(last)}")
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])}, and then {parts[-1]}"
 
 
 def course(series: pd.Series, unit: str = "") -> str:

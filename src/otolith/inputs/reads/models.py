@@ -1,23 +1,29 @@
 """Each model's declaration, and the tables that follow from it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from otolith.inputs.reads.catch_at_age import CATCH_AT_AGE, GIVEN
+from otolith.inputs.reads.checks import OF_CATCHES, OF_RESIDUALS
 from otolith.inputs.reads.declaring import Reads
 from otolith.inputs.reads.production import PRODUCTION
 from otolith.inputs.reads.vpa import VPA
 
 _SAVINGS = ("trips", "savings_counts")
+_PRODUCTION, _VPA = (replace(each, settings={**each.settings, **OF_RESIDUALS}) for each in (PRODUCTION, VPA))
+_CATCH_AT_AGE, _GIVEN = (
+    replace(each, settings={**each.settings, **OF_RESIDUALS, **OF_CATCHES}) for each in (CATCH_AT_AGE, GIVEN)
+)
 
 
 def reads_of(tree: Mapping[str, Any]) -> Reads:
     """This works on the settings as typed, whatever their faults."""
     if tree.get("model") == "production":
-        return PRODUCTION
+        return _PRODUCTION
     if tree.get("model") == "vpa":
-        return VPA
-    return GIVEN if tree.get("estimates") == "given" else CATCH_AT_AGE
+        return _VPA
+    return _GIVEN if tree.get("estimates") == "given" else _CATCH_AT_AGE
 
 
 def serves(table: str, tree: Mapping[str, Any]) -> bool:

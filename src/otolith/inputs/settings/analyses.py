@@ -14,6 +14,8 @@ class Variant(Section):
     """The name that the report prints."""
     set: dict[str, Any] = Field(min_length=1)
     """The changes: each key is a path such as `biology.natural_mortality`, whose value is replaced."""
+    for_advice: bool = True
+    """False for a run that was never meant for advice, such as a continuity run. The summary then leaves it out."""
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -39,6 +41,10 @@ class Limits(Section):
     """The accepted range of Mohn's rho. Short-lived stocks commonly use -0.22 to 0.30."""
     runs_test: Probability = 0.05
     """The lowest accepted p-value of the runs test."""
+    sdnr: Probability = 0.05
+    """The chance that residuals of the assumed size exceed the SDNR's limit: 0.05 gives its 95% chi-squared limit."""
+    catch_fit: Probability = 0.05
+    """The chance that errors with the stated CVs alone put any year's landings, or discards, beyond the limit."""
     recruitment_pattern: Probability = 0.05
     """The lowest accepted p-value of the test for runs and recent shifts in recruitment."""
     mase: Positive = 1

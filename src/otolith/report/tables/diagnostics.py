@@ -1,5 +1,6 @@
 """The scorecard, and tables of the refits."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,55 +8,94 @@ import pandas as pd
 
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block, fitted_block
+from otolith.report.figures.compositions import composition_fits
+from otolith.report.figures.diagnostics import hindcast_figure, retrospective_figure
+from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
+from otolith.report.figures.plot import Plot
+from otolith.report.figures.population import recruitment_figure
 from otolith.report.names import component_name, lower, name_of, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.tables.common import as_given, column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
-from otolith.report.values.diagnostics import check_value, failed, failed_refits, why_not_made
+from otolith.report.values.diagnostics import check_value, failed, failed_refits, why_no_test, why_not_made
 from otolith.report.values.ensemble import dropping_reason
-from otolith.report.values.refits import better_optimum, by_reference, fault_of
+from otolith.report.values.refits import (
+    COLLAPSE,
+    better_optimum,
+    by_reference,
+    collapsed,
+    collapsed_peels,
+    fault_of,
+    run_collapsed,
+)
 from otolith.report.wording import capital
 
 _GROUPS = {
     "mohns_rho": "Retrospective pattern: Mohn’s rho",
     "runs_test": "Trends in residuals: p-value of the runs test",
     "sdnr": "Size of residuals: SDNR",
-    "recruitment_pattern": "Runs or a recent shift in recruitment: p-value",
+    "catch_fit": "Fit to catches: largest miss, in stated standard deviations",
+    "recruitment_pattern": "Recruitment deviations",
+    "recruitment_autocorrelation": "Recruitment deviations",
+    "recruitment_shift": "Recruitment deviations",
     "mase": "Hindcast: MASE",
 }
-_ESTIMATION = {
+_NAMES = {
     "gradient": "Largest gradient",
     "hessian": "Hessian positive definite",
     "bounds": "Parameters on a bound",
     "restarts": "Restarts that returned to the best fit",
     "better_optimum": "Fall in the objective that restarts found",
+    "recruitment_pattern": "Runs or a recent shift: p-value",
+    "recruitment_autocorrelation": "Autocorrelation",
 }
+_SECTIONS = dict.fromkeys(("gradient", "hessian", "bounds"), "@sec-convergence")
+_SECTIONS |= dict.fromkeys(("restarts", "better_optimum"), "@tbl-optima")
 
 
 def _limit(check: Any) -> str:
-    limits = {"hessian": "yes", "bounds": "none", "sdnr": "near 1"}
-    if why_not_made(check):
+    limits = {"hessian": "yes", "bounds": "none"}
+    if pd.isna(check.passed):
         return MISSING
     if check.check in limits:
         return limits[check.check]
+    if check.check in ("sdnr", "catch_fit"):
+        return f"at most {fixed(check.upper, 2, [check.value])}"
     if pd.isna(check.lower) or pd.isna(check.upper):
         return f"below {exact(check.upper)}" if pd.isna(check.lower) else f"at least {exact(check.lower)}"
     return f"{exact(check.lower)} to {exact(check.upper)}"
 
 
-def _evidence(check: Any) -> str:
-    links = {"mohns_rho": "@fig-retrospective", "mase": "@fig-hindcast", "restarts": "@tbl-optima"}
-    links |= {"better_optimum": links["restarts"], "recruitment_pattern": "@fig-recruitment"}
+def _figure_name(check: Any) -> str:
+    """The id of the figure that shows a check, without any prefix or part."""
+    if check.check in ("runs_test", "sdnr"):
+        return "fit-indices" if check.kind == "index" else f"{check.kind.partition('_')[0]}-means"
+    if check.check.startswith("recruitment"):
+        return "recruitment"
+    return {"mohns_rho": "retrospective", "mase": "hindcast", "catch_fit": f"fit-{check.kind}"}.get(check.check, "")
+
+
+def _evidence(study: Study, check: Any, figures: Sequence[Plot]) -> str:
+    """A reference to the check's figure and, if that has several parts, to the one with its source."""
     if why_not_made(check):
         return ""
-    if check.check in ("runs_test", "sdnr"):
-        return "@fig-fit-indices" if check.kind == "index" else f"@fig-{check.kind.partition('_')[0]}-means"
-    return links.get(check.check, "@sec-convergence")
+    if check.check in _SECTIONS:
+        return "" if study.label else _SECTIONS[check.check]
+    pattern = rf"fig-(model-\d+-)?{_figure_name(check)}(-part-\d+)?"
+    parts = [each for each in figures if re.fullmatch(pattern, each.id)]
+    title = component_name(study, check.kind, check.source) if check.source else None
+    own = [each for each in parts if any(panel.title == title for panel in each.panels)]
+    return f"@{(own or parts)[0].id}" if parts else ""
 
 
 def _tested(study: Study, check: Any) -> str:
+    if check.check == "recruitment_shift":
+        return f"Level since {check.year:.0f}, relative to the curve"
+    if check.check == "catch_fit":
+        worst = f": {study.source('landings', check.source)}, {check.year:.0f}" if check.source else ""
+        return capital(check.kind) + worst
     if not (check.source or check.kind):
         return "Any index"
     if not check.source:
@@ -68,7 +108,7 @@ def _result(check: Any) -> str | Cell:
     if why_not_made(check):
         return Cell("Not made", "caution")
     if pd.isna(check.passed):
-        return "Reported"
+        return "No test" if why_no_test(check) else "Reported"
     return Cell("Fail", "fail") if failed(check) else Cell("Pass", "pass")
 
 
@@ -80,16 +120,36 @@ def _shortfall(check: Any) -> str:
     return ""
 
 
+def figures_of_the_fit(study: Study) -> list[Plot]:
+    """Those that the main text has of the run whose fit it describes."""
+    makers = (retrospective_figure, hindcast_figure, composition_fits)
+    return [each for maker in makers for each in maker(study) if isinstance(each, Plot)]
+
+
+def linked_scorecard(study: Study, figures: Sequence[Plot]) -> Iterator[Table]:
+    """`figures` are those that the report has of this run."""
+    checks, rows = records(study.table("scorecard")), []
+    links = [_evidence(study, check, figures) for check in checks]
+    for check, link in zip(checks, links, strict=True):
+        label = _NAMES.get(check.check) or _tested(study, check) or label_of(check.check, None)
+        cells = [label + _shortfall(check), check_value(check), _limit(check), _result(check)]
+        rows.append(row([*cells, link] if any(links) else cells, _GROUPS.get(check.check, "Estimation")))
+    columns: list[str | Column] = ["Check", "Value", "Limit", Column("Result", align="center")]
+    notes = [f"An SDNR is no test where {why}." for why in dict.fromkeys(filter(None, map(why_no_test, checks)))]
+    caption = "Diagnostics scorecard." if study.label else "Diagnostics scorecard of the base run."
+    if rows:
+        yield table("tbl-scorecard", caption, [*columns, "See"] if any(links) else columns, rows, notes)
+
+
 @block
 def scorecard(study: Study) -> Iterator[Table]:
-    rows, linked = [], not study.label
-    for check in records(study.table("scorecard")):
-        label = _ESTIMATION.get(check.check) or _tested(study, check) or label_of(check.check, None)
-        cells = [label + _shortfall(check), check_value(check), _limit(check), _result(check)]
-        rows.append(row(cells + [_evidence(check)] * linked, _GROUPS.get(check.check, "Estimation")))
-    columns = ["Check", "Value", "Limit", Column("Result", align="center"), *["See"] * linked]
-    if rows:
-        yield table("tbl-scorecard", f"Diagnostics scorecard{' of the base run' * linked}.", columns, rows)
+    if study.table("scorecard").empty:
+        return
+    makers = (landings_fits, discard_fits, index_fits, recruitment_figure)
+    figures = [each for maker in makers for each in maker(study) if isinstance(each, Plot)]
+    if study.fitted is study:
+        figures += figures_of_the_fit(study)
+    yield from linked_scorecard(study, figures)
 
 
 def _refits(
@@ -100,18 +160,23 @@ def _refits(
     rows: list[tuple[list[str], Any]],
     sections: Sequence[str] = (),
 ) -> Table:
-    """Refits, each with its own leading cells and then its status. One that cannot be used is marked and has none."""
-    faults = any(fault_of(refit) for _, refit in rows)
-    lines = [
-        row(
-            [*cells, *(MISSING if fault_of(refit) else ratio(getattr(refit, each)) for each in STATUS)]
-            + [Cell(capital(fault_of(refit)), "caution" if fault_of(refit) else None)] * faults,
-            section,
-        )
-        for (cells, refit), section in zip(rows, sections or [""] * len(rows), strict=True)
-    ]
-    columns = [*headings, *(name_of(study, each) for each in STATUS), *[Column("Note", align="center")] * faults]
-    return table(name, caption, columns, lines)
+    """Refits, each with its own leading cells and then its status. One that cannot be used is marked."""
+    marks = [capital(fault_of(refit)) or ("Collapsed" if _has_collapsed(study, refit) else "") for _, refit in rows]
+    lines = []
+    for (cells, refit), mark, section in zip(rows, marks, sections or [""] * len(rows), strict=True):
+        status = [MISSING if fault_of(refit) else ratio(getattr(refit, each)) for each in STATUS]
+        note = [Cell(mark, "caution" if mark else None)] if any(marks) else []
+        lines.append(row([*cells, *status, *note], section))
+    columns: list[str | Column] = [*headings, *(name_of(study, each) for each in STATUS)]
+    if any(marks):
+        columns.append(Column("Note", align="center"))
+    return table(name, caption, columns, lines, [COLLAPSE] if "Collapsed" in marks else [])
+
+
+def _has_collapsed(study: Study, refit: Any) -> bool:
+    if hasattr(refit, "last_year"):
+        return refit.last_year in collapsed_peels(study)
+    return collapsed(study, refit.msst_status, refit.f_status)
 
 
 @fitted_block
@@ -192,7 +257,7 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
     used, rows = [each for each in used if not (same and each == "steepness")], []
     for run in (BASE, *runs):
         leading = run == BASE or (name == "tbl-sensitivities" and run in study.second_models)
-        fault, cells = study.fault(run), list[str]()
+        fault, cells = "collapsed" if run_collapsed(study, run) else study.fault(run), list[str]()
         for each in used:
             unit = study.unit(each, run)
             own_unit = f" {unit}" if study.has(each, run) and unit != study.unit(each) and study.has(each) else ""
@@ -202,7 +267,8 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
     labels = {"r0": "R~0~"}
     columns = ["Run", *(column(labels.get(each) or name_of(study, each), study.unit(each)) for each in used)]
     notes = (f"{study.run_label(run)}.{note}" for run in (BASE, *runs) if (note := derived_note(study, run)))
-    return table(name, caption, columns, rows, [same, *notes])
+    collapse = COLLAPSE if any(run_collapsed(study, run) for run in runs) else ""
+    return table(name, caption, columns, rows, [same, *notes, collapse])
 
 
 @block

@@ -1,6 +1,7 @@
 """Each second model: what it is, what it finds, and its data, fits and diagnostics."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,22 +13,23 @@ from otolith.report.figures.plot import Plot
 from otolith.report.figures.population import stock_recruit_figure
 from otolith.report.figures.status import status_figure
 from otolith.report.front import MODELS
-from otolith.report.names import name_of
+from otolith.report.names import lower, name_of
 from otolith.report.rounding import MISSING
 from otolith.report.study import BASE, Study, records
 from otolith.report.tables.catch_at_age import catch_at_age_tables, derived_note
 from otolith.report.tables.common import row, table, text_column
 from otolith.report.tables.data import index_table, landings_table
-from otolith.report.tables.diagnostics import ensemble_counts, scorecard
+from otolith.report.tables.diagnostics import ensemble_counts, figures_of_the_fit, linked_scorecard
 from otolith.report.tables.methods import likelihood_table
 from otolith.report.tables.parameters import leading_parameters
 from otolith.report.tables.population import brief_at_age_tables, brief_series_table, selectivity_table
 from otolith.report.tables.status import STATUS, like, share_of_runs, shown, target_table
 from otolith.report.tables.vpa import vpa_index_table
-from otolith.report.values.diagnostics import drift, score
+from otolith.report.values.diagnostics import gaps
 from otolith.report.values.ensemble import ensemble_method
 from otolith.report.values.methods import episodes
 from otolith.report.values.refits import better_optimum
+from otolith.report.values.verdict import diagnostics_verdict
 from otolith.report.values.vpa import vpa_settings
 from otolith.report.wording import heading_unit, pointer, span
 
@@ -42,11 +44,12 @@ def _described(model: Study) -> str:
     parts += [
         vpa_settings(model) if model.exact_catches else episodes(model),
         better_optimum(model),
-        score(model) + drift(model),
+        f"Its diagnostics are graded {lower(diagnostics_verdict(model))}",
+        gaps(model),
     ]
     if len(counts := model.table("ensemble_counts")):
         parts.append(f"For its intervals it was refitted {counts['count'].sum():,} times. {ensemble_method(model)}")
-    return " ".join(parts) + model.caveat
+    return " ".join(filter(None, parts)) + model.caveat
 
 
 def _own_data(study: Study, model: Study) -> Iterator[Maker]:
@@ -78,7 +81,7 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
     for number, run in enumerate(study.second_models, 1):
         model, usable = study.of(run), not study.fault(run)
         yield Heading(2, Markdown(model.label), f"sec-model-{number}")
-        makers: list[Maker] = [scorecard, *_own_data(study, model)]
+        makers: list[Maker] = list(_own_data(study, model))
         makers += [likelihood_table, leading_parameters] * (run != study.fitted_run)
         makers += [vpa_index_table, *[ensemble_counts] * (len(model.table("ensemble_counts")) > 1)]
         if usable:
@@ -89,6 +92,10 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
         makers += [index_fits]
         makers += [retrospective_figure] * (usable and run != study.fitted_run)
         items = [item for maker in makers for item in made_for(model, maker, f"model-{number}-")]
+        figures = [item for item in items if isinstance(item, Plot)]
+        if run == study.fitted_run:
+            figures += figures_of_the_fit(model)
+        items[:0] = made_for(model, partial(linked_scorecard, figures=figures), f"model-{number}-")
         where = pointer([item.id for item in items if isinstance(item, Table | Plot)])
         yield Prose(Markdown(_described(model) + f" The details are in {where}." * bool(where)))
         yield from items

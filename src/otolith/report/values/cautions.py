@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
 from otolith.report.document import Notice, Prose, escape
 from otolith.report.exhibits import block
 from otolith.report.front import placeholder_warning
+from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, groups, records
+from otolith.report.study import Study
 from otolith.report.values import refits
 from otolith.report.values.conventions import is_centred, tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
-from otolith.report.values.diagnostics import failed, gaps, overdispersed, subject
+from otolith.report.values.diagnostics import failed, gaps, judged_checks, overdispersed, recent_shift, subject
 from otolith.report.values.fits import landings_misfit
-from otolith.report.wording import bullets, capital, counted, listing, share_of
+from otolith.report.values.phrases import named, run_in_sentence
+from otolith.report.values.verdict import grade
+from otolith.report.wording import bullets, counted, listing, share_of
 
 _STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
@@ -30,87 +31,113 @@ _FOUND_BY_STAGES = {
     "projections": "The projections are not as asked.",
 }
 _BY_SOURCE = {
-    "runs_test": ("The model misses trends in", "series tested", "series tested"),
-    "mase": ("Forecasts one year ahead are poor for", "index tested", "indices tested"),
+    "runs_test": ("The model misses trends in", "series", "series"),
+    "sdnr": ("The data scatter more than is assumed for", "series", "series"),
+    "mase": ("Forecasts one year ahead are poor for", "index", "indices"),
 }
+
+
+def _retrospective(study: Study, failing: list[Any]) -> str:
+    shifts = listing(
+        f"{subject(study, each)} {percent(abs(each.value))} {'higher' if each.value > 0 else 'lower'}"
+        for each in failing
+    )
+    text = f"Fits with fewer years of data put {shifts}, on average, than the full fit (a retrospective pattern)."
+    if years := refits.collapsed_peels(study):
+        text += f" That includes {counted(len(years), 'fit')} that collapsed."
+    return text
 
 
 def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
     """One kind of failed check, in a sentence."""
+    first = failing[0]
     if name == "mohns_rho":
-        shifts = listing(
-            f"{subject(study, each)} {percent(abs(each.value))} {'higher' if each.value > 0 else 'lower'}"
-            for each in failing
-        )
-        return (
-            f"Fits with fewer years of data put {shifts}, on average, than the full fit does (a retrospective pattern)."
-        )
+        return _retrospective(study, failing)
     if name == "bounds":
-        return f"The fit pushes {counted(failing[0].value, 'parameter')} to the limit of the range allowed."
+        return f"The fit pushes {counted(first.value, 'parameter')} to the limit allowed."
+    if name == "catch_fit":
+        missed = listing(f"the {each.kind} of {named(study, 'landings', each.source)}" for each in failing)
+        return f"The model misses {missed} by more than their stated error."
+    if name == "recruitment_pattern" and (shift := recent_shift(study)):
+        return f"Recruitment has been {'low' if shift.value < 1 else 'high'} since {shift.year:.0f}."
     if name in _BY_SOURCE:
         opening, *nouns = _BY_SOURCE[name]
-        which = subject(study, failing[0]) if len(failing) == 1 else share_of(len(failing), total, *nouns)
+        which = subject(study, first) if len(failing) == 1 else share_of(len(failing), total, *nouns)
         return f"{opening} {which}."
     return {
         "better_optimum": "Other starting values give a better fit.",
         "gradient": "The search for the best fit did not finish.",
         "hessian": "The data do not determine every parameter, so there are no standard errors.",
-        "recruitment_pattern": "Recruitment has come in runs, or has lately shifted.",
+        "recruitment_pattern": "Recruitment has not varied at random from year to year.",
         "restarts": "No search from other starting values confirmed the fit.",
     }.get(name, f"The check of {escape(name)} fails.")
 
 
-def _checked(study: Study) -> str:
-    judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
+def _of_checks(study: Study, title: str, place: str, said_elsewhere: tuple[str, ...] = ()) -> list[str]:
+    judged = judged_checks(study)
+    if not (judged or gaps(study)):
+        return []
     count = sum(map(failed, judged))
-    share = share_of(count or len(judged), len(judged), "standard check")
-    sentences = [f"{capital(study.name)} {'fails' if count else 'passes'} {share}."] * bool(judged)
-    for name, rows in groups(study.table("scorecard"), "check"):
-        if failing := list(filter(failed, records(rows))):
-            sentences.append(_failure(study, name, failing, int(rows["passed"].notna().sum())))
-    return " ".join([*sentences, gaps(study)]).strip()
+    heading = f"{title}: {grade(study).name.lower()}"
+    if judged:
+        heading += f", {'failing' if count else 'passing'} {share_of(count or len(judged), len(judged), 'check')}"
+    sentences = [f"**{heading}** ({place})."]
+    for name in dict.fromkeys(each.check for each in judged if failed(each) and each.check not in said_elsewhere):
+        tested = [each for each in judged if each.check == name]
+        sentences.append(_failure(study, name, list(filter(failed, tested)), len(tested)))
+    return [" ".join([*sentences, gaps(study)]).strip()]
 
 
 def _of_given(study: Study) -> Iterator[str]:
     refit = study.fitted
-    yield (
-        "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
-        + ", and the checks that need a refit could not be made" * (refit is study)
-        + f". {_STILL_UNCERTAIN}"
-    )
-    if refit is not study and (found := _checked(refit)):
-        yield f"**Diagnostics of the refit** (@sec-second-models). {found}"
+    if getattr(study, "uncertainty_is_given", False):
+        text = "**The intervals and probabilities are the source's.** The base run was not fitted here"
+        yield f"{text}, so they could not be checked."
+    else:
+        text = "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
+        if refit is study:
+            text += ", and the checks that need a refit could not be made"
+        yield f"{text}. {_STILL_UNCERTAIN}"
+    if refit is not study:
+        yield from _of_checks(refit, f"Diagnostics of {run_in_sentence(refit)}", "@sec-second-models")
+
+
+def _held(study: Study) -> str:
+    """What the intervals do not vary, although MSY is in proportion to it or rests on it."""
+    held = list(study.settings.ensemble.hold.values()) if study.kept > 1 else []
+    if study.kept > 1:
+        r0_is_fixed = len(study.table("ensemble_benchmarks", quantity="r0")) > 0 and not study.interval("r0")
+    else:
+        r0_is_fixed = len(study.table("parameters", name="log_r0", estimated=False)) > 0
+    if "r0" in held or (study.aged and r0_is_fixed):
+        return (
+            f"Unfished recruitment (R~0~) is held fixed, so the {study.symbols.msy} and the stock's benchmarks are far "
+            "less certain than shown."
+        )
+    return f"Every run takes {listing(lower(name_of(study, each)) for each in held)} as known." if held else ""
+
+
+def _left_out_of_intervals(study: Study) -> Iterator[str]:
+    if overdispersed(study):
+        yield "Some data scatter more than the model assumes (@sec-residuals)."
+    options = study.settings.ensemble
+    catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
+    if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
+        known = "catches and natural mortality" if study.aged and not mortality_estimated(study) else "catches"
+        yield f"The {known} are taken as exact (@sec-uncertainty)."
+    if held := _held(study):
+        yield held
+    if is_centred(study):
+        yield "The uncertainty in average recruitment, and so part of that in MSY, is left out (@sec-conventions)."
+    if study.settings.model == "production":
+        yield "The model has no good or poor years: its stock grows exactly as its curve says."
 
 
 def _of_uncertainty(study: Study) -> Iterator[str]:
     if not study.interval_name:
         yield f"**No measure of uncertainty is available.** {_STILL_UNCERTAIN}"
-        return
-    if overdispersed(study):
-        yield (
-            "**Uncertainty is probably understated.** Some data scatter around the fit more than the model assumes "
-            "(@sec-residuals), so the intervals and probabilities here are likely to be too confident."
-        )
-    if is_centred(study):
-        yield (
-            "**The intervals leave out the uncertainty in average recruitment.** The fit takes the mean of its own "
-            "years for the stock's long-term level, so MSY and status are less certain than shown (@sec-conventions)."
-        )
-    options = study.settings.ensemble
-    catches_varied = study.kept > 1 and options.method != "residuals" and not study.exact_catches
-    if not (catches_fitted(study) or catches_varied or (study.kept > 1 and options.draws)):
-        known = " and natural mortality" * (study.aged and not mortality_estimated(study))
-        of_recruits = study.aged and not is_centred(study) and (study.kept <= 1 or options.redraw_priors)
-        scatter = "the indices and of recruitment" if of_recruits else "the indices"
-        yield (
-            f"**The intervals reflect only the scatter of {scatter}.** The catches{known} are taken as exact "
-            "(@sec-uncertainty)."
-        )
-    if study.settings.model == "production":
-        yield (
-            "**The model has no good or poor years.** Its stock grows exactly as its curve says. A real stock's "
-            "growth varies, so the intervals are likely to be too narrow."
-        )
+    elif reasons := list(_left_out_of_intervals(study)):
+        yield " ".join(["**The intervals and probabilities are probably too confident.**", *reasons])
 
 
 def _of_landings(study: Study) -> Iterator[str]:
@@ -134,7 +161,8 @@ def notices(study: Study) -> Iterator[Notice]:
 
 @block
 def cautions(study: Study) -> Iterator[Prose]:
-    items = [f"**Diagnostics** (@tbl-scorecard). {found}"] if (found := _checked(study)) else []
+    scatter_is_told = study.converged and study.interval_name and overdispersed(study)
+    items = _of_checks(study, "Diagnostics", "@tbl-scorecard", ("sdnr",) if scatter_is_told else ())
     for kind, title in _FOUND_BY_STAGES.items():
         if said := study.cautions(kind):
             items.append(f"**{title}** {' '.join(said)}")

@@ -9,9 +9,9 @@ from otolith.report.exhibits import fitted_block
 from otolith.report.rounding import exact
 from otolith.report.study import Study, groups
 from otolith.report.values.data import catches_fitted
-from otolith.report.values.phrases import named
-from otolith.report.values.refits import instead
-from otolith.report.wording import bullets, listing, quoted, spans
+from otolith.report.values.phrases import named, run_in_sentence
+from otolith.report.values.refits import instead, is_for_advice, run_collapsed
+from otolith.report.wording import bullets, listing, spans
 
 
 class Convention(NamedTuple):
@@ -183,30 +183,34 @@ def _in_force(study: Study) -> list[Convention]:
     ]
 
 
-def _effect(study: Study, convention: Convention) -> str:
+def _effect(study: Study, convention: Convention, runs: list[str]) -> str:
     """From a sensitivity run that turns off this convention and changes nothing else."""
-    for run in study.sensitivities:
+    for run in runs:
         alone = len(study.settings.sensitivities[run].set) == 1
         settings = study.results.run_settings[run]
         others = all(
             each.is_on(settings) == each.is_on(study.settings) for each in CONVENTIONS if each is not convention
         )
         if study.converged and alone and others and not (convention.is_on(settings) or study.fault(run)):
+            if run_collapsed(study, run):
+                return f" Without it, in {run_in_sentence(study, run)}, the fit collapses."
             moved = instead(study, study.value("msst_status", run), study.value("f_status", run))
-            return f" Without it, in the run {quoted(study.run_label(run))}, {moved}."
+            return f" Without it, in {run_in_sentence(study, run)}, {moved}."
     return ""
 
 
 @fitted_block
 def conventions(study: Study) -> Iterator[Prose]:
     if found := _in_force(study):
-        yield Prose(bullets(f"**{each.title}.** {each.described(study)}{_effect(study, each)}" for each in found))
+        runs = study.sensitivities
+        yield Prose(bullets(f"**{each.title}.** {each.described(study)}{_effect(study, each, runs)}" for each in found))
 
 
 def tested_conventions(study: Study) -> list[str]:
     """For the summary: each convention whose effect is known."""
+    runs = [run for run in study.sensitivities if is_for_advice(study, run)]
     return [
         f"**{each.title}** is a convention of older programs that this fit keeps (@sec-conventions).{effect}"
         for each in _in_force(study)
-        if (effect := _effect(study, each))
+        if (effect := _effect(study, each, runs))
     ]

@@ -65,6 +65,22 @@ def _observed(study: Study, kind: str) -> dict[str, pd.Series]:
     return {name: by(rows) for name, rows in groups(table.dropna(subset="value") if len(table) else table, "source")}
 
 
+def years_without_discard_data(study: Study, quantity: str) -> list[int]:
+    """The years in which a series of dead discards is zero only because no discards were estimated."""
+    if quantity not in ("discards", "discarded_fish"):
+        return []
+    recorded = {year for values in _observed(study, "discards").values() for year in values.index}
+    series = study.series(quantity)
+    return [year for year in series.index[series == 0] if year not in recorded]
+
+
+def estimated_years(study: Study, quantity: str) -> pd.Series:
+    """A trajectory over the years that have data behind it, or over all if none has."""
+    series = study.observed_years(quantity)
+    estimated = series.drop(years_without_discard_data(study, quantity), errors="ignore")
+    return estimated if len(estimated) else series
+
+
 def _coverage(study: Study, kind: str) -> str:
     """The fleets, and the years that their series cover."""
     years: dict[str, list[str]] = {}

@@ -9,23 +9,43 @@ import pandas as pd
 from otolith.report.document import Markdown, Notice, Prose, escape
 from otolith.report.exhibits import Wording, block, fitted_words, words
 from otolith.report.names import lower, parameter_name, tested_name
-from otolith.report.rounding import MISSING, exact, fixed, significant
+from otolith.report.rounding import MISSING, exact, fixed, percent, significant
 from otolith.report.study import BASE, Study, label_of, records
-from otolith.report.values.phrases import named
+from otolith.report.values.phrases import named, run_in_sentence
+from otolith.report.values.refits import collapsed_peels
 from otolith.report.wording import bullets, capital, clauses, counted, listing, number_word, quoted, share_of, spans
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED, _MOST_LISTED = 6, 3
 _FEW_HINDCASTS = 3
+_OF_EACH_SERIES = {
+    "runs_test": "residuals show trends",
+    "sdnr": "residuals are larger than assumed",
+    "mase": "hindcast skill is poor",
+}
 
 
-def _checks(study: Study, name: str) -> list[Any]:
-    """Those that were made."""
+def checks_made(study: Study, name: str) -> list[Any]:
     return [each for each in records(study.table("scorecard", check=name)) if not why_not_made(each)]
 
 
 def why_not_made(check: Any) -> str:
-    return escape(getattr(check, "note", ""))
+    return escape(getattr(check, "note", "")) if pd.isna(check.value) else ""
+
+
+def why_no_test(check: Any) -> str:
+    """Why a value that is reported neither passes nor fails."""
+    return "" if pd.isna(check.value) else escape(getattr(check, "note", ""))
+
+
+def judged_checks(study: Study) -> list[Any]:
+    """Those that pass or fail."""
+    return [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
+
+
+def recent_shift(study: Study) -> Any:
+    """The row that gives the first year and the size of a shift in recruitment; None if there is no shift."""
+    return next(iter(checks_made(study, "recruitment_shift")), None)
 
 
 def failed_refits(check: Any) -> int:
@@ -66,6 +86,8 @@ def check_value(check: Any) -> str:
 def subject(study: Study, check: Any) -> str:
     """What a check tests, in a sentence."""
     measure, _, kind = check.kind.rpartition("_")
+    if check.check == "catch_fit":
+        return f"the {kind}"
     if not check.source:
         return {"recruits": "recruitment"}.get(check.kind) or tested_name(study, check.kind, "")
     return f"the mean {measure} of " * bool(measure) + named(study, kind, check.source)
@@ -80,7 +102,7 @@ def _named(study: Study, checks: list[Any], symbol: str = "") -> str:
 
 
 def rho(study: Study) -> str:
-    if not (checks := _checks(study, "mohns_rho")):
+    if not (checks := checks_made(study, "mohns_rho")):
         return "No retrospective refit converged, so there is no Mohn’s rho."
     values = listing(f"{check_value(each)} for {subject(study, each)}" for each in checks)
     accepted = f"the accepted range of {exact(checks[0].lower)} to {exact(checks[0].upper)}"
@@ -93,11 +115,14 @@ def rho(study: Study) -> str:
     )
     if lacking := failed_refits(checks[0]):
         text += f" Another {counted(lacking, 'refit')} did not converge or had too few data."
+    if years := collapsed_peels(study):
+        refits = "refit" if len(years) == 1 else "refits"
+        text += f" These values include the {refits} to {spans(years)}, which collapsed."
     return text + drift(study)
 
 
 def drift(study: Study) -> str:
-    stock = [each for each in _checks(study, "mohns_rho") if each.kind == "ssb" and failed(each)]
+    stock = [each for each in checks_made(study, "mohns_rho") if each.kind == "ssb" and failed(each)]
     return "".join(
         f" As years of data were added, estimates of {study.symbols.stock} were on average revised "
         f"{'upward' if each.value < 0 else 'downward'}."
@@ -106,7 +131,7 @@ def drift(study: Study) -> str:
 
 
 def hindcasts(study: Study) -> str:
-    if not (checks := _checks(study, "mase")):
+    if not (checks := checks_made(study, "mase")):
         return "No index has enough hindcasts to be scored."
     skilled, others = ([each for each in checks if (each.value < 1) == wanted] for wanted in (True, False))
     parts = [f"better than that for {_named(study, skilled, 'MASE')}"] * bool(skilled)
@@ -122,14 +147,15 @@ def hindcasts(study: Study) -> str:
 
 
 def _runs_tests(study: Study) -> str:
-    if not (checks := _checks(study, "runs_test")):
+    if not (checks := checks_made(study, "runs_test")):
         return ""
     trending, short = list(filter(failed, checks)), sum(each.count < 10 for each in checks)
     if len(checks) == 1:
         text = f"The test finds {'a' if trending else 'no'} pattern in {_named(study, checks, 'p')}."
     elif trending:
         share = share_of(len(trending), len(checks), "series", "series")
-        text = f"The test finds a pattern in {share}: {_named(study, trending, 'p')}."
+        which = f": {_named(study, trending, 'p')}" if len(trending) <= _MOST_LISTED else ""
+        text = f"The test finds a pattern in {share}{which}."
     else:
         which = "either" if len(checks) == 2 else f"any of the {number_word(len(checks))}"
         text = f"The test finds no pattern in {which} series."
@@ -138,26 +164,58 @@ def _runs_tests(study: Study) -> str:
 
 
 def _recruitment_pattern(study: Study) -> str:
-    return "".join(
+    sentences = [
         f"Over {counted(each.count, 'year class', 'year classes')}, the test finds {'a' if failed(each) else 'no'} "
         f"pattern ({f'p = {check_value(each)}'.replace('= <', '< ')})."
-        for each in _checks(study, "recruitment_pattern")
-    )
+        for each in checks_made(study, "recruitment_pattern")
+    ]
+    sentences += [
+        f"The autocorrelation from one year to the next is {check_value(each)}."
+        for each in checks_made(study, "recruitment_autocorrelation")
+    ]
+    if shift := recent_shift(study):
+        sentences.append(f"Since {shift.year:.0f}, recruitment has been {percent(shift.value)} of the curve's level.")
+    return " ".join(sentences)
 
 
 def _sdnrs(study: Study) -> str:
-    if not (checks := _checks(study, "sdnr")):
+    if not (checks := checks_made(study, "sdnr")):
         return ""
     low, high = (pick(checks, key=lambda each: each.value) for pick in (min, max))
-    if low is high:
-        return f"Here it is {check_value(low)}."
-    wide = sum(each.value > _OVERDISPERSED for each in checks)
-    excess = f", and exceeds {_OVERDISPERSED} in {share_of(wide, len(checks), 'series', 'series')}" * bool(wide)
-    return f"Here it ranges from {check_value(low)} to {check_value(high)}{excess}."
+    text = f"Here it is {check_value(low)}" if low is high else f"Here it is {check_value(low)} to {check_value(high)}"
+    if tested := [each for each in checks if not pd.isna(each.passed)]:
+        count = sum(map(failed, tested))
+        if len(checks) == 1:
+            text += f", which is {'above' if count else 'within'} its limit"
+        else:
+            noun = "series" if len(tested) == len(checks) else "series tested"
+            share = share_of(count or len(tested), len(tested), noun, noun)
+            text += f", and is {'above' if count else 'within'} its limit in {share}"
+    sentences = [f"{text}."]
+    for why in dict.fromkeys(filter(None, map(why_no_test, checks))):
+        untested = [each for each in checks if why_no_test(each) == why]
+        if len(untested) == len(checks) == 1:
+            sentences.append(f"That is no test, since {why}.")
+        else:
+            which = share_of(len(untested), len(checks), "series", "series")
+            sentences.append(f"For {which} that is no test, since {why}.")
+    return " ".join(sentences)
+
+
+def _catch_fits(study: Study) -> str:
+    parts = []
+    for each in checks_made(study, "catch_fit"):
+        outcome = "within the limit"
+        if failed(each):
+            outcome = f"beyond the limit, for {named(study, 'landings', each.source)} in {each.year:.0f}"
+        parts.append(f"{check_value(each)} for {each.kind} ({outcome})")
+    return f"It is {listing(parts)}." if parts else ""
 
 
 def overdispersed(study: Study) -> bool:
-    return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in _checks(study, "sdnr"))
+    """A short series can exceed the mark by chance, so one that passes its test does not count."""
+    doubtful = (each for each in checks_made(study, "sdnr") if pd.isna(each.passed) or failed(each))
+    return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in doubtful)
 
 
 def _on_bounds(study: Study) -> str:
@@ -171,14 +229,17 @@ def _on_bounds(study: Study) -> str:
     return f"The search left {counted(len(names), 'parameter')} on a bound: {listing(shown)}."
 
 
-def _failures(study: Study, brief: bool) -> Iterator[str]:
+def _failures(study: Study) -> Iterator[str]:
     """Each kind of failed check."""
     failing = list(filter(failed, records(study.table("scorecard"))))
     for name in dict.fromkeys(each.check for each in failing):
         checks = [each for each in failing if each.check == name]
-        if name in ("runs_test", "mase") and (brief or len(checks) > _MOST_LISTED):
-            tested = share_of(len(checks), len(_checks(study, name)), "series", "series")
-            yield f"{'hindcast skill is poor' if name == 'mase' else 'residuals show trends'} for {tested}"
+        if name in _OF_EACH_SERIES:
+            tested = sum(each.check == name for each in judged_checks(study))
+            if len(checks) > _MOST_LISTED:
+                yield f"{_OF_EACH_SERIES[name]} for {share_of(len(checks), tested, 'series', 'series')}"
+            else:
+                yield f"{_OF_EACH_SERIES[name]} for {listing(subject(study, each) for each in checks)}"
             continue
         yield {
             "better_optimum": "restarts found a better fit",
@@ -187,19 +248,20 @@ def _failures(study: Study, brief: bool) -> Iterator[str]:
             "bounds": f"{counted(checks[0].value, 'parameter is', 'parameters are')} on a bound",
             "restarts": "no restart confirmed the best fit",
             "mohns_rho": f"Mohn’s rho shows a retrospective pattern in {_named(study, checks)}",
-            "runs_test": f"residuals show trends for {listing(subject(study, each) for each in checks)}",
+            "catch_fit": f"the fit misses {listing(subject(study, each) for each in checks)} beyond their stated error",
             "recruitment_pattern": "recruitment has runs or a recent shift",
-            "mase": f"hindcast skill is poor for {_named(study, checks, 'MASE')}",
         }.get(name, f"{escape(name)} fails")
 
 
-def score(study: Study, brief: bool = False) -> str:
-    judged = [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
-    if not (failures := list(_failures(study, brief))):
-        verdict = f"{capital(study.name)} passes {share_of(len(judged), len(judged), 'check')}." * bool(judged)
+def score(study: Study) -> str:
+    judged = judged_checks(study)
+    if not (failures := list(_failures(study))):
+        verdict = f"{capital(run_in_sentence(study))} passes {share_of(len(judged), len(judged), 'check')}." * bool(
+            judged
+        )
     else:
         share = share_of(sum(map(failed, judged)), len(judged), "check")
-        verdict = f"{capital(study.name)} fails {share}: {clauses(failures)}."
+        verdict = f"{capital(run_in_sentence(study))} fails {share}: {clauses(failures)}."
     return f"{verdict} {gaps(study)}".strip()
 
 
@@ -236,7 +298,7 @@ def data_warnings(study: Study) -> Iterator[Prose]:
 def refitting(study: Study) -> Wording:
     fit = study.fits[BASE]
     yield "rho.finding", rho(study)
-    yield from ((f"rho.{each.kind}", check_value(each)) for each in _checks(study, "mohns_rho"))
+    yield from ((f"rho.{each.kind}", check_value(each)) for each in checks_made(study, "mohns_rho"))
     yield "hindcast.finding", hindcasts(study)
     removed = [study.years.last - each.last_year for each in records(study.table("peels"))]
     yield "peels.count", counted(max(removed, default=0), "year")
@@ -256,10 +318,14 @@ def refitting(study: Study) -> Wording:
 @words
 def diagnostics(study: Study) -> Wording:
     yield "scorecard.finding", score(study)
+    yield "scorecard.failures", f"{capital(clauses(failures))}." if (failures := list(_failures(study))) else ""
+    yield "scorecard.gaps", gaps(study)
     yield "failed_checks", any(map(failed, records(study.table("scorecard"))))
     yield "runs_test.finding", _runs_tests(study)
     yield "sdnr.finding", _sdnrs(study)
-    yield "residual_checks", bool(_checks(study, "sdnr"))
+    yield "residual_checks", bool(checks_made(study, "sdnr"))
+    yield "catch_checks", bool(checks_made(study, "catch_fit"))
+    yield "catch_fit.finding", _catch_fits(study)
     yield "overdispersed", overdispersed(study)
-    yield "recruitment_tested", bool(_checks(study, "recruitment_pattern"))
+    yield "recruitment_tested", bool(checks_made(study, "recruitment_pattern"))
     yield "recruitment_pattern.finding", _recruitment_pattern(study)

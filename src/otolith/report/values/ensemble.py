@@ -7,6 +7,7 @@ from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import exact
 from otolith.report.study import Study
+from otolith.report.values.phrases import run_in_sentence
 from otolith.report.wording import listing, number_word, share_of
 
 
@@ -68,7 +69,9 @@ def ensemble_method(study: Study) -> str:
         text += ", which carries the uncertainty in mean recruitment." if study.aged else "."
     if options.hold:
         held = listing(name_of(study, each) for each in options.hold.values())
-        text += f" {held}{',' * (', ' in held)} stayed as in {study.name}, so the intervals leave out that uncertainty."
+        if ", " in held:
+            held += ","
+        text += f" {held} stayed as in {run_in_sentence(study)}, so the intervals leave out that uncertainty."
     if options.bias_corrected:
         text += " Percentiles are bias-corrected for the share of runs below the estimate."
     return text

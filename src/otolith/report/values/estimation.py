@@ -4,6 +4,7 @@ from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.rounding import exact
 from otolith.report.study import BASE, Study
 from otolith.report.values import catch_at_age, production, vpa
+from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.priors import described_priors
 from otolith.report.wording import capital, counted, number_word
 
@@ -20,8 +21,8 @@ def estimation(study: Study) -> Wording:
     yield "fitted", not study.given
     yield "refitted", bool(study.label)
     yield "fit_converged", study.converged
-    yield "fitted.name", study.name
-    yield "fitted.Name", capital(study.name)
+    yield "fitted.name", run_in_sentence(study)
+    yield "fitted.Name", capital(run_in_sentence(study))
     yield "priors", not study.given and bool(priors := described_priors(_PARAMETERS[study.settings.model](study)))
     yield "restarts", not study.given and options.restarts > 0
     yield "first_kept", options.keep == "first"

@@ -1,19 +1,14 @@
-"""How closely the model follows the data, and what it makes of the population."""
+"""How closely the model follows the total landings, and what it makes of the population."""
 
 import pandas as pd
 
-from otolith.report.exhibits import Wording, fitted_words, words
+from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import fixed, percent, significant
 from otolith.report.study import Study, by, groups
-from otolith.report.values.phrases import named
 from otolith.report.wording import compared, counted, listing, span
 
 _RECENT = 5  # years
 _FLAT = 0.9  # of its peak, above which a selectivity is not called domed
-
-
-def _small(share: float) -> str:
-    return "less than 0.1%" if share < 0.001 else percent(share, 0)
 
 
 def landings_misfit(study: Study) -> pd.Series:
@@ -30,33 +25,6 @@ def landings_misfit(study: Study) -> pd.Series:
         return pd.Series(dtype=float)
     ours, theirs = (pd.concat(each, axis=1).sum(axis=1) for each in (fitted, reported))
     return (ours / theirs[theirs > 0] - 1).dropna()
-
-
-@words
-def series_misses(study: Study) -> Wording:
-    for kind in ("landings", "discards", "index"):
-        fits = study.table("series_fits", kind=kind)
-        fits = fits[fits["fitted"]] if len(fits) and fits["fitted"].any() else fits
-        if len(fits) and (misses := (fits["predicted"] / fits["observed"] - 1).abs()[fits["observed"] > 0]).size:
-            worst = fits.loc[misses.index].iloc[int(misses.argmax())]
-            source = named(study, "index" if kind == "index" else "landings", str(worst["source"]))
-            where = f"for {source} " * (fits["source"].nunique() > 1) + f"in {worst['year']}"
-            yield (
-                f"fit.{kind}",
-                f"a median of {_small(misses.median())}, with a largest difference of {_small(misses.max())} {where}",
-            )
-
-
-@fitted_words
-def composition_misses(study: Study) -> Wording:
-    for measure, rows in groups(study.table("composition_samples", fitted=True), "by"):
-        miss = (rows["predicted_mean"] - rows["observed_mean"]).abs().median()
-        yield (
-            f"fit.{measure}",
-            f"a median of {significant(miss, 2)}\N{NO-BREAK SPACE}{'mm' if measure == 'length' else 'years'}",
-        )
-    residuals = study.table("composition_fits").get("one_step_ahead", pd.Series()).dropna()
-    yield "fit.residuals", f"Here {percent((residuals.abs() > 2).mean(), 0, 1)} do." if len(residuals) else ""
 
 
 def _mean_ages(study: Study) -> str:

@@ -1,36 +1,40 @@
-"""Fleets, indices, times and probabilities, as a sentence names them."""
+"""Fleets, indices, runs, times and probabilities, as a sentence names them."""
 
 import re
 
 from otolith.report.rounding import chance, exact
-from otolith.report.study import Study
-from otolith.report.wording import counted, quoted
+from otolith.report.study import BASE, Study
+from otolith.report.wording import counted, quoted, run_named, uncapitalised
 
-# A label keeps its capital unless it starts with one of these, since any other word may be a proper name.
-_COMMON = re.compile(
-    r"(Acoustic|Adult|All|Artisanal|Autumn|Bottom|Charter|Chevron|Commercial|Domestic|Egg|Fall|Fishery|Foreign"
-    r"|Gill ?net|Handline|Headboat|Hook|Inshore|Juvenile|Larval|Longline|Offshore|Other|Pelagic|Plankton"
-    r"|Pot|Private|Purse|Recreational|Seine|Shrimp|Sport|Spring|Summer|Survey|Total|Trap|Trawl|Vertical"
-    r"|Video|Winter)s?\b(?! [A-Z][a-z])"
-)
 _COMPLETE = re.compile(r"(fleet|fishery|index|survey) \w{1,2}|all [a-z]+", re.IGNORECASE)  # needs no article
 _ADJECTIVE = re.compile(r"(\w|\\-)+( (?!(at|by|for|from|in|of|to|under|with)\b)(\w|\\-)+){0,3}")  # can precede a noun
 _NOUNS = {
-    "fleet": re.compile(r"\b(anglers|boats|fleets?|fisher(y|ies)|sector|vessels)$", re.IGNORECASE),
+    "fleet": re.compile(
+        r"\b(anglers|\w*boats|(by)?catch(es)?|fleets?|fisher(y|ies|s|men)|landings|longliners|removals|sector|seiners"
+        r"|trawlers|vessels)$",
+        re.IGNORECASE,
+    ),
     "index": re.compile(r"\b(catch rate|cpue|index|survey)\b", re.IGNORECASE),
 }
+_WHOLE_FISHERY = ("all", "combined", "total")
+_RECORDS = re.compile(r"\b(logbooks|records|tickets|trips)$")  # that an index is made from
+_CATCH_RATE = re.compile(r"\b[cl]pue\b", re.IGNORECASE)
 
 
 def in_sentence(label: str, noun: str) -> str:
     """A label with its article and, if it lacks one, its noun: "the commercial handline fleet"."""
-    text = label[0].lower() + label[1:] if _COMMON.match(label) else label
+    text = _CATCH_RATE.sub(lambda found: found[0].upper(), uncapitalised(label))
     if _COMPLETE.fullmatch(label):
         return text
+    if noun == "fleet" and label.lower() in _WHOLE_FISHERY:
+        return "the fishery"
+    if noun == "index" and _CATCH_RATE.fullmatch(label):
+        return f"the {text} index"
     if "," not in label and not label.lower().startswith("the "):
         if _NOUNS[noun].search(label):
             return f"the {text}"
         if _ADJECTIVE.fullmatch(label):
-            return f"the {text} {noun}"
+            return f"the index from {text}" if noun == "index" and _RECORDS.search(label) else f"the {text} {noun}"
     return f"the {noun} {quoted(label)}"
 
 
@@ -38,7 +42,15 @@ def named(study: Study, kind: str, name: str) -> str:
     """A fleet, its discards or an index."""
     if kind == "index":
         return in_sentence(study.source(kind, name), "index")
-    return "the discards of " * (kind == "discards") + in_sentence(study.source("landings", name), "fleet")
+    fleet = in_sentence(study.source("landings", name), "fleet")
+    return f"the discards of {fleet}" if kind == "discards" else fleet
+
+
+def run_in_sentence(study: Study, run: str = BASE) -> str:
+    """A run with its article: "the base run", "the continuity run" or "the run “Low M”"."""
+    if run == BASE and not study.label:
+        return "the base run"
+    return run_named(study.run_label(run))
 
 
 def at_time(fraction: float, year: object = "the year") -> str:

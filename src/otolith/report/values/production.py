@@ -4,9 +4,9 @@ from otolith.inputs.settings.common import Parameter
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import brief, exact, percent
 from otolith.report.study import BASE, Study
-from otolith.report.values.phrases import named
+from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.priors import Named, parameters_of
-from otolith.report.wording import listing, quoted
+from otolith.report.wording import capital, listing
 
 _TIMES = {"start": "biomass at the year's start", "end": "biomass at the year's end"}
 
@@ -113,6 +113,8 @@ def production(study: Study) -> Wording:
     for run, model in models.items():
         parts = (part(model) for part in (_parameters, _fishing, _discards, _indices, _objective))
         if new := [sentences for sentences in parts if sentences and sentences not in said]:
-            text += f" The run {quoted(study.run_label(run))} differs as follows. " * bool(said) + " ".join(new)
+            if said:
+                text += f" {capital(run_in_sentence(study, run))} differs as follows. "
+            text += " ".join(new)
             said |= set(new)
     yield "production.described", text

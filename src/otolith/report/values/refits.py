@@ -1,22 +1,29 @@
 """What the refits say about status."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import component_group
-from otolith.report.rounding import exact, fixed, ratio
+from otolith.report.rounding import exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
-from otolith.report.values.phrases import named
+from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.status import verdict
-from otolith.report.wording import capital, counted, listing, number_word, quoted
+from otolith.report.wording import amounts, capital, counted, listing, number_word, quoted, share_of
 
 Statuses = Mapping[str, tuple[float, float]]  # stock over the MSST, and F over the MFMT, by the refit's name
 _BETTER_FIT = 0.01  # of the objective
 _INFORMATIVE = 1.92  # a smaller range of a negative log-likelihood excludes no value at the 95% level
+_COLLAPSED_STOCK = 0.1  # of the full fit's
+_COLLAPSED_F, _COLLAPSED_F_RISE = 10, 5  # times the MFMT, and times the full fit's
+COLLAPSE = (
+    f"A fit has collapsed, and its status is no finding, if its stock is below {percent(_COLLAPSED_STOCK)} of the full "
+    f"fit's, or its F is over {_COLLAPSED_F} times the MFMT and {_COLLAPSED_F_RISE} times the full fit's."
+)
 
 
 def fault_of(refit: Any) -> str:
@@ -28,13 +35,62 @@ def _status(study: Study, run: str = BASE) -> tuple[float, float]:
     return study.value("msst_status", run), study.value("f_status", run)
 
 
-def _of_runs(study: Study, runs: list[str]) -> Statuses:
-    return {quoted(study.run_label(run)): _status(study, run) for run in runs if not study.fault(run)}
+def _is_collapse(stock_share: float, f_rise: float, f_status: float) -> bool:
+    return stock_share < _COLLAPSED_STOCK or (f_status > _COLLAPSED_F and f_rise > _COLLAPSED_F_RISE)
 
 
-def _of_indices(study: Study) -> Statuses:
-    refits = (each for each in records(study.table("left_out")) if not fault_of(each))
-    return {named(study, "index", each.source): (each.msst_status, each.f_status) for each in refits}
+def collapsed(study: Study, msst_status: float, f_status: float) -> bool:
+    """Whether a refit has fallen so far from the full fit that it shows a failure of the model, and not a status."""
+    stock, fishing = _status(study)
+    f_rise = f_status / fishing if fishing > 0 else math.inf
+    return study.converged and stock > 0 and _is_collapse(msst_status / stock, f_rise, f_status)
+
+
+def run_collapsed(study: Study, run: str) -> bool:
+    return not study.fault(run) and study.fits[run].origin != "given" and collapsed(study, *_status(study, run))
+
+
+def collapsed_peels(study: Study) -> list[int]:
+    """The last years of those that collapsed. Each is compared with the full fit in that year."""
+    peels = study.table("peels").reindex(
+        columns=["last_year", "converged", "ssb_difference", "f_difference", "f_status"]
+    )
+    return [
+        each.last_year
+        for each in records(peels.astype({"ssb_difference": float, "f_difference": float, "f_status": float}))
+        if each.converged and _is_collapse(1 + each.ssb_difference, 1 + each.f_difference, each.f_status)
+    ]
+
+
+class Refits(NamedTuple):
+    """Those of one kind, under the names that a sentence gives them."""
+
+    statuses: Statuses  # of those that give a status
+    collapsed: list[str]
+    total: int  # with those that did not converge or have no benchmarks
+
+
+def _of_rows(study: Study, rows: Mapping[str, Any]) -> Refits:
+    found = {name: (each.msst_status, each.f_status) for name, each in rows.items() if not fault_of(each)}
+    fallen = [name for name, status in found.items() if collapsed(study, *status)]
+    return Refits({name: status for name, status in found.items() if name not in fallen}, fallen, len(rows))
+
+
+def _usable(study: Study, runs: list[str]) -> list[str]:
+    return [run for run in runs if not (study.fault(run) or run_collapsed(study, run))]
+
+
+def _of_runs(study: Study, runs: list[str]) -> Refits:
+    statuses = {run_in_sentence(study, run): _status(study, run) for run in _usable(study, runs)}
+    return Refits(statuses, [run_in_sentence(study, run) for run in runs if run_collapsed(study, run)], len(runs))
+
+
+def _of_indices(study: Study) -> Refits:
+    return _of_rows(study, {named(study, "index", each.source): each for each in records(study.table("left_out"))})
+
+
+def is_for_advice(study: Study, run: str) -> bool:
+    return (study.settings.second_models | study.settings.sensitivities)[run].for_advice
 
 
 def _ranges(study: Study, statuses: Statuses) -> str:
@@ -65,41 +121,52 @@ def _changed(study: Study, status: tuple[float, float], numbered: bool = False) 
     return " and ".join(parts) if study.converged else ""
 
 
-def _reversals(study: Study, statuses: Statuses, opening: str) -> list[str]:
-    """A sentence for each other finding than the base run's. `opening` has a place for the refits' names."""
+def _departures(study: Study, refits: Refits, opening: str) -> list[str]:
+    """A sentence for each other finding than the base run's, and for any collapse. `opening` has a place for names."""
     others: dict[str, list[str]] = {}
-    for name, status in statuses.items():
+    for name, status in refits.statuses.items():
         if finding := _changed(study, status):
             others.setdefault(finding, []).append(name)
-    return [
-        f"{opening.format(listing(names, 'or'))}, {_changed(study, statuses[names[0]], len(names) == 1)}."
+    sentences = [
+        f"{opening.format(listing(names, 'or'))}, {_changed(study, refits.statuses[names[0]], len(names) == 1)}."
         for names in others.values()
     ]
+    if refits.collapsed:
+        sentences.append(f"{opening.format(listing(refits.collapsed, 'or'))}, the fit collapses and gives no status.")
+    return sentences
 
 
-def _agreement(study: Study, statuses: Statuses, total: int, noun: str, plural: str = "") -> str:
-    if not statuses:
-        return f"No {noun} converged with benchmarks."
-    count, unusable = len(statuses), total - len(statuses)
-    noun, plural = ("usable " * bool(unusable) + each for each in (noun, plural or f"{noun}s"))
-    text = f"In the {counted(count, noun, plural) if count > 1 else noun}, {_ranges(study, statuses)}."
-    changes = sum(bool(_changed(study, status)) for status in statuses.values())
-    if study.converged and not changes:
-        text += " Neither finding on status changes."
-    elif changes and count > 1:
-        which = number_word(changes) if changes < count else "both" if count == 2 else "all"
-        text += f" A finding on status changes in {which} of them."
-    return text + f" Another {number_word(unusable)} did not converge or had no benchmarks." * bool(unusable)
+def _changes(study: Study, refits: Refits) -> int:
+    return sum(bool(_changed(study, status)) for status in refits.statuses.values())
+
+
+def _unusable(refits: Refits) -> str:
+    count = refits.total - len(refits.statuses) - len(refits.collapsed)
+    return f" Another {number_word(count)} did not converge or had no benchmarks." if count else ""
+
+
+def _agreement(study: Study, refits: Refits, noun: str, plural: str = "") -> str:
+    """The range of status. The sentence before it counts the refits, so it does that only if some are lacking."""
+    count, plural = len(refits.statuses), plural or f"{noun}s"
+    if not count:
+        return f"No {noun} gives a status." if refits.collapsed else f"No {noun} converged with benchmarks."
+    if count < refits.total:
+        which = f"the {counted(count, f'usable {noun}', f'usable {plural}')}"
+    else:
+        which = f"these {plural}" if count > 1 else f"this {noun}"
+    text = f"In {which}, {_ranges(study, refits.statuses)}"
+    if study.converged and not _changes(study, refits):
+        text += ", so neither finding on status changes"
+    return f"{text}.{_unusable(refits)}"
 
 
 def sensitivities(study: Study) -> str:
-    statuses = _of_runs(study, study.sensitivities)
-    text = _agreement(study, statuses, len(study.sensitivities), "sensitivity run")
-    text = " ".join([text, *_reversals(study, statuses, "In {}")])
-    if len(statuses) > 2:
+    refits = _of_runs(study, study.sensitivities)
+    sentences = [_agreement(study, refits, "run"), *_departures(study, refits, "In {}")]
+    if len(statuses := refits.statuses) > 2:
         lowest, highest = (pick(statuses, key=lambda name: statuses[name][0]) for pick in (min, max))
-        text += f" The stock is lowest relative to its MSST in {lowest} and highest in {highest}."
-    return text + _references(study)
+        sentences.append(f"The stock is lowest relative to its MSST in {lowest}, and highest in {highest}.")
+    return " ".join(sentences) + _references(study)
 
 
 def by_reference(study: Study) -> dict[str, list[str]]:
@@ -112,61 +179,83 @@ def by_reference(study: Study) -> dict[str, list[str]]:
 
 def _references(study: Study) -> str:
     references = by_reference(study)
-    others = listing((quoted(study.run_label(run)) for run in references if run != BASE), "or")
+    others = listing((run_in_sentence(study, run) for run in references if run != BASE), "or")
     subject = "Those runs that are refits" if BASE in references else "These runs are refits, so they"
     return f" {subject} should be compared with {others}, rather than with the base run." * bool(others)
 
 
 def left_out(study: Study) -> str:
-    statuses = _of_indices(study)
-    text = _agreement(study, statuses, len(study.table("left_out")), "refit")
-    return " ".join([text, *_reversals(study, statuses, "Without {}")])
+    refits = _of_indices(study)
+    return " ".join([_agreement(study, refits, "refit"), *_departures(study, refits, "Without {}")])
 
 
-def _unusable_models(study: Study) -> list[str]:
-    reasons = {"not converged": "did not converge", "no benchmarks": "has no benchmarks"}
+def _unusable_models(study: Study, runs: list[str]) -> list[str]:
+    reasons = {"not converged": "did not converge", "no benchmarks": "has no benchmarks", "": "collapsed"}
     return [
-        f"The run {quoted(study.run_label(run))} {reasons[fault]}, so it gives no status."
-        for run in study.second_models
-        if (fault := study.fault(run))
+        f"{capital(run_in_sentence(study, run))} {reasons[study.fault(run)]}, so it gives no status."
+        for run in runs
+        if run not in _usable(study, runs)
     ]
 
 
-def _yields(study: Study) -> list[str]:
-    runs = sorted((run for run in study.second_models if not study.fault(run)), key=lambda run: study.value("msy", run))
-    ends = dict.fromkeys(study.amount("msy", run) for run in runs[:1] + runs[-1:])
+def _yields(study: Study, runs: list[str]) -> list[str]:
+    """To follow a sentence on these runs."""
+    if not runs:
+        return []
+    yields = [study.value("msy", run) for run in runs]
     name = "MSY" if any(study.symbols_of(run).msy != study.symbols.msy for run in runs) else study.symbols.msy
-    where = "these runs" if len(runs) > 1 else "that run"
-    text = f"In {where} the {name} is {' to '.join(ends)}, against {study.amount('msy')} in the base run."
-    return [text] if runs else []
+    if len(runs) == 1:
+        theirs = f"Its {name} is {study.amount('msy', runs[0])}"
+    else:
+        theirs = f"Across these runs the {name} is {amounts(min(yields), max(yields), study.unit('msy', runs[0]))}"
+    return [f"{theirs}, against the base run's {study.amount('msy')}."]
 
 
 def second_models(study: Study) -> str:
-    sentences = []
-    for run in (each for each in study.second_models if not study.fault(each)):
-        status, symbols = _status(study, run), study.symbols_of(run)
-        finding = "agrees with both findings of the base run"
+    runs, sentences = _usable(study, study.second_models), []
+    for run in runs:
+        status, symbols, name = _status(study, run), study.symbols_of(run), capital(run_in_sentence(study, run))
+        if not is_for_advice(study, run):
+            name += ", which is not meant for advice,"
+        finding = "agrees on status"
         if changed := _changed(study, status):
             finding = f"finds, unlike the base run, that {changed}"
         elif not study.converged:
             finding = f"finds that the stock is {verdict(*status)}"
         sentences.append(
-            f"The run {quoted(study.run_label(run))} {finding}: {symbols.ssb}/MSST is {ratio(status[0])} and F/MFMT is "
-            f"{ratio(status[1])}.{derived_note(study, run)}"
+            f"{name} {finding}: {symbols.ssb}/MSST is {ratio(status[0])} and F/MFMT is {ratio(status[1])}."
+            f"{derived_note(study, run)}"
         )
-    return " ".join([*sentences, *_yields(study), *_unusable_models(study)])
+    return " ".join([*sentences, *_yields(study, runs), *_unusable_models(study, study.second_models)])
 
 
-def _models_in_brief(study: Study) -> str:
-    statuses = _of_runs(study, study.second_models)
-    agreeing = [name for name, status in statuses.items() if not _changed(study, status)]
-    sentences = [f"Both findings on status hold in {listing(agreeing)}."] * bool(agreeing)
-    sentences += _reversals(study, statuses, "In {}")
-    notes = [
-        derived_note(study, run).replace(" Its", f"In {quoted(study.run_label(run))}, the")
-        for run in study.second_models
-    ]
-    return " ".join(filter(None, [*sentences, *_yields(study), *notes, *_unusable_models(study)]))
+def _models_in_brief(study: Study, runs: list[str]) -> str:
+    usable = _usable(study, runs)
+    refits = _of_runs(study, usable)
+    agreeing = [name for name, status in refits.statuses.items() if not _changed(study, status)]
+    sentences = []
+    if len(agreeing) == len(runs) > 1:
+        sentences.append(f"{capital(share_of(len(runs), len(runs), 'other model'))} agree on status.")
+    elif agreeing:
+        sentences.append(f"{capital(listing(agreeing))} {'agrees' if len(agreeing) == 1 else 'agree'} on status.")
+    sentences += _departures(study, refits, "In {}") + _yields(study, usable)
+    for run in usable:
+        if note := derived_note(study, run).strip():
+            sentences.append(note.replace("Its", f"In {run_in_sentence(study, run)}, the") if usable[1:] else note)
+    return " ".join([*sentences, *_unusable_models(study, runs)])
+
+
+def _sensitivities_in_brief(study: Study, runs: list[str]) -> str:
+    refits = _of_runs(study, runs)
+    count, changes = len(refits.statuses), _changes(study, refits)
+    noun = "sensitivity run" if count == len(study.sensitivities) else "usable sensitivity run"
+    if not count:
+        opening = "No sensitivity run gives a status."
+    elif changes:
+        opening = f"A finding on status changes in {share_of(changes, count, noun)}.{_unusable(refits)}"
+    else:
+        opening = f"Both findings on status hold in {share_of(count, count, noun)}.{_unusable(refits)}"
+    return " ".join([opening, *_departures(study, refits, "In {}")]) + _references(study)
 
 
 def _preferences(study: Study, name: str, converged: pd.Series) -> str:
@@ -194,9 +283,13 @@ def profiles(study: Study) -> str:
         best = good.sort_values("objective").iloc[0]
         edge = ", at the edge of the values tried" * bool(best["at"] in (good["at"].min(), good["at"].max()))
         gain = study.fits[BASE].objective - best["objective"]
-        better = f", where it is {fixed(gain, 1, [0])} below that of {study.name}" * bool(gain > _BETTER_FIT)
-        statuses = {str(each.at): (each.msst_status, each.f_status) for each in records(good) if not fault_of(each)}
-        along = f" Along the profile, {_ranges(study, statuses)}." if statuses else ""
+        better = f", where it is {fixed(gain, 1, [0])} below that of {run_in_sentence(study)}" * bool(
+            gain > _BETTER_FIT
+        )
+        refits = _of_rows(study, {exact(each.at): each for each in records(good)})
+        along = f" At {listing(refits.collapsed)} the fit collapses." if refits.collapsed else ""
+        if refits.statuses:
+            along += f" {'Elsewhere' if along else 'Along the profile'}, {_ranges(study, refits.statuses)}."
         sentences.append(
             f"In the profile {label}, the objective is lowest at {exact(best['at'])}{edge}{better}."
             f"{_preferences(study, name, good['at'])}{along}"
@@ -208,44 +301,57 @@ def optima(study: Study) -> str:
     found = records(study.table("optima"))
     if len(found) < 2:
         return "Every search that converged ended at the same minimum." * bool(found)
-    statuses = {str(each.optimum): (each.msst_status, each.f_status) for each in found if not fault_of(each)}
-    opening = f"The searches found {counted(len(found), 'local minimum', 'local minima')}"
+    refits = _of_rows(study, {str(each.optimum): each for each in found})
+    opening = f"There are at least {counted(len(found), 'local minimum', 'local minima')}"
     gap = fixed(found[1].objective - found[0].objective, 1, [0])
-    agreement = _agreement(study, statuses, len(found), "minimum", "minima")
-    return f"{opening}, and the objective of the second best is {gap} above that of the best. {agreement}"
+    text = f"{opening}, and the objective of the second best is {gap} above that of the best. "
+    text += _agreement(study, refits, "minimum", "minima")
+    if changes := _changes(study, refits):
+        text += f" A finding on status changes in {number_word(changes)} of them."
+    if refits.collapsed:
+        text += f" The fit collapses in {counted(len(refits.collapsed), 'minimum', 'minima')}."
+    return text
+
+
+def _better_fit(study: Study) -> Any:
+    """The best optimum, if it is not the fit that was kept; otherwise None."""
+    if study.table("scorecard", check="better_optimum", passed=False).empty:
+        return None
+    return records(study.table("optima"))[0]
+
+
+def better_optimum_reverses(study: Study) -> bool:
+    if not (best := _better_fit(study)):
+        return False
+    return _changes(study, _of_rows(study, {"best": best})) > 0
 
 
 def better_optimum(study: Study) -> str:
     """If the fit that was kept is not the best that was found, what the best one says."""
-    if study.table("scorecard", check="better_optimum", passed=False).empty:
+    if not (best := _better_fit(study)):
         return ""
-    best = records(study.table("optima"))[0]
     text = (
-        f"**{capital(study.name)} is not the best fit found.** Other starting values lead to a closer fit: they "
+        f"**{capital(run_in_sentence(study))} is not the best fit found.** Other starting values lead to a closer fit: they "
         f"lower the objective by {fixed(study.fits[BASE].objective - best.objective, 2, [0])}."
     )
     if fault_of(best):
         return f"{text} That fit gives no status."
+    if collapsed(study, best.msst_status, best.f_status):
+        return f"{text} That fit collapses, and gives no status."
     finding = verdict(best.msst_status, best.f_status)
     outcome = "neither finding changes" if finding == verdict(*_status(study)) else f"**the stock is {finding}**"
     return f"{text} In that fit, {instead(study, best.msst_status, best.f_status)}, so {outcome}."
 
 
 def challenges(study: Study) -> list[str]:
-    """For the summary: whether other runs reach other findings."""
-    statuses, found = _of_runs(study, study.sensitivities), []
-    if study.sensitivities:
-        agreement = _agreement(study, statuses, len(study.sensitivities), "sensitivity run")
-        found.append(
-            " ".join(
-                [f"**Other assumptions** (@sec-sensitivities). {agreement}", *_reversals(study, statuses, "In {}")]
-            )
-            + _references(study)
-        )
-    if study.second_models:
-        found.append(f"**Other models** (@sec-models). {_models_in_brief(study)}")
-    if reversed_ := _reversals(study, _of_indices(study), "Without {}"):
-        found.append(" ".join(["**Reliance on one index** (@sec-left-out).", *reversed_]))
+    """For the summary: whether other runs reach other findings. One that is not meant for advice is no evidence."""
+    found = []
+    if runs := [run for run in study.sensitivities if is_for_advice(study, run)]:
+        found.append(f"**Other assumptions** (@sec-sensitivities). {_sensitivities_in_brief(study, runs)}")
+    if runs := [run for run in study.second_models if is_for_advice(study, run)]:
+        found.append(f"**Other models** (@sec-models). {_models_in_brief(study, runs)}")
+    if departures := _departures(study, _of_indices(study), "Without {}"):
+        found.append(" ".join(["**Reliance on one index** (@sec-left-out).", *departures]))
     return found
 
 

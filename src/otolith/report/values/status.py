@@ -9,11 +9,13 @@ from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.front import MODELS
 from otolith.report.rounding import chance, exact, percent, ratio, significant
-from otolith.report.study import BASE, Study, groups
+from otolith.report.study import BASE, Interval, Study, groups
 from otolith.report.tables.status import like, share_of_runs, shown
+from otolith.report.values.data import estimated_years, years_without_discard_data
 from otolith.report.values.phrases import at_time, odds
 from otolith.report.wording import (
     amount,
+    amounts,
     capital,
     change,
     compared,
@@ -21,11 +23,16 @@ from otolith.report.wording import (
     course,
     heading_unit,
     span,
+    spans,
     spoken,
     story,
 )
 
 _RECENT = 5  # years
+_CATCHES = ("landings", "landed_fish")
+_WITH_LIMITS = (("f_current", "mfmt"), ("ssb_current", "msst"))
+_CLOSE_TO_LIMIT = 0.01
+_CLOSED = 0.1  # of the last year's catch: a year with less is taken for a closure
 
 
 def verdict(msst_status: float, f_status: float) -> str:
@@ -73,7 +80,17 @@ def identity(study: Study) -> Wording:
 
 def _assessed(study: Study, quantity: str) -> pd.Series:
     """A trajectory from the first data to the year that the status refers to."""
-    return study.observed_years(quantity).loc[: max(study.years.last, study.ssb_year * ("ssb" in quantity))]
+    return estimated_years(study, quantity).loc[: max(study.years.last, study.ssb_year * ("ssb" in quantity))]
+
+
+def _against_usual_catch(catches: pd.Series) -> str:
+    """The last year against the median of the years before it, so that no closure or odd year is the yardstick."""
+    last, earlier = catches.iloc[-1], catches.iloc[:-1]
+    usual = earlier[earlier > _CLOSED * last].iloc[-_RECENT:]
+    if usual.empty:
+        return "with little or none in any earlier year"
+    level = f"the median of {spans(usual.index)}" if len(usual) > 1 else f"the level of {usual.index[0]}"
+    return f"{compared(last, usual.median())} {level}"
 
 
 def _narrated(study: Study, quantity: str) -> Wording:
@@ -82,7 +99,28 @@ def _narrated(study: Study, quantity: str) -> Wording:
         return
     recent = series.iloc[-_RECENT - 1 :]
     yield f"{quantity}.story", story(series, unit)
-    yield f"{quantity}.recently", f"{compared(*recent.iloc[[-1, 0]])} the level of {recent.index[0]}"
+    if quantity in _CATCHES:
+        yield f"{quantity}.recently", _against_usual_catch(series)
+    else:
+        yield f"{quantity}.recently", f"{compared(*recent.iloc[[-1, 0]])} the level of {recent.index[0]}"
+
+
+def _benchmark(study: Study, quantity: str, run: str) -> str:
+    """With its unit, and with the extra digits of one that lies close to its limit."""
+    value, text = study.value(quantity, run), shown(study, quantity, run)
+    is_close = any(
+        quantity in pair and math.isclose(*(study.value(each, run) for each in pair), rel_tol=_CLOSE_TO_LIMIT)
+        for pair in _WITH_LIMITS
+    )
+    if is_close or text != significant(value):
+        return spoken(text, study.unit(quantity, run))
+    return study.amount(quantity, run)
+
+
+def _interval(study: Study, quantity: str, interval: Interval) -> str:
+    if interval.upper >= 10_000:  # too many digits for millions
+        return amounts(interval.lower, interval.upper, study.unit(quantity))
+    return spoken(like(study, quantity, *interval), study.unit(quantity))
 
 
 @words
@@ -91,19 +129,20 @@ def estimates(study: Study) -> Wording:
     for run in filter(lambda run: run == BASE or not study.fault(run), study.fits):
         for quantity in study.quantities(run):
             key = re.sub(r"[^\w.]", "_", quantity if run == BASE else f"runs.{run}.{quantity}")
-            yield key, spoken(shown(study, quantity, run), study.unit(quantity, run))
+            yield key, _benchmark(study, quantity, run)
             if run == BASE:
                 yield f"{key}.number", shown(study, quantity)
                 if (error := study.value(quantity, column="se")) > 0:
                     yield f"{key}.se", significant(error, 2)
                 if interval := study.interval(quantity):
-                    yield f"{key}.interval", spoken(like(study, quantity, *interval), study.unit(quantity))
+                    yield f"{key}.interval", _interval(study, quantity, interval)
     for quantity, _ in groups(study.table("trajectories"), "quantity"):
         series, unit = study.series(quantity), study.unit(quantity)
         is_ratio = quantity.startswith("relative_") or quantity == "ssb_over_msst"
         printed = {year: ratio(value) if is_ratio else amount(value, unit) for year, value in series.items()}
+        printed |= dict.fromkeys(years_without_discard_data(study, quantity), "not estimated")
         yield from ((f"{quantity}.{year}", text) for year, text in printed.items())
-        if len(seen := study.observed_years(quantity)):
+        if len(seen := estimated_years(study, quantity)):
             for name, year in (("last", seen.index[-1]), ("highest", seen.idxmax()), ("lowest", seen.idxmin())):
                 yield f"{quantity}.{name}", printed[year]
                 yield f"{quantity}.{name}_year", str(year)

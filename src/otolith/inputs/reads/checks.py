@@ -1,0 +1,43 @@
+"""The limits of the scorecard that only some fits can be held to."""
+
+from otolith.inputs.reads.declaring import ALWAYS, Declared, Typed, When
+from otolith.inputs.reads.shared import has_rows
+from otolith.inputs.settings import Settings
+
+
+def _vpa_estimates_variance(settings: Settings, index: str) -> bool:
+    options = settings.vpa
+    if options.variance in ("input", "additive"):
+        return False
+    if options.variance in ("shared", "concentrated"):
+        return True
+    parameters = {name: each.variance_parameter for name, each in options.indices.items()}
+    parameter = parameters.pop(index, None)
+    while parameter and parameter.tied:
+        parameter = parameters.pop(str(parameter.like), None)
+    return not parameter.fixed if parameter else options.variance == "estimated"
+
+
+def variance_is_estimated(settings: Settings, index: str) -> bool:
+    """Whether an index's variance comes from its residuals, whose size is then no test of the fit."""
+    if settings.estimates == "given":
+        return False
+    if settings.estimation.reweight_indices:
+        return True
+    if settings.model == "production":
+        return not (settings.production.by_likelihood and settings.production.use_cvs)
+    return settings.model == "vpa" and _vpa_estimates_variance(settings, index)
+
+
+def _states_a_variance(typed: Typed) -> bool:
+    settings = typed.settings
+    fits_samples = settings.model == "catch_at_age" and settings.estimates != "given"
+    if fits_samples and has_rows(typed, "age_comps", "length_comps"):
+        return True
+    return any(not variance_is_estimated(settings, name) for name in settings.indices)
+
+
+OF_RESIDUALS: Declared = {
+    "diagnostics.limits.sdnr": When(_states_a_variance, "for data whose variance is stated, and not estimated")
+}
+OF_CATCHES: Declared = {"diagnostics.limits.catch_fit": ALWAYS}

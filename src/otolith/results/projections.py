@@ -8,9 +8,9 @@ import pandas as pd
 
 from otolith.advice.catch_limits import catch_limits
 from otolith.advice.outlook import Outlook, Start, deterministic, stochastic
+from otolith.advice.projecting import project
 from otolith.advice.rebuilding import plan_projection, rebuilding_times
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
-from otolith.advice.projecting import project
 from otolith.diagnostics.bases import Basis
 from otolith.diagnostics.cautions import Caution, recruitment_cautions
 from otolith.diagnostics.refits import Run

@@ -12,7 +12,7 @@ from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.rounding import percent
-from otolith.report.study import BASE, Study, by, groups
+from otolith.report.study import Study, by, groups
 from otolith.report.tables.projections import scenario_table
 from otolith.report.values.bases import tag
 from otolith.report.values.projections import Forecast
@@ -78,7 +78,10 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
     marks += _deadline(forecast)
     yield Plot(
         "fig-rebuilding",
-        forecast.tagged(f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario") + ".",
+        forecast.tagged(
+            f"The probability that {study.symbols.stock} is at or above {forecast.target} under each scenario"
+        )
+        + ".",
         " ".join(f"{forecast.label(row.run)}: {forecast.outcome(row)}" for row in forecast.scenarios),
         [Panel("Probability (%)", marks, top=102)],
         height=2.4,

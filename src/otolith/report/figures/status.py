@@ -61,7 +61,8 @@ def status_point(study: Study, run: str = "base") -> pd.Series:
 def _adjusted_marks(study: Study) -> list[Mark]:
     """The status after the retrospective adjustment, joined to the estimate."""
     stock, fishing = (
-        study.value(f"{name}_adjusted" if study.has(f"{name}_adjusted") else name) for name in ("stock_status", "f_status")
+        study.value(f"{name}_adjusted" if study.has(f"{name}_adjusted") else name)
+        for name in ("stock_status", "f_status")
     )
     adjusted = pd.Series([fishing], [stock])
     return [

@@ -13,10 +13,11 @@ from otolith.report.study import BASE, Study
 from otolith.report.tables.common import table, text_column
 from otolith.report.values import adjustment
 from otolith.report.values.limits import Limits
-from otolith.report.values.phrases import odds
+from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rebuilding import Plan
 from otolith.report.values.status import verdict
-from otolith.report.wording import quoted
+from otolith.report.values.verdict import diagnostics_verdict
+from otolith.report.wording import capital
 
 _NEAR = 0.05  # a ratio this close to 1 is at its threshold, for all that an assessment can tell
 
@@ -59,7 +60,7 @@ def _status(own: Study) -> str:
 
 def _model(study: Study, run: str) -> str:
     settings = study.results.run_settings[run]
-    name = "The base run" if run == BASE else f"**{quoted(study.run_label(run))}**"
+    name = "The base run" if run == BASE else f"**{capital(run_in_sentence(study, run))}**"
     if study.fits[run].origin == "given" and settings.given:
         text = f"{name}, with estimates taken from {escape(settings.given.source)}."
     else:
@@ -79,7 +80,10 @@ def _retrospective(study: Study, run: str) -> str:
 def _topics(study: Study, run: str) -> dict[str, str]:
     if fault := study.fault(run):
         cause = "did not converge" if fault == "not converged" else "has no benchmarks"
-        return {"Status": f"**No advice can be given:** the run that it should rest on {cause}.", "Model": _model(study, run)}
+        return {
+            "Status": f"**No advice can be given:** the run that it should rest on {cause}.",
+            "Model": _model(study, run),
+        }
     own, plan, limits = study.of(run), Plan.of(study, run), Limits.of(study, run)
     return {
         "Status": _status(own),
@@ -88,7 +92,7 @@ def _topics(study: Study, run: str) -> dict[str, str]:
         "Rebuilding": f"{plan.outline} {plan.fishing}".strip() if plan else "",
         "Limits": limits.advice if limits else "",
         "Basis of risk": limits.basis_of_risk if limits else "",
-        "Diagnostics": "VERDICT",
+        "Diagnostics": diagnostics_verdict(own),
     }
 
 
@@ -101,4 +105,4 @@ def advice_box(study: Study) -> Iterator[Table]:
 @words
 def advice(study: Study) -> Wording:
     yield "advice_from_base", advice_run(study) == BASE
-    yield "advice.run", quoted(study.run_label(advice_run(study)))
+    yield "advice.run", run_in_sentence(study, advice_run(study))

@@ -6,7 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from otolith.report.document import Row, Table
-from otolith.report.exhibits import block
+from otolith.report.exhibits import block, placed
 from otolith.report.names import name_of
 from otolith.report.rounding import brief, chance, ratio
 from otolith.report.study import BASE, Study, groups
@@ -113,7 +113,7 @@ def decision_table(study: Study) -> Iterator[Table]:
     yield table("tbl-decisions", caption, columns, rows, [found.note, left_out])
 
 
-@block
+@placed("sec-projection-tables")
 def overfishing_table(study: Study) -> Iterator[Table]:
     """The decision table in detail."""
     if not (found := _decisions_of(study)):
@@ -123,7 +123,9 @@ def overfishing_table(study: Study) -> Iterator[Table]:
         years = years[:: -(-len(years) // _MOST_YEARS)]
         rows = []
         for run in random_runs:
-            risks = {level: found.path(run, level)["p_overfishing"][years].map(chance).tolist() for level in found.levels}
+            risks = {
+                level: found.path(run, level)["p_overfishing"][years].map(chance).tolist() for level in found.levels
+            }
             is_plain = found.runs == [BASE] and not bases.is_narrow(study, found.basis(run))
             rows += _rows(risks, "" if is_plain else found.label(run))
         caption = "The probability of overfishing under constant landings, by year."

@@ -7,15 +7,13 @@ import pandas as pd
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, chance, exact, percent, ratio, steady
+from otolith.report.rounding import MISSING, chance, percent, ratio, steady
 from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.common import Filled, column, formatted, grid, row, table
 from otolith.report.values import bases
 from otolith.report.values.projections import Forecast
 from otolith.report.values.rules import solved_level
-from otolith.report.wording import listing, quoted, span, with_unit
-
-
+from otolith.report.wording import span
 
 _RISK = "The risk is the probability that taking these landings is overfishing, once the earlier ones have been taken."
 
@@ -37,7 +35,10 @@ def scenario_table(forecast: Forecast, run: str, name: str) -> Table:
         if quantity != "p_capped" or chances.max() >= 0.01:
             threshold = forecast.needed if quantity == "p_rebuilt" else 0.5
             filled.append(
-                (column(label, spanner=forecast.tagged("Probability")), pd.Series({y: chance(p, threshold) for y, p in chances.items()}))
+                (
+                    column(label, spanner=forecast.tagged("Probability")),
+                    pd.Series({y: chance(p, threshold) for y, p in chances.items()}),
+                )
             )
     basis = " Values are from the deterministic projection, and probabilities from the replicates." * forecast.random
     note = _RISK if len(forecast.risk(run)) else ""
@@ -82,8 +83,8 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     columns += [*[first_year] * rebuilding, *["Solved level"] * staged, *[Column("Note", align="center")] * any(notes)]
     caption = f"The scenarios compared. The target is {forecast.target}."
     if forecast.random:
-        first = " and the first year" if forecast.by_chance and rebuilding else ""
-        caption += f" Probabilities{first} come from the replicates, and the rest from the deterministic projection."
+        also = " and the first year" if forecast.by_chance and rebuilding else ""
+        caption += f" Probabilities{also} come from the replicates, and the rest from the deterministic projection."
     if has_risk:
         caption += " The risk is that of taking the landings shown."
     recent = study.window(forecast.options.current_f_years or study.settings.benchmarks.current_f_years)

@@ -71,7 +71,9 @@ class Limits:
                 text += f", {ramp_in_words(study, rule.ramp)}"
         if rule.constant_years > 1:
             years = span(self.values("abc").index[: rule.constant_years])
-            level = "the mean of the yearly values" if rule.constant == "mean" else "the most that keeps to this every year"
+            level = (
+                "the mean of the yearly values" if rule.constant == "mean" else "the most that keeps to this every year"
+            )
             return f"{text}. In {years} it is held constant, at {level}."
         return f"{text}."
 
@@ -106,7 +108,8 @@ class Limits:
             return f"{capital(other)} is the lower in every year, so it binds."
         if len(by_plan) == len(self.binding):
             return f"**{capital(other)} is above the plan's catch in every year, so the plan binds.**"
-        return f"**{capital(other)} is above the plan's catch in {spans(by_plan)}, when the plan binds.** In other years {other} binds."
+        text = f"**{capital(other)} is above the plan's catch in {spans(by_plan)}, when the plan binds.**"
+        return f"{text} In the other years {other} binds."
 
     def _beside_present_catch(self) -> str:
         landings, name = self.study.series("landings", self.run), self.binding[self.start]

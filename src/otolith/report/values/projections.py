@@ -12,10 +12,10 @@ from otolith.report.exhibits import Wording, block, words
 from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
-from otolith.report.values.phrases import odds
 from otolith.report.values import bases
+from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import described, interim_in_words, solved_level
-from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
+from otolith.report.wording import amount, bullets, capital, clauses, counted, listing, quoted, share_of, span
 
 
 class Forecast:
@@ -197,7 +197,7 @@ class Forecast:
         """What the replicates of each other projected run start from."""
         sentences = []
         for row in records(self.study.results.table("risk_basis"))[1:]:
-            name = quoted(self.study.run_label(row.run))
+            name = run_in_sentence(self.study, row.run)
             if row.basis == "ensemble":
                 start = f"its own {self.study.ensemble_name}, which kept {row.starts:,} of {row.refits:,} refits"
             elif row.basis == "standard_errors":
@@ -207,7 +207,7 @@ class Forecast:
             sentences.append(f"{name} starts from {start}")
         if "risk_basis" not in self.study.results and self.options.other_runs:
             return "The replicates of every other run start from its own estimates, taken as known."
-        return f"Of the other runs, {'; '.join(sentences)}." if sentences else ""
+        return f"{capital(clauses(sentences))}." if sentences else ""
 
 
 @block
@@ -270,8 +270,8 @@ def projections(study: Study) -> Wording:
     yield "rebuilding.year", str(forecast.target_year)
     yield "rebuilding.target", forecast.target
     firsts = records(study.results.table("catch_limits", quantity="ofl", year=forecast.start))
-    others = [(quoted(study.run_label(row.run)), amount(row.value, row.unit)) for row in firsts if row.run != BASE]
-    yield "other_limits", " ".join(f"In the run {name}, the OFL is {limit}." for name, limit in others)
+    others = [(run_in_sentence(study, row.run), amount(row.value, row.unit)) for row in firsts if row.run != BASE]
+    yield "other_limits", " ".join(f"In {name}, the OFL is {limit}." for name, limit in others)
     for (run, name), rows in groups(study.results.table("catch_limits"), "run", "quantity"):
         key = name if run == BASE else re.sub(r"[^\w.]", "_", f"runs.{run}.{name}")
         yield f"{key}.first", amount(rows["value"].iloc[0], rows["unit"].iloc[0])

@@ -62,7 +62,7 @@ class Plan:
         if not self._has("p_rebuilt_under_plan"):
             return "Fishing at the MFMT would meet that, so the plan sets no lower limit."
         if self._value("f_rebuild") == 0:
-            return f"**Even with no fishing from {self.managed}, the plan would fail,** so as it stands it allows no catch."
+            return f"**Even with no fishing from {self.managed} the plan would fail,** so it allows no catch."
         assert self.study.settings.projections
         if name := self.options.scenario:
             how = f"the plan's scenario, {quoted(label_of(name, self.study.settings.projections.scenarios[name]))}"
@@ -89,15 +89,16 @@ class Plan:
         by_chance = ""
         if has_risk(self.study, self.basis, self.run):
             by_chance = tagged(", with an even chance", self.study, self.basis, self.run)
-        return f"With no fishing from {self.managed}, the stock would reach {self.target} in {self.managed + years:.0f}{by_chance}."
+        year = self.managed + int(years)
+        return f"With no fishing from {self.managed}, the stock would reach {self.target} in {year}{by_chance}."
 
     @property
     def times(self) -> str:
         """T_min and T_max, or why they are left out."""
         if self.start <= self.study.years.last:
             return (
-                f"The shortest and longest times allowed (T~min~ and T~max~) count from the plan's start in {self.start} "
-                "and were set then, so they are not computed again."
+                f"The shortest and longest times allowed (T~min~ and T~max~) count from the plan's start "
+                f"in {self.start} and were set then, so they are not computed again."
             )
         if not self._value("t_min") > 0:
             return ""
@@ -109,7 +110,8 @@ class Plan:
         if self._value("t_min") <= _SHORT_REBUILDING:
             rule = "the limit for a stock that can rebuild within ten"
         last = int(self.start + self._value("t_max"))
-        text += f" and the longest allowed (T~max~) is {counted(self._value('t_max'), 'year')}, {rule}, which ends in {last}."
+        longest = counted(self._value("t_max"), "year")
+        text += f". The longest allowed (T~max~) is {rule}: {longest}, or until {last}."
         text = f"{text} {self._other_rules('By the other rules of National Standard 1, ')}".strip()
         if self.deadline > last:
             text += f" **The deadline of {self.deadline} is later than that allows**"

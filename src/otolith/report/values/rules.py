@@ -9,8 +9,8 @@ from otolith.inputs.units import parse_unit
 from otolith.report.names import target_name
 from otolith.report.rounding import brief, exact, significant
 from otolith.report.study import BASE, Study, label_of, records
-from otolith.report.wording import amount, listing, span, spoken
 from otolith.report.values.phrases import named
+from otolith.report.wording import amount, listing, span, spoken
 
 
 def solved_level(study: Study, solved: Any) -> str:

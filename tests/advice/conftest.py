@@ -15,3 +15,8 @@ def projected(cod, true_fit):
         return projection_tables(Run.of(settings, fit), members, {})
 
     return project
+
+
+@pytest.fixture
+def found(cod, true_fit):
+    return otolith.benchmarks(true_fit, cod.settings)

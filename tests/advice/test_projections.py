@@ -1,50 +1,17 @@
-"""Projections, catch limits and rebuilding times, against the simulator's equations."""
+"""Projections and catch limits, against the simulator's equations."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 from support import simulator as sim
+from support.forward import OPENING, forward, landed, path, scaled
 from support.stock import SEED, at_truth
 
 import otolith
 from otolith.advice.outlook import Start
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.results.projections import projection_tables
-
-PATTERN, TRUTH = sim.recent_pattern(), sim.simulate(SEED)
-OPENING = TRUTH.numbers[-1]
-
-
-def landed(numbers, f):
-    return sim.baranov(numbers, f * PATTERN, sim.M + f * PATTERN) @ sim.WEIGHT
-
-
-def forward(fs, factor=1):
-    """Spawning stock and landings under mean recruitment, from the true stock times a factor."""
-    rows, numbers = (
-        [],
-        np.append(sim.MEAN_OVER_MEDIAN * sim.median_recruits(factor * TRUTH.ssb[-1]), factor * OPENING[1:]),
-    )
-    for f in fs:
-        rows.append((sim.spawners(numbers), landed(numbers, f)))
-        numbers = sim.survivors(numbers, sim.M + f * PATTERN, sim.MEAN_OVER_MEDIAN * sim.median_recruits(rows[-1][0]))
-    return np.array(rows).T
-
-
-def path(tables, quantity, table="projections", column="value"):
-    return tables[table].query(f"quantity == '{quantity}'")[column].to_numpy()
-
-
-def scaled(fit, factor):
-    """The same stock, with its last abundance multiplied."""
-    return replace(fit, dynamics=replace(fit.by_age, numbers=fit.by_age.numbers * factor), ssb=fit.ssb * factor)
-
-
-@pytest.fixture
-def found(cod, true_fit):
-    return otolith.benchmarks(true_fit, cod.settings)
 
 
 def test_a_scenario_with_no_fishing_in_some_years(projected):
@@ -102,15 +69,6 @@ def test_rebuilding_with_a_given_probability(projected, control):
 def test_a_target_that_even_no_fishing_misses(true_fit, projected, control):
     tables = projected(scaled(true_fit, 0.05), rebuilding={"year": 2013}, scenarios={"s": {control: "rebuild"}})
     assert tables["scenarios"][["outcome", "value", "p_rebuilt"]].to_numpy().tolist() == [["unreachable", 0, 0]]
-
-
-@pytest.mark.parametrize(("factor", "long"), [(0.3, False), (0.002, True)])
-def test_t_min_and_t_max(true_fit, projected, found, factor, long):
-    tables = projected(scaled(true_fit, factor), management_starts=2012, interim={"f": 0.2}, rebuilding={"year": 2020})
-    t_min = np.argmax(forward([0.2] + [0] * 60, factor)[0] >= found["ssb_msy"]) - 1
-    assert (t_min > 10) == long
-    assert path(tables, "t_min", "benchmarks").item() == t_min
-    assert path(tables, "t_max", "benchmarks").item() == (t_min + found["generation_time"] if long else 10)
 
 
 def test_the_ofl_is_the_catch_at_the_mfmt(projected, found):

@@ -22,6 +22,7 @@ class Stock:
     settings: dict
     tables: dict
     truth: dict  # by the names of the benchmarks
+    ofl: float  # the landings at the true MFMT in the year after the data
 
 
 def logistic(a50, slope):
@@ -59,7 +60,7 @@ class AgedStock:
             spawners, alive = numbers @ (WEIGHT * MATURITY), numbers * np.exp(-self.m - f * self.selectivity)
             recruits = self.alpha * spawners / (self.beta + spawners) * random.lognormal(0, self.sd)
             numbers = np.array([recruits, *alive[:-2], alive[-2] + alive[-1]])
-        self.numbers = np.array(history[BEFORE:])
+        self.numbers, self.following = np.array(history[BEFORE:]), numbers
         fishing = np.outer(self.f, self.selectivity)
         self.z = self.m + fishing
         self.catch = self.numbers * fishing / self.z * (1 - np.exp(-self.z))
@@ -71,6 +72,10 @@ class AgedStock:
         spawners = numbers @ (WEIGHT * MATURITY)
         recruits = max(mean_over_median * self.alpha - self.beta / spawners, 0)
         return recruits * (numbers * f * self.selectivity / z * (1 - np.exp(-z))) @ WEIGHT, recruits * spawners
+
+    def ofl(self, mfmt):
+        z = self.m + mfmt * self.selectivity
+        return (self.following * mfmt * self.selectivity / z * (1 - np.exp(-z))) @ WEIGHT
 
     def truth(self, f_msy, mean_over_median):
         msy, ssb_msy = self.equilibrium(f_msy, mean_over_median)
@@ -134,7 +139,7 @@ def catch_at_age(seed):
     }
     bias = np.exp(stock.sd**2 / 2)
     f_msy = minimize_scalar(lambda f: -stock.equilibrium(f, bias)[0], bounds=(0.01, 1.2), options={"xatol": 1e-8}).x
-    return Stock(settings, tables, stock.truth(f_msy, bias))
+    return Stock(settings, tables, stock.truth(f_msy, bias), stock.ofl(f_msy))
 
 
 def vpa(seed):
@@ -156,7 +161,8 @@ def vpa(seed):
         "benchmarks": {"proxy_spr": 0.4, "selectivity": "mean_f_at_age", "simulation": {"replicates": 0}},
     }
     spawners = lambda f: per_recruit(stock.m + f * stock.selectivity) @ (WEIGHT * MATURITY)  # noqa: E731
-    return Stock(settings, tables, stock.truth(brentq(lambda f: spawners(f) / stock.phi0 - 0.4, 0, 3), 1))
+    mfmt = brentq(lambda f: spawners(f) / stock.phi0 - 0.4, 0, 3)
+    return Stock(settings, tables, stock.truth(mfmt, 1), stock.ofl(mfmt))
 
 
 def production(seed, process_sd=0.0):
@@ -165,9 +171,14 @@ def production(seed, process_sd=0.0):
     r, k = random.uniform(0.3, 0.8), 10 ** random.uniform(3, 5)
     f = fishing_history(random, r / 2)
     biomass, average = [k * (1 - f[0] / r)], []
+
+    def year(start, rate):
+        """The biomass at its end, and its mean."""
+        slopes = lambda _, now: [now[0] * (r * (1 - now[0] / k) - rate), now[0]]  # noqa: E731
+        return solve_ivp(slopes, (0, 1), [start, 0], rtol=1e-9, atol=1e-9).y[:, -1]
+
     for rate in f:
-        slopes = lambda _, now, rate=rate: [now[0] * (r * (1 - now[0] / k) - rate), now[0]]  # noqa: E731
-        end, mean = solve_ivp(slopes, (0, 1), [biomass[-1], 0], rtol=1e-9, atol=1e-9).y[:, -1]
+        end, mean = year(biomass[-1], rate)
         biomass.append(end * random.lognormal(-(process_sd**2) / 2, process_sd))
         average.append(mean)
     tables = {
@@ -175,4 +186,5 @@ def production(seed, process_sd=0.0):
         "indices": index_table(random, survey=np.array(average)),
     }
     settings = common_settings("production") | {"fleets": {"trawl": {}}, "indices": {"survey": {}}}
-    return Stock(settings, tables, {"carrying_capacity": k} | status(r * k / 4, r / 2, k / 2, biomass[-2], f))
+    truth = {"carrying_capacity": k} | status(r * k / 4, r / 2, k / 2, biomass[-2], f)
+    return Stock(settings, tables, truth, r / 2 * year(biomass[-1], r / 2)[1])

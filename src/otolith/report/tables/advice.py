@@ -26,14 +26,26 @@ def advice_run(study: Study) -> str:
     return study.settings.report.advice_run
 
 
-def _probability(study: Study, quantity: str) -> str:
-    """A few refits cannot support a claim such as "more than 99%"."""
-    chance = study.probability(quantity)
-    if study.kept < 2:
-        return odds(chance)
-    if chance in (0, 1):
-        return f"{'all' if chance else 'none'} of {study.kept:,} {study.ensemble_name} runs"
-    return percent(chance, 0, 0.5, 1)
+def _share_of_runs(share: float, finding: str) -> str:
+    if share in (0, 1):
+        return f"{'all find' if share else 'none finds'} {finding}"
+    return f"{percent(share, 0, 0.5, 1)} find {finding}"
+
+
+def _probabilities(own: Study) -> str:
+    """A few refits cannot support a claim such as "more than 99%", so they are told as a share of the runs."""
+    overfished, overfishing = own.probability("p_overfished"), own.probability("p_overfishing")
+    if own.kept > 1:
+        return (
+            f"Of {own.kept:,} {own.ensemble_name} runs, {_share_of_runs(overfished, 'it overfished')} and "
+            f"{_share_of_runs(overfishing, 'overfishing')}."
+        )
+    events = {"that it is overfished": overfished, "of overfishing": overfishing}
+    known = [f"{event} is {odds(chance)}" for event, chance in events.items() if math.isfinite(chance)]
+    if not known:
+        return "No probability can be given for either."
+    opening = "By the source, the" if getattr(own, "uncertainty_is_given", False) else "The"
+    return f"{opening} probability {', and the probability '.join(known)}."
 
 
 def _ratios(study: Study) -> str:
@@ -43,14 +55,7 @@ def _ratios(study: Study) -> str:
 
 def _status(own: Study) -> str:
     text = f"**The stock is {verdict(own.value('msst_status'), own.value('f_status'))}.** {_ratios(own)}."
-    known = {name: own.probability(name) for name in ("p_overfished", "p_overfishing")}
-    if not any(map(math.isfinite, known.values())):
-        text += " No probability can be given for either."
-    events = {"p_overfished": "being overfished", "p_overfishing": "overfishing"}
-    chances = [f"of {events[name]}: {_probability(own, name)}" for name in known if math.isfinite(known[name])]
-    if chances:
-        whose = "The source's probability" if getattr(own, "uncertainty_is_given", False) else "Probability"
-        text += f" {whose} {'; '.join(chances)}."
+    text += f" {_probabilities(own)}"
     if abs(own.value("msst_status") - 1) < _NEAR:
         text += " The stock is very close to its threshold."
     if abs(own.value("f_status") - 1) < _NEAR:

@@ -89,9 +89,9 @@ def in_the_projections(study: Study, run: str = BASE) -> str:
     if not matters(own):
         return ""
     if not own.has("msst_status_adjusted"):
-        return "The limits are not adjusted."
+        return "The limits are not adjusted for the retrospective pattern."
     way = "high" if own.value("msst_status_adjusted") < own.value("msst_status") else "low"
-    return f"The limits are not adjusted, and are too {way} if the pattern goes on."
+    return f"The limits are not adjusted for the retrospective pattern, and are too {way} if it goes on."
 
 
 @words

@@ -63,11 +63,11 @@ def tagged(text: str, study: Study, basis: str, run: str = BASE) -> str:
 
 def sources(study: Study, basis: str, run: str = BASE) -> str:
     """What is uncertain, to follow "allows for"."""
-    recruitment = " and future recruitment" if recruitment_varies(study, run) else ""
+    recruitment = ", and for future recruitment" if recruitment_varies(study, run) else ""
     if basis == "ensemble":
-        return f"the {study.ensemble_name}'s spread of stock and benchmarks{recruitment}"
+        return f"the uncertainty in the stock and benchmarks, from the {study.ensemble_name}{recruitment}"
     if basis == "standard_errors":
-        return f"the standard errors of the stock and benchmarks{',' if recruitment else ''}{recruitment}"
+        return f"the uncertainty in the stock and benchmarks, from their standard errors{recruitment}"
     return "future recruitment alone" if recruitment else "no uncertainty"
 
 

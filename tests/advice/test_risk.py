@@ -14,6 +14,7 @@ from otolith.advice.outlook import Start
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.diagnostics.retrospective import peels
 from otolith.estimation import Search
+from otolith.inputs import warnings_of
 from otolith.results.benchmarks import benchmark_tables
 from otolith.results.diagnostics import diagnostic_tables
 from otolith.results.projections import projection_tables
@@ -88,8 +89,9 @@ def test_without_an_ensemble_the_replicates_have_the_standard_errors(model):
 
 
 def test_format_1_keeps_recruitment_as_its_basis_and_says_so(cod, cod_fit):
-    assert advised(otolith.variant(cod, {"ensemble": {}}), cod_fit)["risk_basis"]["basis"].item() == "recruitment"
-    assert any("projections.uncertainty: fullest" in str(each) for each in otolith.check(cod.folder))
+    unstated = otolith.variant(cod, {"ensemble": {}, "projections": {"scenarios": RATES}})
+    assert advised(unstated, cod_fit)["risk_basis"]["basis"].item() == "recruitment"
+    assert any("projections.uncertainty: fullest" in str(each) for each in warnings_of(unstated))
 
 
 def test_another_run_gets_an_ensemble_of_its_own_without_the_draw_that_it_sets():

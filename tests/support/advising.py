@@ -1,10 +1,25 @@
-"""The projections of an assessment, by the steps of the stages."""
+"""The projections of an assessment, and the report's words on them, by the steps of the stages."""
+
+import json
 
 from otolith.diagnostics.bases import bases_of_risk
 from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
+from otolith.diagnostics.retrospective import peels
 from otolith.estimation import search
+from otolith.report.study import Study
+from otolith.results import Results
+from otolith.results.benchmarks import benchmark_tables, sensitivity_tables
+from otolith.results.data import data_tables
+from otolith.results.diagnostics import diagnostic_tables
+from otolith.results.ensemble import ensemble_tables
+from otolith.results.fits import fit_tables
+from otolith.results.folder import FORMAT, SETTINGS, write_table
+from otolith.results.frames import merged
 from otolith.results.projections import projection_tables
+from otolith.results.publishing import finished_tables
+from otolith.workflow.output import seal
+from otolith.workflow.plan import run_settings
 
 
 def advised(assessment, fit=None):
@@ -16,3 +31,29 @@ def advised(assessment, fit=None):
     members = [member.start for member in kept(ensemble(refitter))]
     others = sensitivities(refitter) if assessment.settings.projections.other_runs else {}
     return projection_tables(run, members, others, {}, bases_of_risk({"base": refitter}, members, others))
+
+
+def studied(assessment, folder):
+    """Its results as the report reads them, with peels but no other diagnostics."""
+    found = search(assessment, restarts=0)
+    run, refitter = Run.of(assessment.settings, found.fit), Refitter(assessment, found.fit)
+    members, others = ensemble(refitter), sensitivities(refitter)
+    starts = [member.start for member in kept(members)]
+    tables = merged(
+        data_tables({"base": assessment}),
+        fit_tables("base", found, 1),
+        benchmark_tables("base", run, assessment),
+        sensitivity_tables(others),
+        diagnostic_tables("base", run, found, [], peels(refitter), [], {}, {}),
+        ensemble_tables("base", run, members),
+        projection_tables(run, starts, others, {}, bases_of_risk({"base": refitter}, starts, others)),
+    )
+    runs, filled = run_settings(assessment), {name: table for name, table in tables.items() if len(table)}
+    folder.mkdir(exist_ok=True)
+    for name, table in finished_tables(filled, assessment, runs).items():
+        write_table(folder / f"{name}.csv", table)
+    settings = {name: each.model_dump(mode="json") for name, each in runs.items()}
+    (folder / SETTINGS).write_text(json.dumps(settings), encoding="utf-8")
+    about = {"assessment": "stock", "date": "2025-01-01", "draft": False, "seed": 1, "inputs": {}, "key": ""}
+    seal(folder, format=FORMAT, versions={"otolith": "1"}, last_year=assessment.settings.years.last, **about)
+    return Study(Results(folder))

@@ -34,6 +34,7 @@ ensemble:
     biology.natural_mortality: {{lower: 0.2, upper: 0.3}}
 projections:
   replicates: 200
+  uncertainty: recruitment
   scenarios:
     current: {{f: current}}
 """

@@ -43,7 +43,7 @@ def _probabilities(own: Study) -> str:
     events = {"that it is overfished": overfished, "of overfishing": overfishing}
     known = [f"{event} is {odds(chance)}" for event, chance in events.items() if math.isfinite(chance)]
     if not known:
-        return "No probability can be given for either."
+        return "There is no measure of how sure that is."
     opening = "By the source, the" if getattr(own, "uncertainty_is_given", False) else "The"
     return f"{opening} probability {', and the probability '.join(known)}."
 

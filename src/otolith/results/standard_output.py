@@ -77,6 +77,7 @@ _NAMES = {  # of benchmarks, catch limits and parameters
     "e_status": _RATIOS["relative_exploitation"],
     "ofl": "catch_ofl",
     "abc": "catch_abc",
+    "rebuilding_catch": "catch_rebuilding",
 }
 _PREFIXES = {
     "f": "fishing_mortality",

@@ -101,7 +101,15 @@ def _as_first_released(name: str, stated: pd.DataFrame, found: pd.DataFrame) -> 
 
 
 def _was_corrected(name: str, row: pd.Series, column: str) -> bool:
-    """Whether a cell is one that the first release is known to have got wrong."""
+    """Whether a cell, in this row of the rerun, is one that the first release is known to have got wrong."""
+    if name == "other_projections":  # its replicates left out the ensemble
+        return row["basis"] == "ensemble" and (column != "value" or row["quantity"].startswith("p_"))
+    if (
+        name == "standard_output_runs"
+        and row["module_name"].startswith("projection.")
+        and row["label"].startswith("p_")
+    ):
+        return True
     if name == "probabilities":
         return row["kind"] == "delta"
     if name == "ensemble_benchmarks":
@@ -144,7 +152,7 @@ def _compare(
     if may_grow:  # a release may reword its messages
         compared = [column for column in compared if column not in ("message", "warning", "note")]
     cells = [(column, row) for column in compared for row in np.flatnonzero(~_agree(name, stated, found, column))]
-    corrected = [cell for cell in cells if is_first and _was_corrected(name, stated.iloc[cell[1]], cell[0])]
+    corrected = [cell for cell in cells if is_first and _was_corrected(name, found.iloc[cell[1]], cell[0])]
     if corrected:
         column, row = corrected[0]
         example = _difference(name, stated.iloc[row], found.iloc[row], column, keys).removeprefix("differs: ")

@@ -107,6 +107,8 @@ def decision_table(study: Study) -> Iterator[Table]:
         for name in names:
             rows += _rows({level: [outcomes[run, level][name] for run in found.runs] for level in found.levels}, name)
         caption += ", if each run were the truth. Each run is judged against its own benchmarks."
+        if any(map(found.is_random, found.runs)):
+            caption += " The cells are probabilities."
     options = found.forecast.options.decision_table
     absent = [quoted(study.run_label(run)) for run in (options.runs if options else ()) if run not in found.runs]
     left_out = f"Left out, for want of a converged fit with benchmarks: {listing(absent)}." if absent else ""

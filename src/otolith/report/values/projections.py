@@ -79,10 +79,10 @@ class Forecast:
             text += f" In the replicates, each year's F is multiplied by a uniform draw from {lowest} to {highest}."
         if row.outcome == "met" and rebuilding:
             how = f"with a probability of {exact(100 * self.needed)}%"
-            how = how if rebuilding.probability else "in the deterministic projection"
+            how = how if self.by_chance else "without random variation"
+            level = f"The level of {solved_level(self.study, row)}" if scenario.then else "That level"
             text += (
-                f" The level of {solved_level(self.study, row)}, which is rounded down, is the highest that "
-                f"meets the target in {self.target_year} {how}."
+                f" {level}, which is rounded down, is the highest that meets the target in {self.target_year} {how}."
             )
         if (window := scenario.recruitment_years or self.options.recruitment_years) and self.study.aged:
             years = self.study.window(window)

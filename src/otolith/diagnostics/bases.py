@@ -1,5 +1,6 @@
 """The basis of risk of each run that is projected: how far its starting stock and its benchmarks are uncertain."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -21,7 +22,7 @@ from otolith.inputs.settings.projections import Projections
 from otolith.models import problem_of
 from otolith.randomness import stream
 
-_PAIRS = 500  # of draws from a covariance
+_MOST_PAIRS = 500  # of draws from a covariance
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,14 @@ class Basis:
     errors: Floats | None = None  # of the start's numbers, by [axis, number]
     rho: float | None = None  # of spawning stock, where the start is adjusted for it
 
-    def starts(self, start: Start, seed: int) -> list[Start]:
+    def starts(self, start: Start, settings: Settings) -> list[Start]:
         if self.kind == "ensemble":
             return list(self.members)
         if self.errors is None:
             return [start]
-        return drawn_starts(start, self.errors, _PAIRS, stream(seed, "covariance"))
+        assert settings.projections
+        pairs = min(math.ceil(settings.projections.replicates / 2), _MOST_PAIRS)
+        return drawn_starts(start, self.errors, pairs, stream(settings.seed, "covariance"))
 
 
 def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -43,7 +43,7 @@ class _Projected:
     @classmethod
     def of(cls, name: str, run: Run, basis: Basis, settings: Settings, fs: Mapping[str, float]) -> "_Projected":
         estimate = Start.of(run.fit, run.settings, run.benchmarks)
-        every = [each.with_fs(fs) for each in (estimate, *basis.starts(estimate, settings.seed))]
+        every = [each.with_fs(fs) for each in (estimate, *basis.starts(estimate, settings))]
         if basis.rho is not None:
             every = [each.adjusted(basis.rho) for each in every]
         start, *starts = every

@@ -53,7 +53,6 @@ ensemble:
 
 projections:
   last_year: last+10
-  uncertainty: ensemble
   p_star: 0.4  # the accepted probability of overfishing, which sets the ABC
   scenarios:
     current: {label: Current F, f: current}

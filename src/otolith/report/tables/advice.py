@@ -7,7 +7,7 @@ from dataclasses import replace
 from otolith.report.document import Table, escape
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.front import MODELS
-from otolith.report.names import name_of
+from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent, ratio
 from otolith.report.study import BASE, Study
 from otolith.report.tables.common import table, text_column
@@ -75,11 +75,24 @@ def _model(study: Study, run: str) -> str:
     return text
 
 
+def _checked_run(study: Study, run: str) -> str:
+    """A sensitivity run has no peels and no scorecard, so those of the base run must speak for it."""
+    return BASE if run in study.settings.sensitivities else run
+
+
 def _retrospective(study: Study, run: str) -> str:
-    own = study.of(run)
-    if not (adjustment.matters(own) or math.isfinite(adjustment.applied_rho(study, run))):
+    checked = study.of(_checked_run(study, run))
+    if not (adjustment.matters(checked) or math.isfinite(adjustment.applied_rho(study, run))):
         return ""
-    return f"{adjustment.finding(own)} {adjustment.in_the_projections(study, run)}".strip()
+    finding = adjustment.finding(checked)
+    if finding and _checked_run(study, run) != run:
+        finding = f"In the base run, {lower(finding)}"
+    return f"{finding} {adjustment.in_the_projections(study, run)}".strip()
+
+
+def _diagnostics(study: Study, run: str) -> str:
+    found = diagnostics_verdict(study.of(_checked_run(study, run)))
+    return found if _checked_run(study, run) == run else f"{found} A sensitivity run is not checked by itself."
 
 
 def _topics(study: Study, run: str) -> dict[str, str]:
@@ -97,7 +110,7 @@ def _topics(study: Study, run: str) -> dict[str, str]:
         "Rebuilding": f"{plan.outline} {plan.fishing}".strip() if plan else "",
         "Limits": limits.advice if limits else "",
         "Basis of risk": limits.basis_of_risk if limits else "",
-        "Diagnostics": diagnostics_verdict(own),
+        "Diagnostics": _diagnostics(study, run),
     }
 
 

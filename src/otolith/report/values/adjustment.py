@@ -85,7 +85,7 @@ def in_the_projections(study: Study, run: str = BASE) -> str:
             f"The limits and projections start from the stock divided by 1 + Mohn's rho, which is {ratio(1 + rho)}. "
             "The benchmarks and current F are not adjusted."
         )
-    own = study.of(run)
+    own = study.of(BASE if run in study.settings.sensitivities else run)  # a sensitivity run has no peels
     if not matters(own):
         return ""
     if not own.has("msst_status_adjusted"):

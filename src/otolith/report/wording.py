@@ -22,6 +22,7 @@ _OVER_A_THOUSAND = re.compile(r"(\d{1,3}),(\d{3})\.?(\d*)")
 _LITTLE_CHANGE = 0.05
 _TURN = 1 / 3  # of a series' range: a smaller swing is no turning point
 _MOST_SWINGS = 3
+_NOTABLE_START = 0.25  # a smaller change before the first extreme is left out
 _NOTABLE_END = 0.1  # a smaller change since the last turning point is not called a rise or a fall
 _LARGE_NUMBERS = ((1e9, "billion"), (1e6, "million"))
 
@@ -199,6 +200,20 @@ def compared(value: float, reference: float) -> str:
     return "above" if reference <= 0 < value else "close to"
 
 
+def _from_the_start(series: pd.Series, years: list[Any], least: float) -> list[Any]:
+    """Begin at the first year, if that keeps the extremes and the story still opens with a swing worth telling."""
+    start, opening, turn = series.iloc[0], series[years[0]], series[years[1]]
+    if opening in (series.min(), series.max()):
+        has_room = len(years) + (years[-1] != series.index[-1]) <= _MOST_SWINGS
+        is_notable = start > 0 and abs(opening / start - 1) > _NOTABLE_START
+        return [series.index[0], *years] if has_room and is_notable else years
+    if (turn - start) * (turn - opening) <= 0:
+        return years
+    if abs(turn - start) < least and len(years) > 2:
+        return years[1:]
+    return [series.index[0], *years[1:]]
+
+
 def turning_points(series: pd.Series) -> list[Any]:
     """The years that begin and end a series' few large swings. Its highest and lowest values are among them."""
     changes = series[series.diff() != 0]
@@ -218,7 +233,7 @@ def turning_points(series: pd.Series) -> list[Any]:
             del years[-1]
         else:
             del years[smallest : smallest + 2]
-    return years
+    return _from_the_start(series, years, least)
 
 
 def story(series: pd.Series, unit: str = "") -> str:
@@ -240,12 +255,16 @@ def story(series: pd.Series, unit: str = "") -> str:
     def moved(start: Any, end: Any) -> str:
         return "rose" if series[end] > series[start] else "fell"
 
-    first, second = years[:2]
-    size = ""
-    if 0 < series[second] < (1 - _LITTLE_CHANGE) * series[first]:
-        size = f" by {percent(1 - series[second] / series[first], 1)},"
-    parts = [f"{moved(first, second)}{size} from {point(first)} to {point(second)}"]
-    parts += [f"{moved(start, end)} to {point(end)}" for start, end in pairwise(years[1:])]
+    def swing(start: Any, end: Any) -> str:
+        verb = moved(start, end)
+        is_whole_decline = series[start] == series.max() and series[end] == series.min() > 0
+        if is_whole_decline:
+            verb += f" by {percent(1 - series[end] / series[start], 0, 1)}"
+        if start != years[0]:
+            return f"{verb} to {point(end)}"
+        return f"{verb}{',' if is_whole_decline else ''} from {point(start)} to {point(end)}"
+
+    parts = [swing(start, end) for start, end in pairwise(years)]
     if years[-1] != last and abs(series[last] - series[years[-1]]) <= _NOTABLE_END * abs(series[years[-1]]):
         return f"{', '.join(parts)}, and stood at {point(last)}"
     if years[-1] != last:

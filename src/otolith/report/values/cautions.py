@@ -14,9 +14,9 @@ from otolith.report.values.conventions import is_centred, tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
 from otolith.report.values.diagnostics import failed, gaps, judged_checks, overdispersed, recent_shift, subject
 from otolith.report.values.fits import landings_misfit
-from otolith.report.values.phrases import named, run_in_sentence
-from otolith.report.values.verdict import grade
-from otolith.report.wording import bullets, counted, listing, share_of
+from otolith.report.values.phrases import fleets_named, run_in_sentence
+from otolith.report.values.verdict import grade, tally
+from otolith.report.wording import bullets, capital, counted, listing, share_of
 
 _STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
@@ -56,8 +56,8 @@ def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
     if name == "bounds":
         return f"The fit pushes {counted(first.value, 'parameter')} to the limit allowed."
     if name == "catch_fit":
-        missed = listing(f"the {each.kind} of {named(study, 'landings', each.source)}" for each in failing)
-        return f"The model misses {missed} by more than their stated error."
+        fleets = fleets_named(study, [each.source for each in failing])
+        return f"The fit misses some {listing(each.kind for each in failing)} of {fleets} beyond their stated error."
     if name == "recruitment_pattern" and (shift := recent_shift(study)):
         return f"Recruitment has been {'low' if shift.value < 1 else 'high'} since {shift.year:.0f}."
     if name in _BY_SOURCE:
@@ -73,15 +73,16 @@ def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
     }.get(name, f"The check of {escape(name)} fails.")
 
 
-def _of_checks(study: Study, title: str, place: str, said_elsewhere: tuple[str, ...] = ()) -> list[str]:
+def _graded(study: Study, title: str) -> str:
+    heading = f"{title}: {grade(study).name.lower()}"
+    return f"{heading}, {tally(study, 'failing', 'passing')}" if judged_checks(study) else heading
+
+
+def _of_checks(study: Study, said_elsewhere: tuple[str, ...]) -> list[str]:
     judged = judged_checks(study)
     if not (judged or gaps(study)):
         return []
-    count = sum(map(failed, judged))
-    heading = f"{title}: {grade(study).name.lower()}"
-    if judged:
-        heading += f", {'failing' if count else 'passing'} {share_of(count or len(judged), len(judged), 'check')}"
-    sentences = [f"**{heading}** ({place})."]
+    sentences = [f"**{_graded(study, 'Diagnostics')}** (@tbl-scorecard)."]
     for name in dict.fromkeys(each.check for each in judged if failed(each) and each.check not in said_elsewhere):
         tested = [each for each in judged if each.check == name]
         sentences.append(_failure(study, name, list(filter(failed, tested)), len(tested)))
@@ -98,8 +99,9 @@ def _of_given(study: Study) -> Iterator[str]:
         if refit is study:
             text += ", and the checks that need a refit could not be made"
         yield f"{text}. {_STILL_UNCERTAIN}"
-    if refit is not study:
-        yield from _of_checks(refit, f"Diagnostics of {run_in_sentence(refit)}", "@sec-second-models")
+    if refit is not study and judged_checks(refit):
+        title = _graded(refit, f"Diagnostics of {run_in_sentence(refit)}")
+        yield f"**{title}** (@sec-second-models). {capital(grade(refit).reason)}."
 
 
 def _held(study: Study) -> str:
@@ -107,6 +109,8 @@ def _held(study: Study) -> str:
     held = list(study.settings.ensemble.hold.values()) if study.kept > 1 else []
     if study.kept > 1:
         r0_is_fixed = len(study.table("ensemble_benchmarks", quantity="r0")) > 0 and not study.interval("r0")
+    elif study.vpa:
+        r0_is_fixed = study.settings.vpa.recruitment.r0 is not None
     else:
         r0_is_fixed = len(study.table("parameters", name="log_r0", estimated=False)) > 0
     if "r0" in held or (study.aged and r0_is_fixed):
@@ -162,7 +166,7 @@ def notices(study: Study) -> Iterator[Notice]:
 @block
 def cautions(study: Study) -> Iterator[Prose]:
     scatter_is_told = study.converged and study.interval_name and overdispersed(study)
-    items = _of_checks(study, "Diagnostics", "@tbl-scorecard", ("sdnr",) if scatter_is_told else ())
+    items = _of_checks(study, ("sdnr",) if scatter_is_told else ())
     for kind, title in _FOUND_BY_STAGES.items():
         if said := study.cautions(kind):
             items.append(f"**{title}** {' '.join(said)}")

@@ -7,7 +7,7 @@ from otolith.report.names import age_names
 from otolith.report.rounding import brief, exact, percent, significant
 from otolith.report.study import Study, by, groups
 from otolith.report.tables.life_history import schedules
-from otolith.report.values.phrases import at_time, named
+from otolith.report.values.phrases import at_time, fleets_named, named
 from otolith.report.wording import capital, clauses, compared, counted, listing, span, spans
 
 _RECENT = 3  # years
@@ -85,8 +85,22 @@ def _coverage(study: Study, kind: str) -> str:
     """The fleets, and the years that their series cover."""
     years: dict[str, list[str]] = {}
     for name, values in _observed(study, kind).items():
-        years.setdefault(span(values.index), []).append(named(study, "landings", name))
-    return clauses([f"{when} for {listing(fleets)}" for when, fleets in years.items()])
+        years.setdefault(span(values.index), []).append(name)
+    return clauses([f"{when} for {fleets_named(study, fleets)}" for when, fleets in years.items()])
+
+
+def _against_their_means(levels: dict[str, str]) -> str:
+    """From each index's level, such as "12% above". Those that are close to their means are named together."""
+    steady = [name for name, level in levels.items() if level == "close to"]
+    moved = [(name, level) for name, level in levels.items() if name not in steady]
+    if not moved:
+        ending = "was close to its long-term mean" if len(steady) == 1 else "were close to their long-term means"
+        return f"{listing(steady)} {ending}"
+    (first, level), *others = moved
+    text = listing([f"{first} was {level} its long-term mean", *(f"{name} {level}" for name, level in others)])
+    if steady:
+        text += f", while {listing(steady)} {'was close to its own' if len(steady) == 1 else 'were close to theirs'}"
+    return text
 
 
 def _recent_indices(study: Study) -> str:
@@ -101,10 +115,7 @@ def _recent_indices(study: Study) -> str:
         named(study, "index", name): compared(values[values.index >= since].mean(), values.mean())
         for name, values in current.items()
     }
-    (first, level), *others = levels.items()
-    parts = [f"{first} was {level} its long-term mean"]
-    parts += [f"{name} {level}" if "%" in level else f"{name} {level} it" for name, level in others]
-    text = f"On average over {span([since, study.years.last])}, {listing(parts)}."
+    text = f"On average over {span([since, study.years.last])}, {_against_their_means(levels)}."
     ended = [(named(study, "index", name), used[name].index.max()) for name in used if name not in current]
     ends = listing(f"{name} {'ends ' * (not position)}in {year}" for position, (name, year) in enumerate(ended))
     return text + f" {capital(ends)}." * bool(ended)
@@ -115,7 +126,7 @@ def _release_mortality(study: Study) -> dict[float, list[str]]:
     released, rates = _observed(study, "releases"), dict[float, list[str]]()
     for name, fleet in study.settings.fleets.items():
         if fleet.discards and (name in released or fleet.discards.selectivity == "released"):
-            rates.setdefault(fleet.discards.release_mortality, []).append(named(study, "landings", name))
+            rates.setdefault(fleet.discards.release_mortality, []).append(name)
     return rates
 
 
@@ -140,7 +151,9 @@ def sources(study: Study) -> Wording:
     yield "fleets.coverage", _coverage(study, "landings")
     yield "discarding.coverage", _coverage(study, "discards")
     yield "indices.finding", _recent_indices(study)
-    rates = [f"{exact(100 * rate)}% for {listing(fleets)}" for rate, fleets in _release_mortality(study).items()]
+    rates = [
+        f"{exact(100 * rate)}% for {fleets_named(study, each)}" for rate, each in _release_mortality(study).items()
+    ]
     yield "releases", bool(rates)
     yield "releases.mortality", clauses(rates)
     unused = [named(study, "index", name) for name, index in study.settings.indices.items() if not index.use]

@@ -58,11 +58,11 @@ def _lasting_miss(study: Study, kind: str, source: str, excess: pd.Series) -> pd
 
 
 def _by_direction(misses: list[Miss], sizes: list[str]) -> str:
-    """Such as "too high for A in 1990–1995 (by 30%), and too low for B in 2001 (by 12%)"."""
+    """Such as "too high by 30% for A in 1990–1995, and too low by 12% for B in 2001"."""
     sides: dict[str, list[str]] = {}
     for (source, excess), size in list(zip(misses, sizes, strict=True))[:_MOST_SOURCES]:
         where = f"for {source} in {span(excess.index)}" if source else f"in {span(excess.index)}"
-        sides.setdefault("high" if excess.mean() > 0 else "low", []).append(f"{where} (by {size})")
+        sides.setdefault("high" if excess.mean() > 0 else "low", []).append(f"by {size} {where}")
     text = clauses([f"too {side} {listing(each)}" for side, each in sides.items()])
     if len(misses) > _MOST_SOURCES:
         text += f", with such misses in {counted(len(misses) - _MOST_SOURCES, 'more source')}"
@@ -165,7 +165,9 @@ def _misses_of_means(study: Study, measure: str, samples: pd.DataFrame) -> str:
             misses.append(Miss(named(study, kind, name), stretch))
     misses.sort(key=lambda each: -abs(each.excess.sum()))
     sizes = [_in_unit(each.excess.mean(), measure) for each in misses]
-    return f"It is {_by_direction(misses, sizes)}" if misses else ""
+    if not misses:
+        return f"No source's mean {measure} is missed for long"
+    return f"The predicted mean is {_by_direction(misses, sizes)}"
 
 
 def _bins(study: Study, measure: str, bins: pd.Index) -> str:
@@ -188,21 +190,17 @@ def _misses_of_shape(study: Study, measure: str, samples: pd.DataFrame) -> str:
             misses.append(Miss(named(study, kind, name), stretch))
     misses.sort(key=lambda each: -abs(each.excess.sum()))
     parts = [
-        f"too {'many' if excess.sum() > 0 else 'few'} fish of {_bins(study, measure, excess.index)} for {source} "
-        f"(by {percent(abs(excess.sum()))} of the sample)"
+        f"too {'many' if excess.sum() > 0 else 'few'} fish of {_bins(study, measure, excess.index)} for {source}"
         for source, excess in misses[:_MOST_SHAPES]
     ]
-    return f"The model predicts {clauses(parts)}" if parts else ""
+    return f"Over all years, the model has {clauses(parts)}" if parts else ""
 
 
 @fitted_words
 def composition_misses(study: Study) -> Wording:
     for measure, samples in groups(study.table("composition_samples", fitted=True), "by"):
         typical = (samples["predicted_mean"] - samples["observed_mean"]).abs().median()
-        findings = [_misses_of_means(study, measure, samples), _misses_of_shape(study, measure, samples)]
-        text = f"a median of {_in_unit(typical, measure)}"
-        if not any(findings):
-            text += ", with no lasting miss in any source"
-        yield f"fit.{measure}", ". ".join(filter(None, [text, *findings]))
+        findings = [_misses_of_shape(study, measure, samples), _misses_of_means(study, measure, samples)]
+        yield f"fit.{measure}", ". ".join(filter(None, [f"a median of {_in_unit(typical, measure)}", *findings]))
     residuals = study.table("composition_fits").get("one_step_ahead", pd.Series()).dropna()
     yield "fit.residuals", f"Here {percent((residuals.abs() > 2).mean(), 0, 1)} do." if len(residuals) else ""

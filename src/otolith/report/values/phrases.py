@@ -1,10 +1,11 @@
 """Fleets, indices, runs, times and probabilities, as a sentence names them."""
 
 import re
+from collections.abc import Iterable
 
 from otolith.report.rounding import chance, exact
 from otolith.report.study import BASE, Study
-from otolith.report.wording import counted, quoted, run_named, uncapitalised
+from otolith.report.wording import counted, listing, quoted, run_named, uncapitalised
 
 _COMPLETE = re.compile(r"(fleet|fishery|index|survey) \w{1,2}|all [a-z]+", re.IGNORECASE)  # needs no article
 _ADJECTIVE = re.compile(r"(\w|\\-)+( (?!(at|by|for|from|in|of|to|under|with)\b)(\w|\\-)+){0,3}")  # can precede a noun
@@ -44,6 +45,16 @@ def named(study: Study, kind: str, name: str) -> str:
         return in_sentence(study.source(kind, name), "index")
     fleet = in_sentence(study.source("landings", name), "fleet")
     return f"the discards of {fleet}" if kind == "discards" else fleet
+
+
+def fleets_named(study: Study, names: Iterable[str]) -> str:
+    """Several fleets, with their noun once: "the handline and trap fleets, and the private boats"."""
+    fleets = [named(study, "landings", name) for name in dict.fromkeys(names)]
+    alike = [each for each in fleets if each.startswith("the ") and each.endswith(" fleet") and each != "the fleet"]
+    if len(alike) < 2:
+        return listing(fleets)
+    kinds = listing(each.removeprefix("the ").removesuffix(" fleet") for each in alike)
+    return listing([f"the {kinds} fleets", *(each for each in fleets if each not in alike)])
 
 
 def run_in_sentence(study: Study, run: str = BASE) -> str:

@@ -13,7 +13,7 @@ from otolith.report.study import BASE, Study, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.status import verdict
-from otolith.report.wording import amounts, capital, counted, listing, number_word, quoted, share_of
+from otolith.report.wording import amounts, capital, clauses, counted, listing, number_word, quoted, share_of
 
 Statuses = Mapping[str, tuple[float, float]]  # stock over the MSST, and F over the MFMT, by the refit's name
 _BETTER_FIT = 0.01  # of the objective
@@ -162,8 +162,9 @@ def _agreement(study: Study, refits: Refits, noun: str, plural: str = "") -> str
 
 def sensitivities(study: Study) -> str:
     refits = _of_runs(study, study.sensitivities)
-    sentences = [_agreement(study, refits, "run"), *_departures(study, refits, "In {}")]
-    if len(statuses := refits.statuses) > 2:
+    departures = _departures(study, refits, "In {}")
+    sentences = [_agreement(study, refits, "run"), *departures]
+    if len(statuses := refits.statuses) > 2 and not departures:
         lowest, highest = (pick(statuses, key=lambda name: statuses[name][0]) for pick in (min, max))
         sentences.append(f"The stock is lowest relative to its MSST in {lowest}, and highest in {highest}.")
     return " ".join(sentences) + _references(study)
@@ -211,15 +212,31 @@ def _yields(study: Study, runs: list[str]) -> list[str]:
     return [f"{theirs}, against the base run's {study.amount('msy')}."]
 
 
+def _agreeing_models(study: Study, runs: list[str]) -> str:
+    symbols = {study.symbols_of(run).ssb for run in runs}
+    stock = symbols.pop() if len(symbols) == 1 else study.symbols.ssb
+    ratios = [f"{' and '.join(map(ratio, _status(study, run)))} in {run_in_sentence(study, run)}" for run in runs]
+    opening = f"{capital(counted(len(runs), 'other model'))} agree on status."
+    notes = [_derived(study, run) for run in runs]
+    return " ".join(filter(None, [f"{opening} {stock}/MSST and F/MFMT are {clauses(ratios)}.", *notes]))
+
+
+def _derived(study: Study, run: str) -> str:
+    return derived_note(study, run).replace(" Its", f"In {run_in_sentence(study, run)}, the")
+
+
 def second_models(study: Study) -> str:
-    runs, sentences = _usable(study, study.second_models), []
-    for run in runs:
+    runs = _usable(study, study.second_models)
+    agreeing = [run for run in runs if is_for_advice(study, run) and not _changed(study, _status(study, run))]
+    together = agreeing if study.converged and len(agreeing) > 1 else []
+    sentences = [_agreeing_models(study, together)] if together else []
+    for run in (each for each in runs if each not in together):
         status, symbols, name = _status(study, run), study.symbols_of(run), capital(run_in_sentence(study, run))
         if not is_for_advice(study, run):
             name += ", which is not meant for advice,"
         finding = "agrees on status"
         if changed := _changed(study, status):
-            finding = f"finds, unlike the base run, that {changed}"
+            finding = f"differs in finding that {changed}"
         elif not study.converged:
             finding = f"finds that the stock is {verdict(*status)}"
         sentences.append(
@@ -239,10 +256,8 @@ def _models_in_brief(study: Study, runs: list[str]) -> str:
     elif agreeing:
         sentences.append(f"{capital(listing(agreeing))} {'agrees' if len(agreeing) == 1 else 'agree'} on status.")
     sentences += _departures(study, refits, "In {}") + _yields(study, usable)
-    for run in usable:
-        if note := derived_note(study, run).strip():
-            sentences.append(note.replace("Its", f"In {run_in_sentence(study, run)}, the") if usable[1:] else note)
-    return " ".join([*sentences, *_unusable_models(study, runs)])
+    sentences += [_derived(study, run) if len(usable) > 1 else derived_note(study, run).strip() for run in usable]
+    return " ".join(filter(None, [*sentences, *_unusable_models(study, runs)]))
 
 
 def _sensitivities_in_brief(study: Study, runs: list[str]) -> str:
@@ -331,7 +346,7 @@ def better_optimum(study: Study) -> str:
     if not (best := _better_fit(study)):
         return ""
     text = (
-        f"**{capital(run_in_sentence(study))} is not the best fit found.** Other starting values lead to a closer fit: they "
+        f"**{capital(run_in_sentence(study))} is not the best fit found.** Other starting values "
         f"lower the objective by {fixed(study.fits[BASE].objective - best.objective, 2, [0])}."
     )
     if fault_of(best):

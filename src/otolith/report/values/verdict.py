@@ -14,6 +14,7 @@ from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent
 from otolith.report.study import Study
 from otolith.report.values.diagnostics import checks_made, failed, judged_checks, recent_shift
+from otolith.report.values.fits import landings_misfit
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.refits import better_optimum_reverses
 from otolith.report.wording import capital, listing, share_of
@@ -21,6 +22,7 @@ from otolith.report.wording import capital, listing, share_of
 _CAN_FAIL_BY_CHANCE = ("runs_test", "sdnr", "mase")
 _BY_CHANCE = 0.1  # of the checks: twice the rate at which each of those tests fails a correct model
 _FEWEST_FOR_MOST = 3  # failures
+_MATERIAL_MISS = 0.1  # of a year's total landings; a small fleet can be missed by far more without moving the advice
 _STATUS_OF = {"ssb": "msst_status", "f": "f_status"}
 
 
@@ -74,8 +76,9 @@ def _biases(study: Study) -> Iterator[str]:
             f"recruitment since {shift.year:.0f} has been {percent(shift.value)} of the level that the advice assumes, "
             f"so future catches may be {'over' if shift.value < 1 else 'under'}stated"
         )
-    if missed := _failing(study, "catch_fit"):
-        yield f"the model misses the {listing(each.kind for each in missed)} by more than their stated error"
+    missed = [each.kind for each in _failing(study, "catch_fit")]
+    if "landings" in missed and landings_misfit(study).abs().max() > _MATERIAL_MISS:
+        yield "the model misses the landings by more than their stated error"
     if _failing(study, "better_optimum"):
         yield "the fit that is reported is not the best that was found"
     if _failing(study, "hessian") or study.cautions("bound"):
@@ -106,19 +109,25 @@ def grade(study: Study) -> Grade:
     return Grade("Good", "no more checks fail than chance would explain")
 
 
+def tally(study: Study, fails: str, passes: str) -> str:
+    """Such as "fails 5 of the 20 checks", with either of these verbs."""
+    judged = judged_checks(study)
+    count = sum(map(failed, judged))
+    return f"{fails if count else passes} {share_of(count or len(judged), len(judged), 'check')}"
+
+
 def diagnostics_verdict(study: Study) -> str:
     """The grade and its reason, and then the count of failed checks."""
     name, reason = grade(study)
     judged = judged_checks(study)
     if not (judged and study.converged):
         return f"{name}: {reason}."
-    count = sum(map(failed, judged))
-    tally = f"{'fails' if count else 'passes'} {share_of(count or len(judged), len(judged), 'check')}"
+    count = f"{run_in_sentence(study)} {tally(study, 'fails', 'passes')}"
     if study.given and not checks_made(study, "mohns_rho"):
-        tally += " that can be made without a refit"
-    if name == "Good" and not count:
-        return f"{name}: {run_in_sentence(study)} {tally}."
-    return f"{name}: {reason}. {capital(run_in_sentence(study))} {tally}."
+        count += " that can be made without a refit"
+    if name == "Good" and not any(map(failed, judged)):
+        return f"{name}: {count}."
+    return f"{name}: {reason}. {capital(count)}."
 
 
 @words

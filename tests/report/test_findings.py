@@ -99,12 +99,12 @@ def test_an_unconverged_fit_gives_no_status(tmp_path):
 def test_a_sensitivity_run_that_reverses_a_finding_is_named(tmp_path):
     finding = undrawn(tmp_path, other=(800, 0.1, True)).values["sensitivities.finding"]
     assert "Neither finding" not in finding
-    assert "In “Lower M”, the stock is not overfished (1.07 times the MSST)." in finding
+    assert "In the run “Lower M”, the stock is not overfished (1.07 times the MSST)." in finding
 
 
 def test_no_run_agrees_or_disagrees_with_an_unconverged_one(tmp_path):
     finding = undrawn(tmp_path, converged=False, other=(800, 0.1, True)).values["sensitivities.finding"]
-    assert finding == "In the sensitivity run, biomass is 1.07 times the MSST and F is 0.50 times the MFMT."
+    assert finding == "In this run, biomass is 1.07 times the MSST and F is 0.50 times the MFMT."
 
 
 def test_an_unconverged_sensitivity_run_shows_no_numbers(tmp_path):

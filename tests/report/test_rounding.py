@@ -1,8 +1,10 @@
 import math
+import re
+from itertools import pairwise
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from otolith.report import rounding, wording
@@ -80,15 +82,50 @@ def test_a_course_is_told_in_the_order_of_its_years():
     [
         (
             [500, 100, 900, 400],
-            "fell from 500 in 2001 to a low of 100 in 2002, rose to a high of 900 in 2003, and stood at 400 in 2004",
+            "fell from 500 in 2001 to 100 in 2002, rose to 900 in 2003, and then fell to 400 in 2004",
         ),
-        ([100, 300, 200, 900], "rose from a low of 100 in 2001 to a high of 900 in 2004"),
-        ([500, 900, 600, 100], "rose from 500 in 2001 to a high of 900 in 2002, and then fell to a low of 100 in 2004"),
+        ([100, 300, 200, 900], "rose from 100 in 2001 to 900 in 2004"),
+        ([500, 900, 600, 100], "rose from 500 in 2001 to 900 in 2002, and then fell by 89% to 100 in 2004"),
+        ([4505, 4585, 2340, 2444], "fell by 49%, from 4,585 in 2002 to 2,340 in 2003, and stood at 2,444 in 2004"),
         ([500, 500.1, 500, 500], "stayed at 500 in 2001–2004"),
     ],
 )
-def test_a_story_runs_from_the_first_year_to_the_last(values, told):
+def test_a_story_is_told_by_its_turning_points(values, told):
     assert wording.story(pd.Series(values, [2001, 2002, 2003, 2004])) == told
+
+
+@given(st.lists(st.integers(0, 999), min_size=2, max_size=40))
+def test_a_story_is_short_and_true_and_names_both_extremes_and_the_end(values):
+    assume(len(set(values)) > 1)
+    told = wording.story(pd.Series(values, range(2001, 2001 + len(values)), float))
+    points = [(int(year), float(value)) for value, year in re.findall(r"([\d.]+) in (\d{4})", told)]
+    assert all(values[year - 2001] == value for year, value in points)
+    assert {min(values), max(values)} <= {value for _, value in points}
+    assert points == sorted(points)
+    assert points[-1][0] == 2000 + len(values)
+    assert len(points) <= 4
+    for verb, (before, after) in zip(re.findall("rose|fell|stood", told), pairwise(points), strict=True):
+        assert verb in ("stood", "rose" if after[1] > before[1] else "fell")
+    assert "high" not in told  # a table beside it may hold other years
+
+
+def test_a_story_keeps_one_unit():
+    told = wording.story(pd.Series([6110, 818], [2001, 2002]), "1000 fish")
+    assert told == "fell by 87%, from 6.11\N{NO-BREAK SPACE}million fish in 2001 to 0.818 in 2002"
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "told"),
+    [
+        (573452, "1000 fish", "573 million fish"),
+        (573452000, "fish", "573 million fish"),
+        (1573452, "1000 fish", "1.57 billion fish"),
+        (7796, "klb", "7.796 million lb"),
+        (573452, "mt", "573,452 mt"),
+    ],
+)
+def test_millions_have_few_digits(value, unit, told):
+    assert wording.amount(value, unit).replace("\N{NO-BREAK SPACE}", " ") == told
 
 
 @pytest.mark.parametrize(

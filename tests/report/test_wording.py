@@ -7,7 +7,7 @@ from report.stock import report_text, write_results
 from otolith.report.document import escape
 from otolith.report.study import Study
 from otolith.report.values import cautions, estimation, refits, vpa
-from otolith.report.values.phrases import at_time, in_sentence
+from otolith.report.values.phrases import at_time, fleets_named, in_sentence, run_in_sentence
 from otolith.results import Results
 from otolith.results.folder import write_table
 
@@ -20,6 +20,11 @@ from otolith.results.folder import write_table
         ("Florida trap", "fleet", "the Florida trap fleet"),
         ("Fleet 2", "fleet", "Fleet 2"),
         ("All gears", "fleet", "all gears"),
+        ("Total catch", "fleet", "the total catch"),
+        ("All", "fleet", "the fishery"),
+        ("Cpue", "index", "the CPUE index"),
+        ("Longline cpue", "index", "the longline CPUE"),
+        ("Commercial logbooks", "index", "the index from commercial logbooks"),
         ("Headboat", "index", "the headboat index"),
         ("SEAMAP video survey", "index", "the SEAMAP video survey"),
         ("Fall River survey", "index", "the Fall River survey"),
@@ -28,6 +33,28 @@ from otolith.results.folder import write_table
 )
 def test_a_label_takes_its_place_in_a_sentence(label, noun, told):
     assert in_sentence(escape(label), noun) == told
+
+
+@pytest.mark.parametrize(
+    ("label", "told"),
+    [
+        ("Continuity run", "the continuity run"),
+        ("Schaefer production model from 1984", "the Schaefer production model from 1984"),
+        ("Red-tide model, as published", "the red\\-tide model (as published)"),
+        ("Continuity run, with a derived catch", "the continuity run with a derived catch"),
+        ("Ages as in the old model", "the run “Ages as in the old model”"),
+        ("Lower M", "the run “Lower M”"),
+    ],
+)
+def test_a_run_takes_its_place_in_a_sentence(tmp_path, label, told):
+    study = Study(write_results(tmp_path, changes={"sensitivities": {"low_m": {"label": label, "set": {"seed": 2}}}}))
+    assert run_in_sentence(study, "low_m") == run_in_sentence(study.of("low_m"), "base") == told
+    assert run_in_sentence(study, "base") == "the base run"
+
+
+def test_fleets_share_their_noun(tmp_path):
+    said = fleets_named(Study(write_results(tmp_path)), ["handline", "private_boats", "trap"])
+    assert said == "the handline and trap fleets, and the private boats"
 
 
 def test_a_time_of_year_is_told_in_months():
@@ -99,13 +126,13 @@ def refitted(tmp_path):
 
 def test_the_methods_of_given_estimates_are_those_of_their_refit(refitted):
     said = dict(estimation.estimation(refitted.fitted))
-    assert (said["refitted"], said["fitted.Name"]) == (True, "The run “Our fit”")
+    assert (said["refitted"], said["fitted.Name"]) == (True, "Our fit")
 
 
 def test_a_refit_that_disagrees_with_given_estimates_says_on_what(refitted):
     assert refits.second_models(refitted).startswith(
-        "The run “Our fit” finds, unlike the base run, that the stock is not overfished: B/MSST is 1.07"
+        "Our fit finds, unlike the base run, that the stock is not overfished: B/MSST is 1.07"
     )
     (prose,) = cautions.cautions(refitted)
     assert "for the base run, whose estimates were not fitted here. Status is uncertain" in prose.text
-    assert "In “Our fit”, the stock is not overfished (1.07 times the MSST)." in prose.text
+    assert "In our fit, the stock is not overfished (1.07 times the MSST)." in prose.text

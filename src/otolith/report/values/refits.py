@@ -232,17 +232,17 @@ def second_models(study: Study) -> str:
     sentences = [_agreeing_models(study, together)] if together else []
     for run in (each for each in runs if each not in together):
         status, symbols, name = _status(study, run), study.symbols_of(run), capital(run_in_sentence(study, run))
-        if not is_for_advice(study, run):
-            name += ", which is not meant for advice,"
         finding = "agrees on status"
         if changed := _changed(study, status):
-            finding = f"differs in finding that {changed}"
+            finding = f"finds, unlike the base run, that {changed}"
         elif not study.converged:
             finding = f"finds that the stock is {verdict(*status)}"
         sentences.append(
             f"{name} {finding}: {symbols.ssb}/MSST is {ratio(status[0])} and F/MFMT is {ratio(status[1])}."
             f"{derived_note(study, run)}"
         )
+        if not is_for_advice(study, run):
+            sentences.append("It is not meant for advice.")
     return " ".join([*sentences, *_yields(study, runs), *_unusable_models(study, study.second_models)])
 
 

@@ -1,6 +1,6 @@
 """The limits of the scorecard that only some fits can be held to."""
 
-from otolith.inputs.reads.declaring import ALWAYS, Declared, Typed, When
+from otolith.inputs.reads.declaring import Declared, Typed, When
 from otolith.inputs.reads.shared import has_rows
 from otolith.inputs.settings import Settings
 
@@ -40,4 +40,9 @@ def _states_a_variance(typed: Typed) -> bool:
 OF_RESIDUALS: Declared = {
     "diagnostics.limits.sdnr": When(_states_a_variance, "for data whose variance is stated, and not estimated")
 }
-OF_CATCHES: Declared = {"diagnostics.limits.catch_fit": ALWAYS}
+OF_CATCHES: Declared = {
+    "diagnostics.limits.catch_fit": When(
+        lambda at: at.settings.estimates != "given" or has_rows(at, "given_f", "given_landings"),
+        "where the catches are predicted. Without given_f or given_landings, F is solved to match them",
+    )
+}

@@ -125,6 +125,16 @@ def test_the_scorecard_fails_an_sdnr_and_says_which_is_no_test(tmp_path):
     assert "The data scatter more than is assumed for the trawl index." in summary_cautions(study)
 
 
+def test_the_scorecard_points_to_the_analyses_that_have_no_limit(tmp_path):
+    counts = [{"run": "base", "reason": why, "count": count} for why, count in (("kept", 99), ("not_converged", 1))]
+    more = {"ensemble_counts": counts, "left_out": [refit(0.8, 0.5, source="trawl")]}
+    (table,) = tables.scorecard(study_of(tmp_path, [check("bounds", True, 0)], more))
+    assert [(each.cells[1], each.cells[-1]) for each in table.body[1:]] == [
+        ("1", "@tbl-left-out"),
+        ("99 of 100", "@tbl-ensemble"),
+    ]
+
+
 def refit(msst_status, f_status, **labels):
     status = {"msst_status": msst_status, "stock_status": 0.75 * msst_status, "f_status": f_status}
     return {"run": "base", "converged": True, "objective": 4.0, **status, **labels}

@@ -120,6 +120,18 @@ def _shortfall(check: Any) -> str:
     return ""
 
 
+def _analyses_shown(study: Study) -> Iterator[tuple[str, str, str]]:
+    """Those of the base run that have no limit, each with its count and its table."""
+    if study.fitted is study and (profiles := groups(study.table("profiles"), "profile")):
+        yield "Likelihood profiles", str(len(profiles)), "@tbl-profiles"
+    if study.fitted is study and len(left_out := study.table("left_out")):
+        yield "Indices left out in turn", str(len(left_out)), "@tbl-left-out"
+    if study.fitted is study and len(pairs := study.table("correlations")):
+        yield "Highly correlated pairs of parameters", f"{len(pairs):,}", "@tbl-correlations"
+    if len(counts := study.table("ensemble_counts")):
+        yield f"Runs of the {study.ensemble_name} kept", f"{study.kept:,} of {counts['count'].sum():,}", "@tbl-ensemble"
+
+
 def figures_of_the_fit(study: Study) -> list[Plot]:
     """Those that the main text has of the run whose fit it describes."""
     makers = (retrospective_figure, hindcast_figure, composition_fits)
@@ -130,15 +142,18 @@ def linked_scorecard(study: Study, figures: Sequence[Plot]) -> Iterator[Table]:
     """`figures` are those that the report has of this run."""
     checks, rows = records(study.table("scorecard")), []
     links = [_evidence(study, check, figures) for check in checks]
+    shown = [] if study.label or not checks else list(_analyses_shown(study))
+    is_linked = any(links) or bool(shown)
     for check, link in zip(checks, links, strict=True):
         label = _NAMES.get(check.check) or _tested(study, check) or label_of(check.check, None)
         cells = [label + _shortfall(check), check_value(check), _limit(check), _result(check)]
-        rows.append(row([*cells, link] if any(links) else cells, _GROUPS.get(check.check, "Estimation")))
+        rows.append(row([*cells, link] if is_linked else cells, _GROUPS.get(check.check, "Estimation")))
+    rows += [row([label, count, MISSING, "Reported", link], "Further analyses") for label, count, link in shown]
     columns: list[str | Column] = ["Check", "Value", "Limit", Column("Result", align="center")]
     notes = [f"An SDNR is no test where {why}." for why in dict.fromkeys(filter(None, map(why_no_test, checks)))]
     caption = "Diagnostics scorecard." if study.label else "Diagnostics scorecard of the base run."
     if rows:
-        yield table("tbl-scorecard", caption, [*columns, "See"] if any(links) else columns, rows, notes)
+        yield table("tbl-scorecard", caption, [*columns, "See"] if is_linked else columns, rows, notes)
 
 
 @block

@@ -115,7 +115,7 @@ def _was_corrected(name: str, row: pd.Series, column: str) -> bool:
     if name == "ensemble_benchmarks":
         return row["quantity"] in ("aic", "aicc", "bic")
     if name == "scorecard":
-        return row["check"] == "mase"
+        return row["check"] == "mase" or (row["check"] == "sdnr" and column in ("passed", "upper"))
     return column in _CORRECTED.get(name, ()) or name == "hindcast"
 
 

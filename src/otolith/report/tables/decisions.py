@@ -12,8 +12,9 @@ from otolith.report.rounding import brief, chance, ratio
 from otolith.report.study import BASE, Study, groups
 from otolith.report.tables.common import column, row, table
 from otolith.report.values import bases
+from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.projections import Forecast
-from otolith.report.wording import listing, quoted, span
+from otolith.report.wording import listing, span
 
 _MOST_YEARS = 12
 
@@ -79,7 +80,7 @@ class _Decisions:
             return f"Probabilities allow for {sources[self.runs[0]]}." if self.is_random(self.runs[0]) else ""
         parts = []
         for source in dict.fromkeys(sources.values()):
-            names = [quoted(self.study.run_label(run)) for run in self.runs if sources[run] == source]
+            names = [run_in_sentence(self.study, run) for run in self.runs if sources[run] == source]
             parts.append(f"For {listing(names)}, probabilities allow for {source}.")
         return " ".join(parts)
 
@@ -110,7 +111,7 @@ def decision_table(study: Study) -> Iterator[Table]:
         if any(map(found.is_random, found.runs)):
             caption += " The cells are probabilities."
     options = found.forecast.options.decision_table
-    absent = [quoted(study.run_label(run)) for run in (options.runs if options else ()) if run not in found.runs]
+    absent = [run_in_sentence(study, run) for run in (options.runs if options else ()) if run not in found.runs]
     left_out = f"Left out, for want of a converged fit with benchmarks: {listing(absent)}." if absent else ""
     yield table("tbl-decisions", caption, columns, rows, [found.note, left_out])
 

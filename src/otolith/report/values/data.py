@@ -6,6 +6,7 @@ from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
 from otolith.report.rounding import brief, exact, percent, significant
 from otolith.report.study import Study, by, groups
+from otolith.report.tables.derived_data import years_without_discards
 from otolith.report.tables.life_history import schedules
 from otolith.report.values.phrases import at_time, fleets_named, named
 from otolith.report.wording import capital, clauses, compared, counted, listing, span, spans
@@ -69,9 +70,7 @@ def years_without_discard_data(study: Study, quantity: str) -> list[int]:
     """The years in which a series of dead discards is zero only because no discards were estimated."""
     if quantity not in ("discards", "discarded_fish"):
         return []
-    recorded = {year for values in _observed(study, "discards").values() for year in values.index}
-    series = study.series(quantity)
-    return [year for year in series.index[series == 0] if year not in recorded]
+    return years_without_discards(study)
 
 
 def estimated_years(study: Study, quantity: str) -> pd.Series:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent
 from otolith.report.study import Study
+from otolith.report.values.adjustment import interval_90
 from otolith.report.values.diagnostics import checks_made, failed, judged_checks, recent_shift
 from otolith.report.values.fits import landings_misfit
 from otolith.report.values.phrases import run_in_sentence
@@ -40,13 +41,13 @@ def _retrospective_biases(study: Study) -> list[Any]:
 
 
 def _adjustment_reverses(study: Study, rho: Any) -> bool:
-    """Whether status, divided by 1 + rho, lies across its threshold and outside any interval that it has."""
+    """Whether status, divided by 1 + rho, lies across its threshold and outside any 90% interval that it has."""
     quantity = _STATUS_OF[rho.kind]
     if not study.has(quantity):
         return False
-    status, interval = study.value(quantity), study.interval(quantity)
+    status, interval = study.value(quantity), interval_90(study, quantity)
     adjusted = study.value(f"{quantity}_adjusted") if study.has(f"{quantity}_adjusted") else status / (1 + rho.value)
-    if interval and interval.lower <= adjusted <= interval.upper:
+    if interval and interval[0] <= adjusted <= interval[1]:
         return False
     return (adjusted < 1) != (status < 1) if rho.kind == "ssb" else (adjusted > 1) != (status > 1)
 

@@ -77,7 +77,14 @@
   context {
     let entries = query(heading.where(outlined: true)).filter(each => each.level <= 2)
     if entries.len() <= 36 { outline(title: none, depth: 2, indent: 26pt) } else {
-      columns(2, gutter: 22pt, outline(title: none, depth: 2, indent: 0pt))
+      // The appendices start the second column, unless the chapters already run into it.
+      let first = entries.slice(0, 37).find(each => number(each) == "A")
+      columns(2, gutter: 22pt, if first == none { outline(title: none, depth: 2, indent: 0pt) } else {
+        let headings = selector(heading)
+        outline(title: none, depth: 2, indent: 0pt, target: headings.before(first.location(), inclusive: false))
+        colbreak(weak: true)
+        outline(title: none, depth: 2, indent: 0pt, target: headings.after(first.location()))
+      })
     }
   }
 }

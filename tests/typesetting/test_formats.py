@@ -87,10 +87,10 @@ def test_a_long_table_repeats_its_header_and_a_wide_one_turns_and_splits(rendere
     continued = [page for page in text if "Table 3, continued" in page]
     assert continued
     assert all("Year" in page and "Table 3." not in page for page in continued)
-    last = PdfReader(rendered / "out" / "report.pdf").pages[-1].mediabox
+    last = PdfReader(rendered / "out" / "report.pdf").pages[-2].mediabox  # before the lists
     assert last.width > last.height
-    assert text[-1].count("1957") == 2
-    assert all(f"{10_700 + age:,}" in text[-1] for age in range(40))
+    assert text[-2].count("1957") == 2
+    assert all(f"{10_700 + age:,}" in text[-2] for age in range(40))
 
 
 def test_the_web_page_stands_alone_and_offers_each_table_as_csv(rendered: Path) -> None:
@@ -108,7 +108,7 @@ def test_the_web_page_stands_alone_and_offers_each_table_as_csv(rendered: Path) 
 
 def test_the_word_file_has_aligned_tables_alt_text_and_landscape_pages(rendered: Path) -> None:
     word = docx.Document(str(rendered / "out" / "report.docx"))
-    assert [section.page_width > section.page_height for section in word.sections] == [False, False, True]
+    assert [section.page_width > section.page_height for section in word.sections] == [False, False, True, False]
     assert word.element.xpath("//wp:docPr/@descr") == ["A line rises, then falls."]
     descriptions = word.element.xpath("//w:tblDescription/@w:val")
     assert len(descriptions) == len(word.tables)

@@ -2,8 +2,10 @@ import random
 import re
 import shutil
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
+import docx
 import pytest
 from pypdf import PdfReader
 from typesetting.sample import SVG, at_age, make_document, pages
@@ -21,10 +23,11 @@ def table(rows: int, landscape: bool = False) -> Box:
 
 
 def body(project: Path, blocks: list[Block], more: str = "") -> list[str]:
-    """The text of the pages after the contents."""
+    """The text of the pages between the contents and the lists of tables and figures."""
     replace(make_document(project, warnings=[]), blocks={"all": blocks}).save(project / "document")
     (project / "index.qmd").write_text(f'# Start\n\n::: {{block="all"}}\n:::\n\n{more}', encoding="utf-8")
-    return pages(typeset(project, project / "document", project / "text", project / "out", ["pdf"])[0])[2:]
+    text = pages(typeset(project, project / "document", project / "text", project / "out", ["pdf"])[0])[2:]
+    return list(takewhile(lambda page: not re.search("List of (tables|figures)", page), text))
 
 
 def test_text_fills_the_page_that_a_tall_figure_leaves() -> None:
@@ -97,3 +100,50 @@ def test_an_authors_typst_code_leaves_the_blocks_in_their_order(project: Path) -
     text = body(project, [at_age("tbl-wide", 20, 3)], "```{=typst}\n#set page(columns: 2)\n```\n\nThe end.\n")
     assert "Table 1." in text[0].replace("\N{NO-BREAK SPACE}", " ")
     assert "The end." in text[-1]
+
+
+def scenarios(project: Path, years: int) -> list[Block]:
+    (project / "fan.svg").write_text(SVG.replace('height="200pt"', 'height="250pt"'), encoding="utf-8")
+    blocks: list[Block] = [Prose("The stock was projected. " * 70)]
+    for index in range(3):
+        blocks += [Heading(2, f"Scenario {index}", f"sec-s{index}"), Prose(f"Rule {index}. " + "F is constant. " * 20)]
+        blocks.append(replace(at_age(f"tbl-s{index}", 9, years), caption=f"Years of {index}."))
+        blocks.append(Figure(f"fig-s{index}", f"Fan of {index}.", "It rises.", project / "fan.svg"))
+    return blocks
+
+
+def parts_by_page(text: list[str]) -> list[list[tuple[str, str]]]:
+    return [parts for page in text if (parts := re.findall(r"(Scenario|Rule|Years of|Fan of) (\d)", page))]
+
+
+def test_a_section_of_one_table_and_its_figure_stays_on_one_page(project: Path) -> None:
+    assert parts_by_page(body(project, scenarios(project, 10))) == [
+        [(part, index) for part in ("Scenario", "Rule", "Years of", "Fan of")] for index in "012"
+    ]
+    page, word = typeset(project, project / "document", project / "text", project / "out", ["html", "docx"])
+    held = re.findall(r'<div class="together">\s*<h3 id="sec-(s\d)"', page.read_text(encoding="utf-8"))
+    assert held == ["s0", "s1", "s2"]
+    document = docx.Document(str(word))
+    rule = next(each for each in document.paragraphs if each.text.startswith("Rule 1"))
+    assert rule.paragraph_format.keep_with_next
+    assert document.tables[1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next
+
+
+def test_a_figure_that_spills_over_shares_no_page_with_the_next_table(project: Path) -> None:
+    found = parts_by_page(body(project, scenarios(project, 30)))
+    assert len(found) > 3
+    assert all(len({index for _, index in parts}) == 1 for parts in found)
+
+
+def test_the_text_follows_the_contents_and_the_lists_close_the_report(rendered: Path) -> None:
+    text = pages(rendered / "out" / "report.pdf")
+    assert re.search(r"Contents.*List of tables[ .]*\d+ List of figures", text[1])
+    assert "List of" not in " ".join(text[2:-1])
+    assert re.search(r"List of tables.*Numbers at age.*List of figures.*Spawning biomass", text[-1])
+    bookmarks = [each.title for each in PdfReader(rendered / "out" / "report.pdf").outline if isinstance(each, dict)]
+    assert bookmarks[:1] + bookmarks[-2:] == ["Contents", "List of tables", "List of figures"]
+    paragraphs = docx.Document(str(rendered / "out" / "report.docx")).paragraphs
+    styles = [each.style.name.lower() for each in paragraphs]
+    assert styles.index("heading 1") < styles.index("table of figures")
+    chapters = [each.text for each in paragraphs if each.style.name.lower() == "heading 1"]
+    assert chapters[-2:] == ["List of tables", "List of figures"]

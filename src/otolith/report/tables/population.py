@@ -116,7 +116,7 @@ def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, 
         shares = study.series("ssb") / study.value("ssb_unfished")
         filled.append((column(f"{study.symbols.ssb} over unfished"), shares.map(lambda share: fixed(share, 2, [0]))))
     lines = [cells for _, cells in filled]
-    discard_years = series["discards"].index if "discards" in series else []
+    discard_years = series["discards"].index.tolist() if "discards" in series else []
     notes = [modelled_note(lines), assumed_note(lines), discards_note(study, discard_years)]
     return grid(name, caption, "Year", filled, notes)
 
@@ -196,7 +196,7 @@ def _whole_fleet_f(study: Study) -> Iterator[Table]:
         return
     rows = study.table("by_fleet", quantity="f")
     wide = rows.pivot_table("value", "year", "source", "sum", sort=False).sort_index()
-    filled = matrix(wide, [study.source("landings", fleet) for fleet in wide], _titled(study, "f", rows))
+    filled = matrix(wide, [study.source("landings", str(fleet)) for fleet in wide], _titled(study, "f", rows))
     caption = "Fishing mortality by fleet, with its dead discards. Each value is the full F of landings plus that of "
     yield grid("tbl-f-by-whole-fleet", f"{caption}dead discards, which may peak at different ages.", "Year", filled)
 

@@ -27,20 +27,20 @@ def planned(blocks: list[Node], boxes: list[Box], page: Page) -> list[Node]:
 
 
 def _with_pairs(blocks: list[Node], boxes: list[Box], page: Page) -> list[Box]:
-    """The boxes, with as much of each pair on one page as fits: its headings, its text, its table and its figure."""
+    """The boxes, with each pair on one page if it fits, and with the headings above it if they fit too."""
     boxes, spilled = list(boxes), -1
     for pair in pairs(blocks):
         outermost = pair.start
         while outermost and boxes[outermost].level and boxes[outermost - 1].level:
             outermost -= 1
         end = pair.figure + 1
-        starts = (outermost, pair.start, pair.table)
+        starts = (outermost, pair.start)
         tied = next(filter(None, (tied_together(boxes[start:end], page) for start in starts)), [])
         boxes[end - len(tied) : end] = tied
         if outermost == spilled:
             # The pair before ran over a page, and its figure must not seem to belong to this table.
             boxes[outermost] = replace(boxes[outermost], needs=math.inf)
-        if pair.start < pair.table and end - len(tied) > pair.start:
+        if pair.start < pair.table and not tied:
             spilled = end
     return boxes
 

@@ -1,6 +1,5 @@
 """Projections and catch limits, against the simulator's equations."""
 
-
 import numpy as np
 import pytest
 from scipy import optimize, stats

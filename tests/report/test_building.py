@@ -18,7 +18,7 @@ def test_the_same_results_give_the_same_bytes(tmp_path):
         built.append({file.relative_to(folder): file.read_bytes() for file in folder.rglob("*") if file.is_file()})
     assert built[0] == built[1]
     alt = document.blocks["biomass_figure"][0].alt.replace("\N{NO-BREAK SPACE}", " ")
-    assert "fell from a high of 1,800 mt in 2001 to a low of 600 mt in 2010" in alt
+    assert "fell by 67%, from 1,800 mt in 2001 to 600 mt in 2010" in alt
     assert "Line chart of Biomass (mt), from 600 to 1,800, against Year, from 2001 to 2010." in alt
 
 

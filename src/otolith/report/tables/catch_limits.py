@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from otolith.report.document import Cell, Row, Table
-from otolith.report.exhibits import block, placed
+from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, chance, exact, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
@@ -99,7 +99,7 @@ def sector_table(study: Study) -> Iterator[Table]:
     yield table("tbl-sectors", caption + study.caveat, ["Year", *map(str, limits.binding.index)], rows, notes)
 
 
-@placed("sec-projection-tables")
+@block
 def criteria_for_management(study: Study) -> Iterator[Table]:
     if not (every := _every_run(study)):
         return

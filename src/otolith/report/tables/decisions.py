@@ -6,7 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from otolith.report.document import Row, Table
-from otolith.report.exhibits import block, placed
+from otolith.report.exhibits import block
 from otolith.report.names import name_of
 from otolith.report.rounding import brief, chance, ratio
 from otolith.report.study import BASE, Study, groups
@@ -116,7 +116,7 @@ def decision_table(study: Study) -> Iterator[Table]:
     yield table("tbl-decisions", caption, columns, rows, [found.note, left_out])
 
 
-@placed("sec-projection-tables")
+@block
 def overfishing_table(study: Study) -> Iterator[Table]:
     """The decision table in detail."""
     if not (found := _decisions_of(study)):

@@ -51,8 +51,7 @@ _NAMES = {
     "recruitment_pattern": "Runs or a recent shift: p-value",
     "recruitment_autocorrelation": "Autocorrelation",
 }
-_SECTIONS = dict.fromkeys(("gradient", "hessian", "bounds"), "@sec-convergence")
-_SECTIONS |= dict.fromkeys(("restarts", "better_optimum"), "@tbl-optima")
+_SECTIONS = dict.fromkeys(("gradient", "hessian", "bounds", "restarts", "better_optimum"), "@sec-convergence")
 
 
 def _limit(check: Any) -> str:
@@ -256,10 +255,14 @@ def correlation_table(study: Study) -> Iterator[Table]:
 @block
 def ensemble_counts(study: Study) -> Iterator[Table]:
     if counts := records(study.table("ensemble_counts")):
-        total = sum(each.count for each in counts)
+        # The two reasons that always apply are shown even if no run met them.
+        runs = dict.fromkeys(("kept", "not_converged", "no_benchmarks"), 0) | {
+            each.reason: each.count for each in counts
+        }
+        total = sum(runs.values())
         rows = (
-            [dropping_reason(study, each.reason), f"{each.count:,}", percent(each.count / total, 0, 1)]
-            for each in counts
+            [dropping_reason(study, reason), f"{count:,}", percent(count / total, 0, 1)]
+            for reason, count in runs.items()
         )
         caption = f"Runs of the {study.ensemble_name} that were kept and dropped."
         yield table("tbl-ensemble", caption, ["Outcome", "Runs", "Share"], rows)

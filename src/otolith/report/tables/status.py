@@ -22,7 +22,7 @@ from otolith.report.rounding import (
 )
 from otolith.report.study import BASE, Study, by, groups, records
 from otolith.report.tables.common import column, formatted, grid, row, table, text_column, weights_note
-from otolith.report.tables.derived_data import modelled, modelled_note
+from otolith.report.tables.derived_data import discards_note, modelled, modelled_note
 from otolith.report.wording import capital, heading_unit, share_of, span, spoken
 
 STATUS = ("msst_status", "stock_status", "f_status")
@@ -142,7 +142,11 @@ def recent_table(study: Study) -> Iterator[Table]:
     caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
     rows = ([name, *cells] for name, cells in lines.items())
     yield table(
-        "tbl-recent", caption, ["Year", *map(str, years)], rows, [modelled_note(lines.values()), weights_note(study)]
+        "tbl-recent",
+        caption,
+        ["Year", *map(str, years)],
+        rows,
+        [modelled_note(lines.values()), discards_note(study, years), weights_note(study)],
     )
 
 

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from otolith.inputs.settings.analyses import Draw
 from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
-from otolith.report.names import lower, name_of
+from otolith.report.names import lower, name_of, setting_name
 from otolith.report.rounding import exact
 from otolith.report.study import Study
 from otolith.report.values.phrases import run_in_sentence
@@ -58,11 +59,25 @@ def _resampled(study: Study) -> list[str]:
     return parts
 
 
+def _one_draw(key: str, draw: Draw) -> str:
+    details = []
+    if draw.distribution != "uniform":
+        centre, spread = ("median", "log-scale SD") if draw.distribution == "lognormal" else ("mean", "SD")
+        details += [f"{centre} {exact(round(draw.mean or 0, 6))}", f"{spread} {exact(round(draw.sd or 0, 6))}"]
+    for name, bound in (("lowest", draw.lower), ("highest", draw.upper)):
+        if bound is not None:
+            details.append(f"{name} {exact(round(bound, 6))}")
+    return f"{lower(setting_name(key, draw))} was drawn from a {draw.distribution} distribution ({', '.join(details)})"
+
+
 def ensemble_method(study: Study) -> str:
     """What was done in each refit, in sentences."""
     options = study.settings.ensemble
-    drawn = "some settings" if study.label else "the quantities of @tbl-draws"
-    parts = _resampled(study) + [f"{drawn} were drawn at random"] * bool(options.draws)
+    parts = _resampled(study)
+    if len(options.draws) == 1:
+        parts.append(_one_draw(*next(iter(options.draws.items()))))
+    elif options.draws:
+        parts.append(f"{'some settings' if study.label else 'the quantities of @tbl-draws'} were drawn at random")
     text = f"In each run, {listing(parts) or 'nothing was varied'}."
     if options.redraw_priors and (study.aged or study.settings.production.has_priors):
         text += " The centers of the priors and normal penalties were drawn too"
@@ -81,6 +96,7 @@ def ensemble_method(study: Study) -> str:
 def ensemble(study: Study) -> Wording:
     options, counts = study.settings.ensemble, study.table("ensemble_counts")
     yield "ensemble_run", len(counts) > 0
+    yield "several_draws", len(options.draws) > 1
     yield "ensemble", study.kept > 1
     yield "bootstrap", len(counts) > 0 and options.method == "residuals"
     yield "small_ensemble", 1 < study.kept < 500

@@ -69,7 +69,7 @@ benchmarks:
 
 second_models:
   continuity:
-    label: Continuity run
+    label: SEDAR 5 methods
     set:
       tables:
         catch_at_age: continuity/catch_at_age.csv

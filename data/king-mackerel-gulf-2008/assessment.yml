@@ -90,7 +90,7 @@ benchmarks:
 
 second_models:
   continuity:
-    label: Continuity run, with derived plus-group catch
+    label: SEDAR 5 methods, with derived plus-group catch
     set:
       tables:
         catch_at_age: continuity/catch_at_age.csv

@@ -115,6 +115,9 @@ second_models:
         given_selectivity: red_tide/given_selectivity.csv
         given_landings: red_tide/given_landings.csv
         given_indices: red_tide/given_indices.csv
+        source_benchmarks: red_tide/source_benchmarks.csv
+        source_trajectories: red_tide/source_trajectories.csv
+        source_sensitivities: red_tide/source_sensitivities.csv
   refit:
     label: Central model, refitted
     set: {estimates: estimated}
@@ -155,7 +158,13 @@ sensitivities:
   red_tide_m_down: {label: 'Red-tide refit, natural mortality × 0.9', set: {<<: [*red_tide, *m_down]}}
   red_tide_mean_timing:
     label: Red-tide refit, indices at the annual mean
-    set: {estimates: estimated, catch_at_age.episodic_mortality: [{year: 2005}]}
+    set:
+      <<: *red_tide
+      indices.video.timing: average
+      indices.longline.timing: average
+      indices.handline.timing: average
+      indices.headboat_18.timing: average
+      indices.headboat_20.timing: average
 
 projections:
   last_year: last+12

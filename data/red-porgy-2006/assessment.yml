@@ -254,7 +254,7 @@ report:
       file: landings_weight.csv
       caption: >-
         Landings in weight by fleet, in thousands of pounds. Up to 2000, private and charter landings include dead
-        discards.
+        discards. Their weights for 2001–2004 were copied to the model's landings, in place of the illegible numbers.
       across: [fleet]
       labels:
         handline: Commercial handline

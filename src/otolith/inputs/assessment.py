@@ -20,9 +20,9 @@ from otolith.inputs.life_history import LifeHistory, life_history
 from otolith.inputs.series import Series, catch_series, index_series
 from otolith.inputs.settings import Settings
 from otolith.inputs.settings_file import Keys, SettingsFile
-from otolith.inputs.tables import LAYOUTS, Table
+from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
 
-_NOT_FITTED = ("regulations", "trips", "savings_counts")
+_NOT_FITTED = ("regulations", "trips", "savings_counts", *SOURCE_TABLES, EARLIER)
 
 
 class Redrawn(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.tables import LAYOUTS, Table
+from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
 from otolith.inputs.units import parse_unit
 
 SOURCE_COLUMNS = ("fleet", "index", "source")
@@ -69,7 +69,7 @@ def _cell_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[tuple[st
 def data_changes(previous: Assessment, current: Assessment) -> list[Change]:
     """Every cell that differs in the tables that the two base runs read."""
     changes = []
-    for name in (name for name, layout in LAYOUTS.items() if layout.key):
+    for name in (name for name, layout in LAYOUTS.items() if layout.key and name not in (*SOURCE_TABLES, EARLIER)):
         old, new = _rows(name, previous.tables[name]), _rows(name, current.tables[name])
         for key in (*new, *(key for key in old if key not in new)):
             source, year, place = key

@@ -20,6 +20,9 @@ _PUBLISHED = Layout(
         "year": Column("number", may_be_blank=True),
         "value": Column("number"),
         "unit": replace(_TEXT, may_be_blank=True),
+        "scenario": replace(_TEXT, required=False, may_be_blank=True),
+        "fleet": replace(_TEXT, required=False, may_be_blank=True),
+        "age": Column("number", required=False, may_be_blank=True, minimum=0),
         "source": replace(_TEXT, required=False, may_be_blank=True),
         "note": replace(_TEXT, required=False, may_be_blank=True),
     },
@@ -42,9 +45,10 @@ def read_data_table(assessment: Assessment, about: DataTable) -> Reading:
     return Reading(table, problems, [])
 
 
-def read_published(assessment: Assessment) -> Reading:
-    """The key numbers of the assessment that this one reproduces."""
-    return read_table(assessment.folder, PUBLISHED_FILE, _PUBLISHED, _hints(assessment, PUBLISHED_FILE))
+def read_published(assessment: Assessment, as_printed: bool = False) -> Reading:
+    """The numbers of the assessment that this one reproduces. As printed, they are text, which keeps their digits."""
+    layout = replace(_PUBLISHED, columns={**_PUBLISHED.columns, "value": _TEXT}) if as_printed else _PUBLISHED
+    return read_table(assessment.folder, PUBLISHED_FILE, layout, _hints(assessment, PUBLISHED_FILE))
 
 
 def data_table_problems(assessment: Assessment) -> Iterator[Problem]:

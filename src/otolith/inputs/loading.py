@@ -9,6 +9,7 @@ from otolith.errors import InputError, Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks import doubts, problems_of, settings_problems
 from otolith.inputs.checks.derive import derivation_doubts, schedule_problems, unused_derivations
+from otolith.inputs.checks.elsewhere import earlier_doubts
 from otolith.inputs.data_tables import data_table_problems
 from otolith.inputs.deriving.completion import provisional
 from otolith.inputs.deriving.derivation import Derivation
@@ -172,6 +173,7 @@ def warnings_of(assessment: Assessment) -> list[Problem]:
         *reading_warnings(assessment.folder, assessment.typed, assessment.saved_tables),
         *derivation_doubts(assessment),
         *doubts(assessment),
+        *earlier_doubts(assessment),
     ]
     said = {warning.cause for warning in warnings}
     for keys, run in others.items():

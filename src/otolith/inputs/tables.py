@@ -195,6 +195,35 @@ LAYOUTS: dict[str, Layout] = {
         },
     ),
 }
+_OF_A_SOURCE = {"last_year": replace(_YEAR, aliases=()), "quantity": _NAME}
+_ESTIMATE = {"value": Column("number", above=0), "unit": replace(_NOTE, required=True)}
+_SPREAD = dict.fromkeys(("median", "se"), _optional(above=0)) | dict.fromkeys(("lower", "upper"), _optional(minimum=0))
+_SPREAD["level"] = _optional(above=0, maximum=1)
+_OF_THE_SOURCE = {
+    "source_benchmarks": Layout(("quantity",), _OF_A_SOURCE | _ESTIMATE | _SPREAD | {"note": _NOTE}),
+    "source_trajectories": Layout(("quantity", "year"), _OF_A_SOURCE | {"year": _YEAR} | _ESTIMATE | _SPREAD),
+    "source_probabilities": Layout(
+        ("quantity",),
+        _OF_A_SOURCE
+        | {"value": _SHARE, "ratio": Column("number", above=0)}
+        | {"runs": Column("whole", required=False, minimum=2, counts=True), "note": _NOTE},
+    ),
+    "source_sensitivities": Layout(
+        ("sensitivity", "quantity"), _OF_A_SOURCE | {"sensitivity": _NAME} | _ESTIMATE | {"note": _NOTE}
+    ),
+    "source_peels": Layout(
+        ("quantity", "peel", "year"), _OF_A_SOURCE | {"peel": Column("whole", minimum=0), "year": _YEAR} | _ESTIMATE
+    ),
+    "source_rho": Layout(("quantity",), _OF_A_SOURCE | {"value": Column("number", above=-1)}),
+}
+SOURCE_TABLES, EARLIER = tuple(_OF_THE_SOURCE), "earlier_trajectories"
+# The source's tables are never cut, so that a run of another year can say why it does not show them.
+LAYOUTS |= {name: replace(layout, year="") for name, layout in _OF_THE_SOURCE.items()}
+LAYOUTS[EARLIER] = Layout(
+    ("assessment", "quantity", "year"),
+    {"assessment": _NAME, **_OF_A_SOURCE, "year": _YEAR, **_ESTIMATE, "value": Column("number", minimum=0)},
+    year="last_year",
+)
 _WIDE = {
     "indices": Wide("index", "value"),
     "given_indices": Wide("index", "value"),

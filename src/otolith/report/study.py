@@ -135,14 +135,37 @@ class Study:
         return int(counts["count"].sum()) if len(counts) else 0
 
     @cached_property
+    def uncertainty_is_given(self) -> bool:
+        """Whether `interval`, `band` and `probability` give what the source of given estimates states."""
+        return any(len(self.table(f"source_{name}")) for name in ("benchmarks", "trajectories", "probabilities"))
+
+    @cached_property
+    def _source_interval_name(self) -> str:
+        for name in ("source_benchmarks", "source_trajectories"):
+            for row in records(self.table(name)):
+                if math.isfinite(row.level):
+                    basis = "the source" if row.origin == "stated" else "the source's SE"
+                    return f"{exact(100 * row.level)}% interval from {basis}"
+        return ""
+
+    def source_rho(self, quantity: str) -> float:
+        """Mohn's rho of the source's retrospective analysis; NaN if it has none."""
+        rows = self.table("source_peels", quantity=quantity)
+        return float(rows["rho"].iloc[0]) if len(rows) else math.nan
+
+    @cached_property
     def interval_name(self) -> str:
         """What `interval` and `band` give; empty if there is no measure of uncertainty."""
+        if self.uncertainty_is_given:
+            return self._source_interval_name
         if self.kept > 1:
             return f"90% {'bias-corrected ' * self.settings.ensemble.bias_corrected}{self.ensemble_name} interval"
         return "95% confidence interval" if self.value("stock_status", column="se") > 0 else ""
 
     @property
     def _limits(self) -> tuple[str, str, str]:
+        if self.uncertainty_is_given:
+            return "source_", "lower", "upper"
         return ("ensemble_", "p05", "p95") if self.kept > 1 else ("", "lower", "upper")
 
     def interval(self, quantity: str) -> Interval | None:
@@ -154,11 +177,14 @@ class Study:
         prefix, *columns = self._limits
         rows = self.table(f"{prefix}trajectories", quantity=quantity).reindex(columns=["year", *columns]).dropna()
         rows = rows[rows["year"].isin(self.series(quantity).index)]
-        return Interval(*(by(rows, column) for column in columns)) if len(rows) else None
+        return Interval(*(by(rows, column) for column in columns)) if len(rows) > 1 else None
 
     def probability(self, quantity: str) -> float:
         """From the same source as the intervals."""
-        rows = self.table("probabilities", kind="ensemble" if self.kept > 1 else "delta", quantity=quantity)
+        if self.uncertainty_is_given:
+            rows = self.table("source_probabilities", quantity=quantity)
+        else:
+            rows = self.table("probabilities", kind="ensemble" if self.kept > 1 else "delta", quantity=quantity)
         return float(rows["value"].iloc[0]) if len(rows) else math.nan
 
     def symbols_of(self, run: str) -> Symbols:
@@ -236,11 +262,17 @@ class Study:
         return [run for run in self.settings.sensitivities if run in self.fits]
 
     def reference(self, run: str) -> str:
-        """What a sensitivity run is compared with. A refit of given estimates belongs with the nearest second model."""
-        changes, models = self.settings.sensitivities[run].set.items(), self.settings.second_models
-        within = [each for each in self.second_models if all(pair in changes for pair in models[each].set.items())]
-        refit = self.given and self.fits[run].origin != "given"
-        return max(within, key=lambda each: len(models[each].set), default=BASE) if refit else BASE
+        """What a sensitivity run is compared with: the second model that it varies, or else the base run.
+
+        It varies a second model if it sets all that the model sets, and gives some of those settings the same value.
+        """
+        changes, likeness = self.settings.sensitivities[run].set, {}
+        for model in self.second_models:
+            own = self.settings.second_models[model].set
+            shared = sum(key in changes and changes[key] == value for key, value in own.items())
+            if shared and own.keys() <= changes.keys() and self.fits[model].origin == self.fits[run].origin:
+                likeness[model] = (shared, -len(own))
+        return max(likeness, key=likeness.__getitem__, default=BASE)
 
     def window(self, window: Window) -> str:
         return span(self.years.span(window))
@@ -258,10 +290,26 @@ class Study:
         series = self.table("data_series")
         return int(series.dropna(subset="value")["year"].min()) if len(series) else self.years.first
 
+    @cached_property
+    def assumed_recruit_years(self) -> list[int]:
+        """The years whose recruitment is taken from the stock-recruit curve, and so is no estimate."""
+        years = self.series("recruits").index.tolist()
+        if self.vpa:
+            return [year for year in years if year > self.years.last - self.settings.vpa.recruitment.patch]
+        deviating = set(self.series("recruitment_deviation").index)
+        if len(parameters := self.table("parameters", name="recruitment_deviation", estimated=False, value=0)):
+            deviating -= set(parameters["year"])
+        if self.given or self.settings.catch_at_age.initial.numbers:  # the first year's fish are stated
+            deviating.add(self.years.first)
+        return [year for year in years if year not in deviating]
+
     def observed_years(self, quantity: str) -> pd.Series:
-        """A trajectory without the years in which the model runs before there are data."""
+        """A trajectory without the years before the data. Assumed recruits are left out too, unless all are assumed."""
         values = self.series(quantity)
-        return values[values.index >= self.first_data_year]
+        values = values[values.index >= self.first_data_year]
+        if quantity == "recruits" and len(estimated := values.drop(self.assumed_recruit_years, errors="ignore")):
+            return estimated
+        return values
 
     @property
     def msst_fraction(self) -> float:

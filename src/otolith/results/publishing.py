@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from otolith.inputs import Assessment, Settings
-from otolith.inputs.data_tables import read_published
-from otolith.inputs.units import parse_unit
-from otolith.results.frames import PERCENTILES, Tables
+from otolith.results.comparison import comparison_table
+from otolith.results.elsewhere import earlier_table, source_tables
+from otolith.results.frames import PERCENTILES, Tables, merged
 from otolith.results.key_numbers import key_numbers
 from otolith.results.quantities import unit_of
 from otolith.results.standard_output import standard_tables
@@ -28,30 +28,6 @@ def in_reporting_units(table: pd.DataFrame, settings: Mapping[str, Settings]) ->
     return table.assign(**converted, unit=[units[pair][0] for pair in pairs])
 
 
-def _size(unit: str) -> float:
-    try:
-        return parse_unit(unit).size
-    except ValueError:
-        return 1.0
-
-
-def _comparison(assessment: Assessment, ours: pd.DataFrame) -> pd.DataFrame:
-    """Ours beside each published number, in the published unit."""
-    reproduces = assessment.settings.report.reproduces
-    if not (reproduces and reproduces.year == assessment.settings.years.last and len(ours)):
-        return pd.DataFrame()
-    published = read_published(assessment).table
-    assert published is not None
-    table, rows = pd.DataFrame(dict(published.columns)).rename(columns={"value": "published"}), []
-    for row in table.to_dict("records"):
-        found = ours[(ours["run"] == row["run"]) & (ours["quantity"] == row["quantity"])]
-        if len(found) > 1 or (len(found) and found["year"].notna().all() and not np.isnan(row["year"])):
-            found = found[found["year"] == row["year"]]
-        value = found["value"].iloc[0] * _size(found["unit"].iloc[0]) / _size(row["unit"]) if len(found) else np.nan
-        rows.append({**row, "ours": value, "difference": value / row["published"] - 1 if row["published"] else np.nan})
-    return pd.DataFrame(rows)
-
-
 def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[str, Settings]) -> Tables:
     """The tables of `results/`."""
     finished = {
@@ -61,6 +37,10 @@ def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[st
         for name, table in tables.items()
     }
     finished["key_numbers"] = key_numbers(finished)
-    finished["comparison"] = _comparison(assessment, finished["key_numbers"])
+    finished["comparison"] = comparison_table(assessment, finished)
     finished |= standard_tables(finished)
+    # These come last, so that nothing of another assessment's is taken for one of our key numbers.
+    of_the_source = source_tables(assessment, finished)
+    finished |= merged({name: finished[name] for name in of_the_source if name in finished}, of_the_source)
+    finished["earlier_trajectories"] = earlier_table(assessment)
     return {name: table for name, table in finished.items() if len(table)}

@@ -4,6 +4,7 @@ from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.ages import age_structure_problems, spawning_recruit_problems
 from otolith.inputs.checks.doubts import doubts
+from otolith.inputs.checks.elsewhere import elsewhere_problems
 from otolith.inputs.checks.given import given_problems
 from otolith.inputs.checks.production import production_problems
 from otolith.inputs.checks.savings import savings_problems
@@ -17,7 +18,7 @@ __all__ = ["doubts", "name_problems", "problems_of", "settings_problems"]
 def problems_of(assessment: Assessment) -> list[Problem]:
     """What stops an assessment from being fitted, given that each of its tables is sound in itself."""
     settings = assessment.settings
-    problems = [*series_problems(assessment), *savings_problems(assessment)]
+    problems = [*series_problems(assessment), *savings_problems(assessment), *elsewhere_problems(assessment)]
     if settings.model != "production" and settings.ages:
         problems += age_structure_problems(assessment)
     if settings.model == "vpa" and settings.ages:

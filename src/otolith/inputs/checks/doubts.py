@@ -7,6 +7,7 @@ import numpy as np
 from otolith.errors import Problem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.age_doubts import age_doubts
+from otolith.inputs.checks.elsewhere import source_doubts
 from otolith.inputs.checks.old_defaults import old_default_doubts
 from otolith.inputs.checks.slips import slips
 from otolith.inputs.compositions import BIN_COLUMNS, unfished
@@ -75,6 +76,7 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
         and (given := assessment.files["given_numbers"])["year"].max() > settings.years.last + 1
     ):
         yield Problem(given.file, f"these estimates were made with data from after {settings.years.last}.")
+    yield from source_doubts(assessment)
     yield from _sample_doubts(assessment)
     informed = any(each.fitted.any() for each in assessment.indices) or any(
         each.fitted.any() for each in assessment.compositions

@@ -19,6 +19,7 @@ from otolith.inputs.reads.shared import (
     first_year_of,
     has_rows,
 )
+from otolith.inputs.tables import SOURCE_TABLES
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 
 _SOURCES = ("fleets.*", "indices.*")
@@ -246,7 +247,7 @@ GIVEN = Reads(
         **dict.fromkeys(("...log_theta", "...curvature", "..._comps.likelihood", "..._comps.weight"), _OF_A_FIT),
         **under("catch_at_age.compositions", "likelihood", "offset", "length_key", "older_ages", when=_OF_A_FIT),
     },
-    (*_TABLES, *_TABLES_OF_SAMPLES, *(f"given_{name}" for name in _GIVEN_TABLES)),
+    (*_TABLES, *_TABLES_OF_SAMPLES, *(f"given_{name}" for name in _GIVEN_TABLES), *SOURCE_TABLES),
     {
         **dict.fromkeys(("catch_at_age", "estimation", "ensemble", "diagnostics", "fleets", "indices"), _REFIT),
         "catch_at_age.recruitment.steepness": "Use given.steepness.",

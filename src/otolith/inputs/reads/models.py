@@ -7,6 +7,7 @@ from otolith.inputs.reads.catch_at_age import CATCH_AT_AGE, GIVEN
 from otolith.inputs.reads.declaring import Reads
 from otolith.inputs.reads.production import PRODUCTION
 from otolith.inputs.reads.vpa import VPA
+from otolith.inputs.tables import EARLIER
 
 _SAVINGS = ("trips", "savings_counts")
 
@@ -24,4 +25,4 @@ def serves(table: str, tree: Mapping[str, Any]) -> bool:
     """Whether a run reads a table. One folder may hold the tables of several models."""
     if table in _SAVINGS:
         return bool(tree.get("savings"))
-    return table == "regulations" or table in reads_of(tree).tables
+    return table in ("regulations", EARLIER) or table in reads_of(tree).tables

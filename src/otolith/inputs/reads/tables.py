@@ -108,7 +108,7 @@ def _unread_files(runs: Sequence[Assessment]) -> Iterator[Problem]:
     for name in LAYOUTS:
         if name in base.settings.tables or any(serves(name, run.typed.tree) for run in runs):
             continue
-        if name.startswith("given_") and base.settings.given and base.settings.given.beside_a_fit:
+        if name.startswith(("given_", "source_")) and base.settings.given and base.settings.given.beside_a_fit:
             continue
         remedy = reads.instead.get(f"{name}.csv", "")
         for file in (file for file in finder.files_of(name) if file not in read):

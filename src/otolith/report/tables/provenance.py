@@ -1,16 +1,19 @@
 """Where the numbers came from, and how they compare with the published ones."""
 
+import re
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
+from otolith.report.compared import Line, both_values, comparison_of, is_share, lines_of, number_name, scenario_of
 from otolith.report.document import Column, Table, escape
 from otolith.report.exhibits import block
-from otolith.report.names import name_of
-from otolith.report.rounding import MISSING, exact, fixed, significant
-from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.rounding import MISSING, fixed
+from otolith.report.study import Study
 from otolith.report.tables.common import pruned, row, table, text_column
 from otolith.report.wording import heading_unit
+from otolith.results.agreement import CLOSE
 
 _HASH_DIGITS = 16
 
@@ -33,49 +36,59 @@ def provenance(study: Study) -> Iterator[Table]:
     yield table("tbl-provenance", "Provenance of this report.", ["Item", text_column("Value")], rows)
 
 
-def _run_name(study: Study, run: str) -> str:
-    scenarios = study.settings.projections.scenarios if study.settings.projections else {}
-    if run in scenarios:
-        return f"Projection: {label_of(run, scenarios[run])}"
-    fault = study.fault(run) if run in study.fits else "not run"
-    return study.run_label(run) + f" ({fault})" * bool(fault)
+def _run_name(study: Study, each: Any) -> str:
+    scenario = scenario_of(study, each)
+    if scenario and not each.scenario:
+        return f"Projection: {scenario}"
+    fault = study.fault(each.run) if each.run in study.fits else "not run"
+    name = f"{study.run_label(each.run)} ({fault})" if fault else study.run_label(each.run)
+    return f"{name}, projection: {scenario}" if scenario else name
 
 
-def _signed(percent: float) -> str:
-    return f"{'+' * (round(percent, 1) > 0)}{fixed(percent, 1)}%"
+def _gap(each: Any) -> str:
+    if pd.isna(each.gap):
+        return MISSING
+    if is_share(each):
+        text = f"{fixed(100 * each.gap, 0, (-100 * CLOSE, 100 * CLOSE))} points"
+    elif each.by_difference:
+        text = fixed(each.gap, 2, (-CLOSE, CLOSE))
+    else:
+        text = f"{fixed(100 * each.gap, 1, (-100 * CLOSE, 100 * CLOSE))}%"
+    return f"+{text}" if each.gap > 0 and re.search("[1-9]", text) else text
+
+
+def _comparison(study: Study, name: str, caption: str, lines: list[Line]) -> Table:
+    rows, notes = [], dict[str, int]()
+    order = list(dict.fromkeys(_run_name(study, line.worst) for line in lines))
+    for line in sorted(lines, key=lambda line: order.index(_run_name(study, line.worst))):
+        each, group = line.worst, _run_name(study, line.worst)
+        numbers = ", ".join(str(notes.setdefault(note, len(notes) + 1)) for note in line.notes)
+        count = f"{line.differing:,} of {line.size:,}" if line.differing else f"{line.size:,}"
+        cells = [number_name(study, each), heading_unit(each.unit), *both_values(each), _gap(each)]
+        cells += [count if line.size > 1 and not pd.isna(each.ours) else "", escape(each.source), numbers]
+        rows.append(row(cells, group))
+    counted = "Differing" if any(line.differing for line in lines) else "Numbers"
+    columns = ["Quantity", text_column("Unit"), "Published", "This report", "Difference", counted]
+    columns += [Column("Published in", align="center"), "Note"]
+    if any(line.size > 1 for line in lines):
+        caption += (
+            " A row with a count stands for a series or a family of numbers, and shows the one that is furthest from"
+            " ours, rounding apart. The file `comparison.csv`, among the results, has them all."
+        )
+    footnotes = (f"Note {number}: {escape(note)}" for note, number in notes.items())
+    return pruned(table(name, caption, columns, rows, footnotes))
 
 
 @block
 def published_table(study: Study) -> Iterator[Table]:
-    comparison, rows, notes = study.results.table("comparison"), [], dict[str, int]()
-    for run, numbers in groups(comparison, "run"):
-        for each in records(numbers):
-            name = name_of(study, each.quantity, run if run in study.results.run_settings else BASE)
-            name += "" if pd.isna(each.year) else f", {each.year:.0f}"
-            if note := getattr(each, "note", ""):
-                name += f" (note {notes.setdefault(note, len(notes) + 1)})"
-            whole = each.quantity == "n_parameters"
-            ours = fixed(each.ours, 0) if whole else significant(each.ours, 4 if abs(each.ours) >= 10 else 3)
-            gap = MISSING if pd.isna(each.difference) else _signed(100 * each.difference)
-            cells = [
-                name,
-                heading_unit(each.unit),
-                exact(each.published),
-                ours,
-                gap,
-                escape(getattr(each, "source", "")),
-            ]
-            rows.append(row(cells, _run_name(study, run)))
-    if rows:
-        columns = [
-            "Quantity",
-            text_column("Unit"),
-            "Published",
-            "This report",
-            "Difference",
-            Column("Published in", align="center"),
-        ]
-        footnotes = (f"Note {number}: {escape(note)}" for note, number in notes.items())
-        yield pruned(
-            table("tbl-published", "This report's results beside the published ones.", columns, rows, footnotes)
-        )
+    """What differs comes first, with what could not be compared."""
+    lines = lines_of(comparison_of(study))
+    differing, agreeing = [line for line in lines if line.differing], [line for line in lines if not line.differing]
+    if differing:
+        caption = "Published numbers that differ from this report's"
+        if any(pd.isna(line.worst.ours) for line in differing):
+            caption += ", or that it lacks"
+        yield _comparison(study, "tbl-published", f"{caption}.", differing)
+    if agreeing:
+        name = "tbl-published-agreeing" if differing else "tbl-published"
+        yield _comparison(study, name, "Published numbers that agree with this report's.", agreeing)

@@ -1,38 +1,88 @@
-"""How the results compare with the published ones."""
+"""How the results compare with the published ones. What disagrees comes first."""
 
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from otolith.report.compared import both_values, comparison_of, number_name, scenario_of
 from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
-from otolith.report.names import lower, name_of
-from otolith.report.rounding import fixed
+from otolith.report.names import lower
+from otolith.report.rounding import fixed, percent
 from otolith.report.study import BASE, Study, records
-from otolith.report.wording import counted, quoted, share_of
+from otolith.report.wording import capital, counted, number_word, quoted, share_of
+from otolith.results.agreement import CLOSE
 
-_CLOSE = 0.05
+_HEADLINES = ("f_msy", "mfmt", "msy", "ssb_msy", "msst", "f_status", "stock_status", "msst_status", "ofl", "abc")
 
 
 def _size(difference: float) -> str:
     return "less than 0.1%" if difference < 0.0005 else f"{fixed(100 * difference, int(difference < 0.1))}%"
 
 
+def _worst(rows: pd.DataFrame) -> Any:
+    return records(rows)[int(rows["gap"].abs().to_numpy().argmax())]
+
+
+def _furthest(study: Study, rows: pd.DataFrame) -> str:
+    """The largest gap among these rows, to follow "is in"."""
+    each = _worst(rows)
+    name, (published, ours) = lower(number_name(study, each)), both_values(each)
+    places = []
+    if each.run != BASE and each.run in study.results.run_settings:
+        places.append(f"run {quoted(study.run_label(each.run))}")
+    if scenario := scenario_of(study, each):
+        places.append(f"projection {quoted(scenario)}")
+    subject = f"the {name}" if name[0].islower() else name
+    subject += f" ({', '.join(places)})" if places else ""
+    if each.by_difference:
+        return f"{subject}: {ours} here, against the published {published}"
+    return f"{subject}: ours is {percent(abs(each.gap), CLOSE)} {'higher' if each.ours > each.published else 'lower'}"
+
+
+def _disagreement(study: Study, matched: pd.DataFrame) -> Iterator[str]:
+    differing = matched[~matched["agrees"]]
+    share = capital(share_of(len(differing), len(matched), "published number"))
+    if share[0].isdigit():
+        share = f"Of the {counted(len(matched), 'published number')}, {len(differing):,}"
+    yield f"**{share} {'differs' if len(differing) == 1 else 'differ'} from ours** (@tbl-published)."
+    if len(chances := differing[differing["quantity"].str.startswith("p_")]):
+        yield f"Among probabilities, the largest gap is in {_furthest(study, chances)}."
+    is_headline = (matched["run"] == BASE) & matched["quantity"].isin(_HEADLINES)
+    if len(headlines := matched[is_headline & ~matched["agrees"]].dropna(subset="gap")):
+        yield f"In the base run's main benchmarks, status and limits, the largest is in {_furthest(study, headlines)}."
+        if cause := _worst(headlines).note:
+            yield escape(cause)
+    others = differing[~is_headline[differing.index] & ~differing["by_difference"] & differing["age"].isna()]
+    if len(others := others.dropna(subset="gap")):
+        yield f"Among other totals and rates, the largest gap is in {_furthest(study, others)}."
+    if is_headline.any() and matched["agrees"][is_headline].all():
+        yield "The base run's main benchmarks, status and limits agree, as far as they were published."
+
+
+def finding(study: Study) -> str:
+    comparison = comparison_of(study)
+    matched, sentences = comparison.dropna(subset="ours"), list[str]()
+    if len(matched):
+        if matched["agrees"].all():
+            sentences.append(f"Ours agree with {share_of(len(matched), len(matched), 'published number')} compared.")
+        else:
+            sentences += _disagreement(study, matched)
+        sentences.append(
+            f"Two numbers agree if they are within {CLOSE:.0%} of each other, or ours rounds to the published one."
+        )
+        if matched["quantity"].str.startswith("p_").any():
+            sentences.append(f"Two probabilities agree within {number_word(round(100 * CLOSE))} percentage points.")
+        if len(gaps := matched["gap"][~matched["by_difference"]].abs().dropna()):
+            sentences.append(f"The median relative difference is {_size(gaps.median())}.")
+    if missing := len(comparison) - len(matched):
+        sentences.append(f"There is no comparison for {counted(missing, 'published number')}.")
+    return " ".join(sentences)
+
+
 @words
 def published(study: Study) -> Wording:
-    if (comparison := study.results.table("comparison")).empty or not study.settings.report.reproduces:
-        return
-    yield "published.citation", escape(study.settings.report.reproduces.citation)
-    matched, text = comparison.dropna(subset="difference"), ""
-    if len(matched):
-        gaps = matched["difference"].abs()
-        worst = records(matched)[int(gaps.to_numpy().argmax())]
-        run = worst.run if worst.run in study.results.run_settings else BASE
-        where = f" in the run {quoted(study.run_label(run))}" * (run != BASE)
-        close, largest = int((gaps <= _CLOSE).sum()), lower(name_of(study, worst.quantity, run))
-        text = (
-            f"The two agree to within {_CLOSE:.0%} for {share_of(close, len(gaps), 'number')} compared. The median "
-            f"difference is {_size(gaps.median())}, and the largest is {_size(gaps.max())}, "
-            f"for {'the ' * largest[0].islower()}{largest}{where}."
-        )
-    missing = len(comparison) - len(matched)
-    yield (
-        "published.finding",
-        text + f" There is no comparison for {counted(missing, 'published number')}." * bool(missing),
-    )
+    if len(study.results.table("comparison")) and study.settings.report.reproduces:
+        yield "published.citation", escape(study.settings.report.reproduces.citation)
+        yield "published.finding", finding(study)

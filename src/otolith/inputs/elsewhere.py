@@ -1,0 +1,63 @@
+"""What other assessments found: the uncertainty that the source of given estimates states, and earlier series.
+
+No model reads these tables. Their quantities have the names that `results/` gives them.
+"""
+
+import re
+
+from otolith.inputs.settings import Settings
+from otolith.inputs.spawning import converts_to, counts_fecundity
+from otolith.inputs.units import is_unit, parse_unit
+
+OWN_BASE_RUN = "base"  # among the source's sensitivity runs
+RELATIVE = "relative"  # the unit of an earlier series whose scale is not ours
+# Each probability, and the ratio that it is about.
+STATUS_RATIOS = {"p_overfished": "msst_status", "p_below_ssb_msy": "stock_status", "p_overfishing": "f_status"}
+SERIES = {
+    "ssb": "ssb",
+    "biomass": "biomass",
+    "recruits": "numbers",
+    "abundance": "numbers",
+    "f": "rate",
+    **dict.fromkeys(("relative_ssb", "ssb_over_msst", "relative_f", "exploitation", "spr"), "ratio"),
+}
+SCALARS = {
+    **dict.fromkeys(("f_msy", "mfmt", "f_oy", "f_current", "f_recent", "episodic_mortality"), "rate"),
+    **dict.fromkeys(("ssb_msy", "msst", "ssb_current", "ssb_unfished"), "ssb"),
+    **dict.fromkeys(("b_msy", "b_unfished"), "biomass"),
+    **dict.fromkeys(("msy", "oy", "d_msy"), "catch"),
+    **dict.fromkeys(("r0", "r_msy", "msy_fish"), "numbers"),
+    **dict.fromkeys((*STATUS_RATIOS.values(), "e_status", "spr_msy", "steepness", "recruitment_sd"), "ratio"),
+}
+_AT_A_RATE = re.compile(r"(f|ssb|yield)_(oy|max|01|spr\d+(_\d+)?|\d+(_\d+)?_fmsy)")
+_PLAIN_UNITS = {"rate": ("", "per year"), "ratio": ("", "ratio")}
+
+
+def scalar_dimension(quantity: str) -> str:
+    """What a benchmark measures; empty if there is none of this name."""
+    if found := _AT_A_RATE.fullmatch(quantity):
+        return {"f": "rate", "ssb": "ssb", "yield": "catch"}[found[1]]
+    return SCALARS.get(quantity, "")
+
+
+def is_convertible(unit: str, dimension: str, settings: Settings) -> bool:
+    """Whether a value in this unit can be stated in the reporting unit."""
+    if dimension in _PLAIN_UNITS:
+        return unit in _PLAIN_UNITS[dimension]
+    if dimension == "ssb" and counts_fecundity(settings) and unit == settings.report.units.fecundity:
+        return True
+    if not is_unit(unit):
+        return False
+    parsed = parse_unit(unit)
+    if (parsed.qualifiers & {"whole", "gutted"}) - {settings.report.units.basis}:
+        return False
+    if dimension == "ssb":
+        return converts_to(settings, parsed)
+    return parsed.kind == ("number" if dimension == "numbers" else "weight")
+
+
+def usual_unit(dimension: str, settings: Settings) -> str:
+    """One that would do, for a message."""
+    if dimension == "ssb" and counts_fecundity(settings):
+        return settings.report.units.fecundity
+    return {"rate": "per year", "ratio": "ratio", "numbers": "1000 fish"}.get(dimension, "mt")

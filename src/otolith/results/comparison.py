@@ -78,6 +78,7 @@ def _places(table: pd.DataFrame) -> list[tuple[Any, ...]]:
 
 def _ours(tables: Tables, wanted: set[str]) -> _Numbers:
     """Each of our numbers in tonnes and fish, by its place and then by its year, if it has one."""
+    tables = {name: table for name, table in tables.items() if len(table)}
     parts = (tables["key_numbers"], *_of_uncertainty(tables), *_of_details(tables))
     table = stacked(part.reindex(columns=_COLUMNS) for part in parts).dropna(subset="value")
     table = table[table["quantity"].str.partition(":")[0].isin(wanted)]
@@ -99,7 +100,7 @@ def _in_year(by_year: dict[Any, float], year: float) -> float:
 def _value(ours: _Numbers, place: tuple[Any, ...], year: float, runs: Collection[str]) -> float:
     """A quantity such as `ssb/msst` is over a benchmark: its run's own, or the base run's in a projection."""
     run, scenario, quantity, *rest = place
-    quantity, _, benchmark = quantity.partition("/")
+    quantity, _, benchmark = (quantity, "", "") if ":" in quantity else quantity.partition("/")
     value = _in_year(ours.get((run, scenario, quantity, *rest), {}), year)
     if not benchmark:
         return value

@@ -30,7 +30,7 @@ def unit_size(unit: str) -> float:
 def _frame(name: str, table: Table) -> pd.DataFrame:
     """In the file's order, with every optional column."""
     frame = pd.DataFrame(dict(table.where(table.rows.argsort()).columns)).reindex(columns=list(LAYOUTS[name].columns))
-    return frame.fillna({"note": ""})
+    return frame.assign(note="") if "note" in frame and "note" not in table else frame
 
 
 def _converted(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:

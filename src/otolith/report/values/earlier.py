@@ -48,16 +48,20 @@ def _shared(study: Study, each: Earlier) -> tuple[pd.Series, pd.Series]:
     return ours[years], each.values[years]
 
 
+def _higher(ours: float, theirs: float) -> str:
+    """Such as "12% higher"."""
+    return compared(ours, theirs).replace("above", "higher").replace("below", "lower").replace("close to", "similar")
+
+
 def _level(study: Study, each: Earlier) -> str:
-    """To follow "the base run puts"."""
     ours, theirs = _shared(study, each)
     name, last = series_name(study, each.quantity), ours.index[-1]
+    mean, end = _higher(ours.mean(), theirs.mean()), _higher(ours[last], theirs[last])
     if len(ours) == 1:
-        return f"{name} in {last} {compared(ours[last], theirs[last])} it"
-    mean, end = compared(ours.mean(), theirs.mean()), compared(ours[last], theirs[last])
+        return f"{name} is {end} in {last}"
     if mean == end:
-        return f"{name} {mean} it, both over {span(ours.index)} and in {last}"
-    return f"{name} {mean} it over {span(ours.index)} and {end} it in {last}"
+        return f"{name} is {mean}, both on average over {span(ours.index)} and in {last}"
+    return f"{name} is {mean} on average over {span(ours.index)} and {end} in {last}"
 
 
 def _trend(study: Study, each: Earlier) -> str:
@@ -89,7 +93,7 @@ def _against(study: Study, label: str, series: list[Earlier]) -> str:
     levels = [_level(study, each) for each in others if not each.rescaled]
     sentences = [f"The estimates of {label} used data through {series[0].last_year}."]
     if levels:
-        sentences.append(f"Set against that assessment, the base run puts {clauses(levels)}.")
+        sentences.append(f"Compared with them, the base run's {clauses(levels)}.")
     if statuses := [_status(study, each) for each in ratios if not each.rescaled]:
         sentences.append(f"Against each assessment's own benchmarks, {clauses(statuses)}.")
     sentences += [_trend(study, each) for each in (*others, *ratios) if each.rescaled]

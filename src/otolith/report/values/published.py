@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.compared import both_values, comparison_of, number_name, scenario_of
+from otolith.report.compared import both_values, comparison_of, lines_of, number_name, scenario_of
 from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower
 from otolith.report.rounding import fixed, percent
 from otolith.report.study import BASE, Study, records
-from otolith.report.wording import capital, counted, number_word, quoted, share_of
+from otolith.report.wording import counted, number_word, quoted, share_of
 from otolith.results.agreement import CLOSE
 
 _HEADLINES = ("f_msy", "mfmt", "msy", "ssb_msy", "msst", "f_status", "stock_status", "msst_status", "ofl", "abc")
@@ -43,10 +43,8 @@ def _furthest(study: Study, rows: pd.DataFrame) -> str:
 
 def _disagreement(study: Study, matched: pd.DataFrame) -> Iterator[str]:
     differing = matched[~matched["agrees"]]
-    share = capital(share_of(len(differing), len(matched), "published number"))
-    if share[0].isdigit():
-        share = f"Of the {counted(len(matched), 'published number')}, {len(differing):,}"
-    yield f"**{share} {'differs' if len(differing) == 1 else 'differ'} from ours** (@tbl-published)."
+    share = share_of(len(differing), len(matched), "published number")
+    yield f"**Ours disagree with {share}** (@tbl-published)."
     if len(chances := differing[differing["quantity"].str.startswith("p_")]):
         yield f"Among probabilities, the largest gap is in {_furthest(study, chances)}."
     is_headline = (matched["run"] == BASE) & matched["quantity"].isin(_HEADLINES)
@@ -56,9 +54,12 @@ def _disagreement(study: Study, matched: pd.DataFrame) -> Iterator[str]:
             yield escape(cause)
     others = differing[~is_headline[differing.index] & ~differing["by_difference"] & differing["age"].isna()]
     if len(others := others.dropna(subset="gap")):
-        yield f"Among other totals and rates, the largest gap is in {_furthest(study, others)}."
+        opening = "Among other totals and rates" if len(chances) or len(headlines) else "Leaving aside numbers by age"
+        yield f"{opening}, the largest gap is in {_furthest(study, others)}."
     if is_headline.any() and matched["agrees"][is_headline].all():
         yield "The base run's main benchmarks, status and limits agree, as far as they were published."
+    if not all(line.differing for line in lines_of(matched)):
+        yield "@tbl-published-agreeing has the numbers that agree."
 
 
 def finding(study: Study) -> str:

@@ -6,7 +6,7 @@ from otolith.inputs.elsewhere import SERIES
 from otolith.report.exhibits import made_for, placed
 from otolith.report.figures.common import compared, thresholds
 from otolith.report.figures.marks import Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot
+from otolith.report.figures.plot import Panel, Plot, columns_for
 from otolith.report.figures.style import INK, colour, dashes, marker
 from otolith.report.names import axis_of
 from otolith.report.study import BASE, Study, by, groups
@@ -14,6 +14,7 @@ from otolith.report.values.earlier import earlier_series, finding
 from otolith.report.values.source import models_with, retrospective, series_name
 from otolith.report.wording import capital, listing
 
+_YEARS_BEFORE = 5  # of the base run, before the earlier series begin
 _PEELED_YEARS = 15  # that a figure shows
 
 
@@ -21,6 +22,7 @@ _PEELED_YEARS = 15  # that a figure shows
 def earlier_figure(study: Study) -> Iterator[Plot]:
     series, panels = earlier_series(study), []
     labels = list(dict.fromkeys(each.label for each in series))
+    start = min((each.values.index[0] for each in series), default=0) - _YEARS_BEFORE
     for quantity in SERIES:
         marks: list[Mark] = []
         for each in (each for each in series if each.quantity == quantity):
@@ -30,7 +32,7 @@ def earlier_figure(study: Study) -> Iterator[Plot]:
             else:
                 marks.append(Points(each.values, name, colour(at), marker(at), 5))
         if marks:
-            ours = Line(study.observed_years(quantity), study.run_label(BASE), INK)
+            ours = Line(study.observed_years(quantity).loc[start:], study.run_label(BASE), INK)
             levels = thresholds(study, quantity) if quantity.startswith("relative") else []
             panels.append(Panel(axis_of(study, quantity), [ours, *marks, *levels]))
     if panels:
@@ -40,7 +42,7 @@ def earlier_figure(study: Study) -> Iterator[Plot]:
                 f" Units differ for {listing(rescaled)}. Such a series is scaled to the base run's mean over the years "
                 "that they share, so only its course can be compared."
             )
-        yield Plot("fig-earlier", caption, finding(study), panels, height=1.7)
+        yield Plot("fig-earlier", caption, finding(study), panels, columns_for(panels), height=1.6)
 
 
 def _peels(study: Study) -> Iterator[Plot]:

@@ -137,6 +137,8 @@ def _of_run(run: str, own: dict[str, Table], settings: Settings, finished: Table
 
 def source_tables(assessment: Assessment, finished: Tables) -> Tables:
     """Also a warning for each model that is not the source's. `finished` holds ours, in the reporting units."""
+    if "benchmarks" not in finished:  # that stage has not run yet
+        return {}
     parts = []
     for run, data, own in _own_tables(assessment):
         settings = data.settings.model_copy(update={"report": assessment.settings.report})

@@ -9,6 +9,7 @@ from otolith.inputs.reads.checks import OF_CATCHES, OF_RESIDUALS
 from otolith.inputs.reads.declaring import Reads
 from otolith.inputs.reads.production import PRODUCTION
 from otolith.inputs.reads.vpa import VPA
+from otolith.inputs.tables import EARLIER
 
 _SAVINGS = ("trips", "savings_counts")
 _PRODUCTION, _VPA = (replace(each, settings={**each.settings, **OF_RESIDUALS}) for each in (PRODUCTION, VPA))
@@ -30,4 +31,4 @@ def serves(table: str, tree: Mapping[str, Any]) -> bool:
     """Whether a run reads a table. One folder may hold the tables of several models."""
     if table in _SAVINGS:
         return bool(tree.get("savings"))
-    return table == "regulations" or table in reads_of(tree).tables
+    return table in ("regulations", EARLIER) or table in reads_of(tree).tables

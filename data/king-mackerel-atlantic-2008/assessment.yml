@@ -70,6 +70,7 @@ benchmarks:
 second_models:
   continuity:
     label: SEDAR 5 methods
+    for_advice: false
     set:
       tables:
         catch_at_age: continuity/catch_at_age.csv

@@ -91,6 +91,7 @@ benchmarks:
 second_models:
   continuity:
     label: SEDAR 5 methods, with derived plus-group catch
+    for_advice: false
     set:
       tables:
         catch_at_age: continuity/catch_at_age.csv

@@ -74,7 +74,7 @@ def _described(table, file):
     return {f"tables.{table}": f"spare/{file}.csv", "reading.files": {f"spare/{file}.csv": {}}}
 
 
-OF_THE_REPORT = "report stock placeholders given.source ...label"
+OF_THE_REPORT = "report stock placeholders given.source ...label ...for_advice"
 ALL_THAT_IS_REPORTED = {
     **_ENSEMBLE,
     **_SCENARIO,
@@ -208,6 +208,8 @@ NEEDS = [
     Context("benchmarks.f_measure", {".f_ages": [2, 4]}),
     Context("benchmarks.simulation", {"benchmarks.simulation": {"replicates": 5, "years": 5}}),
     Context("diagnostics.limits.mohns_rho", {"diagnostics.peels": 1}),
+    Context("diagnostics.limits.catch_fit", {"fleets.trawl.weight": 0.2, ".catch_fit": 1e-12}, CATCH_AT_AGE),
+    Context("diagnostics.limits.catch_fit", {"fleets.trawl.multiplier": 1.1, ".catch_fit": 1e-12}, GIVEN),
     Context("diagnostics.limits.mase", {"diagnostics.hindcast": 1, ".mase": 1e6}),
     Context("diagnostics.limits.recruitment_pattern", {"vpa.recruitment.r0": 3e6, ".recruitment_pattern": 1e-9}, VPA),
     Context("savings", _spare(trips="trips")),

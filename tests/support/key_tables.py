@@ -181,6 +181,8 @@ VALUES = {
     "diagnostics.limits.mohns_rho": [[5, 6]],
     "diagnostics.limits.runs_test": [0.999],
     "diagnostics.limits.recruitment_pattern": [0.9999],
+    "diagnostics.limits.sdnr": [0.9999999],
+    "diagnostics.limits.catch_fit": [1 - 1e-15],
     "diagnostics.limits.mase": [1e-6],
     "diagnostics.limits.correlation": [0.01],
     "ensemble.hold.*": {"production": ["b1_over_k"], "vpa": ["q:survey"], "others": ["steepness"]},

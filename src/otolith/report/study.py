@@ -12,7 +12,7 @@ from otolith.inputs.settings.common import Window
 from otolith.report.document import escape
 from otolith.report.one_run import OneRun
 from otolith.report.rounding import exact
-from otolith.report.wording import amount, capital, quoted, span
+from otolith.report.wording import amount, capital, run_named, span
 from otolith.results import Results
 
 BASE = "base"
@@ -37,7 +37,8 @@ class Interval(NamedTuple):
 def label_of(name: str, about: Any) -> str:
     """The label of a fleet, index, run or the like; without one, its name, made readable if it is a plain id."""
     plain = re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)*", name)
-    return escape(getattr(about, "label", None) or (capital(name.replace("_", " ")) if plain else name))
+    readable = re.sub(r"\b[cl]pue\b", lambda found: found[0].upper(), name.replace("_", " "))
+    return escape(getattr(about, "label", None) or (capital(readable) if plain else name))
 
 
 def by(table: pd.DataFrame, column: str = "value", index: str = "year") -> pd.Series:
@@ -61,7 +62,7 @@ class Study:
     """One set of results. `label` is that of a second model which stands in the base run's place."""
 
     def __init__(self, results: Results, label: str = "") -> None:
-        self.label, self.name = label, f"the run {quoted(label)}" if label else "the base run"
+        self.label, self.name = label, run_named(label) if label else "the base run"
         self.results, self.settings = results, results.settings
         self.years = self.settings.years
         self.aged, self.vpa = self.has_ages(BASE), self.settings.model == "vpa"

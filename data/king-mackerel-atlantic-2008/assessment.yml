@@ -161,7 +161,7 @@ projections:
 
 report:
   prepared_by: The Otolith contributors, from the data of Cass-Calay, Ortiz and Restrepo (2008)
-  units: {biomass: mt, catch: mt, numbers: 1000 fish, fecundity: million eggs, ssb: billion eggs}
+  units: {biomass: mt, catch: mt, advice: million lb, numbers: 1000 fish, fecundity: million eggs, ssb: billion eggs}
   reproduces:
     citation: >-
       Cass-Calay, S. L., M. Ortiz and V. R. Restrepo. 2008. Virtual Population Analyses of Gulf of Mexico and Atlantic

@@ -185,6 +185,7 @@ projections:
 
 report:
   prepared_by: The Otolith contributors, from the data and estimates of SEDAR (2009)
+  advice_run: red_tide  # the model that the review recommended for management
   units: {biomass: klb, catch: klb, numbers: 1000 fish, fecundity: g, ssb: mt, basis: gutted}
   reproduces:
     citation: >-

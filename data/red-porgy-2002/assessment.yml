@@ -179,7 +179,7 @@ savings:
 
 projections:
   last_year: 2025
-  rebuilding: {year: 2018, probability: 0.5}
+  rebuilding: {start: 1999, year: 2018, probability: 0.5}
   recruitment_residuals: [1972, last-1]
   replicates: 1000
   scenarios:
@@ -214,6 +214,7 @@ projections:
       then: [{from: 2005, f: current, fraction: 0.5}, {from: 2011, f: rebuild}]
 
 report:
+  units: {advice: klb}
   prepared_by: The Otolith contributors, from the data of SEDAR (2002) and SEDAR (2006)
   reproduces:
     citation: >-

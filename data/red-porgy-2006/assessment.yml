@@ -210,7 +210,7 @@ projections:
   management_starts: last+3
   current_f_years: [last-3, last]
   interim: {f: current}
-  rebuilding: {year: 2018, target: ssb_msy}
+  rebuilding: {start: 1999, year: 2018, target: ssb_msy}
   replicates: 1000
   truncation: 2
   # The published assessment set no ABC. This P* shows the calculation.
@@ -225,6 +225,7 @@ projections:
     runs: [s2, s3, no_zero_catch]
 
 report:
+  units: {advice: klb}
   prepared_by: The Otolith contributors, from the data of SEDAR (2006)
   reproduces:
     citation: >-

@@ -84,7 +84,8 @@ projections:
   last_year: 2039
   management_starts: last+5
   interim: {landings: 210, unit: klb}
-  rebuilding: {year: 2039, probability: 0.5}
+  # The start is that of the Council's Snapper Grouper Amendment 15A.
+  rebuilding: {start: 2006, year: 2039, probability: 0.5, scenario: f_75_fmsy}
   replicates: 5000
   scenarios:
     f_current: {label: Current F, f: current}

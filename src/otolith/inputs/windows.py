@@ -47,6 +47,8 @@ def dated_settings(value: Any, path: str = "", annotation: Any = None) -> Iterat
 
 
 def _is_left_behind(setting: Dated, previous_year: int, last_year: int) -> bool:
+    if setting.path == "projections.rebuilding.start":
+        return False  # a plan keeps its start
     start, end = setting.years[0], setting.years[-1]
     is_present, recent = setting.path.partition(".")[0] in _PRESENT, previous_year - _RECENT
     if isinstance(end, int) and end < last_year:

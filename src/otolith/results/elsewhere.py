@@ -10,11 +10,12 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from otolith.diagnostics.retrospective import adjusted_status
 from otolith.inputs import Assessment, Settings, variant
 from otolith.inputs.elsewhere import OWN_BASE_RUN, SERIES, STATUS_RATIOS, is_convertible
 from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
 from otolith.inputs.units import is_unit, parse_unit
-from otolith.results.frames import Tables, caution_tables, merged
+from otolith.results.frames import Tables, caution_tables, merged, stacked
 from otolith.results.quantities import unit_of
 
 _SAME = 0.02  # the relative difference within which an estimate is the source's
@@ -144,6 +145,18 @@ def source_tables(assessment: Assessment, finished: Tables) -> Tables:
         settings = data.settings.model_copy(update={"report": assessment.settings.report})
         parts.append(_of_run(run, own, settings, finished))
     return merged(*parts)
+
+
+def adjusted_by_the_source(finished: Tables, peels: pd.DataFrame) -> pd.DataFrame:
+    """Rows for the benchmarks: the status of each given run, adjusted by its source's Mohn's rho."""
+    parts = []
+    for run, rows in peels.groupby("run", sort=False):
+        ours = finished["benchmarks"][finished["benchmarks"]["run"] == run].set_index("quantity")
+        rho = rows.dropna(subset="rho").groupby("quantity")["rho"].first()
+        adjusted = adjusted_status(dict(ours["value"]), dict(rho))
+        ratios = ours.loc[[name.removesuffix("_adjusted") for name in adjusted], ["run", "year", "unit"]]
+        parts.append(ratios.assign(quantity=list(adjusted), value=list(adjusted.values())))
+    return stacked(parts)
 
 
 def earlier_table(assessment: Assessment) -> pd.DataFrame:

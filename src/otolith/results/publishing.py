@@ -7,8 +7,8 @@ import pandas as pd
 
 from otolith.inputs import Assessment, Settings
 from otolith.results.comparison import comparison_table
-from otolith.results.elsewhere import earlier_table, source_tables
-from otolith.results.frames import PERCENTILES, Tables, merged
+from otolith.results.elsewhere import adjusted_by_the_source, earlier_table, source_tables
+from otolith.results.frames import PERCENTILES, Tables, merged, stacked
 from otolith.results.key_numbers import key_numbers
 from otolith.results.quantities import unit_of
 from otolith.results.standard_output import standard_tables
@@ -42,5 +42,9 @@ def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[st
     # These come last, so that nothing of another assessment's is taken for one of our key numbers.
     of_the_source = source_tables(assessment, finished)
     finished |= merged({name: finished[name] for name in of_the_source if name in finished}, of_the_source)
+    if "source_peels" in of_the_source:
+        adjusted = adjusted_by_the_source(finished, of_the_source["source_peels"])
+        for name in ("benchmarks", "key_numbers"):
+            finished[name] = stacked([finished[name], adjusted])
     finished["earlier_trajectories"] = earlier_table(assessment)
     return {name: table for name, table in finished.items() if len(table)}

@@ -84,8 +84,11 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
     if settings.estimates == "estimated" and not informed and not settings.catch_at_age.recruitment.log_r0.fixed:
         cause = "no index or composition is fitted. Landings alone cannot show the stock's size or its status."
         yield Problem("assessment.yml", cause)
-    if (options := settings.projections) and options.p_star and not settings.ensemble.replicates:
-        cause = "without an ensemble, the ABC allows for future recruitment alone, and will be close to the OFL."
+    options = settings.projections
+    takes_as_known = options and (options.uncertainty == "recruitment" or settings.estimates == "given")
+    if options and options.p_star and takes_as_known and not settings.ensemble.replicates:
+        allowed = "no uncertainty" if settings.model == "production" else "future recruitment alone"
+        cause = f"without an ensemble or standard errors, the ABC allows for {allowed}, and will be close to the OFL."
         yield assessment.typed.problem(("projections", "p_star"), cause)
     history = assessment.tables["life_history"]
     if (

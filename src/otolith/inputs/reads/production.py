@@ -8,7 +8,6 @@ from otolith.inputs.reads.shared import (
     EVERY_MODEL,
     FOR_BLANK_CVS,
     FOR_BLANK_DISCARD_CVS,
-    WITH_SCENARIOS,
     WITH_TRENDS,
     has_rows,
 )
@@ -38,7 +37,7 @@ def _is_a_parameter(typed: Typed) -> bool:
 def _replicates_differ(typed: Typed) -> bool:
     options = typed.settings.projections
     assert options
-    return options.uncertainty == "ensemble" or any(scenario.f_error for scenario in options.scenarios.values())
+    return options.uncertainty != "recruitment" or any(scenario.f_error for scenario in options.scenarios.values())
 
 
 def _is_its_timing(typed: Typed) -> bool:
@@ -54,7 +53,7 @@ _DERIVED_CVS = When(
 )
 _VARYING = When(
     _replicates_differ,
-    "with projections.uncertainty: ensemble, or an f_error. A production model's replicates are otherwise all the same",
+    "with projections.uncertainty: fullest, or an f_error. A production model's replicates are otherwise all the same",
 )
 _SEARCHED = When(_is_a_parameter, "with effort_of. Otherwise give bounds, or a bare number")
 
@@ -80,7 +79,7 @@ PRODUCTION = Reads(
         **under("indices.*", "cv_for_all", "cv_multiplier", when=_USES_CVS),
         "indices.*.measures": When(lambda at: at.value == "weight", "as weight: every index follows total biomass"),
         "indices.*.timing": When(_is_its_timing, "by models with ages. Use follows, under production.indices"),
-        "projections.rebuilding.probability": [WITH_SCENARIOS, _VARYING],
+        "projections.rebuilding.probability": _VARYING,
         "report.units.numbers": When(lambda _: False, "by a model with ages. This one counts no fish"),
         "production": ALWAYS,
         **under("production.indices.*.catchability", "start", "phase", when=_SEARCHED),

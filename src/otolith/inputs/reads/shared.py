@@ -90,7 +90,6 @@ FOR_BLANK_CVS = When(
     _lacks_cvs, "for rows without a cv, and there are none. Use cv_for_all, or change the table's", of_data=True
 )
 FOR_BLANK_DISCARD_CVS = FOR_BLANK_CVS._replace(needs="for rows without a cv, and there are none. Change the table's")
-WITH_SCENARIOS = When(lambda at: _projections(at).scenarios, "with projections.scenarios")
 IN_THE_YEARS = When(in_the_years, "for years of the model", of_data=True)
 _TRIANGULAR = When(lambda at: at.section.kind == "triangular", "with kind: triangular")
 _NOT_TRIANGULAR = When(lambda at: at.section.kind != "triangular", "for a prior that is not triangular. Give corners")

@@ -12,7 +12,6 @@ from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.rounding import significant
 from otolith.report.study import BASE, Study
-from otolith.report.tables.derived_data import assumed_recruit_years
 from otolith.report.values.regulations import regulation_changes
 from otolith.report.wording import capital, story
 
@@ -60,7 +59,7 @@ def regulations(study: Study, within: Iterable[int] | None = None) -> list[Mark]
 
 def assumed_recruits(study: Study, recruits: pd.Series) -> list[Mark]:
     """Rings around those of the run's recruitments that it does not estimate."""
-    assumed = recruits[recruits.index.isin(assumed_recruit_years(study))]
+    assumed = recruits[recruits.index.isin(study.assumed_recruit_years)]
     return [Points(assumed, ASSUMED, RED, size=4.5, hollow=True)] if len(assumed) else []
 
 

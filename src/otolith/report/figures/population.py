@@ -26,7 +26,6 @@ from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colo
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
 from otolith.report.study import Study, by, groups, records
-from otolith.report.tables.derived_data import assumed_recruit_years
 from otolith.report.tables.population import (
     benchmark_selectivity,
     changing_selectivity,
@@ -150,7 +149,7 @@ def cohort_figure(study: Study) -> Iterator[Plot]:
 
 
 def _assumed_sentence(study: Study) -> str:
-    years = assumed_recruit_years(study)
+    years = study.assumed_recruit_years
     return f" Recruitment in {spans(years)} is assumed, not estimated." if years else ""
 
 
@@ -180,7 +179,7 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
         table[table["kind"] == kind].pivot(index="point", columns="quantity", values="value")
         for kind in ("curve", "estimate")
     )
-    assumed = points[points.index.isin(assumed_recruit_years(study))]
+    assumed = points[points.index.isin(study.assumed_recruit_years)]
     points = points.drop(assumed.index)
     pairs, curve = points.set_index("ssb")["recruits"], curve.set_index("ssb")
     recent, early = points.index[-5:], points.index[:-5] < study.first_data_year

@@ -11,7 +11,7 @@ from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent, ratio
 from otolith.report.study import BASE, Study
 from otolith.report.tables.common import table, text_column
-from otolith.report.values import adjustment
+from otolith.report.values import adjustment, source
 from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rebuilding import Plan
@@ -40,12 +40,11 @@ def _probabilities(own: Study) -> str:
             f"Of {own.kept:,} {own.ensemble_name} runs, {_share_of_runs(overfished, 'it overfished')} and "
             f"{_share_of_runs(overfishing, 'overfishing')}."
         )
-    events = {"that it is overfished": overfished, "of overfishing": overfishing}
-    known = [f"{event} is {odds(chance)}" for event, chance in events.items() if math.isfinite(chance)]
-    if not known:
+    if own.uncertainty_is_given and (stated := source.confidence(own)):
+        return stated
+    if not math.isfinite(overfished + overfishing):
         return "There is no measure of how sure that is."
-    opening = "By the source, the" if getattr(own, "uncertainty_is_given", False) else "The"
-    return f"{opening} probability {', and the probability '.join(known)}."
+    return f"The probability of being overfished is {odds(overfished)}, and of overfishing {odds(overfishing)}."
 
 
 def _ratios(study: Study) -> str:

@@ -56,13 +56,9 @@ def discards_note(study: Study, years: Iterable[int], fleets: Iterable[str] = ("
     return "A dash for dead discards means that they were not estimated apart from landings: the model counts none."
 
 
-def assumed_recruit_years(study: Study) -> list[int]:
-    return list(getattr(study, "assumed_recruit_years", []))
-
-
 def with_assumed_marked(study: Study, recruits: pd.Series) -> pd.Series:
     """Cells of recruitment, by year."""
-    assumed = recruits.index.isin(assumed_recruit_years(study))
+    assumed = recruits.index.isin(study.assumed_recruit_years)
     return recruits.mask(assumed, recruits.map(lambda cell: f"{ASSUMED_MARK}\N{NO-BREAK SPACE}{cell}"))
 
 

@@ -13,7 +13,9 @@ _RATIOS = ("msst_status", "f_status")
 
 
 def interval_90(study: Study, quantity: str) -> tuple[float, float] | None:
-    """The ensemble's, or else the lognormal one of the standard error."""
+    """The source's or the ensemble's, or else the lognormal one of the standard error."""
+    if study.uncertainty_is_given:
+        return study.interval(quantity) if study.interval_name.startswith("90%") else None
     if study.kept > 1:
         return study.interval(quantity)
     value, error = study.value(quantity), study.value(quantity, column="se")

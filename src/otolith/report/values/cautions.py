@@ -91,9 +91,11 @@ def _of_checks(study: Study, said_elsewhere: tuple[str, ...]) -> list[str]:
 
 def _of_given(study: Study) -> Iterator[str]:
     refit = study.fitted
-    if getattr(study, "uncertainty_is_given", False):
-        text = "**The intervals and probabilities are the source's.** The base run was not fitted here"
-        yield f"{text}, so they could not be checked."
+    if study.uncertainty_is_given:
+        text = "**The uncertainty of status is the source's** (@tbl-source), and could not be checked."
+        if study.settings.projections:
+            text += " It does not enter the projections, whose probabilities are therefore too confident."
+        yield text
     else:
         text = "**No measure of uncertainty is available** for the base run, whose estimates were not fitted here"
         if refit is study:

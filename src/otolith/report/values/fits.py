@@ -5,7 +5,7 @@ import pandas as pd
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import fixed, percent, significant
 from otolith.report.study import Study, by, groups
-from otolith.report.wording import compared, counted, listing, span
+from otolith.report.wording import compared, listing, span
 
 _RECENT = 5  # years
 _FLAT = 0.9  # of its peak, above which a selectivity is not called domed
@@ -53,7 +53,7 @@ def population(study: Study) -> Wording:
     recent = recruits.iloc[-_RECENT:]
     yield (
         "recruits.finding",
-        f"Over the last {counted(len(recent), 'year')} it was on average {compared(recent.mean(), recruits.mean())} "
+        f"In {span(recent.index)} it was on average {compared(recent.mean(), recruits.mean())} "
         f"its mean for {span(recruits.index)}." * (len(recruits) > _RECENT),
     )
     error = study.value("steepness", column="se")

@@ -182,6 +182,8 @@ def _references(study: Study) -> str:
     references = by_reference(study)
     others = listing((run_in_sentence(study, run) for run in references if run != BASE), "or")
     subject = "Those runs that are refits" if BASE in references else "These runs are refits, so they"
+    if not study.given:
+        subject = "The runs that vary a second model"
     return f" {subject} should be compared with {others}, rather than with the base run." * bool(others)
 
 

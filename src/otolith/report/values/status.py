@@ -236,11 +236,12 @@ def status(study: Study) -> Wording:
     yield "intervals", bool(study.interval_name)
     yield "intervals.name", study.interval_name
     known = {name: study.probability(name) for name in ("p_overfished", "p_below_ssb_msy", "p_overfishing")}
-    yield "probabilities", study.converged and all(map(math.isfinite, known.values()))
+    are_ours = not study.uncertainty_is_given
+    yield "probabilities", study.converged and are_ours and all(map(math.isfinite, known.values()))
     for name in filter(lambda name: math.isfinite(known[name]), known):
         yield name, chance(known[name])
         yield f"{name}.counted", share_of_runs(known[name], study.kept) if study.kept > 1 else chance(known[name])
-    if math.isfinite(known["p_overfished"] + known["p_overfishing"]):
+    if are_ours and math.isfinite(known["p_overfished"] + known["p_overfishing"]):
         yield "status.confidence", _confidence(study, known["p_overfished"], known["p_overfishing"])
     yield "ensemble_disagrees", bool(disputed := _disputed(study))
     yield "ensemble.disputed", " and on ".join(disputed)

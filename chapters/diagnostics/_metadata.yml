@@ -1,2 +1,0 @@
-# Quarto reads this only when a file here is rendered alone, which the filter then refuses.
-filters: [../../theme/alone.lua]

@@ -12,6 +12,7 @@ from otolith.inputs.key_paths import with_changes
 
 KEYS = {key.path: key for key in every_key()}
 _PARAMETERS = {path for path, key in KEYS.items() if is_parameter(key)}
+_BY_FLEET = (".landings.*", ".unit.*")  # what suits a rule with one amount does not suit these
 
 
 class Case(NamedTuple):
@@ -100,6 +101,8 @@ def _settings_before(stock, path, situation):
     elsewhere = {name: value for name, value in changes.items() if not name.startswith(".")}
     tree, keys = _with_sections(with_changes(SETTINGS[stock], elsewhere), path)
     beside = {_dotted(keys[:-1]) + name: value for name, value in changes.items() if name.startswith(".")}
+    if path.endswith(_BY_FLEET):
+        beside = {}
     return with_changes(tree, beside), keys
 
 
@@ -110,7 +113,7 @@ def cases_of(path, stock):
     """
     situations = {"as it is": {}}
     for name, situation in SITUATIONS.items():
-        if _bears_on(situation, path, stock):
+        if _bears_on(situation, path, stock) and not path.endswith(_BY_FLEET):
             situations[name] = situation.changes
     values = _entry(VALUES, path) or other_values(KEYS[path])
     if isinstance(values, dict):

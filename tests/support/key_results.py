@@ -11,6 +11,7 @@ import pandas as pd
 
 from otolith.advice.savings import savings
 from otolith.advice.simulated_benchmarks import simulated_benchmarks
+from otolith.diagnostics.bases import bases_of_risk
 from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.influence import profiles, without_each_index
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
@@ -137,6 +138,14 @@ def projections(trial):
     tables["projection_basis"] = tables["projection_basis"]["f_current"].to_numpy()
     tables["scenarios"] = tables["scenarios"].drop(columns="target_year", errors="ignore")
     return tables
+
+
+def risks(trial):
+    """The limits and scenarios of the fitted model, on its own basis of risk, which is slow to find."""
+    starts = [member.start for member in kept(trial.members)]
+    bases = bases_of_risk({"base": trial.refitter}, starts, {})
+    tables = projection_tables(trial.fitted_run, starts, {}, {}, bases)
+    return [tables[name].drop(columns="basis", errors="ignore") for name in ("catch_limits", "projections")]
 
 
 def optimum(trial):

@@ -52,6 +52,16 @@ _LOW_TARGET = {
     "benchmarks.msst": 0.7,
     "projections.replicates": 20,
 }
+_HIGH_TARGET = {"projections.rebuilding": {"year": "last+5", "target": "msst"}, "benchmarks.msst": 1.4}
+_BY_FLEET = {"landings": {"trawl": 100, "line": 50}, "unit": {"trawl": "mt", "line": "mt"}}
+_RULES_BY_FLEET = {
+    "projections.interim": {"projections.interim": _BY_FLEET},
+    "projections.interim.then.#": {"projections.interim": {"f": "msy", "then": [{"from": "last+2", **_BY_FLEET}]}},
+    "projections.scenarios.*": {"projections.scenarios.other": _BY_FLEET},
+    "projections.scenarios.*.then.#": {
+        "projections.scenarios.other": {"f": "msy", "then": [{"from": "last+4", **_BY_FLEET}]}
+    },
+}
 _SENSITIVITY = {"sensitivities.other.set": {"benchmarks.oy": 0.5}}
 _ROUGH_SEARCH = {"estimation.restarts": 3, "estimation.max_iterations": 1, "estimation.jitter": 0.01}
 _FILL = SECTIONS["derive.fills"][0]
@@ -82,6 +92,7 @@ ALL_THAT_IS_REPORTED = {
     "sensitivities.high_oy.set": {"benchmarks.oy": 0.9},
     "second_models.low_oy.set": {"benchmarks.oy": 0.5},
     "diagnostics.profiles.other": SECTIONS["diagnostics.profiles.*"],
+    "projections.sectors": {"boats": {"share": 1}},
     "savings": SECTIONS["savings"],
     "tables.trips": "spare/trips.csv",
     "report.data_tables.other": SECTIONS["report.data_tables.*"],
@@ -220,6 +231,19 @@ NEEDS = [
     Context("...scenarios.*.landings ...scenarios.*.then.#.landings", _REBUILDING),
     Context("projections.rebuilding.year", _SCENARIO | {"projections.scenarios.other": {"f": "rebuild"}}),
     Context("projections.rebuilding.target", {"benchmarks.msst": 1.5}),
+    Context("projections.rebuilding.scenario", {"projections.scenarios.other": {"f": 0.01}}),
+    Context("projections.rebuilding.digits projections.rebuilding.probability", _HIGH_TARGET),
+    Context("projections.uncertainty", _ENSEMBLE | _SCENARIO, FITTED),
+    Context("projections.retrospective_adjustment", {"diagnostics.peels": 1}, FITTED),
+    Context("projections.abc.constant", {".constant_years": 3}),
+    Context("report.advice_run", {"projections.runs": ["high_oy"]}),
+    # The stock must be below the threshold.
+    Context("...ramp.of ...ramp.threshold", {".threshold": 0.99, "benchmarks.msst": 2}),
+    Context("...ramp.threshold", {".of": "ssb_unfished"}),
+    *(
+        Context(f"{rule}.landings.* {rule}.unit.*", {"projections.management_starts": "last+3", **changes})
+        for rule, changes in _RULES_BY_FLEET.items()
+    ),
     Context("...when_rebuilt", _LOW_TARGET),
     Context("...permanent", {".f": 3}),
     Context("...runs", _SENSITIVITY),
@@ -308,7 +332,11 @@ SITUATIONS = {
     ),
     "a bootstrap": Context("derive.indices.*.replicates", {".cv": "bootstrap", ".replicates": 20}, CATCH_AT_AGE),
     "mean F": Context("benchmarks.f_ages benchmarks.f_weighting", {".f_measure": "mean", ".f_ages": [1, 3]}, WITH_AGES),
-    "an ensemble": Context("ensemble projections.uncertainty", _ENSEMBLE | _SCENARIO, FITTED),
+    "an ABC": Context(
+        "projections.abc.fraction projections.abc.ramp projections.abc.constant_years projections.abc.constant",
+        {"projections.abc.f": "oy"},
+    ),
+    "an ensemble": Context("ensemble", _ENSEMBLE | _SCENARIO, FITTED),
     "residuals": Context("ensemble.residuals", _ENSEMBLE | {"ensemble.method": "residuals"}, FITTED),
     "a normal draw": Context(
         "ensemble.draws.*.mean ensemble.draws.*.sd", _ENSEMBLE | {".distribution": "normal"}, FITTED
@@ -330,7 +358,10 @@ SITUATIONS = {
         "...then.#.unit", {".f": None, ".landings": 200, ".unit": "mt", "projections.management_starts": "last+3"}
     ),
     "an interim": Context("projections.interim", {"projections.management_starts": "last+5"}),
-    "rebuilding": Context("projections.rebuilding", {"projections.scenarios.other": {"f": "rebuild"}} | _REBUILDING),
+    "rebuilding": Context(
+        "projections.rebuilding.target projections.rebuilding.probability projections.rebuilding.digits",
+        {"projections.scenarios.other": {"f": "rebuild"}} | _REBUILDING,
+    ),
     "a ratio": Context(
         "derive.fills.#.of_table", {"derive.fills": [_RATIO | {"fleet": "line", "of": "trawl"}]}, WITH_LANDINGS
     ),

@@ -18,11 +18,14 @@ from otolith.inputs.loading import users_variant
 OF_A_MODEL = (results.parameters, results.model, results.benchmarks)
 # The results that are compared, cheapest first. A key takes those of the first path that covers it.
 COMPARED = {
+    "report.units.advice": REPORT_PARTS,
     "report.units": (front_pages, tables_in_units),
     "report.data_tables": (further_tables, *REPORT_PARTS),
     "given.source": (front_pages,),
     OF_THE_REPORT: (front_pages, *REPORT_PARTS),
     "benchmarks": (results.benchmarks,),
+    "projections.uncertainty projections.retrospective_adjustment": (results.risks,),
+    "projections.replicates projections.rebuilding.probability": (results.projections, results.risks),
     "projections savings": (results.projections,),
     "estimation": (results.optimum, results.other_runs),
     "second_models sensitivities": (results.other_runs,),

@@ -31,6 +31,11 @@ NOT_TRIED = {
     "report.leave_out": (STOCKS, _TYPESET),
     "given.beside_a_fit": (("given",), "It changes which other keys are named, and no result."),
     "format": (("given",), "Of its defaults, only the lag of recruits of age 0 bears on given estimates."),
+    "projections.uncertainty": (("given",), "Given estimates have only recruitment, and the other bases are refused."),
+    "projections.rebuilding.t_max_rule": (
+        STOCKS,
+        "These stocks rebuild in ten years. tests/advice/test_rebuilding.py has it.",
+    ),
     "ages.first": (("given",), _FIXED_AGES),
     "ages.last": (("given",), _FIXED_AGES),
 }

@@ -80,6 +80,7 @@ PRODUCTION = Reads(
         "indices.*.measures": When(lambda at: at.value == "weight", "as weight: every index follows total biomass"),
         "indices.*.timing": When(_is_its_timing, "by models with ages. Use follows, under production.indices"),
         "projections.rebuilding.probability": _VARYING,
+        "projections.replicates": _VARYING._replace(of_data=True),  # a warning: it only limits the work
         "report.units.numbers": When(lambda _: False, "by a model with ages. This one counts no fish"),
         "production": ALWAYS,
         **under("production.indices.*.catchability", "start", "phase", when=_SEARCHED),

@@ -139,6 +139,7 @@ EVERY_MODEL: Declared = {
     "...prior.corners": _TRIANGULAR,
     "...prior.mean": _NOT_TRIANGULAR,
     "...prior.sd": _NOT_TRIANGULAR,
+    "report.units.advice": When(lambda at: at.settings.projections, "with projections, for the catch limits"),
     "report.units.fecundity": When(lambda at: counts_fecundity(at.settings), "with biology.spawners: fecundity"),
     "report.units.ssb": When(
         lambda at: at.settings.model != "production" and converts_to(at.settings, parse_unit(at.value)),

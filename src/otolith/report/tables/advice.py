@@ -16,7 +16,7 @@ from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rebuilding import Plan
 from otolith.report.values.status import verdict
-from otolith.report.values.verdict import diagnostics_verdict
+from otolith.report.values.verdict import diagnostics_verdict, grade
 from otolith.report.wording import capital
 
 _NEAR = 0.05  # a ratio this close to 1 is at its threshold, for all that an assessment can tell
@@ -90,8 +90,13 @@ def _retrospective(study: Study, run: str) -> str:
 
 
 def _diagnostics(study: Study, run: str) -> str:
-    found = diagnostics_verdict(study.of(_checked_run(study, run)))
-    return found if _checked_run(study, run) == run else f"{found} A sensitivity run is not checked by itself."
+    checked = study.of(_checked_run(study, run))
+    found = diagnostics_verdict(checked)
+    if _checked_run(study, run) != run:
+        return f"{found} A sensitivity run is not checked by itself."
+    if (of_base := grade(study)).name != grade(checked).name:
+        return f"{found} The base run's grade is {of_base.name.lower()}: {of_base.reason}."
+    return found
 
 
 def _topics(study: Study, run: str) -> dict[str, str]:

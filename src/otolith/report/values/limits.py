@@ -112,7 +112,9 @@ class Limits:
         return f"{text} In the other years {other} binds."
 
     def _beside_present_catch(self) -> str:
-        landings, name = self.study.series("landings", self.run), self.binding[self.start]
+        # Runs of one model differ little in the landings that they fit, and the summary quotes the base run's.
+        same_model = self.study.results.run_settings[self.run].model == self.study.settings.model
+        landings, name = self.study.series("landings", BASE if same_model else self.run), self.binding[self.start]
         limit, year = self.values(name)[self.start], self.study.years.last
         present = landings[year]
         text = f"Landings in {year} were {catch_in_words(self.study, present)}"

@@ -15,7 +15,7 @@ from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.values import bases
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import described, interim_in_words, solved_level
-from otolith.report.wording import amount, bullets, capital, clauses, counted, listing, quoted, share_of, span
+from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
 
 
 class Forecast:
@@ -195,19 +195,20 @@ class Forecast:
     @property
     def other_runs(self) -> str:
         """What the replicates of each other projected run start from."""
-        sentences = []
-        for row in records(self.study.results.table("risk_basis"))[1:]:
-            name = run_in_sentence(self.study, row.run)
-            if row.basis == "ensemble":
-                start = f"its own {self.study.ensemble_name}, which kept {row.starts:,} of {row.refits:,} refits"
-            elif row.basis == "standard_errors":
-                start = "draws from the covariance of its estimates"
-            else:
-                start = "its own estimates, taken as known"
-            sentences.append(f"{name} starts from {start}")
         if "risk_basis" not in self.study.results and self.options.other_runs:
             return "The replicates of every other run start from its own estimates, taken as known."
-        return f"{capital(clauses(sentences))}." if sentences else ""
+        sentences = []
+        for basis, rows in groups(self.study.results.table("risk_basis").iloc[1:], "basis"):
+            names = listing(run_in_sentence(self.study, run) for run in rows["run"])
+            subject = f"Each of {names} starts from" if len(rows) > 1 else f"{capital(names)} starts from"
+            if basis == "ensemble":
+                kept = listing(f"{row.starts:,} of {row.refits:,}" for row in records(rows))
+                sentences.append(f"{subject} its own {self.study.ensemble_name}, which kept {kept} refits.")
+            elif basis == "standard_errors":
+                sentences.append(f"{subject} draws from the covariance of its estimates.")
+            else:
+                sentences.append(f"{subject} its own estimates, taken as known.")
+        return " ".join(sentences)
 
 
 @block

@@ -57,10 +57,11 @@ def ramp_in_words(study: Study, ramp: Ramp) -> str:
 def _typed_catch(study: Study, value: float, unit: str) -> str:
     """As it was typed, after the same in the report's own unit if that differs."""
     units, typed = study.settings.report.units, spoken(exact(value), unit)
-    own = units.catch if parse_unit(unit).kind == "weight" else units.numbers
-    if parse_unit(own).size == parse_unit(unit).size or own == units.numbers or not value:
+    size = parse_unit(unit).size / parse_unit(units.catch).size
+    if parse_unit(unit).kind != "weight" or size == 1 or not value:
         return typed
-    return f"{amount(value * parse_unit(unit).size / parse_unit(own).size, own)} ({typed})"
+    own = amount(value * size, units.catch)
+    return typed if own.split()[-1] == typed.split()[-1] else f"{own} ({typed})"
 
 
 def _level(study: Study, rule: Rule, solved: Any) -> str:

@@ -17,7 +17,7 @@ from support.advising import advised
 from support.intervals import loaded
 
 P_STAR, LOWEST, HIGHEST = 0.3, 0.2, 0.4
-STOCKS = {"standard_errors": 200, "ensemble": 100}
+STOCKS = {"standard_errors": 200, "ensemble": 200}
 REPLICATES = {"standard_errors": 0, "ensemble": 100}
 MODELS = {"Catch-at-age": random_stocks.catch_at_age, "VPA": random_stocks.vpa, "Production": random_stocks.production}
 
@@ -26,7 +26,8 @@ def trial(name: str, replicates: int, seed: int) -> dict[str, float]:
     """Whether each limit of the first year is above the true OFL. Empty if there is no advice."""
     stock = MODELS[name](seed)
     projections = {"p_star": P_STAR, "last_year": "last+1"}
-    tables = advised(loaded(stock, {"ensemble.replicates": replicates, "projections": projections}))
+    # Under one seed, every stock's ensemble would have the same sampling error, which no number of stocks averages out.
+    tables = advised(loaded(stock, {"seed": seed, "ensemble.replicates": replicates, "projections": projections}))
     limits = tables["catch_limits"].set_index("quantity")["value"] if tables else {}
     return {limit: float(limits[limit] > stock.ofl) for limit in ("abc", "ofl") if limit in limits}
 

@@ -10,7 +10,7 @@ from support.intervals import loaded
 from otolith.report.document import Cell
 from otolith.report.exhibits import registered
 from otolith.report.figures.status import phase_figure
-from otolith.report.rounding import chance, ratio
+from otolith.report.rounding import ratio
 from otolith.report.tables.advice import advice_box
 from otolith.report.tables.catch_limits import catch_limit_table, sector_table
 from otolith.report.tables.decisions import decision_table
@@ -78,7 +78,7 @@ def test_the_risk_beside_a_catch_is_that_of_taking_it(under_a_plan):
     assert 0.25 < risk < 0.75
     for table in (scenario_table(forecast, "at_mfmt", "tbl-s"), *scenario_summary(under_a_plan)):
         labels = [plain(column.label) for column in table.columns]
-        assert rows(table)[0][labels.index("Risk of overfishing")] == chance(risk)
+        assert rows(table)[0][labels.index("Risk of overfishing")] == f"{risk:.0%}"
         assert labels[labels.index("Risk of overfishing") - 1] == "Landings"
         assert "Above MFMT" not in labels
 

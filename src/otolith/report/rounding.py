@@ -88,3 +88,8 @@ def steady(values: pd.Series, largest: float | None = None) -> pd.Series:
         return f"<{fixed(least, decimals)}" if 0 < value < least / 2 else fixed(value, decimals)
 
     return pd.Series([cell(value) for value in values.to_numpy(float).tolist()], values.index, object)
+
+
+def risk(probability: float) -> str:
+    """A risk of overfishing, which is not compared with a half."""
+    return chance(probability, 0)

@@ -7,7 +7,7 @@ import pandas as pd
 from otolith.report.document import Cell, Row, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, chance, exact, significant
+from otolith.report.rounding import MISSING, exact, risk, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.tables.common import row, table, text_column, weights_note
 from otolith.report.tables.status import dated, shown
@@ -46,7 +46,7 @@ def _risk_rows(limits: Limits, name: str, group: str) -> list[Row]:
     if (risks := limits.risks(name)).empty:
         return []
     label = tagged("Risk of overfishing", limits.study, limits.basis, limits.run)
-    cells = [chance(risks[year], 0) if year in risks else MISSING for year in limits.values("ofl").index]
+    cells = [risk(risks[year]) if year in risks else MISSING for year in limits.values("ofl").index]
     return [row([f"{_INDENT}{label}", *cells], group)]
 
 
@@ -137,7 +137,7 @@ def yield_fraction_table(study: Study) -> Iterator[Table]:
             values, risks = limits.values(name), limits.risks(name)
             cells = [significant(value) for value in values]
             if len(risks):
-                cells = [f"{cell} ({chance(risk, 0)})" for cell, risk in zip(cells, risks, strict=True)]
+                cells = [f"{cell} ({risk(each)})" for cell, each in zip(cells, risks, strict=True)]
             narrow = tagged(group, study, limits.basis, limits.run) if group and len(risks) else group
             rows.append(row([marked(name_of(study, name, limits.run)), *cells], narrow))
     if not rows:
@@ -146,9 +146,9 @@ def yield_fraction_table(study: Study) -> Iterator[Table]:
     caption = f"{axis_of(study, 'landings')} at constant rates of fishing."
     caption += " Each row is deterministic, with its F held in every year."
     if len(first.risks("ofl")):
-        risk = "risk of overfishing"
+        name = "risk of overfishing"
         if len(every) == 1:
-            risk = tagged(risk, study, first.basis, first.run)
-        caption += f" In parentheses is the {risk} if that row's landings are taken."
+            name = tagged(name, study, first.basis, first.run)
+        caption += f" In parentheses is the {name} if that row's landings are taken."
     columns = ["Year", *map(str, first.values("ofl").index)]
     yield table("tbl-yield-fractions", caption, columns, rows, [weights_note(study)])

@@ -8,7 +8,7 @@ import pandas as pd
 from otolith.report.document import Row, Table
 from otolith.report.exhibits import block
 from otolith.report.names import name_of
-from otolith.report.rounding import brief, chance, ratio
+from otolith.report.rounding import brief, chance, ratio, risk
 from otolith.report.study import BASE, Study, groups
 from otolith.report.tables.common import column, row, table
 from otolith.report.values import bases
@@ -61,7 +61,9 @@ class _Decisions:
         if self.table["p_capped"].max() >= 0.01:
             chances["Landings cannot be taken in the worst year"] = years["p_capped"].max()
         if self.is_random(run):
-            return {name: chance(each) for name, each in chances.items()}
+            return {
+                name: risk(each) if name.startswith("Overfishing") else chance(each) for name, each in chances.items()
+            }
         return {name: "yes" if each else "no" for name, each in chances.items()}
 
     def stock(self, run: str, level: float) -> str:
@@ -126,9 +128,7 @@ def overfishing_table(study: Study) -> Iterator[Table]:
         years = years[:: -(-len(years) // _MOST_YEARS)]
         rows = []
         for run in random_runs:
-            risks = {
-                level: found.path(run, level)["p_overfishing"][years].map(chance).tolist() for level in found.levels
-            }
+            risks = {level: found.path(run, level)["p_overfishing"][years].map(risk).tolist() for level in found.levels}
             is_plain = found.runs == [BASE] and not bases.is_narrow(study, found.basis(run))
             rows += _rows(risks, "" if is_plain else found.label(run))
         caption = "The probability of overfishing under constant landings, by year."

@@ -7,7 +7,7 @@ import pandas as pd
 from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
-from otolith.report.rounding import MISSING, chance, percent, ratio, steady
+from otolith.report.rounding import MISSING, chance, percent, ratio, risk, steady
 from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.common import Filled, column, formatted, grid, row, table
 from otolith.report.values import bases
@@ -25,8 +25,8 @@ def scenario_table(forecast: Forecast, run: str, name: str) -> Table:
             label = study.symbols.ssb if quantity == "ssb" else name_of(study, quantity)
             filled.append((column(label, rows["unit"].iloc[0]), formatted(quantity, by(rows))))
             if quantity == "landings":
-                if len(risk := forecast.risk(run)):
-                    filled.append((column(forecast.tagged("Risk of overfishing")), risk.map(chance)))
+                if len(risks := forecast.risk(run)):
+                    filled.append((column(forecast.tagged("Risk of overfishing")), risks.map(risk)))
                 total = by(rows).loc[forecast.start :].cumsum()
                 filled.append((column("Summed landings", rows["unit"].iloc[0]), steady(total)))
     events = {"p_rebuilt": "At target", "p_overfished": "Below MSST", "p_capped": "F capped"}
@@ -65,7 +65,7 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     for at, each in enumerate(forecast.scenarios):
         cells: list[str | Cell] = [forecast.label(each.run), first["f"][at], first["landings"][at]]
         if has_risk:
-            cells.append(chance(forecast.risk(each.run)[start]))
+            cells.append(risk(forecast.risk(each.run)[start]))
         cells.append(totals[at])
         cells.append(ratio(forecast.path(each.run, "relative_ssb")[end]))
         cells += [chance(each.p_rebuilt, forecast.needed)] * forecast.random

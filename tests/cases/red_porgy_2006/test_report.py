@@ -10,6 +10,7 @@ import pytest
 from support.command import command
 from support.places import PORGY, shared
 from support.published import assert_as_printed, printed
+from support.risks import contradictions
 
 from otolith import Results
 from otolith.report.wording import number_word
@@ -23,6 +24,7 @@ FEWER_REFITS = [
     "diagnostics.leave_one_out=false",
     "sensitivities.no_zero_catch.set.estimation.variant_restarts=0",
     "ensemble.replicates=12",
+    "projections.decision_table.runs=[s2]",
 ]
 NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
 QUOTED = {
@@ -39,8 +41,9 @@ QUOTED = {
     ("ssb", 1972): rf"from {NUMBER} mt in 1972",
     ("ssb", 1997): rf"to {NUMBER} mt in 1997",
     ("landings", 2004): rf"estimates them, were {NUMBER} mt in 2004",
-    ("ofl", 2007): rf"MFMT would take, is {NUMBER} mt for 2007",
-    ("abc", 2007): rf"\(ABC\) is {NUMBER} mt",
+    ("ofl", 2007): rf"For 2007, the OFL is {NUMBER} mt",
+    ("abc", 2007): rf"The ABC is {NUMBER} mt",
+    ("rebuilding_catch", 2007): rf"The rebuilding plan’s catch is {NUMBER} mt",
 }
 
 
@@ -102,6 +105,34 @@ def test_the_summary_counts_the_ensemble_s_runs(summary, results):
     below = (ratios < 1).sum()
     assert counted[2] in {len(ratios): ["all"], 0: ["none"]}.get(below, [str(below), number_word(below)])
     assert int(counted[1]) == len(ratios)
+
+
+def test_a_larger_catch_never_has_a_smaller_risk(results):
+    tables = {name: results.table(name) for name in ("projections", "catch_limits", "decision_table")}
+    assert {basis for table in tables.values() for basis in table["basis"]} == {"ensemble"}
+    compared, found = contradictions(tables, 2007)
+    assert compared > 300
+    assert not found
+
+
+def test_the_projections_start_with_the_summary_s_probability_of_being_overfished(results):
+    in_2005 = results.number("p_overfished", "current_f", 2005)
+    assert in_2005 == pytest.approx(results.number("p_overfished"), abs=0.01)
+
+
+def test_the_summary_names_the_plan_and_the_limit_that_binds(summary, results):
+    assert results.number("abc", year=2007) > results.number("rebuilding_catch", year=2007)
+    assert "The plan began in 1999, and must bring the stock to SSBMSY by 2018." in summary
+    assert re.search("The ABC is above the plan’s catch in .*the plan binds", summary)
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")
+def test_the_main_text_is_at_most_45_pages(out):
+    text = subprocess.run(["pdftotext", out / "report.pdf", "-"], capture_output=True, encoding="utf-8", check=True)
+    pages = text.stdout.split("\f")
+    first_with = lambda words: next(number for number, page in enumerate(pages, 1) if words in page)  # noqa: E731
+    assert first_with("Basis of risk") == 3
+    assert 30 < first_with("Fisheries Research") <= 45  # a journal in the references
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")

@@ -9,6 +9,7 @@ from otolith.advice.projecting import project
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
 from otolith.inputs import Settings
 from otolith.inputs.settings.fishing_rules import Scenario, Schedule
+from otolith.inputs.settings.projections import Rebuilding
 
 _LONGEST_REBUILDING = 200  # years
 _SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
@@ -36,8 +37,9 @@ def rebuilding_times(base: Start, starts: Sequence[Start], settings: Settings) -
     but only `years_to_rebuild`, which counts from the start of management. A time that is out of reach is left out.
     """
     options = settings.projections
-    assert options and options.rebuilding
-    plan, managed = options.rebuilding, settings.years.resolve(options.management_starts)
+    assert options
+    plan = options.rebuilding or Rebuilding(year=options.last_year)
+    managed = settings.years.resolve(options.management_starts)
     first = managed if plan.start is None else settings.years.resolve(plan.start)
     times = {"years_to_rebuild": _years_to_target(starts, settings, managed, Schedule(f=0))}
     if first > settings.years.last:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from otolith.importing.draft import Draft
+from otolith.importing.first_release import add_archived  # noqa: F401
 from otolith.inputs.limits import MB
 from otolith.inputs.text_files import read_bytes, unicode_encoding
 

@@ -18,7 +18,10 @@ _SERIES = ("ssb", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f"
 def _refitted_numbers(previous: Assessment, first: Step) -> pd.DataFrame:
     """The previous assessment's key numbers, where its own results are not at hand."""
     fs = {name: each.f for name, each in savings(previous, first.run.fit).items()}
-    projected = projection_tables(first.run, [], {}, fs) if first.run.benchmarks else {}
+    options, projected = first.run.settings.projections, {}
+    # Only the deterministic paths are compared, so no basis of risk is needed. Adjusted ones would need the peels.
+    if first.run.benchmarks and options and not options.retrospective_adjustment:
+        projected = projection_tables(first.run, [], {}, fs, bases={})
     return stacked([series_table(first.run, run="base"), projected.get("projections", pd.DataFrame())])
 
 

@@ -182,7 +182,7 @@ def _without_refits(options: Projections, members: Sequence[Start], refits: int)
     if options.retrospective_adjustment or options.uncertainty == "standard_errors":
         raise OtolithError(
             "These projections need bases_of_risk, which this project's analysis/7-projections.ipynb does not call. "
-            "Delete that notebook to use Otolith's own."
+            "Copy analysis/ and chapters/ from a new project."
         )
     if len(members) > 1 and options.uncertainty != "recruitment":
         return {"base": Basis("ensemble", members, refits)}

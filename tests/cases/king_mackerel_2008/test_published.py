@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from support.places import REPOSITORY
 from support.published import KLB
+from support.risks import contradictions
 
 import otolith
 from otolith.advice.outlook import Start, deterministic
@@ -15,6 +16,7 @@ from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.diagnostics.scorecard import scorecard
 from otolith.estimation import search
+from otolith.results.projections import projection_tables
 
 pytestmark = pytest.mark.long
 
@@ -126,6 +128,10 @@ def test_the_bootstrap_limits_of_spawning_stock(group, limits):
     assert {member.quantities["r0"] for member in members} == {run.fit.scalars["r0"]}
     ssb = np.array([member.quantities["ssb_current"] for member in members]) / BILLION_EGGS
     np.testing.assert_allclose(np.percentile(ssb, [10, 90]), limits, rtol=0.05)
+    tables = projection_tables(run, [member.start for member in members], {})
+    risks = tables["projections"].query("quantity == 'p_overfishing_at_catch' and year == 2007").set_index("run")
+    assert risks["value"]["f_spr30"] == pytest.approx(0.5, abs=0.06)  # it takes the OFL
+    assert not contradictions(tables, 2007)[1]
 
 
 @pytest.mark.xdist_group("atlantic")

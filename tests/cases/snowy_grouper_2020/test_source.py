@@ -128,6 +128,8 @@ def test_mohns_rho_is_stated_or_follows_from_the_peels(changed, study):
         source_rho="last_year,quantity,value\n2018,f,-0.1\n",
     )
     assert (found.source_rho("ssb"), found.source_rho("f")) == pytest.approx((0.3, -0.1))
+    adjusted = [found.results.number(f"{name}_adjusted") / found.value(name) for name in ("msst_status", "f_status")]
+    assert adjusted == pytest.approx([1 / 1.3, 1 / 0.9])
     text = dict(source.source(found))["source.retrospective"]
     assert "rho of 0.30 for spawning stock and −0.10 for F" in text
     assert "overestimated spawning stock by more" in text

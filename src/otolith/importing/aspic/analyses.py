@@ -1,5 +1,7 @@
 """What is done with an ASPIC run's model: reweighting, the bootstrap and projections."""
 
+from pathlib import Path
+
 import numpy as np
 
 from otolith.estimation import search
@@ -36,7 +38,8 @@ def reweight(draft: Draft) -> list[str]:
     return ["Iterative reweighting (IRF) did not settle, so the indices keep the file's weights."]
 
 
-def add_analyses(draft: Draft, run: Run, *, within_bounds: bool) -> None:
+def add_analyses(draft: Draft, run: Run, file: Path | None = None, *, within_bounds: bool) -> None:
+    """`file` is not needed."""
     draft.settings["benchmarks"] = {"current_f_years": ["last", "last"], "current_ssb_year": "last+1"}
     draft.inferred.append("`benchmarks`: status is that of the last year's F and of the biomass after it, as in ASPIC.")
     if run.grid_step >= 1 and run.peak and run.peak.bounds:

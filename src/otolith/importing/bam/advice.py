@@ -21,6 +21,7 @@ from otolith.importing.bam.target import (
 )
 from otolith.importing.comparison import USUAL_TOLERANCE
 from otolith.importing.draft import Draft
+from otolith.importing.first_release import ARCHIVED  # noqa: F401
 from otolith.importing.usual import rounded, usual_scenarios
 from otolith.inputs import Assessment
 from otolith.inputs.settings.advice import Benchmarks

@@ -8,6 +8,7 @@ from otolith.estimation import search
 from otolith.fit import Fit
 from otolith.importing.comparison import Comparison, compare_years, disagreements, record_comparison
 from otolith.importing.draft import Draft
+from otolith.importing.first_release import check_estimates  # noqa: F401
 from otolith.importing.usual import rounded
 from otolith.importing.vpa2box.result import Result
 from otolith.importing.vpa2box.solver import SAME_OBJECTIVE, solver_cause

@@ -10,6 +10,7 @@ from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, chance, percent, ratio, risk, steady
 from otolith.report.study import BASE, Study, by, groups
 from otolith.report.tables.common import Filled, column, formatted, grid, row, table
+from otolith.report.tables.decisions import decision_table, overfishing_table  # noqa: F401
 from otolith.report.values import bases
 from otolith.report.values.projections import Forecast
 from otolith.report.values.rules import solved_level

@@ -253,7 +253,8 @@ def _failures(study: Study) -> Iterator[str]:
         }.get(name, f"{escape(name)} fails")
 
 
-def score(study: Study) -> str:
+def score(study: Study, brief: bool = False) -> str:
+    """`brief` leaves out the checks that could not be made."""
     judged = judged_checks(study)
     if not (failures := list(_failures(study))):
         verdict = f"{capital(run_in_sentence(study))} passes {share_of(len(judged), len(judged), 'check')}." * bool(
@@ -262,7 +263,7 @@ def score(study: Study) -> str:
     else:
         share = share_of(sum(map(failed, judged)), len(judged), "check")
         verdict = f"{capital(run_in_sentence(study))} fails {share}: {clauses(failures)}."
-    return f"{verdict} {gaps(study)}".strip()
+    return verdict if brief else f"{verdict} {gaps(study)}".strip()
 
 
 @block

@@ -5,6 +5,7 @@ import pandas as pd
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import fixed, percent, significant
 from otolith.report.study import Study, by, groups
+from otolith.report.values.misfits import composition_misses, series_misses  # noqa: F401
 from otolith.report.wording import compared, listing, span
 
 _RECENT = 5  # years

@@ -13,6 +13,7 @@ from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.values import bases
+from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import described, interim_in_words, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
@@ -191,6 +192,10 @@ class Forecast:
     @property
     def interim(self) -> str:
         return interim_in_words(self.study, self.options)
+
+    @property
+    def limit_definitions(self) -> str:
+        return Limits(self.study, self.options).definitions
 
     @property
     def other_runs(self) -> str:

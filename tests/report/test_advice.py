@@ -118,9 +118,7 @@ def test_limits_are_in_the_councils_unit_and_beside_the_present_catch(under_a_pl
     pounds = float(rows(table)[1][1].replace(",", ""))
     assert rows(table)[1][0] == "In lb"
     assert pounds == pytest.approx(first_limit(under_a_plan, "ofl")["value"] * POUNDS_IN_A_TONNE, rel=0.005)
-    assert re.search(
-        r"Landings in 2024 were .*; the rebuilding plan's catch is .* that\.$", box(under_a_plan)["Limits"]
-    )
+    assert re.search(r"Landings in 2024 were .*; the rebuilding plan's catch is .* that\.", box(under_a_plan)["Limits"])
     (sectors,) = sector_table(under_a_plan)
     share = float(rows(sectors)[0][1].replace(",", "")) / first_limit(under_a_plan, "rebuilding_catch")["value"]
     assert (rows(sectors)[0][0], share) == ("Commercial, 25% (mt)", pytest.approx(0.25, rel=0.01))
@@ -198,3 +196,25 @@ def test_the_advice_of_a_production_model_never_speaks_of_recruitment(tmp_path):
     names = ("advice_box", "catch_limit_table", "decision_table", "scenarios", "scenario_spreads", "scenario_summary")
     assert "recruit" not in repr([list(makers[name](study)) for name in names]).lower()
     assert box(study)["Basis of risk"].endswith("from their standard errors.")
+
+
+def test_a_run_under_which_the_limit_is_far_riskier_is_named(tmp_path):
+    assessment = loaded(random_stocks.production(1), {"projections": {}, "diagnostics.peels": 0})
+    near_the_ofl = 0.9 * first_limit(studied(assessment, tmp_path / "first"), "ofl")["value"]
+    changes = {
+        "sensitivities": {"less": {"label": "Less catch", "set": {"fleets.trawl.multiplier": 0.5}}},
+        "projections": {"decision_table": {"landings": [near_the_ofl], "unit": "mt", "runs": ["less"]}},
+        "diagnostics.peels": 0,
+    }
+    study = studied(loaded(random_stocks.production(1), changes), tmp_path / "second")
+    (warnings,) = projections.scenario_findings(study)
+    assert "but of more than 99% if the run “Less catch” is right" in plain(warnings.text)
+
+
+def test_a_limit_far_above_the_present_catch_or_the_long_term_yield_says_so(tmp_path):
+    stock = random_stocks.vpa(2)
+    stock.tables["catch_at_age"].loc[stock.tables["catch_at_age"]["year"] > 2016, "number"] *= 0.2
+    study = studied(loaded(stock, {"projections": {}, "diagnostics.peels": 0}), tmp_path)
+    ofl = first_limit(study, "ofl")["value"]
+    assert f"the OFL is {ofl / study.series('landings')[2024]:.2g} times that." in box(study)["Limits"]
+    assert f"It is {ofl / study.value('msy'):.1f} times the long-term yield" in box(study)["Limits"]

@@ -99,7 +99,7 @@ def test_given_estimates_answer_for_the_faults_of_their_refit(given):
 
 def test_a_sources_uncertainty_is_called_the_sources(given):
     given.uncertainty_is_given = True
-    assert "The intervals and probabilities are the source's." in summary_cautions(given)
+    assert "The uncertainty of status is the source's" in summary_cautions(given)
     assert "No measure of uncertainty" not in summary_cautions(given)
 
 
@@ -131,7 +131,7 @@ def test_the_scorecard_points_to_the_analyses_that_have_no_limit(tmp_path):
     (table,) = tables.scorecard(study_of(tmp_path, [check("bounds", True, 0)], more))
     assert [(each.cells[1], each.cells[-1]) for each in table.body[1:]] == [
         ("1", "@tbl-left-out"),
-        ("99 of 100", "@tbl-ensemble"),
+        ("99 of 100", "@sec-ensemble"),
     ]
 
 

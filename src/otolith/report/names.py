@@ -92,7 +92,7 @@ _QUANTITIES = {
     "added_sd": "Added SD",
     "shared_sd": "SD of all indices",
     "objective": "Objective",
-    "n_parameters": "Estimated parameters",
+    "n_parameters": "Number of estimated parameters",
     "length": "Length",
     "length_cv": "CV of length",
     "mean_weight": "Weight",

@@ -325,6 +325,11 @@ class Study:
         return list(dict.fromkeys(escape(each.warning) for each in found if getattr(each, "kind", "") in kinds))
 
     @property
+    def which_run(self) -> str:
+        """For the end of a caption, where the advice rests on another run."""
+        return "" if self.label or self.settings.report.advice_run == BASE else " This is the base run."
+
+    @property
     def caveat(self) -> str:
         """For the end of a caption."""
         return "" if self.converged else " **The fit did not converge, so these values are not reliable.**"

@@ -205,6 +205,7 @@ class _Run:
             paths = self.tables.get("projections", pd.DataFrame()).rename(columns={"run": "scenario"})
         if len(paths):
             chances = {name: name for name in paths["quantity"].unique() if name.startswith("p_")}
+            chances["p_overfishing_at_catch"] = "p_overfishing_if_taken"  # stockplotr takes any "catch" for a catch
             paths = paths.assign(era="fore", uncertainty=paths["se"], uncertainty_label="sd")
             for scenario, rows in paths.groupby("scenario", sort=False):
                 yield f"projection.{scenario}", _labelled(rows, _SERIES | _RATIOS | chances)

@@ -10,7 +10,7 @@ from otolith.report.figures.status import phase_panel, status_point
 from otolith.report.figures.style import GREY, INK, RED, colour, dashes, marker
 from otolith.report.names import component_group, name_of
 from otolith.report.study import BASE, Study, by, groups, label_of, records
-from otolith.report.tables.catch_at_age import derived_note
+from otolith.report.tables.catch_at_age import derived_in
 from otolith.report.values import diagnostics, refits
 from otolith.report.wording import quoted
 
@@ -163,7 +163,7 @@ def model_figures(study: Study) -> Iterator[Plot]:
             "to the model's own benchmarks, and the MSST is the base run's."
             + " The models count recruits at different ages." * (alike and len(ages) > 1)
             + " A production model's stock is total biomass." * by_biomass
-            + "".join(f" {study.run_label(run)}.{note}" for run in good if (note := derived_note(study, run)))
+            + "".join(f" {note}" for run in good if (note := derived_in(study, run)))
             + _LEFT_OFF * (len(good) < len(study.second_models)),
             refits.second_models(study),
             _runs_compared(study, good, (*_RATIOS, *absolute)),

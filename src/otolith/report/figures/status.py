@@ -27,7 +27,8 @@ def status_figure(study: Study) -> Iterator[Plot]:
     shown, symbols = ("relative_ssb", "relative_f"), study.symbols
     yield Plot(
         "fig-status",
-        f"{symbols.stock.capitalize()} and fishing mortality relative to their benchmarks.{study.caveat}",
+        f"{symbols.stock.capitalize()} and fishing mortality relative to their benchmarks."
+        f"{study.which_run}{study.caveat}",
         told(study, *shown),
         [trajectory(study, each, regulations(study)) for each in shown],
         height=1.8,

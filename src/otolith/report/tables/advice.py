@@ -15,9 +15,9 @@ from otolith.report.values import adjustment, source
 from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rebuilding import Plan
-from otolith.report.values.status import verdict
+from otolith.report.values.status import status, verdict
 from otolith.report.values.verdict import diagnostics_verdict, grade
-from otolith.report.wording import capital
+from otolith.report.wording import capital, listing, story
 
 _NEAR = 0.05  # a ratio this close to 1 is at its threshold, for all that an assessment can tell
 
@@ -89,14 +89,26 @@ def _retrospective(study: Study, run: str) -> str:
     return f"{finding} {adjustment.in_the_projections(study, run)}".strip()
 
 
+def _poor_refits(study: Study) -> list[str]:
+    """Given estimates cannot be peeled, so what their refits show is all that is known of a bias."""
+    refits = [run for run in study.second_models if study.fits[run].origin != "given" and not study.fault(run)]
+    poor: dict[str, list[str]] = {}
+    for run in refits:
+        if study.results.run_settings[run].model == study.settings.model and grade(study.of(run)).name == "Poor":
+            poor.setdefault(grade(study.of(run)).reason, []).append(run_in_sentence(study, run))
+    return [f"**In {listing(runs)}, {reason}.**" for reason, runs in poor.items()]
+
+
 def _diagnostics(study: Study, run: str) -> str:
     checked = study.of(_checked_run(study, run))
-    found = diagnostics_verdict(checked)
+    sentences = [diagnostics_verdict(checked)]
     if _checked_run(study, run) != run:
-        return f"{found} A sensitivity run is not checked by itself."
-    if (of_base := grade(study)).name != grade(checked).name:
-        return f"{found} The base run's grade is {of_base.name.lower()}: {of_base.reason}."
-    return found
+        sentences.append("A sensitivity run is not checked by itself.")
+    if checked.given and (poor := _poor_refits(study)):
+        sentences += poor
+    elif (of_base := grade(study)).name != grade(checked).name:
+        sentences.append(f"The base run's grade is {of_base.name.lower()}: {of_base.reason}.")
+    return " ".join(sentences)
 
 
 def _topics(study: Study, run: str) -> dict[str, str]:
@@ -118,6 +130,12 @@ def _topics(study: Study, run: str) -> dict[str, str]:
     }
 
 
+def _course(own: Study) -> str:
+    said = dict(status(own))
+    stock = own.observed_years("ssb").loc[: max(own.years.last, own.ssb_year)]
+    return f"{own.symbols.stock} {story(stock, own.unit('ssb'))}. {said['status.history']}"
+
+
 @block
 def advice_box(study: Study) -> Iterator[Table]:
     rows = [[topic, text] for topic, text in _topics(study, advice_run(study)).items() if text]
@@ -127,4 +145,7 @@ def advice_box(study: Study) -> Iterator[Table]:
 @words
 def advice(study: Study) -> Wording:
     yield "advice_from_base", advice_run(study) == BASE
+    run = advice_run(study)
+    history = "" if study.fault(run) else f"In {run_in_sentence(study, run)}, {_course(study.of(run))}"
+    yield "advice.history", history
     yield "advice.run", run_in_sentence(study, advice_run(study))

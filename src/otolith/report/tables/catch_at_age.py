@@ -10,6 +10,7 @@ from otolith.report.names import age_names
 from otolith.report.rounding import fixed, steady
 from otolith.report.study import BASE, Study, groups
 from otolith.report.tables.common import column, grid, with_dagger
+from otolith.report.values.phrases import run_in_sentence
 from otolith.report.wording import heading_unit, listing, span, spans
 
 _DERIVED = "derived"
@@ -20,6 +21,11 @@ def derived_note(study: Study, run: str = BASE) -> str:
     cells = study.table("data_catch_at_age", run, note=_DERIVED)
     parts = [f"age {age_names(study, [age])[0]} in {spans(rows['year'])}" for age, rows in groups(cells, "age")]
     return f" Its catch at {listing(parts)} is derived, not observed." * bool(parts)
+
+
+def derived_in(study: Study, run: str) -> str:
+    """The same, as a sentence that names its run."""
+    return derived_note(study, run).replace(" Its", f"In {run_in_sentence(study, run)}, the")
 
 
 def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:

@@ -16,7 +16,7 @@ from otolith.report.figures.population import recruitment_figure
 from otolith.report.names import component_name, lower, name_of, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
-from otolith.report.tables.catch_at_age import derived_note
+from otolith.report.tables.catch_at_age import derived_in
 from otolith.report.tables.common import as_given, column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
 from otolith.report.values.diagnostics import check_value, failed, failed_refits, why_no_test, why_not_made
@@ -128,7 +128,7 @@ def _analyses_shown(study: Study) -> Iterator[tuple[str, str, str]]:
     if study.fitted is study and len(pairs := study.table("correlations")):
         yield "Highly correlated pairs of parameters", f"{len(pairs):,}", "@tbl-correlations"
     if len(counts := study.table("ensemble_counts")):
-        yield f"Runs of the {study.ensemble_name} kept", f"{study.kept:,} of {counts['count'].sum():,}", "@tbl-ensemble"
+        yield f"Runs of the {study.ensemble_name} kept", f"{study.kept:,} of {counts['count'].sum():,}", "@sec-ensemble"
 
 
 def figures_of_the_fit(study: Study) -> list[Plot]:
@@ -255,14 +255,10 @@ def correlation_table(study: Study) -> Iterator[Table]:
 @block
 def ensemble_counts(study: Study) -> Iterator[Table]:
     if counts := records(study.table("ensemble_counts")):
-        # The two reasons that always apply are shown even if no run met them.
-        runs = dict.fromkeys(("kept", "not_converged", "no_benchmarks"), 0) | {
-            each.reason: each.count for each in counts
-        }
-        total = sum(runs.values())
+        total = sum(each.count for each in counts)
         rows = (
-            [dropping_reason(study, reason), f"{count:,}", percent(count / total, 0, 1)]
-            for reason, count in runs.items()
+            [dropping_reason(study, each.reason), f"{each.count:,}", percent(each.count / total, 0, 1)]
+            for each in counts
         )
         caption = f"Runs of the {study.ensemble_name} that were kept and dropped."
         yield table("tbl-ensemble", caption, ["Outcome", "Runs", "Share"], rows)
@@ -284,7 +280,7 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
         rows.append(row([label, *cells], emphasis="caution" if fault else "bold" if leading else None))
     labels = {"r0": "R~0~"}
     columns = ["Run", *(column(labels.get(each) or name_of(study, each), study.unit(each)) for each in used)]
-    notes = (f"{study.run_label(run)}.{note}" for run in (BASE, *runs) if (note := derived_note(study, run)))
+    notes = [derived_in(study, run) for run in (BASE, *runs)]
     collapse = COLLAPSE if any(run_collapsed(study, run) for run in runs) else ""
     return table(name, caption, columns, rows, [same, *notes, collapse])
 

@@ -82,7 +82,7 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     columns += [column(forecast.tagged("Probability at target"), spanner=f"In {end}")] * forecast.random
     first_year = f"First year at {percent(forecast.needed)}" if forecast.by_chance else "First year at target"
     columns += [*[first_year] * rebuilding, *["Solved level"] * staged, *[Column("Note", align="center")] * any(notes)]
-    caption = f"The scenarios compared. The target is {forecast.target}."
+    caption = f"The scenarios compared. The target is {forecast.target}.{study.which_run}"
     if forecast.random:
         also = " and the first year" if forecast.by_chance and rebuilding else ""
         caption += f" Probabilities{also} come from the replicates, and the rest from the deterministic projection."
@@ -91,11 +91,14 @@ def scenario_summary(study: Study) -> Iterator[Table]:
     recent = study.window(forecast.options.current_f_years or study.settings.benchmarks.current_f_years)
     differs = recent != study.f_years and any(each.f == "current" for each in forecast.options.scenarios.values())
     note = f"In projections, current F is the geometric mean over {recent}; status uses {study.f_years}." * differs
+    stages = ""
+    if any(each.then for each in forecast.options.scenarios.values()):
+        stages = f"The F and landings of {start} are those of a scenario's first stage, which a later rule may replace."
     resampled = (
         "The replicates resample past recruitment, so their median can lie well away from the deterministic path."
     )
     resampled *= bool(forecast.random and study.aged and forecast.options.recruitment_residuals)
-    yield table("tbl-scenarios", caption + study.caveat, columns, rows, [note, resampled])
+    yield table("tbl-scenarios", caption + study.caveat, columns, rows, [note, resampled, stages])
 
 
 def _spread(rows: pd.DataFrame, random: bool, largest: float) -> pd.Series:

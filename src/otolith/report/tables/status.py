@@ -139,7 +139,7 @@ def recent_table(study: Study) -> Iterator[Table]:
         lines[axis_of(study, "undirected_catch")] = steady(undirected[years], landings.max())
     for quantity in ("relative_f", "ssb_over_msst") if study.converged else ():
         lines[name_of(study, quantity)] = formatted(quantity, study.series(quantity)[years])
-    caption = f"Recent catches and status.{catch_basis(study)}{study.caveat}"
+    caption = f"Recent catches and status.{study.which_run}{catch_basis(study)}{study.caveat}"
     rows = ([name, *cells] for name, cells in lines.items())
     yield table(
         "tbl-recent",
@@ -159,7 +159,10 @@ def benchmark_table(study: Study) -> Iterator[Table]:
         "The unfished stock": "ssb_unfished b_unfished r0 generation_time",
     }
     ensemble = {each.quantity: each for each in records(study.table("ensemble_benchmarks")) if study.kept > 1}
-    simulated = {each.quantity: each for each in records(study.table("simulated_benchmarks"))}
+    # Today's stock over a swinging benchmark is no swing of the stock.
+    simulated = {
+        each.quantity: each for each in records(study.table("simulated_benchmarks")) if each.quantity not in STATUS
+    }
     errors, rows = study.value("stock_status", column="se") > 0, []
     for group, names in sections.items():
         for name in filter(study.has, names.split()):

@@ -66,7 +66,7 @@ def finding(study: Study) -> str:
     elif outside:
         text += f" {name_of(study, outside[0])} then lies outside its 90% interval."
     elif all(interval_90(study, each) for each in ratios):
-        text += " That is within the 90% intervals."
+        text += f" That is within the 90% intervals{'' if study.kept > 1 else ' that their standard errors give'}."
     if reversed_ := [_consequence(study, each) for each in ratios if _reverses(study, each)]:
         return f"{text} **With that adjustment {listing(reversed_)}.**"
     return f"{text} The status would not change."

@@ -8,8 +8,8 @@ from otolith.report.exhibits import block
 from otolith.report.front import placeholder_warning
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study
-from otolith.report.values import refits
+from otolith.report.study import BASE, Study
+from otolith.report.values import refits, source
 from otolith.report.values.conventions import is_centred, tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
 from otolith.report.values.diagnostics import failed, gaps, judged_checks, overdispersed, recent_shift, subject
@@ -82,7 +82,8 @@ def _of_checks(study: Study, said_elsewhere: tuple[str, ...]) -> list[str]:
     judged = judged_checks(study)
     if not (judged or gaps(study)):
         return []
-    sentences = [f"**{_graded(study, 'Diagnostics')}** (@tbl-scorecard)."]
+    title = "Diagnostics" if study.settings.report.advice_run == BASE else "Diagnostics of the base run"
+    sentences = [f"**{_graded(study, title)}** (@tbl-scorecard)."]
     for name in dict.fromkeys(each.check for each in judged if failed(each) and each.check not in said_elsewhere):
         tested = [each for each in judged if each.check == name]
         sentences.append(_failure(study, name, list(filter(failed, tested)), len(tested)))
@@ -101,6 +102,8 @@ def _of_given(study: Study) -> Iterator[str]:
         if refit is study:
             text += ", and the checks that need a refit could not be made"
         yield f"{text}. {_STILL_UNCERTAIN}"
+    if found := source.sensitivities(study):
+        yield f"**The source's other assumptions** (@tbl-source-sensitivities). {found}"
     if refit is not study and judged_checks(refit):
         title = _graded(refit, f"Diagnostics of {run_in_sentence(refit)}")
         yield f"**{title}** (@sec-second-models). {capital(grade(refit).reason)}."

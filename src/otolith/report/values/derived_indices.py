@@ -11,7 +11,7 @@ from otolith.report.figures.plot import Plot
 from otolith.report.rounding import exact, fixed, percent
 from otolith.report.study import Study, by, groups, records
 from otolith.report.tables.derived_indices import PARTS, species_table, term_name, terms_table, yearly_table
-from otolith.report.wording import change, listing
+from otolith.report.wording import listing, story
 
 _METHODS = {
     "delta_lognormal": "a delta-lognormal model",
@@ -74,8 +74,8 @@ def _finding(study: Study, name: str, number: int) -> str:
     years = study.table("derived_trip_index", source=name)
     index, nominal = by(years), by(years, "nominal_all")
     return (
-        f"From {index.index[0]} to {index.index[-1]} the standardized index {change(*index.iloc[[0, -1]])}, and the "
-        f"nominal catch rate of all trips {change(*nominal.iloc[[0, -1]])} (@fig-trips-{number}, @tbl-trips-{number}). "
+        f"The standardized index {story(index)}. The nominal catch rate of all trips {story(nominal)} "
+        f"(@fig-trips-{number}, @tbl-trips-{number}). "
         f"@fig-trip-residuals-{number} shows the residuals."
     )
 

@@ -74,7 +74,7 @@ def ensemble_method(study: Study) -> str:
     """What was done in each refit, in sentences."""
     options = study.settings.ensemble
     parts = _resampled(study)
-    if len(options.draws) == 1:
+    if len(options.draws) == 1 and len(study.table("ensemble_counts")):
         parts.append(_one_draw(*next(iter(options.draws.items()))))
     elif options.draws:
         parts.append(f"{'some settings' if study.label else 'the quantities of @tbl-draws'} were drawn at random")
@@ -96,6 +96,7 @@ def ensemble_method(study: Study) -> str:
 def ensemble(study: Study) -> Wording:
     options, counts = study.settings.ensemble, study.table("ensemble_counts")
     yield "ensemble_run", len(counts) > 0
+    yield "ensemble_dropped", study.kept < (counts["count"].sum() if len(counts) else 0)
     yield "several_draws", len(options.draws) > 1
     yield "ensemble", study.kept > 1
     yield "bootstrap", len(counts) > 0 and options.method == "residuals"

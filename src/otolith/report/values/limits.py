@@ -4,17 +4,18 @@ import pandas as pd
 
 from otolith.inputs.settings.projections import Projections
 from otolith.report.exhibits import Wording, words
-from otolith.report.rounding import exact, significant
-from otolith.report.study import BASE, Study, by, records
+from otolith.report.rounding import exact, percent, significant
+from otolith.report.study import BASE, Study, by, label_of, records
 from otolith.report.values import adjustment
 from otolith.report.values.bases import basis_of_limits, has_risk, sources, statement, tagged
 from otolith.report.values.councils_unit import catch_in_words
-from otolith.report.values.phrases import odds
+from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import interim_in_words, named_f, ramp_in_words
-from otolith.report.wording import capital, compared, span, spans
+from otolith.report.wording import capital, quoted, span, spans
 
 LEGAL = {"ofl": "the OFL", "abc": "the ABC", "rebuilding_catch": "the rebuilding plan's catch"}
 _MUCH_MORE = 1.5  # from this multiple of the present catch on, a limit is told as a multiple
+_SAME = 0.01
 _RECENT = 3  # years
 _CLOSED = 0.1  # of the recent mean: a year with less is no measure of the present fishery
 
@@ -86,6 +87,11 @@ class Limits:
             sentences = [ofl, self._abc_rule()]
         else:
             sentences = ["The OFL is the landings at the MFMT, with the earlier ABCs taken.", self._abc_rule()]
+        if "rebuilding_catch" in self.legal and self.options.rebuilding:
+            if name := self.options.rebuilding.scenario:
+                sentences.append(f"The plan's catch is that of {quoted(label_of(name, self.options.scenarios[name]))}.")
+            else:
+                sentences.append("The plan's catch is that of the highest constant F that rebuilds in time.")
         if interim := interim_in_words(self.study, self.options):
             sentences.append(f"All assume {interim}.")
         if window := self.options.recruitment_years:
@@ -122,7 +128,27 @@ class Limits:
             return f"{text}."
         if limit / present >= _MUCH_MORE:
             return f"{text}; {LEGAL[name]} is **{significant(limit / present, 2)} times** that."
-        return f"{text}; {LEGAL[name]} is {compared(limit, present)} that."
+        if abs(limit / present - 1) < _SAME:
+            return f"{text}; {LEGAL[name]} is about the same."
+        side = "above" if limit > present else "below"
+        return f"{text}; {LEGAL[name]} is {percent(abs(limit / present - 1))} {side} that."
+
+    def _beside_msy(self) -> str:
+        name = self.binding[self.start]
+        multiple = self.values(name)[self.start] / self.study.value("msy", self.run)
+        if multiple < _MUCH_MORE:
+            return ""
+        return (
+            f"It is {significant(multiple, 2)} times the long-term yield, so it will fall as the stock is fished down."
+        )
+
+    def _of_other_runs(self) -> list[str]:
+        return [
+            f"In {run_in_sentence(self.study, run)}, the OFL is "
+            f"{catch_in_words(self.study, Limits(self.study, self.options, run).values('ofl')[self.start])}."
+            for run in limited_runs(self.study)
+            if run != self.run
+        ]
 
     @property
     def advice(self) -> str:
@@ -130,14 +156,22 @@ class Limits:
         first, *others = (self._with_risk(name) for name in self.legal)
         sentences = [f"For {self.start}, {first}.", *(f"{capital(each)}." for each in others)]
         if "abc" not in self.legal:
-            sentences.append("No ABC was set.")
-        return " ".join(filter(None, [*sentences, self._which_binds(), self._beside_present_catch()]))
+            sentences.append("This report sets no ABC.")
+        sentences += [self._which_binds(), self._beside_present_catch(), self._beside_msy(), *self._of_other_runs()]
+        return " ".join(filter(None, sentences))
 
     @property
     def basis_of_risk(self) -> str:
         if not self.random:
             return "The projections include no uncertainty, so no risk can be given."
-        return statement(self.study, self.basis, self.run)
+        return f"{statement(self.study, self.basis, self.run)} {self._hardly_varies()}".strip()
+
+    def _hardly_varies(self) -> str:
+        """Until new recruits reach the catch, replicates that differ in nothing else have nearly one limit."""
+        at_oy = self.risks("yield_at_oy")
+        if self.basis != "recruitment" or at_oy.empty or at_oy[self.start] > 0:
+            return ""
+        return "**In the first years a risk says little more than whether a catch is above the OFL.**"
 
     @property
     def note_on_risks(self) -> str:

@@ -21,6 +21,7 @@ from otolith.report.wording import clauses, counted, listing, span
 _CLOSE = 0.1  # of a log residual: a smaller miss is told as a percentage, and is no lasting miss
 _LATEST_YEARS = 3
 _LATEST_MISS = 0.2  # of the mean log residual in those years
+_GROSS_MISS = 0.4  # in logarithms: about half as much again
 _UNLIKELY_RUN = 3  # years beyond log2(n); chance gives so long a run of one sign to about one series in ten
 _MISPLACED = 0.05  # of the fish in all of a source's samples
 _MOST_SOURCES = 6
@@ -124,10 +125,8 @@ def _latest(study: Study, excesses: dict[str, pd.Series]) -> str:
     if not (above or below):
         return ""
     which = "that index is" if len(above + below) == 1 else "those indices are"
-    outcome = "fewer fish than estimated, and the advice is too hopeful"
-    if below:
-        outcome = "more fish than estimated, and the advice is too cautious"
-    return f"{opening} {'above' if above else 'below'} {listing(above + below)}: if {which} right, there are {outcome}"
+    side, outcome = ("above", "fewer") if above else ("below", "more")
+    return f"{opening} {side} {listing(above + below)}: if {which} right, there are {outcome} fish than estimated"
 
 
 def _against_stated_error(study: Study, kind: str) -> str:
@@ -136,6 +135,9 @@ def _against_stated_error(study: Study, kind: str) -> str:
             where = f"{_source(study, kind, check.source)} in {check.year:.0f}"
             return f"The misses exceed the stated error, most of all for {where}"
         if check.kind == kind:
+            fits = study.table("series_fits", kind=kind)
+            if fits["residual"].abs().max() > _GROSS_MISS:
+                return "Every miss is within the stated error, but only because the stated CVs are wide"
             return "Every miss is within the stated error"
     return ""
 

@@ -13,10 +13,15 @@ from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
 from otolith.report.study import BASE, Study, by, groups, label_of, records
 from otolith.report.values import bases
+from otolith.report.values.councils_unit import catch_in_words
+from otolith.report.values.diagnostics import checks_made, failed, recent_shift
 from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import described, interim_in_words, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
+
+_NEAR_LIMIT = 0.15  # a level of landings within this share of a limit speaks for that limit
+_MUCH_RISKIER = 0.25
 
 
 class Forecast:
@@ -183,6 +188,11 @@ class Forecast:
                 f" Under {self._with_chances(on_paper)} the deterministic projection meets the target, but that "
                 f"probability is under {exact(100 * self.needed)}%."
             )
+        unnamed = [row for row in failing if quoted(self.label(row.run)) not in text]
+        if recent := [row for row in unnamed if self.options.scenarios[row.run].recruitment_years]:
+            text += (
+                f" With recruitment as it was in some past years, it falls short under {self._with_chances(recent)}."
+            )
         return text
 
     def _over_target(self, run: str) -> float:
@@ -205,7 +215,10 @@ class Forecast:
         sentences = []
         for basis, rows in groups(self.study.results.table("risk_basis").iloc[1:], "basis"):
             names = listing(run_in_sentence(self.study, run) for run in rows["run"])
-            subject = f"Each of {names} starts from" if len(rows) > 1 else f"{capital(names)} starts from"
+            subject = f"{capital(names)} starts from"
+            if len(rows) > 1:
+                labels = listing(quoted(self.study.run_label(run)) for run in rows["run"])
+                subject = f"Each of the runs {labels} starts from"
             if basis == "ensemble":
                 kept = listing(f"{row.starts:,} of {row.refits:,}" for row in records(rows))
                 sentences.append(f"{subject} its own {self.study.ensemble_name}, which kept {kept} refits.")
@@ -216,12 +229,47 @@ class Forecast:
         return " ".join(sentences)
 
 
+def _shift_is_in_doubt(study: Study) -> bool:
+    """Whether peels overestimate recruitment that has lately been high, or underestimate one that has been low."""
+    shift, peeled = recent_shift(study), checks_made(study, "mohns_rho")
+    rhos = [each.value for each in peeled if each.kind == "recruits" and failed(each)]
+    return bool(shift and rhos and (rhos[0] > 0) == (shift.value > 1))
+
+
+def _riskier_run(study: Study, forecast: Forecast) -> str:
+    """The run of the decision table under which a catch near the first limit is far riskier than the advice says."""
+    run, decisions = study.settings.report.advice_run, study.results.table("decision_table")
+    limits = Limits.of(study, run)
+    if not limits or decisions.empty or run not in set(decisions["run"]) or not limits.random:
+        return ""
+    limit = limits.values(limits.binding[forecast.start])[forecast.start]
+    first = decisions[decisions["year"] == forecast.start]
+    level = min(first["value"], key=lambda each: abs(each - limit))
+    risks = first[first["value"] == level].groupby("run")["p_overfishing"].first()
+    worst = str(risks.idxmax())
+    if abs(level - limit) > _NEAR_LIMIT * limit or risks[worst] - risks[run] < _MUCH_RISKIER:
+        return ""
+    ours, theirs = (
+        bases.tagged(odds(risks[each], 0), study, bases.basis_of(study, each), each) for each in (run, worst)
+    )
+    return (
+        f"Landings of {catch_in_words(study, level)} in {forecast.start} have a risk of overfishing of {ours}, but "
+        f"of {theirs} if {run_in_sentence(study, worst)} is right (@tbl-decisions)."
+    )
+
+
 @block
 def scenario_findings(study: Study) -> Iterator[Prose]:
     """For the summary: the warnings that a row of its tables cannot hold."""
     if not (forecast := Forecast.of(study)):
         return
     items = [f"**{caution}**" for caution in study.cautions("catch_limits")]
+    if items and _shift_is_in_doubt(study):
+        items.append(
+            "The retrospective pattern suggests that this recent recruitment will be revised toward the curve."
+        )
+    if riskier := _riskier_run(study, forecast):
+        items.append(riskier)
     if window := forecast.options.recruitment_years:
         items.append(f"The limits assume that recruitment stays as it was in {study.window(window)}.")
     flagged = filter(forecast.flag, forecast.scenarios)

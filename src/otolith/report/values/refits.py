@@ -10,7 +10,7 @@ from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import component_group
 from otolith.report.rounding import exact, fixed, percent, ratio
 from otolith.report.study import BASE, Study, groups, label_of, records
-from otolith.report.tables.catch_at_age import derived_note
+from otolith.report.tables.catch_at_age import derived_in, derived_note
 from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.status import verdict
 from otolith.report.wording import amounts, capital, clauses, counted, listing, number_word, quoted, share_of
@@ -219,12 +219,8 @@ def _agreeing_models(study: Study, runs: list[str]) -> str:
     stock = symbols.pop() if len(symbols) == 1 else study.symbols.ssb
     ratios = [f"{' and '.join(map(ratio, _status(study, run)))} in {run_in_sentence(study, run)}" for run in runs]
     opening = f"{capital(counted(len(runs), 'other model'))} agree on status."
-    notes = [_derived(study, run) for run in runs]
+    notes = [derived_in(study, run) for run in runs]
     return " ".join(filter(None, [f"{opening} {stock}/MSST and F/MFMT are {clauses(ratios)}.", *notes]))
-
-
-def _derived(study: Study, run: str) -> str:
-    return derived_note(study, run).replace(" Its", f"In {run_in_sentence(study, run)}, the")
 
 
 def second_models(study: Study) -> str:
@@ -258,7 +254,7 @@ def _models_in_brief(study: Study, runs: list[str]) -> str:
     elif agreeing:
         sentences.append(f"{capital(listing(agreeing))} {'agrees' if len(agreeing) == 1 else 'agree'} on status.")
     sentences += _departures(study, refits, "In {}") + _yields(study, usable)
-    sentences += [_derived(study, run) if len(usable) > 1 else derived_note(study, run).strip() for run in usable]
+    sentences += [derived_in(study, run) if len(usable) > 1 else derived_note(study, run).strip() for run in usable]
     return " ".join(filter(None, [*sentences, *_unusable_models(study, runs)]))
 
 

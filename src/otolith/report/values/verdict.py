@@ -104,6 +104,8 @@ def grade(study: Study) -> Grade:
     if len(failing) >= _FEWEST_FOR_MOST and len(failing) > len(judged) / 2:
         return Grade("Weak", "the model describes the data poorly, so the results are less certain than they appear")
     if len(failing) > _BY_CHANCE * len(judged) or any(each.check not in _CAN_FAIL_BY_CHANCE for each in failing):
+        if not checks_made(study, "mohns_rho"):
+            return Grade("Fair", "what fails makes the results less certain, and a bias in status could not be tested")
         return Grade("Fair", "what fails makes the results less certain, but shows no bias in status")
     if not checks_made(study, "mohns_rho"):
         return Grade("Incomplete", "there is no retrospective analysis, which could show a bias in status")

@@ -217,4 +217,4 @@ def test_a_limit_far_above_the_present_catch_or_the_long_term_yield_says_so(tmp_
     study = studied(loaded(stock, {"projections": {}, "diagnostics.peels": 0}), tmp_path)
     ofl = first_limit(study, "ofl")["value"]
     assert f"the OFL is {ofl / study.series('landings')[2024]:.2g} times that." in box(study)["Limits"]
-    assert f"It is {ofl / study.value('msy'):.1f} times the long-term yield" in box(study)["Limits"]
+    assert f"It is also {ofl / study.value('msy'):.1f} times the long-term yield" in box(study)["Limits"]

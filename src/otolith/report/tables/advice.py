@@ -146,6 +146,6 @@ def advice_box(study: Study) -> Iterator[Table]:
 def advice(study: Study) -> Wording:
     yield "advice_from_base", advice_run(study) == BASE
     run = advice_run(study)
-    history = "" if study.fault(run) else f"In {run_in_sentence(study, run)}, {_course(study.of(run))}"
+    history = "" if study.fault(run) else f"In that run, {_course(study.of(run))}"
     yield "advice.history", history
     yield "advice.run", run_in_sentence(study, advice_run(study))

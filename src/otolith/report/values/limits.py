@@ -138,9 +138,7 @@ class Limits:
         multiple = self.values(name)[self.start] / self.study.value("msy", self.run)
         if multiple < _MUCH_MORE:
             return ""
-        return (
-            f"It is {significant(multiple, 2)} times the long-term yield, so it will fall as the stock is fished down."
-        )
+        return f"It is also {significant(multiple, 2)} times the long-term yield, so it cannot last."
 
     def _of_other_runs(self) -> list[str]:
         return [

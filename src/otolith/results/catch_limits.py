@@ -34,9 +34,9 @@ def limit_tables(name: str, found: CatchLimits, options: Projections, basis: str
             grid(
                 {"run": name, "quantity": quantity},
                 {"year": found.years[: len(values)]},
-                value=values,
-                p_overfishing_at_catch=found.risks.get(quantity, np.nan),
                 basis=basis,
+                p_overfishing_at_catch=found.risks.get(quantity, np.nan),
+                value=values,
             )
             for quantity, values in found.limits.items()
         ),

@@ -38,7 +38,9 @@ def published(group, table):
 
 
 def key(group, run, quantity):
-    return published(group, "key_numbers").query("run == @run and quantity == @quantity")["value"].iloc[-1]
+    """A benchmark, or a value of the last year."""
+    rows = published(group, "key_numbers").query("run == @run and quantity == @quantity")
+    return rows[rows["year"].fillna(2006) == 2006]["value"].item()
 
 
 @both

@@ -50,10 +50,10 @@ def _risk_rows(limits: Limits, name: str, group: str) -> list[Row]:
     return [row([f"{_INDENT}{label}", *cells], group)]
 
 
-def _notes(every: list[Limits]) -> list[str]:
+def _notes(every: list[Limits], *kinds: str) -> list[str]:
     """Each distinct note once. One that does not hold for every run names its own."""
     notes = []
-    for kind in ("definitions", "note_on_risks", "note_on_adjustment"):
+    for kind in kinds:
         texts = {limits.run: getattr(limits, kind) for limits in every}
         if len(set(texts.values())) == 1:
             notes.append(texts[every[0].run])
@@ -79,7 +79,8 @@ def catch_limit_table(study: Study) -> Iterator[Table]:
     caption = f"Catch limits for {span(years)}, as landings."
     if has_plan:
         caption += " The limit that binds in each year is in bold."
-    yield table("tbl-catch-limits", caption + study.caveat, ["Year", *map(str, years)], rows, _notes(every))
+    notes = _notes(every, "definitions", "note_on_risks", "note_on_adjustment")
+    yield table("tbl-catch-limits", caption + study.caveat, ["Year", *map(str, years)], rows, notes)
 
 
 @block
@@ -116,7 +117,7 @@ def criteria_for_management(study: Study) -> Iterator[Table]:
             rows.append(row([str(each.year), heading_unit(each.unit), *cells], name_of(study, name)))
     columns = ["Criterion", text_column("Unit"), *map(study.run_label, runs)]
     caption = f"Criteria for management, with catch limits by year.{study.caveat}"
-    yield table("tbl-management-criteria", caption, columns, rows, [every[0].definitions, weights_note(study)])
+    yield table("tbl-management-criteria", caption, columns, rows, _notes(every, "definitions", "note_on_adjustment"))
 
 
 def _other_rates(limits: Limits) -> list[str]:

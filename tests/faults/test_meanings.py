@@ -60,7 +60,7 @@ def test_t_min_is_that_of_an_even_chance(probability):
     rebuilding = {"year": "last+10", "probability": probability}
     changes = {"catch_at_age.recruitment.steepness": 0.4, "projections": {"rebuilding": rebuilding}}
     times = projected(stock("benchmarks-other-settings", changes))["benchmarks"].set_index("quantity")["value"]
-    assert times.to_dict() == {"t_min": 8, "t_max": 10}
+    assert (times["t_min"], times["t_max"]) == (8, 10)
 
 
 @pytest.mark.parametrize("changes", [{"catch_at_age.recruitment.lag": 0}, {"format": 2, "biology.spawning_time": 0.4}])

@@ -65,7 +65,9 @@ def _unsound(assessment: Assessment) -> Iterator[Unsound]:
         yield from _of_catch_at_age(assessment)
     if settings.model == "vpa":
         yield from _of_vpa(assessment)
-    if settings.projections and settings.estimates == "estimated":
+    options = settings.projections
+    weighs_risks = options and (options.scenarios or options.has_abc or options.rebuilding or options.decision_table)
+    if weighs_risks and settings.estimates == "estimated":
         effect = "the projections take the starting stock and the benchmarks as known, so their risks are too confident"
         yield "projections.uncertainty", effect, "fullest"
     has_priors = settings.model != "production" or settings.production.has_priors

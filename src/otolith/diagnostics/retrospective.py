@@ -48,9 +48,14 @@ def relative_differences(base: Run, peeled: Mapping[int, Run]) -> dict[str, dict
     return differences
 
 
+def mean_differences(differences: Mapping[str, Mapping[int, float]]) -> dict[str, float]:
+    """Mohn's rho by quantity, from the peels' relative differences."""
+    return {name: float(np.mean(list(each.values()))) for name, each in differences.items()}
+
+
 def mohns_rho(base: Run, peeled: Mapping[int, Run]) -> dict[str, float]:
     """By quantity. Empty if no peel converged."""
-    return {name: float(np.mean(list(each.values()))) for name, each in relative_differences(base, peeled).items()}
+    return mean_differences(relative_differences(base, peeled))
 
 
 def adjusted_status(benchmarks: Mapping[str, float], rho: Mapping[str, float]) -> dict[str, float]:

@@ -18,7 +18,7 @@ from otolith.diagnostics.residuals import (
     sdnr_limit,
     stated_residuals,
 )
-from otolith.diagnostics.retrospective import Prediction, mase, relative_differences
+from otolith.diagnostics.retrospective import Prediction, mase, mean_differences, relative_differences
 from otolith.estimation import Search
 from otolith.estimation.fitting import SAME_OPTIMUM
 from otolith.fit import FittedSeries
@@ -158,10 +158,10 @@ def _retrospective(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
     if asked and failed == asked:
         yield _not_made("mohns_rho", "no refit succeeded", "ssb", failed_refits=failed)
     lower, upper = run.settings.diagnostics.limits.mohns_rho
-    for quantity, differences in relative_differences(run, peeled).items():
-        rho = float(np.mean(list(differences.values())))
-        passed = lower <= rho <= upper
-        yield Check("mohns_rho", rho, passed, lower, upper, quantity, count=len(differences), failed_refits=failed)
+    differences = relative_differences(run, peeled)
+    for quantity, rho in mean_differences(differences).items():
+        passed, count = lower <= rho <= upper, len(differences[quantity])
+        yield Check("mohns_rho", rho, passed, lower, upper, quantity, count=count, failed_refits=failed)
 
 
 def _hindcasts(run: Run, predictions: list[Prediction]) -> Iterator[Check]:

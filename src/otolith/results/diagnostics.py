@@ -8,7 +8,7 @@ import pandas as pd
 
 from otolith.diagnostics.influence import high_correlations
 from otolith.diagnostics.refits import Run
-from otolith.diagnostics.retrospective import Prediction, adjusted_status, mohns_rho, relative_differences
+from otolith.diagnostics.retrospective import Prediction, adjusted_status, mean_differences, relative_differences
 from otolith.diagnostics.scorecard import Check
 from otolith.estimation import Search
 from otolith.results.benchmarks import scalar_table, series_table
@@ -60,7 +60,7 @@ def diagnostic_tables(
         )
         for rank, optimum in enumerate(found.optima, 1)
     ]
-    adjusted = adjusted_status(run.benchmarks, mohns_rho(run, peels)) if run.fit.converged else {}
+    adjusted = adjusted_status(run.benchmarks, mean_differences(differences)) if run.fit.converged else {}
     return {
         "benchmarks": scalar_table(adjusted, run.settings, run=name),
         "scorecard": pd.DataFrame({"run": name, **asdict(check)} for check in checks),

@@ -30,9 +30,12 @@ def _is_outside(study: Study, quantity: str) -> bool:
     return bool(interval and not interval[0] <= study.value(f"{quantity}_adjusted") <= interval[1])
 
 
-def _reverses(study: Study, quantity: str) -> bool:
-    value, adjusted = study.value(quantity), study.value(f"{quantity}_adjusted")
+def crosses_threshold(quantity: str, value: float, adjusted: float) -> bool:
     return (value < 1) != (adjusted < 1) if quantity == "msst_status" else (value > 1) != (adjusted > 1)
+
+
+def _reverses(study: Study, quantity: str) -> bool:
+    return crosses_threshold(quantity, study.value(quantity), study.value(f"{quantity}_adjusted"))
 
 
 def _adjusted(study: Study) -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent
 from otolith.report.study import Study
-from otolith.report.values.adjustment import interval_90
+from otolith.report.values.adjustment import crosses_threshold, interval_90
 from otolith.report.values.diagnostics import checks_made, failed, judged_checks, recent_shift
 from otolith.report.values.fits import landings_misfit
 from otolith.report.values.phrases import run_in_sentence
@@ -49,7 +49,7 @@ def _adjustment_reverses(study: Study, rho: Any) -> bool:
     adjusted = study.value(f"{quantity}_adjusted") if study.has(f"{quantity}_adjusted") else status / (1 + rho.value)
     if interval and interval[0] <= adjusted <= interval[1]:
         return False
-    return (adjusted < 1) != (status < 1) if rho.kind == "ssb" else (adjusted > 1) != (status > 1)
+    return crosses_threshold(quantity, status, adjusted)
 
 
 def _reversals(study: Study) -> Iterator[str]:

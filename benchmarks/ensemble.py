@@ -22,11 +22,11 @@ from threadpoolctl import threadpool_limits
 
 import otolith
 from otolith import storage
-from otolith.advice.outlook import Start, deterministic, stochastic
+from otolith.advice.replicates import ProjectionStart, deterministic, stochastic
 from otolith.advice.scenarios import run_scenario
 from otolith.diagnostics.ensemble import replicate
 from otolith.estimation import search
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 from otolith.workflow.output import Output
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "data" / "snowy-grouper-2020" / "published"
@@ -135,7 +135,7 @@ def score_published(scores: Scores, results: otolith.Results) -> None:
 
 
 def projection_seconds(assessment: otolith.Assessment, out: Path) -> float:
-    starts = storage.restore(Output(out, draft=False).stage("ensemble") / "state.json", list[Start])
+    starts = storage.restore(Output(out, draft=False).stage("ensemble") / "state.json", list[ProjectionStart])
     options, times = assessment.settings, []
     assert starts and options.projections
     for scenario in options.projections.scenarios.values():

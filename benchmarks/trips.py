@@ -16,8 +16,8 @@ import numpy as np
 import psutil
 from measuring import GB, Scores, Usage, measured
 
-from otolith.inputs.deriving.trips import standardise
-from otolith.inputs.settings.trips import TripIndex
+from otolith.deriving.trips import standardise
+from otolith.settings.trips import TripIndex
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.trips import simulate, table

@@ -12,7 +12,7 @@ from archives import archived_rows
 
 import otolith
 from otolith.report.compared import comparison_of, lines_of
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 
 REPOSITORY = Path(__file__).parents[1]
 PAGE = REPOSITORY / "docs" / "comparison.md"
@@ -76,7 +76,7 @@ def example(name: str, results: Path | None) -> pd.DataFrame:
     if manifest["draft"] or not manifest["complete"]:
         raise SystemExit(f"The results of {name} are a draft, or unfinished.")
     origins = found.table("convergence").set_index("run")["origin"]
-    return comparison_of(Study(found)).assign(origin=lambda rows: rows["run"].map(origins))
+    return comparison_of(ReportResults(found)).assign(origin=lambda rows: rows["run"].map(origins))
 
 
 def example_section(name: str, numbers: pd.DataFrame) -> str:

@@ -3,10 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+import otolith.moved  # noqa: F401  (first, so that it sees every other import)
 from otolith.errors import InputError, OtolithError
 
 if TYPE_CHECKING:
-    from otolith.advice import benchmarks
+    from otolith.advice.benchmarks import benchmarks
     from otolith.api import check, import_assessment, load, new, package, render, run, update, variant, verify
     from otolith.diagnostics.simulating import simulate
     from otolith.estimation import NotConvergedError, estimate

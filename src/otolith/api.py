@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from otolith.errors import InputError, Problem, UnreadWarning, suggest
+from otolith.errors import InputError, InputProblem, UnreadWarning, suggest
 from otolith.inputs import Assessment, warnings_of
 from otolith.inputs.loading import users_variant
 from otolith.inputs.snapshot import logo_files
 from otolith.report.texts import text_warnings
-from otolith.report.typesetting import FORMATS, typeset
 from otolith.results import Results
+from otolith.typesetting import FORMATS, typeset
 from otolith.workflow.output import default_output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
@@ -43,13 +43,13 @@ def _warned_of(assessment: Assessment) -> Assessment:
 
 def check(
     assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None
-) -> list[Problem]:
+) -> list[InputProblem]:
     """Validate an assessment as a run would read it, and return the warnings, missing author's text among them."""
     folder = find_assessment(assessment)
     out = default_output(folder.resolve().name)
     _, loaded, notes = as_it_stands(Request(folder, year, changes or {}), out)
     logo_files(loaded)
-    of_the_year = [Problem(str(out), note) for note in notes]
+    of_the_year = [InputProblem(str(out), note) for note in notes]
     return of_the_year + warnings_of(loaded) + text_warnings(project_of(folder), folder, loaded.settings)
 
 
@@ -123,7 +123,9 @@ def update(
 def _render(to: Iterable[str], start: Callable[[], Pipeline]) -> list[Path]:
     formats = list(dict.fromkeys(name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)))
     if unknown := [name for name in formats if name not in FORMATS]:
-        raise InputError(*(Problem("--to", f'"{name}" is not a format.{suggest(name, FORMATS)}') for name in unknown))
+        raise InputError(
+            *(InputProblem("--to", f'"{name}" is not a format.{suggest(name, FORMATS)}') for name in unknown)
+        )
     pipeline, files = start(), list[Path]()
     text = pipeline.request.folder / "text"
     pipeline.report(

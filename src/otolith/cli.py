@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import otolith
-from otolith.errors import InputError, OtolithError, Problem
+from otolith.errors import InputError, InputProblem, OtolithError
 from otolith.importing import FORMATS
 
 _MOST_PROBLEMS_OF_A_FILE = 100
@@ -51,11 +51,11 @@ def _write(report: Callable[[], list[Path]], assessment: str | None, out: Path |
 
 
 def _changes(assignments: list[str] | None) -> dict[str, Any]:
-    from otolith.inputs.key_paths import split_assignment
-    from otolith.inputs.yaml_text import parse_yaml
+    from otolith.settings.key_paths import split_assignment
+    from otolith.settings.yaml_text import parse_yaml
 
     if faulty := [each for each in assignments or () if not split_assignment(each)]:
-        raise InputError(*(Problem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))
+        raise InputError(*(InputProblem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))
     pairs = filter(None, map(split_assignment, assignments or ()))
     return {path: parse_yaml(value, f"--set {path}") for path, value in pairs}
 
@@ -266,7 +266,7 @@ def _print_error(error: OtolithError) -> None:
         typer.echo(error, err=True)
 
 
-def _print_problems(problems: tuple[Problem, ...]) -> None:
+def _print_problems(problems: tuple[InputProblem, ...]) -> None:
     for file in dict.fromkeys(problem.file for problem in problems):
         own = [problem for problem in problems if problem.file == file]
         for problem in own[:_MOST_PROBLEMS_OF_A_FILE]:

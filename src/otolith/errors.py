@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Problem:
+class InputProblem:
     """One fault in the user's input: where it is, and what is wrong."""
 
     file: str
@@ -25,7 +25,7 @@ class OtolithError(Exception):
 class InputError(OtolithError):
     """Faults in the user's input, all of them at once."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: InputProblem) -> None:
         self.problems = tuple(dict.fromkeys(problems))
         super().__init__(*self.problems)
 

@@ -11,7 +11,7 @@ from otolith.equations import median_recruits
 from otolith.errors import OtolithError
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
-from otolith.inputs.settings import Settings
+from otolith.settings import Settings
 
 
 class Label(NamedTuple):

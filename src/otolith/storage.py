@@ -71,7 +71,7 @@ def restore(path: Path, kind: type[Kept]) -> Kept | None:
     )
 
 
-class Memory:
+class DiskCache:
     """Finished refits, by a hash of all that they depend on. Without a folder it remembers nothing."""
 
     def __init__(self, folder: Path | None = None, context: str = "") -> None:

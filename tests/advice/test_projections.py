@@ -8,7 +8,7 @@ from support.forward import OPENING, forward, landed, path, scaled
 from support.stock import SEED, at_truth
 
 import otolith
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.results.projections import projection_tables
 
@@ -36,7 +36,7 @@ def test_a_long_projection_at_f_msy_reaches_msy(projected):
 
 
 def test_a_catch_larger_than_the_stock_caps_f_and_says_how_often(cod, true_fit, projected, found):
-    members = [Start.of(scaled(true_fit, factor), cod.settings, found) for factor in (0.01, 1, 1, 1)]
+    members = [ProjectionStart.of(scaled(true_fit, factor), cod.settings, found) for factor in (0.01, 1, 1, 1)]
     scenarios = {"fixed": {"landings": 300, "unit": "mt"}}
     tables = projected(members=members, uncertainty="ensemble", last_year=2012, max_f=2, scenarios=scenarios)
     assert path(tables, "p_capped").tolist() == [0.25, 0.25]
@@ -46,7 +46,9 @@ def test_a_catch_larger_than_the_stock_caps_f_and_says_how_often(cod, true_fit, 
 
 
 def test_each_replicate_is_judged_against_its_own_benchmarks(cod, true_fit, projected, found):
-    members = [Start.of(true_fit, cod.settings, found | {"ssb_msy": target}) for target in (1, 1e9, 1e9, 1e9, 1e9)]
+    members = [
+        ProjectionStart.of(true_fit, cod.settings, found | {"ssb_msy": target}) for target in (1, 1e9, 1e9, 1e9, 1e9)
+    ]
     tables = projected(members=members, uncertainty="ensemble", scenarios={"s": {"f": "msy"}})
     np.testing.assert_allclose(path(tables, "p_rebuilt"), 0.2)
 
@@ -77,7 +79,7 @@ def test_the_ofl_is_the_catch_at_the_mfmt(projected, found):
 def test_the_abc_is_the_p_star_quantile_of_the_ofl(cod, true_fit, projected, found):
     """With lognormal abundance, the OFL is lognormal too."""
     factors = stats.lognorm(0.3).ppf((np.arange(500) + 0.5) / 500)
-    members = [Start.of(scaled(true_fit, factor), cod.settings, found) for factor in factors]
+    members = [ProjectionStart.of(scaled(true_fit, factor), cod.settings, found) for factor in factors]
     tables = projected(members=members, p_star=0.3, recruitment_sd=0)
     ofl, abc = (path(tables, name, "catch_limits")[0] for name in ("ofl", "abc"))
     assert ofl == pytest.approx(landed(OPENING, found["mfmt"]), rel=0.002)

@@ -10,7 +10,7 @@ from support.intervals import loaded
 from support.risks import contradictions
 
 import otolith
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.diagnostics.retrospective import peels
 from otolith.estimation import Search
@@ -26,7 +26,7 @@ SPREAD = 0.3  # of log abundance
 @pytest.fixture
 def members(cod, true_fit, found):
     factors = stats.lognorm(SPREAD).ppf((np.arange(500) + 0.5) / 500)
-    return [Start.of(scaled(true_fit, factor), cod.settings, found) for factor in factors]
+    return [ProjectionStart.of(scaled(true_fit, factor), cod.settings, found) for factor in factors]
 
 
 def first_risks(tables):

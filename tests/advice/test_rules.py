@@ -10,7 +10,7 @@ from support.forward import OPENING, PATTERN, forward, landed, path, scaled
 from support.stock import at_truth
 
 import otolith
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.diagnostics.refits import Run
 from otolith.results.projections import projection_tables
 
@@ -110,7 +110,10 @@ def test_an_abc_whose_f_falls_with_the_stock(true_fit, projected, found):
 def test_a_constant_abc_keeps_to_p_star_in_every_year(cod, true_fit, projected, found):
     """The stock is above its target, so the yearly ABCs fall, and their mean is too much for the last year."""
     factors = 2 * stats.lognorm(0.2).ppf((np.arange(100) + 0.5) / 100)
-    options = {"members": [Start.of(scaled(true_fit, each), cod.settings, found) for each in factors], "p_star": 0.3}
+    options = {
+        "members": [ProjectionStart.of(scaled(true_fit, each), cod.settings, found) for each in factors],
+        "p_star": 0.3,
+    }
     yearly = path(projected(**options), "abc", "catch_limits")
     safe = projected(**options, abc={"constant_years": 3})
     abc, risks = (path(safe, "abc", "catch_limits", column) for column in ("value", "p_overfishing_at_catch"))

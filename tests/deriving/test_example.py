@@ -11,7 +11,7 @@ from otolith.errors import InputError
 from otolith.inputs import load, variant, warnings_of
 from otolith.inputs.snapshot import snapshot, write_files
 from otolith.report.building import build_document
-from otolith.report.typesetting import typeset
+from otolith.typesetting import typeset
 
 pytestmark = pytest.mark.long
 

@@ -6,11 +6,11 @@ from support.places import SNOWY
 from threadpoolctl import threadpool_limits
 
 import otolith
+from otolith.deriving import curves
+from otolith.deriving.mortality import ESTIMATORS
 from otolith.errors import InputError
 from otolith.inputs import variant
-from otolith.inputs.deriving import curves
-from otolith.inputs.deriving.mortality import ESTIMATORS
-from otolith.inputs.settings.derive_biology import GrowthCurve
+from otolith.settings.derive_biology import GrowthCurve
 
 NO_WEIGHTS = "age,maturity\n1,0\n2,0.5\n3,1\n4,1\n"
 TRUE = {

@@ -7,8 +7,8 @@ import otolith
 from otolith.diagnostics.ensemble import ensemble, replicate
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.diagnostics.replicates import quantile
-from otolith.inputs.settings.analyses import Draw
 from otolith.results.ensemble import ensemble_tables
+from otolith.settings.analyses import Draw
 
 pytestmark = pytest.mark.xdist_group("ensemble")
 

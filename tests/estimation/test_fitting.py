@@ -5,7 +5,7 @@ from support.stock import series_of, write_stock
 import otolith
 from otolith.estimation import delta_method, search
 from otolith.fit import Label
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 
 def test_restarts_confirm_the_optimum(cod, cod_fit):

@@ -6,7 +6,7 @@ from support.faults import by_year, copied, fitted, projected, stock
 
 import otolith
 from otolith.advice import trajectories
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 
 def test_a_production_models_landings_hold_no_discards():

@@ -15,8 +15,8 @@ from otolith.importing.asap3 import draft_of, import_asap3, read_asap3
 from otolith.importing.asap3.constants import in_asap_terms
 from otolith.importing.asap3.sources import sources_of
 from otolith.importing.r_text import parse_r
-from otolith.models import problem_of
-from otolith.models.engine import jax
+from otolith.modelling.engine import jax
+from otolith.modelling.problem import problem_of
 
 pytestmark = pytest.mark.long
 

@@ -15,8 +15,8 @@ from otolith.importing.asap3.constants import constants
 from otolith.importing.asap3.result import result_beside
 from otolith.importing.asap3.sources import sources_of
 from otolith.importing.asap3.verification import check_result
-from otolith.models import problem_of
-from otolith.models.engine import jax
+from otolith.modelling.engine import jax
+from otolith.modelling.problem import problem_of
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("asap_result")]
 

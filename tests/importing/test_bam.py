@@ -9,7 +9,7 @@ from support.bam_stock import Stock
 
 import otolith
 from otolith.importing.bam import import_bam
-from otolith.models import given_fit
+from otolith.models.catch_at_age.given import given_fit
 
 pytestmark = pytest.mark.long
 

@@ -13,7 +13,7 @@ from otolith.importing.vpa2box import import_vpa2box
 from otolith.importing.vpa2box.control import read_control
 from otolith.importing.vpa2box.data import read_data
 from otolith.importing.vpa2box.specifications import read_specifications
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 pytestmark = pytest.mark.long
 

@@ -7,9 +7,9 @@ import pytest
 from support.stock import tables_of, write_stock
 
 import otolith
-from otolith.inputs.key_paths import split_assignment, with_changes
-from otolith.inputs.saved.workbooks import sheet_names
 from otolith.inputs.snapshot import snapshot, write_files
+from otolith.settings.key_paths import split_assignment, with_changes
+from otolith.tables.workbooks import sheet_names
 
 # Excel keeps 15 digits.
 TABLES = {name: table.round(9) for name, table in tables_of(0).items()}

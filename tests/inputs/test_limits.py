@@ -6,7 +6,7 @@ import pytest
 from support.stock import SETTINGS, write_stock
 
 import otolith
-from otolith.inputs import limits
+from otolith import limits
 
 ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
 

@@ -12,10 +12,10 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from otolith.inputs.reader import read_cells, read_table
-from otolith.inputs.saved.cutting import cut_files
-from otolith.inputs.saved.hints import hints_of
-from otolith.inputs.tables import LAYOUTS, Column, Layout
+from otolith.tables.cutting import cut_files
+from otolith.tables.hints import hints_of
+from otolith.tables.layouts import LAYOUTS, Column, Layout
+from otolith.tables.reader import read_cells, read_table
 
 ODD = "Rec. H&L 50% / Año #2"
 TREE = {"fleets": {"trawl": {}, ODD: {}, "=1+1": {}, "Невод": {}, "St.": {}}, "indices": {"survey": {}, "acoustic": {}}}

@@ -6,9 +6,9 @@ import jsonschema
 import pytest
 from support.places import REPOSITORY
 
-from otolith.inputs.key_paths import with_changes
 from otolith.inputs.schema import schema
-from otolith.inputs.settings_file import SettingsFile
+from otolith.settings.file import SettingsFile
+from otolith.settings.key_paths import with_changes
 
 VALIDATOR = jsonschema.Draft202012Validator(schema())
 FOLDERS = [file.parent for each in ("data", "src") for file in sorted((REPOSITORY / each).rglob("assessment.yml"))]

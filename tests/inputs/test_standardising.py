@@ -14,9 +14,9 @@ from scipy.linalg import block_diag
 from scipy.special import expit
 from support.trips import simulate, table
 
+from otolith.deriving.trips import maximising, standardise
 from otolith.errors import InputError
-from otolith.inputs.deriving.trips import maximising, standardise
-from otolith.inputs.settings.trips import TripIndex
+from otolith.settings.trips import TripIndex
 
 pytestmark = pytest.mark.long
 

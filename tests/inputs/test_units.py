@@ -1,6 +1,6 @@
 import pytest
 
-from otolith.inputs.units import parse_unit
+from otolith.units import parse_unit
 
 POUND = 0.00045359237  # tonnes
 

@@ -6,7 +6,7 @@ from support.places import PORGY
 from support.stock import true_values
 
 import otolith
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("derivatives")]
 MANY_OPTIONS = {

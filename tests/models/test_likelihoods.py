@@ -9,8 +9,8 @@ from support.stock import SEED, at_truth, composition_of, series_of, write_stock
 
 import otolith
 from otolith.fit import Label
-from otolith.models.engine import jax
-from otolith.models.special import log_rising_factorial
+from otolith.modelling.engine import jax
+from otolith.models.catch_at_age.special import log_rising_factorial
 
 TRUTH = sim.simulate(SEED)
 SERIES, AGED = sim.observe(TRUTH, SEED)

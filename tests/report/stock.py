@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from otolith.report.building import build_document
-from otolith.report.document import Document
-from otolith.report.typesetting import typeset
 from otolith.results import Results
 from otolith.results.folder import FORMAT, write_table
+from otolith.typesetting import typeset
+from otolith.typesetting.document import Document
 
 PROJECT = Path(__file__).resolve().parents[2]
 FLEET = "_Rec. H&L 50% / Año #2 $5 to $6 *"

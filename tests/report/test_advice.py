@@ -7,7 +7,6 @@ from support import random_stocks
 from support.advising import studied
 from support.intervals import loaded
 
-from otolith.report.document import Cell
 from otolith.report.exhibits import registered
 from otolith.report.figures.status import phase_figure
 from otolith.report.rounding import ratio
@@ -18,6 +17,7 @@ from otolith.report.tables.projections import scenario_summary, scenario_table
 from otolith.report.tables.status import benchmark_table, management_table
 from otolith.report.values import limits, projections, rebuilding
 from otolith.report.values.projections import Forecast
+from otolith.typesetting.document import Cell
 
 pytestmark = pytest.mark.xdist_group("advice in words")
 SCENARIOS = {"at_mfmt": {"f": "msy"}, "rebuild": {"f": "rebuild"}, "closed": {"f": 0}}

@@ -7,8 +7,8 @@ from otolith.report.building import build_document
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.marks import Line
 from otolith.report.figures.plot import Panel, Plot
-from otolith.report.study import Study
-from otolith.storage import Memory
+from otolith.report.study import ReportResults
+from otolith.storage import DiskCache
 
 
 def test_the_same_results_give_the_same_bytes(tmp_path):
@@ -23,7 +23,7 @@ def test_the_same_results_give_the_same_bytes(tmp_path):
 
 
 def test_many_panels_continue_in_figures_that_fit_a_page(tmp_path):
-    line = Line(Study(write_results(tmp_path)).series("ssb"))
+    line = Line(ReportResults(write_results(tmp_path)).series("ssb"))
     pages = list(Plot("fig-many", "Fits. More.", "", [Panel("Index", [line])] * 18).paged())
     assert [len(page.panels) for page in pages] == [6, 6, 6]
     assert (pages[0].id, pages[2].caption) == ("fig-many", "Fits, part 3 of 3. More.")
@@ -46,7 +46,7 @@ def test_only_figures_whose_content_changed_are_drawn_again(tmp_path):
             return [f"<svg>{name}</svg>".encode()] * len(plots)
 
         results = write_results(tmp_path / name, **options)
-        document = build_document(results, tmp_path / name / "document", recording, Memory(tmp_path / "memory"))
+        document = build_document(results, tmp_path / name / "document", recording, DiskCache(tmp_path / "memory"))
         return set(ids), document.blocks["biomass_figure"][0].svg.read_text(encoding="utf-8")
 
     first, _ = drawn("first")

@@ -7,15 +7,15 @@ from report.stock import YEARS, write_results
 from support.places import SNOWY
 
 from otolith import run
-from otolith.report.document import Cell, Table
 from otolith.report.exhibits import registered
 from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.marks import Line
 from otolith.report.figures.plot import Panel, Plot
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.tables.common import as_given
 from otolith.report.tables.derived_indices import term_name
+from otolith.typesetting.document import Cell, Table
 
 pytestmark = pytest.mark.long
 
@@ -64,7 +64,9 @@ def parameter(name, value, estimated=True, **more):
 
 def test_filled_years_are_marked_wherever_catches_are_shown(tmp_path):
     fills = [{"table": "landings", "source": "all_boats", "year": 2009, "value": 90}]
-    study = Study(write_results(tmp_path, more={"derived_fills": fills, "series_fits": fits("landings", "all_boats")}))
+    study = ReportResults(
+        write_results(tmp_path, more={"derived_fills": fills, "series_fits": fits("landings", "all_boats")})
+    )
     for block in ("landings_table", "recent_table", "advisory_table", "fishing_table"):
         (table,) = made(study, block).values()
         marked = [
@@ -90,7 +92,7 @@ def test_what_never_changes_is_a_note_and_not_a_column(tmp_path):
         for first, last in ([(2001, 2004), (2005, 2010)] if "maturity" in name else [(2001, 2010)])
         for age, v in enumerate(np.array(values) * (0.5 if last == 2004 else 1), 1)
     ]
-    study = Study(write_results(tmp_path, more={"data_life_history": rows}, changes=AGED))
+    study = ReportResults(write_results(tmp_path, more={"data_life_history": rows}, changes=AGED))
     last_year, periods = made(study, "life_history_table").values()
     assert headings(last_year) == ["Age", "Weight", "Proportion mature"]
     assert cells(last_year)[0] == ["1", "0.24", "0.000"]
@@ -116,7 +118,7 @@ def test_a_column_is_named_with_its_unit():
 def test_indices_share_a_scale_and_keep_their_colours_in_a_second_model(tmp_path):
     data = [*series("index", "trawl", range(1, 11)), *series("index", "traps", [400, 600])]
     more = {"data_series": data, "series_fits": fits("index", "traps")}
-    study = Study(write_results(tmp_path, more=more, changes=INDICES, other_changes={"indices": {"traps": {}}}))
+    study = ReportResults(write_results(tmp_path, more=more, changes=INDICES, other_changes={"indices": {"traps": {}}}))
     for block in ("index_comparison", "advisory_indices"):
         (plot,) = made(study, block).values()
         assert plot.panels[0].marks[1].data.tolist() == [0.8, 1.2]
@@ -130,7 +132,7 @@ def test_length_percentiles_leave_out_samples_that_were_badly_read(tmp_path):
         source | {"year": 2001 + at, "fitted": True, "unread_share": share} for at, share in enumerate((0, 0, 0.4))
     ]
     bins = [source | {"year": year, "bin": mm, "observed": 0.5} for year in (2001, 2002, 2003) for mm in (250, 350)]
-    study = Study(write_results(tmp_path, more={"composition_samples": samples, "composition_fits": bins}))
+    study = ReportResults(write_results(tmp_path, more={"composition_samples": samples, "composition_fits": bins}))
     plot = made(study, "length_figure")["fig-lengths"]
     points = plot.panels[0].marks[0]
     assert points.data.to_dict() == {2001: 300, 2002: 300}
@@ -144,7 +146,9 @@ def test_cohorts_and_readings_are_drawn_as_bubbles(tmp_path):
         for true in (1, 2, 3)
         for read in (1, 2, 3)
     ]
-    study = Study(write_results(tmp_path, more={"at_age": at_age(), "data_ageing_error": readings}, changes=AGED))
+    study = ReportResults(
+        write_results(tmp_path, more={"at_age": at_age(), "data_ageing_error": readings}, changes=AGED)
+    )
     cohorts = made(study, "cohort_figure")["fig-cohorts"]
     assert "at age 3 in 2005" in cohorts.caption and "recruited in 2004" in cohorts.alt
     assert draw(cohorts).count(b"<use") > 60
@@ -172,7 +176,7 @@ def test_the_tables_of_a_vpa(tmp_path):
         "data_catch_at_age": catch,
         "series_fits": fits("index", "trawl"),
     }
-    study = Study(write_results(tmp_path, more=more, changes=AGED | options | {"model": "vpa"}))
+    study = ReportResults(write_results(tmp_path, more=more, changes=AGED | options | {"model": "vpa"}))
     assert cells(made(study, "leading_parameters")["tbl-parameters"]) == [
         ["1", "0.5 × F at age 2", "0.100", "–", "100.0"],
         ["2", "Estimated", "0.200", "0.25", "50.0"],
@@ -187,7 +191,7 @@ def test_the_tables_of_a_vpa(tmp_path):
 def test_ages_fixed_at_one_selectivity_share_a_row(tmp_path):
     fleet = {"kind": "landings", "source": "all_boats", "year": 2001}
     parameters = [parameter(f"age_{age}", min(age / 2, 1), age == 1, **fleet) for age in (1, 2, 3)]
-    study = Study(write_results(tmp_path, more={"parameters": parameters}, changes=AGED))
+    study = ReportResults(write_results(tmp_path, more={"parameters": parameters}, changes=AGED))
     assert cells(made(study, "other_parameters")["tbl-other-parameters"]) == [
         ["Selectivity at age 1", "0.500", "0.250", "−9", "9", ""],
         ["Selectivity at ages 2–3", "1", "–", "–", "–", "Fixed"],
@@ -199,7 +203,7 @@ def test_a_second_model_has_its_own_tables_only_where_they_differ(tmp_path, scal
     data = [*series("landings", "all_boats", [90] * 10), *series("landings", "all_boats", [90 * scale] * 10, "low_m")]
     models = {"sensitivities": {}, "second_models": {"low_m": {"label": "Other", "set": {"seed": 2}}}}
     more = {"data_series": data, "at_age": [*at_age(), *at_age("low_m", scale)]}
-    study = Study(write_results(tmp_path, other=(1200, 0.3, True), more=more, changes=AGED | models))
+    study = ReportResults(write_results(tmp_path, other=(1200, 0.3, True), more=more, changes=AGED | models))
     section = made(study, "second_model_sections")
     assert ("tbl-model-1-landings" in section, "tbl-model-1-at-age-abundance" in section) == (scale > 1,) * 2
     assert section["tbl-model-1-series"].caption == "Estimates by year: Other."
@@ -209,7 +213,7 @@ def test_a_second_model_has_its_own_tables_only_where_they_differ(tmp_path, scal
 
 
 def test_gutted_weights_are_named_beside_the_limits(tmp_path):
-    study = Study(
+    study = ReportResults(
         write_results(tmp_path, projected=[700, 900, 1100], changes={"report": {"units": {"basis": "gutted"}}})
     )
     for block in ("management_table", "catch_limit_table", "criteria_for_management", "advisory_table"):
@@ -237,7 +241,7 @@ def test_the_tables_of_savings(tmp_path):
         for name in options["measures"]
     ]
     more = {"savings_by_sector": sectors, "savings": totals}
-    study = Study(write_results(tmp_path, more=more, changes={"savings": options}))
+    study = ReportResults(write_results(tmp_path, more=more, changes={"savings": options}))
     by_sector, yearly, overall = map(cells, made(study, "savings_tables").values())
     assert by_sector[0] == ["Boats", "Trip records", "100.0", "25.0", "40.0"]
     assert yearly == [["2009", "40.0"]]
@@ -248,7 +252,7 @@ def test_the_tables_of_savings(tmp_path):
 
 
 def test_the_sexes_make_up_the_spawning_stock(tmp_path):
-    study = Study(run(SNOWY, until="benchmarks", out=tmp_path, jobs=1))
+    study = ReportResults(run(SNOWY, until="benchmarks", out=tmp_path, jobs=1))
     females, males = (mark.data for mark in made(study, "sex_figure")["fig-sexes"].panels[0].marks)
     assert (females + males).tolist() == pytest.approx(study.series("ssb").tolist())
     life = pd.read_csv(SNOWY / "life_history.csv")
@@ -270,7 +274,7 @@ def test_an_update_ranks_proportions_by_their_difference_and_names_a_removed_run
     summary = {"table": "age_comps", "source": "all_boats", "new_rows": 0, "removed_rows": 0, "revised_values": 1}
     summary |= {f"{end}_{kind}_year": 2005 for end in ("first", "last") for kind in ("new", "revised")}
     more = {"changes_data": revised, "changes_settings": settings, "changes_summary": [summary]}
-    study = Study(write_results(tmp_path, more=more))
+    study = ReportResults(write_results(tmp_path, more=more))
     assert cells(made(study, "change_table")["tbl-changes"])[0][-2:] == ["0.0002", "+0.0002"]
     revisions = cells(made(study, "revision_table")["tbl-revisions"])
     assert [row[-3:] for row in revisions] == [["80", "90", "+12.5%"], ["0.0001", "0.0002", "+0.0002"]]

@@ -3,7 +3,7 @@ import re
 import pytest
 from report.stock import FLEET, report_text, undrawn, write_results
 
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.values.status import status
 
 
@@ -54,7 +54,7 @@ def ensemble(overfished, overfishing):
     ],
 )
 def test_an_ensemble_is_counted_and_its_dissent_named(tmp_path, shares, told, disputed):
-    said = dict(status(Study(write_results(tmp_path, ssb=600, f=0.1, more=ensemble(*shares)))))
+    said = dict(status(ReportResults(write_results(tmp_path, ssb=600, f=0.1, more=ensemble(*shares)))))
     assert told in said["status.confidence"]
     assert (said["ensemble_disagrees"], said["ensemble.disputed"]) == (bool(disputed), disputed)
 

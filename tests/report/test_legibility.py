@@ -12,7 +12,7 @@ from otolith.report.figures import drawing
 from otolith.report.figures.common import ASSUMED, OFF_SCALE, compared
 from otolith.report.figures.marks import Bubbles, Events, Line, Points
 from otolith.report.figures.plot import Panel, Plot
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 
 REGULATIONS = [
     {"year": None, "period": "To 2002", "measure": "none"},
@@ -36,7 +36,7 @@ def with_trajectory(folder, quantity, values, **options):
     write_results(folder, **options)
     rows = pd.DataFrame({"run": "base", "quantity": quantity, "year": YEARS, "value": values, "unit": "mt"})
     whole = pd.concat([pd.read_csv(folder / "trajectories.csv"), rows]).to_dict("records")
-    return Study(write_results(folder, **options | {"more": options.get("more", {}) | {"trajectories": whole}}))
+    return ReportResults(write_results(folder, **options | {"more": options.get("more", {}) | {"trajectories": whole}}))
 
 
 def test_landings_in_two_units_get_the_total_in_weight(tmp_path):
@@ -46,7 +46,7 @@ def test_landings_in_two_units_get_the_total_in_weight(tmp_path):
         *by_fleet("landings", "anglers", "landings", range(10, 20)),
     ]
     more = {"data_series": [*series("landings", "boats", [90] * 10), *counted], "by_fleet": modelled}
-    study = Study(write_results(tmp_path, more=more, changes={"fleets": {"boats": {}, "anglers": {}}}))
+    study = ReportResults(write_results(tmp_path, more=more, changes={"fleets": {"boats": {}, "anglers": {}}}))
     plot = made(study, "catch_figure")["fig-landings"]
     weight, numbers = ([mark for mark in panel.marks if isinstance(mark, Line)] for panel in plot.panels)
     assert (weight[0].data.tolist(), numbers) == (list(range(100, 110)), [])
@@ -61,7 +61,7 @@ def test_circles_have_a_key_on_their_own_scale():
 
 
 def test_a_spike_is_cut_and_its_peak_is_written_but_a_higher_run_is_whole(tmp_path):
-    study = Study(write_results(tmp_path))
+    study = ReportResults(write_results(tmp_path))
     base = study.series("relative_f")
     panel = compared(study, "relative_f", {"Spike": base.mask(base.index == 2004, 21.2)})
     (peak,) = (mark for mark in panel.marks if mark.label == OFF_SCALE)
@@ -73,7 +73,7 @@ def test_a_spike_is_cut_and_its_peak_is_written_but_a_higher_run_is_whole(tmp_pa
 def test_fits_share_their_years_and_are_never_squeezed(tmp_path):
     names = [f"index_{number}" for number in range(5)]
     rows = [row for start, name in enumerate(names) for row in fits("index", name)[start : start + 4]]
-    study = Study(
+    study = ReportResults(
         write_results(tmp_path, more={"series_fits": rows}, changes={"indices": {name: {} for name in names}})
     )
     plots = made(study, "index_fits").values()
@@ -82,7 +82,7 @@ def test_fits_share_their_years_and_are_never_squeezed(tmp_path):
 
 
 def test_regulation_lines_are_lettered_and_named_as_in_the_table(tmp_path):
-    study = Study(write_results(tmp_path, more={"data_regulations": REGULATIONS}))
+    study = ReportResults(write_results(tmp_path, more={"data_regulations": REGULATIONS}))
     texts = [" ".join(text.split()) for text in written(made(study, "catch_figure")["fig-landings"])]
     assert {"a", "b", "(a) 2003: trawl ban. (b) 2007: $5 fee, then closed."} <= set(texts)
     assert [row[-1] for row in cells(made(study, "regulations_table")["tbl-regulations"])] == ["–", "a", "b", "b"]
@@ -90,7 +90,7 @@ def test_regulation_lines_are_lettered_and_named_as_in_the_table(tmp_path):
 
 def test_many_regulations_are_named_in_the_table_alone_and_crowded_letters_join(tmp_path):
     many = [{"year": year, "period": str(year), "measure": "a long rule " * 5} for year in YEARS.tolist()]
-    study = Study(write_results(tmp_path, more={"data_regulations": many}))
+    study = ReportResults(write_results(tmp_path, more={"data_regulations": many}))
     (events,) = (mark for mark in made(study, "catch_figure")["fig-landings"].panels[0].marks if type(mark) is Events)
     texts = written(Plot("fig-a", "", "", [Panel("y", [events], x_limits=(1900, 2020))]))
     assert {"a–j", "The letters are those of the table of regulations."} <= set(texts)
@@ -126,7 +126,7 @@ def test_discards_without_data_are_missing_but_a_reported_zero_is_zero(tmp_path)
 
 
 def test_assumed_recruitment_is_marked(tmp_path, monkeypatch):
-    monkeypatch.setattr(Study, "assumed_recruit_years", [2010], raising=False)
+    monkeypatch.setattr(ReportResults, "assumed_recruit_years", [2010], raising=False)
     study = with_trajectory(tmp_path, "recruits", range(100, 110), more={"at_age": at_age()}, changes=AGED)
     plot = made(study, "recruitment_figure")["fig-recruitment"]
     (rings,) = (mark for mark in plot.panels[0].marks if mark.label == ASSUMED)
@@ -146,7 +146,7 @@ def test_a_vpa_gives_its_selectivity_in_every_year(tmp_path):
         for age in (1, 2, 3)
     ]
     more = {"selectivity": curves, "by_fleet": by_fleet("landings", "all_boats", "landings", [90] * 10)}
-    study = Study(write_results(tmp_path, more=more, changes=AGED | INDICES | {"model": "vpa"}))
+    study = ReportResults(write_results(tmp_path, more=more, changes=AGED | INDICES | {"model": "vpa"}))
     table, plot = made(study, "yearly_selectivity").values()
     assert cells(table)[2] == ["2003", "0.15", "1.00", "1.00"]
     assert plot.panels[0].marks[0].data.shape == (10, 3)
@@ -158,7 +158,7 @@ def test_a_fleet_that_releases_fish_has_its_whole_f(tmp_path):
     ]
     released = [{"run": "base", "source": "all_boats", "year": 2001, "age": 1, "value": 0.5}]
     more = {"by_fleet": [*parts[0], *parts[1]], "data_proportion_released": released}
-    study = Study(write_results(tmp_path, more=more))
+    study = ReportResults(write_results(tmp_path, more=more))
     assert cells(made(study, "fleet_tables")["tbl-f-by-whole-fleet"])[0] == ["2001", "0.250"]
 
 

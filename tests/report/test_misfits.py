@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from report.stock import write_results
 
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.values import misfits, status
 from otolith.results import Results
 from otolith.results.folder import write_table
@@ -20,7 +20,7 @@ def said_of(folder, kind, checks=(), **sources):
         for year, each in enumerate(ratios, 2011 - len(ratios))
     ]
     more = {"series_fits": rows} | ({"scorecard": list(checks)} if checks else {})
-    return dict(misfits.series_misses(Study(write_results(folder, more=more))))[f"fit.{kind}"]
+    return dict(misfits.series_misses(ReportResults(write_results(folder, more=more))))[f"fit.{kind}"]
 
 
 def test_the_largest_misfit_is_judged_in_logarithms(tmp_path):
@@ -68,7 +68,7 @@ def test_compositions_are_missed_in_named_years_and_lengths(tmp_path):
         for year in years
         for length, share in ((200, 0.27), (300, 0.15), (400, 0.22), (500, 0.36))
     ]
-    study = Study(write_results(tmp_path, more={"composition_samples": samples, "composition_fits": cells}))
+    study = ReportResults(write_results(tmp_path, more={"composition_samples": samples, "composition_fits": cells}))
     said = dict(misfits.composition_misses(study))["fit.length"].replace("\N{NO-BREAK SPACE}", " ")
     assert "too few fish of 300–400 mm for the headboat fleet" in said
     assert said.endswith("too high by 12 mm for the headboat fleet in 1981–1998")
@@ -82,7 +82,7 @@ def values_with(folder, quantity, values, records=()):
     write_table(folder / "trajectories.csv", pd.concat([paths[paths["quantity"] != quantity], own]))
     data = pd.DataFrame(results.table("data_series"))
     write_table(folder / "data_series.csv", pd.concat([data, data[data["year"].isin(records)].assign(kind=quantity)]))
-    said = dict(status.estimates(Study(Results(folder))))
+    said = dict(status.estimates(ReportResults(Results(folder))))
     return {name: text.replace("\N{NO-BREAK SPACE}", " ") for name, text in said.items()}
 
 

@@ -7,7 +7,7 @@ import pytest
 from support.places import REPOSITORY
 
 import otolith
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.results import Results
 from otolith.results.folder import FORMAT, write_table
 from otolith.workflow.plan import run_settings
@@ -22,7 +22,7 @@ def study_of(folder, settings, **tables):
     manifest = {"format": FORMAT, "files": {f"{name}.csv": "" for name in tables}}
     (folder / "settings.json").write_text(json.dumps(dumped), encoding="utf-8")
     (folder / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
-    return Study(Results(folder))
+    return ReportResults(Results(folder))
 
 
 def series(**years):

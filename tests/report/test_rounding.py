@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from otolith.report import rounding, wording
-from otolith.report.document import escape
 from otolith.report.figures.style import lettering
+from otolith.typesetting.document import escape
 
 
 @pytest.mark.parametrize(

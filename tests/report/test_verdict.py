@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from report.stock import report_text, undrawn, write_results
 
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.tables import diagnostics as tables
 from otolith.report.values import cautions, diagnostics, refits
 from otolith.report.values.verdict import diagnostics_verdict
@@ -29,7 +29,7 @@ def trends(failing, total):
 
 def study_of(folder, checks=(), more=None, **options):
     tables = {"scorecard": list(checks)} if checks else {}
-    return Study(write_results(folder, more=tables | (more or {}), **options))
+    return ReportResults(write_results(folder, more=tables | (more or {}), **options))
 
 
 def summary_cautions(study):
@@ -87,7 +87,7 @@ def given(tmp_path):
     checks = [*trends(0, 2), rho("ssb", -0.5) | {"run": "low_m"}]
     fits = pd.DataFrame(study_of(tmp_path, checks, changes=models).results.table("convergence"))
     write_table(tmp_path / "convergence.csv", fits.assign(origin=["given", "estimated"]))
-    return Study(Results(tmp_path))
+    return ReportResults(Results(tmp_path))
 
 
 def test_given_estimates_answer_for_the_faults_of_their_refit(given):

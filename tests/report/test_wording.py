@@ -4,12 +4,13 @@ import pandas as pd
 import pytest
 from report.stock import report_text, write_results
 
-from otolith.report.document import escape
-from otolith.report.study import Study
-from otolith.report.values import cautions, estimation, refits, vpa
+from otolith.models.vpa import values as vpa
+from otolith.report.study import ReportResults
+from otolith.report.values import cautions, estimation, refits
 from otolith.report.values.phrases import at_time, fleets_named, in_sentence, run_in_sentence
 from otolith.results import Results
 from otolith.results.folder import write_table
+from otolith.typesetting.document import escape
 
 
 @pytest.mark.parametrize(
@@ -47,13 +48,15 @@ def test_a_label_takes_its_place_in_a_sentence(label, noun, told):
     ],
 )
 def test_a_run_takes_its_place_in_a_sentence(tmp_path, label, told):
-    study = Study(write_results(tmp_path, changes={"sensitivities": {"low_m": {"label": label, "set": {"seed": 2}}}}))
+    study = ReportResults(
+        write_results(tmp_path, changes={"sensitivities": {"low_m": {"label": label, "set": {"seed": 2}}}})
+    )
     assert run_in_sentence(study, "low_m") == run_in_sentence(study.of("low_m"), "base") == told
     assert run_in_sentence(study, "base") == "the base run"
 
 
 def test_fleets_share_their_noun(tmp_path):
-    said = fleets_named(Study(write_results(tmp_path)), ["handline", "private_boats", "trap"])
+    said = fleets_named(ReportResults(write_results(tmp_path)), ["handline", "private_boats", "trap"])
     assert said == "the handline and trap fleets, and the private boats"
 
 
@@ -67,7 +70,7 @@ def vpa_study(folder, parameters=(), **options):
     terminal = [{"name": "log_terminal_f", "age": age, "estimated": age > 1} for age in (1, 2, 3)]
     rows = [{"run": "base", **each} for each in (*terminal, *parameters)]
     changes = {"model": "vpa", "ages": {"first": 1, "last": 5}, "vpa": options}
-    return Study(write_results(folder, changes=changes, more={"parameters": rows}))
+    return ReportResults(write_results(folder, changes=changes, more={"parameters": rows}))
 
 
 def test_a_vpa_tells_how_each_f_of_its_last_year_is_found(tmp_path):
@@ -121,7 +124,7 @@ def refitted(tmp_path):
     models = {"second_models": {"low_m": {"label": "Our fit", "set": {"seed": 2}}}, "sensitivities": {}}
     fits = pd.DataFrame(write_results(tmp_path, other=(800, 0.1, True), changes=models).table("convergence"))
     write_table(tmp_path / "convergence.csv", fits.assign(origin=["given", "estimated"]))
-    return Study(Results(tmp_path))
+    return ReportResults(Results(tmp_path))
 
 
 def test_the_methods_of_given_estimates_are_those_of_their_refit(refitted):

@@ -15,10 +15,10 @@ import otolith
 from otolith.diagnostics.bridge import bridge, intermediate_steps
 from otolith.diagnostics.refits import Refitter, Run
 from otolith.inputs.changes import data_changes, setting_changes
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings_file import sections_in
-from otolith.inputs.windows import dated_settings
 from otolith.results.update import update_warnings
+from otolith.settings import Settings
+from otolith.settings.file import sections_in
+from otolith.settings.windows import dated_settings
 
 pytestmark = pytest.mark.long
 

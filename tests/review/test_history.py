@@ -8,7 +8,7 @@ from support.command import contents
 from support.small_stock import edit, stages_in_this_process, write_small_stock, write_tables
 
 import otolith
-from otolith.report.document import Document
+from otolith.typesetting.document import Document
 from otolith.workflow import pipeline, quarto
 from otolith.workflow.output import seal
 from otolith.workflow.pipeline import Pipeline

@@ -7,7 +7,7 @@ from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.diagnostics.retrospective import peels
 from otolith.estimation import search
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables, sensitivity_tables
 from otolith.results.data import data_tables
@@ -56,4 +56,4 @@ def studied(assessment, folder):
     (folder / SETTINGS).write_text(json.dumps(settings), encoding="utf-8")
     about = {"assessment": "stock", "date": "2025-01-01", "draft": False, "seed": 1, "inputs": {}, "key": ""}
     seal(folder, format=FORMAT, versions={"otolith": "1"}, last_year=assessment.settings.years.last, **about)
-    return Study(Results(folder))
+    return ReportResults(Results(folder))

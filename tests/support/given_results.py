@@ -7,7 +7,7 @@ from otolith import estimate
 from otolith.diagnostics.refits import Run
 from otolith.estimation import Search
 from otolith.inputs import Assessment
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables
 from otolith.results.data import data_tables
@@ -29,7 +29,7 @@ def stage_tables(assessment: Assessment) -> Tables:
     )
 
 
-def study_of(assessment: Assessment, tables: Tables, folder: Path) -> Study:
+def study_of(assessment: Assessment, tables: Tables, folder: Path) -> ReportResults:
     """The stages' tables, as they would be published for this assessment."""
     settings = run_settings(assessment)
     finished = finished_tables(tables, assessment, settings)
@@ -40,4 +40,4 @@ def study_of(assessment: Assessment, tables: Tables, folder: Path) -> Study:
     manifest = {"format": FORMAT, "draft": False, "inputs": {}, "files": {f"{name}.csv": "" for name in finished}}
     (folder / "settings.json").write_text(json.dumps(dumped), encoding="utf-8")
     (folder / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
-    return Study(Results(folder))
+    return ReportResults(Results(folder))

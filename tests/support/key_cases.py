@@ -8,7 +8,7 @@ from support.key_stocks import SETTINGS
 from support.key_tables import NAMES, PARAMETER, SECTIONS, VALUES
 
 from otolith.inputs import Settings
-from otolith.inputs.key_paths import with_changes
+from otolith.settings.key_paths import with_changes
 
 KEYS = {key.path: key for key in every_key()}
 _PARAMETERS = {path for path, key in KEYS.items() if is_parameter(key)}

@@ -17,7 +17,7 @@ from otolith.inputs.data_tables import read_data_table
 from otolith.report.abbreviations import abbreviations
 from otolith.report.exhibits import registered
 from otolith.report.front import front_matter
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables, sensitivity_tables
 from otolith.results.data import data_tables
@@ -66,7 +66,7 @@ def _study(trial):
     results = copy.copy(_results(trial.assessment.folder))
     results.run_settings = run_settings(trial.assessment)
     results.manifest = results.manifest | {"placeholders": placeholders_in_use(trial.assessment)}
-    return Study(results)
+    return ReportResults(results)
 
 
 def front_pages(trial):

@@ -22,8 +22,9 @@ from otolith.estimation import search
 from otolith.estimation.solving import starting_from
 from otolith.inputs import load
 from otolith.inputs.checks import doubts
-from otolith.models import given_fit, problem_of
-from otolith.models.engine import jax
+from otolith.modelling.engine import jax
+from otolith.modelling.problem import problem_of
+from otolith.models.catch_at_age.given import given_fit
 from otolith.results.derived import derivation_tables
 from otolith.results.diagnostics import diagnostic_tables
 from otolith.results.ensemble import ensemble_tables

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.common import Parameter
+from otolith.settings import Settings
+from otolith.settings.common import Parameter
 
 # A key that has no choices takes the first of these that its type accepts.
 CANDIDATES = (0.37, "Other words", "kg", "million fish", "last-3", 3, ["first+3", "last-4"], [2, 4], [0.2, 0.7])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from support.key_stocks import SETTINGS, STOCKS
 from support.key_tables import SECTIONS
 
-from otolith.inputs.tables import LAYOUTS
+from otolith.tables.layouts import LAYOUTS
 
 
 class Context(NamedTuple):

@@ -4,8 +4,8 @@ Each table is by path. A path covers the keys under it, and one that begins with
 """
 
 from otolith.inputs.checks.placeholders import numbers_hash
-from otolith.inputs.tables import Table
 from otolith.selectivity import FORMS
+from otolith.tables.layouts import Table
 
 # What `*` stands for, by the word before it. Elsewhere it is the first name typed there, or else "other".
 NAMES = {

@@ -5,7 +5,7 @@ import pandas as pd
 from support import simulator as sim
 
 from otolith.fit import Label
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 SEED = 0
 SETTINGS = f"""\

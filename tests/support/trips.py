@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from otolith.inputs.tables import Table
+from otolith.tables.layouts import Table
 
 AREAS = {"north": -0.8, "centre": -0.2, "south": 0.2, "offshore": 0.8}
 TYPES = {"half day": -0.2, "full day": 0.2}

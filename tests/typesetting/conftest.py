@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from typesetting.sample import make_document, make_project
 
-from otolith.report.typesetting import FORMATS, typeset
+from otolith.typesetting import FORMATS, typeset
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from typesetting.sample import at_age, make_document, make_project
 
-from otolith.report.document import Block, Column, Figure, Heading, Markdown, Prose, Table
-from otolith.report.typesetting import typeset
+from otolith.typesetting import typeset
+from otolith.typesetting.document import Block, Column, Figure, Heading, Markdown, Prose, Table
 
 SENTENCE = "Spawning biomass fell through the early years and then rose slowly as fishing eased below $F_{30}$. "
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from pypdf import PdfReader
 
-from otolith.report.document import (
+from otolith.typesetting.document import (
     Cell,
     Column,
     Document,

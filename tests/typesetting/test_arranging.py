@@ -8,10 +8,10 @@ import pytest
 from typesetting.sample import REPOSITORY, SVG, at_age, make_document
 
 from otolith.errors import InputError
-from otolith.report.document import Markdown, Prose
-from otolith.report.typesetting import unused_texts
-from otolith.report.typesetting._assemble import Report, assemble
-from otolith.report.typesetting._nodes import find, plain
+from otolith.typesetting import unused_texts
+from otolith.typesetting._assemble import Report, assemble
+from otolith.typesetting._nodes import find, plain
+from otolith.typesetting.document import Markdown, Prose
 
 
 def assembled(project: Path, texts: dict[str, str], **choices: object) -> Report:

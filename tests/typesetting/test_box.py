@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 from typesetting.sample import FLEET, at_age, make_document, pages
 
-from otolith.report.document import Cell, Column, Markdown, Table
-from otolith.report.typesetting import FORMATS, typeset
+from otolith.typesetting import FORMATS, typeset
+from otolith.typesetting.document import Cell, Column, Markdown, Table
 
 COLUMNS = [Column("Topic label"), Column("Finding label")]
 BOX = Table(

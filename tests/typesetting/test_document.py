@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from typesetting.sample import SVG, make_document
 
-from otolith.report.document import Column, Document, Markdown, Table, escape, join, markdown
+from otolith.typesetting.document import Column, Document, Markdown, Table, escape, join, markdown
 
 
 def test_a_saved_document_can_move_and_keeps_markup_apart_from_literal_text(project: Path, tmp_path: Path) -> None:

@@ -15,8 +15,8 @@ from pypdf import PdfReader
 from typesetting.sample import FLEET, REPOSITORY, SHORTCODE, make_document, pages, visible_text
 
 from otolith.errors import OtolithError
-from otolith.report.document import Column, Figure, Heading, Prose, Row, Table, markdown
-from otolith.report.typesetting import FORMATS, typeset
+from otolith.typesetting import FORMATS, typeset
+from otolith.typesetting.document import Column, Figure, Heading, Prose, Row, Table, markdown
 
 
 def word_text(file: Path) -> str:

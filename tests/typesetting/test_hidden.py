@@ -7,7 +7,7 @@ import pytest
 from typesetting.sample import make_document, pages, visible_text
 
 from otolith.errors import InputError
-from otolith.report.typesetting import FORMATS, TextSlot, prepare_quarto, text_slots, typeset, typeset_companions
+from otolith.typesetting import FORMATS, TextSlot, prepare_quarto, text_slots, typeset, typeset_companions
 
 HIDDEN = """
 Open words [Secret]{.content-hidden}, and a note.^[Noted [Secret]{.content-hidden}.]

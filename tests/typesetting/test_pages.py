@@ -10,9 +10,9 @@ import pytest
 from pypdf import PdfReader
 from typesetting.sample import SVG, at_age, make_document, pages
 
-from otolith.report.document import Block, Figure, Heading, Markdown, Prose
-from otolith.report.typesetting import typeset
-from otolith.report.typesetting._page_search import Box, Page, search
+from otolith.typesetting import typeset
+from otolith.typesetting._page_search import Box, Page, search
+from otolith.typesetting.document import Block, Figure, Heading, Markdown, Prose
 
 PAGE = Page(portrait=650, landscape=480, pitch=14, line=7)
 HEADING, PARAGRAPH = Box("text", 20, 20, level=2, leads=True), Box("text", 91, 12, divisible=True)

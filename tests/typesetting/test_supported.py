@@ -6,7 +6,7 @@ import pytest
 from typesetting.sample import make_project
 
 from otolith.errors import InputError
-from otolith.report.typesetting import require_supported, typeset
+from otolith.typesetting import require_supported, typeset
 
 # Sound uses of the same words, which must not be blamed for a fault elsewhere in the file.
 SOUND = """\

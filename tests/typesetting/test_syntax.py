@@ -4,7 +4,7 @@ import pytest
 from typesetting.sample import SVG, pages, visible_text
 
 from otolith.errors import InputError
-from otolith.report.typesetting import TextSlot, prepare_quarto, text_slots, typeset
+from otolith.typesetting import TextSlot, prepare_quarto, text_slots, typeset
 
 
 def render(project: Path, history: str, formats: tuple[str, ...] = ("html",)) -> Path:

@@ -19,7 +19,7 @@ from support.key_tables import SECTIONS, VALUES
 from support.key_walk import COMPARED, OF_A_MODEL, outcome_of
 
 from otolith.inputs import Settings, load, variant
-from otolith.inputs.settings.common import Section
+from otolith.settings.common import Section
 
 pytestmark = pytest.mark.xdist_group("every key")
 

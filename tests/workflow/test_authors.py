@@ -12,7 +12,7 @@ from PIL import Image
 from support.command import pages
 
 import otolith
-from otolith.report.document import Document
+from otolith.typesetting.document import Document
 from otolith.workflow import archive, output, verification, watching
 from otolith.workflow.kernel import CONTEXT
 from otolith.workflow.own_stages import own_stages

@@ -11,7 +11,7 @@ import pytest
 from support.command import PATIENCE, command, contents, pages
 from support.places import REPOSITORY
 
-from otolith.inputs.yaml_text import parse_yaml
+from otolith.settings.yaml_text import parse_yaml
 from otolith.workflow.project import project_of
 
 pytestmark = [pytest.mark.xdist_group("installation"), pytest.mark.long]

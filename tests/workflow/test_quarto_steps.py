@@ -13,7 +13,7 @@ from support.command import PATIENCE, contents, pages
 
 import otolith
 from otolith.errors import InputError
-from otolith.report.typesetting import quarto_outputs
+from otolith.typesetting import quarto_outputs
 from otolith.workflow import quarto
 from otolith.workflow.quarto_command import formats_asked, option_problems
 from otolith.workflow.quarto_files import list_watched_files

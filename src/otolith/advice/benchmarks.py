@@ -12,8 +12,8 @@ from otolith.equations import survivorship
 from otolith.errors import OtolithError
 from otolith.fit import Fit
 from otolith.inputs import Settings
-from otolith.inputs.settings.advice import percent
-from otolith.inputs.spawning import spawning_unit
+from otolith.settings.advice import percent
+from otolith.settings.spawning import spawning_unit
 
 Benchmarks = dict[str, float]
 _LOWEST_F = 1e-5

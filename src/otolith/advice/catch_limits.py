@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import brentq
 
-from otolith.advice.outlook import Outlook
 from otolith.advice.projecting import Control, advance, f_on_slope, project
 from otolith.advice.rebuilding import rebuilding_times
+from otolith.advice.replicates import ProjectionReplicates
 from otolith.advice.risk import risk_of_catches
 from otolith.advice.scenarios import Projection, controls, named_f, slope_of
-from otolith.advice.stock import State
+from otolith.advice.stock import OpeningStock
 from otolith.arrays import Floats
-from otolith.inputs.settings.advice import percent
-from otolith.inputs.settings.fishing_rules import Schedule
+from otolith.settings.advice import percent
+from otolith.settings.fishing_rules import Schedule
 
 __all__ = ["CatchLimits", "binding_limits", "catch_limits", "rebuilding_times"]
 
@@ -28,11 +28,11 @@ class CatchLimits:
     risks: dict[str, Floats] = field(default_factory=dict)  # the chance of overfishing if each is taken
 
 
-def _interim(outlook: Outlook) -> list[Control]:
+def _interim(outlook: ProjectionReplicates) -> list[Control]:
     return controls(outlook, Schedule(f=0))[: outlook.management_starts - outlook.calendar.start]
 
 
-def _by_the_rule(outlook: Outlook, state: State) -> float:
+def _by_the_rule(outlook: ProjectionReplicates, state: OpeningStock) -> float:
     """This year's ABC: the landings at the rule's F, or the P* quantile of the replicates' own limits."""
     rule, stock = outlook.options.abc, outlook.future.stock
     f = outlook.references["mfmt"]
@@ -43,7 +43,7 @@ def _by_the_rule(outlook: Outlook, state: State) -> float:
     return float(np.quantile(stock.landings(state, f), outlook.options.p_star or 0.5))
 
 
-def _taking_the_abc(outlook: Outlook, count: int, fixed: Sequence[float] = ()) -> dict[str, Floats]:
+def _taking_the_abc(outlook: ProjectionReplicates, count: int, fixed: Sequence[float] = ()) -> dict[str, Floats]:
     """So many years of management, in which the ABC is taken. In the first years it may be fixed.
 
     `allowed` is what the rule gives in each year, whether or not the ABC is fixed.
@@ -64,7 +64,7 @@ def _taking_the_abc(outlook: Outlook, count: int, fixed: Sequence[float] = ()) -
     return {"ofl": np.array(ofl), "abc": np.array(abc), "allowed": np.array(allowed)}
 
 
-def _constant_abc(outlook: Outlook, count: int) -> float:
+def _constant_abc(outlook: ProjectionReplicates, count: int) -> float:
     yearly = _taking_the_abc(outlook, count)["abc"]
     if outlook.options.abc.constant == "mean":
         return float(yearly.mean())
@@ -78,14 +78,14 @@ def _constant_abc(outlook: Outlook, count: int) -> float:
     return float(brentq(room, 0, yearly[0], xtol=1e-300, rtol=1e-9)) * (1 - 1e-7)
 
 
-def _ofl_and_abc(outlook: Outlook, count: int) -> dict[str, Floats]:
+def _ofl_and_abc(outlook: ProjectionReplicates, count: int) -> dict[str, Floats]:
     constant_years = min(outlook.options.abc.constant_years, count)
     fixed = [_constant_abc(outlook, constant_years)] * constant_years if constant_years > 1 else []
     found = _taking_the_abc(outlook, count, fixed)
     return {"ofl": found["ofl"], "abc": found["abc"]}
 
 
-def _risks(replicates: Outlook, limits: Mapping[str, Floats]) -> dict[str, Floats]:
+def _risks(replicates: ProjectionReplicates, limits: Mapping[str, Floats]) -> dict[str, Floats]:
     """Each limit's earlier years are taken, but where there is an ABC, it is taken in place of the OFL."""
     future, mfmt, interim = replicates.recruiting_as_in(), replicates.references["mfmt"], _interim(replicates)
     catches = {name: [*interim, *(Control("landings", each) for each in values)] for name, values in limits.items()}
@@ -98,7 +98,10 @@ def _risks(replicates: Outlook, limits: Mapping[str, Floats]) -> dict[str, Float
 
 
 def catch_limits(
-    expected: Outlook, replicates: Outlook | None, fractions: Sequence[float] = (), plan: Projection | None = None
+    expected: ProjectionReplicates,
+    replicates: ProjectionReplicates | None,
+    fractions: Sequence[float] = (),
+    plan: Projection | None = None,
 ) -> CatchLimits:
     """The yields are deterministic, each with its F held in every year, and the OFL is that at the MFMT.
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.advice.stock import array_fields
 from otolith.arrays import Floats
 
@@ -22,7 +22,7 @@ _LARGEST_LOG_ERROR = 20  # keeps the draws of an undetermined value finite
 Place = tuple[str, str]  # a part of a start, and the name of an array within it
 
 
-def _arrays(start: Start) -> dict[Place, Floats]:
+def _arrays(start: ProjectionStart) -> dict[Place, Floats]:
     arrays = {("start", name): getattr(start, name) for name in array_fields(start)}
     arrays |= {("stock", name): getattr(start.stock, name) for name in array_fields(start.stock)}
     arrays |= {("benchmarks", name): np.asarray(value) for name, value in start.benchmarks.items()}
@@ -31,7 +31,7 @@ def _arrays(start: Start) -> dict[Place, Floats]:
     return arrays
 
 
-def as_vector(start: Start) -> Floats:
+def as_vector(start: ProjectionStart) -> Floats:
     """Every number of a start."""
     return np.concatenate([np.ravel(values) for values in _arrays(start).values()])
 
@@ -47,7 +47,9 @@ def _moved(name: str, values: Floats, shifts: Floats) -> Floats:
     return np.clip(moved, _LOWEST_STEEPNESS, 1) if name == "steepness" else moved
 
 
-def drawn_starts(start: Start, errors: Floats, pairs: int, random: np.random.Generator) -> list[Start]:
+def drawn_starts(
+    start: ProjectionStart, errors: Floats, pairs: int, random: np.random.Generator
+) -> list[ProjectionStart]:
     """Draws in pairs of opposite sign, so that their median is the estimate.
 
     `errors` are by [axis, number of the start]: the change that one standard error along each independent axis makes.

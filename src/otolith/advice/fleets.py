@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.advice.stock import AgeStock, State, fishing_pattern, last_selectivity, pattern_years
+from otolith.advice.stock import AgeStock, OpeningStock, fishing_pattern, last_selectivity, pattern_years
 from otolith.arrays import Bools, Floats
 from otolith.fit import AgeStructure
 from otolith.inputs import Settings
@@ -80,7 +80,7 @@ def fleets_of(states: AgeStructure, settings: Settings) -> Fleets:
 
 
 def taking(
-    stock: AgeStock, fleets: Fleets, state: State, catches: FleetCatches, max_f: float
+    stock: AgeStock, fleets: Fleets, state: OpeningStock, catches: FleetCatches, max_f: float
 ) -> tuple[AgeStock, Floats, Bools]:
     """The fishing pattern and the F at which every fleet takes its landings, and where one of them falls short.
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from otolith.advice.fleets import FleetCatches, Fleets, taking
-from otolith.advice.stock import AgeStock, State, Stock
+from otolith.advice.stock import AgeStock, OpeningStock, Stock
 from otolith.arrays import Bools, Floats
 
 _SECANT_STEPS, _HALVINGS = 60, 40
@@ -43,7 +43,7 @@ class Control(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Future:
+class StockToProject:
     """A stock's replicates and the recruitment that awaits them."""
 
     stock: Stock
@@ -53,7 +53,7 @@ class Future:
     recent: Floats | None = None  # [cohort, replicate]: multipliers for past recruitment that was not estimated
     fleets: Fleets | None = None  # only where landings are given by fleet
 
-    def opening(self) -> State:
+    def opening(self) -> OpeningStock:
         return self.stock.opening(self.multipliers.shape[1], self.recent)
 
 
@@ -70,14 +70,14 @@ def median_over_curve(stock: Stock, sd: Floats) -> Floats:
     return np.exp(-(sd**2) / 2) if stock.curve_is_mean else np.ones_like(sd)
 
 
-def landings_at(stock: Stock, state: State, f: Floats, in_numbers: bool = False) -> Floats:
+def landings_at(stock: Stock, state: OpeningStock, f: Floats, in_numbers: bool = False) -> Floats:
     if in_numbers:
         assert isinstance(stock, AgeStock)
         return stock.landed_fish(state, f)
     return stock.landings(state, f)
 
 
-def f_on_slope(stock: Stock, state: State, full_f: Floats, slope: Slope) -> Floats:
+def f_on_slope(stock: Stock, state: OpeningStock, full_f: Floats, slope: Slope) -> Floats:
     """The F that a control rule gives. Where fish spawn during the year, that F itself lowers the spawning stock."""
 
     def allowed(f: Floats) -> Floats:
@@ -94,7 +94,7 @@ def f_on_slope(stock: Stock, state: State, full_f: Floats, slope: Slope) -> Floa
 
 
 def f_for_landings(
-    stock: Stock, state: State, wanted: Floats, max_f: float, in_numbers: bool = False
+    stock: Stock, state: OpeningStock, wanted: Floats, max_f: float, in_numbers: bool = False
 ) -> tuple[Floats, Bools]:
     """The F that takes the landings, and where even the highest F falls short.
 
@@ -114,7 +114,7 @@ def f_for_landings(
     return trial, ~met & (trial >= max_f)
 
 
-def _fishing(future: Future, state: State, control: Control) -> tuple[Stock, Floats, Bools]:
+def _fishing(future: StockToProject, state: OpeningStock, control: Control) -> tuple[Stock, Floats, Bools]:
     """The stock under this year's fishing pattern, the F, and where the landings cannot be taken."""
     stock = future.stock
     if control.by_fleet:
@@ -128,8 +128,8 @@ def _fishing(future: Future, state: State, control: Control) -> tuple[Stock, Flo
 
 
 def advance(
-    future: Future, state: State, control: Control, already: Bools | bool = False
-) -> tuple[dict[str, Floats], State]:
+    future: StockToProject, state: OpeningStock, control: Control, already: Bools | bool = False
+) -> tuple[dict[str, Floats], OpeningStock]:
     """One year, from a state that has its recruits. `already` marks the replicates that have switched their F."""
     stock, f, capped = _fishing(future, state, control)
     outcome, following = stock.fished(state, f)
@@ -141,7 +141,7 @@ def advance(
     return {**outcome, "f": f, "capped": capped.astype(float), "switched": switched}, following
 
 
-def project(future: Future, controls: Sequence[Control]) -> dict[str, Floats]:
+def project(future: StockToProject, controls: Sequence[Control]) -> dict[str, Floats]:
     """Each quantity by [year, replicate], for as many years as there are controls."""
     state, outcomes = future.opening(), []
     switched: Any = False

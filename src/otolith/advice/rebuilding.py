@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from otolith.advice.outlook import Outlook, Start, stochastic
 from otolith.advice.projecting import project
+from otolith.advice.replicates import ProjectionReplicates, ProjectionStart, stochastic
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
 from otolith.inputs import Settings
-from otolith.inputs.settings.fishing_rules import Scenario, Schedule
-from otolith.inputs.settings.projections import Rebuilding
+from otolith.settings.fishing_rules import Scenario, Schedule
+from otolith.settings.projections import Rebuilding
 
 _LONGEST_REBUILDING = 200  # years
 _SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
 
 
-def _years_to_target(starts: Sequence[Start], settings: Settings, first: int, fishing: Schedule) -> float:
+def _years_to_target(starts: Sequence[ProjectionStart], settings: Settings, first: int, fishing: Schedule) -> float:
     """The years of this fishing, from a first one, until an even chance of being at the target. NaN if never."""
     assert settings.projections
     options = settings.projections.model_copy(update={"management_starts": first})
@@ -30,7 +30,7 @@ def _years_to_target(starts: Sequence[Start], settings: Settings, first: int, fi
     return np.nan
 
 
-def rebuilding_times(base: Start, starts: Sequence[Start], settings: Settings) -> dict[str, float]:
+def rebuilding_times(base: ProjectionStart, starts: Sequence[ProjectionStart], settings: Settings) -> dict[str, float]:
     """T_min, the years from a plan's start to the target without fishing, and T_max, the most allowed.
 
     T_min is that of an even chance, whatever a plan is asked for. A plan that began in a year of the data has neither,
@@ -57,7 +57,7 @@ def rebuilding_times(base: Start, starts: Sequence[Start], settings: Settings) -
     return {name: years for name, years in times.items() if not np.isnan(years)}
 
 
-def plan_projection(expected: Outlook, replicates: Outlook) -> Projection | None:
+def plan_projection(expected: ProjectionReplicates, replicates: ProjectionReplicates) -> Projection | None:
     """The plan's own scenario, or else the highest constant F that rebuilds. None if even the MFMT would rebuild."""
     if not (plan := expected.options.rebuilding):
         return None

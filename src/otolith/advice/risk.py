@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from otolith.advice.projecting import Control, Future, advance, landings_at
-from otolith.advice.stock import State
+from otolith.advice.projecting import Control, StockToProject, advance, landings_at
+from otolith.advice.stock import OpeningStock
 from otolith.arrays import Floats
 
 _HIGHEST_F = 5.0  # at which a replicate tries for a catch that is too large for it, unless its MFMT is near this
@@ -30,7 +30,7 @@ def as_printed(yearly: Sequence[Control], path: Mapping[str, Floats]) -> list[Co
     return printed
 
 
-def chance_of_overfishing(future: Future, state: State, mfmt: Floats, catch: Control) -> float:
+def chance_of_overfishing(future: StockToProject, state: OpeningStock, mfmt: Floats, catch: Control) -> float:
     """The share of replicates in which this catch exceeds their own limit. One that equals it counts as a half."""
     if catch.by_fleet:
         taken, limit = advance(future, state, catch)[0]["f"], mfmt
@@ -41,7 +41,9 @@ def chance_of_overfishing(future: Future, state: State, mfmt: Floats, catch: Con
     return float(above.mean() + equal.mean() / 2)
 
 
-def risk_of_catches(future: Future, mfmt: Floats, catches: Sequence[Control], taken: Sequence[Control]) -> Floats:
+def risk_of_catches(
+    future: StockToProject, mfmt: Floats, catches: Sequence[Control], taken: Sequence[Control]
+) -> Floats:
     """The chance that each year's catch overfishes, if the years before it were fished as `taken` says."""
     future = replace(future, max_f=max(_HIGHEST_F, 2 * mfmt.max()))
     state, risks, switched = future.opening(), [], np.zeros(len(mfmt), bool)

@@ -7,8 +7,8 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Fit
 from otolith.inputs import Assessment
-from otolith.inputs.settings.savings import Limits
-from otolith.inputs.tables import Table
+from otolith.settings.savings import Limits
+from otolith.tables.layouts import Table
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 
 from otolith.advice.benchmarks import NoBenchmarkError
 from otolith.advice.fleets import FleetCatches
-from otolith.advice.outlook import Outlook
 from otolith.advice.projecting import Control, Slope, Switch, project
+from otolith.advice.replicates import ProjectionReplicates
 from otolith.advice.risk import as_printed, risk_of_catches
 from otolith.arrays import Floats
 from otolith.errors import OtolithError
-from otolith.inputs.settings.fishing_rules import Ramp, Rule, Scenario, Schedule
+from otolith.settings.fishing_rules import Ramp, Rule, Scenario, Schedule
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ def _kind(rule: Rule) -> Literal["f", "landings", "landed_fish"]:
     return "landed_fish" if rule.unit_of().kind == "number" else "landings"
 
 
-def _rule_in(schedule: Schedule, year: int, outlook: Outlook) -> Rule:
+def _rule_in(schedule: Schedule, year: int, outlook: ProjectionReplicates) -> Rule:
     begun = [rule for rule in schedule.then if outlook.years.resolve(rule.start) <= year]
     return max(begun, key=lambda rule: outlook.years.resolve(rule.start), default=schedule)
 
 
-def named_f(outlook: Outlook, f: float | str) -> Floats | float:
+def named_f(outlook: ProjectionReplicates, f: float | str) -> Floats | float:
     if not isinstance(f, str):
         return f
     if (values := outlook.references.get(f"f_{f}")) is None or np.isnan(values).any():
@@ -57,18 +57,18 @@ def named_f(outlook: Outlook, f: float | str) -> Floats | float:
     return values
 
 
-def _target(outlook: Outlook) -> Floats:
+def _target(outlook: ProjectionReplicates) -> Floats:
     return outlook.references[outlook.options.rebuilding.target if outlook.options.rebuilding else "ssb_msy"]
 
 
-def slope_of(outlook: Outlook, ramp: Ramp | None) -> Slope | None:
+def slope_of(outlook: ProjectionReplicates, ramp: Ramp | None) -> Slope | None:
     if not ramp:
         return None
     level = outlook.references[ramp.of]
     return Slope(ramp.closure * level, ramp.threshold * level)
 
 
-def _landings_by_fleet(outlook: Outlook, rule: Rule) -> Control:
+def _landings_by_fleet(outlook: ProjectionReplicates, rule: Rule) -> Control:
     amounts = {name: rule.fraction * amount * rule.unit_of(name).size for name, amount in rule.by_fleet.items()}
     in_numbers = {name: rule.unit_of(name).kind == "number" for name in amounts}
     fleets = outlook.future.fleets
@@ -82,7 +82,7 @@ def _landings_by_fleet(outlook: Outlook, rule: Rule) -> Control:
     return Control("landings", np.nan, by_fleet=catches)
 
 
-def _control(outlook: Outlook, rule: Rule, solved: float, error: Floats) -> Control:
+def _control(outlook: ProjectionReplicates, rule: Rule, solved: float, error: Floats) -> Control:
     """`error` multiplies each replicate's F."""
     if rule.by_fleet:
         return _landings_by_fleet(outlook, rule)
@@ -98,7 +98,9 @@ def _control(outlook: Outlook, rule: Rule, solved: float, error: Floats) -> Cont
     return Control(_kind(rule), rule.fraction * landings, rebuilt)
 
 
-def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: range | None = None) -> list[Control]:
+def controls(
+    outlook: ProjectionReplicates, scenario: Schedule, solved: float = 0.0, years: range | None = None
+) -> list[Control]:
     """Each year's control: the interim period's, then the scenario's. `solved` stands in for `rebuild`."""
     found = []
     for year, errors in zip(years or outlook.calendar, outlook.errors, strict=False):
@@ -111,7 +113,7 @@ def controls(outlook: Outlook, scenario: Schedule, solved: float = 0.0, years: r
     return found
 
 
-def with_status(outlook: Outlook, paths: dict[str, Floats]) -> dict[str, Floats]:
+def with_status(outlook: ProjectionReplicates, paths: dict[str, Floats]) -> dict[str, Floats]:
     """The paths, and each replicate's status against its own benchmarks."""
     references = outlook.references
     if not np.isfinite(paths["ssb"]).all():
@@ -130,7 +132,7 @@ def _rounded_down(value: float, digits: int) -> float:
     return round(math.floor(value * 10.0**decimals) / 10.0**decimals, decimals)
 
 
-def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved:
+def solve_rebuilding(outlook: ProjectionReplicates, scenario: Scenario, rule: Rule) -> Solved:
     """The largest level at which the target is met in its year, by the required share of the outlook's replicates."""
     rebuilding = outlook.options.rebuilding
     assert rebuilding
@@ -160,7 +162,7 @@ def solve_rebuilding(outlook: Outlook, scenario: Scenario, rule: Rule) -> Solved
     return Solved(kind, _rounded_down(level / unit, rebuilding.digits) * unit, "met")
 
 
-def run_scenario(expected: Outlook, replicates: Outlook, scenario: Scenario) -> Projection:
+def run_scenario(expected: ProjectionReplicates, replicates: ProjectionReplicates, scenario: Scenario) -> Projection:
     """Project one scenario, deterministically and with replicates."""
     solved, rebuilding = None, expected.options.rebuilding
     if rebuilding and (rule := next((rule for rule in scenario.rules if rule.solved), None)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks, msst_of, target_fs, yield_name
-from otolith.advice.projecting import Control, Future, advance, median_over_curve, recruitment_noise
+from otolith.advice.projecting import Control, StockToProject, advance, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, stock_of
 from otolith.arrays import Floats
 from otolith.fit import Fit
@@ -21,7 +21,7 @@ def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -
     shape = (options.years, options.replicates)
     noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, stock.scatter, TRUNCATION)
     noise *= median_over_curve(stock, stock.scatter)
-    future, draws = Future(stock, noise, settings.benchmarks.max_f), dict[str, Floats]()
+    future, draws = StockToProject(stock, noise, settings.benchmarks.max_f), dict[str, Floats]()
     for target, f in target_fs(stock, settings).items():
         if np.isnan(f):
             continue

@@ -17,7 +17,7 @@ from otolith.inputs import Settings
 Outcome = dict[str, Floats]  # by quantity: ssb, biomass, landings and whatever else the stock has
 
 
-class State(NamedTuple):
+class OpeningStock(NamedTuple):
     """A stock on 1 January."""
 
     numbers: Floats  # [..., age]; without ages, biomass
@@ -96,48 +96,48 @@ class AgeStock:
         recruits = recruits * (recruits * each["ssb"] >= self.hinge)
         return {name: recruits * value for name, value in each.items()}
 
-    def opening(self, count: int, noise: Floats | None = None) -> State:
+    def opening(self, count: int, noise: Floats | None = None) -> OpeningStock:
         """The first state. `noise`, by [cohort, replicate], makes the cohorts that no data have shown yet random."""
         numbers, parents = (
             np.broadcast_to(part, (count, part.shape[-1])).copy() for part in (self.numbers, self.parents)
         )
         if noise is not None:
             numbers[:, 1 : 1 + len(noise)] *= self.unseen * noise.T
-        return State(numbers, parents)
+        return OpeningStock(numbers, parents)
 
-    def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
+    def recruited(self, state: OpeningStock, multiplier: Floats, level: Floats | None) -> OpeningStock:
         """The state with this year's recruits: a multiple of the curve, or of a fixed level."""
         if level is None and not state.parents.shape[1]:
             return state._replace(strength=multiplier)
         if level is None:
             level = self._median_recruits(state.parents[:, 0])
-        return State(np.column_stack([multiplier * level, state.numbers[:, 1:]]), state.parents)
+        return OpeningStock(np.column_stack([multiplier * level, state.numbers[:, 1:]]), state.parents)
 
     def _median_recruits(self, spawners: Floats) -> Floats:
         return median_recruits(spawners, self.r0, self.steepness, self.unfished_spawners, self.hinge)
 
-    def _numbers(self, state: State, total: Floats) -> Floats:
+    def _numbers(self, state: OpeningStock, total: Floats) -> Floats:
         if state.strength is None:
             return state.numbers
         spawners = np.vecdot(state.numbers * np.exp(-self.spawning_time * total), self.spawning_output)
         return np.column_stack([state.strength * self._median_recruits(spawners), state.numbers[:, 1:]])
 
-    def exposed(self, state: State, f: Floats) -> Floats:
+    def exposed(self, state: OpeningStock, f: Floats) -> Floats:
         """The year's mean abundance, by [replicate, age]."""
         total = self._total(f)
         return self._numbers(state, total) * -np.expm1(-total) / total
 
-    def landings(self, state: State, f: Floats) -> Floats:
+    def landings(self, state: OpeningStock, f: Floats) -> Floats:
         return f * np.vecdot(self.exposed(state, f), self.landed_weight)
 
-    def landed_fish(self, state: State, f: Floats) -> Floats:
+    def landed_fish(self, state: OpeningStock, f: Floats) -> Floats:
         return f * np.vecdot(self.exposed(state, f), self.landed)
 
     def scaled(self, factor: float) -> "AgeStock":
         """The same stock, starting from a multiple of its abundance."""
         return replace(self, numbers=factor * self.numbers, parents=factor * self.parents)
 
-    def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
+    def fished(self, state: OpeningStock, f: Floats) -> tuple[Outcome, OpeningStock]:
         """The year's outcome, and the next state before its recruits."""
         total = self._total(f)
         survival, present = np.exp(-total), self._numbers(state, total)
@@ -145,7 +145,7 @@ class AgeStock:
         survivors = present * survival
         numbers = np.column_stack([np.zeros(len(f)), survivors[:, :-1]])
         numbers[:, -1] += survivors[:, -1]
-        return outcome, State(numbers, np.column_stack([state.parents, outcome["ssb"]])[:, 1:])
+        return outcome, OpeningStock(numbers, np.column_stack([state.parents, outcome["ssb"]])[:, 1:])
 
 
 @dataclass(frozen=True)
@@ -173,23 +173,23 @@ class BiomassStock:
         )
         return self._outcome(biomass, f * biomass)
 
-    def opening(self, count: int, noise: Floats | None = None) -> State:
-        return State(np.broadcast_to(self.biomass, count), np.empty((count, 0)))
+    def opening(self, count: int, noise: Floats | None = None) -> OpeningStock:
+        return OpeningStock(np.broadcast_to(self.biomass, count), np.empty((count, 0)))
 
-    def recruited(self, state: State, multiplier: Floats, level: Floats | None) -> State:
+    def recruited(self, state: OpeningStock, multiplier: Floats, level: Floats | None) -> OpeningStock:
         return state
 
-    def landings(self, state: State, f: Floats) -> Floats:
+    def landings(self, state: OpeningStock, f: Floats) -> Floats:
         return self.fished(state, f)[0]["landings"]
 
     def scaled(self, factor: float) -> "BiomassStock":
         return replace(self, biomass=factor * self.biomass)
 
-    def fished(self, state: State, f: Floats) -> tuple[Outcome, State]:
+    def fished(self, state: OpeningStock, f: Floats) -> tuple[Outcome, OpeningStock]:
         end, average = production_curve(np, self.shape, self.exponent).year(
             np, state.numbers, f, self.msy, self.carrying_capacity
         )
-        return self._outcome(state.numbers, f * average), State(end, state.parents)
+        return self._outcome(state.numbers, f * average), OpeningStock(end, state.parents)
 
 
 Stock = AgeStock | BiomassStock

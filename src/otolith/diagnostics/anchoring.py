@@ -14,7 +14,7 @@ from otolith.arrays import Floats, Ints
 from otolith.diagnostics.refits import Refitter
 from otolith.estimation.anchors import Anchor, anchor_at
 from otolith.inputs import Assessment
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 _REPLICATES_PER_ANCHOR, _MOST_ANCHORS = 40, 64
 _SMALLEST_GROUP = 4

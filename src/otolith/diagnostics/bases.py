@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from otolith.advice import benchmarks
 from otolith.advice.drawing import as_vector, drawn_starts
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.arrays import Floats
 from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.refits import Refitter, Run
@@ -17,10 +17,10 @@ from otolith.estimation import search
 from otolith.estimation.uncertainty import independent_errors
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings, variant
-from otolith.inputs.key_paths import overlaps
-from otolith.inputs.settings.projections import Projections
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 from otolith.randomness import stream
+from otolith.settings.key_paths import overlaps
+from otolith.settings.projections import Projections
 
 _MOST_PAIRS = 500  # of draws from a covariance
 
@@ -30,12 +30,12 @@ class Basis:
     """What a run's replicates start from. With recruitment as the basis, all start from its own estimates."""
 
     kind: Literal["ensemble", "standard_errors", "recruitment"] = "recruitment"
-    members: Sequence[Start] = ()  # the ensemble's kept runs
+    members: Sequence[ProjectionStart] = ()  # the ensemble's kept runs
     refits: int = 0  # that the ensemble made, kept or not
     errors: Floats | None = None  # of the start's numbers, by [axis, number]
     rho: float | None = None  # of spawning stock, where the start is adjusted for it
 
-    def starts(self, start: Start, settings: Settings) -> list[Start]:
+    def starts(self, start: ProjectionStart, settings: Settings) -> list[ProjectionStart]:
         if self.kind == "ensemble":
             return list(self.members)
         if self.errors is None:
@@ -59,9 +59,9 @@ def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str,
 
 def _from_ensemble(refitter: Refitter) -> Basis | None:
     key = ("ensemble", refitter.assessment.fingerprint("ensemble", "benchmarks"), refitter.fit.objective)
-    if (starts := refitter.memory.recall(key, list[Start])) is None:
+    if (starts := refitter.memory.recall(key, list[ProjectionStart])) is None:
         starts = [member.start for member in kept(ensemble(refitter)) if member.start]
-        refitter.memory.remember(key, list[Start], starts)
+        refitter.memory.remember(key, list[ProjectionStart], starts)
     return Basis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
 
 
@@ -71,7 +71,7 @@ def _from_covariance(refitter: Refitter) -> Basis | None:
     if (errors := refitter.memory.recall(key, Floats)) is None:
 
         def numbers(moved: Fit) -> Floats:
-            return as_vector(Start.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
+            return as_vector(ProjectionStart.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
 
         if fit.covariance is None:
             return None
@@ -113,7 +113,7 @@ def _basis_of_other(refitter: Refitter, base: Assessment, name: str, options: Pr
     return found or Basis()
 
 
-def _basis_of_base(refitter: Refitter, members: Sequence[Start], options: Projections) -> Basis:
+def _basis_of_base(refitter: Refitter, members: Sequence[ProjectionStart], options: Projections) -> Basis:
     if options.uncertainty in ("fullest", "ensemble") and len(members) > 1:
         return Basis("ensemble", members, refitter.assessment.settings.ensemble.replicates)
     if options.uncertainty in ("fullest", "standard_errors"):
@@ -127,7 +127,7 @@ def _with_rho(basis: Basis, refitter: Refitter) -> Basis:
 
 
 def bases_of_risk(
-    models: Mapping[str, Refitter], members: Sequence[Start], sensitivities: Mapping[str, Run]
+    models: Mapping[str, Refitter], members: Sequence[ProjectionStart], sensitivities: Mapping[str, Run]
 ) -> dict[str, Basis]:
     """The basis of the base run and of each other run that is projected.
 

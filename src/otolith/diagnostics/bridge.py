@@ -15,7 +15,7 @@ from otolith.estimation import Search, search
 from otolith.inputs import Assessment
 from otolith.inputs.changes import sources_of
 from otolith.inputs.checks import problems_of, settings_problems
-from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
+from otolith.tables.layouts import LAYOUTS, SPAWNING, Table
 
 _ONE_AT_A_TIME = ("indices", "length_comps", "age_comps")  # the new years of all other tables come with the catches
 Source = tuple[str, str]  # a table, and a source in it

@@ -7,18 +7,18 @@ from functools import partial
 import numpy as np
 
 from otolith.advice import NoBenchmarkError, benchmarks, benchmarks_if_any, trajectories
-from otolith.advice.outlook import Start
+from otolith.advice.replicates import ProjectionStart
 from otolith.arrays import Floats
 from otolith.diagnostics.anchoring import anchored_groups
 from otolith.diagnostics.refits import Refitter
 from otolith.diagnostics.replicates import drawn, resampled
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, InputProblem, suggest
 from otolith.estimation.anchors import Anchor, solve_from
 from otolith.estimation.fitting import fit_of
 from otolith.fit import Fit
 from otolith.inputs import Assessment
-from otolith.inputs.settings.analyses import Keep
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
+from otolith.settings.analyses import Keep
 
 SERIES = ("ssb", "biomass", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f")
 _BATCH = 8  # replicates that are sent to a worker, and remembered, together
@@ -36,7 +36,7 @@ class Member:
     on_bound: tuple[str, ...]  # the names of parameters
     quantities: dict[str, float]  # benchmarks and scalar parameters
     series: dict[str, Floats]
-    start: Start | None  # None if it has no benchmarks
+    start: ProjectionStart | None  # None if it has no benchmarks
     dropped: str = ""  # the reason
 
 
@@ -73,7 +73,9 @@ def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> M
     except NoBenchmarkError:
         return replace(member, dropped="no_benchmarks")
     series = {name: values for name, values in trajectories(fit, settings, found).items() if name in SERIES}
-    return replace(member, quantities=found | fit.scalars, series=series, start=Start.of(fit, settings, found))
+    return replace(
+        member, quantities=found | fit.scalars, series=series, start=ProjectionStart.of(fit, settings, found)
+    )
 
 
 def _members(assessment: Assessment, base: Fit, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
@@ -106,7 +108,7 @@ def _sifted(members: list[Member], keep: Keep) -> list[Member]:
 def _check_rules(assessment: Assessment, fit: Fit) -> None:
     keep, quantities = assessment.settings.ensemble.keep, {*benchmarks(fit, assessment.settings), *fit.scalars}
     parameters = {label.name for label in fit.estimates.labels} if fit.estimates else set()
-    problems: list[Problem] = [
+    problems: list[InputProblem] = [
         assessment.typed.problem(("ensemble", "keep", rule), f'this model has no "{name}".{suggest(name, known)}')
         for rule, known in (("off_bounds", parameters), ("ranges", quantities), ("tails", quantities))
         for name in getattr(keep, rule)

@@ -10,7 +10,7 @@ from otolith.errors import InputError
 from otolith.estimation import Workers, search
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings, variant
-from otolith.storage import Memory
+from otolith.storage import DiskCache
 
 Id = TypeVar("Id")
 
@@ -45,7 +45,7 @@ class Refitter:
     assessment: Assessment
     fit: Fit
     workers: Workers = field(default_factory=Workers)
-    memory: Memory = field(default_factory=Memory)
+    memory: DiskCache = field(default_factory=DiskCache)
     skipped: list[str] = field(default_factory=list)  # refits that failed or were not possible, each with its cause
 
     def refit(

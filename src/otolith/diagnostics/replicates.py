@@ -13,10 +13,10 @@ from otolith.inputs import Assessment
 from otolith.inputs.assessment import Redrawn
 from otolith.inputs.compositions import BIN_COLUMNS, LARGEST_PROPORTION_SUM, Measure
 from otolith.inputs.series import cv_of
-from otolith.inputs.settings.analyses import Draw
-from otolith.inputs.settings.sources import Discards, Source
-from otolith.inputs.tables import Table
 from otolith.randomness import stream
+from otolith.settings.analyses import Draw
+from otolith.settings.sources import Discards, Source
+from otolith.tables.layouts import Table
 
 
 def quantile(draw: Draw, share: float) -> float:

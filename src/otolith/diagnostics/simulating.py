@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from otolith.arrays import Floats
+from otolith.deriving.derivation import table_of
 from otolith.diagnostics.residuals import effective_size
 from otolith.errors import OtolithError
 from otolith.fit import Fit, FittedComposition, FittedSeries
 from otolith.inputs import Assessment
 from otolith.inputs.compositions import BIN_COLUMNS, Measure
-from otolith.inputs.deriving.derivation import table_of
-from otolith.inputs.tables import Table
 from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.randomness import stream
+from otolith.tables.layouts import Table
 
 SERIES_TABLES = {"landings": ("landings", "fleet"), "discards": ("discards", "fleet"), "index": ("indices", "index")}
 _AS_COUNTS = 100  # a sample that only compares its read bins is written with this sum

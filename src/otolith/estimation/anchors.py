@@ -12,9 +12,8 @@ from otolith.arrays import Floats
 from otolith.estimation.optimiser import held, hessian, safe_inverse
 from otolith.estimation.solving import Solution, one_thread, scaled_objective, solve, starting_from
 from otolith.fit import Estimates
-from otolith.inputs.settings.models import Estimation
-from otolith.models import Problem
-from otolith.models.problem import Eased
+from otolith.modelling.problem import EstimationProblem, Reparameterised
+from otolith.settings.estimation import Estimation
 
 _ANCHOR_GRADIENT, _ANCHOR_STEPS = 0.05, 400  # an anchor only has to be near its optimum
 _MARGIN = 0.03  # the eased form's gradient limit, as a share of the original's
@@ -32,24 +31,24 @@ class Anchor:
     metric: Floats | None = None  # [setting, setting]: the objective's curvature if the parameters did not follow
 
     @classmethod
-    def of(cls, problem: Problem, estimates: Estimates, settings: Floats) -> "Anchor":
+    def of(cls, problem: EstimationProblem, estimates: Estimates, settings: Floats) -> "Anchor":
         """A first anchor, from a problem's own estimates."""
         eased = problem.eased()
         if not eased.suits(estimates.values):
             return cls(settings, estimates, False)
         return cls(settings, eased.problem.parameters.estimates(eased.enter(estimates.values)), True)
 
-    def form(self, problem: Problem) -> Eased:
-        return problem.eased() if self.eased else Eased.unchanged(problem)
+    def form(self, problem: EstimationProblem) -> Reparameterised:
+        return problem.eased() if self.eased else Reparameterised.unchanged(problem)
 
 
-def _alike(problem: Problem, estimates: Estimates) -> bool:
+def _alike(problem: EstimationProblem, estimates: Estimates) -> bool:
     return problem.parameters.labels == estimates.labels and np.array_equal(
         problem.parameters.phase > 0, estimates.estimated
     )
 
 
-def _solve_eased(problem: Problem, options: Estimation, anchor: Anchor, settings: Floats) -> Solution:
+def _solve_eased(problem: EstimationProblem, options: Estimation, anchor: Anchor, settings: Floats) -> Solution:
     starts = [starting_from(problem, anchor.estimates)]
     if anchor.slopes is not None:
         predicted = anchor.estimates.values + (settings - anchor.settings) @ anchor.slopes
@@ -61,7 +60,7 @@ def _solve_eased(problem: Problem, options: Estimation, anchor: Anchor, settings
 
 
 def solve_from(
-    problem: Problem, options: Estimation, anchor: Anchor, settings: Floats, fatal: Collection[str] = ()
+    problem: EstimationProblem, options: Estimation, anchor: Anchor, settings: Floats, fatal: Collection[str] = ()
 ) -> Solution:
     """Solve a problem whose settings have these values.
 
@@ -84,7 +83,11 @@ def solve_from(
 
 @one_thread
 def anchor_at(
-    problem: Problem, options: Estimation, near: Anchor, settings: Floats, nudged: Sequence[tuple[float, Problem]]
+    problem: EstimationProblem,
+    options: Estimation,
+    near: Anchor,
+    settings: Floats,
+    nudged: Sequence[tuple[float, EstimationProblem]],
 ) -> Anchor:
     """Solve a problem from another anchor. `nudged` has, for each setting, a small step and the problem after it."""
     problem = near.form(problem).problem

@@ -15,7 +15,8 @@ from otolith.estimation.uncertainty import with_covariance
 from otolith.estimation.workers import Workers
 from otolith.fit import Fit
 from otolith.inputs import Assessment
-from otolith.models import Problem, given_fit, problem_of
+from otolith.modelling.problem import EstimationProblem, problem_of
+from otolith.models.catch_at_age.given import given_fit
 from otolith.randomness import stream
 
 SAME_OPTIMUM = 1e-3  # searches whose objectives are closer than this found the same optimum
@@ -53,7 +54,7 @@ class Search:
     changes: dict[str, float | None] = field(default_factory=dict)  # that reweighting made to the settings
 
 
-def fit_of(problem: Problem, solution: Solution) -> Fit:
+def fit_of(problem: EstimationProblem, solution: Solution) -> Fit:
     return replace(problem.describe(solution.values), convergence=solution.convergence)
 
 
@@ -73,7 +74,7 @@ def _best(solutions: Sequence[Solution]) -> Solution:
     return next((solution for solution in rivals if solution.convergence.converged), rivals[0])
 
 
-def _optima(problem: Problem, solutions: Sequence[Solution]) -> tuple[Optimum, ...]:
+def _optima(problem: EstimationProblem, solutions: Sequence[Solution]) -> tuple[Optimum, ...]:
     groups: list[list[int]] = []
     for number in sorted(range(len(solutions)), key=lambda number: solutions[number].objective):
         if solutions[number].convergence.converged:

@@ -5,7 +5,7 @@ import numpy as np
 from otolith.estimation.solving import solve, starting_from
 from otolith.fit import Estimates
 from otolith.inputs import Assessment
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 _FEWEST_YEARS = 4  # a shorter index says too little about its own variance
 

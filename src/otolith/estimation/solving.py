@@ -11,8 +11,8 @@ from threadpoolctl import ThreadpoolController
 from otolith.arrays import Bools, Floats
 from otolith.estimation.optimiser import DIFFERENCE, Objective, minimise
 from otolith.fit import Convergence, Estimates
-from otolith.inputs.settings.models import Estimation
-from otolith.models import Problem
+from otolith.modelling.problem import EstimationProblem
+from otolith.settings.estimation import Estimation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _THREADS = ThreadpoolController()
@@ -49,13 +49,13 @@ class Solution:
     convergence: Convergence
 
 
-def starting_from(problem: Problem, other: Estimates) -> Floats:
+def starting_from(problem: EstimationProblem, other: Estimates) -> Floats:
     """Another run's estimates, as far as they go, as starting values."""
     values = problem.parameters.taken_from(other)
     return np.where(np.isnan(values), problem.start(), values) if np.isnan(values).any() else values
 
 
-def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective:
+def scaled_objective(problem: EstimationProblem, values: Floats, free: Bools) -> Objective:
     """The objective as a function of some parameters, each divided by its scale; the others keep these values."""
     current, places = values.copy(), np.flatnonzero(free)
     scale = problem.parameters.scale[places]
@@ -70,7 +70,7 @@ def scaled_objective(problem: Problem, values: Floats, free: Bools) -> Objective
 
 @one_thread
 def solve(
-    problem: Problem,
+    problem: EstimationProblem,
     options: Estimation,
     start: Floats,
     *,

@@ -11,7 +11,7 @@ from otolith.arrays import Floats
 from otolith.estimation.optimiser import Objective, hessian
 from otolith.estimation.solving import one_thread, scaled_objective
 from otolith.fit import Fit
-from otolith.models import Problem
+from otolith.modelling.problem import EstimationProblem
 
 _STEP = 1e-5  # of a parameter's scale
 _STEP_IN_ERRORS = 1e-3  # and at most this share of a standard error
@@ -23,7 +23,7 @@ _FEW = 50  # parameters, for which a second pass of differences costs little
 class Kinked(Protocol):
     """A problem whose own objective may have no useful Hessian."""
 
-    def curved(self, values: Floats) -> Problem:
+    def curved(self, values: Floats) -> EstimationProblem:
         """A problem with the same optimum, whose Hessian measures the information in the data."""
 
 
@@ -31,7 +31,7 @@ class Kinked(Protocol):
 class Levelled(Protocol):
     """A problem whose level of recruitment is a mean that is taken after the fit, and has an error of its own."""
 
-    def with_level_error(self, standard_errors: float) -> Problem:
+    def with_level_error(self, standard_errors: float) -> EstimationProblem:
         """The same problem, with that level moved."""
 
 
@@ -63,7 +63,7 @@ def _curvature(objective: Objective, point: Floats, upper: Floats) -> Floats:
 
 
 @one_thread
-def with_covariance(problem: Problem, fit: Fit) -> Fit:
+def with_covariance(problem: EstimationProblem, fit: Fit) -> Fit:
     """The fit with the inverse of its Hessian. Parameters on a bound are treated as known."""
     estimates, convergence = fit.estimates, fit.convergence
     assert estimates and convergence
@@ -92,7 +92,7 @@ def with_covariance(problem: Problem, fit: Fit) -> Fit:
 
 
 @one_thread
-def independent_errors(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
+def independent_errors(problem: EstimationProblem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
     """By [axis, quantity]: how a smooth function of a fit moves with one standard error along each independent axis."""
     assert fit.covariance is not None and fit.estimates
     values, free = fit.estimates.values, np.diag(fit.covariance) > 0
@@ -119,7 +119,7 @@ def independent_errors(problem: Problem, fit: Fit, quantities: Callable[[Fit], F
     return np.array(errors).reshape(len(errors), len(centre))
 
 
-def delta_method(problem: Problem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
+def delta_method(problem: EstimationProblem, fit: Fit, quantities: Callable[[Fit], Floats]) -> Floats:
     """The standard errors of any smooth function of a fit; NaN if the fit has no covariance."""
     if fit.covariance is None or fit.estimates is None:
         return np.full_like(quantities(fit), np.nan)

@@ -4,7 +4,7 @@ import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, InputProblem, suggest
 
 if TYPE_CHECKING:
     from otolith.importing.draft import Draft
@@ -38,10 +38,12 @@ def import_assessment(format_name: str, file: Path, folder: Path) -> str:
 
     if format_name not in FORMATS:
         raise InputError(
-            Problem("FORMAT", f'"{format_name}" is not a format that Otolith reads.{suggest(format_name, FORMATS)}')
+            InputProblem(
+                "FORMAT", f'"{format_name}" is not a format that Otolith reads.{suggest(format_name, FORMATS)}'
+            )
         )
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
-        raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
+        raise InputError(InputProblem(str(folder), "this already exists and is not an empty folder. Choose another."))
     draft = FORMATS[format_name](file)
     name_conventions(draft)
     draft.load()

@@ -9,9 +9,9 @@ from typing import Any
 
 from otolith.importing.draft import Draft
 from otolith.inputs import Assessment, variant
-from otolith.inputs.key_paths import pruned, with_changes
 from otolith.inputs.loading import idle_settings
-from otolith.inputs.settings.formats import NEWEST
+from otolith.settings.formats import NEWEST
+from otolith.settings.key_paths import pruned, with_changes
 
 _OF_THE_FIT = {
     "catch_at_age": (

@@ -11,7 +11,7 @@ from typing import Any
 
 from otolith.errors import InputError
 from otolith.inputs import Assessment, load
-from otolith.inputs.yaml_text import dump_yaml
+from otolith.settings.yaml_text import dump_yaml
 
 NOTES_FILE = "IMPORT.md"
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from otolith.advice import NoBenchmarkError, benchmarks
 from otolith.estimation import search
 from otolith.importing.draft import Draft
-from otolith.inputs.units import parse_unit
-from otolith.models import given_fit, problem_of
+from otolith.modelling.problem import problem_of
+from otolith.models.catch_at_age.given import given_fit
+from otolith.units import parse_unit
 
 if TYPE_CHECKING:
     from otolith.importing.bam.rdat import Rdat

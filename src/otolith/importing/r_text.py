@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 
 _TOKEN = re.compile(
     r"""(?:\s+|\#[^\n]*)*
@@ -58,7 +58,7 @@ class _Parser:
         kind = self.token.lastgroup or "end"
         found = "the end of the file" if kind == "end" else f'"{self.token[kind][:30]}"'
         line = self.text.count("\n", 0, self.token.start(kind)) + 1
-        raise InputError(Problem(self.file, f"expected {expected}, but found {found}.", f"line {line}"))
+        raise InputError(InputProblem(self.file, f"expected {expected}, but found {found}.", f"line {line}"))
 
     def take(self) -> re.Match[str]:
         taken = self.token

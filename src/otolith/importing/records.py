@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NoReturn
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.usual import legacy_text
 
 MOST_YEARS, MOST_AGES, MOST_SERIES = 500, 100, 200
@@ -49,7 +49,7 @@ class Records:
         self._text, self._rest = "", list[str]()
 
     def fail(self, cause: str, line: int | None = None) -> NoReturn:
-        raise InputError(Problem(self.file, cause, f"line {line or self.line}"))
+        raise InputError(InputProblem(self.file, cause, f"line {line or self.line}"))
 
     def expected(self, what: str, found: str | float | None) -> NoReturn:
         shown = f"{found:g}" if isinstance(found, float | int) else _unquoted(found or "")[:30]

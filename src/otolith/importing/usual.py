@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from otolith.importing.draft import Draft
-from otolith.importing.first_release import add_archived  # noqa: F401
-from otolith.inputs.limits import MB
-from otolith.inputs.text_files import read_bytes, unicode_encoding
+from otolith.limits import MB
+from otolith.text_files import read_bytes, unicode_encoding
 
 USUAL_REPLICATES = 500
 _RESERVED = ("all", "spawning", "na", "nan", "null", "none", "total", "totals", "sum", "year", "age", "true", "false")

@@ -2,6 +2,6 @@
 
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.loading import load, variant, warnings_of
-from otolith.inputs.settings import Settings
+from otolith.settings import Settings
 
 __all__ = ["Assessment", "Settings", "load", "variant", "warnings_of"]

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from otolith.errors import InputError, Problem
+from otolith.deriving.completion import completed, of_records
+from otolith.deriving.derivation import Derivation
+from otolith.deriving.records import Records
+from otolith.deriving.schedules import with_schedules
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.compositions import Composition, compositions
-from otolith.inputs.deriving.completion import completed, of_records
-from otolith.inputs.deriving.derivation import Derivation
-from otolith.inputs.deriving.records import Records
-from otolith.inputs.deriving.schedules import with_schedules
-from otolith.inputs.life_history import LifeHistory, life_history
 from otolith.inputs.series import Series, catch_series, index_series
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings_file import Keys, SettingsFile
-from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
+from otolith.settings import Settings
+from otolith.settings.file import Keys, SettingsFile
+from otolith.tables.layouts import EARLIER, LAYOUTS, SOURCE_TABLES, Table
+from otolith.tables.life_history import LifeHistory, life_history
 
 _NOT_FITTED = ("regulations", "trips", "savings_counts", *SOURCE_TABLES, EARLIER)
 
@@ -49,7 +49,7 @@ class Assessment:
     files: Mapping[str, Table] = field(repr=False)  # every table as read, later years included
     derivation: Derivation = field(default_factory=Derivation, repr=False)  # `files` has the rows that it made
     redrawn: Redrawn = field(default=Redrawn(), repr=False)
-    unread: Mapping[Keys, Problem] = field(default_factory=dict, repr=False)  # typed settings that no run reads
+    unread: Mapping[Keys, InputProblem] = field(default_factory=dict, repr=False)  # typed settings that no run reads
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Assessment":
         """The same tables under changed settings. `variant` also reads other files and checks the result in full."""

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
-from otolith.inputs.units import parse_unit
+from otolith.tables.layouts import EARLIER, LAYOUTS, SOURCE_TABLES, Table
+from otolith.units import parse_unit
 
 SOURCE_COLUMNS = ("fleet", "index", "source")
 _BOOKKEEPING = ("report", "stock", "format", "reading", "placeholders")

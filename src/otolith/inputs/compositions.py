@@ -8,10 +8,10 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs.series import Kind, Series
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.models import AgeConversion
-from otolith.inputs.settings.sources import CompositionFit, Fleet, Source
-from otolith.inputs.tables import Table
+from otolith.models.catch_at_age.settings import AgeConversion
+from otolith.settings import Settings
+from otolith.settings.sources import CompositionFit, Fleet, Source
+from otolith.tables.layouts import Table
 
 Measure = Literal["age", "length"]
 BIN_COLUMNS: dict[Measure, str] = {"age": "age", "length": "length_mm"}

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.reader import Reading, read_table
-from otolith.inputs.saved.hints import Hints, conventions_of
-from otolith.inputs.settings.report import DataTable
-from otolith.inputs.tables import LAYOUTS, Column, Layout
+from otolith.settings.report import DataTable
+from otolith.tables.hints import Hints, conventions_of
+from otolith.tables.layouts import LAYOUTS, Column, Layout
+from otolith.tables.reader import Reading, read_table
 
 PUBLISHED_FILE = "published/key_numbers.csv"
 _TEXT = Column("text")
@@ -51,7 +51,7 @@ def read_published(assessment: Assessment, as_printed: bool = False) -> Reading:
     return read_table(assessment.folder, PUBLISHED_FILE, layout, _hints(assessment, PUBLISHED_FILE))
 
 
-def data_table_problems(assessment: Assessment) -> Iterator[Problem]:
+def data_table_problems(assessment: Assessment) -> Iterator[InputProblem]:
     report = assessment.settings.report
     for about in report.data_tables.values():
         yield from read_data_table(assessment, about).problems

@@ -5,9 +5,9 @@ No model reads these tables. Their quantities have the names that `results/` giv
 
 import re
 
-from otolith.inputs.settings import Settings
-from otolith.inputs.spawning import converts_to, counts_fecundity
-from otolith.inputs.units import is_unit, parse_unit
+from otolith.settings import Settings
+from otolith.settings.spawning import converts_to, counts_fecundity
+from otolith.units import is_unit, parse_unit
 
 OWN_BASE_RUN = "base"  # among the source's sensitivity runs
 RELATIVE = "relative"  # the unit of an earlier series whose scale is not ours

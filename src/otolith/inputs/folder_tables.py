@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from otolith.errors import Problem, suggest
-from otolith.inputs import limits
+import otolith.limits as limits
+from otolith.errors import InputProblem, suggest
 from otolith.inputs.checks import name_problems
-from otolith.inputs.reader import Reading, read_table
 from otolith.inputs.reads.models import serves
-from otolith.inputs.saved.finding import Finder
-from otolith.inputs.saved.hints import conventions_of, hints_of
-from otolith.inputs.settings_file import SettingsFile
-from otolith.inputs.tables import LAYOUTS, SPAWNING, Table
+from otolith.settings.file import SettingsFile
+from otolith.tables.finding import Finder
+from otolith.tables.hints import conventions_of, hints_of
+from otolith.tables.layouts import LAYOUTS, SPAWNING, Table
+from otolith.tables.reader import Reading, read_table
 
 Readings = dict[tuple[str, str], Reading]  # by table and file, so that the runs of one assessment read a file once
 
 
-def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple[dict[str, str], list[Problem]]:
+def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple[dict[str, str], list[InputProblem]]:
     """The file of each table that is needed or present."""
     chosen = typed.tree["tables"] if isinstance(typed.tree.get("tables"), Mapping) else {}
     problems = [
@@ -50,7 +50,7 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
             cause = (
                 f'{found[1]} could also be this table. Choose one in assessment.yml, as in tables.{name}: "{found[0]}".'
             )
-            problems.append(Problem(found[0], cause))
+            problems.append(InputProblem(found[0], cause))
         if found or required:
             files[name] = found[0] if found else f"{name}.csv"
         problems += finder.near_misses(name) if required and not found else ()
@@ -59,7 +59,7 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
     return files, problems
 
 
-def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[str, str]) -> Iterator[Problem]:
+def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[str, str]) -> Iterator[InputProblem]:
     """Compositions whose file is lost, which would otherwise drop out of the fit without a word."""
     sizes = tables.get("sample_sizes")
     for kind in ("age", "length"):
@@ -68,10 +68,12 @@ def _unsampled(tables: Mapping[str, Table], typed: SettingsFile, files: Mapping[
             continue
         if sizes and kind in sizes["kind"] and name not in files and name not in (typed.tree.get("tables") or ()):
             remedy = f"To do without it, set tables.{name} to null."
-            yield Problem(f"{name}.csv", f"the file is missing, though {sizes.file} lists {kind} samples. {remedy}")
+            yield InputProblem(
+                f"{name}.csv", f"the file is missing, though {sizes.file} lists {kind} samples. {remedy}"
+            )
 
 
-def _too_many_bins(tables: Mapping[str, Table]) -> Iterator[Problem]:
+def _too_many_bins(tables: Mapping[str, Table]) -> Iterator[InputProblem]:
     for table in (each for each in tables.values() if "length_mm" in each and "source" in each):
         for source in np.unique(table["source"]).tolist():
             lengths = np.unique(table["length_mm"][table["source"] == source])
@@ -79,7 +81,7 @@ def _too_many_bins(tables: Mapping[str, Table]) -> Iterator[Problem]:
                 cause = (
                     f"make more than {limits.LENGTH_BINS:,} bins, which is the limit. Give the midpoints of equal bins."
                 )
-                yield Problem(
+                yield InputProblem(
                     table.file, f'the lengths of "{source}" are as little as {width:g} mm apart, and so {cause}'
                 )
 
@@ -99,7 +101,7 @@ def _read_otherwise(reading: Reading, typed: SettingsFile) -> bool:
 
 def read_tables(
     folder: Path, typed: SettingsFile, readings: Readings, derived: Collection[str] = ()
-) -> tuple[dict[str, Table], list[Problem]]:
+) -> tuple[dict[str, Table], list[InputProblem]]:
     """Every table of a run, and their faults. A table that the settings derive needs no file."""
     files, faults = _files(folder, typed, derived)
     tables = {}
@@ -115,12 +117,12 @@ def read_tables(
     return tables, [*faults, *name_problems(tables, typed.tree), *_unsampled(tables, typed, files)]
 
 
-def reading_warnings(folder: Path, typed: SettingsFile, tables: Mapping[str, Table]) -> list[Problem]:
+def reading_warnings(folder: Path, typed: SettingsFile, tables: Mapping[str, Table]) -> list[InputProblem]:
     """What is doubtful in the way that these tables were saved."""
     warnings, finder = [], Finder(folder)
     for name, table in tables.items():
         warnings += _read(folder, typed, name, table.file).warnings
         if table.file == f"{name}.csv" and name not in (typed.tree.get("tables") or ()):
             cause = f"this is not read, since {table.file} comes first. To settle it, set tables.{name}."
-            warnings += [Problem(file, cause) for file in finder.files_of(name)[1:]]
+            warnings += [InputProblem(file, cause) for file in finder.files_of(name)[1:]]
     return warnings

@@ -7,8 +7,8 @@ import numpy as np
 
 from otolith.arrays import Ints
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.life_history import by_source
 from otolith.inputs.series import Series, catch_series
+from otolith.tables.life_history import by_source
 
 
 def _overlaid(observed: Series, given: Series, multiplier: float) -> Series:

@@ -5,25 +5,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import InputError, Problem
+from otolith.deriving.completion import provisional
+from otolith.deriving.derivation import Derivation
+from otolith.deriving.deriving import derive, derived_tables
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks import doubts, problems_of, settings_problems
 from otolith.inputs.checks.derive import derivation_doubts, schedule_problems, unused_derivations
 from otolith.inputs.checks.elsewhere import earlier_doubts
 from otolith.inputs.data_tables import data_table_problems
-from otolith.inputs.deriving.completion import provisional
-from otolith.inputs.deriving.derivation import Derivation
-from otolith.inputs.deriving.deriving import derive, derived_tables
 from otolith.inputs.folder_tables import Readings, read_tables, reading_warnings
-from otolith.inputs.key_paths import overlaps, pruned, split_path
-from otolith.inputs.reader import Reading
 from otolith.inputs.reads.keys import Unread, unread_keys
 from otolith.inputs.reads.runs import Other, as_problems, unread_settings
 from otolith.inputs.reads.tables import unread_tables
-from otolith.inputs.settings_file import FILE, Keys, SettingsFile
+from otolith.settings.file import FILE, Keys, SettingsFile
+from otolith.settings.key_paths import overlaps, pruned, split_path
+from otolith.tables.reader import Reading
 
 
-def _assess(folder: Path, typed: SettingsFile, readings: Readings) -> tuple[Assessment | None, list[Problem]]:
+def _assess(folder: Path, typed: SettingsFile, readings: Readings) -> tuple[Assessment | None, list[InputProblem]]:
     settings, problems = provisional(typed).validate()
     tables, faults = read_tables(folder, typed, readings, derived_tables(typed.tree))
     derivation = Derivation()
@@ -56,7 +56,7 @@ def _declared_changes(assessment: Assessment) -> Iterator[tuple[Keys, Mapping[st
                 yield ("ensemble", "draws", key), {key: limit}, {key: limit}
 
 
-def _other_runs(assessment: Assessment, readings: Readings) -> tuple[list[Other], list[Problem]]:
+def _other_runs(assessment: Assessment, readings: Readings) -> tuple[list[Other], list[InputProblem]]:
     options, others, faults = assessment.settings.projections, [], []
     projected = (*options.runs, *(options.decision_table.runs if options.decision_table else ())) if options else ()
     for keys, own, changes in _declared_changes(assessment):
@@ -76,7 +76,7 @@ def _other_runs(assessment: Assessment, readings: Readings) -> tuple[list[Other]
     return others, faults
 
 
-def _in_run(problem: Problem, keys: Keys) -> Problem:
+def _in_run(problem: InputProblem, keys: Keys) -> InputProblem:
     return replace(problem, cause=f"{problem.cause} (In {'.'.join(map(str, keys))}.)")
 
 
@@ -161,7 +161,7 @@ def loadable_tree(assessment: Assessment) -> Mapping[str, Any]:
     return pruned(assessment.typed.tree, idle_settings(assessment) - assessment.unread.keys())
 
 
-def warnings_of(assessment: Assessment) -> list[Problem]:
+def warnings_of(assessment: Assessment) -> list[InputProblem]:
     """What is legal in an assessment but may not be what the user meant."""
     settings = assessment.settings
     declared = {("second_models", name): run for name, run in settings.second_models.items()}

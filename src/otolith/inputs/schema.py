@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.common import Parameter
-from otolith.inputs.tables import LAYOUTS
 from otolith.selectivity import FORMS
+from otolith.settings import Settings
+from otolith.settings.common import Parameter
+from otolith.tables.layouts import LAYOUTS
 
 SCHEMA_FILE = "assessment.schema.json"
 

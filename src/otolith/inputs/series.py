@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.common import Years
-from otolith.inputs.settings.sources import Catchability, Discards, Fleet, Source
-from otolith.inputs.tables import Table
-from otolith.inputs.units import Unit, parse_unit
+from otolith.settings import Settings
+from otolith.settings.common import Years
+from otolith.settings.sources import Catchability, Discards, Fleet, Source
+from otolith.tables.layouts import Table
+from otolith.units import Unit, parse_unit
 
 Kind = Literal["landings", "discards", "index"]
 

@@ -7,10 +7,10 @@ from otolith.errors import InputError
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.data_tables import PUBLISHED_FILE, read_data_table
 from otolith.inputs.loading import loadable_tree
-from otolith.inputs.saved.cutting import cut_files
-from otolith.inputs.settings_file import FILE, SettingsFile
-from otolith.inputs.text_files import read_bytes
-from otolith.inputs.yaml_text import dump_yaml
+from otolith.settings.file import FILE, SettingsFile
+from otolith.settings.yaml_text import dump_yaml
+from otolith.tables.cutting import cut_files
+from otolith.text_files import read_bytes
 
 Files = Mapping[str, bytes]  # by relative path
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.wording import marked
 
 _BUILT_IN = {
@@ -45,7 +45,7 @@ _BUILT_IN = {
 }
 
 
-def _of_stock(study: Study) -> Iterator[tuple[str, str]]:
+def _of_stock(study: ReportResults) -> Iterator[tuple[str, str]]:
     """Those whose meaning follows the stock's settings."""
     if study.aged and study.settings.biology.spawners == "fecundity":
         yield "SSB", "Spawning stock, measured as reproductive output rather than as biomass"
@@ -54,6 +54,6 @@ def _of_stock(study: Study) -> Iterator[tuple[str, str]]:
         yield symbols.ssb_msy, f"Spawning stock in equilibrium at an SPR of {symbols.at}"
 
 
-def abbreviations(study: Study) -> dict[str, str]:
+def abbreviations(study: ReportResults) -> dict[str, str]:
     known = _BUILT_IN | dict(_of_stock(study))
     return {marked(term): meaning for term, meaning in known.items()} | study.settings.report.abbreviations

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from otolith.report.abbreviations import abbreviations
-from otolith.report.document import Document, Figure, Markdown, Table
 from otolith.report.exhibits import HOMES, registered
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.plot import Plot
 from otolith.report.front import front_matter
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.wording import marked, pointer
 from otolith.results import Results
-from otolith.storage import Memory
+from otolith.storage import DiskCache
+from otolith.typesetting.document import Document, Figure, Markdown, Table
 
 Map = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
 
@@ -24,7 +24,7 @@ def _serial(function: Callable[[Any], Any], tasks: Sequence[Any], label: str) ->
     return [function(task) for task in tasks]
 
 
-def _drawings(plots: Sequence[Plot], map: Map, memory: Memory) -> list[str]:
+def _drawings(plots: Sequence[Plot], map: Map, memory: DiskCache) -> list[str]:
     """Each plot's SVG. A plot is plain data, so one with the same content as a remembered one is not drawn again."""
     keys = [[hashlib.sha256(pickle.dumps(plot)).hexdigest()] for plot in plots]
     drawn = [memory.recall(key, str) or "" for key in keys]
@@ -36,9 +36,9 @@ def _drawings(plots: Sequence[Plot], map: Map, memory: Memory) -> list[str]:
     return drawn
 
 
-def build_document(results: Results, folder: Path, map: Map = _serial, memory: Memory | None = None) -> Document:
+def build_document(results: Results, folder: Path, map: Map = _serial, memory: DiskCache | None = None) -> Document:
     """Make every value, table and figure, and save them in `folder`. `map` may draw the figures in other processes."""
-    study, (makers, wordings) = Study(results), registered()
+    study, (makers, wordings) = ReportResults(results), registered()
     made = {name: list(maker(study)) for name, maker in makers.items()}
     said = dict(sorted(pair for wording in wordings for pair in wording(study)))
     for name, items in made.items():
@@ -47,7 +47,7 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: M
     plots = [item for items in made.values() for item in items if isinstance(item, Plot)]
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     figures = {}
-    for plot, drawn in zip(plots, _drawings(plots, map, memory or Memory()), strict=True):
+    for plot, drawn in zip(plots, _drawings(plots, map, memory or DiskCache()), strict=True):
         file = folder / "figures" / f"{plot.id}.svg"
         file.write_bytes(drawn.encode())
         figures[plot.id] = Figure(plot.id, Markdown(plot.caption), Markdown(plot.alt), file)

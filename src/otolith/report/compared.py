@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.names import component_name, lower, name_of
 from otolith.report.rounding import exact, fixed, percent, significant
-from otolith.report.study import BASE, Study, label_of, records
+from otolith.report.study import BASE, ReportResults, label_of, records
 from otolith.report.wording import capital
 from otolith.results.agreement import CLOSE, judged
+from otolith.typesetting.document import escape
 
 _BLANKS = {"scenario": "", "fleet": "", "source": "", "note": ""}
 _SPREAD = re.compile(r"(.+?)(_simulated)?_(p\d\d|se)")
@@ -41,7 +41,7 @@ class Line(NamedTuple):
     notes: tuple[str, ...]
 
 
-def comparison_of(study: Study) -> pd.DataFrame:
+def comparison_of(study: ReportResults) -> pd.DataFrame:
     """With every optional column."""
     if (table := study.results.table("comparison")).empty:
         return table
@@ -73,19 +73,19 @@ def lines_of(comparison: pd.DataFrame) -> list[Line]:
     return lines
 
 
-def scenario_of(study: Study, each: Any) -> str:
+def scenario_of(study: ReportResults, each: Any) -> str:
     """The label of the number's projection; empty if it is of none."""
     scenarios = study.settings.projections.scenarios if study.settings.projections else {}
     name = each.scenario or (each.run if each.run in scenarios else "")
     return label_of(name, scenarios.get(name)) if name else ""
 
 
-def _fleet(study: Study, name: str, run: str) -> str:
+def _fleet(study: ReportResults, name: str, run: str) -> str:
     sampled = study.results.run_settings[run].sampled_source(name)
     return study.source(*sampled[:2], run) if sampled else label_of(name, None)
 
 
-def _detail(study: Study, stem: str, detail: str, run: str) -> str:
+def _detail(study: ReportResults, stem: str, detail: str, run: str) -> str:
     """What follows the colon of a quantity."""
     if stem == "objective":
         return f"term for {lower(component_name(study, detail, '', run))}"
@@ -96,7 +96,7 @@ def _detail(study: Study, stem: str, detail: str, run: str) -> str:
     return f"landing {escape(detail)}"
 
 
-def number_name(study: Study, each: Any) -> str:
+def number_name(study: ReportResults, each: Any) -> str:
     """One published number, without its run."""
     run, quantity, spread = each.run if each.run in study.results.run_settings else BASE, each.quantity, []
     if found := _SPREAD.fullmatch(quantity):

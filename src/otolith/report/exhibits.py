@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from otolith.report.document import Block, Markdown, Table
 from otolith.report.figures.plot import Plot
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
+from otolith.typesetting.document import Block, Markdown, Table
 
-Maker = Callable[[Study], Iterator[Block | Plot]]
+Maker = Callable[[ReportResults], Iterator[Block | Plot]]
 Wording = Iterator[tuple[str, str | bool]]  # values are text and conditions are booleans
 _Maker = TypeVar("_Maker", bound=Maker)
 
 _BLOCKS: dict[str, Maker] = {}
-_WORDS: list[Callable[[Study], Wording]] = []
+_WORDS: list[Callable[[ReportResults], Wording]] = []
 HOMES: dict[str, str] = {}  # the section of each block that needs no place in a chapter
 
 
@@ -36,13 +36,13 @@ def placed(section: str) -> Callable[[_Maker], _Maker]:
     return mark
 
 
-def words(maker: Callable[[Study], Wording]) -> Callable[[Study], Wording]:
+def words(maker: Callable[[ReportResults], Wording]) -> Callable[[ReportResults], Wording]:
     """Marks a function that yields values and conditions by name."""
     _WORDS.append(maker)
     return maker
 
 
-def made_for(study: Study, maker: Maker, prefix: str = "") -> Iterator[Block | Plot]:
+def made_for(study: ReportResults, maker: Maker, prefix: str = "") -> Iterator[Block | Plot]:
     """A block of a second model. Its captions name that run, and `prefix` sets its ids apart from the base run's."""
     for item in maker(study):
         if study.label and isinstance(item, Table | Plot):
@@ -59,16 +59,18 @@ def fitted_block(maker: _Maker) -> _Maker:
     return maker
 
 
-def fitted_words(maker: Callable[[Study], Wording]) -> Callable[[Study], Wording]:
+def fitted_words(maker: Callable[[ReportResults], Wording]) -> Callable[[ReportResults], Wording]:
     """The same for values and conditions."""
     words(lambda study: maker(study.fitted))
     return maker
 
 
-def registered() -> tuple[dict[str, Maker], list[Callable[[Study], Wording]]]:
+def registered() -> tuple[dict[str, Maker], list[Callable[[ReportResults], Wording]]]:
     """Every block and every maker of words in `values`, `tables` and `figures`."""
     for part in ("values", "tables", "figures"):
         package = importlib.import_module(f"otolith.report.{part}")
         for module in pkgutil.iter_modules(package.__path__):
             importlib.import_module(f"{package.__name__}.{module.name}")
+    for model in ("catch_at_age.values", "vpa.values", "vpa.tables", "production.values"):
+        importlib.import_module(f"otolith.models.{model}")
     return dict(sorted(_BLOCKS.items())), _WORDS

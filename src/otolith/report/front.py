@@ -3,11 +3,11 @@
 import datetime
 from pathlib import PureWindowsPath
 
-from otolith.inputs.settings.report import Report
-from otolith.report.document import FrontMatter, Markdown, escape
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.wording import listing, span
 from otolith.results.folder import INPUTS
+from otolith.settings.report import Report
+from otolith.typesetting.document import FrontMatter, Markdown, escape
 
 MODELS = {
     "catch_at_age": "statistical catch-at-age model",
@@ -25,7 +25,7 @@ def _date(text: str) -> str:
     return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"  # strftime would follow the locale
 
 
-def _statement(study: Study) -> str:
+def _statement(study: ReportResults) -> str:
     tool = f"Otolith {study.results.manifest['versions']['otolith']}"
     if study.given and (given := study.settings.given):
         return (
@@ -51,12 +51,12 @@ def _prepared_by(report: Report) -> list[str]:
     return [*map(Markdown, filter(None, lines)), *(report.prepared_by or "").splitlines()]
 
 
-def placeholder_warning(study: Study) -> str:
+def placeholder_warning(study: ReportResults) -> str:
     files = listing(study.results.manifest.get("placeholders", ()))
     return f"The numbers in {files} are made-up placeholders, so nothing in this report describes a real stock."
 
 
-def front_matter(study: Study) -> FrontMatter:
+def front_matter(study: ReportResults) -> FrontMatter:
     settings, manifest = study.settings, study.results.manifest
     report, stock, notices, warnings = settings.report, settings.stock, [], []
     if report.reproduces:

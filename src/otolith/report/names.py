@@ -4,10 +4,10 @@ import math
 import re
 from typing import Any
 
-from otolith.report.document import escape
-from otolith.report.study import BASE, Study, label_of, records
+from otolith.report.study import BASE, ReportResults, label_of, records
 from otolith.report.wording import capital, heading_unit
 from otolith.selectivity import parameter_label
+from otolith.typesetting.document import escape
 
 _QUANTITIES = {
     "ssb": "{Stock}",
@@ -164,7 +164,7 @@ _DATA = {
 }
 
 
-def target_name(study: Study, target: str, run: str = BASE) -> str:
+def target_name(study: ReportResults, target: str, run: str = BASE) -> str:
     """The F behind a family of benchmarks, such as `spr35` or `75_fmsy`; empty if it names none."""
     f_msy = study.symbols_of(run).f_msy
     if found := re.fullmatch(r"spr([\d_]+)|([\d_]+)_fmsy", target):
@@ -174,7 +174,7 @@ def target_name(study: Study, target: str, run: str = BASE) -> str:
     return {"msy": f_msy, "oy": "F~OY~", "max": "F~max~", **per_recruit}.get(target, "")
 
 
-def name_of(study: Study, quantity: str, run: str = BASE) -> str:
+def name_of(study: ReportResults, quantity: str, run: str = BASE) -> str:
     """A quantity or parameter."""
     symbols = study.symbols_of(run)
     if quantity in _QUANTITIES:
@@ -195,7 +195,7 @@ def lower(name: str) -> str:
     return name[0].lower() + name[1:] if re.match(r"[A-Z][a-z]", name) else name
 
 
-def axis_of(study: Study, quantity: str, unit: str | None = None, run: str = BASE) -> str:
+def axis_of(study: ReportResults, quantity: str, unit: str | None = None, run: str = BASE) -> str:
     shown = heading_unit(study.unit(quantity, run) if unit is None else unit)
     return name_of(study, quantity, run) + (f" ({shown})" if shown else "")
 
@@ -204,7 +204,7 @@ def is_selectivity(parameter: str) -> bool:
     return bool(parameter_label(parameter))
 
 
-def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE, sourced: bool = True) -> str:
+def parameter_name(study: ReportResults, row: Any, prefix: str = "", run: str = BASE, sourced: bool = True) -> str:
     """A parameter, with the source, year and age that single it out."""
     name, kind, source, year, age = (getattr(row, prefix + key) for key in ("name", "kind", "source", "year", "age"))
     details = [study.source(kind, source, run)] if source and sourced else []
@@ -215,7 +215,7 @@ def parameter_name(study: Study, row: Any, prefix: str = "", run: str = BASE, so
     return name_of(study, name, run) + (f" ({', '.join(details)})" if details else "")
 
 
-def _has_one_period(study: Study, name: str, kind: str, source: str, run: str) -> bool:
+def _has_one_period(study: ReportResults, name: str, kind: str, source: str, run: str) -> bool:
     own = records(study.table("parameters", run, kind=kind, source=source))
     return len({each.year for each in own if each.name == name or is_selectivity(each.name)}) == 1
 
@@ -224,13 +224,13 @@ def component_group(component: str, source: str) -> str:
     return _DATA.get(component.partition("_")[0], label_of(component, None)) if source else "Penalties and priors"
 
 
-def component_name(study: Study, component: str, source: str, run: str = BASE) -> str:
+def component_name(study: ReportResults, component: str, source: str, run: str = BASE) -> str:
     if not source:
         return _PENALTIES.get(component) or label_of(component, None)
     return study.source(component.rpartition("_")[2], source, run)
 
 
-def tested_name(study: Study, kind: str, source: str, run: str = BASE) -> str:
+def tested_name(study: ReportResults, kind: str, source: str, run: str = BASE) -> str:
     """What a row of the scorecard tests."""
     if not source:
         return lower(name_of(study, kind, run)) if kind else ""
@@ -243,7 +243,7 @@ def setting_name(key: str, about: Any) -> str:
     return label_of(key.rpartition(".")[2], about)
 
 
-def age_names(study: Study, ages: Any) -> list[str]:
+def age_names(study: ReportResults, ages: Any) -> list[str]:
     last = study.settings.ages.last if study.settings.ages else None
     return [f"{age:g}{'+' if age == last else ''}" for age in ages]
 

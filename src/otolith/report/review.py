@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from otolith.report.typesetting import typeset_companions
+from otolith.typesetting import typeset_companions
 
 
 def write_review_documents(project: Path, document_folder: Path, text_folder: Path, out: Path) -> list[Path]:

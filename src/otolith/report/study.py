@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from otolith.inputs.settings.common import Window
-from otolith.report.document import escape
 from otolith.report.one_run import OneRun
 from otolith.report.rounding import exact
 from otolith.report.wording import amount, capital, run_named, span
 from otolith.results import Results
+from otolith.settings.common import Window
+from otolith.typesetting.document import escape
 
 BASE = "base"
 
@@ -58,7 +58,7 @@ def groups(table: pd.DataFrame, *columns: str) -> list[tuple[Any, pd.DataFrame]]
     return list(table.groupby(keys, sort=False)) if len(table) else []
 
 
-class Study:
+class ReportResults:
     """One set of results. `label` is that of a second model which stands in the base run's place."""
 
     def __init__(self, results: Results, label: str = "") -> None:
@@ -76,9 +76,9 @@ class Study:
         """A sensitivity run, or one that failed, stores no ages, so this comes from the settings."""
         return self.results.run_settings[run].model != "production"
 
-    def of(self, run: str) -> "Study":
+    def of(self, run: str) -> "ReportResults":
         """Another run, in the place of the base run."""
-        return self if run == BASE else Study(OneRun(self.results, run), self.run_label(run))
+        return self if run == BASE else ReportResults(OneRun(self.results, run), self.run_label(run))
 
     @cached_property
     def fitted_run(self) -> str:
@@ -91,7 +91,7 @@ class Study:
         return next(refits, BASE) if self.given else BASE
 
     @cached_property
-    def fitted(self) -> "Study":
+    def fitted(self) -> "ReportResults":
         return self.of(self.fitted_run)
 
     def table(self, name: str, run: str = BASE, /, **equal: object) -> pd.DataFrame:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs import Settings
-from otolith.report.typesetting import TextSlot, require_supported, text_slots, unused_texts
+from otolith.typesetting import TextSlot, require_supported, text_slots, unused_texts
 
 
 def check_writing(project: Path, folder: Path, settings: Settings) -> None:
@@ -29,19 +29,19 @@ def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
     return [slot for slot in slots if not {*slot.sections} & {*settings.report.leave_out}]
 
 
-def text_warnings(project: Path, folder: Path, settings: Settings) -> list[Problem]:
+def text_warnings(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """The texts that are still to be written, and those that the report has no place for."""
     check_writing(project, folder, settings)
     unused, replaced = unused_texts(project, folder / "text", settings.report.outline)
     missing = [
-        Problem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
+        InputProblem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
         for slot in wanted_texts(project, settings)
         if not ((folder / "text" / f"{slot.name}.md").exists() or replaced & {*slot.sections})
     ]
     return missing + _unplaced(project, unused, settings)
 
 
-def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[Problem]:
+def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """Only the latter. Faults in the texts are left to the typesetting, which lists them all at once."""
     try:
         return _unplaced(project, unused_texts(project, folder / "text", settings.report.outline)[0], settings)
@@ -49,13 +49,13 @@ def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[Prob
         return []
 
 
-def _unplaced(project: Path, names: list[str], settings: Settings) -> list[Problem]:
+def _unplaced(project: Path, names: list[str], settings: Settings) -> list[InputProblem]:
     slots = [f"{slot.name}.md" for slot in text_slots(project, settings.report.outline)] if names else []
     cause = 'this text is not in the report. Give it a place in a header, such as "after: sec-landings".'
     problems = []
     for name in names:
         if not name.lower().endswith(".md"):
-            problems.append(Problem(f"text/{name}", 'this text is not in the report. End its name with ".md".'))
+            problems.append(InputProblem(f"text/{name}", 'this text is not in the report. End its name with ".md".'))
         elif name.lower() != "readme.md":
-            problems.append(Problem(f"text/{name}", cause + suggest(name, slots)))
+            problems.append(InputProblem(f"text/{name}", cause + suggest(name, slots)))
     return problems

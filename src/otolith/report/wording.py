@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Markdown, escape
 from otolith.report.rounding import percent, significant
+from otolith.typesetting.document import Markdown, escape
 
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MULTIPLES = {"1000 ": "thousand ", "1e3 ": "thousand ", "1000000 ": "million ", "1e6 ": "million "}

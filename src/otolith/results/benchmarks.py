@@ -17,7 +17,7 @@ from otolith.equations import survivorship
 from otolith.estimation import delta_method
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 from otolith.results.fits import convergence_table
 from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, stacked, yearly
 

@@ -8,8 +8,8 @@ import pandas as pd
 from otolith.advice.catch_limits import CatchLimits, binding_limits
 from otolith.diagnostics.cautions import Caution
 from otolith.inputs.checks.phrases import spans
-from otolith.inputs.settings.projections import Projections
 from otolith.results.frames import Tables, grid, stacked
+from otolith.settings.projections import Projections
 
 _ROUNDING = 1 + 1e-6
 

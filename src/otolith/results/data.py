@@ -8,11 +8,11 @@ import pandas as pd
 from otolith.inputs import Assessment, warnings_of
 from otolith.inputs.compositions import sample_sizes
 from otolith.inputs.data_tables import read_data_table
-from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import Series, units_of
-from otolith.inputs.tables import Table
 from otolith.results.derived import derivation_tables
 from otolith.results.frames import Tables, grid, stacked, warning_tables
+from otolith.tables.layouts import Table
+from otolith.tables.life_history import schedule_of
 
 _IN_FISH = {"landings": "landed_fish", "discards": "discarded_fish", "releases": "released_fish"}
 

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy import special
 
 from otolith.arrays import Floats
+from otolith.deriving.curves import von_bertalanffy
+from otolith.deriving.mortality import ESTIMATORS
+from otolith.deriving.schedules import mortality_at
 from otolith.inputs import Assessment, Settings
-from otolith.inputs.deriving.curves import von_bertalanffy
-from otolith.inputs.deriving.mortality import ESTIMATORS
-from otolith.inputs.deriving.schedules import mortality_at
-from otolith.inputs.settings.derive_biology import DerivedLifeHistory
-from otolith.inputs.tables import Table
 from otolith.results.frames import Tables, grid, stacked
+from otolith.settings.derive_biology import DerivedLifeHistory
+from otolith.tables.layouts import Table
 
 _RENAMED = {"of": "other_source", "species": "name"}  # to columns that are always read back as text
 

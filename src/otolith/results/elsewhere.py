@@ -13,10 +13,10 @@ import pandas as pd
 from otolith.diagnostics.retrospective import adjusted_status
 from otolith.inputs import Assessment, Settings, variant
 from otolith.inputs.elsewhere import OWN_BASE_RUN, SERIES, STATUS_RATIOS, is_convertible
-from otolith.inputs.tables import EARLIER, LAYOUTS, SOURCE_TABLES, Table
-from otolith.inputs.units import is_unit, parse_unit
 from otolith.results.frames import Tables, caution_tables, merged, stacked
 from otolith.results.quantities import unit_of
+from otolith.tables.layouts import EARLIER, LAYOUTS, SOURCE_TABLES, Table
+from otolith.units import is_unit, parse_unit
 
 _SAME = 0.02  # the relative difference within which an estimate is the source's
 _LEVEL = 0.9  # of an interval that is made from a standard error

@@ -7,22 +7,22 @@ import numpy as np
 import pandas as pd
 
 from otolith.advice.catch_limits import catch_limits
-from otolith.advice.outlook import Outlook, Start, deterministic, stochastic
 from otolith.advice.projecting import project
 from otolith.advice.rebuilding import plan_projection, rebuilding_times
+from otolith.advice.replicates import ProjectionReplicates, ProjectionStart, deterministic, stochastic
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
 from otolith.diagnostics.bases import Basis
 from otolith.diagnostics.cautions import Caution, recruitment_cautions
 from otolith.diagnostics.refits import Run
 from otolith.errors import OtolithError
 from otolith.inputs import Settings
-from otolith.inputs.settings.fishing_rules import Schedule
-from otolith.inputs.settings.projections import Projections
-from otolith.inputs.units import parse_unit
 from otolith.results.benchmarks import scalar_table
 from otolith.results.catch_limits import limit_cautions, limit_tables
 from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, spread, stacked
 from otolith.results.savings import savings_tables
+from otolith.settings.fishing_rules import Schedule
+from otolith.settings.projections import Projections
+from otolith.units import parse_unit
 
 __all__ = ["projection_tables", "savings_tables"]
 
@@ -35,14 +35,14 @@ class _Projected:
 
     name: str
     basis: Basis
-    start: Start
-    starts: list[Start]  # of its replicates
-    expected: Outlook
-    replicates: Outlook
+    start: ProjectionStart
+    starts: list[ProjectionStart]  # of its replicates
+    expected: ProjectionReplicates
+    replicates: ProjectionReplicates
 
     @classmethod
     def of(cls, name: str, run: Run, basis: Basis, settings: Settings, fs: Mapping[str, float]) -> "_Projected":
-        estimate = Start.of(run.fit, run.settings, run.benchmarks)
+        estimate = ProjectionStart.of(run.fit, run.settings, run.benchmarks)
         every = [each.with_fs(fs) for each in (estimate, *basis.starts(estimate, settings))]
         if basis.rho is not None:
             every = [each.adjusted(basis.rho) for each in every]
@@ -63,7 +63,7 @@ def _paths(name: str, projection: Projection, years: range, basis: str) -> pd.Da
     return stacked(parts).assign(basis=basis)
 
 
-def _summary(name: str, projection: Projection, outlook: Outlook) -> dict[str, object]:
+def _summary(name: str, projection: Projection, outlook: ProjectionReplicates) -> dict[str, object]:
     rebuilding, solved, years = outlook.options.rebuilding, projection.solved, np.array(outlook.calendar)
     chance, needed = projection.replicates["rebuilt"].mean(axis=1), (rebuilding and rebuilding.probability) or 0.5
     target = outlook.years.resolve(rebuilding.year) if rebuilding else years[-1]
@@ -177,7 +177,7 @@ def _cautions(options: Projections, no_ensemble: bool, runs: Mapping[str, _Proje
             yield Caution("projections", f"{subject} has no Mohn's rho, so its starting stock was not adjusted.")
 
 
-def _without_refits(options: Projections, members: Sequence[Start], refits: int) -> dict[str, Basis]:
+def _without_refits(options: Projections, members: Sequence[ProjectionStart], refits: int) -> dict[str, Basis]:
     """The bases that need no more than the base run's ensemble."""
     if options.retrospective_adjustment or options.uncertainty == "standard_errors":
         raise OtolithError(
@@ -191,7 +191,7 @@ def _without_refits(options: Projections, members: Sequence[Start], refits: int)
 
 def projection_tables(
     base: Run,
-    members: Sequence[Start],
+    members: Sequence[ProjectionStart],
     others: Mapping[str, Run],
     fs: Mapping[str, float] | None = None,
     bases: Mapping[str, Basis] | None = None,

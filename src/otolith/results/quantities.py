@@ -3,8 +3,8 @@
 import re
 
 from otolith.inputs import Settings
-from otolith.inputs.spawning import converts_to, counts_fecundity, spawning_unit
-from otolith.inputs.units import parse_unit
+from otolith.settings.spawning import converts_to, counts_fecundity, spawning_unit
+from otolith.units import parse_unit
 
 # The first pattern that matches the whole name decides.
 _DIMENSIONS = (

@@ -9,10 +9,10 @@ import pandas as pd
 
 from otolith.inputs import Assessment, variant
 from otolith.inputs.changes import Change, data_changes, setting_changes
-from otolith.inputs.text_files import read_text
-from otolith.inputs.windows import Dated, left_behind
 from otolith.results.frames import Tables
 from otolith.results.quantities import unit_of
+from otolith.settings.windows import Dated, left_behind
+from otolith.text_files import read_text
 
 _SERIES = ("ssb", "biomass", "f", "recruits", "landings", "relative_ssb", "ssb_over_msst", "relative_f")
 _HEADLINES = ("converged", "f_msy", "mfmt", "msy", "ssb_msy", "msst", "f_status", "stock_status", "msst_status")

@@ -12,12 +12,12 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.errors import InputError, Problem, suggest
-from otolith.report.document import Column, Document, Figure, FrontMatter, Markdown, Table
+from otolith.errors import InputError, InputProblem, suggest
 from otolith.report.figures.style import PALETTE, SETTINGS, WIDTH
 from otolith.report.rounding import MISSING, fixed, significant, steady
 from otolith.report.wording import heading_unit, marked, with_unit
 from otolith.results import Results
+from otolith.typesetting.document import Column, Document, Figure, FrontMatter, Markdown, Table
 from otolith.workflow.kernel import CONTEXT
 from otolith.workflow.own_stages import EXTRA, visible_files
 from otolith.workflow.project import find_assessment, project_of
@@ -27,7 +27,7 @@ _SAVING = {"svg.fonttype": "path", "svg.hashsalt": "otolith", "svg.image_inline"
 
 
 def _fault(name: object, cause: str) -> InputError:
-    return InputError(Problem("", f'"{name}": {cause}'))
+    return InputError(InputProblem("", f'"{name}": {cause}'))
 
 
 def _cells(label: str, values: pd.Series, decimals: int | None) -> list[str]:

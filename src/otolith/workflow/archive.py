@@ -8,7 +8,7 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import Files
 
 LARGEST_BYTES, MOST_ENTRIES = 2**30, 20_000  # unpacked; a usual package is a hundredth of either
@@ -60,14 +60,16 @@ def unpack(file: Path, folder: Path) -> Path:
     try:
         with zipfile.ZipFile(file) as archive:
             if causes := _refusals(archive.infolist()):
-                raise InputError(*(Problem(str(file), f"refused: {cause}") for cause in causes))
+                raise InputError(*(InputProblem(str(file), f"refused: {cause}") for cause in causes))
             # The reader stops at each entry's stated size, so a false one cannot get past the limit.
             archive.extractall(folder)
     except FileNotFoundError:
-        raise InputError(Problem(str(file), "the file does not exist.")) from None
+        raise InputError(InputProblem(str(file), "the file does not exist.")) from None
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
-        raise InputError(Problem(str(file), f"this is not a sound zip file: {error}.")) from None
+        raise InputError(InputProblem(str(file), f"this is not a sound zip file: {error}.")) from None
     bags = [found.parent for pattern in ("bagit.txt", "*/bagit.txt") for found in folder.glob(pattern)]
     if len(bags) != 1:
-        raise InputError(Problem(str(file), "this is not a review package: it does not hold exactly one bagit.txt."))
+        raise InputError(
+            InputProblem(str(file), "this is not a review package: it does not hold exactly one bagit.txt.")
+        )
     return bags[0]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import InputError, Problem
-from otolith.inputs.settings_file import FILE
+from otolith.errors import InputError, InputProblem
 from otolith.results.folder import MANIFEST, PREVIOUS
+from otolith.settings.file import FILE
 from otolith.workflow.output import REPORTS, Output
 
 EARLIER = "earlier"
@@ -121,7 +121,7 @@ def keep(output: Output, held: Edition) -> Path | None:
         output.replace(target, copy)
     except OSError as error:
         cause = f"the results of {held.year} cannot be kept here, so they were not replaced: {error}."
-        raise InputError(Problem(str(target), cause)) from None
+        raise InputError(InputProblem(str(target), cause)) from None
     return target
 
 

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from otolith.errors import InputError, OtolithError, Problem
+from otolith.errors import InputError, InputProblem, OtolithError
 
 CONTEXT, PROGRESS = "OTOLITH_STAGE_CONTEXT", "progress.json"
 _PATIENCE = 300  # seconds; a virus scanner can make a first start very slow
@@ -104,7 +104,7 @@ class Kernel:
         except papermill.PapermillExecutionError as error:
             if error.ename in ("InputError", "NoBenchmarkError"):
                 place = f"analysis/{notebook.name}" if self._home else ""
-                raise InputError(*(Problem(place, line) for line in error.evalue.splitlines())) from None
+                raise InputError(*(InputProblem(place, line) for line in error.evalue.splitlines())) from None
             if error.ename == "OtolithError":
                 raise OtolithError(error.evalue) from None
             executed.replace(failed)

@@ -15,7 +15,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.results.folder import MANIFEST
 from otolith.storage import file_digest, write_whole
 
@@ -57,7 +57,7 @@ def _move(folder: Path, target: Path) -> None:
             return
         time.sleep(pause)
     cause = "the folder cannot be replaced. If one of its files is open in another program, close it and run again."
-    raise InputError(Problem(str(folder), cause))
+    raise InputError(InputProblem(str(folder), cause))
 
 
 class Output:
@@ -83,7 +83,7 @@ class Output:
                 and any(folder.iterdir())
             ):
                 raise InputError(
-                    Problem(
+                    InputProblem(
                         str(folder), "Otolith did not write this folder and would replace it. Choose another --out."
                     )
                 )
@@ -91,7 +91,7 @@ class Output:
             self._cache.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                Problem(str(self.folder), f"the output folder cannot be made: {error.strerror}.")
+                InputProblem(str(self.folder), f"the output folder cannot be made: {error.strerror}.")
             ) from None
         lock = FileLock(self._cache / "lock")
         try:
@@ -114,7 +114,7 @@ class Output:
             (self.work / ("x" * (_DEEPEST - len(str(self.work.relative_to(self.folder)))))).touch()
         except OSError as error:
             cause = f"its files cannot be written: {error.strerror}. If the path is too long, choose a shorter --out."
-            raise InputError(Problem(str(self.folder), cause)) from None
+            raise InputError(InputProblem(str(self.folder), cause)) from None
 
     def replace(self, target: Path, finished: Path) -> None:
         """Put a finished folder in the place of another."""
@@ -138,5 +138,5 @@ class Output:
                 (self.folder / name).unlink(missing_ok=True)
             except PermissionError:
                 raise InputError(
-                    Problem(str(self.folder / name), "the file is open in another program. Close it.")
+                    InputProblem(str(self.folder / name), "the file is open in another program. Close it.")
                 ) from None

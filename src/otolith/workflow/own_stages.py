@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import Files
-from otolith.report.document import ADDITIONS, Document, Figure, Table
 from otolith.results import Results
 from otolith.storage import digest
+from otolith.typesetting.document import ADDITIONS, Document, Figure, Table
 from otolith.workflow.plan import NUMERICAL_LIBRARIES, REPORT_LIBRARIES, code_digest
 
 _CODE = ("workflow/analysis.py", "results/folder.py", "report/*.py", "report/figures/style.py")
@@ -28,7 +28,7 @@ def cells_of(notebook: Path) -> list[tuple[str, str]]:
         cells = json.loads(notebook.read_text(encoding="utf-8-sig"))["cells"]
         return [(cell["cell_type"], "".join(cell["source"])) for cell in cells]
     except (ValueError, KeyError, TypeError):
-        raise InputError(Problem(f"analysis/{notebook.name}", "this is not a valid Jupyter notebook.")) from None
+        raise InputError(InputProblem(f"analysis/{notebook.name}", "this is not a valid Jupyter notebook.")) from None
 
 
 def _code(notebook: Path) -> str:
@@ -102,7 +102,7 @@ def with_additions(document: Path, additions: Mapping[OwnStage, Path], folder: P
         for name in _names(Document.load(saved)):
             if givers.setdefault(name, stage.notebook.name) != stage.notebook.name:
                 cause = f"the {name} is already given by {givers[name]}. Choose another name."
-                problems.append(Problem(f"analysis/{stage.notebook.name}", cause))
+                problems.append(InputProblem(f"analysis/{stage.notebook.name}", cause))
     if problems:
         raise InputError(*problems)
     return folder

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import bagit
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import read_files, write_files
 from otolith.report.review import write_review_documents
-from otolith.report.typesetting import typeset
-from otolith.report.typesetting.export import printed_exhibits
 from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
+from otolith.typesetting import typeset
+from otolith.typesetting.export import printed_exhibits
 from otolith.workflow import package_parts
 from otolith.workflow.archive import unportable, zipped
 from otolith.workflow.earlier import editions
@@ -32,15 +32,15 @@ def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -
     """The run that made an output folder, provided that its results are fit for review."""
     if not (output / "results" / MANIFEST).is_file():
         raise InputError(
-            Problem(str(output), "there are no results to package. Run otolith render first, or give --results.")
+            InputProblem(str(output), "there are no results to package. Run otolith render first, or give --results.")
         )
     results = Results(output / "results")
     manifest = results.manifest
     if manifest["draft"]:
-        raise InputError(Problem(str(output), "these results are a draft. Render without --draft."))
+        raise InputError(InputProblem(str(output), "these results are a draft. Render without --draft."))
     if not (unconverged or results.table("convergence", run="base")["converged"].all()):
         raise InputError(
-            Problem(str(output), "the base fit did not converge. To package it even so, give --allow-unconverged.")
+            InputProblem(str(output), "the base fit did not converge. To package it even so, give --allow-unconverged.")
         )
     year = manifest["last_year"]
     if later := [each for each in editions(output, manifest["assessment"]) if each.is_update and each.year > year]:
@@ -119,8 +119,8 @@ def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, 
         files = _of_version_one(read_files(bag))
     if names := unportable(files):
         cause = "Windows cannot hold a file of this name, or it differs from another only in capitals. Rename it."
-        raise InputError(*(Problem(name.removeprefix("data/project/"), cause) for name in names))
+        raise InputError(*(InputProblem(name.removeprefix("data/project/"), cause) for name in names))
     try:
         write_whole(file, zipped(files))
     except OSError as error:
-        raise InputError(Problem(str(file), f"the file cannot be written: {error.strerror}.")) from None
+        raise InputError(InputProblem(str(file), f"the file cannot be written: {error.strerror}.")) from None

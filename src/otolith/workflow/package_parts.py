@@ -12,9 +12,9 @@ from pathlib import Path
 import xlsxwriter
 from packaging.requirements import Requirement
 
-from otolith.inputs.yaml_text import dump_yaml
-from otolith.report.typesetting.export import PrintedTable
 from otolith.results import Results
+from otolith.settings.yaml_text import dump_yaml
+from otolith.typesetting.export import PrintedTable
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs import warnings_of
 from otolith.inputs.snapshot import write_files
-from otolith.report.document import Document, FrontMatter
 from otolith.report.texts import check_writing, unplaced_texts
 from otolith.results import Results
 from otolith.results.folder import PREVIOUS
 from otolith.storage import digest
+from otolith.typesetting.document import Document, FrontMatter
 from otolith.workflow.earlier import EARLIER, Edition, keep, must_keep
 from otolith.workflow.kernel import PROGRESS, Kernel
 from otolith.workflow.output import Output, default_output, seal, sealed
@@ -160,7 +160,7 @@ class Pipeline:
             cause = (
                 "these results are stale: unfinished, altered, or older than a change to the data, settings or code."
             )
-            raise InputError(Problem(str(self.output.folder), f"{cause} Render again."))
+            raise InputError(InputProblem(str(self.output.folder), f"{cause} Render again."))
         return self.stages
 
     def _warn_of_results(self, results: Results) -> None:
@@ -182,7 +182,7 @@ class Pipeline:
         """Compute the results, up to and including one stage."""
         names = [*self.stages, *(stage.name for stage in self.own)]
         if until is not None and until not in names:
-            raise InputError(Problem("--until", f'there is no stage "{until}".{suggest(until, names)}'))
+            raise InputError(InputProblem("--until", f'there is no stage "{until}".{suggest(until, names)}'))
         own = self.own[: max(names.index(until) + 1 - len(self.stages), 0)] if until else self.own
         with self._session() as kernel:
             stages = self._compute(kernel, until if until and until in self.stages else self.stages[-1])

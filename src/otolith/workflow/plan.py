@@ -8,20 +8,21 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from otolith.deriving.records import Records
 from otolith.errors import OtolithError
 from otolith.inputs import Assessment, Settings, variant, warnings_of
 from otolith.inputs.data_tables import read_data_table
-from otolith.inputs.deriving.records import Records
-from otolith.inputs.settings_file import FILE
 from otolith.inputs.snapshot import Files, logo_files, snapshot
-from otolith.inputs.tables import Table
+from otolith.settings.file import FILE
 from otolith.storage import digest, file_digest
+from otolith.tables.layouts import Table
 from otolith.workflow.project import bundled_project
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-FITTING_CODE = ("*.py", "inputs/**/*.py", "models/**/*.py", "estimation/**/*.py", "diagnostics/refits.py")
+_INPUT_CODE = ("*.py", *(f"{folder}/**/*.py" for folder in ("settings", "tables", "deriving", "inputs", "models")))
+FITTING_CODE = (*_INPUT_CODE, "modelling/**/*.py", "estimation/**/*.py", "diagnostics/refits.py")
 _ADVICE_CODE = (*FITTING_CODE, "advice/**/*.py", "diagnostics/**/*.py", "results/**/*.py", "workflow/stage.py")
-_REPORT_CODE = ("*.py", "report/**/*.py", "results/folder.py", "inputs/**/*.py")
+_REPORT_CODE = (*_INPUT_CODE, "report/**/*.py", "typesetting/**/*.py", "results/**/*.py")
 # The sections of the settings that only some stages read, or that act only through the tables. Every stage is taken to
 # read any other, so that a new section cannot leave a result stale.
 _PLACED = {"model", "estimates", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", "given"}

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs import Assessment, load
 from otolith.inputs.changes import data_changes
-from otolith.inputs.settings_file import FILE
 from otolith.inputs.snapshot import Files
 from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
+from otolith.settings.file import FILE
 from otolith.storage import file_digest
 from otolith.workflow.archive import unpack
 from otolith.workflow.earlier import Edition, editions, is_final
@@ -86,7 +86,7 @@ def _part(results: Path, part: str, shown: Path) -> Files:
             file = results / name
             if ".." in file.relative_to(results).parts or not file.is_file() or file_digest(file) != known:
                 cause = f"{name} has been changed or lost. Name the previous assessment with otolith update --from."
-                raise InputError(Problem(str(shown), cause))
+                raise InputError(InputProblem(str(shown), cause))
             files[name.removeprefix(f"{part}/")] = file.read_bytes()
     return files
 
@@ -96,7 +96,7 @@ def _of_results(results: Path, shown: Path) -> Previous:
     if not sealed(results, manifest["key"]):
         cause = "these results have been changed or damaged since they were computed."
         remedy = "Restore them, or give their folder inputs/ to --from, to have them computed again."
-        raise InputError(Problem(str(shown), f"{cause} {remedy}"))
+        raise InputError(InputProblem(str(shown), f"{cause} {remedy}"))
     year, files = _loaded(results / INPUTS, shown).settings.years.last, _part(results, INPUTS, shown)
     if "benchmarks" not in manifest["stages"]:
         return Previous(year, {**files, **_noted(origin="inputs")}, str(shown))
@@ -121,7 +121,7 @@ def _of_path(path: Path, request: Request, out: Path) -> Previous:
         if (results / MANIFEST).is_file():
             if results.resolve() == (out / "results").resolve():
                 cause = f"the update would replace the previous results in {out}."
-                raise InputError(Problem("--from", f"{cause} Leave out --from, and it keeps and uses them."))
+                raise InputError(InputProblem("--from", f"{cause} Leave out --from, and it keeps and uses them."))
             return _of_results(results, path)
     folder = find_assessment(path)
     if folder.resolve() == request.folder.resolve():
@@ -205,7 +205,7 @@ def _located(request: Request, current: Assessment, out: Path, say: Say) -> Prev
 
 def _not_later(previous: Previous) -> InputError:
     remedy = "Give a later --year, or name the previous assessment with --from."
-    return InputError(Problem("--year", f"the previous assessment already ends in {previous.year}. {remedy}"))
+    return InputError(InputProblem("--year", f"the previous assessment already ends in {previous.year}. {remedy}"))
 
 
 def previous_of(request: Request, current: Assessment, out: Path, say: Say = lambda _: None) -> Previous | None:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from otolith.errors import InputError, Problem, suggest
+from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs.snapshot import read_files, write_files
 from otolith.workflow.environment import environment_files
 from otolith.workflow.quarto_files import list_watched_files
@@ -41,7 +41,7 @@ def project_of(assessment: Path) -> Path:
 def _only_assessment(project: Path) -> Path:
     found = _assessments(project)
     if DEFAULT_ASSESSMENT not in found and len(found) != 1:
-        raise InputError(Problem(str(project / "data"), f"name the assessment to use.{suggest('', found)}"))
+        raise InputError(InputProblem(str(project / "data"), f"name the assessment to use.{suggest('', found)}"))
     return found.get(DEFAULT_ASSESSMENT) or next(iter(found.values()))
 
 
@@ -68,7 +68,9 @@ def find_assessment(name: str | Path | None) -> Path:
     if path.is_dir():
         return path
     raise InputError(
-        Problem(str(name), f"there is no such folder, assessment under data/, or example.{suggest(str(name), known)}")
+        InputProblem(
+            str(name), f"there is no such folder, assessment under data/, or example.{suggest(str(name), known)}"
+        )
     )
 
 
@@ -92,19 +94,19 @@ def create_project(folder: Path, example: str | None = None, model: str | None =
     """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
     source, examples = bundled_project(), _assessments(bundled_project())
     if example and model:
-        raise InputError(Problem("--model", "an example has its own model. Give --model or --example, not both."))
+        raise InputError(InputProblem("--model", "an example has its own model. Give --model or --example, not both."))
     if model and model not in MODELS:
-        raise InputError(Problem("--model", f'there is no model "{model}".{suggest(model, MODELS)}'))
+        raise InputError(InputProblem("--model", f'there is no model "{model}".{suggest(model, MODELS)}'))
     if example and example not in examples:
-        raise InputError(Problem("--example", f'there is no example "{example}".{suggest(example, examples)}'))
+        raise InputError(InputProblem("--example", f'there is no example "{example}".{suggest(example, examples)}'))
     if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
-        raise InputError(Problem(str(folder), "this already exists and is not an empty folder. Choose another."))
+        raise InputError(InputProblem(str(folder), "this already exists and is not an empty folder. Choose another."))
     name = example or "-".join(re.findall(r"\w+", folder.resolve().name)) or "stock"  # it is also a Quarto profile
     files = {**project_files(source), **environment_files(_carried_files()), ".gitignore": _IGNORED.encode()}
     try:
         write_files(folder, files)
     except OSError as error:
-        raise InputError(Problem(str(folder), f"the folder cannot be written: {error.strerror}.")) from None
+        raise InputError(InputProblem(str(folder), f"the folder cannot be written: {error.strerror}.")) from None
     if example:
         write_files(folder / "data" / name, read_files(examples[example]))
     else:

@@ -6,10 +6,11 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from otolith.errors import InputError, OtolithError, Problem
-from otolith.inputs.settings_file import SettingsFile
+from otolith.errors import InputError, InputProblem, OtolithError
 from otolith.report.texts import check_writing
-from otolith.report.typesetting import (
+from otolith.results import Results
+from otolith.settings.file import SettingsFile
+from otolith.typesetting import (
     finish_quarto,
     other_document_problems,
     prepare_quarto,
@@ -17,7 +18,6 @@ from otolith.report.typesetting import (
     report_setup_problems,
     typeset,
 )
-from otolith.results import Results
 from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
@@ -38,9 +38,9 @@ def _request() -> Request:
     profiles = [name for name in os.environ.get("QUARTO_PROFILE", "").replace(",", " ").split() if name]
     names, year = [name for name in profiles if name != "draft"], os.environ.get("OTOLITH_YEAR", "").strip()
     if len(names) > 1:
-        raise InputError(Problem("--profile", f"name one assessment, not {' and '.join(names)}."))
+        raise InputError(InputProblem("--profile", f"name one assessment, not {' and '.join(names)}."))
     if year and not year.isdecimal():
-        raise InputError(Problem("OTOLITH_YEAR", f'"{year}" is not a year.'))
+        raise InputError(InputProblem("OTOLITH_YEAR", f'"{year}" is not a year.'))
     folder = find_assessment(names[0] if names else os.environ.get("OTOLITH_ASSESSMENT") or None)
     request = Request(folder, int(year) if year else None, draft="draft" in profiles)
     stated = SettingsFile.read(folder).value("years.last")
@@ -60,7 +60,7 @@ def _documents() -> list[str]:
     return [Path(name).as_posix() for name in listed.splitlines()]
 
 
-def _require_honoured(pipeline: Pipeline, arguments: list[str], problems: list[Problem]) -> None:
+def _require_honoured(pipeline: Pipeline, arguments: list[str], problems: list[InputProblem]) -> None:
     """Raises InputError with these problems, and with all that was typed for the report and would not act on it."""
     project, folder = Path.cwd(), pipeline.request.folder
     problems = [*option_problems(arguments), *problems]

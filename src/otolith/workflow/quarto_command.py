@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil  # type: ignore[import-untyped]
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 
 _SCRIPTS = ("quarto.js", "quarto.ts")  # what Deno runs, in an installed Quarto and in one run from source
 
@@ -60,12 +60,12 @@ def formats_asked(arguments: list[str]) -> list[str]:
     return [name for value in values for name in value.split(",") if name not in ("all", "default", "none")]
 
 
-def option_problems(arguments: list[str]) -> list[Problem]:
+def option_problems(arguments: list[str]) -> list[InputProblem]:
     if not {"render", "preview"} & {*arguments}:
         return []  # `quarto publish` passes none of its options on to the render
     problems = []
     for name, _ in _options(arguments):
         if name not in _ACCEPTED:
             remedy = next((remedy for names, remedy in _REMEDIES.items() if name in names), "Leave it out.")
-            problems.append(Problem(name, f"this option of Quarto does not act on the report. {remedy}"))
+            problems.append(InputProblem(name, f"this option of Quarto does not act on the report. {remedy}"))
     return problems

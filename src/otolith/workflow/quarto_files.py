@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import quote
 
-from otolith.report.typesetting import WATCHED, project_settings
+from otolith.typesetting import WATCHED, project_settings
 
 _SOURCES = ("chapters/**/*", "theme/**/*", "analysis/*.*", "data/*/*.*", "data/*/text/**/*", "data/*/extra/**/*")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from otolith.inputs import Assessment, Settings, load, variant
-from otolith.inputs.key_paths import plain
-from otolith.inputs.settings_file import SettingsFile
+from otolith.settings.file import SettingsFile
+from otolith.settings.key_paths import plain
 
 # A draft does at most this much, unless --set says otherwise.
 _DRAFT_LIMITS = {

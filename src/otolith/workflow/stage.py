@@ -15,7 +15,7 @@ import pandas as pd
 
 from otolith import storage
 from otolith.diagnostics.refits import Refitter, Run
-from otolith.errors import InputError, OtolithError, Problem
+from otolith.errors import InputError, InputProblem, OtolithError
 from otolith.estimation import Search
 from otolith.estimation.workers import Workers, usable_cores
 from otolith.inputs import Assessment, load
@@ -68,7 +68,7 @@ class Stage:
         self._request, self.assessment, _ = as_it_stands(Request(folder, year, json.loads(changes), draft), out)
         self.settings = self.assessment.settings
         if context and storage.digest(STEPS[name].inputs(self.assessment)) != context["inputs"][name]:
-            raise InputError(Problem(assessment, "its files changed while the stages were running. Run it again."))
+            raise InputError(InputProblem(assessment, "its files changed while the stages were running. Run it again."))
         self.output = Output(out, draft)
         self.folder = Path(context["work"]) / name if context else Path(tempfile.mkdtemp(prefix="otolith-"))
         self._previous = (self.folder.parent if context else self.output.results) / PREVIOUS
@@ -80,7 +80,7 @@ class Stage:
         step = STEPS[name]
         code = code_digest(step.code, step.libraries) if name in _REMEMBERING_ADVICE else code_digest(FITTING_CODE)
         circumstances = storage.digest(code, other_sections(self.assessment))
-        self.memory = storage.Memory(self.output.memory(name) if context else None, circumstances)
+        self.memory = storage.DiskCache(self.output.memory(name) if context else None, circumstances)
 
     @functools.cached_property
     def models(self) -> dict[str, Assessment]:

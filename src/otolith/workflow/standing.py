@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs import Assessment
 from otolith.workflow.earlier import Edition, editions
 from otolith.workflow.request import Request
@@ -34,4 +34,4 @@ def as_it_stands(request: Request, out: Path) -> tuple[Request, Assessment, list
     try:
         return request, request.load(), [note]
     except InputError as error:
-        raise InputError(*error.problems, Problem(str(update.folder), note)) from None
+        raise InputError(*error.problems, InputProblem(str(update.folder), note)) from None

@@ -5,8 +5,8 @@ from pathlib import Path
 from otolith.inputs import load
 from otolith.inputs.checks.placeholders import numbers_hash
 from otolith.inputs.schema import SCHEMA_FILE, schema_text
-from otolith.inputs.settings_file import FILE
 from otolith.inputs.snapshot import read_files, write_files
+from otolith.settings.file import FILE
 
 MODELS = ("catch_at_age", "vpa", "production")
 _STARTERS = Path(__file__).with_name("starters")

@@ -9,7 +9,7 @@ import bagit
 import numpy as np
 import pandas as pd
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import write_files
 from otolith.results import Results
 from otolith.results.folder import INPUTS, PREVIOUS
@@ -46,7 +46,7 @@ def _check_files(unpacked: Path, folder: Path, file: Path) -> Verdict:
         bag = bagit.Bag(str(folder))
     except (bagit.BagError, ValueError, LookupError, OSError) as error:
         raise InputError(
-            Problem(str(file), f"its manifest cannot be read: {str(error).replace(str(folder), '')}.")
+            InputProblem(str(file), f"its manifest cannot be read: {str(error).replace(str(folder), '')}.")
         ) from None
     expected = {Path(name).as_posix(): hashes.get("sha256", "").lower() for name, hashes in bag.entries.items()}
     if bag.version_info >= (1, 0):
@@ -63,7 +63,7 @@ def _check_files(unpacked: Path, folder: Path, file: Path) -> Verdict:
     findings += [f"added: {each.relative_to(unpacked).as_posix()}" for each in outside]
     if not findings and bag.info.get(FORMAT_TAG) != str(FORMAT):
         raise InputError(
-            Problem(str(file), f"this Otolith reads packages of format {FORMAT}, not {bag.info.get(FORMAT_TAG)}.")
+            InputProblem(str(file), f"this Otolith reads packages of format {FORMAT}, not {bag.info.get(FORMAT_TAG)}.")
         )
     return Verdict(len(expected), findings=findings)
 

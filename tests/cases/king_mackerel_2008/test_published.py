@@ -10,7 +10,7 @@ from support.published import KLB
 from support.risks import contradictions
 
 import otolith
-from otolith.advice.outlook import Start, deterministic
+from otolith.advice.replicates import ProjectionStart, deterministic
 from otolith.advice.scenarios import run_scenario
 from otolith.diagnostics.ensemble import ensemble, kept
 from otolith.diagnostics.refits import Refitter, Run, sensitivities
@@ -88,7 +88,7 @@ def test_the_states_satisfy_the_catch_and_cohort_equations(group):
 @both
 def test_the_projections(group):
     assessment, _, run = fitted(group)
-    outlook = deterministic(Start.of(run.fit, run.settings, run.benchmarks), run.settings)
+    outlook = deterministic(ProjectionStart.of(run.fit, run.settings, run.benchmarks), run.settings)
     table, compared = published(group, "projections").query(f"run == '{group}-base' and year > 2006").dropna(), 0
     ours = {
         "ssb": ("ssb", BILLION_EGGS),

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import otolith
-from otolith.advice.outlook import Start, deterministic, stochastic
+from otolith.advice.replicates import ProjectionStart, deterministic, stochastic
 from otolith.advice.savings import savings
 from otolith.advice.scenarios import run_scenario
 from otolith.diagnostics.ensemble import ensemble, kept
@@ -29,7 +29,7 @@ def fitted(name):
 def projected(scenario):
     assessment, run = fitted("base")
     fs = {name: each.f for name, each in savings(assessment, run.fit).items()}
-    start = Start.of(run.fit, run.settings, run.benchmarks).with_fs(fs)
+    start = ProjectionStart.of(run.fit, run.settings, run.benchmarks).with_fs(fs)
     outlooks = deterministic(start, run.settings), stochastic([start], run.settings)
     return run_scenario(*outlooks, run.settings.projections.scenarios[scenario])
 

@@ -10,7 +10,7 @@ from otolith.advice import trajectories
 from otolith.advice.stock import stock_of
 from otolith.diagnostics.refits import Run
 from otolith.fit import Label
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 from otolith.results.projections import projection_tables
 
 pytestmark = pytest.mark.xdist_group("porgy replay")

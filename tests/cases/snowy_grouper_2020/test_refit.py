@@ -13,7 +13,7 @@ from otolith.diagnostics.refits import Refitter, sensitivities
 from otolith.diagnostics.retrospective import peels
 from otolith.fit import Label
 from otolith.importing.r_text import parse_r
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("snowy refit")]
 SENSITIVITIES = {

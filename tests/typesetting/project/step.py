@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from otolith.report.typesetting import finish_quarto, prepare_quarto
+from otolith.typesetting import finish_quarto, prepare_quarto
 
 project = Path.cwd()
 if sys.argv[1] == "before":

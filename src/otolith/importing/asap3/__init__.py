@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.asap3.advice import add_analyses, add_benchmarks
 from otolith.importing.asap3.checks import check_dat
 from otolith.importing.asap3.constants import constants
@@ -25,7 +25,7 @@ def read_asap3(file: Path) -> Dat:
         dat = read_dat(numbers)
     except InputError:
         if version := other_version(numbers):
-            raise InputError(Problem(file.name, version)) from None
+            raise InputError(InputProblem(file.name, version)) from None
         raise
     check_dat(numbers, dat)
     return dat

@@ -8,7 +8,7 @@ from otolith.importing.asap3.dat import Dat
 from otolith.importing.asap3.sources import calendar
 from otolith.importing.draft import Draft
 from otolith.importing.usual import usual_scenarios
-from otolith.inputs.settings.advice import percent
+from otolith.settings.advice import percent
 
 PROXY = 0.4
 FLAT_STEEPNESS = 0.99  # from here on recruitment hardly falls with the stock, and F at MSY is only Fmax

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from otolith.arrays import Floats, Ints
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _LARGEST_NUMBER = 1e100
@@ -33,7 +33,7 @@ class Numbers:
         found = "the end of the file" if ended else f'"{self.words[position][:30]}"'
         line = len(self.lines) if ended else self.line_of[position]
         cause = f"expected {expected}, but found {found}.{self._out_of_step}"
-        raise InputError(Problem(self.file, "".join(filter(str.isprintable, cause)), f"line {line}"))
+        raise InputError(InputProblem(self.file, "".join(filter(str.isprintable, cause)), f"line {line}"))
 
     def take(self, name: str, what: str, *shape: int) -> Floats:
         """The next part. `name` is the key by which `require` knows it, and `what` how a message calls it."""

@@ -9,7 +9,7 @@ from otolith.arrays import Floats
 from otolith.importing.asap3.dat import Dat
 from otolith.importing.asap3.sources import YEAR_ZERO, Source, calendar
 from otolith.importing.draft import Draft
-from otolith.inputs.tables import SPAWNING
+from otolith.tables.layouts import SPAWNING
 
 FISH = 1000  # in one of the file's numbers, when its weights are in kg and its catches in tonnes
 

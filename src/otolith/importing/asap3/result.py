@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.r_text import Matrix, parse_r
 from otolith.importing.usual import beside, legacy_text
 
@@ -55,7 +55,7 @@ def _from_rdat(text: str, file: str) -> Result:
     parts = _flattened(parsed) if isinstance(parsed, dict) else {}
     for name in ("like$lk.total", "parms$styr", "parms$endyr"):
         if not (isinstance(parts.get(name), float) and np.isfinite(parts[name])):
-            raise InputError(Problem(file, f"it has no {name}, so it is not the result of a finished ASAP run."))
+            raise InputError(InputProblem(file, f"it has no {name}, so it is not the result of a finished ASAP run."))
     years = list(range(int(parts["parms$styr"]), int(parts["parms$endyr"]) + 1))
     result = Result(file, parts["like$lk.total"], years, inputs=parts)
     for quantity, name in (("ssb", "SSB"), ("f", "F.report")):
@@ -71,7 +71,7 @@ def _from_rdat(text: str, file: str) -> Result:
 
 def _objective_in(text: str, file: str) -> float:
     if not (found := re.search(rf"(?:obj_fun|Objective function value) *= *({_NUMBER})", text)):
-        raise InputError(Problem(file, "it has no objective, so it is not the result of a finished ASAP run."))
+        raise InputError(InputProblem(file, "it has no objective, so it is not the result of a finished ASAP run."))
     return float(found[1])
 
 
@@ -97,4 +97,4 @@ def read_result(path: Path) -> Result:
             return _from_rdat(text, path.name)
         return _from_report(text, path.name) if ending == ".rep" else Result(path.name, _objective_in(text, path.name))
     except ValueError as error:
-        raise InputError(Problem(path.name, f"a number in it cannot be read ({error}).")) from None
+        raise InputError(InputProblem(path.name, f"a number in it cannot be read ({error}).")) from None

@@ -11,7 +11,7 @@ import numpy as np
 from otolith.arrays import Floats, Ints
 from otolith.importing.asap3.dat import Dat, usable_cv
 from otolith.importing.usual import readable
-from otolith.inputs.tables import SPAWNING
+from otolith.tables.layouts import SPAWNING
 
 _EARLIEST_YEAR, YEAR_ZERO = 1000, 2000  # years that are only numbered are counted from the second
 

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from scipy.optimize import brentq
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.aspic.run import Guess, Row, Run, Series
 from otolith.importing.draft import Draft
 from otolith.importing.usual import identifiers, readable, rounded
@@ -22,7 +22,7 @@ def exponent_of(percent: float) -> float:
 
 
 def _refuse(run: Run, row: Row, cause: str) -> NoReturn:
-    raise InputError(Problem(run.file, cause, f"line {row.line}"))
+    raise InputError(InputProblem(run.file, cause, f"line {row.line}"))
 
 
 def _parameter(draft: Draft, name: str, guess: Guess) -> float | dict[str, float]:

@@ -16,7 +16,7 @@ from otolith.fit import Fit
 from otolith.importing.draft import Draft
 from otolith.importing.usual import rounded
 from otolith.inputs import Assessment
-from otolith.models import Problem, problem_of
+from otolith.modelling.problem import EstimationProblem, problem_of
 
 _GRID, _HALVINGS, _MOST_STEPS = 24, 24, 400
 _EQUALLY_LIKELY = 1.92  # the difference in log-likelihood at the edge of a 95% interval
@@ -30,7 +30,7 @@ SETTINGS = {
 BOUNDED = ("log_msy", "log_carrying_capacity", "log_f_msy")
 
 
-def _with_best_msy(problem: Problem, start: Floats) -> Floats:
+def _with_best_msy(problem: EstimationProblem, start: Floats) -> Floats:
     """The narrowest valleys lie just above the lowest MSY that can yield the catches, so trials crowd there."""
     lowest, highest = problem.parameters.lower[0], problem.parameters.upper[0]
     for _ in range(_HALVINGS):

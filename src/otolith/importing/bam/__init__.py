@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.bam.advice import add_advice
 from otolith.importing.bam.agreement import compare_with_file
 from otolith.importing.bam.biology import add_biology
@@ -12,7 +12,7 @@ from otolith.importing.bam.observations import add_observations
 from otolith.importing.bam.rdat import Rdat
 from otolith.importing.bam.verification import check_refit
 from otolith.importing.draft import Draft
-from otolith.models import given_fit
+from otolith.models.catch_at_age.given import given_fit
 
 
 def import_bam(file: Path) -> Draft:
@@ -25,7 +25,9 @@ def import_bam(file: Path) -> Draft:
         at_estimates = add_model(draft, rdat)
         target = add_advice(draft, rdat)
     except (ValueError, TypeError, IndexError, AttributeError) as error:
-        raise InputError(Problem(file.name, f"its parts do not fit together as a BAM result's do ({error}).")) from None
+        raise InputError(
+            InputProblem(file.name, f"its parts do not fit together as a BAM result's do ({error}).")
+        ) from None
     refit = check_refit(draft, rdat, at_estimates)
     assessment = draft.load()
     compare_with_file(draft, rdat, target, refit or given_fit(assessment), assessment.settings)

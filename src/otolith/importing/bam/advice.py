@@ -21,11 +21,10 @@ from otolith.importing.bam.target import (
 )
 from otolith.importing.comparison import USUAL_TOLERANCE
 from otolith.importing.draft import Draft
-from otolith.importing.first_release import ARCHIVED  # noqa: F401
 from otolith.importing.usual import rounded, usual_scenarios
 from otolith.inputs import Assessment
-from otolith.inputs.settings.advice import Benchmarks
-from otolith.models import given_fit
+from otolith.models.catch_at_age.given import given_fit
+from otolith.settings.advice import Benchmarks
 
 _LONGEST_WINDOW = 10
 _HIGHEST_F = 20

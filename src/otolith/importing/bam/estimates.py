@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.arrays import Floats
 from otolith.equations import survivorship
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.bam.biology import natural_mortality, spawning_output
 from otolith.importing.bam.observations import add_changing, add_samples
 from otolith.importing.bam.rdat import Rdat, Source, agree
@@ -21,7 +21,7 @@ def fishing(rdat: Rdat, source: Source) -> tuple[Floats, Floats]:
     if catch is None:
         if f is None or selectivity is None:
             raise InputError(
-                Problem(
+                InputProblem(
                     rdat.file,
                     f"it has neither F and selectivity nor catch at age for the {source.kind} of {source.name}.",
                 )

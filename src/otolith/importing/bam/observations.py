@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.importing.bam.biology import add_biology, spawning_output  # noqa: F401
 from otolith.importing.bam.rdat import KLB, Rdat, Source, agree
 from otolith.importing.bam.weights import catch_weight, stock_weight
 from otolith.importing.draft import Draft
-from otolith.importing.first_release import is_gutted  # noqa: F401
 from otolith.importing.r_text import Matrix
 
 _LABELS = {

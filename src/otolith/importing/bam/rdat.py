@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from otolith.arrays import Floats, Ints
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.bam.units import Units, units_of
 from otolith.importing.r_text import Matrix, parse_r
 from otolith.importing.usual import legacy_text
@@ -66,7 +66,9 @@ class Rdat:
         parts = _tidied(parse_r(legacy_text(path), path.name))
         rdat = cls(path.name, parts if isinstance(parts, dict) else {})
         if missing := [name for name in ("parms", "t.series", "a.series", "N.age", "Z.age") if name not in rdat.parts]:
-            raise InputError(Problem(path.name, f"this is not the .rdat of a BAM run: it has no {', '.join(missing)}."))
+            raise InputError(
+                InputProblem(path.name, f"this is not the .rdat of a BAM run: it has no {', '.join(missing)}.")
+            )
         return rdat
 
     def section(self, name: str) -> dict[str, Any]:
@@ -79,7 +81,7 @@ class Rdat:
     def need(self, section: str, *names: str) -> Any:
         if (found := self.find(section, *names)) is None:
             raise InputError(
-                Problem(self.file, f"{section} has no {' or '.join(names)}, which every BAM result needs.")
+                InputProblem(self.file, f"{section} has no {' or '.join(names)}, which every BAM result needs.")
             )
         return found
 
@@ -127,7 +129,7 @@ class Rdat:
 
     def matrix(self, name: str, extra_years: int = 0) -> Floats:
         if (values := self.by_age(self.parts.get(name), extra_years)) is None:
-            raise InputError(Problem(self.file, f"{name} must be a matrix with a column for each age."))
+            raise InputError(InputProblem(self.file, f"{name} must be a matrix with a column for each age."))
         return values
 
     @cached_property
@@ -152,7 +154,7 @@ class Rdat:
     def fisheries(self) -> list[Source]:
         landings, discards = self._named(r"L\.(.+)\.ob"), self._named(r"D\.(.+)\.ob")
         if not landings:
-            raise InputError(Problem(self.file, "t.series has no observed landings, such as L.cHL.ob."))
+            raise InputError(InputProblem(self.file, "t.series has no observed landings, such as L.cHL.ob."))
         return [Source("landings", name) for name in landings] + [Source("discards", name) for name in discards]
 
     @cached_property

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from otolith.importing.bam.rdat import Rdat
-from otolith.inputs.settings.advice import percent
+from otolith.settings.advice import percent
 
 USUAL_PROXY = 0.3
 _SEVEN_DIGITS = 2e-6

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from otolith.inputs.units import parse_unit
+from otolith.units import parse_unit
 
 
 class FileUnit(NamedTuple):

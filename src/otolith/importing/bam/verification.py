@@ -6,8 +6,7 @@ from otolith.errors import InputError
 from otolith.fit import Fit, Label
 from otolith.importing.bam.rdat import Rdat
 from otolith.importing.draft import Draft
-from otolith.importing.first_release import check_benchmarks  # noqa: F401
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 SAME_OBJECTIVE = 0.02  # the file's seven digits leave about 0.005
 

@@ -6,7 +6,7 @@ A weight's name does not always tell its unit, so it is held to the biomass and 
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.bam.rdat import KLB, Rdat, Source, agree
 
 _TONNES = {"lb": KLB / 1000, "klb": KLB, "kg": 0.001, "mt": 1.0}
@@ -19,7 +19,7 @@ def stock_weight(rdat: Rdat) -> Floats:
             return weight * _TONNES[unit]
     if (biomass := rdat.by_age(rdat.parts.get("B.age"))) is None:
         cause = "the weights at age are unknown: a.series has no wgt.mt or wgt.klb, and there is no B.age to give them."
-        raise InputError(Problem(rdat.file, cause))
+        raise InputError(InputProblem(rdat.file, cause))
     return biomass * rdat.units.biomass.size / rdat.numbers
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.draft import Draft
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data, Index
@@ -120,7 +120,7 @@ def add_model(
     for each in (*given.ratios, *given.mortality):
         if each.holder.start <= 0:
             cause = f"expected an F ratio or natural mortality above 0, but found {each.holder.start:g}."
-            raise InputError(Problem(given.file, cause, f"line {each.line}"))
+            raise InputError(InputProblem(given.file, cause, f"line {each.line}"))
     ratios = rules_of(dict(zip(data.years, given.ratios, strict=True)), given.ratios, departures, 0.001)
     variance, parameters = _variance(draft, control, given, indices, departures)
     own: dict[str, dict[str, Any]] = {name: {"variance_parameter": rule} for name, rule in parameters.items()}

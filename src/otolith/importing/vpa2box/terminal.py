@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scipy.optimize import brentq
 
-from otolith.errors import InputError, Problem
+from otolith.errors import InputError, InputProblem
 from otolith.importing.usual import rounded
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data
@@ -49,7 +49,7 @@ def terminal_rules(
             departures.append(f"The survivors of age {age} equal another age's in the file. Here they are estimated.")
         if given.method in ("walk", "deviation"):
             cause = "expected a terminal parameter, which can be neither a random walk nor a deviation."
-            raise InputError(Problem(specifications.file, cause, f"line {given.line}"))
+            raise InputError(InputProblem(specifications.file, cause, f"line {given.line}"))
         if by_abundance:
             catch = float(data.catch[data.years[-1]][place]) or 1.0
             given = _as_f(given, catch, max(specifications.mortality[place].holder.start, 0))
@@ -65,6 +65,6 @@ def terminal_rules(
                 ratio, reference = ratio * links[reference][0], links[reference][1]
         if reference in links or reference not in members or ratio <= 0:
             cause = f"expected age {age} to have a ratio above 0 to an age below the plus group that has its own F."
-            raise InputError(Problem(specifications.file, cause, f"line {members[age].line}"))
+            raise InputError(InputProblem(specifications.file, cause, f"line {members[age].line}"))
         rules[age] = {"ratio": rounded(ratio), "of_age": reference}
     return dict(sorted(rules.items()))

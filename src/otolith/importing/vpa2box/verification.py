@@ -8,12 +8,11 @@ from otolith.estimation import search
 from otolith.fit import Fit
 from otolith.importing.comparison import Comparison, compare_years, disagreements, record_comparison
 from otolith.importing.draft import Draft
-from otolith.importing.first_release import check_estimates  # noqa: F401
 from otolith.importing.usual import rounded
 from otolith.importing.vpa2box.result import Result
 from otolith.importing.vpa2box.solver import SAME_OBJECTIVE, solver_cause
 from otolith.inputs import Assessment
-from otolith.models import problem_of
+from otolith.modelling.problem import problem_of
 
 _SAME_STOCK = 0.02  # the objective is flat: a gain of 0.002 can move the last years by 1%
 

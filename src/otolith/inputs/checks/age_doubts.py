@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.phrases import spans
-from otolith.inputs.life_history import by_source, schedule_of
 from otolith.inputs.series import catch_at_age, unfished_cells
-from otolith.inputs.settings.vpa import Link
-from otolith.inputs.tables import WEIGHT_COLUMNS, Table
+from otolith.models.vpa.settings import Link
+from otolith.tables.layouts import WEIGHT_COLUMNS, Table
+from otolith.tables.life_history import by_source, schedule_of
 
 _SCHEDULES = (*WEIGHT_COLUMNS, "fecundity", "natural_mortality", "proportion_mature")
 _SCHEDULES_BY_SEX = ("maturity", "female_maturity", "male_maturity", "proportion_female", "proportion_male")
@@ -18,7 +18,7 @@ _ALIKE = 0.02  # as a share of the plus group's value
 _ROUNDED = 0.03  # of the sum of a row of proportions
 
 
-def _older_rows(table: Table, last: int) -> Iterator[Problem]:
+def _older_rows(table: Table, last: int) -> Iterator[InputProblem]:
     older, plus = table.where(table["age"] > last), table.where(table["age"] == last)
     if not (len(older) and len(plus)):
         return
@@ -34,7 +34,7 @@ def _older_rows(table: Table, last: int) -> Iterator[Problem]:
             return
 
 
-def _reading_sums(table: Table, from_age: str, to_age: str) -> Iterator[Problem]:
+def _reading_sums(table: Table, from_age: str, to_age: str) -> Iterator[InputProblem]:
     sums, others = (np.bincount(table[column], table["proportion"]) for column in (from_age, to_age))
     if len(odd := np.flatnonzero((sums > 0) & (abs(sums - 1) > _ROUNDED))):
         cause = f"the proportions for {from_age} {spans(odd)} do not sum to 1, and are rescaled."
@@ -43,7 +43,7 @@ def _reading_sums(table: Table, from_age: str, to_age: str) -> Iterator[Problem]
         yield table.problem(np.argmax(table[from_age] == odd[0]), cause)
 
 
-def _missing_catches(assessment: Assessment) -> Iterator[Problem]:
+def _missing_catches(assessment: Assessment) -> Iterator[InputProblem]:
     settings, table = assessment.settings, assessment.tables["catch_at_age"]
     assert settings.ages
     if (young := (table["age"] < settings.ages.first) & (table["number"] > 0)).any():
@@ -56,14 +56,14 @@ def _missing_catches(assessment: Assessment) -> Iterator[Problem]:
         if (whole := absent.all(axis=1)).any():
             cause = f'fleet "{name}" has no rows for {spans(years[whole])}, so its catch is taken as zero.'
             remedy = "A missing year is not a zero: if it caught nothing, type 0, or set the fleet's years."
-            yield Problem(table.file, f"{cause} {remedy}")
+            yield InputProblem(table.file, f"{cause} {remedy}")
         # An age that a fleet never has is plainly one that it does not catch.
         if (gaps := (absent & ~absent.all(axis=0)).any(axis=1) & ~whole).any():
             cause = f'fleet "{name}" lacks rows for some of its ages in {spans(years[gaps])}, which are taken as zero.'
-            yield Problem(table.file, f"{cause} If that is right, type 0.")
+            yield InputProblem(table.file, f"{cause} If that is right, type 0.")
 
 
-def _missing_selection(assessment: Assessment) -> Iterator[Problem]:
+def _missing_selection(assessment: Assessment) -> Iterator[InputProblem]:
     """The cells that an index's vulnerability needs and its table lacks."""
     settings = assessment.settings
     assert settings.ages
@@ -86,10 +86,10 @@ def _missing_selection(assessment: Assessment) -> Iterator[Problem]:
         if absent.any():
             when = "" if absent.any(axis=1).all() else f" in {spans(years[absent.any(axis=1)])}"
             cause = f'index "{series.name}" lacks rows for age {spans(ages[absent.any(axis=0)])}{when}.'
-            yield Problem(table.file, f"{cause} They are taken as zero. If that is right, type 0.")
+            yield InputProblem(table.file, f"{cause} They are taken as zero. If that is right, type 0.")
 
 
-def _last_zeros(assessment: Assessment) -> Iterator[Problem]:
+def _last_zeros(assessment: Assessment) -> Iterator[InputProblem]:
     settings, table = assessment.settings, assessment.tables["catch_at_age"]
     assert settings.ages
     zero = settings.ages.first + np.flatnonzero(np.nansum(catch_at_age(table, settings)[:, -1], axis=0) == 0)
@@ -98,15 +98,15 @@ def _last_zeros(assessment: Assessment) -> Iterator[Problem]:
     cause = f"the catch of age {spans(zero)} in {settings.years.last}, the last year, is zero."
     if not unfished_cells(table, settings)[-1].any():
         effect = "It counts as one fish, which leaves almost none alive. Set vpa.zero_catch: no_fishing."
-        yield Problem(table.file, f"{cause} {effect}")
+        yield InputProblem(table.file, f"{cause} {effect}")
         return
     rules = settings.vpa.terminal_f
     idle = [age for age, rule in rules.items() if age in zero or (isinstance(rule, Link) and rule.of_age in zero)]
     aside = f" vpa.terminal_f is set aside for age {spans(idle)}." if idle else ""
-    yield Problem(table.file, f"{cause} Those fish are estimated from the indices alone.{aside}")
+    yield InputProblem(table.file, f"{cause} Those fish are estimated from the indices alone.{aside}")
 
 
-def age_doubts(assessment: Assessment) -> Iterator[Problem]:
+def age_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     settings, tables = assessment.settings, assessment.tables
     if settings.model == "production" or not settings.ages:
         return

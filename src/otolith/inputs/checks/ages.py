@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.phrases import spans
 from otolith.inputs.compositions import (
@@ -16,26 +16,26 @@ from otolith.inputs.compositions import (
     nearest_bins,
     sample_sizes,
 )
-from otolith.inputs.life_history import by_source, weight_column
-from otolith.inputs.tables import Table
+from otolith.tables.layouts import Table
+from otolith.tables.life_history import by_source, weight_column
 
 
-def missing_ages(table: Table, year_column: str, ages: range) -> Iterator[Problem]:
+def missing_ages(table: Table, year_column: str, ages: range) -> Iterator[InputProblem]:
     years = table[year_column] if year_column in table else np.zeros(len(table), int)
     for year in np.unique(years):
         if missing := sorted(set(ages) - set(table["age"][years == year].tolist())):
             source = f' of "{table["source"][0]}"' if "source" in table and table["source"][0] else ""
             where = source + (f" in {year}" if year else "")
-            yield Problem(table.file, f"there is no row{where} for age {', '.join(map(str, missing))}.")
+            yield InputProblem(table.file, f"there is no row{where} for age {', '.join(map(str, missing))}.")
 
 
-def _life_history_problems(assessment: Assessment) -> Iterator[Problem]:
+def _life_history_problems(assessment: Assessment) -> Iterator[InputProblem]:
     settings, problem = assessment.settings, assessment.typed.problem
     assert settings.ages
     biology, ages = settings.biology, range(settings.ages.first, settings.ages.last + 1)
     table, periods = assessment.tables["life_history"], assessment.tables["female_maturity"]
     if not len(table):
-        yield Problem(table.file, "the model needs a row for each age.")
+        yield InputProblem(table.file, "the model needs a row for each age.")
         return
     yield from missing_ages(table, "year", ages)
     yield from missing_ages(periods, "first_year", ages)
@@ -48,18 +48,20 @@ def _life_history_problems(assessment: Assessment) -> Iterator[Problem]:
     for rows in others.values():
         yield from missing_ages(rows, "year", ages)
         if not weight_column(rows):
-            yield Problem(
+            yield InputProblem(
                 rows.file, 'column "weight_kg" is missing; weight_g, weight_lb or weight_mt would also do.', "row 1"
             )
     if not weight_column(table) and ("", "") not in others and not (biology.growth and biology.length_weight):
-        yield Problem(table.file, "weights are missing. Add a column weight_kg, or biology.growth and length_weight.")
+        yield InputProblem(
+            table.file, "weights are missing. Add a column weight_kg, or biology.growth and length_weight."
+        )
     if biology.spawners == "fecundity":
         if "fecundity" not in table:
-            yield Problem(table.file, 'column "fecundity" is missing, and biology.spawners needs it.', "row 1")
+            yield InputProblem(table.file, 'column "fecundity" is missing, and biology.spawners needs it.', "row 1")
     elif not (len(periods) or "maturity" in table or "female_maturity" in table):
-        yield Problem(table.file, "maturity is missing. Add a column maturity, or the table female_maturity.csv.")
+        yield InputProblem(table.file, "maturity is missing. Add a column maturity, or the table female_maturity.csv.")
     if len(periods) and "female_maturity" in table:
-        yield Problem(table.file, f"female maturity is also in {periods.file}. Keep one.", "row 1")
+        yield InputProblem(table.file, f"female maturity is also in {periods.file}. Keep one.", "row 1")
     if "proportion_female" in table and "proportion_male" in table:
         for position in np.flatnonzero(abs(table["proportion_female"] + table["proportion_male"] - 1) > 0.011):
             yield table.problem(position, "the proportions of females and males do not add up to 1.")
@@ -67,7 +69,7 @@ def _life_history_problems(assessment: Assessment) -> Iterator[Problem]:
         yield problem(("biology", "growth", "t0"), f"fish of age {ages.start} would have no length. Lower t0.")
 
 
-def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> Iterator[Problem]:
+def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> Iterator[InputProblem]:
     settings, name = assessment.settings, str(rows["source"][0])
     options, sizes = settings.catch_at_age.compositions, assessment.tables["sample_sizes"]
     if not (sampled := settings.sampled_source(name)):
@@ -99,7 +101,7 @@ def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> I
         yield rows.problem(first[each], cause)
 
 
-def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
+def age_structure_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """Faults in the life history and the compositions, given that their names are known."""
     settings, problem = assessment.settings, assessment.typed.problem
     yield from (faults := list(_life_history_problems(assessment)))
@@ -109,7 +111,7 @@ def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
             1 if history.weight is None else history.weight
         )
         if not output.any(axis=1).all():
-            yield Problem(
+            yield InputProblem(
                 assessment.tables["life_history"].file,
                 "no age spawns: maturity, weight or fecundity is zero at every age.",
             )
@@ -141,7 +143,7 @@ def age_structure_problems(assessment: Assessment) -> Iterator[Problem]:
         yield problem(("catch_at_age", "compositions", "convert_ages"), f"{table.file} has no rows from {readings}.")
 
 
-def spawning_recruit_problems(assessment: Assessment) -> Iterator[Problem]:
+def spawning_recruit_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """Without a lag, fish of age 0 come from that same year's spawning, so they cannot take part in it."""
     settings, history = assessment.settings, assessment.life_history
     if settings.recruitment_lag or not (history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any():
@@ -153,4 +155,4 @@ def spawning_recruit_problems(assessment: Assessment) -> Iterator[Problem]:
             "fish of age 0 come from that year's spawning, so they cannot spawn themselves. Set their maturity to 0, "
             "or take them from the year before with catch_at_age.recruitment.lag: 1."
         )
-    yield Problem(assessment.tables["life_history"].file, cause)
+    yield InputProblem(assessment.tables["life_history"].file, cause)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from otolith.errors import Problem, suggest
+from otolith.deriving.schedules import RIVALS, derived_columns
+from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.deriving.schedules import RIVALS, derived_columns
-from otolith.inputs.life_history import by_source
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings_file import Keys
-from otolith.inputs.tables import Table
+from otolith.settings import Settings
+from otolith.settings.file import Keys
+from otolith.tables.layouts import Table
+from otolith.tables.life_history import by_source
 
 _LEAST_COVERED, _MOST_BORROWED = 0.5, 0.2
 
@@ -33,7 +33,7 @@ def _names(settings: Settings) -> Iterator[tuple[Keys, str, str]]:
         yield ("cvs", position, "source"), about.source, about.table
 
 
-def unused_derivations(assessment: Assessment) -> Iterator[Problem]:
+def unused_derivations(assessment: Assessment) -> Iterator[InputProblem]:
     """What the base run would pass over in silence. Another run may drop a fleet or change the model."""
     settings, problem = assessment.settings, assessment.typed.problem
     if not (derive := settings.derive):
@@ -71,17 +71,17 @@ def unused_derivations(assessment: Assessment) -> Iterator[Problem]:
             yield problem(("ensemble", "draws", key), cause)
 
 
-def schedule_problems(assessment: Assessment) -> Iterator[Problem]:
+def schedule_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """A schedule must come from one place."""
     settings, table = assessment.settings, assessment.files.get("life_history") or Table.empty("life_history")
     if not (settings.derive and settings.ages) or settings.model == "production":
         return
     columns = derived_columns(table, settings, np.arange(settings.ages.first, settings.ages.last + 1))
     for name in (rival for column in columns for rival in RIVALS[column] if rival in table):
-        yield Problem(table.file, f'column "{name}" is also derived in assessment.yml. Keep one.', "row 1")
+        yield InputProblem(table.file, f'column "{name}" is also derived in assessment.yml. Keep one.', "row 1")
     weights = assessment.tables["weight_at_age"]
     if "weight_mt" in columns and ("", "") in by_source(weights, settings):
-        yield Problem(weights.file, "the stock's weights are also derived in assessment.yml. Keep one.")
+        yield InputProblem(weights.file, "the stock's weights are also derived in assessment.yml. Keep one.")
     if not np.isfinite(columns.get("natural_mortality", 0)).all():
         cause = (
             f"this curve needs a weight above zero at every age, from {table.file} or from growth and length_weight."
@@ -89,12 +89,12 @@ def schedule_problems(assessment: Assessment) -> Iterator[Problem]:
         yield assessment.typed.problem(("derive", "natural_mortality", "curve"), cause)
 
 
-def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
+def derivation_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     derive, notes = assessment.settings.derive, assessment.derivation.notes
     yield from assessment.derivation.warnings
     for name, note in notes["trip_notes"][["source", "note"]].to_numpy() if "trip_notes" in notes else ():
         assert derive
-        yield Problem(derive.indices[name].file, f'index "{name}": {note}')
+        yield InputProblem(derive.indices[name].file, f'index "{name}": {note}')
     if not derive:
         return
     samples = notes.get("samples", pd.DataFrame()).reindex(
@@ -104,7 +104,7 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
     for name, options in derive.compositions.items():
         for measure in ("length",) * bool(options.lengths) + ("age",) * bool(options.ages):
             if not ((kept["source"] == name) & (kept["by"] == measure)).any():
-                yield Problem(options.file, f'no year has enough fish of "{name}" for a composition by {measure}.')
+                yield InputProblem(options.file, f'no year has enough fish of "{name}" for a composition by {measure}.')
     for (source, by), rows in kept.groupby(["source", "by"], sort=False):
         for doubtful, cause in (
             (rows["covered"] < _LEAST_COVERED, "come from strata with under half of the landings"),
@@ -112,4 +112,6 @@ def derivation_doubts(assessment: Assessment) -> Iterator[Problem]:
         ):
             if doubtful.any():
                 years = ", ".join(map(str, rows["year"][doubtful]))
-                yield Problem(derive.compositions[str(source)].file, f'the {by}s of "{source}" in {years} {cause}.')
+                yield InputProblem(
+                    derive.compositions[str(source)].file, f'the {by}s of "{source}" in {years} {cause}.'
+                )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.age_doubts import age_doubts
 from otolith.inputs.checks.elsewhere import source_doubts
@@ -16,7 +16,7 @@ from otolith.inputs.given_catches import catches_taken, years_with_given_f
 _LOWEST_SUM = 0.9
 
 
-def _sample_doubts(assessment: Assessment) -> Iterator[Problem]:
+def _sample_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     for measure in BIN_COLUMNS:
         table, flags = assessment.tables[f"{measure}_comps"], assessment.tables["length_comp_flags"]
         for source in np.unique(table["source"]).tolist():
@@ -34,7 +34,7 @@ def _sample_doubts(assessment: Assessment) -> Iterator[Problem]:
                 )
 
 
-def _catch_doubts(assessment: Assessment) -> Iterator[Problem]:
+def _catch_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     settings, is_given = assessment.settings, assessment.settings.estimates == "given"
     discarding = {series.name for series in assessment.catches if series.kind == "discards" and series.fitted.any()}
     for series in catches_taken(assessment) if is_given else assessment.catches:
@@ -45,21 +45,21 @@ def _catch_doubts(assessment: Assessment) -> Iterator[Problem]:
         if not known:
             only_discards = series.kind == "landings" and series.name in discarding
             if not only_discards:
-                yield Problem(file, f"{subject} has no {series.kind} in the model's years.")
+                yield InputProblem(file, f"{subject} has no {series.kind} in the model's years.")
             continue
         if gaps := sorted(set(range(min(listed), max(listed) + 1)) - known):
             years = ", ".join(map(str, gaps))
             cause = f"{subject} has no value for {years}, so its F is taken from the neighbouring years."
-            yield Problem(file, f"{cause} A missing year is not a zero: if it caught nothing, type 0.")
+            yield InputProblem(file, f"{cause} A missing year is not a zero: if it caught nothing, type 0.")
         # A fleet that begins much later than the model plainly did not exist. One that is a year late may lack a row.
         if min(listed) == span.start + 1 and series.kind == "landings" and not fleet.earlier_years_average:
             cause = f"{subject} has no landings for {span.start}, so they are taken as zero."
-            yield Problem(file, f"{cause} If that is right, type 0, or set the fleet's years.")
+            yield InputProblem(file, f"{cause} If that is right, type 0, or set the fleet's years.")
         if max(listed) < span.stop - 1:
-            yield Problem(file, f"{subject} has no {series.kind} after {max(listed)}, so they are taken as zero.")
+            yield InputProblem(file, f"{subject} has no {series.kind} after {max(listed)}, so they are taken as zero.")
 
 
-def doubts(assessment: Assessment) -> Iterator[Problem]:
+def doubts(assessment: Assessment) -> Iterator[InputProblem]:
     """Warnings about a valid assessment, each saying what the model will do."""
     settings = assessment.settings
     yield from slips(assessment)
@@ -68,14 +68,14 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
     sampled = {each.name for each in assessment.compositions if each.kind == "index"}
     for series in assessment.indices:
         if not len(series.years) and series.name not in sampled:
-            yield Problem(
+            yield InputProblem(
                 assessment.tables["indices"].file, f'index "{series.name}" has no value in the model\'s years.'
             )
     if (
         settings.estimates == "given"
         and (given := assessment.files["given_numbers"])["year"].max() > settings.years.last + 1
     ):
-        yield Problem(given.file, f"these estimates were made with data from after {settings.years.last}.")
+        yield InputProblem(given.file, f"these estimates were made with data from after {settings.years.last}.")
     yield from source_doubts(assessment)
     yield from _sample_doubts(assessment)
     informed = any(each.fitted.any() for each in assessment.indices) or any(
@@ -83,7 +83,7 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
     )
     if settings.estimates == "estimated" and not informed and not settings.catch_at_age.recruitment.log_r0.fixed:
         cause = "no index or composition is fitted. Landings alone cannot show the stock's size or its status."
-        yield Problem("assessment.yml", cause)
+        yield InputProblem("assessment.yml", cause)
     options = settings.projections
     takes_as_known = options and (options.uncertainty == "recruitment" or settings.estimates == "given")
     if options and options.p_star and takes_as_known and not settings.ensemble.replicates:
@@ -96,7 +96,7 @@ def doubts(assessment: Assessment) -> Iterator[Problem]:
         and len(history)
         and not {"maturity", "male_maturity"} & history.columns.keys()
     ):
-        yield Problem(history.file, "there is no male_maturity, so males are taken to mature as females do.")
+        yield InputProblem(history.file, "there is no male_maturity, so males are taken to mature as females do.")
     table = assessment.tables["indices"]
     for position in np.flatnonzero(table["value"] == 0):
         yield table.problem(position, "an index of zero has no logarithm, so it is not fitted.")

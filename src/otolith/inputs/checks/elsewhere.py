@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem, suggest
+from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.elsewhere import (
     OWN_BASE_RUN,
@@ -16,21 +16,21 @@ from otolith.inputs.elsewhere import (
     scalar_dimension,
     usual_unit,
 )
-from otolith.inputs.settings import Settings
-from otolith.inputs.tables import EARLIER, SOURCE_TABLES, Table
-from otolith.inputs.units import is_unit
+from otolith.settings import Settings
+from otolith.tables.layouts import EARLIER, SOURCE_TABLES, Table
+from otolith.units import is_unit
 
 _OF_SCALARS = ("source_benchmarks", "source_sensitivities")
 _BY_AGE = ("recruits", "abundance", "exploitation", "spr")
 _WITH_INTERVALS = ("source_benchmarks", "source_trajectories")
 
 
-def _first_of(table: Table, faulty: np.ndarray, cause: str) -> Iterator[Problem]:
+def _first_of(table: Table, faulty: np.ndarray, cause: str) -> Iterator[InputProblem]:
     if faulty.any():
         yield table.problem(min(np.flatnonzero(faulty), key=table.rows.__getitem__), cause)
 
 
-def _unit_problems(name: str, rows: Table, dimension: str, settings: Settings) -> Iterator[Problem]:
+def _unit_problems(name: str, rows: Table, dimension: str, settings: Settings) -> Iterator[InputProblem]:
     """`rows` are those of one quantity."""
     for unit in np.unique(rows["unit"]).tolist():
         # Spawning stock may once have been counted in eggs, and now in weight, or the other way round.
@@ -43,7 +43,7 @@ def _unit_problems(name: str, rows: Table, dimension: str, settings: Settings) -
             yield from _first_of(rows, rows["unit"] == unit, cause)
 
 
-def _quantity_problems(name: str, table: Table, settings: Settings) -> Iterator[Problem]:
+def _quantity_problems(name: str, table: Table, settings: Settings) -> Iterator[InputProblem]:
     known = SCALARS if name in _OF_SCALARS else STATUS_RATIOS if name == "source_probabilities" else SERIES
     for quantity in np.unique(table["quantity"]).tolist():
         own = table["quantity"] == quantity
@@ -54,7 +54,7 @@ def _quantity_problems(name: str, table: Table, settings: Settings) -> Iterator[
             yield from _unit_problems(name, table.where(own), dimension, settings)
 
 
-def _interval_problems(table: Table) -> Iterator[Problem]:
+def _interval_problems(table: Table) -> Iterator[InputProblem]:
     lower, upper, level, error = (table.numbers(column) for column in ("lower", "upper", "level", "se"))
     has_limits = ~np.isnan(lower)
     yield from _first_of(table, has_limits == np.isnan(upper), "an interval needs both lower and upper.")
@@ -65,7 +65,7 @@ def _interval_problems(table: Table) -> Iterator[Problem]:
     yield from _first_of(table, is_bare, "this row has no se, median or interval.")
 
 
-def _differing(tables: list[Table], column: str, cause: str) -> Iterator[Problem]:
+def _differing(tables: list[Table], column: str, cause: str) -> Iterator[InputProblem]:
     """A column that must have one value throughout these tables."""
     stated = [value for table in tables for value in table.numbers(column)[table.rows.argsort()] if not np.isnan(value)]
     for table in tables if stated else ():
@@ -74,13 +74,13 @@ def _differing(tables: list[Table], column: str, cause: str) -> Iterator[Problem
         yield from _first_of(table, differs, f"{column} is not {stated[0]:g}, as it is in other rows. {cause}")
 
 
-def _sensitivity_problems(table: Table) -> Iterator[Problem]:
+def _sensitivity_problems(table: Table) -> Iterator[InputProblem]:
     is_base = table["sensitivity"] == OWN_BASE_RUN
     cause = f'this quantity has no row for the source\'s own base run, whose sensitivity is "{OWN_BASE_RUN}".'
     yield from _first_of(table, ~np.isin(table["quantity"], table["quantity"][is_base]), cause)
 
 
-def _peel_problems(table: Table, rho: Table) -> Iterator[Problem]:
+def _peel_problems(table: Table, rho: Table) -> Iterator[InputProblem]:
     ending = table["last_year"] - table["peel"]
     yield from _first_of(table, table["year"] > ending + 1, "this year lies after the end of its peel.")
     cells = set(zip(*(table[column].tolist() for column in ("quantity", "peel", "year")), strict=True))
@@ -95,7 +95,7 @@ def _peel_problems(table: Table, rho: Table) -> Iterator[Problem]:
     yield from _first_of(rho, np.isin(rho["quantity"], peeled), f"its rho follows from {table.file}. Keep one.")
 
 
-def _earlier_problems(table: Table) -> Iterator[Problem]:
+def _earlier_problems(table: Table) -> Iterator[InputProblem]:
     cause = "this year lies more than one year after the assessment's last_year."
     yield from _first_of(table, table["year"] > table["last_year"] + 1, cause)
     for name in np.unique(table["assessment"]).tolist():
@@ -106,7 +106,7 @@ def _earlier_problems(table: Table) -> Iterator[Problem]:
             yield from _first_of(rows, rows["unit"] != rows["unit"][0], "a series must keep one unit.")
 
 
-def elsewhere_problems(assessment: Assessment) -> Iterator[Problem]:
+def elsewhere_problems(assessment: Assessment) -> Iterator[InputProblem]:
     tables = {name: assessment.files.get(name) or Table.empty(name) for name in (*SOURCE_TABLES, EARLIER)}
     for name, table in tables.items():
         yield from _quantity_problems(name, table, assessment.settings)
@@ -120,7 +120,7 @@ def elsewhere_problems(assessment: Assessment) -> Iterator[Problem]:
     yield from _earlier_problems(tables[EARLIER])
 
 
-def earlier_doubts(assessment: Assessment) -> Iterator[Problem]:
+def earlier_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     """Of the base run, which alone is set against earlier assessments."""
     table, settings = assessment.tables[EARLIER], assessment.settings
     for name, quantity in dict.fromkeys(zip(table["assessment"].tolist(), table["quantity"].tolist(), strict=True)):
@@ -132,10 +132,10 @@ def earlier_doubts(assessment: Assessment) -> Iterator[Problem]:
             yield from _first_of(table, own, "a series on another scale needs two of the model's years to be shown.")
 
 
-def source_doubts(assessment: Assessment) -> Iterator[Problem]:
+def source_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     last = assessment.settings.years.last
     for name in SOURCE_TABLES:
         if len(table := assessment.tables[name]) and (theirs := table["last_year"][0]) != last:
-            yield Problem(
+            yield InputProblem(
                 table.file, f"these numbers are for data through {theirs}, not {last}, so they are not shown."
             )

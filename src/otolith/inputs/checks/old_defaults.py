@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.phrases import spans
 from otolith.inputs.compositions import options_of
@@ -76,7 +76,7 @@ def _unsound(assessment: Assessment) -> Iterator[Unsound]:
         yield "ensemble.redraw_priors", f"the ensemble leaves out the uncertainty in {left_out}", "true"
 
 
-def old_default_doubts(assessment: Assessment) -> Iterator[Problem]:
+def old_default_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     for path, effect, sound in _unsound(assessment) if assessment.settings.format == 1 else ():
         if assessment.typed.value(path) is None:
             yield assessment.typed.problem((), f"in format 1, {effect}. Set format: 2, or {path}: {sound}.")

@@ -3,7 +3,7 @@
 import hashlib
 from typing import TYPE_CHECKING
 
-from otolith.inputs.tables import Table
+from otolith.tables.layouts import Table
 
 if TYPE_CHECKING:
     from otolith.inputs.assessment import Assessment

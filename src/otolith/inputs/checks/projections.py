@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from otolith.errors import suggest
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.advice import percent
-from otolith.inputs.settings.fishing_rules import Rule, Schedule
-from otolith.inputs.settings.projections import Projections
-from otolith.inputs.settings_file import Keys
-from otolith.inputs.units import parse_unit
+from otolith.settings import Settings
+from otolith.settings.advice import percent
+from otolith.settings.file import Keys
+from otolith.settings.fishing_rules import Rule, Schedule
+from otolith.settings.projections import Projections
+from otolith.units import parse_unit
 
 Fault = tuple[Keys, str]
 

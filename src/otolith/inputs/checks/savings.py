@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem, suggest
+from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.settings.savings import Savings
+from otolith.settings.savings import Savings
 
 
-def _table_problems(assessment: Assessment, savings: Savings) -> Iterator[Problem]:
+def _table_problems(assessment: Assessment, savings: Savings) -> Iterator[InputProblem]:
     trips, counts = assessment.tables["trips"], assessment.tables["savings_counts"]
     for table, column, known in (
         (trips, "sector", savings.sectors),
@@ -26,7 +26,7 @@ def _table_problems(assessment: Assessment, savings: Savings) -> Iterator[Proble
         yield counts.problem(position, "give the catch and the part of it that would be kept, or a given_saving.")
 
 
-def savings_problems(assessment: Assessment) -> Iterator[Problem]:
+def savings_problems(assessment: Assessment) -> Iterator[InputProblem]:
     settings, problem = assessment.settings, assessment.typed.problem
     if not (savings := settings.savings):
         return
@@ -58,7 +58,7 @@ def savings_problems(assessment: Assessment) -> Iterator[Problem]:
             elif not own["catch"].any():
                 yield problem((*keys, "limits", sector), f"{trips.file} has no catch for this sector in savings.years.")
             elif limits.closed_months and "month" not in own:
-                yield Problem(trips.file, 'column "month" is missing, and a closure needs it.', "row 1")
+                yield InputProblem(trips.file, 'column "month" is missing, and a closure needs it.', "row 1")
             elif limits.bag_limit is not None and np.isnan(own.numbers("anglers")).any():
                 yield own.problem(
                     np.isnan(own.numbers("anglers")).argmax(), "anglers is blank, and a bag limit needs it."

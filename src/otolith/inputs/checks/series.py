@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from otolith.errors import Problem, suggest
+from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.phrases import spans
-from otolith.inputs.saved.hints import names_of
 from otolith.inputs.series import units_of
-from otolith.inputs.tables import SPAWNING, Table
+from otolith.tables.hints import names_of
+from otolith.tables.layouts import SPAWNING, Table
 
 
-def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Iterator[Problem]:
+def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Iterator[InputProblem]:
     """Names in the tables that the settings lack. This works on the settings as typed, whatever their other faults."""
     fleets, indices, sources = (names_of(tree)[column] for column in ("fleet", "index", "source"))
     for key, table in tables.items():
@@ -24,10 +24,10 @@ def name_problems(tables: Mapping[str, Table], tree: Mapping[str, Any]) -> Itera
                 more = f" It is in {len(rows)} rows." if len(rows) > 1 else ""
                 fault = "is unknown" if column == "kind" else "is not in assessment.yml"
                 hint = suggest(name, fleets | indices if column == "source" else known)
-                yield Problem(table.file, f'{column} "{name}" {fault}.{hint}{more}', f"row {rows[0]}")
+                yield InputProblem(table.file, f'{column} "{name}" {fault}.{hint}{more}', f"row {rows[0]}")
 
 
-def _once_each(table: Table, faults: list[tuple[int, str]]) -> Iterator[Problem]:
+def _once_each(table: Table, faults: list[tuple[int, str]]) -> Iterator[InputProblem]:
     """A fault that many rows share is told once, at the first of them."""
     positions: dict[str, list[int]] = {}
     for position, cause in faults:
@@ -60,7 +60,7 @@ def _catch_faults(assessment: Assessment, kind: str) -> Iterator[tuple[int, str]
             yield position, f"the weight is {min(other)}, but report.units.basis says {basis}."
 
 
-def _production_problems(assessment: Assessment) -> Iterator[Problem]:
+def _production_problems(assessment: Assessment) -> Iterator[InputProblem]:
     years, file = assessment.settings.years, assessment.tables["landings"].file
     covered = set()
     for series in assessment.catches:
@@ -68,14 +68,16 @@ def _production_problems(assessment: Assessment) -> Iterator[Problem]:
         covered |= observed
         if len(series.years) and (gaps := set(range(series.years[0], series.years[-1] + 1)) - observed):
             cause = f'"{series.name}" has no {series.kind} for {spans(gaps)}, which a production model needs.'
-            yield Problem(assessment.tables[series.kind].file, cause)
+            yield InputProblem(assessment.tables[series.kind].file, cause)
     if missing := sorted(set(range(years.first, years.last + 1)) - covered):
-        yield Problem(file, f"a production model needs landings in every year, and {missing[0]} has none.")
+        yield InputProblem(file, f"a production model needs landings in every year, and {missing[0]} has none.")
     if not any(series.fitted.sum() >= 3 for series in assessment.indices):
-        yield Problem(assessment.tables["indices"].file, "a production model needs an index of three years or more.")
+        yield InputProblem(
+            assessment.tables["indices"].file, "a production model needs an index of three years or more."
+        )
 
 
-def _landings_problems(assessment: Assessment) -> Iterator[Problem]:
+def _landings_problems(assessment: Assessment) -> Iterator[InputProblem]:
     settings, landings = assessment.settings, assessment.files["landings"]
     years = landings["year"][~np.isnan(landings["value"])]
     if settings.years.last not in years:
@@ -85,14 +87,14 @@ def _landings_problems(assessment: Assessment) -> Iterator[Problem]:
         )
         return
     if not any((series.values > 0).any() for series in assessment.catches):
-        yield Problem(landings.file, "no landings in the model's years are above zero.")
+        yield InputProblem(landings.file, "no landings in the model's years are above zero.")
     for kind in ("landings", "discards"):
         yield from _once_each(assessment.tables[kind], list(_catch_faults(assessment, kind)))
     if settings.model == "production":
         yield from _production_problems(assessment)
 
 
-def series_problems(assessment: Assessment) -> Iterator[Problem]:
+def series_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """Faults in the yearly series, given that their names are known."""
     settings, table = assessment.settings, assessment.tables["indices"]
     if settings.model != "vpa":

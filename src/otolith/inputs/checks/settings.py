@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 
 from otolith.errors import suggest
 from otolith.inputs.checks.projections import named_fs, projection_problems
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.sources import SelectivityPeriod, Source
-from otolith.inputs.settings_file import Keys
-from otolith.inputs.spawning import converts_to
 from otolith.selectivity import FORMS
+from otolith.settings import Settings
+from otolith.settings.file import Keys
+from otolith.settings.sources import SelectivityPeriod, Source
+from otolith.settings.spawning import converts_to
 
 Fault = tuple[Keys, str]
 RESERVED_IDS = {"base", "ensemble"}

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
 from otolith.inputs.checks.placeholders import placeholders_in_use
 from otolith.inputs.checks.projections import landings_on_another_basis
 from otolith.inputs.compositions import BIN_COLUMNS, LARGEST_PROPORTION_SUM
-from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.series import Series
-from otolith.inputs.settings_file import Keys
-from otolith.inputs.tables import WEIGHT_COLUMNS, Table
-from otolith.inputs.units import parse_unit
+from otolith.settings.file import Keys
+from otolith.tables.layouts import WEIGHT_COLUMNS, Table
+from otolith.tables.life_history import by_source, weight_column
+from otolith.units import parse_unit
 
 _JUMP = 400  # a slip of a thousandfold, even where the true value more than halved or doubled against it
 _HIGHEST_CV, _NO_WEIGHT = 2, 99
@@ -32,7 +32,7 @@ def _about(assessment: Assessment, series: Series) -> tuple[Table, str]:
     return table.where(table[column] == series.name) if column in table else table, f'{column} "{series.name}"'
 
 
-def _jumps(assessment: Assessment, series: Series) -> Iterator[Problem]:
+def _jumps(assessment: Assessment, series: Series) -> Iterator[InputProblem]:
     rows, subject = _about(assessment, series)
     for in_weight in (True, False):
         positive = (series.values > 0) & (series.in_weight == in_weight)
@@ -45,7 +45,7 @@ def _jumps(assessment: Assessment, series: Series) -> Iterator[Problem]:
             yield rows.problem(np.argmax(rows["year"] == years[each + 1]), cause)
 
 
-def _percent_cvs(assessment: Assessment, series: Series) -> Iterator[Problem]:
+def _percent_cvs(assessment: Assessment, series: Series) -> Iterator[InputProblem]:
     rows, subject = _about(assessment, series)
     group = "indices" if series.kind == "index" else "fleets"
     source = getattr(assessment.settings, group)[series.name]
@@ -62,7 +62,7 @@ def _percent_cvs(assessment: Assessment, series: Series) -> Iterator[Problem]:
         yield assessment.typed.problem(keys, f"{cv:g} looks like a percent. If it is, write {cv / 100:g}.")
 
 
-def _sample_sums(rows: Table, source: str) -> Iterator[Problem]:
+def _sample_sums(rows: Table, source: str) -> Iterator[InputProblem]:
     """Samples that are neither proportions, percentages nor counts, or are not what their source's others are."""
     years, first, sample = np.unique(rows["year"], return_index=True, return_inverse=True)
     fish = np.nan_to_num(rows["proportion"])
@@ -83,7 +83,7 @@ def _sample_sums(rows: Table, source: str) -> Iterator[Problem]:
         yield rows.problem(first[unread][0], f"{cause} Where they held no fish, type 0.")
 
 
-def _sizes(assessment: Assessment) -> Iterator[Problem]:
+def _sizes(assessment: Assessment) -> Iterator[InputProblem]:
     growth, lengths = assessment.settings.biology.growth, assessment.tables["length_comps"]
     for source in np.unique(lengths["source"]).tolist() if growth else ():
         rows = lengths.where(lengths["source"] == source)
@@ -99,7 +99,7 @@ def _sizes(assessment: Assessment) -> Iterator[Problem]:
                 yield table.problem(weights.argmax(), cause)
 
 
-def _percent_settings(assessment: Assessment) -> Iterator[Problem]:
+def _percent_settings(assessment: Assessment) -> Iterator[InputProblem]:
     settings = assessment.settings
     shares: dict[Keys, tuple[float, float]] = {  # each value, and the most that is usual
         ("biology", "natural_mortality"): (settings.biology.natural_mortality or 0, _HIGHEST_M),
@@ -116,9 +116,9 @@ def _percent_settings(assessment: Assessment) -> Iterator[Problem]:
         yield assessment.typed.problem(("benchmarks", "msst"), f"{msst:g} puts the MSST above the target itself.")
 
 
-def slips(assessment: Assessment) -> Iterator[Problem]:
+def slips(assessment: Assessment) -> Iterator[InputProblem]:
     for file in placeholders_in_use(assessment):
-        yield Problem(file, "these numbers are the starter's made-up placeholders. Replace them with your own.")
+        yield InputProblem(file, "these numbers are the starter's made-up placeholders. Replace them with your own.")
     for series in (*assessment.catches, *assessment.indices):
         yield from _jumps(assessment, series)
         yield from _percent_cvs(assessment, series)

@@ -2,7 +2,7 @@
 
 from otolith.inputs.reads.declaring import Declared, Typed, When
 from otolith.inputs.reads.shared import has_rows
-from otolith.inputs.settings import Settings
+from otolith.settings import Settings
 
 
 def _vpa_estimates_variance(settings: Settings, index: str) -> bool:

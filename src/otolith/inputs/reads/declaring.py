@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings_file import Keys
+from otolith.settings import Settings
+from otolith.settings.file import Keys
 
 
 class Typed(NamedTuple):

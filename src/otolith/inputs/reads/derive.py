@@ -1,11 +1,11 @@
 """What the models read of `derive`. A curve that is fitted is always read, since the report shows the fit."""
 
-from otolith.inputs.deriving.mortality import SHAPES
+from otolith.deriving.mortality import SHAPES
 from otolith.inputs.reads.declaring import Declared, Typed, When, under
-from otolith.inputs.settings import Settings
-from otolith.inputs.settings.derive import Derive
-from otolith.inputs.settings.derive_biology import DerivedLifeHistory
-from otolith.inputs.units import parse_unit
+from otolith.settings import Settings
+from otolith.settings.derive import Derive
+from otolith.settings.derive_biology import DerivedLifeHistory
+from otolith.units import parse_unit
 
 _CURVES = ("growth", "length_weight", "female_maturity", "male_maturity", "proportion_male")
 

@@ -11,10 +11,10 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.data_tables import PUBLISHED_FILE
 from otolith.inputs.reads.declaring import Reads, Typed, When
 from otolith.inputs.reads.models import reads_of, serves
-from otolith.inputs.saved.hints import split_sheet
-from otolith.inputs.settings.common import Parameter
-from otolith.inputs.settings_file import Keys
-from otolith.inputs.tables import LAYOUTS
+from otolith.settings.common import Parameter
+from otolith.settings.file import Keys
+from otolith.tables.hints import split_sheet
+from otolith.tables.layouts import LAYOUTS
 
 _FREE_TEXT = ("second_models", "sensitivities", "placeholders")  # each run's own changes are judged in that run
 

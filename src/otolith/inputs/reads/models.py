@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from otolith.inputs.reads.catch_at_age import CATCH_AT_AGE, GIVEN
 from otolith.inputs.reads.checks import OF_CATCHES, OF_RESIDUALS
 from otolith.inputs.reads.declaring import Reads
-from otolith.inputs.reads.production import PRODUCTION
-from otolith.inputs.reads.vpa import VPA
-from otolith.inputs.tables import EARLIER
+from otolith.models.catch_at_age.reads import CATCH_AT_AGE, GIVEN
+from otolith.models.production.reads import PRODUCTION
+from otolith.models.vpa.reads import VPA
+from otolith.tables.layouts import EARLIER
 
 _SAVINGS = ("trips", "savings_counts")
 _PRODUCTION, _VPA = (replace(each, settings={**each.settings, **OF_RESIDUALS}) for each in (PRODUCTION, VPA))

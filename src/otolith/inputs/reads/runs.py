@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.key_paths import overlaps, split_path
 from otolith.inputs.reads.keys import Unread, typed_keys, unread_keys
-from otolith.inputs.settings_file import FILE, Keys, SettingsFile
+from otolith.settings.file import FILE, Keys, SettingsFile
+from otolith.settings.key_paths import overlaps, split_path
 
 _OF_THE_BASE_RUN = ("stock", "report", "projections", "savings", "second_models", "sensitivities", "placeholders")
 _NOT_ITS_OWN = {
@@ -82,12 +82,12 @@ def unread_settings(base: Assessment, others: Sequence[Other]) -> dict[Keys, Unr
     return unread | own
 
 
-def as_problems(typed: SettingsFile, unread: Mapping[Keys, Unread]) -> dict[Keys, Problem]:
+def as_problems(typed: SettingsFile, unread: Mapping[Keys, Unread]) -> dict[Keys, InputProblem]:
     """Many keys that have the same cause share one message."""
     alike: dict[str, list[Keys]] = {}
     for keys, why in unread.items():
         alike.setdefault(why.cause, []).append(keys)
-    problems: dict[Keys, Problem] = {}
+    problems: dict[Keys, InputProblem] = {}
     for cause, members in alike.items():
         others = ", ".join(".".join(map(str, keys)) for keys in members[1:])
         shared = typed.problem(members[0], f"{cause} The same holds for {others}.")

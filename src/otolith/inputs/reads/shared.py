@@ -4,9 +4,9 @@ import numpy as np
 
 from otolith.inputs.reads.declaring import ALWAYS, Declared, Typed, When, always, under
 from otolith.inputs.reads.derive import DERIVED
-from otolith.inputs.settings.advice import Projections
-from otolith.inputs.spawning import converts_to, counts_fecundity
-from otolith.inputs.units import parse_unit
+from otolith.settings.advice import Projections
+from otolith.settings.spawning import converts_to, counts_fecundity
+from otolith.units import parse_unit
 
 
 def has_rows(typed: Typed, *tables: str) -> bool:

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from otolith.errors import Problem
+from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.life_history import by_source, weight_column
 from otolith.inputs.reads.keys import other_files
 from otolith.inputs.reads.models import reads_of, serves
-from otolith.inputs.reads.production import resamples
-from otolith.inputs.saved.finding import Finder
-from otolith.inputs.saved.hints import folded_heading, split_sheet
-from otolith.inputs.tables import LAYOUTS, SPAWNING, WEIGHT_COLUMNS, Table
-from otolith.inputs.units import parse_unit
+from otolith.models.production.reads import resamples
+from otolith.tables.finding import Finder
+from otolith.tables.hints import folded_heading, split_sheet
+from otolith.tables.layouts import LAYOUTS, SPAWNING, WEIGHT_COLUMNS, Table
+from otolith.tables.life_history import by_source, weight_column
+from otolith.units import parse_unit
 
 Part = tuple[str, str]  # a file, and the column or rows of it that are meant
 _ROUNDED = 0.1  # of the largest weight: as much as rounding to a coarse unit can explain
@@ -100,7 +100,7 @@ def _parts(run: Assessment) -> Iterator[tuple[Part, str]]:
                 yield (table.file, f'the rows of "{source}" are'), _unused_rows(run, name, source)
 
 
-def _unread_files(runs: Sequence[Assessment]) -> Iterator[Problem]:
+def _unread_files(runs: Sequence[Assessment]) -> Iterator[InputProblem]:
     base, finder = runs[0], Finder(runs[0].folder)
     read = {file for run in runs for file in (*(table.file for table in run.saved_tables.values()), *other_files(run))}
     read |= {split_sheet(file)[0] for file in read}
@@ -113,16 +113,18 @@ def _unread_files(runs: Sequence[Assessment]) -> Iterator[Problem]:
         remedy = reads.instead.get(f"{name}.csv", "")
         for file in (file for file in finder.files_of(name) if file not in read):
             cause = f"{reads.title} does not read this table here. {remedy} To say so, set tables.{name} to null."
-            yield Problem(file, " ".join(cause.split()))
+            yield InputProblem(file, " ".join(cause.split()))
     absent = [name for name in reads.tables if name not in base.files and name not in base.settings.tables]
     for path in sorted(base.folder.glob("*.*")):
         stem = folded_heading(path.stem)
         if path.name not in read and not (stem in LAYOUTS and finder.files_of(stem)):
             for name in difflib.get_close_matches(stem, absent, 1, _MISSPELT):
-                yield Problem(path.name, f"this file is not read. If it is the table {name}, save it as {name}.csv.")
+                yield InputProblem(
+                    path.name, f"this file is not read. If it is the table {name}, save it as {name}.csv."
+                )
 
 
-def unread_tables(runs: Sequence[Assessment]) -> Iterator[Problem]:
+def unread_tables(runs: Sequence[Assessment]) -> Iterator[InputProblem]:
     """The first run is the base run."""
     reasons: dict[Part, list[str]] = {}
     for run in runs:
@@ -130,5 +132,5 @@ def unread_tables(runs: Sequence[Assessment]) -> Iterator[Problem]:
             reasons.setdefault(part, []).append(reason)
     for (file, subject), of_runs in reasons.items():
         if all(of_runs):
-            yield Problem(file, f"{subject} not used. {of_runs[0]}")
+            yield InputProblem(file, f"{subject} not used. {of_runs[0]}")
     yield from _unread_files(runs)

@@ -8,12 +8,12 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
-from otolith.inputs.units import parse_unit
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
 from otolith.selectivity import Default
+from otolith.units import parse_unit
 
 
 class GrowthData(NamedTuple):

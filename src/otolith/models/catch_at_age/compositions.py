@@ -12,14 +12,14 @@ from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment, Settings
 from otolith.inputs.compositions import Composition, nearest_bins, options_of, reading_matrix
-from otolith.inputs.settings.sources import CompositionFit
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS, TINY, Samples
+from otolith.modelling.engine import Array, jax, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.engine import Array, jax, jnp
-from otolith.models.parameters import Builder
-from otolith.models.special import log_rising_factorial
+from otolith.models.catch_at_age.special import log_rising_factorial
 from otolith.selectivity import Default
+from otolith.settings.sources import CompositionFit
 
 
 class Unread(NamedTuple):

@@ -10,7 +10,7 @@ from otolith.arrays import Bools, Floats
 from otolith.fit import AgeStructure, Estimates, Fishery, Fit, FittedComposition, FittedSeries, Label, StockRecruit
 from otolith.inputs import Assessment
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS
-from otolith.models.by_age import fit_by_age, year_classes_in
+from otolith.modelling.by_age import fit_by_age, year_classes_in
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.fishing import by_peak
 from otolith.models.catch_at_age.frame import Frame
@@ -55,7 +55,7 @@ def _unseen(assessment: Assessment, frame: Frame, data: Data, selectivity: Float
 
 
 def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates) -> Fit:
-    """`state` is the model's `State`, holding NumPy arrays."""
+    """`state` is the model's `CatchAtAgePredictions`, holding NumPy arrays."""
     settings, count, fisheries = assessment.settings, int(frame.modelled.sum()), len(assessment.catches)
     life, curve = state.biology, state.recruitment
     value = dict(zip(estimates.labels, estimates.values.tolist(), strict=True))

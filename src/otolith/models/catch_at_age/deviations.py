@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.arrays import Bools, Floats
-from otolith.models.engine import Array, jnp
+from otolith.modelling.engine import Array, jnp
 
 MEAN_PENALTY = 10_000
 

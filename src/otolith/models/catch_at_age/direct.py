@@ -6,10 +6,10 @@ where steepness is low. Abundance itself does not, so a refit in these terms nee
 
 from collections.abc import Mapping
 
+from otolith.modelling.engine import Array, jnp
 from otolith.models.catch_at_age.dynamics import abundance, curve_recruits
 from otolith.models.catch_at_age.initial import own_recruits
 from otolith.models.catch_at_age.recruitment import Recruitment
-from otolith.models.engine import Array, jnp
 
 
 def deviations_from_abundance(

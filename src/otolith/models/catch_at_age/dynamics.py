@@ -1,8 +1,8 @@
 """The population through the years."""
 
 from otolith.equations import beverton_holt
+from otolith.modelling.engine import Array, jax, jnp
 from otolith.models.catch_at_age.recruitment import Recruitment
-from otolith.models.engine import Array, jax, jnp
 
 
 def _of_next_year(spawning: Array) -> Array:

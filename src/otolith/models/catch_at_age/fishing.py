@@ -8,15 +8,15 @@ import numpy as np
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment
-from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import Series
-from otolith.inputs.settings.common import Bounded
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
 from otolith.selectivity import Default
+from otolith.settings.common import Bounded
+from otolith.tables.life_history import schedule_of
 
 
 class Released(NamedTuple):

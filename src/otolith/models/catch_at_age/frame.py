@@ -6,8 +6,8 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs import Assessment, Settings
-from otolith.inputs.settings.common import Window
-from otolith.models.centres import Centres
+from otolith.modelling.centres import Centres
+from otolith.settings.common import Window
 
 
 @dataclass(frozen=True)

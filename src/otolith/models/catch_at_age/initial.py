@@ -8,13 +8,13 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.equations import beverton_holt, equilibrium_recruits, survivorship
 from otolith.fit import Label
-from otolith.inputs.settings.models import CatchAtAge
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.recruitment import USUAL_SD, Recruitment
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
 
 FEWEST_RECRUITS = 10  # stands in where the initial F would leave none in equilibrium

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
+from otolith.modelling.engine import Array, compiled, jax, jnp
+from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.catch_at_age.biology import Biology, BiologyData, biology
 from otolith.models.catch_at_age.compositions import Group, composition_likelihood, predict_compositions
 from otolith.models.catch_at_age.direct import deviations_from_abundance
@@ -13,8 +15,6 @@ from otolith.models.catch_at_age.initial import InitialData, initial_state
 from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, log_expected_recruits, recruitment
 from otolith.models.catch_at_age.selectivity import SelectivityData, selectivity
 from otolith.models.catch_at_age.series import SeriesData, predict_series, series_likelihood
-from otolith.models.engine import Array, compiled, jax, jnp
-from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Data(NamedTuple):
     priors: dict[str, Priors]
 
 
-class State(NamedTuple):
+class CatchAtAgePredictions(NamedTuple):
     biology: Biology
     recruitment: Recruitment
     full_f: Array  # [fishery, year]
@@ -113,7 +113,7 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     return parameters | deviations
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> State:
+def _state(vector: Array, data: Data, structure: Structure) -> CatchAtAgePredictions:
     parameters = _parameters(vector, data, structure)
     life, curve, first, f, selected, caught, survival, alive, spawning, parts = _rates(parameters, data, structure)
     numbers = abundance(first, survival, spawning, curve, structure.lag)
@@ -125,7 +125,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     penalties = {"priors": prior_penalty(vector, data.priors)}
     for part in (*parts, index_penalties, log_expected_recruits(data.recruitment, curve, numbers[:, 0])):
         penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
-    return State(
+    return CatchAtAgePredictions(
         life,
         curve,
         f,

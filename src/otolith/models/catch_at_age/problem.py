@@ -8,20 +8,27 @@ import numpy as np
 from otolith.arrays import Bools, Floats
 from otolith.fit import Fit
 from otolith.inputs import Assessment
+from otolith.modelling.engine import jax
+from otolith.modelling.parameters import Builder
+from otolith.modelling.problem import Reparameterised
 from otolith.models.catch_at_age.biology import set_up_biology
 from otolith.models.catch_at_age.compositions import grouped, set_up_compositions
 from otolith.models.catch_at_age.describe import describe
 from otolith.models.catch_at_age.fishing import set_up_fishing
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.initial import set_up_initial
-from otolith.models.catch_at_age.model import Data, State, Structure, evaluate, objective_and_gradient, with_deviations
+from otolith.models.catch_at_age.model import (
+    CatchAtAgePredictions,
+    Data,
+    Structure,
+    evaluate,
+    objective_and_gradient,
+    with_deviations,
+)
 from otolith.models.catch_at_age.recruitment import set_up_recruitment
 from otolith.models.catch_at_age.selectivity import set_up_selectivity
 from otolith.models.catch_at_age.series import set_up_series
 from otolith.models.catch_at_age.starting import starting_values
-from otolith.models.engine import jax
-from otolith.models.parameters import Builder
-from otolith.models.problem import Eased
 
 
 def _informed(assessment: Assessment, frame: Frame, precision: Floats) -> Bools:
@@ -58,7 +65,7 @@ class CatchAtAgeProblem:
         )
         self._on_device = jax.device_put(self.data)
 
-    def state(self, values: Floats) -> State:
+    def state(self, values: Floats) -> CatchAtAgePredictions:
         return jax.tree.map(np.asarray, evaluate(self.parameters.pack(values), self._on_device, self.structure))
 
     def start(self) -> Floats:
@@ -75,7 +82,7 @@ class CatchAtAgeProblem:
     def dispersion(self, values: Floats) -> float:
         return 1.0
 
-    def eased(self) -> Eased:
+    def eased(self) -> Reparameterised:
         options, parameters = self.assessment.settings.catch_at_age.recruitment, self.parameters
         recruits, ages = (
             np.array([label.name == name for label in parameters.labels])
@@ -85,7 +92,7 @@ class CatchAtAgeProblem:
         circular = options.bias_correction == "sample" and corrected
         circular |= self.assessment.settings.catch_at_age.initial.recruits == "first_year" and not ages.any()
         if circular or not recruits.any() or (parameters.phase[recruits | ages] < 1).any():
-            return Eased.unchanged(self)
+            return Reparameterised.unchanged(self)
         direct, phase = copy(self), parameters.phase.copy()
         if options.deviations.sum_to_zero:
             phase[np.flatnonzero(recruits)[-1]] = -1
@@ -104,6 +111,6 @@ class CatchAtAgeProblem:
                 parameters.places
             ]
 
-        return Eased(
+        return Reparameterised(
             direct, enter, leave, lambda values: not parameters.estimates(values).on_bound[recruits | ages].any()
         )

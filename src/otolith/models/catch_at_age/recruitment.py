@@ -8,12 +8,12 @@ import numpy as np
 from otolith.arrays import Floats, Ints
 from otolith.equations import survivorship
 from otolith.fit import Label
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.deviations import centre
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
 from otolith.selectivity import Default
 
 USUAL_SD = 0.6  # of log recruitment

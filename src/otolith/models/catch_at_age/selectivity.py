@@ -8,13 +8,13 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
-from otolith.inputs.settings.sources import SelectivityPeriod
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
 from otolith.selectivity import FORMS, Default
+from otolith.settings.sources import SelectivityPeriod
 
 
 class Curves(NamedTuple):

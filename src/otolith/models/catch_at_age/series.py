@@ -9,15 +9,15 @@ from otolith.arrays import Bools, Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.series import Series, log_trend
-from otolith.inputs.settings.common import Bounded
-from otolith.inputs.units import parse_unit
 from otolith.likelihoods import SERIES_LIKELIHOODS
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.fishing import fitted_catches
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
 from otolith.selectivity import Default
+from otolith.settings.common import Bounded
+from otolith.units import parse_unit
 
 
 class SeriesData(NamedTuple):

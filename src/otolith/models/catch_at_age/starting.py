@@ -7,14 +7,14 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.equations import survivorship
 from otolith.fit import Label
+from otolith.modelling.parameters import Parameters
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.catch_at_age.model import Data, State
-from otolith.models.parameters import Parameters
+from otolith.models.catch_at_age.model import CatchAtAgePredictions, Data
 
 _STARTING_F = (1e-7, 0.3)  # each fishery's is kept within this range, so that the stock survives to the last year
 
 
-def _log_r0(state: State, data: Data, fisheries: int) -> float:
+def _log_r0(state: CatchAtAgePredictions, data: Data, fisheries: int) -> float:
     """A stock whose natural deaths, unfished, would be four times the largest catch."""
     mortality, weight = np.asarray(state.biology.natural_mortality[0]), np.asarray(state.biology.weight[0])
     per_recruit = survivorship(np, mortality)
@@ -25,7 +25,9 @@ def _log_r0(state: State, data: Data, fisheries: int) -> float:
     return float(np.log(4 * catches[:fisheries].sum(axis=0).max() / (per_recruit @ (weight * mortality))))
 
 
-def starting_values(parameters: Parameters, frame: Frame, data: Data, evaluate: Callable[[Floats], State]) -> Floats:
+def starting_values(
+    parameters: Parameters, frame: Frame, data: Data, evaluate: Callable[[Floats], CatchAtAgePredictions]
+) -> Floats:
     """Every parameter's start. Those that the settings give are kept."""
     place = {label: position for position, label in enumerate(parameters.labels)}
     open_ = np.isnan(parameters.start)

@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 from otolith.arrays import Floats
 from otolith.equations import ProductionCurve, production_curve
-from otolith.models.engine import Array, compiled, jax, jnp
-from otolith.models.parameters import Priors, prior_penalty
+from otolith.modelling.engine import Array, compiled, jax, jnp
+from otolith.modelling.parameters import Priors, prior_penalty
 
 SHORTFALL_WEIGHT = 100
 _MOST_NEWTON_STEPS = 30
@@ -40,7 +40,7 @@ class Data(NamedTuple):
     errors_in_a_residual: float = 1.0
 
 
-class State(NamedTuple):
+class ProductionPredictions(NamedTuple):
     biomass: Array  # [year + 1], on 1 January
     average: Array  # [year]
     f: Array  # [year]
@@ -126,7 +126,7 @@ def _weighed(loss: Array, data: Data, structure: Structure) -> tuple[Array, Arra
     return power * mean_loss, counts * jnp.log(mean_loss) / power
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> State:
+def _state(vector: Array, data: Data, structure: Structure) -> ProductionPredictions:
     values, generalized = jnp.exp(vector), structure.shape == "generalized"
     (msy, second, share), of_effort = values[:3], vector[3 + generalized :]
     curve = production_curve(jnp, structure.shape, values[3] if generalized else None)
@@ -155,7 +155,9 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     }
     f = f if by_effort is None else f + by_effort
     log_predicted = log_followed + log_q[:, None]
-    return State(biomass, average, f, capacity, log_q, log_predicted, terms, penalties, too_large + not_taken)
+    return ProductionPredictions(
+        biomass, average, f, capacity, log_q, log_predicted, terms, penalties, too_large + not_taken
+    )
 
 
 def _objective(vector: Array, data: Data, structure: Structure) -> Array:

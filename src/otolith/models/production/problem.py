@@ -10,10 +10,10 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries, SurplusProduction
 from otolith.inputs import Assessment
-from otolith.models.centres import Centres
-from otolith.models.engine import jax
-from otolith.models.parameters import Builder
-from otolith.models.problem import Eased
+from otolith.modelling.centres import Centres
+from otolith.modelling.engine import jax
+from otolith.modelling.parameters import Builder
+from otolith.modelling.problem import Reparameterised
 from otolith.models.production.model import evaluate, objective_and_gradient
 from otolith.models.production.set_up import log_trends, set_up
 
@@ -74,11 +74,11 @@ class ProductionProblem:
         squares._on_device = jax.device_put(squares.data)
         return squares
 
-    def eased(self) -> Eased:
+    def eased(self) -> Reparameterised:
         """A depleted stock magnifies every error in its first biomass, so it is better run back from its last."""
         parameters, backwards = self.parameters, copy(self)
         if parameters.phase[2] < 1 or len(parameters.phase) > 3 or self.structure.by_f_msy:
-            return Eased.unchanged(self)
+            return Reparameterised.unchanged(self)
         backwards.structure = self.structure._replace(from_the_end=True)
         lower, upper = np.append(parameters.lower[:2], -np.inf), np.append(parameters.upper[:2], np.inf)
         backwards.parameters = replace(parameters, lower=lower, upper=upper)
@@ -89,7 +89,7 @@ class ProductionProblem:
         def leave(values: Floats) -> Floats:
             return np.append(values[:2], np.log(backwards._state(values).biomass[0]) - values[1])
 
-        return Eased(
+        return Reparameterised(
             backwards,
             enter,
             leave,

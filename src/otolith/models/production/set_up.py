@@ -9,11 +9,11 @@ from otolith.arrays import Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.series import Series, log_trend
-from otolith.inputs.settings.common import Parameter
-from otolith.inputs.settings.production import Production
-from otolith.models.parameters import Builder, logged
+from otolith.modelling.parameters import Builder, logged
 from otolith.models.production.model import Data, Structure
+from otolith.models.production.settings import Production
 from otolith.selectivity import Default
+from otolith.settings.common import Parameter
 
 _USUAL_F = 0.2  # gives the starting catchability of effort
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
-from otolith.inputs.settings.common import Years
-from otolith.inputs.settings.vpa import Period, Related
-from otolith.models.parameters import Builder, logged
+from otolith.modelling.parameters import Builder, logged
+from otolith.models.vpa.settings import Period, Related
 from otolith.selectivity import Default
+from otolith.settings.common import Years
 
 
 class Family(NamedTuple):

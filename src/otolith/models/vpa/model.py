@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from otolith.models.engine import Array, compiled, jax, jnp
-from otolith.models.parameters import Priors, Shapes, prior_penalty, unpack
+from otolith.modelling.engine import Array, compiled, jax, jnp
+from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.vpa.families import Family
 from otolith.models.vpa.recruitment import Curve, Walk, curve_penalty, normal_terms
 from otolith.models.vpa.recursion import recursion
@@ -46,7 +46,7 @@ class Data(NamedTuple):
     unseen: Unseen | None = None
 
 
-class State(NamedTuple):
+class VpaPredictions(NamedTuple):
     numbers: Array  # [year, age]
     f: Array  # [year, age]
     natural_mortality: Array  # [year, age]
@@ -91,7 +91,7 @@ def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: Data) 
     return variance + added[:, None] ** 2 + parameters["shared_sd"] ** 2
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> State:
+def _state(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
     parameters = unpack(vector, structure.shapes)
     terminal = jnp.exp(parameters["log_terminal_f"])[data.terminal_source] * data.terminal_ratio
     logs = {block: parameters[block][family.source] for block, family in data.families.items()}
@@ -152,7 +152,7 @@ def _state(vector: Array, data: Data, structure: Structure) -> State:
     if data.recruitment_curve:
         penalties["stock_recruit_curve"] = curve_penalty(data.recruitment_curve, parameters, numbers, total)
     predicted = jnp.exp(log_available + yearly_log_q)
-    return State(numbers, f, mortality, selectivity, predicted, jnp.sqrt(variance), log_q, terms, penalties)
+    return VpaPredictions(numbers, f, mortality, selectivity, predicted, jnp.sqrt(variance), log_q, terms, penalties)
 
 
 def _objective(vector: Array, data: Data, structure: Structure) -> Array:

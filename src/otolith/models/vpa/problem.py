@@ -9,11 +9,11 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries
 from otolith.inputs import Assessment
-from otolith.models.by_age import fit_by_age
-from otolith.models.centres import Centres
-from otolith.models.engine import jax
-from otolith.models.parameters import Builder
-from otolith.models.problem import Eased
+from otolith.modelling.by_age import fit_by_age
+from otolith.modelling.centres import Centres
+from otolith.modelling.engine import jax
+from otolith.modelling.parameters import Builder
+from otolith.modelling.problem import Reparameterised
 from otolith.models.vpa.model import Structure, catchability_block, evaluate, objective_and_gradient
 from otolith.models.vpa.set_up import set_up
 from otolith.models.vpa.states import states_of
@@ -74,8 +74,8 @@ class VpaProblem:
     def dispersion(self, values: Floats) -> float:
         return 1.0
 
-    def eased(self) -> Eased:
-        return Eased.unchanged(self)
+    def eased(self) -> Reparameterised:
+        return Reparameterised.unchanged(self)
 
     def with_level_error(self, standard_errors: float) -> "VpaProblem":
         """The mean of some years' recruitment is no parameter, yet it only estimates the stock's long-term level."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.inputs import Assessment
-from otolith.models.centres import squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder, logged
+from otolith.modelling.centres import squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder, logged
 from otolith.selectivity import Default
 
 _SPREAD = 15  # default bounds lie this far from the log of the starting value

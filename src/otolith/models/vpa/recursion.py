@@ -1,6 +1,6 @@
 """The backward recursion: abundance and F from the catches and the last year's F."""
 
-from otolith.models.engine import Array, jax, jnp
+from otolith.modelling.engine import Array, jax, jnp
 
 _NEWTON_STEPS = 6  # from Pope's approximation, enough for full precision up to an F of about 10
 

@@ -7,18 +7,18 @@ import numpy as np
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment
-from otolith.inputs.life_history import schedule_of
 from otolith.inputs.series import log_trend
-from otolith.inputs.settings.common import Parameter, fixed
-from otolith.inputs.settings.vpa import Link, Related
-from otolith.models.centres import Centres
-from otolith.models.parameters import Builder, logged
+from otolith.modelling.centres import Centres
+from otolith.modelling.parameters import Builder, logged
 from otolith.models.vpa.families import Family, Member, add_family, equal_to, yearly_rules
 from otolith.models.vpa.model import Data, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
+from otolith.models.vpa.settings import Link, Related
 from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, unfished, unseen_of, zeros_of
 from otolith.models.vpa.unknowns import total_catch as total_catch
 from otolith.selectivity import Default
+from otolith.settings.common import Parameter, fixed
+from otolith.tables.life_history import schedule_of
 
 _LOG_F = Default(math.log(USUAL_F), math.log(1e-5), math.log(5))
 

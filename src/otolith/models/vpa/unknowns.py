@@ -15,13 +15,13 @@ from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.series import catch_at_age, unfished_cells
-from otolith.inputs.settings.common import Parameter
-from otolith.inputs.settings.vpa import Link
-from otolith.models.by_age import year_classes_in
-from otolith.models.centres import Centres, squares
-from otolith.models.engine import Array, jnp
-from otolith.models.parameters import Builder
+from otolith.modelling.by_age import year_classes_in
+from otolith.modelling.centres import Centres, squares
+from otolith.modelling.engine import Array, jnp
+from otolith.modelling.parameters import Builder
+from otolith.models.vpa.settings import Link
 from otolith.selectivity import Default
+from otolith.settings.common import Parameter
 
 USUAL_F = 0.15
 _TRACE = 1e-10  # of the mean catch: it stands in for zero, so that one set of equations serves every cell

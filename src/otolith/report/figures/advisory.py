@@ -11,11 +11,11 @@ from otolith.report.figures.marks import Bars
 from otolith.report.figures.plot import Panel, Plot, columns_for
 from otolith.report.figures.projections import scenario_figures
 from otolith.report.names import axis_of
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 
 
 @block
-def advisory_figure(study: Study) -> Iterator[Plot]:
+def advisory_figure(study: ReportResults) -> Iterator[Plot]:
     shown = ("relative_ssb", "relative_f", *["recruits"] * study.aged)
     panels = [trajectory(study, each) for each in shown]
     landings = Bars(study.observed_years("landings"))
@@ -32,13 +32,13 @@ def advisory_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def advisory_forecast(study: Study) -> Iterator[Plot]:
+def advisory_forecast(study: ReportResults) -> Iterator[Plot]:
     for plot in islice(scenario_figures(study), 1):
         yield replace(plot, id="fig-advisory-forecast", height=1.5)
 
 
 @block
-def advisory_indices(study: Study) -> Iterator[Plot]:
+def advisory_indices(study: ReportResults) -> Iterator[Plot]:
     if (panel := indices_together(study)).marks:
         caption = "Indices of abundance, each divided by its own mean."
         yield Plot("fig-advisory-indices", caption, "", [replace(panel, y="Relative index")], height=1.3)

@@ -11,7 +11,7 @@ from otolith.report.figures.plot import AGE, Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.rounding import significant
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.values.regulations import regulation_changes
 from otolith.report.wording import capital, story
 
@@ -23,13 +23,13 @@ _LONGEST_KEY = 400  # characters
 _BENCHMARKS = {"ssb": ("ssb_msy", "msst"), "f": ("mfmt",), "biomass": ("b_msy",), "exploitation": ("e_msy",)}
 
 
-def source_colour(study: Study, kind: str, name: str) -> str:
+def source_colour(study: ReportResults, kind: str, name: str) -> str:
     """A fleet or index keeps its colour in every figure, a second model's included."""
     key = (kind == "index", name)
     return colour(study.source_order.index(key) if key in study.source_order else 0)
 
 
-def thresholds(study: Study, quantity: str) -> list[Mark]:
+def thresholds(study: ReportResults, quantity: str) -> list[Mark]:
     """The benchmarks that a yearly quantity is judged against."""
     if quantity == "relative_ssb":
         return [Level(1, study.symbols.ssb_msy, GREEN, ":"), Level(study.msst_fraction, "MSST", RED)]
@@ -44,7 +44,7 @@ def thresholds(study: Study, quantity: str) -> list[Mark]:
     ]
 
 
-def regulations(study: Study, within: Iterable[int] | None = None) -> list[Mark]:
+def regulations(study: ReportResults, within: Iterable[int] | None = None) -> list[Mark]:
     """A lettered line at each year with new regulations. The key names them, unless that would dwarf the figure."""
     shown = set(study.series("f").index if within is None else within)
     if not (changes := [change for change in regulation_changes(study) if change.year in shown]):
@@ -57,19 +57,19 @@ def regulations(study: Study, within: Iterable[int] | None = None) -> list[Mark]
     return [Events(years, "New regulations", GREY, ":", 0.7, letters=letters, key=key)]
 
 
-def assumed_recruits(study: Study, recruits: pd.Series) -> list[Mark]:
+def assumed_recruits(study: ReportResults, recruits: pd.Series) -> list[Mark]:
     """Rings around those of the run's recruitments that it does not estimate."""
     assumed = recruits[recruits.index.isin(study.assumed_recruit_years)]
     return [Points(assumed, ASSUMED, RED, size=4.5, hollow=True)] if len(assumed) else []
 
 
-def before_data(study: Study, top: float) -> list[Mark]:
+def before_data(study: ReportResults, top: float) -> list[Mark]:
     """A wash over the years in which the model runs without data."""
     first, start = study.years.first, study.first_data_year
     return [Zone((first - 5, start - 0.5, -top, top), "Before the data", "#f0f2f4")] * (start > first + 1)
 
 
-def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel:
+def trajectory(study: ReportResults, quantity: str, extra: Iterable[Mark] = ()) -> Panel:
     """The base run's series, with its interval and thresholds."""
     band, series = study.band(quantity), study.series(quantity)
     marks: list[Mark] = [Band(band, study.interval_name)] if band else []
@@ -81,7 +81,7 @@ def trajectory(study: Study, quantity: str, extra: Iterable[Mark] = ()) -> Panel
     return Panel(axis_of(study, quantity), marks, top=top)
 
 
-def told(study: Study, *quantities: str) -> str:
+def told(study: ReportResults, *quantities: str) -> str:
     """What these trajectories did in the years with data, in sentences."""
     return " ".join(
         f"{capital(lower(name_of(study, each)))} {story(study.observed_years(each), study.unit(each))}."
@@ -90,7 +90,7 @@ def told(study: Study, *quantities: str) -> str:
 
 
 def compared(
-    study: Study, quantity: str, others: Mapping[str, pd.Series], ends: bool = False, years: slice | None = None
+    study: ReportResults, quantity: str, others: Mapping[str, pd.Series], ends: bool = False, years: slice | None = None
 ) -> Panel:
     """Other runs' series behind the base run's."""
     marks: list[Mark] = [
@@ -142,7 +142,7 @@ def striped(bars: Mark, years: Iterable[int]) -> list[Mark]:
     return [replace(bars, data=bars.data.where(chosen, 0), label=FILLED, hatched=True)]
 
 
-def age_classes(study: Study, wide: pd.DataFrame) -> list[tuple[pd.Series, str, str, float]]:
+def age_classes(study: ReportResults, wide: pd.DataFrame) -> list[tuple[pd.Series, str, str, float]]:
     """The parts for `stacked`, from a frame of years by ages. Classes widen with age, as the fish grow scarce."""
     count = min(len(_AGE_SHADES), wide.shape[1])
     extra = np.diff(np.round((wide.shape[1] - count) * np.linspace(0, 1, count + 1) ** 2.5))

@@ -13,7 +13,7 @@ from otolith.report.figures.marks import Bars, Gallery, Line, Mark, Points, Tile
 from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for, on_one_axis
 from otolith.report.figures.style import INK, PALE
 from otolith.report.rounding import percent, significant
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.wording import counted, span, story
 
 AXES = {"length": LENGTH, "age": AGE}
@@ -30,7 +30,7 @@ _MOST_PER_PAGE = 50
 _MOST_UNREAD = 0.05  # of a sample, beyond which its percentiles would mislead
 
 
-def _fitted(study: Study, measure: str) -> list[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
+def _fitted(study: ReportResults, measure: str) -> list[tuple[str, str, pd.DataFrame, pd.DataFrame]]:
     """Each source's name, colour, fitted samples and their cells."""
     found, fitted = [], study.in_order(study.table("composition_samples", by=measure, fitted=True))
     for (kind, name), samples in groups(fitted, "kind", "source"):
@@ -52,7 +52,7 @@ def _pooled(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 @fitted_block
-def composition_fits(study: Study) -> Iterator[Plot]:
+def composition_fits(study: ReportResults) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         pooled, means, sources = [], [], _fitted(study, measure)
         for label, shade, samples, cells in sources:
@@ -109,7 +109,7 @@ def _residual_height(measure: str, rows: int) -> float:
 
 
 @fitted_block
-def composition_residuals(study: Study) -> Iterator[Plot]:
+def composition_residuals(study: ReportResults) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         if sources := _fitted(study, measure):
             residuals = pd.concat([cells for *_, cells in sources])["one_step_ahead"].dropna()
@@ -129,7 +129,7 @@ def composition_residuals(study: Study) -> Iterator[Plot]:
 
 
 @fitted_block
-def yearly_compositions(study: Study) -> Iterator[Plot]:
+def yearly_compositions(study: ReportResults) -> Iterator[Plot]:
     for measure, axis in AXES.items():
         for number, (label, _, samples, cells) in enumerate(_fitted(study, measure), 1):
             years = {year: rows.set_index("bin") for year, rows in groups(_trimmed(cells), "year")}
@@ -169,7 +169,7 @@ def _percentiles(cells: pd.DataFrame) -> np.ndarray:
 
 
 @block
-def length_figure(study: Study) -> Iterator[Plot]:
+def length_figure(study: ReportResults) -> Iterator[Plot]:
     panels, sources, unread = [], _fitted(study.fitted, "length"), False
     years = range(study.first_data_year, study.years.last + 1)
     for label, shade, samples, cells in sources:

@@ -13,14 +13,14 @@ from otolith.report.figures.plot import AGE, Panel, Plot
 from otolith.report.figures.style import INK, PALE, colour, dashes
 from otolith.report.names import axis_of, component_group
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.tables.data import only_total
 from otolith.report.values.phrases import named
 from otolith.report.wording import heading_unit, listing, span, spans, story
 
 
-def _covered(study: Study) -> Iterator[tuple[str, str, str, dict[str, list[int]]]]:
+def _covered(study: ReportResults) -> Iterator[tuple[str, str, str, dict[str, list[int]]]]:
     """Each series' group, kind and source, and its years by their entry in the legend."""
     for (kind, name), rows in groups(study.table("data_series"), "kind", "source"):
         years, filled = rows.dropna(subset="value")["year"].tolist(), study.filled_years(kind, name)
@@ -35,7 +35,7 @@ def _covered(study: Study) -> Iterator[tuple[str, str, str, dict[str, list[int]]
 
 
 @block
-def coverage_figure(study: Study) -> Iterator[Plot]:
+def coverage_figure(study: ReportResults) -> Iterator[Plot]:
     names, headings, marks, findings = list[str](), dict[str, int](), list[Mark](), list[str]()
     for group, kind, name, parts in _covered(study):
         if group not in headings:
@@ -58,7 +58,7 @@ def coverage_figure(study: Study) -> Iterator[Plot]:
         )
 
 
-def _total(study: Study, kind: str, unit: str, years: pd.Series) -> list[Mark]:
+def _total(study: ReportResults, kind: str, unit: str, years: pd.Series) -> list[Mark]:
     """Catches in weight and in numbers cannot be added, so their total is the model's, which weighs every fish."""
     modelled = study.table("by_fleet", quantity=kind, unit=unit)
     if modelled.empty:
@@ -68,7 +68,7 @@ def _total(study: Study, kind: str, unit: str, years: pd.Series) -> list[Mark]:
     return [Line(every_year, "Total of all fleets, as modeled", INK, width=1.1, marker="o")]
 
 
-def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]:
+def _catches(study: ReportResults, kind: str, name: str, subject: str) -> Iterator[Plot]:
     panels, table = [], study.table("data_series", kind=kind)
     mixed, totalled = len(groups(table, "quantity")) > 1, False
     for (quantity, unit), part in groups(table, "quantity", "unit"):
@@ -100,18 +100,18 @@ def _catches(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]
 
 
 @block
-def catch_figure(study: Study) -> Iterator[Plot]:
+def catch_figure(study: ReportResults) -> Iterator[Plot]:
     if not only_total(study):
         yield from _catches(study, "landings", "fig-landings", "landings")
 
 
 @block
-def discard_figure(study: Study) -> Iterator[Plot]:
+def discard_figure(study: ReportResults) -> Iterator[Plot]:
     yield from _catches(study, "discards", "fig-discards", "dead discards")
 
 
 @block
-def released_figure(study: Study) -> Iterator[Plot]:
+def released_figure(study: ReportResults) -> Iterator[Plot]:
     panels, table = [], study.table("data_proportion_released")
     years = np.unique(np.linspace(study.years.last, study.years.first, 3).round().astype(int))[::-1]
     for name, rows in groups(table, "source"):
@@ -124,7 +124,7 @@ def released_figure(study: Study) -> Iterator[Plot]:
     yield from Plot("fig-released", "Proportion of the catch that is released, by age.", "", panels, 2, 1.7).paged()
 
 
-def _indices(study: Study) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
+def _indices(study: ReportResults) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
     """Each index's name, colour, values in every year from its first to its last, and CVs."""
     for name, rows in groups(study.table("data_series", kind="index"), "source"):
         if len(values := by(rows).dropna()):
@@ -133,7 +133,7 @@ def _indices(study: Study) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
 
 
 @block
-def index_figure(study: Study) -> Iterator[Plot]:
+def index_figure(study: ReportResults) -> Iterator[Plot]:
     panels, indices = [], list(_indices(study))
     years = (min((values.index[0] for _, _, values, _ in indices), default=0) - 0.7, study.years.last + 0.7)
     for label, shade, values, cvs in indices:
@@ -147,7 +147,7 @@ def index_figure(study: Study) -> Iterator[Plot]:
     yield from Plot("fig-indices", caption, "", panels, columns, height).paged()
 
 
-def indices_together(study: Study) -> Panel:
+def indices_together(study: ReportResults) -> Panel:
     lines = [
         Line(values / values.mean(), label, shade, dashes(at), 1.1, "o")
         for at, (label, shade, values, _) in enumerate(_indices(study))
@@ -157,14 +157,14 @@ def indices_together(study: Study) -> Panel:
 
 
 @block
-def index_comparison(study: Study) -> Iterator[Plot]:
+def index_comparison(study: ReportResults) -> Iterator[Plot]:
     if len((panel := indices_together(study)).marks) > 1:
         caption = "The indices together. Each is divided by the mean of its own years, so compare trends, not levels."
         yield Plot("fig-indices-together", caption, "", [panel])
 
 
 @block
-def catch_at_age_figure(study: Study) -> Iterator[Plot]:
+def catch_at_age_figure(study: ReportResults) -> Iterator[Plot]:
     if len(cells := study.table("data_catch_at_age")):
         wide = cells.pivot_table("value", "year", "age", "sum")
         years = (wide.index[0] - 0.7, wide.index[-1] + 0.7)

@@ -4,25 +4,25 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import block
 from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.marks import Band, Level, Line, Mark, Points
 from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for
 from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.rounding import significant
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.derived_biology import CURVES
 from otolith.report.tables.derived_indices import PARTS
 from otolith.report.values.phrases import named
 from otolith.report.wording import change, counted, heading_unit, listing, spans, story
+from otolith.typesetting.document import escape
 
 
 def _xy(rows: pd.DataFrame, x: str = "x", y: str = "y") -> pd.Series:
     return pd.Series(rows[y].to_numpy(float), rows[x].to_numpy(float))
 
 
-def _axes(study: Study, name: str) -> tuple[str, str]:
+def _axes(study: ReportResults, name: str) -> tuple[str, str]:
     curves = study.settings.derive.life_history if study.settings.derive else None
     assert curves
     if name in curves.ogives:
@@ -34,7 +34,7 @@ def _axes(study: Study, name: str) -> tuple[str, str]:
 
 
 @block
-def curves_figure(study: Study) -> Iterator[Plot]:
+def curves_figure(study: ReportResults) -> Iterator[Plot]:
     panels, fitted = [], groups(study.table("derived_specimens"), "name")
     for name, points in fitted:
         x, y = _axes(study, name)
@@ -48,7 +48,7 @@ def curves_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def mortality_figure(study: Study) -> Iterator[Plot]:
+def mortality_figure(study: ReportResults) -> Iterator[Plot]:
     curve, constant = by(study.table("derived_mortality_curve"), index="age"), study.settings.biology.natural_mortality
     if len(curve) and constant:
         panel = Panel("M (per year)", [Line(curve, marker="o"), Level(constant, "Constant M")], AGE)
@@ -58,7 +58,7 @@ def mortality_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def fills_figure(study: Study) -> Iterator[Plot]:
+def fills_figure(study: ReportResults) -> Iterator[Plot]:
     panels, findings = [], []
     for (kind, name), _ in groups(study.table("derived_fills"), "table", "source"):
         label, years = study.source("landings", name), study.filled_years(kind, name)
@@ -78,7 +78,7 @@ def fills_figure(study: Study) -> Iterator[Plot]:
     ).paged()
 
 
-def standardisation_figure(study: Study, name: str, number: int) -> Iterator[Plot]:
+def standardisation_figure(study: ReportResults, name: str, number: int) -> Iterator[Plot]:
     years, label = study.table("derived_trip_index", source=name), study.source("index", name)
     index, nominal, shade = by(years), by(years, "nominal_all"), source_colour(study, "index", name)
     every = range(index.index.min(), index.index.max() + 1)

@@ -9,7 +9,7 @@ from otolith.report.figures.plot import Panel, Plot, columns_for, on_one_axis
 from otolith.report.figures.status import phase_panel, status_point
 from otolith.report.figures.style import GREY, INK, RED, colour, dashes, marker
 from otolith.report.names import component_group, name_of
-from otolith.report.study import BASE, Study, by, groups, label_of, records
+from otolith.report.study import BASE, ReportResults, by, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_in
 from otolith.report.values import diagnostics, refits
 from otolith.report.wording import quoted
@@ -19,7 +19,7 @@ _LEFT_OFF = " Runs that did not converge or have no benchmarks are not drawn."
 
 
 @fitted_block
-def retrospective_figure(study: Study) -> Iterator[Plot]:
+def retrospective_figure(study: ReportResults) -> Iterator[Plot]:
     peels = records(study.table("peels"))
     if not (years := [row.last_year for row in peels if row.converged]):
         return
@@ -43,7 +43,7 @@ def retrospective_figure(study: Study) -> Iterator[Plot]:
 
 
 @fitted_block
-def hindcast_figure(study: Study) -> Iterator[Plot]:
+def hindcast_figure(study: ReportResults) -> Iterator[Plot]:
     panels = []
     for name, asked in groups(study.table("hindcast"), "source"):
         if (rows := asked.dropna(subset="predicted")).empty:
@@ -65,7 +65,7 @@ def hindcast_figure(study: Study) -> Iterator[Plot]:
 
 
 @fitted_block
-def profile_figure(study: Study) -> Iterator[Plot]:
+def profile_figure(study: ReportResults) -> Iterator[Plot]:
     panels, shades = [], dict[str, int]()
     for name, points in groups(study.table("profiles", converged=True), "profile"):
         label, points = label_of(name, study.settings.diagnostics.profiles.get(name)), points.set_index("at")  # noqa: PLW2901
@@ -91,7 +91,7 @@ def profile_figure(study: Study) -> Iterator[Plot]:
 
 
 @fitted_block
-def left_out_figure(study: Study) -> Iterator[Plot]:
+def left_out_figure(study: ReportResults) -> Iterator[Plot]:
     runs = records(study.table("left_out"))
     if good := [row.source for row in runs if not refits.fault_of(row)]:
         panels = [
@@ -111,21 +111,23 @@ def left_out_figure(study: Study) -> Iterator[Plot]:
         yield Plot("fig-left-out", caption, refits.left_out(study), panels, height=2.3)
 
 
-def _runs_compared(study: Study, runs: list[str], quantities: tuple[str, ...], reference: str = BASE) -> list[Panel]:
+def _runs_compared(
+    study: ReportResults, runs: list[str], quantities: tuple[str, ...], reference: str = BASE
+) -> list[Panel]:
     return [
         compared(study.of(reference), quantity, {study.run_label(run): study.series(quantity, run) for run in runs})
         for quantity in quantities
     ]
 
 
-def _absolute(study: Study, runs: list[str]) -> tuple[str, ...]:
+def _absolute(study: ReportResults, runs: list[str]) -> tuple[str, ...]:
     """The quantities beyond status in which these runs can be compared with the base run."""
     alike = all(study.has_ages(run) and study.unit("ssb", run) == study.unit("ssb") for run in (BASE, *runs))
     return ("ssb", "recruits") * alike
 
 
 @block
-def sensitivity_figure(study: Study) -> Iterator[Plot]:
+def sensitivity_figure(study: ReportResults) -> Iterator[Plot]:
     if not (good := [run for run in study.sensitivities if not study.fault(run)]):
         return
     note, finding = _LEFT_OFF * (len(good) < len(study.sensitivities)), refits.sensitivities(study)
@@ -152,7 +154,7 @@ def sensitivity_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def model_figures(study: Study) -> Iterator[Plot]:
+def model_figures(study: ReportResults) -> Iterator[Plot]:
     if good := [run for run in study.second_models if not study.fault(run)]:
         by_biomass = study.aged and not all(map(study.has_ages, good))
         alike = bool(absolute := _absolute(study, good))

@@ -9,7 +9,7 @@ from otolith.report.figures.marks import Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot, columns_for
 from otolith.report.figures.style import INK, colour, dashes, marker
 from otolith.report.names import axis_of
-from otolith.report.study import BASE, Study, by, groups
+from otolith.report.study import BASE, ReportResults, by, groups
 from otolith.report.values.earlier import earlier_series, finding
 from otolith.report.values.source import models_with, retrospective, series_name
 from otolith.report.wording import capital, listing
@@ -19,7 +19,7 @@ _PEELED_YEARS = 15  # that a figure shows
 
 
 @placed("sec-previous")
-def earlier_figure(study: Study) -> Iterator[Plot]:
+def earlier_figure(study: ReportResults) -> Iterator[Plot]:
     series, panels = earlier_series(study), []
     labels = list(dict.fromkeys(each.label for each in series))
     start = min((each.values.index[0] for each in series), default=0) - _YEARS_BEFORE
@@ -45,7 +45,7 @@ def earlier_figure(study: Study) -> Iterator[Plot]:
         yield Plot("fig-earlier", caption, finding(study), panels, columns_for(panels), height=1.6)
 
 
-def _peels(study: Study) -> Iterator[Plot]:
+def _peels(study: ReportResults) -> Iterator[Plot]:
     panels, start = [], study.years.last - _PEELED_YEARS
     for quantity, rows in groups(study.table("source_peels"), "quantity"):
         lines = {
@@ -60,7 +60,7 @@ def _peels(study: Study) -> Iterator[Plot]:
 
 
 @placed("sec-previous")
-def source_peel_figure(study: Study) -> Iterator[Plot]:
+def source_peel_figure(study: ReportResults) -> Iterator[Plot]:
     for position, model in enumerate(models_with(study, "peels")):
         plots = made_for(model, _peels, f"model{position}-" if model.label else "")
         yield from (plot for plot in plots if isinstance(plot, Plot))

@@ -12,14 +12,14 @@ from otolith.report.figures.plot import Panel, Plot, on_one_axis
 from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.values.phrases import named
 
 _EXACT = 1e-9
 _HEADROOM = 1.4  # wide intervals are cut here, or they would flatten the fit
 
 
-def _panels(study: Study, rows: pd.DataFrame) -> list[Panel]:
+def _panels(study: ReportResults, rows: pd.DataFrame) -> list[Panel]:
     kind, name, quantity, unit = rows.iloc[0][["kind", "source", "quantity", "unit"]]
     shade, observed, predicted = source_colour(study, kind, name), by(rows, "observed"), by(rows, "predicted")
     used = rows["fitted"].to_numpy(bool) | study.given | (observed == 0).to_numpy()
@@ -43,7 +43,7 @@ def _panels(study: Study, rows: pd.DataFrame) -> list[Panel]:
     ]
 
 
-def _series_fits(study: Study, kind: str, name: str, subject: str) -> Iterator[Plot]:
+def _series_fits(study: ReportResults, kind: str, name: str, subject: str) -> Iterator[Plot]:
     table = study.table("series_fits", kind=kind)
     if table.empty or not (table["residual"].abs() > _EXACT).any():
         return  # catches that were solved for, rather than fitted, have nothing to show
@@ -66,15 +66,15 @@ def _series_fits(study: Study, kind: str, name: str, subject: str) -> Iterator[P
 
 
 @block
-def landings_fits(study: Study) -> Iterator[Plot]:
+def landings_fits(study: ReportResults) -> Iterator[Plot]:
     yield from _series_fits(study, "landings", "fit-landings", "landings")
 
 
 @block
-def discard_fits(study: Study) -> Iterator[Plot]:
+def discard_fits(study: ReportResults) -> Iterator[Plot]:
     yield from _series_fits(study, "discards", "fit-discards", "dead discards")
 
 
 @block
-def index_fits(study: Study) -> Iterator[Plot]:
+def index_fits(study: ReportResults) -> Iterator[Plot]:
     yield from _series_fits(study, "index", "fit-indices", "indices of abundance")

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import block
 from otolith.report.figures.marks import Band, Bubbles, Line, Mark
 from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
 from otolith.report.figures.style import GREY, colour, dashes
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, groups
+from otolith.report.study import ReportResults, groups
 from otolith.report.tables.life_history import changing_schedules, printed_schedules
 from otolith.report.wording import amount, listing
+from otolith.typesetting.document import escape
 
 _MOST_AGES = 6  # as lines in one panel
 
@@ -25,7 +25,7 @@ def _ends(values: pd.Series, unit: str = "") -> str:
 
 
 @block
-def life_history_figure(study: Study) -> Iterator[Plot]:
+def life_history_figure(study: ReportResults) -> Iterator[Plot]:
     known, panels = printed_schedules(study), []
     for quantity in ("length", "mean_weight", "natural_mortality"):
         if quantity in known and known[quantity][0].nunique() > 1:
@@ -49,7 +49,7 @@ def life_history_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def schedule_figure(study: Study) -> Iterator[Plot]:
+def schedule_figure(study: ReportResults) -> Iterator[Plot]:
     panels, changing = [], changing_schedules(study)
     for quantity, rows in changing.items():
         wide = rows.pivot(index="first_year", columns="age", values="value")
@@ -79,7 +79,7 @@ def _readings(wide: pd.DataFrame, x: str, y: str) -> Panel:
 
 
 @block
-def ageing_figure(study: Study) -> Iterator[Plot]:
+def ageing_figure(study: ReportResults) -> Iterator[Plot]:
     panels = [
         _readings(
             rows.pivot(index="from_age", columns="to_age", values="proportion"),

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from otolith.report.document import Table
 from otolith.report.exhibits import block
 from otolith.report.figures.common import (
     ASSUMED,
@@ -25,7 +24,7 @@ from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colour, dashes
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.tables.population import (
     benchmark_selectivity,
     changing_selectivity,
@@ -33,10 +32,11 @@ from otolith.report.tables.population import (
     yearly_selectivity_table,
 )
 from otolith.report.wording import amount, span, spans, story
+from otolith.typesetting.document import Table
 
 
 @block
-def selectivity_figure(study: Study) -> Iterator[Plot]:
+def selectivity_figure(study: ReportResults) -> Iterator[Plot]:
     panels = []
     for source, curves, periods in selectivity_periods(study):
         shifting = curves.drop_duplicates()
@@ -64,7 +64,7 @@ def selectivity_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def yearly_selectivity(study: Study) -> Iterator[Table | Plot]:
+def yearly_selectivity(study: ReportResults) -> Iterator[Table | Plot]:
     """Every year's curve, for the fleets whose selectivity has no steady periods, as in a VPA."""
     changing = changing_selectivity(study)
     for number, (label, curves) in enumerate(changing.items(), 1):
@@ -82,7 +82,7 @@ def yearly_selectivity(study: Study) -> Iterator[Table | Plot]:
 
 
 @block
-def biomass_figure(study: Study) -> Iterator[Plot]:
+def biomass_figure(study: ReportResults) -> Iterator[Plot]:
     shown = ("ssb", "biomass") if study.aged else ("ssb",)
     subject = "Spawning stock and total biomass" if study.aged else "Biomass at the start of each year"
     panels = [trajectory(study, each) for each in shown]
@@ -90,7 +90,7 @@ def biomass_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def sex_figure(study: Study) -> Iterator[Plot]:
+def sex_figure(study: ReportResults) -> Iterator[Plot]:
     if (table := study.table("spawners_by_sex")).empty:
         return
     wide = table.pivot(index="year", columns="quantity", values="value").loc[study.first_data_year :]
@@ -104,7 +104,7 @@ def sex_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def at_age_figure(study: Study) -> Iterator[Plot]:
+def at_age_figure(study: ReportResults) -> Iterator[Plot]:
     panels, finding = [], ""
     for quantity in ("abundance", "biomass"):
         if len(table := study.table("at_age", quantity=quantity)):
@@ -123,7 +123,7 @@ def at_age_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def cohort_figure(study: Study) -> Iterator[Plot]:
+def cohort_figure(study: ReportResults) -> Iterator[Plot]:
     if (table := study.table("at_age")).empty:
         return
     numbers, f = (
@@ -148,13 +148,13 @@ def cohort_figure(study: Study) -> Iterator[Plot]:
     )
 
 
-def _assumed_sentence(study: Study) -> str:
+def _assumed_sentence(study: ReportResults) -> str:
     years = study.assumed_recruit_years
     return f" Recruitment in {spans(years)} is assumed, not estimated." if years else ""
 
 
 @block
-def recruitment_figure(study: Study) -> Iterator[Plot]:
+def recruitment_figure(study: ReportResults) -> Iterator[Plot]:
     if not study.aged:
         return
     panels = [trajectory(study, "recruits")]
@@ -166,13 +166,13 @@ def recruitment_figure(study: Study) -> Iterator[Plot]:
     yield Plot("fig-recruitment", f"{caption}.{_assumed_sentence(study)}", told(study, "recruits"), panels, height=2.3)
 
 
-def _steepness_assumed(study: Study) -> bool:
+def _steepness_assumed(study: ReportResults) -> bool:
     estimated = {each.name for each in records(study.table("parameters")) if each.estimated}
     return study.has("steepness") and bool(estimated) and not estimated & {"steepness", "log_half_saturation"}
 
 
 @block
-def stock_recruit_figure(study: Study) -> Iterator[Plot]:
+def stock_recruit_figure(study: ReportResults) -> Iterator[Plot]:
     if (table := study.table("stock_recruit")).empty:
         return
     curve, points = (
@@ -208,7 +208,7 @@ def stock_recruit_figure(study: Study) -> Iterator[Plot]:
     )
 
 
-def _by_fleet(study: Study, quantity: str) -> Panel | None:
+def _by_fleet(study: ReportResults, quantity: str) -> Panel | None:
     table = study.table("by_fleet", quantity=quantity)
     several = quantity == "f" or len(study.settings.fleets) > 1
     parts = [
@@ -232,7 +232,7 @@ def _by_fleet(study: Study, quantity: str) -> Panel | None:
 
 
 @block
-def fishing_figure(study: Study) -> Iterator[Plot]:
+def fishing_figure(study: ReportResults) -> Iterator[Plot]:
     shown = ("f", "exploitation", "spr") if study.aged else ("f",)
     panels = [trajectory(study, each, regulations(study)) for each in shown]
     caption = "Fishing mortality"
@@ -245,7 +245,7 @@ def fishing_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def removals_figure(study: Study) -> Iterator[Plot]:
+def removals_figure(study: ReportResults) -> Iterator[Plot]:
     quantities = ("landings", "landed_fish", "discards", "discarded_fish")
     if panels := [panel for quantity in quantities if (panel := _by_fleet(study, quantity))]:
         subject = "Landings" if study.exact_catches else "Modeled landings"

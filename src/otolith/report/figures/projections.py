@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Block, Heading, Markdown, Prose
 from otolith.report.exhibits import block
 from otolith.report.figures.common import thresholds
 from otolith.report.figures.marks import Band, Level, Line, Mark, Uprights
@@ -12,11 +11,12 @@ from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, colour, dashes
 from otolith.report.names import axis_of
 from otolith.report.rounding import percent
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.projections import scenario_table
 from otolith.report.values.bases import tag
 from otolith.report.values.projections import Forecast
 from otolith.report.wording import quoted
+from otolith.typesetting.document import Block, Heading, Markdown, Prose
 
 _YEARS_BEFORE = 10
 
@@ -46,7 +46,7 @@ def _fan(forecast: Forecast, run: str, quantity: str) -> Panel:
 
 
 @block
-def scenarios(study: Study) -> Iterator[Block | Plot]:
+def scenarios(study: ReportResults) -> Iterator[Block | Plot]:
     if not (forecast := Forecast.of(study)):
         return
     for number, row in enumerate(forecast.scenarios, 1):
@@ -65,7 +65,7 @@ def scenarios(study: Study) -> Iterator[Block | Plot]:
 
 
 @block
-def rebuilding_figure(study: Study) -> Iterator[Plot]:
+def rebuilding_figure(study: ReportResults) -> Iterator[Plot]:
     if not ((forecast := Forecast.of(study)) and forecast.random):
         return
     if not any(forecast.path(row.run, "p_rebuilt").max() >= 0.01 for row in forecast.scenarios):
@@ -89,7 +89,7 @@ def rebuilding_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def scenario_figures(study: Study) -> Iterator[Plot]:
+def scenario_figures(study: ReportResults) -> Iterator[Plot]:
     if not ((forecast := Forecast.of(study)) and len(forecast.scenarios) > 1):
         return
     runs = forecast.by_run()

@@ -12,7 +12,7 @@ from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colour, dashes, marker
 from otolith.report.names import axis_of, name_of, setting_name
 from otolith.report.rounding import percent, ratio, significant
-from otolith.report.study import BASE, Study, by, groups
+from otolith.report.study import BASE, ReportResults, by, groups
 from otolith.report.values import adjustment
 from otolith.report.wording import share_of
 
@@ -23,7 +23,7 @@ _QUADRANTS = ("Overfished, overfishing", "Overfishing", "Overfished", "Neither")
 
 
 @block
-def status_figure(study: Study) -> Iterator[Plot]:
+def status_figure(study: ReportResults) -> Iterator[Plot]:
     shown, symbols = ("relative_ssb", "relative_f"), study.symbols
     yield Plot(
         "fig-status",
@@ -35,7 +35,7 @@ def status_figure(study: Study) -> Iterator[Plot]:
     )
 
 
-def phase_panel(study: Study, marks: list[Mark]) -> Panel:
+def phase_panel(study: ReportResults, marks: list[Mark]) -> Panel:
     """Marks of F status against stock status, over the four quadrants."""
     limit = study.msst_fraction
     zones: list[Mark] = [
@@ -55,11 +55,11 @@ def phase_panel(study: Study, marks: list[Mark]) -> Panel:
     return Panel(y, [*zones, *lines, *marks], x, x_limits=(0, right), top=top, corners=_QUADRANTS)
 
 
-def status_point(study: Study, run: str = "base") -> pd.Series:
+def status_point(study: ReportResults, run: str = "base") -> pd.Series:
     return pd.Series([study.value("f_status", run)], [study.value("stock_status", run)])
 
 
-def _adjusted_marks(study: Study) -> list[Mark]:
+def _adjusted_marks(study: ReportResults) -> list[Mark]:
     """The status after the retrospective adjustment, joined to the estimate."""
     stock, fishing = (
         study.value(f"{name}_adjusted" if study.has(f"{name}_adjusted") else name)
@@ -73,7 +73,7 @@ def _adjusted_marks(study: Study) -> list[Mark]:
 
 
 @block
-def phase_figure(study: Study) -> Iterator[Plot]:
+def phase_figure(study: ReportResults) -> Iterator[Plot]:
     years = study.observed_years("relative_f").index
     path = pd.Series(study.series("relative_f")[years].to_numpy(), study.series("relative_ssb")[years].to_numpy())
     marks: list[Mark] = []
@@ -104,7 +104,7 @@ def phase_figure(study: Study) -> Iterator[Plot]:
     )
 
 
-def _curves(study: Study, quantities: tuple[str, ...], marked: list[str], against: str = "f") -> list[Panel]:
+def _curves(study: ReportResults, quantities: tuple[str, ...], marked: list[str], against: str = "f") -> list[Panel]:
     """Each curve, with a point at each of the marked rates. Curves of landings end soon after they reach zero."""
     if (table := study.table("equilibrium")).empty:
         return []
@@ -126,7 +126,7 @@ def _curves(study: Study, quantities: tuple[str, ...], marked: list[str], agains
 
 
 @block
-def per_recruit_figure(study: Study) -> Iterator[Plot]:
+def per_recruit_figure(study: ReportResults) -> Iterator[Plot]:
     marked = ["f_msy", *(name for name in study.quantities() if name.startswith(("f_spr", "f_max", "f_01")))]
     marked = [name for name in marked if name == "f_msy" or name_of(study, name) != study.symbols.f_msy]
     if panels := _curves(study, ("landings_per_recruit", "spr"), marked):
@@ -137,7 +137,7 @@ def per_recruit_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def equilibrium_figure(study: Study) -> Iterator[Plot]:
+def equilibrium_figure(study: ReportResults) -> Iterator[Plot]:
     marked = ["f_msy", "f_oy", "f_current"]
     if panels := _curves(study, ("landings", "ssb", "recruits", "discards"), marked):
         panels += (
@@ -155,7 +155,7 @@ def equilibrium_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def age_structure_figure(study: Study) -> Iterator[Plot]:
+def age_structure_figure(study: ReportResults) -> Iterator[Plot]:
     target = by(study.table("benchmarks_at_age", quantity="abundance"), index="age")
     if target.empty or not (target > 0).all():
         return
@@ -190,7 +190,7 @@ def _histogram(draws: pd.Series, axis: str, base: float, limit: bool = False) ->
 
 
 @block
-def ensemble_figure(study: Study) -> Iterator[Plot]:
+def ensemble_figure(study: ReportResults) -> Iterator[Plot]:
     if study.kept < 2:
         return
     panels = []

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import block
 from otolith.report.figures.common import compared, thresholds, trajectory
 from otolith.report.figures.marks import Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot
 from otolith.report.figures.style import GREY, INK, NAVY, RED, colour, dashes
 from otolith.report.names import axis_of
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.values.update import Bridge, hindsight, projection_finding, revision
 from otolith.report.wording import capital
+from otolith.typesetting.document import escape
 
 _BY_STEP = ("f_msy", "ssb_msy", "msy", "msst_status", "stock_status", "f_status")
 _MODEL = colour(1)
@@ -33,7 +33,7 @@ def _by_step(bridge: Bridge, quantity: str) -> Panel:
 
 
 @block
-def bridge_figures(study: Study) -> Iterator[Plot]:
+def bridge_figures(study: ReportResults) -> Iterator[Plot]:
     if not (bridge := Bridge.of(study)):
         return
     steps = [step for step in bridge.steps[:-1] if step.converged]
@@ -52,7 +52,7 @@ def bridge_figures(study: Study) -> Iterator[Plot]:
 
 
 @block
-def previous_figure(study: Study) -> Iterator[Plot]:
+def previous_figure(study: ReportResults) -> Iterator[Plot]:
     if not (bridge := Bridge.of(study)):
         return
     panels = []
@@ -69,7 +69,7 @@ def previous_figure(study: Study) -> Iterator[Plot]:
 
 
 @block
-def hindsight_figure(study: Study) -> Iterator[Plot]:
+def hindsight_figure(study: ReportResults) -> Iterator[Plot]:
     if (paths := hindsight(study)).empty or not (bridge := Bridge.of(study)):
         return
     panels, start = [], paths["year"].min() - 5

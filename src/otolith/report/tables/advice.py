@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.front import MODELS
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent, ratio
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.tables.common import table, text_column
 from otolith.report.values import adjustment, source
 from otolith.report.values.limits import Limits
@@ -18,11 +17,12 @@ from otolith.report.values.rebuilding import Plan
 from otolith.report.values.status import status, verdict
 from otolith.report.values.verdict import diagnostics_verdict, grade
 from otolith.report.wording import capital, listing, story
+from otolith.typesetting.document import Table, escape
 
 _NEAR = 0.05  # a ratio this close to 1 is at its threshold, for all that an assessment can tell
 
 
-def advice_run(study: Study) -> str:
+def advice_run(study: ReportResults) -> str:
     return study.settings.report.advice_run
 
 
@@ -32,7 +32,7 @@ def _share_of_runs(share: float, finding: str) -> str:
     return f"{percent(share, 0, 0.5, 1)} find {finding}"
 
 
-def _probabilities(own: Study) -> str:
+def _probabilities(own: ReportResults) -> str:
     """A few refits cannot support a claim such as "more than 99%", so they are told as a share of the runs."""
     overfished, overfishing = own.probability("p_overfished"), own.probability("p_overfishing")
     if own.kept > 1:
@@ -47,12 +47,12 @@ def _probabilities(own: Study) -> str:
     return f"The probability of being overfished is {odds(overfished)}, and of overfishing {odds(overfishing)}."
 
 
-def _ratios(study: Study) -> str:
+def _ratios(study: ReportResults) -> str:
     stock, fishing = ratio(study.value("msst_status")), ratio(study.value("f_status"))
     return f"{name_of(study, 'msst_status')} is {stock} and F/MFMT is {fishing}"
 
 
-def _status(own: Study) -> str:
+def _status(own: ReportResults) -> str:
     text = f"**The stock is {verdict(own.value('msst_status'), own.value('f_status'))}.** {_ratios(own)}."
     text += f" {_probabilities(own)}"
     if abs(own.value("msst_status") - 1) < _NEAR:
@@ -62,7 +62,7 @@ def _status(own: Study) -> str:
     return text
 
 
-def _model(study: Study, run: str) -> str:
+def _model(study: ReportResults, run: str) -> str:
     settings = study.results.run_settings[run]
     name = "The base run" if run == BASE else f"**{capital(run_in_sentence(study, run))}**"
     if study.fits[run].origin == "given" and settings.given:
@@ -74,12 +74,12 @@ def _model(study: Study, run: str) -> str:
     return text
 
 
-def _checked_run(study: Study, run: str) -> str:
+def _checked_run(study: ReportResults, run: str) -> str:
     """A sensitivity run has no peels and no scorecard, so those of the base run must speak for it."""
     return BASE if run in study.settings.sensitivities else run
 
 
-def _retrospective(study: Study, run: str) -> str:
+def _retrospective(study: ReportResults, run: str) -> str:
     checked = study.of(_checked_run(study, run))
     if not (adjustment.matters(checked) or math.isfinite(adjustment.applied_rho(study, run))):
         return ""
@@ -89,7 +89,7 @@ def _retrospective(study: Study, run: str) -> str:
     return f"{finding} {adjustment.in_the_projections(study, run)}".strip()
 
 
-def _poor_refits(study: Study) -> list[str]:
+def _poor_refits(study: ReportResults) -> list[str]:
     """Given estimates cannot be peeled, so what their refits show is all that is known of a bias."""
     refits = [run for run in study.second_models if study.fits[run].origin != "given" and not study.fault(run)]
     poor: dict[str, list[str]] = {}
@@ -99,7 +99,7 @@ def _poor_refits(study: Study) -> list[str]:
     return [f"**In {listing(runs)}, {reason}.**" for reason, runs in poor.items()]
 
 
-def _diagnostics(study: Study, run: str) -> str:
+def _diagnostics(study: ReportResults, run: str) -> str:
     checked = study.of(_checked_run(study, run))
     sentences = [diagnostics_verdict(checked)]
     if _checked_run(study, run) != run:
@@ -111,7 +111,7 @@ def _diagnostics(study: Study, run: str) -> str:
     return " ".join(sentences)
 
 
-def _topics(study: Study, run: str) -> dict[str, str]:
+def _topics(study: ReportResults, run: str) -> dict[str, str]:
     if fault := study.fault(run):
         cause = "did not converge" if fault == "not converged" else "has no benchmarks"
         return {
@@ -130,20 +130,20 @@ def _topics(study: Study, run: str) -> dict[str, str]:
     }
 
 
-def _course(own: Study) -> str:
+def _course(own: ReportResults) -> str:
     said = dict(status(own))
     stock = own.observed_years("ssb").loc[: max(own.years.last, own.ssb_year)]
     return f"{own.symbols.stock} {story(stock, own.unit('ssb'))}. {said['status.history']}"
 
 
 @block
-def advice_box(study: Study) -> Iterator[Table]:
+def advice_box(study: ReportResults) -> Iterator[Table]:
     rows = [[topic, text] for topic, text in _topics(study, advice_run(study)).items() if text]
     yield replace(table("tbl-advice", "Advice", ["Topic", text_column("Finding")], rows), boxed=True)
 
 
 @words
-def advice(study: Study) -> Wording:
+def advice(study: ReportResults) -> Wording:
     yield "advice_from_base", advice_run(study) == BASE
     run = advice_run(study)
     history = "" if study.fault(run) else f"In that run, {_course(study.of(run))}"

@@ -4,31 +4,31 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import fixed, steady
-from otolith.report.study import BASE, Study, groups
+from otolith.report.study import BASE, ReportResults, groups
 from otolith.report.tables.common import column, grid, with_dagger
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.wording import heading_unit, listing, span, spans
+from otolith.typesetting.document import Table, escape
 
 _DERIVED = "derived"
 
 
-def derived_note(study: Study, run: str = BASE) -> str:
+def derived_note(study: ReportResults, run: str = BASE) -> str:
     """A sentence, after a space, on the catches of a run that are not observations; empty if there are none."""
     cells = study.table("data_catch_at_age", run, note=_DERIVED)
     parts = [f"age {age_names(study, [age])[0]} in {spans(rows['year'])}" for age, rows in groups(cells, "age")]
     return f" Its catch at {listing(parts)} is derived, not observed." * bool(parts)
 
 
-def derived_in(study: Study, run: str) -> str:
+def derived_in(study: ReportResults, run: str) -> str:
     """The same, as a sentence that names its run."""
     return derived_note(study, run).replace(" Its", f"In {run_in_sentence(study, run)}, the")
 
 
-def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:
+def _by_age(study: ReportResults, name: str, subject: str, rows: pd.DataFrame) -> Table:
     wide = rows.pivot_table("value", "year", "age", "sum")
     # Decimals chosen for the largest catch would round the old ages away.
     typical = max(float(rows["value"].median()), 10)
@@ -48,7 +48,7 @@ def _by_age(study: Study, name: str, subject: str, rows: pd.DataFrame) -> Table:
 
 
 @block
-def catch_at_age_tables(study: Study) -> Iterator[Table]:
+def catch_at_age_tables(study: ReportResults) -> Iterator[Table]:
     fleets = groups(study.table("data_catch_at_age"), "source")
     for number, (name, rows) in enumerate(fleets, 1):
         subject = "Catch at age" + f", {study.source('landings', name)}" * (len(fleets) > 1)
@@ -56,7 +56,7 @@ def catch_at_age_tables(study: Study) -> Iterator[Table]:
 
 
 @block
-def partial_catch_tables(study: Study) -> Iterator[Table]:
+def partial_catch_tables(study: ReportResults) -> Iterator[Table]:
     for number, (name, rows) in enumerate(groups(study.table("data_partial_catch"), "source"), 1):
         if name in study.settings.indices and study.settings.indices[name].vulnerability.startswith("partial"):
             subject = f"Partial catch at age, {study.source('index', name)}"
@@ -64,7 +64,7 @@ def partial_catch_tables(study: Study) -> Iterator[Table]:
 
 
 @block
-def released_tables(study: Study) -> Iterator[Table]:
+def released_tables(study: ReportResults) -> Iterator[Table]:
     for number, (name, rows) in enumerate(groups(study.table("data_proportion_released"), "source"), 1):
         wide = rows.pivot(index="year", columns="age", values="value")
         shown = wide.loc[:, : wide.columns[(wide >= 0.005).any()].max()]

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Cell, Row, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, exact, risk, significant
-from otolith.report.study import BASE, Study, by, groups, label_of, records
+from otolith.report.study import BASE, ReportResults, by, groups, label_of, records
 from otolith.report.tables.common import row, table, text_column, weights_note
 from otolith.report.tables.status import dated, shown
 from otolith.report.values.bases import tagged
 from otolith.report.values.councils_unit import in_second_unit, second_unit
 from otolith.report.values.limits import LEGAL, Limits, limited_runs
 from otolith.report.wording import heading_unit, marked, span
+from otolith.typesetting.document import Cell, Row, Table
 
 _CRITERIA = {
     "Fishing mortality": ("mfmt", "f_oy", "f_current", "f_status"),
@@ -24,7 +24,7 @@ _CRITERIA = {
 _INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
-def _every_run(study: Study) -> list[Limits]:
+def _every_run(study: ReportResults) -> list[Limits]:
     return [found for run in limited_runs(study) if (found := Limits.of(study, run))]
 
 
@@ -63,7 +63,7 @@ def _notes(every: list[Limits], *kinds: str) -> list[str]:
 
 
 @block
-def catch_limit_table(study: Study) -> Iterator[Table]:
+def catch_limit_table(study: ReportResults) -> Iterator[Table]:
     if not (every := _every_run(study)):
         return
     rows, has_plan = [], any("rebuilding_catch" in limits.legal for limits in every)
@@ -84,7 +84,7 @@ def catch_limit_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def sector_table(study: Study) -> Iterator[Table]:
+def sector_table(study: ReportResults) -> Iterator[Table]:
     if not (every := _every_run(study)) or (shared := study.table("sector_limits", every[0].run)).empty:
         return
     limits, rows = every[0], []
@@ -101,7 +101,7 @@ def sector_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def criteria_for_management(study: Study) -> Iterator[Table]:
+def criteria_for_management(study: ReportResults) -> Iterator[Table]:
     if not (every := _every_run(study)):
         return
     runs = [limits.run for limits in every]
@@ -130,7 +130,7 @@ def _other_rates(limits: Limits) -> list[str]:
 
 
 @block
-def yield_fraction_table(study: Study) -> Iterator[Table]:
+def yield_fraction_table(study: ReportResults) -> Iterator[Table]:
     every, rows = _every_run(study), []
     for limits in every:
         group = study.run_label(limits.run) if len(every) > 1 else ""

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from otolith.report.document import Cell, Column, Emphasis, Markdown, Row, Table
 from otolith.report.names import name_of
 from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, steady
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.wording import heading_unit, marked
+from otolith.typesetting.document import Cell, Column, Emphasis, Markdown, Row, Table
 
 Filled = tuple[Column, pd.Series]  # a column and its formatted cells
 
@@ -72,7 +72,7 @@ def grid(name: str, caption: str, stub: str, filled: Sequence[Filled], notes: It
     return table(name, caption, [stub, *(heading for heading, _ in filled)], rows, notes)
 
 
-def weights_note(study: Study) -> str:
+def weights_note(study: ReportResults) -> str:
     """A limit gets copied out of its table, so the table says so when weights are not of whole fish."""
     return "Catches are in gutted weight." * (study.settings.report.units.basis == "gutted")
 
@@ -96,7 +96,7 @@ def as_given(values: pd.Series, digits: int = 4) -> pd.Series:
     return pd.Series(cells, values.index, object)
 
 
-def quantity_column(study: Study, quantity: str, values: pd.Series, unit: str, run: str = BASE) -> Filled:
+def quantity_column(study: ReportResults, quantity: str, values: pd.Series, unit: str, run: str = BASE) -> Filled:
     label = study.symbols_of(run).ssb if quantity == "ssb" else name_of(study, quantity, run)
     return column(label, unit), formatted(quantity, values)
 

@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import pandas as pd
 
-from otolith.inputs.settings.report import DataTable
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import typed
 from otolith.report.rounding import MISSING, exact, fixed, steady
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column
 from otolith.report.tables.derived_data import daggered, filled_note
 from otolith.report.values.regulations import regulation_changes
 from otolith.report.wording import capital, listing
+from otolith.settings.report import DataTable
+from otolith.typesetting.document import Table, escape
 
 _FITS = {"observed": "Obs.", "predicted": "Pred."}
 _SIZES = {"n_fish": "Fish", "n_trips": "Trips", "n_effective": "Effective"}
 _SUBJECTS = {"Fish": "Fish sampled for", "Trips": "Trips sampled for", "Effective": "Effective sample sizes of"}
 
 
-def term_rows(study: Study) -> list[list[str]]:
+def term_rows(study: ReportResults) -> list[list[str]]:
     return [
         [str(number), escape(term.text), ", ".join(f"@{each}" for each in term.sections)]
         for number, term in enumerate(study.settings.report.terms_of_reference, 1)
@@ -29,14 +29,14 @@ def term_rows(study: Study) -> list[list[str]]:
 
 
 @block
-def terms_of_reference(study: Study) -> Iterator[Table]:
+def terms_of_reference(study: ReportResults) -> Iterator[Table]:
     if rows := term_rows(study):
         columns = ["No.", text_column("Term of reference"), text_column("Answered in")]
         yield table("tbl-terms", "Terms of reference, and where each is answered.", columns, rows)
 
 
 @block
-def regulations_table(study: Study) -> Iterator[Table]:
+def regulations_table(study: ReportResults) -> Iterator[Table]:
     if len(found := study.table("data_regulations")):
         filled = [name for name in found if any(map(typed, found[name]))]
         shown = [name for name in filled if name != "year" or "period" not in filled]
@@ -49,7 +49,7 @@ def regulations_table(study: Study) -> Iterator[Table]:
         yield table("tbl-regulations", caption, columns, rows)
 
 
-def _series_columns(study: Study, kind: str, name: str) -> list[Filled]:
+def _series_columns(study: ReportResults, kind: str, name: str) -> list[Filled]:
     """One source's values in each of its units, and its CVs if they vary."""
     rows = _observed(study.table("data_series", kind=kind, source=name))
     label = study.source("index" if kind == "index" else "landings", name)
@@ -68,7 +68,7 @@ def _constant_cv(rows: pd.DataFrame) -> str:
     return cvs.pop() if len(cvs) == 1 and MISSING not in cvs else ""
 
 
-def _cv_note(study: Study, kind: str) -> str:
+def _cv_note(study: ReportResults, kind: str) -> str:
     sources, names = groups(_observed(study.table("data_series", kind=kind)), "source"), dict[str, list[str]]()
     for name, rows in sources:
         if cv := _constant_cv(rows):
@@ -86,7 +86,7 @@ def _under_sources(filled: list[Filled]) -> list[Filled]:
     return [(replace(heading, label=heading.spanner, spanner=""), cells) for heading, cells in filled]
 
 
-def _observations(study: Study, name: str, caption: str, *kinds: str) -> Iterator[Table]:
+def _observations(study: ReportResults, name: str, caption: str, *kinds: str) -> Iterator[Table]:
     sources = study.settings.indices if kinds == ("index",) else study.settings.fleets
     if filled := [each for source in sources for kind in kinds for each in _series_columns(study, kind, source)]:
         gaps = len({tuple(cells.index) for _, cells in filled}) > 1
@@ -98,20 +98,20 @@ def _observed(series: pd.DataFrame) -> pd.DataFrame:
     return series.dropna(subset="value") if len(series) else series
 
 
-def only_total(study: Study) -> bool:
+def only_total(study: ReportResults) -> bool:
     """With one fleet whose catch at age is known, the tables by age hold all that those by fleet would."""
     return study.exact_catches and len(study.settings.fleets) == 1
 
 
 @block
-def landings_table(study: Study) -> Iterator[Table]:
+def landings_table(study: ReportResults) -> Iterator[Table]:
     if not only_total(study):
         caption = f"Reported landings{' by fleet' * (len(study.settings.fleets) > 1)}."
         yield from _observations(study, "tbl-landings", caption, "landings")
 
 
 @block
-def discards_table(study: Study) -> Iterator[Table]:
+def discards_table(study: ReportResults) -> Iterator[Table]:
     caption = "Dead discards by fleet."
     if len(study.table("data_series", kind="releases")):
         caption = "Discards by fleet. Dead discards are the fish released times the release mortality."
@@ -119,12 +119,12 @@ def discards_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def index_table(study: Study) -> Iterator[Table]:
+def index_table(study: ReportResults) -> Iterator[Table]:
     yield from _observations(study, "tbl-indices", "Indices of abundance.", "index")
 
 
 @block
-def index_fit_table(study: Study) -> Iterator[Table]:
+def index_fit_table(study: ReportResults) -> Iterator[Table]:
     filled = []
     for name, rows in groups(study.table("series_fits", kind="index"), "source"):
         label, seen = study.source("index", name), rows.dropna(subset="observed")
@@ -135,7 +135,7 @@ def index_fit_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def sample_tables(study: Study) -> Iterator[Table]:
+def sample_tables(study: ReportResults) -> Iterator[Table]:
     for measure, samples in groups(study.in_order(study.table("data_samples")), "by"):
         filled = []
         for (kind, name), rows in groups(samples, "kind", "source"):
@@ -180,7 +180,7 @@ def _further(name: str, about: DataTable, data: pd.DataFrame) -> Table:
 
 
 @block
-def further_tables(study: Study) -> Iterator[Table]:
+def further_tables(study: ReportResults) -> Iterator[Table]:
     for number, (name, about) in enumerate(study.settings.report.data_tables.items(), 1):
         if len(data := study.results.table(f"data_table_{name}")):
             usable = name.isascii() and name.replace("_", "").replace("-", "").isalnum() and name[-1].isalnum()
@@ -188,7 +188,7 @@ def further_tables(study: Study) -> Iterator[Table]:
 
 
 @block
-def composition_tables(study: Study) -> Iterator[Table]:
+def composition_tables(study: ReportResults) -> Iterator[Table]:
     sources = groups(study.fitted.in_order(study.fitted.table("composition_fits")), "by", "kind", "source")
     for number, ((measure, kind, name), cells) in enumerate(sources, 1):
         wide = cells.pivot(index="bin", columns="year", values="observed")

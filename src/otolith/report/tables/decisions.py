@@ -5,16 +5,16 @@ from itertools import groupby
 
 import pandas as pd
 
-from otolith.report.document import Row, Table
 from otolith.report.exhibits import block
 from otolith.report.names import name_of
 from otolith.report.rounding import brief, chance, ratio, risk
-from otolith.report.study import BASE, Study, groups
+from otolith.report.study import BASE, ReportResults, groups
 from otolith.report.tables.common import column, row, table
 from otolith.report.values import bases
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.projections import Forecast
 from otolith.report.wording import listing, span
+from otolith.typesetting.document import Row, Table
 
 _MOST_YEARS = 12
 
@@ -87,13 +87,13 @@ class _Decisions:
         return " ".join(parts)
 
 
-def _decisions_of(study: Study) -> _Decisions | None:
+def _decisions_of(study: ReportResults) -> _Decisions | None:
     forecast = Forecast.of(study)
     return _Decisions(forecast) if forecast and len(study.results.table("decision_table")) else None
 
 
 @block
-def decision_table(study: Study) -> Iterator[Table]:
+def decision_table(study: ReportResults) -> Iterator[Table]:
     if not (found := _decisions_of(study)):
         return
     outcomes = {(run, level): found.outcomes(run, level) for run in found.runs for level in found.levels}
@@ -119,7 +119,7 @@ def decision_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def overfishing_table(study: Study) -> Iterator[Table]:
+def overfishing_table(study: ReportResults) -> Iterator[Table]:
     """The decision table in detail."""
     if not (found := _decisions_of(study)):
         return

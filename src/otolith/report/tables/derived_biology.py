@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.rounding import MISSING, exact, fixed, significant
-from otolith.report.study import Study, groups, records
+from otolith.report.study import ReportResults, groups, records
 from otolith.report.tables.common import row, table, text_column
+from otolith.typesetting.document import Table, escape
 
 CURVES = {
     "growth": "Growth",
@@ -34,7 +34,7 @@ _PARAMETERS = {
 }
 
 
-def _parameter_name(study: Study, curve: str, parameter: str) -> str:
+def _parameter_name(study: ReportResults, curve: str, parameter: str) -> str:
     curves = study.settings.derive.life_history if study.settings.derive else None
     assert curves
     if parameter == "a" and curves.length_weight:
@@ -48,7 +48,7 @@ def _parameter_name(study: Study, curve: str, parameter: str) -> str:
 
 
 @block
-def curves_table(study: Study) -> Iterator[Table]:
+def curves_table(study: ReportResults) -> Iterator[Table]:
     if (curves := study.table("derived_curves")).empty:
         return
     rows, any_fitted = [], bool(curves["se"].notna().any())
@@ -65,7 +65,7 @@ def curves_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def mortality_table(study: Study) -> Iterator[Table]:
+def mortality_table(study: ReportResults) -> Iterator[Table]:
     if len(estimates := study.table("derived_mortality")):
         rows = (
             row([*ESTIMATORS[each.name], significant(each.value)], emphasis="bold" if each.used else None)

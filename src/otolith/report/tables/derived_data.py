@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import age_names
 from otolith.report.rounding import MISSING, exact, fixed, percent, significant, steady
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.tables.common import Filled, as_given, column, grid, row, table, text_column, with_dagger
 from otolith.report.wording import listing, span, spans, with_unit
+from otolith.typesetting.document import Table, escape
 
 FILLED_MARK = "†"
 ASSUMED_MARK = "‡"
@@ -27,14 +27,14 @@ def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
     return cells.where(~cells.index.isin(list(years)), cells.map(with_dagger))
 
 
-def modelled(study: Study, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
+def modelled(study: ReportResults, kind: str, cells: pd.Series, fleet: str = "") -> pd.Series:
     """Yearly catches of one fleet or of all, marked where they follow filled values."""
     fleets = [fleet] if fleet else study.settings.fleets
     marked = daggered(cells, (year for name in fleets for year in study.filled_years(kind, name)))
     return where_estimated(study, marked, fleet) if kind == "discards" else marked
 
 
-def years_without_discards(study: Study, fleet: str = "") -> list[int]:
+def years_without_discards(study: ReportResults, fleet: str = "") -> list[int]:
     """The years in which the dead discards of one fleet, or of all, are zero only for want of data."""
     whose = {"source": fleet} if fleet else {}
     totals = by(study.table("by_fleet", quantity="discards", **whose)) if fleet else study.series("discards")
@@ -43,12 +43,12 @@ def years_without_discards(study: Study, fleet: str = "") -> list[int]:
     return sorted(set(totals.index[totals == 0]) - {*reported.index, *released.index})
 
 
-def where_estimated(study: Study, cells: pd.Series, fleet: str = "") -> pd.Series:
+def where_estimated(study: ReportResults, cells: pd.Series, fleet: str = "") -> pd.Series:
     """Cells about discards, by year, with a dash in place of a zero that nothing measured."""
     return cells.mask(cells.index.isin(years_without_discards(study, fleet)), MISSING)
 
 
-def discards_note(study: Study, years: Iterable[int], fleets: Iterable[str] = ("",)) -> str:
+def discards_note(study: ReportResults, years: Iterable[int], fleets: Iterable[str] = ("",)) -> str:
     """For a table that has those dashes in these years."""
     missing = {year for fleet in fleets for year in years_without_discards(study, fleet)}
     if missing.isdisjoint(years):
@@ -56,7 +56,7 @@ def discards_note(study: Study, years: Iterable[int], fleets: Iterable[str] = ("
     return "A dash for dead discards means that they were not estimated apart from landings: the model counts none."
 
 
-def with_assumed_marked(study: Study, recruits: pd.Series) -> pd.Series:
+def with_assumed_marked(study: ReportResults, recruits: pd.Series) -> pd.Series:
     """Cells of recruitment, by year."""
     assumed = recruits.index.isin(study.assumed_recruit_years)
     return recruits.mask(assumed, recruits.map(lambda cell: f"{ASSUMED_MARK}\N{NO-BREAK SPACE}{cell}"))
@@ -73,13 +73,13 @@ def modelled_note(lines: Iterable[Iterable[str]]) -> str:
     return f"{FILLED_MARK} Rests wholly or partly on values that were filled, not observed (@tbl-fills)." * marked
 
 
-def sampled_name(study: Study, source: str) -> str:
+def sampled_name(study: ReportResults, source: str) -> str:
     """The printed name of a composition's source."""
     sampled = study.settings.sampled_source(source)
     return study.source(*sampled[:2]) if sampled else escape(source)
 
 
-def _basis(study: Study, fill: Any) -> str:
+def _basis(study: ReportResults, fill: Any) -> str:
     years = span([fill.first_year, fill.last_year]) if not math.isnan(fill.first_year) else ""
     if fill.method == "average":
         return f"Mean of {years}"
@@ -92,7 +92,7 @@ def _basis(study: Study, fill: Any) -> str:
 
 
 @block
-def fills_table(study: Study) -> Iterator[Table]:
+def fills_table(study: ReportResults) -> Iterator[Table]:
     if (fills := study.table("derived_fills")).empty:
         return
     rows, replacing = [], bool(fills["replaced"].notna().any())
@@ -112,7 +112,7 @@ def fills_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def release_periods_table(study: Study) -> Iterator[Table]:
+def release_periods_table(study: ReportResults) -> Iterator[Table]:
     filled = []
     for (name, unit), rows in groups(study.table("derived_releases"), "source", "unit"):
         label, cells = study.source("landings", name), steady(by(rows, "released"))
@@ -132,7 +132,7 @@ def _range(shares: pd.Series) -> str:
 
 
 @block
-def sampling_table(study: Study) -> Iterator[Table]:
+def sampling_table(study: ReportResults) -> Iterator[Table]:
     samples, derive = study.table("derived_samples"), study.settings.derive
     if samples.empty or not derive:
         return
@@ -158,7 +158,7 @@ def sampling_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def key_tables(study: Study) -> Iterator[Table]:
+def key_tables(study: ReportResults) -> Iterator[Table]:
     for number, (source, cells) in enumerate(groups(study.table("derived_keys"), "source"), 1):
         fish = cells.pivot(index="length_mm", columns="age", values="fish")
         total, ages = fish.sum(axis=1), age_names(study, fish.columns)

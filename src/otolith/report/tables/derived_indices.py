@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from otolith.report.document import Column, Table, escape
 from otolith.report.rounding import MISSING, fixed, percent, significant, steady
-from otolith.report.study import Study, by, records
+from otolith.report.study import ReportResults, by, records
 from otolith.report.tables.common import column, grid, row, table
 from otolith.report.wording import capital
+from otolith.typesetting.document import Column, Table, escape
 
 PARTS = {
     "binomial": "Chance of a positive trip",
@@ -23,7 +23,7 @@ def term_name(term: object) -> str:
     return escape(_UNIT.sub(r" (\1)", str(term)).replace("_", " "))
 
 
-def yearly_table(study: Study, name: str, number: int) -> Iterator[Table]:
+def yearly_table(study: ReportResults, name: str, number: int) -> Iterator[Table]:
     years = study.table("derived_trip_index", source=name)
     largest = float(years[["nominal", "value"]].max().max())
     filled = [
@@ -37,7 +37,7 @@ def yearly_table(study: Study, name: str, number: int) -> Iterator[Table]:
     yield grid(f"tbl-trips-{number}", caption, "Year", filled)
 
 
-def terms_table(study: Study, name: str, number: int) -> Iterator[Table]:
+def terms_table(study: ReportResults, name: str, number: int) -> Iterator[Table]:
     terms = study.table("derived_trip_terms", source=name)
     rows = (
         row(
@@ -63,7 +63,7 @@ def terms_table(study: Study, name: str, number: int) -> Iterator[Table]:
     yield table(f"tbl-trip-terms-{number}", caption, columns, rows)
 
 
-def species_table(study: Study, name: str, number: int) -> Iterator[Table]:
+def species_table(study: ReportResults, name: str, number: int) -> Iterator[Table]:
     if len(species := study.table("derived_trip_species", source=name)):
         rows = (
             [

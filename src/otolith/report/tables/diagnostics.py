@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.compositions import composition_fits
 from otolith.report.figures.diagnostics import hindcast_figure, retrospective_figure
@@ -15,7 +14,7 @@ from otolith.report.figures.plot import Plot
 from otolith.report.figures.population import recruitment_figure
 from otolith.report.names import component_name, lower, name_of, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, ratio
-from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.study import BASE, ReportResults, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_in
 from otolith.report.tables.common import as_given, column, row, table, text_column
 from otolith.report.tables.status import STATUS, shown
@@ -31,6 +30,7 @@ from otolith.report.values.refits import (
     run_collapsed,
 )
 from otolith.report.wording import capital
+from otolith.typesetting.document import Cell, Column, Table
 
 _GROUPS = {
     "mohns_rho": "Retrospective pattern: Mohn’s rho",
@@ -76,7 +76,7 @@ def _figure_name(check: Any) -> str:
     return {"mohns_rho": "retrospective", "mase": "hindcast", "catch_fit": f"fit-{check.kind}"}.get(check.check, "")
 
 
-def _evidence(study: Study, check: Any, figures: Sequence[Plot]) -> str:
+def _evidence(study: ReportResults, check: Any, figures: Sequence[Plot]) -> str:
     """A reference to the check's figure and, if that has several parts, to the one with its source."""
     if why_not_made(check):
         return ""
@@ -89,7 +89,7 @@ def _evidence(study: Study, check: Any, figures: Sequence[Plot]) -> str:
     return f"@{(own or parts)[0].id}" if parts else ""
 
 
-def _tested(study: Study, check: Any) -> str:
+def _tested(study: ReportResults, check: Any) -> str:
     if check.check == "recruitment_shift":
         return f"Level since {check.year:.0f}, relative to the curve"
     if check.check == "catch_fit":
@@ -119,7 +119,7 @@ def _shortfall(check: Any) -> str:
     return ""
 
 
-def _analyses_shown(study: Study) -> Iterator[tuple[str, str, str]]:
+def _analyses_shown(study: ReportResults) -> Iterator[tuple[str, str, str]]:
     """Those of the base run that have no limit, each with its count and its table."""
     if study.fitted is study and (profiles := groups(study.table("profiles"), "profile")):
         yield "Likelihood profiles", str(len(profiles)), "@tbl-profiles"
@@ -131,13 +131,13 @@ def _analyses_shown(study: Study) -> Iterator[tuple[str, str, str]]:
         yield f"Runs of the {study.ensemble_name} kept", f"{study.kept:,} of {counts['count'].sum():,}", "@sec-ensemble"
 
 
-def figures_of_the_fit(study: Study) -> list[Plot]:
+def figures_of_the_fit(study: ReportResults) -> list[Plot]:
     """Those that the main text has of the run whose fit it describes."""
     makers = (retrospective_figure, hindcast_figure, composition_fits)
     return [each for maker in makers for each in maker(study) if isinstance(each, Plot)]
 
 
-def linked_scorecard(study: Study, figures: Sequence[Plot]) -> Iterator[Table]:
+def linked_scorecard(study: ReportResults, figures: Sequence[Plot]) -> Iterator[Table]:
     """`figures` are those that the report has of this run."""
     checks, rows = records(study.table("scorecard")), []
     links = [_evidence(study, check, figures) for check in checks]
@@ -156,7 +156,7 @@ def linked_scorecard(study: Study, figures: Sequence[Plot]) -> Iterator[Table]:
 
 
 @block
-def scorecard(study: Study) -> Iterator[Table]:
+def scorecard(study: ReportResults) -> Iterator[Table]:
     if study.table("scorecard").empty:
         return
     makers = (landings_fits, discard_fits, index_fits, recruitment_figure)
@@ -167,7 +167,7 @@ def scorecard(study: Study) -> Iterator[Table]:
 
 
 def _refits(
-    study: Study,
+    study: ReportResults,
     name: str,
     caption: str,
     headings: Sequence[str],
@@ -187,14 +187,14 @@ def _refits(
     return table(name, caption, columns, lines, [COLLAPSE] if "Collapsed" in marks else [])
 
 
-def _has_collapsed(study: Study, refit: Any) -> bool:
+def _has_collapsed(study: ReportResults, refit: Any) -> bool:
     if hasattr(refit, "last_year"):
         return refit.last_year in collapsed_peels(study)
     return collapsed(study, refit.msst_status, refit.f_status)
 
 
 @fitted_block
-def optima_table(study: Study) -> Iterator[Table]:
+def optima_table(study: ReportResults) -> Iterator[Table]:
     if optima := records(study.table("optima")):
         best = study.fits[BASE].objective
         rows = [([str(each.optimum), str(each.searches), fixed(each.objective - best, 2)], each) for each in optima]
@@ -205,7 +205,7 @@ def optima_table(study: Study) -> Iterator[Table]:
 
 
 @fitted_block
-def peel_table(study: Study) -> Iterator[Table]:
+def peel_table(study: ReportResults) -> Iterator[Table]:
     if len(peels := study.table("peels")):
         names = [
             name for name in ("ssb", "f", "recruits") if peels.get(f"{name}_difference", pd.Series()).notna().any()
@@ -220,7 +220,7 @@ def peel_table(study: Study) -> Iterator[Table]:
 
 
 @fitted_block
-def profile_table(study: Study) -> Iterator[Table]:
+def profile_table(study: ReportResults) -> Iterator[Table]:
     rows, sections = [], []
     for name, points in groups(study.table("profiles"), "profile"):
         label = label_of(name, study.settings.diagnostics.profiles.get(name))
@@ -234,13 +234,13 @@ def profile_table(study: Study) -> Iterator[Table]:
 
 
 @fitted_block
-def left_out_table(study: Study) -> Iterator[Table]:
+def left_out_table(study: ReportResults) -> Iterator[Table]:
     if rows := [([study.source("index", each.source)], each) for each in records(study.table("left_out"))]:
         yield _refits(study, "tbl-left-out", "Current status when each index is left out.", ["Index left out"], rows)
 
 
 @fitted_block
-def correlation_table(study: Study) -> Iterator[Table]:
+def correlation_table(study: ReportResults) -> Iterator[Table]:
     if pairs := records(study.table("correlations")):
         rows = (
             [parameter_name(study, each), parameter_name(study, each, "other_"), fixed(each.value, 3)]
@@ -253,7 +253,7 @@ def correlation_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def ensemble_counts(study: Study) -> Iterator[Table]:
+def ensemble_counts(study: ReportResults) -> Iterator[Table]:
     if counts := records(study.table("ensemble_counts")):
         total = sum(each.count for each in counts)
         rows = (
@@ -264,7 +264,7 @@ def ensemble_counts(study: Study) -> Iterator[Table]:
         yield table("tbl-ensemble", caption, ["Outcome", "Runs", "Share"], rows)
 
 
-def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tuple[str, ...]) -> Table:
+def _runs(study: ReportResults, name: str, caption: str, runs: list[str], quantities: tuple[str, ...]) -> Table:
     used = [each for each in quantities if any(study.has(each, run) for run in (BASE, *runs))]
     steepness = {shown(study, "steepness", run) for run in (BASE, *runs)}
     same = f"Steepness is {steepness.pop()} in every run." if "steepness" in used and len(steepness) == 1 else ""
@@ -286,7 +286,7 @@ def _runs(study: Study, name: str, caption: str, runs: list[str], quantities: tu
 
 
 @block
-def sensitivity_table(study: Study) -> Iterator[Table]:
+def sensitivity_table(study: ReportResults) -> Iterator[Table]:
     if study.sensitivities:
         quantities = ("steepness", "r0", "f_msy", "ssb_msy", "msy", *STATUS)
         caption = "Benchmarks and current status in the sensitivity runs."
@@ -297,7 +297,7 @@ def sensitivity_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def model_table(study: Study) -> Iterator[Table]:
+def model_table(study: ReportResults) -> Iterator[Table]:
     if runs := study.second_models:
         by_biomass = study.aged and not all(map(study.has_ages, runs))
         note = " For a production model, SSB stands for total biomass and F is a rate on biomass." * by_biomass

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, axis_of, lower, name_of
 from otolith.report.rounding import MISSING, exact, fixed, steady
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.common import as_given, column, grid, matrix
 from otolith.report.wording import span, with_unit
+from otolith.typesetting.document import Table, escape
 
 _MOST_PERIODS = 8  # as columns
 _BY_SEX = ("proportion_female", "male_maturity")
 _ORDER = ("length", "length_cv", "mean_weight", "natural_mortality", "proportion_female", "female_maturity")
 
 
-def schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
+def schedules(study: ReportResults) -> dict[str, tuple[pd.Series, str]]:
     """Each schedule by age in the last year, and its unit."""
     found = {}
     for table in (study.table("data_life_history", last_year=study.years.last), study.table("biology")):
@@ -34,7 +34,7 @@ def schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
     return {name: found[name] for name in (*_ORDER, "male_maturity", "spawning_output") if name in found}
 
 
-def _sexes_alike(study: Study) -> bool:
+def _sexes_alike(study: ReportResults) -> bool:
     """Whether both sexes spawn and mature alike in every year, with a sex ratio that plays no part."""
     table = study.table("data_life_history")
     if study.settings.biology.spawners != "both_sexes" or table.empty:
@@ -46,20 +46,20 @@ def _sexes_alike(study: Study) -> bool:
     return np.array_equal(females, males) and len(set(ratio[:, 2])) == 1
 
 
-def _printed_names(study: Study) -> dict[str, str]:
+def _printed_names(study: ReportResults) -> dict[str, str]:
     names = {name: name for name in schedules(study)}
     if _sexes_alike(study):
         names = {name: "maturity" if name == "female_maturity" else name for name in names if name not in _BY_SEX}
     return names
 
 
-def printed_schedules(study: Study) -> dict[str, tuple[pd.Series, str]]:
+def printed_schedules(study: ReportResults) -> dict[str, tuple[pd.Series, str]]:
     """The schedules, with one of maturity where the sexes do not differ."""
     known = schedules(study)
     return {printed: known[name] for name, printed in _printed_names(study).items()}
 
 
-def changing_schedules(study: Study) -> dict[str, pd.DataFrame]:
+def changing_schedules(study: ReportResults) -> dict[str, pd.DataFrame]:
     """The rows of each schedule that has more than one period."""
     names, table = _printed_names(study), study.table("data_life_history")
     unused = _BY_SEX if _sexes_alike(study) else ["male_maturity"] * ("male_maturity" not in names)
@@ -70,11 +70,11 @@ def changing_schedules(study: Study) -> dict[str, pd.DataFrame]:
     }
 
 
-def _by_age_name(study: Study, values: pd.Series) -> pd.Series:
+def _by_age_name(study: ReportResults, values: pd.Series) -> pd.Series:
     return values.set_axis(age_names(study, values.index))
 
 
-def _by_period(study: Study, quantity: str, rows: pd.DataFrame) -> Table:
+def _by_period(study: ReportResults, quantity: str, rows: pd.DataFrame) -> Table:
     name = f"tbl-periods-{'female-' * (quantity == 'maturity')}{quantity.replace('_', '-')}"
     subject = axis_of(study, quantity, rows["unit"].iloc[0])
     periods = groups(rows.assign(cell=as_given(rows["value"], 3)), "first_year", "last_year")
@@ -86,7 +86,7 @@ def _by_period(study: Study, quantity: str, rows: pd.DataFrame) -> Table:
 
 
 @block
-def life_history_table(study: Study) -> Iterator[Table]:
+def life_history_table(study: ReportResults) -> Iterator[Table]:
     if known := printed_schedules(study):
         flat = [name for name, (values, _) in known.items() if values.nunique() == 1]
         flat = flat if len(flat) < len(known) else []
@@ -114,7 +114,7 @@ def _share(proportion: float) -> str:
 
 
 @block
-def ageing_tables(study: Study) -> Iterator[Table]:
+def ageing_tables(study: ReportResults) -> Iterator[Table]:
     conversions = groups(study.table("data_age_conversion"), "from_reading", "to_reading")
     for number, ((first, second), rows) in enumerate(conversions, 1):
         wide = rows.pivot(index="from_age", columns="to_age", values="proportion")

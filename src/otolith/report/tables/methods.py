@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 
 from otolith.inputs import Settings
-from otolith.inputs.settings.sources import CompositionFit, SelectivityPeriod, Source
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
-from otolith.report.document import Block, Equation, Markdown, Prose, Table
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.names import component_group, component_name, setting_name
 from otolith.report.rounding import exact, fixed
-from otolith.report.study import Study, groups, records
+from otolith.report.study import ReportResults, groups, records
 from otolith.report.tables.common import pruned, row, table, text_column
 from otolith.report.wording import capital, listing, span, spans
 from otolith.selectivity import FORMS
+from otolith.settings.sources import CompositionFit, SelectivityPeriod, Source
+from otolith.typesetting.document import Block, Equation, Markdown, Prose, Table
 
 _LOSSES = {"absolute": "Least absolute values on logs"}
 _SERIES_LABELS: dict[str, Callable[[Settings, str], str]] = {
@@ -24,7 +24,7 @@ _SERIES_LABELS: dict[str, Callable[[Settings, str], str]] = {
 }
 
 
-def own_periods(study: Study) -> dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]:
+def own_periods(study: ReportResults) -> dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]:
     """Each source's periods of selectivity, or a phrase that says whose curve it takes."""
     settings, found = study.settings, dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]()
     sources: list[tuple[str, str, Source]] = [("landings", name, fleet) for name, fleet in settings.fleets.items()]
@@ -45,13 +45,13 @@ def own_periods(study: Study) -> dict[tuple[str, str], tuple[SelectivityPeriod, 
     return found
 
 
-def period_years(study: Study, periods: tuple[SelectivityPeriod, ...]) -> list[tuple[range, SelectivityPeriod]]:
+def period_years(study: ReportResults, periods: tuple[SelectivityPeriod, ...]) -> list[tuple[range, SelectivityPeriod]]:
     starts = [max(study.years.resolve(period.start), study.years.first) for period in periods]
     ends = [min(start, study.years.last + 1) for start in (*starts[1:], study.years.last + 1)]
     return [(range(start, end), each) for start, end, each in zip(starts, ends, periods, strict=True) if start < end]
 
 
-def _shared(study: Study, name: str) -> str:
+def _shared(study: ReportResults, name: str) -> str:
     for source, periods in own_periods(study).items():
         for years, period in period_years(study, periods) if isinstance(periods, tuple) else ():
             if period.id == name:
@@ -59,7 +59,7 @@ def _shared(study: Study, name: str) -> str:
     return "As in a period outside the model's years"
 
 
-def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
+def _form(study: ReportResults, years: range, period: SelectivityPeriod) -> str:
     if period.same_as:
         return _shared(study, period.same_as)
     parts = [capital(FORMS[period.form].label)]
@@ -78,13 +78,13 @@ def _form(study: Study, years: range, period: SelectivityPeriod) -> str:
     return "; ".join(parts)
 
 
-def _projected_forward(study: Study) -> bool:
+def _projected_forward(study: ReportResults) -> bool:
     """Whether the fit builds its cohorts from recruitment, through curves of selectivity, and so has these methods."""
     return len(study.table("parameters", name="log_r0")) > 0
 
 
 @fitted_block
-def selectivity_forms(study: Study) -> Iterator[Block]:
+def selectivity_forms(study: ReportResults) -> Iterator[Block]:
     if not _projected_forward(study):
         return
     rows, forms = [], dict[str, None]()
@@ -107,19 +107,19 @@ def selectivity_forms(study: Study) -> Iterator[Block]:
     yield table("tbl-selectivity-forms", "The form of each selectivity curve.", columns, rows)
 
 
-def composition_options(study: Study, measure: str, kind: str, name: str) -> tuple[CompositionFit, bool]:
+def composition_options(study: ReportResults, measure: str, kind: str, name: str) -> tuple[CompositionFit, bool]:
     """How a source's compositions are fitted, and whether their likelihood has a dispersion parameter."""
     source = (study.settings.indices if kind == "index" else study.settings.fleets)[name]
     options = source.age_comps if measure == "age" else source.length_comps
     return options, COMPOSITION_LIKELIHOODS[_likelihood(study, options)].dispersed
 
 
-def _likelihood(study: Study, options: CompositionFit) -> str:
+def _likelihood(study: ReportResults, options: CompositionFit) -> str:
     return options.likelihood or study.settings.catch_at_age.compositions.likelihood
 
 
 @fitted_block
-def series_likelihoods(study: Study) -> Iterator[Block]:
+def series_likelihoods(study: ReportResults) -> Iterator[Block]:
     if not _projected_forward(study):
         return
     chosen, used = study.settings.catch_at_age.series_likelihoods, dict[str, list[str]]()
@@ -134,7 +134,7 @@ def series_likelihoods(study: Study) -> Iterator[Block]:
 
 
 @fitted_block
-def composition_likelihoods(study: Study) -> Iterator[Block]:
+def composition_likelihoods(study: ReportResults) -> Iterator[Block]:
     if not _projected_forward(study):
         return
     sampled = groups(study.table("composition_samples", fitted=True), "by", "kind", "source")
@@ -144,7 +144,7 @@ def composition_likelihoods(study: Study) -> Iterator[Block]:
         yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
 
 
-def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int]:
+def _weighting(study: ReportResults, component: str, name: str) -> tuple[str, float, int]:
     """A term's likelihood, its weight and its number of years."""
     measure, _, kind = component.rpartition("_")
     if measure:
@@ -158,7 +158,7 @@ def _weighting(study: Study, component: str, name: str) -> tuple[str, float, int
 
 
 @fitted_block
-def likelihood_table(study: Study) -> Iterator[Table]:
+def likelihood_table(study: ReportResults) -> Iterator[Table]:
     if (terms := study.table("likelihood")).empty:
         return
     rows = []
@@ -180,7 +180,7 @@ def likelihood_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def ensemble_draws(study: Study) -> Iterator[Table]:
+def ensemble_draws(study: ReportResults) -> Iterator[Table]:
     if len(study.table("ensemble_counts")) and (draws := study.settings.ensemble.draws):
         rows = (
             [setting_name(key, draw), capital(draw.distribution)]

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Cell, Column, Row, Table
+from otolith.models.vpa.tables import terminal_table
 from otolith.report.exhibits import fitted_block
 from otolith.report.names import is_selectivity, name_of, parameter_name
 from otolith.report.rounding import MISSING, decimals_for, exact, fixed, significant
-from otolith.report.study import Study, groups, records
+from otolith.report.study import ReportResults, groups, records
 from otolith.report.tables.common import column, grid, pruned, row, table
-from otolith.report.tables.vpa import terminal_table
 from otolith.report.wording import listing
+from otolith.typesetting.document import Cell, Column, Row, Table
 
 _YEARLY = {
     "recruitment_deviation": "recruitment",
@@ -35,7 +35,7 @@ def _estimate(each: Any) -> list[str]:
     return [fixed(each.value, decimals), fixed(each.se, 0 if each.se >= 10 else decimals)]
 
 
-def _rows(study: Study, parameters: list[Any], group: str) -> Iterator[Row]:
+def _rows(study: ReportResults, parameters: list[Any], group: str) -> Iterator[Row]:
     """Neighbouring ages whose selectivity is fixed at one value share a row."""
 
     def stretch(each: Any) -> object:
@@ -51,7 +51,7 @@ def _rows(study: Study, parameters: list[Any], group: str) -> Iterator[Row]:
         yield row([name, *_estimate(each), *bounds, state], group)
 
 
-def _listed(study: Study, name: str, caption: str, parameters: list[Any]) -> Table:
+def _listed(study: ReportResults, name: str, caption: str, parameters: list[Any]) -> Table:
     sources: dict[str, list[Any]] = {}
     for each in sorted(parameters, key=lambda each: bool(each.source)):
         group = study.source(each.kind, each.source) + " (index)" * (each.kind == "index") if each.source else ""
@@ -66,13 +66,13 @@ def _is_leading(parameter: Any) -> bool:
     return not parameter.source and parameter.name not in _YEARLY and pd.isna(parameter.age)
 
 
-def _traced_back(study: Study) -> bool:
+def _traced_back(study: ReportResults) -> bool:
     """Whether the cohorts follow from F in the last year, which then leads the parameters."""
     return len(study.table("parameters", name="log_terminal_f")) > 0
 
 
 @fitted_block
-def leading_parameters(study: Study) -> Iterator[Table]:
+def leading_parameters(study: ReportResults) -> Iterator[Table]:
     if _traced_back(study):
         yield terminal_table(study)
     elif leading := list(filter(_is_leading, records(study.table("parameters")))):
@@ -81,7 +81,7 @@ def leading_parameters(study: Study) -> Iterator[Table]:
         yield _listed(study, "tbl-parameters", f"The leading parameters.{note}", leading)
 
 
-def _deviations(study: Study, name: str, names: list[str]) -> Iterator[Table]:
+def _deviations(study: ReportResults, name: str, names: list[str]) -> Iterator[Table]:
     parameters = study.table("parameters")
     filled, chosen = [], parameters[parameters["name"].isin(names)] if len(parameters) else parameters
     for (what, kind, source), rows in groups(chosen, "name", "kind", "source"):
@@ -98,7 +98,7 @@ def _deviations(study: Study, name: str, names: list[str]) -> Iterator[Table]:
 
 
 @fitted_block
-def other_parameters(study: Study) -> Iterator[Table]:
+def other_parameters(study: ReportResults) -> Iterator[Table]:
     every, parameters = _traced_back(study), records(study.table("parameters"))
     if others := [each for each in parameters if every or not (_is_leading(each) or each.name in _YEARLY)]:
         caption = (
@@ -110,14 +110,14 @@ def other_parameters(study: Study) -> Iterator[Table]:
     yield from _deviations(study, "tbl-f-deviations", [of_f])
 
 
-def _group(study: Study, name: str) -> str:
+def _group(study: ReportResults, name: str) -> str:
     if is_selectivity(name):
         return "Selectivity curves"
     return "Growth" if name in ("linf", "growth_k", "t0") else name_of(study, name)
 
 
 @fitted_block
-def parameter_counts(study: Study) -> Iterator[Table]:
+def parameter_counts(study: ReportResults) -> Iterator[Table]:
     """Only where yearly or selectivity parameters make the full list too long to count."""
     parameters = records(study.table("parameters"))
     if _traced_back(study) or not any(each.name in _YEARLY or is_selectivity(each.name) for each in parameters):

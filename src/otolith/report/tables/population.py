@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from otolith.report.document import Table
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, name_of
 from otolith.report.rounding import fixed, steady
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.common import Filled, column, grid, matrix, quantity_column, row, table
 from otolith.report.tables.data import only_total
 from otolith.report.tables.derived_data import (
@@ -23,11 +22,12 @@ from otolith.report.tables.derived_data import (
 from otolith.report.tables.methods import own_periods, period_years
 from otolith.report.tables.status import catch_basis
 from otolith.report.wording import heading_unit, span
+from otolith.typesetting.document import Table
 
 _MOST_PERIODS = 5
 
 
-def selectivity_periods(study: Study) -> list[tuple[tuple[str, str], pd.DataFrame, dict[str, pd.Series]]]:
+def selectivity_periods(study: ReportResults) -> list[tuple[tuple[str, str], pd.DataFrame, dict[str, pd.Series]]]:
     """Each source with a curve of its own: its kind and id, its curves by year, and the last curve of each period.
 
     A period is named by its years, or by its last year alone if the curve changes within it.
@@ -57,7 +57,7 @@ def selectivity_periods(study: Study) -> list[tuple[tuple[str, str], pd.DataFram
     return found
 
 
-def benchmark_selectivity(study: Study) -> dict[str, pd.Series]:
+def benchmark_selectivity(study: ReportResults) -> dict[str, pd.Series]:
     """The curves of all fleets together that the benchmarks use."""
     curves = {
         kind.capitalize(): by(study.table("benchmarks_at_age", quantity=f"{kind}_selectivity"), index="age")
@@ -67,7 +67,7 @@ def benchmark_selectivity(study: Study) -> dict[str, pd.Series]:
 
 
 @block
-def selectivity_table(study: Study) -> Iterator[Table]:
+def selectivity_table(study: ReportResults) -> Iterator[Table]:
     ages = (
         age_names(study, range(study.settings.ages.first, study.settings.ages.last + 1)) if study.settings.ages else []
     )
@@ -87,7 +87,7 @@ def selectivity_table(study: Study) -> Iterator[Table]:
         yield grid("tbl-selectivity", caption, "Age", filled)
 
 
-def changing_selectivity(study: Study) -> dict[str, pd.DataFrame]:
+def changing_selectivity(study: ReportResults) -> dict[str, pd.DataFrame]:
     """The curves by year of each source whose periods do not give them all."""
     return {
         study.source(*source): curves
@@ -96,7 +96,7 @@ def changing_selectivity(study: Study) -> dict[str, pd.DataFrame]:
     }
 
 
-def yearly_selectivity_table(study: Study, name: str, label: str, curves: pd.DataFrame) -> Table:
+def yearly_selectivity_table(study: ReportResults, name: str, label: str, curves: pd.DataFrame) -> Table:
     filled = [
         (column(heading, spanner="Age"), curves[age].map(lambda value: fixed(value, 2)))
         for age, heading in zip(curves, age_names(study, curves.columns), strict=True)
@@ -104,7 +104,9 @@ def yearly_selectivity_table(study: Study, name: str, label: str, curves: pd.Dat
     return grid(name, f"Selectivity by age and year: {label}.", "Year", filled)
 
 
-def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, ...], depletion: bool = False) -> Table:
+def _series_table(
+    study: ReportResults, name: str, caption: str, quantities: tuple[str, ...], depletion: bool = False
+) -> Table:
     series = {quantity: study.series(quantity) for quantity in quantities}
     filled = [
         (heading, with_assumed_marked(study, cells) if each == "recruits" else modelled(study, each, cells))
@@ -122,32 +124,32 @@ def _series_table(study: Study, name: str, caption: str, quantities: tuple[str, 
 
 
 @block
-def stock_table(study: Study) -> Iterator[Table]:
+def stock_table(study: ReportResults) -> Iterator[Table]:
     shown = ("abundance", "biomass", "recruits") if study.aged else ()
     timing = " Abundance and total biomass are at the start of the year." * study.aged
     quantities = (*shown, "ssb", "relative_ssb", "ssb_over_msst")
     yield _series_table(study, "tbl-stock", f"The stock by year.{timing}", quantities, depletion=True)
 
 
-def brief_series_table(study: Study) -> Iterator[Table]:
+def brief_series_table(study: ReportResults) -> Iterator[Table]:
     shown = ("recruits", "ssb", "relative_ssb", "ssb_over_msst", "f", "relative_f", "landings")
     yield _series_table(study, "tbl-series", "Estimates by year.", shown)
 
 
 @block
-def fishing_table(study: Study) -> Iterator[Table]:
+def fishing_table(study: ReportResults) -> Iterator[Table]:
     shown: tuple[str, ...] = ("f", "relative_f", "exploitation", "relative_exploitation", "spr", "landings", "discards")
     shown += ("undirected_catch",)
     yield _series_table(study, "tbl-fishing", f"Fishing by year.{catch_basis(study)}", shown)
 
 
-def _titled(study: Study, quantity: str, rows: pd.DataFrame) -> str:
+def _titled(study: ReportResults, quantity: str, rows: pd.DataFrame) -> str:
     name = "Fishing mortality" if quantity == "f" else name_of(study, quantity)
     return f"{name} ({heading_unit(rows['unit'].iloc[0])})"
 
 
 @block
-def fleet_tables(study: Study) -> Iterator[Table]:
+def fleet_tables(study: ReportResults) -> Iterator[Table]:
     def filled(quantity: str) -> list[Filled]:
         if (rows := study.table("by_fleet", quantity=quantity)).empty:
             return []
@@ -190,7 +192,7 @@ def fleet_tables(study: Study) -> Iterator[Table]:
                 yield from _whole_fleet_f(study)
 
 
-def _whole_fleet_f(study: Study) -> Iterator[Table]:
+def _whole_fleet_f(study: ReportResults) -> Iterator[Table]:
     """Where a fleet's one F is split by the proportion released, the two parts together."""
     if study.table("data_proportion_released").empty:
         return
@@ -202,15 +204,15 @@ def _whole_fleet_f(study: Study) -> Iterator[Table]:
 
 
 @block
-def at_age_tables(study: Study) -> Iterator[Table]:
+def at_age_tables(study: ReportResults) -> Iterator[Table]:
     yield from _at_age(study, lambda quantity: not (study.exact_catches and quantity == "landed_fish"))  # it is data
 
 
-def brief_at_age_tables(study: Study) -> Iterator[Table]:
+def brief_at_age_tables(study: ReportResults) -> Iterator[Table]:
     yield from _at_age(study, lambda quantity: quantity in ("abundance", "f"))
 
 
-def _at_age(study: Study, wanted: Callable[[str], bool]) -> Iterator[Table]:
+def _at_age(study: ReportResults, wanted: Callable[[str], bool]) -> Iterator[Table]:
     for quantity, rows in groups(study.table("at_age"), "quantity"):
         if not wanted(quantity):
             continue

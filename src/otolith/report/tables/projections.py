@@ -4,17 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Cell, Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, chance, percent, ratio, risk, steady
-from otolith.report.study import BASE, Study, by, groups
+from otolith.report.study import BASE, ReportResults, by, groups
 from otolith.report.tables.common import Filled, column, formatted, grid, row, table
-from otolith.report.tables.decisions import decision_table, overfishing_table  # noqa: F401
 from otolith.report.values import bases
 from otolith.report.values.projections import Forecast
 from otolith.report.values.rules import solved_level
 from otolith.report.wording import span
+from otolith.typesetting.document import Cell, Column, Table
 
 _RISK = "The risk is the probability that taking these landings is overfishing, once the earlier ones have been taken."
 
@@ -47,7 +46,7 @@ def scenario_table(forecast: Forecast, run: str, name: str) -> Table:
 
 
 @block
-def scenario_summary(study: Study) -> Iterator[Table]:
+def scenario_summary(study: ReportResults) -> Iterator[Table]:
     if not ((forecast := Forecast.of(study)) and forecast.scenarios):
         return
     start, end = forecast.start, forecast.target_year
@@ -109,7 +108,7 @@ def _spread(rows: pd.DataFrame, random: bool, largest: float) -> pd.Series:
 
 
 @block
-def scenario_spreads(study: Study) -> Iterator[Table]:
+def scenario_spreads(study: ReportResults) -> Iterator[Table]:
     """Landings under every scenario, for the base run and for each other run that was projected."""
     if not ((forecast := Forecast.of(study)) and forecast.scenarios):
         return

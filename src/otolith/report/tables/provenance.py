@@ -7,19 +7,19 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.compared import Line, both_values, comparison_of, is_share, lines_of, number_name, scenario_of
-from otolith.report.document import Column, Table, escape
 from otolith.report.exhibits import block
 from otolith.report.rounding import MISSING, fixed
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.tables.common import pruned, row, table, text_column
 from otolith.report.wording import heading_unit
 from otolith.results.agreement import CLOSE
+from otolith.typesetting.document import Column, Table, escape
 
 _HASH_DIGITS = 16
 
 
 @block
-def provenance(study: Study) -> Iterator[Table]:
+def provenance(study: ReportResults) -> Iterator[Table]:
     manifest = study.results.manifest
     about = {
         "Assessment": manifest["assessment"],
@@ -36,7 +36,7 @@ def provenance(study: Study) -> Iterator[Table]:
     yield table("tbl-provenance", "Provenance of this report.", ["Item", text_column("Value")], rows)
 
 
-def _run_name(study: Study, each: Any) -> str:
+def _run_name(study: ReportResults, each: Any) -> str:
     scenario = scenario_of(study, each)
     if scenario and not each.scenario:
         return f"Projection: {scenario}"
@@ -57,7 +57,7 @@ def _gap(each: Any) -> str:
     return f"+{text}" if each.gap > 0 and re.search("[1-9]", text) else text
 
 
-def _comparison(study: Study, name: str, caption: str, lines: list[Line]) -> Table:
+def _comparison(study: ReportResults, name: str, caption: str, lines: list[Line]) -> Table:
     rows, notes = [], dict[str, int]()
     order = list(dict.fromkeys(_run_name(study, line.worst) for line in lines))
     for line in sorted(lines, key=lambda line: order.index(_run_name(study, line.worst))):
@@ -80,7 +80,7 @@ def _comparison(study: Study, name: str, caption: str, lines: list[Line]) -> Tab
 
 
 @block
-def published_table(study: Study) -> Iterator[Table]:
+def published_table(study: ReportResults) -> Iterator[Table]:
     """What differs comes first, with what could not be compared."""
     lines = lines_of(comparison_of(study))
     differing, agreeing = [line for line in lines if line.differing], [line for line in lines if not line.differing]

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of
 from otolith.report.rounding import steady
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.tables.common import column, formatted, table, text_column, weights_note
 from otolith.report.tables.data import term_rows
 from otolith.report.tables.derived_data import (
@@ -21,6 +20,7 @@ from otolith.report.tables.derived_data import (
 )
 from otolith.report.tables.status import catch_basis
 from otolith.report.wording import span
+from otolith.typesetting.document import Table
 
 _YEARS, _BLANK_ROWS = 10, 5
 _ROOM = "\N{NO-BREAK SPACE}" * 22  # columns are as wide as their text, and these are to be written in
@@ -35,7 +35,7 @@ _QUESTIONS = (
 
 
 @block
-def advisory_table(study: Study) -> Iterator[Table]:
+def advisory_table(study: ReportResults) -> Iterator[Table]:
     years, rows = range(study.first_data_year, study.years.last + 1), []
     status = ("ssb_over_msst", "relative_f") if study.converged else ()
     for quantity in ("landings", "discards", "ssb", "recruits", "f", *status):
@@ -64,7 +64,7 @@ def _choices(*names: str) -> str:
 
 
 @block
-def panel_terms(study: Study) -> Iterator[Table]:
+def panel_terms(study: ReportResults) -> Iterator[Table]:
     terms = term_rows(study) or [[str(number), _ROOM, _ROOM] for number in range(1, _BLANK_ROWS + 1)]
     columns = ["No.", *map(text_column, ("Term of reference", "Evidence", "Verdict", "Reasons"))]
     rows = ([*cells, _choices("Met in full", "Met in part", "Not met"), _ROOM] for cells in terms)
@@ -72,7 +72,7 @@ def panel_terms(study: Study) -> Iterator[Table]:
 
 
 @block
-def panel_verdict(study: Study) -> Iterator[Table]:
+def panel_verdict(study: ReportResults) -> Iterator[Table]:
     rows = ([question, _choices("Yes", "No"), 2 * _ROOM] for question in _QUESTIONS)
     columns = ["Question", text_column("Verdict"), text_column("Reasons")]
     yield table("tbl-panel-verdict", "The panel's verdict on the assessment.", columns, rows)
@@ -84,10 +84,10 @@ def _blank(name: str, caption: str, *headings: str) -> Table:
 
 
 @block
-def panel_requests(study: Study) -> Iterator[Table]:
+def panel_requests(study: ReportResults) -> Iterator[Table]:
     yield _blank("tbl-panel-requests", "Requests made during the review.", "Request", "Reason", "Result")
 
 
 @block
-def panel_recommendations(study: Study) -> Iterator[Table]:
+def panel_recommendations(study: ReportResults) -> Iterator[Table]:
     yield _blank("tbl-panel-research", "Research that the panel recommends.", "Recommendation", "Reason", "Priority")

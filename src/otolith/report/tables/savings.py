@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Table
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.rounding import exact, fixed, significant
-from otolith.report.study import Study, by, groups, label_of, records
+from otolith.report.study import ReportResults, by, groups, label_of, records
 from otolith.report.tables.common import column, grid, row, table, text_column, with_dagger
+from otolith.typesetting.document import Table
 
 _ORIGINS = {"trips": "Trip records", "counts": "Summary counts", "given": "Given, not computed"}
 
@@ -18,7 +18,7 @@ def _percent(share: float) -> str:
 
 
 @block
-def savings_tables(study: Study) -> Iterator[Table]:
+def savings_tables(study: ReportResults) -> Iterator[Table]:
     if not (options := study.settings.savings) or (sectors := study.table("savings_by_sector")).empty:
         return
     measures = {name: label_of(name, about) for name, about in options.measures.items()}
@@ -65,7 +65,7 @@ def savings_tables(study: Study) -> Iterator[Table]:
 
 
 @words
-def savings(study: Study) -> Wording:
+def savings(study: ReportResults) -> Wording:
     if options := study.settings.savings:
         yield "savings.years", study.window(options.years)
         yield "savings_given_f", bool(options.given_f)

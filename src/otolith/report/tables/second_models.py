@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from otolith.report.document import Block, Heading, Markdown, Prose, Table, escape
+from otolith.models.vpa.tables import vpa_index_table
+from otolith.models.vpa.values import vpa_settings
 from otolith.report.exhibits import Maker, block, made_for
 from otolith.report.figures.diagnostics import retrospective_figure
 from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
@@ -15,7 +16,7 @@ from otolith.report.figures.status import status_figure
 from otolith.report.front import MODELS
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import MISSING
-from otolith.report.study import BASE, Study, records
+from otolith.report.study import BASE, ReportResults, records
 from otolith.report.tables.catch_at_age import catch_at_age_tables, derived_note
 from otolith.report.tables.common import row, table, text_column
 from otolith.report.tables.data import index_table, landings_table
@@ -24,17 +25,16 @@ from otolith.report.tables.methods import likelihood_table
 from otolith.report.tables.parameters import leading_parameters
 from otolith.report.tables.population import brief_at_age_tables, brief_series_table, selectivity_table
 from otolith.report.tables.status import STATUS, like, share_of_runs, shown, target_table
-from otolith.report.tables.vpa import vpa_index_table
 from otolith.report.values.diagnostics import gaps
 from otolith.report.values.ensemble import ensemble_method
 from otolith.report.values.methods import episodes
 from otolith.report.values.refits import better_optimum
 from otolith.report.values.verdict import diagnostics_verdict
-from otolith.report.values.vpa import vpa_settings
 from otolith.report.wording import heading_unit, pointer, span
+from otolith.typesetting.document import Block, Heading, Markdown, Prose, Table, escape
 
 
-def _described(model: Study) -> str:
+def _described(model: ReportResults) -> str:
     settings = model.settings
     kind = f"{settings.production.shape.capitalize()} " * (not model.aged) + MODELS[settings.model]
     ages = f", with ages {settings.ages.first} to {settings.ages.last}+" if model.aged and settings.ages else ""
@@ -52,7 +52,7 @@ def _described(model: Study) -> str:
     return " ".join(filter(None, parts)) + model.caveat
 
 
-def _own_data(study: Study, model: Study) -> Iterator[Maker]:
+def _own_data(study: ReportResults, model: ReportResults) -> Iterator[Maker]:
     """Tables of those data that are not the base run's."""
     for maker, name, chosen in (
         (catch_at_age_tables, "data_catch_at_age", {}),
@@ -69,7 +69,7 @@ def _own_data(study: Study, model: Study) -> Iterator[Maker]:
             yield maker
 
 
-def _stands_apart(study: Study, model: Study) -> bool:
+def _stands_apart(study: ReportResults, model: ReportResults) -> bool:
     """Whether it is another account of the stock by age, rather than a refit of given estimates or the same numbers."""
     own, base = (each.table("at_age", quantity="abundance") for each in (model, study))
     same = len(own) == len(base) and (own.empty or np.allclose(own["value"], base["value"], rtol=1e-3))
@@ -77,7 +77,7 @@ def _stands_apart(study: Study, model: Study) -> bool:
 
 
 @block
-def second_model_sections(study: Study) -> Iterator[Block | Plot]:
+def second_model_sections(study: ReportResults) -> Iterator[Block | Plot]:
     for number, run in enumerate(study.second_models, 1):
         model, usable = study.of(run), not study.fault(run)
         yield Heading(2, Markdown(model.label), f"sec-model-{number}")
@@ -102,7 +102,7 @@ def second_model_sections(study: Study) -> Iterator[Block | Plot]:
 
 
 @block
-def model_intervals(study: Study) -> Iterator[Table]:
+def model_intervals(study: ReportResults) -> Iterator[Table]:
     rows = []
     for model in (study.of(run) for run in study.second_models if not study.fault(run)):
         found = {each.quantity: each for each in records(model.table("ensemble_benchmarks")) if model.kept > 1}

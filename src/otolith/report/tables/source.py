@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from otolith.inputs.elsewhere import OWN_BASE_RUN
-from otolith.report.document import Table, escape
 from otolith.report.exhibits import placed
 from otolith.report.names import name_of
 from otolith.report.rounding import MISSING, decimals_for, fixed, percent, ratio, significant
-from otolith.report.study import BASE, Study, groups, records
+from otolith.report.study import BASE, ReportResults, groups, records
 from otolith.report.tables.common import column, pruned, row, table, text_column
 from otolith.report.values.source import event, models_with
 from otolith.report.wording import capital, heading_unit
+from otolith.typesetting.document import Table, escape
 
 
-def _group(model: Study, models: list[Study]) -> str:
+def _group(model: ReportResults, models: list[ReportResults]) -> str:
     return model.run_label(BASE) if len(models) > 1 or model.label else ""
 
 
@@ -44,7 +44,7 @@ def _spread(each: Any) -> list[str]:
 
 
 @placed("sec-previous")
-def source_table(study: Study) -> Iterator[Table]:
+def source_table(study: ReportResults) -> Iterator[Table]:
     """A yearly series has a row for its last year. Figures show the rest."""
     models, rows, notes = models_with(study, "benchmarks", "trajectories", "probabilities"), [], dict[str, int]()
     names = {model.interval_name for model in models} - {""}
@@ -68,7 +68,7 @@ def source_table(study: Study) -> Iterator[Table]:
 
 
 @placed("sec-previous")
-def source_sensitivity_table(study: Study) -> Iterator[Table]:
+def source_sensitivity_table(study: ReportResults) -> Iterator[Table]:
     models, rows, notes = models_with(study, "sensitivities"), [], dict[str, int]()
     headings = {
         (each.quantity, each.unit): column(

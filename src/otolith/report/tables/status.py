@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otolith.report.document import Column, Table
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of, target_name
 from otolith.report.rounding import (
@@ -20,10 +19,11 @@ from otolith.report.rounding import (
     significant,
     steady,
 )
-from otolith.report.study import BASE, Study, by, groups, records
+from otolith.report.study import BASE, ReportResults, by, groups, records
 from otolith.report.tables.common import column, formatted, grid, row, table, text_column, weights_note
 from otolith.report.tables.derived_data import discards_note, modelled, modelled_note
 from otolith.report.wording import capital, heading_unit, share_of, span, spoken
+from otolith.typesetting.document import Column, Table
 
 STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
@@ -32,7 +32,7 @@ _HELD = 1e-7  # a relative SE below this is rounding error
 _INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
-def shown(study: Study, quantity: str, run: str = BASE) -> str:
+def shown(study: ReportResults, quantity: str, run: str = BASE) -> str:
     """A benchmark or status ratio, rounded so that it never hides which side of its limit it is on."""
     value = study.value(quantity, run)
     if quantity.endswith("_status"):
@@ -40,7 +40,7 @@ def shown(study: Study, quantity: str, run: str = BASE) -> str:
     return apart(value, study.value(_PAIRS[quantity], run))[0] if quantity in _PAIRS else significant(value)
 
 
-def like(study: Study, quantity: str, *values: float) -> str:
+def like(study: ReportResults, quantity: str, *values: float) -> str:
     """A value or a range, with the decimals of the estimate."""
     decimals = decimals_for(study.value(quantity), 3)
     return "–".join(ratio(each) if quantity.endswith("_status") else fixed(each, decimals, [0]) for each in values)
@@ -52,31 +52,31 @@ def share_of_runs(probability: float, runs: int) -> str:
     return share_of(count, runs, "run") + f" ({percent(probability, 0, 0.5, 1)})" * (0 < count < runs)
 
 
-def dated(study: Study, quantity: str) -> str:
+def dated(study: ReportResults, quantity: str) -> str:
     if quantity in ("f_current", "f_status", "e_current", "e_status"):
         return f"{name_of(study, quantity)}, {study.f_years}"
     return name_of(study, quantity) + f", {study.ssb_year}" * (quantity in ("ssb_current", *STATUS))
 
 
-def _unvaried(study: Study) -> str:
+def _unvaried(study: ReportResults) -> str:
     held = study.kept > 1 and bool(study.settings.ensemble.hold) and not study.interval("ssb_msy")
     return f"A dash marks a quantity that the {study.ensemble_name} does not vary. It is not known exactly." * held
 
 
-def _f_meaning(study: Study) -> str:
+def _f_meaning(study: ReportResults) -> str:
     options = study.settings.benchmarks
     measure = {"apical": "Highest F over ages", "summed": "Sum of the fleets' full F"}.get(options.f_measure)
     measure = (measure or f"Mean F at ages {span(options.f_ages or ())}") if study.aged else "Catch over mean biomass"
     return measure + "; geometric mean" * (len(study.years.span(options.current_f_years)) > 1)
 
 
-def catch_basis(study: Study) -> str:
+def catch_basis(study: ReportResults) -> str:
     """For a caption, where the catches shown can differ from those reported."""
     return " Catches are the model's estimates." * (len(study.table("series_fits", kind="landings")) > 0)
 
 
 @block
-def management_table(study: Study) -> Iterator[Table]:
+def management_table(study: ReportResults) -> Iterator[Table]:
     symbols, oy = study.symbols, f"{exact(100 * study.settings.benchmarks.oy)}%"
     meanings = {
         "mfmt": f"Overfishing limit on F: {symbols.f_msy}",
@@ -120,7 +120,7 @@ def management_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def recent_table(study: Study) -> Iterator[Table]:
+def recent_table(study: ReportResults) -> Iterator[Table]:
     years = list(range(max(study.years.last + 1 - _RECENT_YEARS, study.years.first), study.years.last + 1))
     landings = study.series("landings")[years]
     every_fleet = groups(study.table("by_fleet", quantity="landings"), "source")
@@ -151,7 +151,7 @@ def recent_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def benchmark_table(study: Study) -> Iterator[Table]:
+def benchmark_table(study: ReportResults) -> Iterator[Table]:
     sections = {
         "Benchmarks": "f_msy msy msy_fish ssb_msy msst b_msy r_msy spr_msy e_msy d_msy d_msy_fish f_oy oy",
         "Current values": "f_current f_recent e_current ssb_current",
@@ -193,7 +193,7 @@ def benchmark_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def target_table(study: Study) -> Iterator[Table]:
+def target_table(study: ReportResults) -> Iterator[Table]:
     named = {target_name(study, name[2:]): name[2:] for name in study.quantities() if name.startswith("f_")}
     targets = {name: named[name] for name in sorted(filter(None, named), key=lambda n: study.value(f"f_{named[n]}"))}
     for name, target in list(targets.items()):
@@ -216,7 +216,7 @@ def target_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def probability_table(study: Study) -> Iterator[Table]:
+def probability_table(study: ReportResults) -> Iterator[Table]:
     events = {
         "p_overfished": f"Overfished: {study.symbols.ssb} below the MSST",
         "p_below_ssb_msy": f"{study.symbols.ssb} below {study.symbols.ssb_msy}",

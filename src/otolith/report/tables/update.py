@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Prose, Table, escape
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of, typed
 from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, significant, steady
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.tables.common import column, row, table, text_column
 from otolith.report.tables.status import STATUS
 from otolith.report.values.update import Bridge, hindsight, source_name, table_name
 from otolith.report.wording import bullets, listing, span
+from otolith.typesetting.document import Prose, Table, escape
 
 _MOST_REVISIONS = 30
 _LEVELS = ("f_msy", "ssb_msy", "msy")
@@ -29,11 +29,11 @@ def _years(*years: float) -> str:
     return MISSING if any(map(math.isnan, years)) else span(years)
 
 
-def _named(study: Study, name: str, source: str) -> str:
+def _named(study: ReportResults, name: str, source: str) -> str:
     return table_name(name) + (f": {source_name(study, name, source)}" if source else "")
 
 
-def _revisions(study: Study) -> pd.DataFrame:
+def _revisions(study: ReportResults) -> pd.DataFrame:
     """Revised cells with their `size`, largest first. That of a proportion is absolute, or rare ages would lead."""
     if (cells := study.table("changes_data", change="revised")).empty:
         return cells
@@ -55,7 +55,7 @@ def _mean_and_largest(cells: pd.DataFrame, change: Any) -> list[str]:
 
 
 @block
-def change_table(study: Study) -> Iterator[Table]:
+def change_table(study: ReportResults) -> Iterator[Table]:
     if not (changes := records(study.table("changes_summary"))):
         return
     revisions, removals = (any(getattr(each, name) for each in changes) for name in ("revised_values", "removed_rows"))
@@ -89,7 +89,7 @@ def _old_and_new(old: float, new: float) -> list[str]:
 
 
 @block
-def revision_table(study: Study) -> Iterator[Table]:
+def revision_table(study: ReportResults) -> Iterator[Table]:
     if (cells := _revisions(study)).empty:
         return
     shown = cells.iloc[:_MOST_REVISIONS]
@@ -110,7 +110,7 @@ def revision_table(study: Study) -> Iterator[Table]:
     yield table("tbl-revisions", caption, columns, rows, [note * (len(cells) > _MOST_REVISIONS)])
 
 
-def _removed(study: Study, setting: str) -> str:
+def _removed(study: ReportResults, setting: str) -> str:
     """The run, profile or scenario that this setting belonged to, if the whole of it has gone."""
     settings = study.settings
     sections: dict[str, Iterable[str]] = {
@@ -126,7 +126,7 @@ def _removed(study: Study, setting: str) -> str:
 
 
 @block
-def setting_table(study: Study) -> Iterator[Table]:
+def setting_table(study: ReportResults) -> Iterator[Table]:
     sections: dict[str, dict[str, list[str]]] = {}
     for each in records(study.table("changes_settings")):
         gone = _removed(study, each.setting)
@@ -150,7 +150,7 @@ def _outcomes(bridge: Bridge, step: Any) -> list[str]:
 
 
 @block
-def bridge_table(study: Study) -> Iterator[Table]:
+def bridge_table(study: ReportResults) -> Iterator[Table]:
     if not (bridge := Bridge.of(study)):
         return
     year, rows = bridge.previous_year, []
@@ -177,7 +177,7 @@ def bridge_table(study: Study) -> Iterator[Table]:
 
 
 @block
-def hindsight_table(study: Study) -> Iterator[Table]:
+def hindsight_table(study: ReportResults) -> Iterator[Table]:
     if (paths := hindsight(study)).empty or not (bridge := Bridge.of(study)):
         return
     years, rows = sorted(set(paths["year"]))[-8:], []
@@ -191,7 +191,7 @@ def hindsight_table(study: Study) -> Iterator[Table]:
     yield table("tbl-hindsight", caption, ["Scenario", *map(str, years)], rows)
 
 
-def stopped_sources(study: Study) -> list[str]:
+def stopped_sources(study: ReportResults) -> list[str]:
     return [
         f"{study.source(each.kind, each.source)} "
         + (f"{each.by} compositions" if each.by else {"index": "index", "landings": "landings"}.get(each.kind, ""))
@@ -201,7 +201,7 @@ def stopped_sources(study: Study) -> list[str]:
 
 
 @block
-def update_warnings(study: Study) -> Iterator[Prose]:
+def update_warnings(study: ReportResults) -> Iterator[Prose]:
     stopped, items = stopped_sources(study), []
     for each in records(study.table("update_warnings", check="old_years")):
         named = f"The setting {escape(each.name)} still names {each.figures}"

@@ -5,14 +5,14 @@ import math
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import name_of
 from otolith.report.rounding import ratio
-from otolith.report.study import BASE, Study, records
+from otolith.report.study import BASE, ReportResults, records
 from otolith.report.wording import listing
 
 _Z_90 = 1.6448536269514722
 _RATIOS = ("msst_status", "f_status")
 
 
-def interval_90(study: Study, quantity: str) -> tuple[float, float] | None:
+def interval_90(study: ReportResults, quantity: str) -> tuple[float, float] | None:
     """The source's or the ensemble's, or else the lognormal one of the standard error."""
     if study.uncertainty_is_given:
         return study.interval(quantity) if study.interval_name.startswith("90%") else None
@@ -25,7 +25,7 @@ def interval_90(study: Study, quantity: str) -> tuple[float, float] | None:
     return value / factor, value * factor
 
 
-def _is_outside(study: Study, quantity: str) -> bool:
+def _is_outside(study: ReportResults, quantity: str) -> bool:
     interval = interval_90(study, quantity)
     return bool(interval and not interval[0] <= study.value(f"{quantity}_adjusted") <= interval[1])
 
@@ -34,27 +34,27 @@ def crosses_threshold(quantity: str, value: float, adjusted: float) -> bool:
     return (value < 1) != (adjusted < 1) if quantity == "msst_status" else (value > 1) != (adjusted > 1)
 
 
-def _reverses(study: Study, quantity: str) -> bool:
+def _reverses(study: ReportResults, quantity: str) -> bool:
     return crosses_threshold(quantity, study.value(quantity), study.value(f"{quantity}_adjusted"))
 
 
-def _adjusted(study: Study) -> list[str]:
+def _adjusted(study: ReportResults) -> list[str]:
     return [each for each in _RATIOS if study.converged and study.has(f"{each}_adjusted")]
 
 
-def matters(study: Study) -> bool:
+def matters(study: ReportResults) -> bool:
     """Whether an adjusted ratio lies outside its 90% interval, or on the other side of its threshold."""
     return any(_is_outside(study, each) or _reverses(study, each) for each in _adjusted(study))
 
 
-def _consequence(study: Study, quantity: str) -> str:
+def _consequence(study: ReportResults, quantity: str) -> str:
     adjusted = study.value(f"{quantity}_adjusted")
     if quantity == "msst_status":
         return f"the stock would {'be' if adjusted < 1 else 'not be'} overfished"
     return f"overfishing would {'be' if adjusted > 1 else 'not be'} occurring"
 
 
-def finding(study: Study) -> str:
+def finding(study: ReportResults) -> str:
     """Sentences on the adjusted status; empty if there is none."""
     if not (ratios := _adjusted(study)):
         return ""
@@ -75,13 +75,13 @@ def finding(study: Study) -> str:
     return f"{text} The status would not change."
 
 
-def applied_rho(study: Study, run: str = BASE) -> float:
+def applied_rho(study: ReportResults, run: str = BASE) -> float:
     """The Mohn's rho for which a run's projections were adjusted; NaN if they were not."""
     rows = records(study.table("risk_basis", run))
     return float(rows[0].rho) if rows else math.nan
 
 
-def in_the_projections(study: Study, run: str = BASE) -> str:
+def in_the_projections(study: ReportResults, run: str = BASE) -> str:
     """Whether the limits and projections are adjusted, where a reader needs to know."""
     if not study.settings.projections:
         return ""
@@ -100,7 +100,7 @@ def in_the_projections(study: Study, run: str = BASE) -> str:
 
 
 @words
-def adjustment(study: Study) -> Wording:
+def adjustment(study: ReportResults) -> Wording:
     yield "adjusted", bool(_adjusted(study))
     yield "adjustment_matters", matters(study)
     yield "adjustment.finding", finding(study)

@@ -1,9 +1,9 @@
 """The basis of risk: what the replicates behind a probability vary."""
 
-from otolith.report.study import BASE, Study, records
+from otolith.report.study import BASE, ReportResults, records
 
 
-def basis_of(study: Study, run: str = BASE) -> str:
+def basis_of(study: ReportResults, run: str = BASE) -> str:
     """That of a run's projections: ensemble, standard_errors or recruitment."""
     if rows := records(study.table("risk_basis", run)):
         return rows[0].basis
@@ -12,7 +12,7 @@ def basis_of(study: Study, run: str = BASE) -> str:
     return "recruitment"
 
 
-def basis_of_limits(study: Study, run: str = BASE) -> str:
+def basis_of_limits(study: ReportResults, run: str = BASE) -> str:
     """That of a run's ABC, which uses the ensemble even where the scenarios do not."""
     limits = study.table("catch_limits", run)
     if "basis" in limits and len(limits) and limits["basis"].iloc[0]:
@@ -22,7 +22,7 @@ def basis_of_limits(study: Study, run: str = BASE) -> str:
     return basis_of(study, run)
 
 
-def recruitment_varies(study: Study, run: str = BASE) -> bool:
+def recruitment_varies(study: ReportResults, run: str = BASE) -> bool:
     options, basis = study.settings.projections, records(study.table("projection_basis"))[0]
     if not (options and study.has_ages(run)):
         return False
@@ -31,18 +31,18 @@ def recruitment_varies(study: Study, run: str = BASE) -> bool:
     return options.recruitment_sd != 0
 
 
-def has_risk(study: Study, basis: str, run: str = BASE) -> bool:
+def has_risk(study: ReportResults, basis: str, run: str = BASE) -> bool:
     """Whether the replicates differ at all under a fixed catch."""
     replicates = records(study.table("projection_basis"))[0].replicates
     return replicates > 1 and (basis != "recruitment" or recruitment_varies(study, run))
 
 
-def is_narrow(study: Study, basis: str) -> bool:
+def is_narrow(study: ReportResults, basis: str) -> bool:
     """Whether a basis leaves out uncertainty that the assessment has, or that any assessment must have."""
     return basis == "recruitment" or (basis == "standard_errors" and study.kept > 1)
 
 
-def tag(study: Study, basis: str, run: str = BASE) -> str:
+def tag(study: ReportResults, basis: str, run: str = BASE) -> str:
     """To stand beside a number whose basis is narrow. Empty for the report's own basis."""
     if not is_narrow(study, basis):
         return ""
@@ -55,13 +55,13 @@ def tag(study: Study, basis: str, run: str = BASE) -> str:
     return "error in applying F only" if inexact else "no uncertainty"
 
 
-def tagged(text: str, study: Study, basis: str, run: str = BASE) -> str:
+def tagged(text: str, study: ReportResults, basis: str, run: str = BASE) -> str:
     """A number or a heading, followed by its basis if that is narrow."""
     narrow = tag(study, basis, run)
     return f"{text} ({narrow})" if narrow else text
 
 
-def sources(study: Study, basis: str, run: str = BASE) -> str:
+def sources(study: ReportResults, basis: str, run: str = BASE) -> str:
     """What is uncertain, to follow "allows for"."""
     recruitment = ", and for future recruitment" if recruitment_varies(study, run) else ""
     if basis == "ensemble":
@@ -71,7 +71,7 @@ def sources(study: Study, basis: str, run: str = BASE) -> str:
     return "future recruitment alone" if recruitment else "no uncertainty"
 
 
-def statement(study: Study, basis: str, run: str = BASE, subject: str = "Risks") -> str:
+def statement(study: ReportResults, basis: str, run: str = BASE, subject: str = "Risks") -> str:
     """One sentence on a basis."""
     text = f"{subject} allow for {sources(study, basis, run)}"
     if basis == "recruitment" and recruitment_varies(study, run):

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from otolith.report.document import Notice, Prose, escape
 from otolith.report.exhibits import block
 from otolith.report.front import placeholder_warning
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.values import refits, source
 from otolith.report.values.conventions import is_centred, tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
@@ -17,6 +16,7 @@ from otolith.report.values.fits import landings_misfit
 from otolith.report.values.phrases import fleets_named, run_in_sentence
 from otolith.report.values.verdict import grade, tally
 from otolith.report.wording import bullets, capital, counted, listing, share_of
+from otolith.typesetting.document import Notice, Prose, escape
 
 _STILL_UNCERTAIN = "Status is uncertain all the same, especially near a threshold."
 _POOR_LANDINGS = 0.25  # a miss of a year's total that a reader of the summary should know of
@@ -37,7 +37,7 @@ _BY_SOURCE = {
 }
 
 
-def _retrospective(study: Study, failing: list[Any]) -> str:
+def _retrospective(study: ReportResults, failing: list[Any]) -> str:
     shifts = listing(
         f"{subject(study, each)} {percent(abs(each.value))} {'higher' if each.value > 0 else 'lower'}"
         for each in failing
@@ -48,7 +48,7 @@ def _retrospective(study: Study, failing: list[Any]) -> str:
     return text
 
 
-def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
+def _failure(study: ReportResults, name: str, failing: list[Any], total: int) -> str:
     """One kind of failed check, in a sentence."""
     first = failing[0]
     if name == "mohns_rho":
@@ -73,12 +73,12 @@ def _failure(study: Study, name: str, failing: list[Any], total: int) -> str:
     }.get(name, f"The check of {escape(name)} fails.")
 
 
-def _graded(study: Study, title: str) -> str:
+def _graded(study: ReportResults, title: str) -> str:
     heading = f"{title}: {grade(study).name.lower()}"
     return f"{heading}, {tally(study, 'failing', 'passing')}" if judged_checks(study) else heading
 
 
-def _of_checks(study: Study, said_elsewhere: tuple[str, ...]) -> list[str]:
+def _of_checks(study: ReportResults, said_elsewhere: tuple[str, ...]) -> list[str]:
     judged = judged_checks(study)
     if not (judged or gaps(study)):
         return []
@@ -90,7 +90,7 @@ def _of_checks(study: Study, said_elsewhere: tuple[str, ...]) -> list[str]:
     return [" ".join([*sentences, gaps(study)]).strip()]
 
 
-def _of_given(study: Study) -> Iterator[str]:
+def _of_given(study: ReportResults) -> Iterator[str]:
     refit = study.fitted
     if study.uncertainty_is_given:
         text = "**The uncertainty of status is the source's** (@tbl-source), and could not be checked."
@@ -109,7 +109,7 @@ def _of_given(study: Study) -> Iterator[str]:
         yield f"**{title}** (@sec-second-models). {capital(grade(refit).reason)}."
 
 
-def _held(study: Study) -> str:
+def _held(study: ReportResults) -> str:
     """What the intervals do not vary, although MSY is in proportion to it or rests on it."""
     held = list(study.settings.ensemble.hold.values()) if study.kept > 1 else []
     if study.kept > 1:
@@ -126,7 +126,7 @@ def _held(study: Study) -> str:
     return f"Every run takes {listing(lower(name_of(study, each)) for each in held)} as known." if held else ""
 
 
-def _left_out_of_intervals(study: Study) -> Iterator[str]:
+def _left_out_of_intervals(study: ReportResults) -> Iterator[str]:
     if overdispersed(study):
         yield "Some data scatter more than the model assumes (@sec-residuals)."
     options = study.settings.ensemble
@@ -142,14 +142,14 @@ def _left_out_of_intervals(study: Study) -> Iterator[str]:
         yield "The model has no good or poor years: its stock grows exactly as its curve says."
 
 
-def _of_uncertainty(study: Study) -> Iterator[str]:
+def _of_uncertainty(study: ReportResults) -> Iterator[str]:
     if not study.interval_name:
         yield f"**No measure of uncertainty is available.** {_STILL_UNCERTAIN}"
     elif reasons := list(_left_out_of_intervals(study)):
         yield " ".join(["**The intervals and probabilities are probably too confident.**", *reasons])
 
 
-def _of_landings(study: Study) -> Iterator[str]:
+def _of_landings(study: ReportResults) -> Iterator[str]:
     misses = landings_misfit(study)
     if len(misses) and misses.abs().max() > _POOR_LANDINGS:
         year: Any = misses.abs().idxmax()
@@ -160,7 +160,7 @@ def _of_landings(study: Study) -> Iterator[str]:
 
 
 @block
-def notices(study: Study) -> Iterator[Notice]:
+def notices(study: ReportResults) -> Iterator[Notice]:
     """What a reader of the summary alone must know about the data."""
     if notice := study.settings.report.notice:
         yield Notice(notice)
@@ -169,7 +169,7 @@ def notices(study: Study) -> Iterator[Notice]:
 
 
 @block
-def cautions(study: Study) -> Iterator[Prose]:
+def cautions(study: ReportResults) -> Iterator[Prose]:
     scatter_is_told = study.converged and study.interval_name and overdispersed(study)
     items = _of_checks(study, ("sdnr",) if scatter_is_told else ())
     for kind, title in _FOUND_BY_STAGES.items():

@@ -4,24 +4,24 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from otolith.inputs import Settings
-from otolith.report.document import Prose
 from otolith.report.exhibits import fitted_block
 from otolith.report.rounding import exact
-from otolith.report.study import Study, groups
+from otolith.report.study import ReportResults, groups
 from otolith.report.values.data import catches_fitted
 from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.refits import instead, is_for_advice, run_collapsed
 from otolith.report.wording import bullets, listing, spans
+from otolith.typesetting.document import Prose
 
 
 class Convention(NamedTuple):
     title: str
     is_on: Callable[[Settings], bool]
-    described: Callable[[Study], str]  # empty where the data leave it no effect
+    described: Callable[[ReportResults], str]  # empty where the data leave it no effect
     of_fitting: bool = True
 
 
-def _zero_catches(study: Study) -> str:
+def _zero_catches(study: ReportResults) -> str:
     fits = study.table("series_fits", fitted=True, observed=0)
     zeros = [f"{named(study, *source)} in {spans(rows['year'])}" for source, rows in groups(fits, "kind", "source")]
     return bool(zeros) * (
@@ -30,12 +30,12 @@ def _zero_catches(study: Study) -> str:
     )
 
 
-def _with_compositions(text: str, measure: str = "") -> Callable[[Study], str]:
+def _with_compositions(text: str, measure: str = "") -> Callable[[ReportResults], str]:
     chosen = {"by": measure} if measure else {}
     return lambda study: text if len(study.table("composition_samples", fitted=True, **chosen)) else ""
 
 
-def _index_offset(study: Study) -> str:
+def _index_offset(study: ReportResults) -> str:
     offset = study.settings.catch_at_age.lognormal.index_offset
     return " and indices" if offset is None else f", and one of {exact(offset)} to indices" * bool(offset)
 
@@ -55,11 +55,11 @@ def _steps_per_observation(settings: Settings) -> bool:
     return any(each.random_walk_sd and each.random_walk_steps == "per_observation" for each in walks)
 
 
-def _has_deviations(study: Study) -> bool:
+def _has_deviations(study: ReportResults) -> bool:
     return len(study.table("parameters", name="recruitment_deviation", estimated=True)) > 0
 
 
-def is_centred(study: Study) -> bool:
+def is_centred(study: ReportResults) -> bool:
     return _has_deviations(study) and study.settings.catch_at_age.recruitment.deviations.sum_to_zero
 
 
@@ -172,7 +172,7 @@ CONVENTIONS = (
 )
 
 
-def _in_force(study: Study) -> list[Convention]:
+def _in_force(study: ReportResults) -> list[Convention]:
     return [
         each
         for each in CONVENTIONS
@@ -183,7 +183,7 @@ def _in_force(study: Study) -> list[Convention]:
     ]
 
 
-def _effect(study: Study, convention: Convention, runs: list[str]) -> str:
+def _effect(study: ReportResults, convention: Convention, runs: list[str]) -> str:
     """From a sensitivity run that turns off this convention and changes nothing else."""
     for run in runs:
         alone = len(study.settings.sensitivities[run].set) == 1
@@ -200,13 +200,13 @@ def _effect(study: Study, convention: Convention, runs: list[str]) -> str:
 
 
 @fitted_block
-def conventions(study: Study) -> Iterator[Prose]:
+def conventions(study: ReportResults) -> Iterator[Prose]:
     if found := _in_force(study):
         runs = study.sensitivities
         yield Prose(bullets(f"**{each.title}.** {each.described(study)}{_effect(study, each, runs)}" for each in found))
 
 
-def tested_conventions(study: Study) -> list[str]:
+def tested_conventions(study: ReportResults) -> list[str]:
     """For the summary: each convention whose effect is known."""
     runs = [run for run in study.sensitivities if is_for_advice(study, run)]
     return [

@@ -5,7 +5,7 @@ import pandas as pd
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
 from otolith.report.rounding import brief, exact, percent, significant
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.tables.derived_data import years_without_discards
 from otolith.report.tables.life_history import schedules
 from otolith.report.values.phrases import at_time, fleets_named, named
@@ -14,16 +14,16 @@ from otolith.report.wording import capital, clauses, compared, counted, listing,
 _RECENT = 3  # years
 
 
-def catches_fitted(study: Study) -> bool:
+def catches_fitted(study: ReportResults) -> bool:
     """Whether the model's landings are predictions, which can differ from those reported."""
     return len(study.table("series_fits", kind="landings")) > 0
 
 
-def mortality_estimated(study: Study) -> bool:
+def mortality_estimated(study: ReportResults) -> bool:
     return len(study.table("parameters", name="log_natural_mortality", estimated=True)) > 0
 
 
-def _natural_mortality(study: Study) -> str:
+def _natural_mortality(study: ReportResults) -> str:
     rates = schedules(study)["natural_mortality"][0]
     changing = study.table("data_life_history", quantity="natural_mortality")["first_year"].nunique() > 1
     when = f" in {study.years.last}, and varies by year" * changing
@@ -33,13 +33,13 @@ def _natural_mortality(study: Study) -> str:
     return f"{significant(rates.iloc[0])} per year at age {first} and {significant(rates.iloc[-1])} at age {last}{when}"
 
 
-def _counted_spawners(study: Study) -> str:
+def _counted_spawners(study: ReportResults) -> str:
     known = schedules(study)
     return "mature " * ("female_maturity" in known) + ("females" if "proportion_female" in known else "fish")
 
 
 @words
-def life_history(study: Study) -> Wording:
+def life_history(study: ReportResults) -> Wording:
     biology, ages = study.settings.biology, study.settings.ages
     if not (study.aged and ages):
         return
@@ -61,26 +61,26 @@ def life_history(study: Study) -> Wording:
         yield "maturity.age", str((maturity[0] >= 0.5).idxmax())
 
 
-def _observed(study: Study, kind: str) -> dict[str, pd.Series]:
+def _observed(study: ReportResults, kind: str) -> dict[str, pd.Series]:
     table = study.table("data_series", kind=kind)
     return {name: by(rows) for name, rows in groups(table.dropna(subset="value") if len(table) else table, "source")}
 
 
-def years_without_discard_data(study: Study, quantity: str) -> list[int]:
+def years_without_discard_data(study: ReportResults, quantity: str) -> list[int]:
     """The years in which a series of dead discards is zero only because no discards were estimated."""
     if quantity not in ("discards", "discarded_fish"):
         return []
     return years_without_discards(study)
 
 
-def estimated_years(study: Study, quantity: str) -> pd.Series:
+def estimated_years(study: ReportResults, quantity: str) -> pd.Series:
     """A trajectory over the years that have data behind it, or over all if none has."""
     series = study.observed_years(quantity)
     estimated = series.drop(years_without_discard_data(study, quantity), errors="ignore")
     return estimated if len(estimated) else series
 
 
-def _coverage(study: Study, kind: str) -> str:
+def _coverage(study: ReportResults, kind: str) -> str:
     """The fleets, and the years that their series cover."""
     years: dict[str, list[str]] = {}
     for name, values in _observed(study, kind).items():
@@ -102,7 +102,7 @@ def _against_their_means(levels: dict[str, str]) -> str:
     return text
 
 
-def _recent_indices(study: Study) -> str:
+def _recent_indices(study: ReportResults) -> str:
     """Which indices bear on the present, and what they show."""
     used = {name: values for name, values in _observed(study, "index").items() if study.settings.indices[name].use}
     since = study.years.last + 1 - _RECENT
@@ -120,7 +120,7 @@ def _recent_indices(study: Study) -> str:
     return text + f" {capital(ends)}." * bool(ended)
 
 
-def _release_mortality(study: Study) -> dict[float, list[str]]:
+def _release_mortality(study: ReportResults) -> dict[float, list[str]]:
     """The fleets that have each rate."""
     released, rates = _observed(study, "releases"), dict[float, list[str]]()
     for name, fleet in study.settings.fleets.items():
@@ -130,7 +130,7 @@ def _release_mortality(study: Study) -> dict[float, list[str]]:
 
 
 @words
-def sources(study: Study) -> Wording:
+def sources(study: ReportResults) -> Wording:
     for kind, key, noun, plural in (
         ("landings", "fleets", "fleet", ""),
         ("discards", "discarding", "fleet", ""),
@@ -161,7 +161,7 @@ def sources(study: Study) -> Wording:
 
 
 @fitted_words
-def compositions(study: Study) -> Wording:
+def compositions(study: ReportResults) -> Wording:
     samples, sentences = study.table("composition_samples", fitted=True), []
     for measure, rows in groups(samples, "by"):
         count = counted(len(groups(rows, "kind", "source")), "source")
@@ -195,7 +195,7 @@ def compositions(study: Study) -> Wording:
 
 
 @words
-def shares(study: Study) -> Wording:
+def shares(study: ReportResults) -> Wording:
     """Which fleet takes the most."""
     fleets = groups(study.table("by_fleet", quantity="landings"), "source")
     last = {name: by(rows)[study.years.last] for name, rows in fleets if study.is_directed(name)}

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from otolith.inputs.settings.derive import CompositionsFromFish, CvPeriods
-from otolith.report.document import Prose
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.rounding import exact, fixed, significant
-from otolith.report.study import Study, groups
+from otolith.report.study import ReportResults, groups
 from otolith.report.tables.derived_biology import CURVES, ESTIMATORS
 from otolith.report.tables.derived_data import sampled_name
 from otolith.report.values.phrases import at_time, named
 from otolith.report.wording import bullets, counted, listing, quoted, spans
+from otolith.settings.derive import CompositionsFromFish, CvPeriods
+from otolith.typesetting.document import Prose
 
 _SHAPES = {
     "charnov": "length to the power −1.5 [@charnov2013]",
@@ -21,7 +21,7 @@ _SHAPES = {
 
 
 @words
-def derived_curves(study: Study) -> Wording:
+def derived_curves(study: ReportResults) -> Wording:
     table, derive = study.table("derived_curves"), study.settings.derive
     curves, known = derive.life_history if derive else None, dict(groups(table, "name"))
     fitted = [name for name, rows in known.items() if rows["fish"].notna().any()]
@@ -49,7 +49,7 @@ def derived_curves(study: Study) -> Wording:
 
 
 @words
-def derived_mortality(study: Study) -> Wording:
+def derived_mortality(study: ReportResults) -> Wording:
     options = study.settings.derive.natural_mortality if study.settings.derive else None
     constant, sentences = study.settings.biology.natural_mortality, []
     if options and constant and study.aged:
@@ -77,7 +77,7 @@ def derived_mortality(study: Study) -> Wording:
     yield "derived.mortality_described", " ".join(sentences)
 
 
-def _sampling(study: Study, source: str, options: CompositionsFromFish) -> str:
+def _sampling(study: ReportResults, source: str, options: CompositionsFromFish) -> str:
     parts = []
     if options.lengths:
         bins = options.lengths.bins
@@ -96,19 +96,19 @@ def _sampling(study: Study, source: str, options: CompositionsFromFish) -> str:
 
 
 @block
-def sampling_methods(study: Study) -> Iterator[Prose]:
+def sampling_methods(study: ReportResults) -> Iterator[Prose]:
     if (derive := study.settings.derive) and (sources := groups(study.table("derived_samples"), "source")):
         yield Prose(bullets(_sampling(study, name, derive.compositions[name]) for name, _ in sources))
 
 
 @words
-def derived_readings(study: Study) -> Wording:
+def derived_readings(study: ReportResults) -> Wording:
     pairs = study.table("derived_readings")
     yield "derived.readings", len(pairs) > 0
     yield "derived.paired_fish", fixed(pairs["fish"].sum() / 2, 0) if len(pairs) else ""
 
 
-def _cvs(study: Study, about: CvPeriods) -> str:
+def _cvs(study: ReportResults, about: CvPeriods) -> str:
     name = named(study, "index" if about.table == "indices" else "landings", about.source)
     subject = f"The CV of {name}" if about.table == "indices" else f"The CV of the {about.table} of {name}"
     periods = sorted(about.periods.items())
@@ -120,7 +120,7 @@ def _cvs(study: Study, about: CvPeriods) -> str:
 
 
 @words
-def derived_catches(study: Study) -> Wording:
+def derived_catches(study: ReportResults) -> Wording:
     fills, derive = study.table("derived_fills"), study.settings.derive
     gaps = [
         f"the {kind} of {named(study, 'landings', name)} in {spans(rows['year'])}"

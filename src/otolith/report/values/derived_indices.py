@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from otolith.inputs.settings.trips import TripIndex
-from otolith.report.document import Block, Heading, Markdown, Prose, escape
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.figures.derived import standardisation_figure
 from otolith.report.figures.plot import Plot
 from otolith.report.rounding import exact, fixed, percent
-from otolith.report.study import Study, by, groups, records
+from otolith.report.study import ReportResults, by, groups, records
 from otolith.report.tables.derived_indices import PARTS, species_table, term_name, terms_table, yearly_table
 from otolith.report.wording import listing, story
+from otolith.settings.trips import TripIndex
+from otolith.typesetting.document import Block, Heading, Markdown, Prose, escape
 
 _METHODS = {
     "delta_lognormal": "a delta-lognormal model",
@@ -20,7 +20,7 @@ _METHODS = {
 }
 
 
-def _indices(study: Study) -> dict[str, TripIndex]:
+def _indices(study: ReportResults) -> dict[str, TripIndex]:
     derive = study.settings.derive
     return (
         {name: derive.indices[name] for name, _ in groups(study.table("derived_trip_index"), "source")}
@@ -30,7 +30,7 @@ def _indices(study: Study) -> dict[str, TripIndex]:
 
 
 @words
-def trip_methods(study: Study) -> Wording:
+def trip_methods(study: ReportResults) -> Wording:
     methods = {each.method for each in _indices(study).values()}
     yield "derived.delta", "delta_lognormal" in methods
     yield "derived.zero_inflated", bool(methods - {"delta_lognormal"})
@@ -48,7 +48,7 @@ def _selection(counts: Any, options: TripIndex, number: int) -> Iterator[str]:
         )
 
 
-def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator[str]:
+def _model(study: ReportResults, name: str, options: TripIndex, number: int) -> Iterator[str]:
     terms = study.table("derived_trip_terms", source=name, kept=True)
     parts: dict[str, list[str]] = {}
     for part, rows in groups(terms[terms["step"] > 0], "part"):
@@ -70,7 +70,7 @@ def _model(study: Study, name: str, options: TripIndex, number: int) -> Iterator
         yield "CVs come from the delta method, and take the trips to be independent."
 
 
-def _finding(study: Study, name: str, number: int) -> str:
+def _finding(study: ReportResults, name: str, number: int) -> str:
     years = study.table("derived_trip_index", source=name)
     index, nominal = by(years), by(years, "nominal_all")
     return (
@@ -81,7 +81,7 @@ def _finding(study: Study, name: str, number: int) -> str:
 
 
 @block
-def standardised_indices(study: Study) -> Iterator[Block | Plot]:
+def standardised_indices(study: ReportResults) -> Iterator[Block | Plot]:
     for number, (name, options) in enumerate(_indices(study).items(), 1):
         counts = records(study.table("derived_trip_selection", source=name))[0]
         notes = [escape(each.note) for each in records(study.table("derived_trip_notes", source=name))]

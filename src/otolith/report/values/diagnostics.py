@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.report.document import Markdown, Notice, Prose, escape
 from otolith.report.exhibits import Wording, block, fitted_words, words
 from otolith.report.names import lower, parameter_name, tested_name
 from otolith.report.rounding import MISSING, exact, fixed, percent, significant
-from otolith.report.study import BASE, Study, label_of, records
+from otolith.report.study import BASE, ReportResults, label_of, records
 from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.refits import collapsed_peels
 from otolith.report.wording import bullets, capital, clauses, counted, listing, number_word, quoted, share_of, spans
+from otolith.typesetting.document import Markdown, Notice, Prose, escape
 
 _OVERDISPERSED = 1.5  # an SDNR above which the assumed errors are clearly too small
 _MOST_NAMED, _MOST_LISTED = 6, 3
@@ -25,7 +25,7 @@ _OF_EACH_SERIES = {
 }
 
 
-def checks_made(study: Study, name: str) -> list[Any]:
+def checks_made(study: ReportResults, name: str) -> list[Any]:
     return [each for each in records(study.table("scorecard", check=name)) if not why_not_made(each)]
 
 
@@ -38,12 +38,12 @@ def why_no_test(check: Any) -> str:
     return "" if pd.isna(check.value) else escape(getattr(check, "note", ""))
 
 
-def judged_checks(study: Study) -> list[Any]:
+def judged_checks(study: ReportResults) -> list[Any]:
     """Those that pass or fail."""
     return [each for each in records(study.table("scorecard")) if not pd.isna(each.passed)]
 
 
-def recent_shift(study: Study) -> Any:
+def recent_shift(study: ReportResults) -> Any:
     """The row that gives the first year and the size of a shift in recruitment; None if there is no shift."""
     return next(iter(checks_made(study, "recruitment_shift")), None)
 
@@ -53,7 +53,7 @@ def failed_refits(check: Any) -> int:
     return 0 if pd.isna(count) else int(count)
 
 
-def gaps(study: Study) -> str:
+def gaps(study: ReportResults) -> str:
     """The checks that could not be made, and those that lack some of their refits."""
     checks = records(study.table("scorecard"))
     unmade = sum(bool(why_not_made(each)) for each in checks)
@@ -83,7 +83,7 @@ def check_value(check: Any) -> str:
     return significant(check.value, 2, limits) if check.check == "gradient" else fixed(check.value, 2, limits)
 
 
-def subject(study: Study, check: Any) -> str:
+def subject(study: ReportResults, check: Any) -> str:
     """What a check tests, in a sentence."""
     measure, _, kind = check.kind.rpartition("_")
     if check.check == "catch_fit":
@@ -93,7 +93,7 @@ def subject(study: Study, check: Any) -> str:
     return f"the mean {measure} of " * bool(measure) + named(study, kind, check.source)
 
 
-def _named(study: Study, checks: list[Any], symbol: str = "") -> str:
+def _named(study: ReportResults, checks: list[Any], symbol: str = "") -> str:
     def value(check: Any) -> str:
         return f"{symbol} = {check_value(check)}".replace("= <", "< ") if symbol else check_value(check)
 
@@ -101,7 +101,7 @@ def _named(study: Study, checks: list[Any], symbol: str = "") -> str:
     return listing(f"{subject(study, each)} ({value(each)})".replace("\\) (", "; ") for each in checks)
 
 
-def rho(study: Study) -> str:
+def rho(study: ReportResults) -> str:
     if not (checks := checks_made(study, "mohns_rho")):
         return "No retrospective refit converged, so there is no Mohn’s rho."
     values = listing(f"{check_value(each)} for {subject(study, each)}" for each in checks)
@@ -121,7 +121,7 @@ def rho(study: Study) -> str:
     return text + drift(study)
 
 
-def drift(study: Study) -> str:
+def drift(study: ReportResults) -> str:
     stock = [each for each in checks_made(study, "mohns_rho") if each.kind == "ssb" and failed(each)]
     return "".join(
         f" As years of data were added, estimates of {study.symbols.stock} were on average revised "
@@ -130,7 +130,7 @@ def drift(study: Study) -> str:
     )
 
 
-def hindcasts(study: Study) -> str:
+def hindcasts(study: ReportResults) -> str:
     if not (checks := checks_made(study, "mase")):
         return "No index has enough hindcasts to be scored."
     skilled, others = ([each for each in checks if (each.value < 1) == wanted] for wanted in (True, False))
@@ -146,7 +146,7 @@ def hindcasts(study: Study) -> str:
     return text + f" {which} on only {counted(fewest, 'year')}, and so says little." * (fewest < _FEW_HINDCASTS)
 
 
-def _runs_tests(study: Study) -> str:
+def _runs_tests(study: ReportResults) -> str:
     if not (checks := checks_made(study, "runs_test")):
         return ""
     trending, short = list(filter(failed, checks)), sum(each.count < 10 for each in checks)
@@ -163,7 +163,7 @@ def _runs_tests(study: Study) -> str:
     return text + f" With fewer than ten years, as {where}, it has little power." * bool(short)
 
 
-def _recruitment_pattern(study: Study) -> str:
+def _recruitment_pattern(study: ReportResults) -> str:
     sentences = [
         f"Over {counted(each.count, 'year class', 'year classes')}, the test finds {'a' if failed(each) else 'no'} "
         f"pattern ({f'p = {check_value(each)}'.replace('= <', '< ')})."
@@ -178,7 +178,7 @@ def _recruitment_pattern(study: Study) -> str:
     return " ".join(sentences)
 
 
-def _sdnrs(study: Study) -> str:
+def _sdnrs(study: ReportResults) -> str:
     if not (checks := checks_made(study, "sdnr")):
         return ""
     low, high = (pick(checks, key=lambda each: each.value) for pick in (min, max))
@@ -202,7 +202,7 @@ def _sdnrs(study: Study) -> str:
     return " ".join(sentences)
 
 
-def _catch_fits(study: Study) -> str:
+def _catch_fits(study: ReportResults) -> str:
     parts = []
     for each in checks_made(study, "catch_fit"):
         outcome = "within the limit"
@@ -212,13 +212,13 @@ def _catch_fits(study: Study) -> str:
     return f"It is {listing(parts)}." if parts else ""
 
 
-def overdispersed(study: Study) -> bool:
+def overdispersed(study: ReportResults) -> bool:
     """A short series can exceed the mark by chance, so one that passes its test does not count."""
     doubtful = (each for each in checks_made(study, "sdnr") if pd.isna(each.passed) or failed(each))
     return study.aged and not study.given and any(each.value > _OVERDISPERSED for each in doubtful)
 
 
-def _on_bounds(study: Study) -> str:
+def _on_bounds(study: ReportResults) -> str:
     names = [lower(parameter_name(study, each)) for each in records(study.table("parameters", on_bound=True))]
     if not names:
         return "No parameter is on a bound."
@@ -229,7 +229,7 @@ def _on_bounds(study: Study) -> str:
     return f"The search left {counted(len(names), 'parameter')} on a bound: {listing(shown)}."
 
 
-def _failures(study: Study) -> Iterator[str]:
+def _failures(study: ReportResults) -> Iterator[str]:
     """Each kind of failed check."""
     failing = list(filter(failed, records(study.table("scorecard"))))
     for name in dict.fromkeys(each.check for each in failing):
@@ -253,7 +253,7 @@ def _failures(study: Study) -> Iterator[str]:
         }.get(name, f"{escape(name)} fails")
 
 
-def score(study: Study, brief: bool = False) -> str:
+def score(study: ReportResults, brief: bool = False) -> str:
     """`brief` leaves out the checks that could not be made."""
     judged = judged_checks(study)
     if not (failures := list(_failures(study))):
@@ -267,7 +267,7 @@ def score(study: Study, brief: bool = False) -> str:
 
 
 @block
-def unconverged(study: Study) -> Iterator[Notice]:
+def unconverged(study: ReportResults) -> Iterator[Notice]:
     if not study.converged:
         text = (
             "The numbers here are where the search stopped. They are shown to help find the cause, and "
@@ -276,7 +276,7 @@ def unconverged(study: Study) -> Iterator[Notice]:
         yield Notice(Markdown(text), "The base model did not converge", "warning")
 
 
-def _for_readers(study: Study, warning: str) -> str:
+def _for_readers(study: ReportResults, warning: str) -> str:
     """A warning without the setting's key or the instruction to the analyst, and with labels in place of ids."""
     text = re.sub(r"(?<=\. )[a-z_]+(\.\w+)+: |(?<=\.) (Check|Replace|Use|Set) (?:[^.]|\.\w)*\.$", "", warning)
     sources = {**study.settings.indices, **study.settings.fleets}
@@ -290,13 +290,13 @@ def _for_readers(study: Study, warning: str) -> str:
 
 
 @block
-def data_warnings(study: Study) -> Iterator[Prose]:
+def data_warnings(study: ReportResults) -> Iterator[Prose]:
     if warnings := [each for each in records(study.table("warnings")) if not getattr(each, "kind", "")]:
         yield Prose(bullets(_for_readers(study, each.warning) for each in warnings))
 
 
 @fitted_words
-def refitting(study: Study) -> Wording:
+def refitting(study: ReportResults) -> Wording:
     fit = study.fits[BASE]
     yield "rho.finding", rho(study)
     yield from ((f"rho.{each.kind}", check_value(each)) for each in checks_made(study, "mohns_rho"))
@@ -317,7 +317,7 @@ def refitting(study: Study) -> Wording:
 
 
 @words
-def diagnostics(study: Study) -> Wording:
+def diagnostics(study: ReportResults) -> Wording:
     yield "scorecard.finding", score(study)
     yield "scorecard.failures", f"{capital(clauses(failures))}." if (failures := list(_failures(study))) else ""
     yield "scorecard.gaps", gaps(study)

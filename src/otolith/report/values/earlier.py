@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent, ratio
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.values.source import series_name
 from otolith.report.wording import clauses, compared, span
+from otolith.typesetting.document import escape
 
 _NARRATED = ("ssb", "f", "recruits")
 
@@ -24,7 +24,7 @@ class Earlier(NamedTuple):
     rescaled: bool  # to the base run's mean over the years that they share
 
 
-def earlier_series(study: Study) -> list[Earlier]:
+def earlier_series(study: ReportResults) -> list[Earlier]:
     """An update shows the assessment that it updates in its own chapter, so that one is left out here."""
     table, steps = study.table("earlier_trajectories"), study.table("bridge_steps")
     if len(table) and len(steps) and len(study.table("previous_trajectories")):
@@ -41,7 +41,7 @@ def earlier_series(study: Study) -> list[Earlier]:
     return found
 
 
-def _shared(study: Study, each: Earlier) -> tuple[pd.Series, pd.Series]:
+def _shared(study: ReportResults, each: Earlier) -> tuple[pd.Series, pd.Series]:
     """Our estimates and the earlier ones, in the years that both have."""
     ours = study.observed_years(each.quantity)
     years = ours.index.intersection(each.values.index[each.values.index <= each.last_year])
@@ -53,7 +53,7 @@ def _higher(ours: float, theirs: float) -> str:
     return compared(ours, theirs).replace("above", "higher").replace("below", "lower").replace("close to", "similar")
 
 
-def _level(study: Study, each: Earlier) -> str:
+def _level(study: ReportResults, each: Earlier) -> str:
     ours, theirs = _shared(study, each)
     name, last = series_name(study, each.quantity), ours.index[-1]
     mean, end = _higher(ours.mean(), theirs.mean()), _higher(ours[last], theirs[last])
@@ -64,7 +64,7 @@ def _level(study: Study, each: Earlier) -> str:
     return f"{name} is {mean} on average over {span(ours.index)} and {end} in {last}"
 
 
-def _trend(study: Study, each: Earlier) -> str:
+def _trend(study: ReportResults, each: Earlier) -> str:
     """Where the scales differ, only the course can be compared."""
     ours, theirs = _shared(study, each)
     if len(ours) < 2 or not (ours.mean() > 0 and theirs.mean() > 0):
@@ -76,14 +76,14 @@ def _trend(study: Study, each: Earlier) -> str:
     )
 
 
-def _status(study: Study, each: Earlier) -> str:
+def _status(study: ReportResults, each: Earlier) -> str:
     ours, theirs = _shared(study, each)
     now, then = ours.iloc[-1], theirs.iloc[-1]
     text = f"{series_name(study, each.quantity)} in {ours.index[-1]} was {ratio(then)} then and is {ratio(now)} now"
     return f"{text}, on the other side of 1" if (now < 1) != (then < 1) else text
 
 
-def _against(study: Study, label: str, series: list[Earlier]) -> str:
+def _against(study: ReportResults, label: str, series: list[Earlier]) -> str:
     series = [each for each in series if len(_shared(study, each)[0])]
     if not series:
         return f"The series of {label} share no year with the base run's estimates."
@@ -100,7 +100,7 @@ def _against(study: Study, label: str, series: list[Earlier]) -> str:
     return " ".join(filter(None, sentences))
 
 
-def finding(study: Study) -> str:
+def finding(study: ReportResults) -> str:
     by_label: dict[str, list[Earlier]] = {}
     for each in earlier_series(study):
         by_label.setdefault(each.label, []).append(each)
@@ -108,5 +108,5 @@ def finding(study: Study) -> str:
 
 
 @words
-def earlier(study: Study) -> Wording:
+def earlier(study: ReportResults) -> Wording:
     yield "earlier.finding", finding(study)

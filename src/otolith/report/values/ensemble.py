@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from otolith.inputs.settings.analyses import Draw
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of, setting_name
 from otolith.report.rounding import exact
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.wording import listing, number_word, share_of
+from otolith.settings.analyses import Draw
+from otolith.typesetting.document import escape
 
 
-def dropping_reason(study: Study, reason: str) -> str:
+def dropping_reason(study: ReportResults, reason: str) -> str:
     rule, _, name = reason.partition(":")
     rules = {
         "kept": "Kept",
@@ -25,11 +25,11 @@ def dropping_reason(study: Study, reason: str) -> str:
     return rules.get(rule, f"Dropped: {escape(rule)}").replace("{}", lower(name_of(study, name)) if name else "")
 
 
-def _has_cvs(study: Study, table: str) -> bool:
+def _has_cvs(study: ReportResults, table: str) -> bool:
     return bool(study.table("data_series", kind="index" if table == "indices" else table)["cv"].notna().any())
 
 
-def _resampled(study: Study) -> list[str]:
+def _resampled(study: ReportResults) -> list[str]:
     options = study.settings.ensemble
     if options.method == "residuals" and options.residuals.normal:
         return ["each index was rebuilt from its predictions, with lognormal errors of its variance in the fit"]
@@ -70,7 +70,7 @@ def _one_draw(key: str, draw: Draw) -> str:
     return f"{lower(setting_name(key, draw))} was drawn from a {draw.distribution} distribution ({', '.join(details)})"
 
 
-def ensemble_method(study: Study) -> str:
+def ensemble_method(study: ReportResults) -> str:
     """What was done in each refit, in sentences."""
     options = study.settings.ensemble
     parts = _resampled(study)
@@ -93,7 +93,7 @@ def ensemble_method(study: Study) -> str:
 
 
 @words
-def ensemble(study: Study) -> Wording:
+def ensemble(study: ReportResults) -> Wording:
     options, counts = study.settings.ensemble, study.table("ensemble_counts")
     yield "ensemble_run", len(counts) > 0
     yield "ensemble_dropped", study.kept < (counts["count"].sum() if len(counts) else 0)

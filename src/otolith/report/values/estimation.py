@@ -1,9 +1,11 @@
 """Which models were fitted, and how."""
 
+from otolith.models.catch_at_age import values as catch_at_age
+from otolith.models.production import values as production
+from otolith.models.vpa import values as vpa
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.rounding import exact
-from otolith.report.study import BASE, Study
-from otolith.report.values import catch_at_age, production, vpa
+from otolith.report.study import BASE, ReportResults
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.priors import described_priors
 from otolith.report.wording import capital, counted, number_word
@@ -11,12 +13,12 @@ from otolith.report.wording import capital, counted, number_word
 _PARAMETERS = {"catch_at_age": catch_at_age.parameters, "vpa": vpa.parameters, "production": production.parameters}
 
 
-def _is_estimated(study: Study, name: str) -> bool:
+def _is_estimated(study: ReportResults, name: str) -> bool:
     return len(study.table("parameters", name=name, estimated=True)) > 0
 
 
 @fitted_words
-def estimation(study: Study) -> Wording:
+def estimation(study: ReportResults) -> Wording:
     options, fit = study.settings.estimation, study.fits[BASE]
     yield "fitted", not study.given
     yield "refitted", bool(study.label)
@@ -36,7 +38,7 @@ def estimation(study: Study) -> Wording:
 
 
 @words
-def models(study: Study) -> Wording:
+def models(study: ReportResults) -> Wording:
     yield "second_models", bool(study.second_models)
     yield "standard_errors", study.value("stock_status", column="se") > 0
     yield "f_summed", study.aged and study.settings.benchmarks.f_measure == "summed"

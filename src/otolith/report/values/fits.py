@@ -4,15 +4,14 @@ import pandas as pd
 
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import fixed, percent, significant
-from otolith.report.study import Study, by, groups
-from otolith.report.values.misfits import composition_misses, series_misses  # noqa: F401
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.wording import compared, listing, span
 
 _RECENT = 5  # years
 _FLAT = 0.9  # of its peak, above which a selectivity is not called domed
 
 
-def landings_misfit(study: Study) -> pd.Series:
+def landings_misfit(study: ReportResults) -> pd.Series:
     """By year, the model's landings over those reported, less 1. Each fleet counts by its landings in weight."""
     weights = {name: by(rows) for name, rows in groups(study.table("by_fleet", quantity="landings"), "source")}
     fitted, reported = [], []
@@ -28,7 +27,7 @@ def landings_misfit(study: Study) -> pd.Series:
     return (ours / theirs[theirs > 0] - 1).dropna()
 
 
-def _mean_ages(study: Study) -> str:
+def _mean_ages(study: ReportResults) -> str:
     means = [
         f"{fixed((rows['age'] * rows['value']).sum() / rows['value'].sum(), 1)}{' years' * (not position)} in {year}"
         for position, year in enumerate((study.first_data_year, study.years.last))
@@ -38,7 +37,7 @@ def _mean_ages(study: Study) -> str:
 
 
 @words
-def population(study: Study) -> Wording:
+def population(study: ReportResults) -> Wording:
     if not study.aged:
         return
     pattern = by(study.table("benchmarks_at_age", quantity="landings_selectivity"), index="age")

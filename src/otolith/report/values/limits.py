@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from otolith.inputs.settings.projections import Projections
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import exact, percent, significant
-from otolith.report.study import BASE, Study, by, label_of, records
+from otolith.report.study import BASE, ReportResults, by, label_of, records
 from otolith.report.values import adjustment
 from otolith.report.values.bases import basis_of_limits, has_risk, sources, statement, tagged
 from otolith.report.values.councils_unit import catch_in_words
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import interim_in_words, named_f, ramp_in_words
 from otolith.report.wording import capital, quoted, span, spans
+from otolith.settings.projections import Projections
 
 LEGAL = {"ofl": "the OFL", "abc": "the ABC", "rebuilding_catch": "the rebuilding plan's catch"}
 _MUCH_MORE = 1.5  # from this multiple of the present catch on, a limit is told as a multiple
@@ -23,14 +23,14 @@ _CLOSED = 0.1  # of the recent mean: a year with less is no measure of the prese
 class Limits:
     """One run's catch limits."""
 
-    def __init__(self, study: Study, options: Projections, run: str = BASE) -> None:
+    def __init__(self, study: ReportResults, options: Projections, run: str = BASE) -> None:
         self.study, self.options, self.run = study, options, run
         self.start = study.years.resolve(options.management_starts)
         self.basis = basis_of_limits(study, run)
         self.random = has_risk(study, self.basis, run)
 
     @classmethod
-    def of(cls, study: Study, run: str = BASE) -> "Limits | None":
+    def of(cls, study: ReportResults, run: str = BASE) -> "Limits | None":
         options = study.settings.projections
         return cls(study, options, run) if options and len(study.table("catch_limits", run)) else None
 
@@ -185,14 +185,14 @@ class Limits:
         return adjustment.in_the_projections(self.study, self.run)
 
 
-def limited_runs(study: Study) -> list[str]:
+def limited_runs(study: ReportResults) -> list[str]:
     """The runs that have catch limits, that of the advice first."""
     runs = list(dict.fromkeys(each.run for each in records(study.results.table("catch_limits"))))
     return sorted(runs, key=lambda run: run != study.settings.report.advice_run)
 
 
 @words
-def limits(study: Study) -> Wording:
+def limits(study: ReportResults) -> Wording:
     yield "several_projected", len(limited_runs(study)) > 1
     if found := Limits.of(study):
         yield "limits.advice", found.advice

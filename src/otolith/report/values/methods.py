@@ -1,26 +1,26 @@
 """The methods that the age-structured models share, from the settings that were used."""
 
-from otolith.inputs.settings.sources import Index
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import age_names
 from otolith.report.rounding import exact, significant
-from otolith.report.study import Study, records
+from otolith.report.study import ReportResults, records
 from otolith.report.values.phrases import named
 from otolith.report.wording import listing
+from otolith.settings.sources import Index
 
 
-def measured(study: Study, index: Index) -> str:
+def measured(study: ReportResults, index: Index) -> str:
     """Such as "numbers at ages 3–20+"."""
     ages = list(dict.fromkeys(age_names(study, index.ages or ())))
     return index.measures.replace("_", " ") + f" at age{'s' * (len(ages) > 1)} {'–'.join(ages)}" * bool(ages)
 
 
-def age_range(study: Study, ages: tuple[int, int]) -> str:
+def age_range(study: ReportResults, ages: tuple[int, int]) -> str:
     names = list(dict.fromkeys(age_names(study, ages)))
     return f"age{'s' * (len(names) > 1)} {'–'.join(names)}"
 
 
-def episodes(study: Study) -> str:
+def episodes(study: ReportResults) -> str:
     """The years of extra natural mortality, in a sentence."""
     if study.given and study.settings.given:
         rates = [f"{exact(rate)} in {year} (given)" for year, rate in study.settings.given.episodic_mortality.items()]
@@ -35,7 +35,7 @@ def episodes(study: Study) -> str:
 
 
 @words
-def age_structure(study: Study) -> Wording:
+def age_structure(study: ReportResults) -> Wording:
     yield "mean_f_at_age", study.settings.benchmarks.selectivity == "mean_f_at_age"
     yield "bias_corrected", study.value("bias_correction") > 1
     if not study.aged:

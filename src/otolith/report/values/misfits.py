@@ -13,7 +13,7 @@ import pandas as pd
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import age_names
 from otolith.report.rounding import exact, percent, significant
-from otolith.report.study import Study, by, groups
+from otolith.report.study import ReportResults, by, groups
 from otolith.report.values.diagnostics import checks_made, failed
 from otolith.report.values.phrases import named
 from otolith.report.wording import clauses, counted, listing, span
@@ -44,11 +44,11 @@ def _weightiest(stretches: list[pd.Series]) -> pd.Series:
     return max(stretches, key=lambda each: abs(each.sum()))
 
 
-def _fails(study: Study, check: str, kind: str, source: str) -> bool:
+def _fails(study: ReportResults, check: str, kind: str, source: str) -> bool:
     return any(failed(each) and (each.kind, each.source) == (kind, source) for each in checks_made(study, check))
 
 
-def _lasting_miss(study: Study, kind: str, source: str, excess: pd.Series) -> pd.Series | None:
+def _lasting_miss(study: ReportResults, kind: str, source: str, excess: pd.Series) -> pd.Series | None:
     """A run of residuals that is too long for chance or, in a series that fails a check, the weightiest."""
     stretches = _stretches(excess)
     if long := [each for each in stretches if len(each) >= math.log2(len(excess)) + _UNLIKELY_RUN]:
@@ -70,7 +70,7 @@ def _by_direction(misses: list[Miss], sizes: list[str]) -> str:
     return text
 
 
-def _log_excess(study: Study, kind: str) -> dict[str, pd.Series]:
+def _log_excess(study: ReportResults, kind: str) -> dict[str, pd.Series]:
     """Each source's ln(predicted / observed), by year. Values that were not fitted count only if none was."""
     fits = study.table("series_fits", kind=kind)
     if fits.empty:
@@ -82,11 +82,11 @@ def _log_excess(study: Study, kind: str) -> dict[str, pd.Series]:
     return {name: by(rows, "excess").sort_index() for name, rows in groups(fits, "source")}
 
 
-def _source(study: Study, kind: str, name: str) -> str:
+def _source(study: ReportResults, kind: str, name: str) -> str:
     return named(study, "index" if kind == "index" else "landings", name)
 
 
-def _largest(study: Study, kind: str, excesses: dict[str, pd.Series]) -> str:
+def _largest(study: ReportResults, kind: str, excesses: dict[str, pd.Series]) -> str:
     """It is judged in logarithms, as the model judges it, so that half the observed value is as far off as twice."""
     name = max(excesses, key=lambda each: excesses[each].abs().max())
     year: Any = excesses[name].abs().idxmax()
@@ -98,7 +98,7 @@ def _largest(study: Study, kind: str, excesses: dict[str, pd.Series]) -> str:
     return f"up to a factor of {factor}, {where}, when the model is too {'high' if excess > 0 else 'low'}"
 
 
-def _lasting(study: Study, kind: str, excesses: dict[str, pd.Series]) -> str:
+def _lasting(study: ReportResults, kind: str, excesses: dict[str, pd.Series]) -> str:
     misses = []
     for name, excess in excesses.items():
         stretch = _lasting_miss(study, kind, name, excess)
@@ -109,7 +109,7 @@ def _lasting(study: Study, kind: str, excesses: dict[str, pd.Series]) -> str:
     return f"Over longer periods it is on average {_by_direction(misses, sizes)}" if misses else ""
 
 
-def _latest(study: Study, excesses: dict[str, pd.Series]) -> str:
+def _latest(study: ReportResults, excesses: dict[str, pd.Series]) -> str:
     """What misses of the indices in the last years, on which the advice rests most, imply for it."""
     years = list(range(study.years.last + 1 - _LATEST_YEARS, study.years.last + 1))
     above, below = [], []
@@ -129,7 +129,7 @@ def _latest(study: Study, excesses: dict[str, pd.Series]) -> str:
     return f"{opening} {side} {listing(above + below)}: if {which} right, there are {outcome} fish than estimated"
 
 
-def _against_stated_error(study: Study, kind: str) -> str:
+def _against_stated_error(study: ReportResults, kind: str) -> str:
     for check in checks_made(study, "catch_fit"):
         if check.kind == kind and failed(check):
             where = f"{_source(study, kind, check.source)} in {check.year:.0f}"
@@ -143,7 +143,7 @@ def _against_stated_error(study: Study, kind: str) -> str:
 
 
 @words
-def series_misses(study: Study) -> Wording:
+def series_misses(study: ReportResults) -> Wording:
     for kind in ("landings", "discards", "index"):
         if not (excesses := _log_excess(study, kind)):
             continue
@@ -159,7 +159,7 @@ def _in_unit(miss: float, measure: str) -> str:
     return f"{significant(abs(miss), 2)}\N{NO-BREAK SPACE}{'mm' if measure == 'length' else 'years'}"
 
 
-def _misses_of_means(study: Study, measure: str, samples: pd.DataFrame) -> str:
+def _misses_of_means(study: ReportResults, measure: str, samples: pd.DataFrame) -> str:
     misses = []
     for (kind, name), rows in groups(samples, "kind", "source"):
         excess = (by(rows, "predicted_mean") - by(rows, "observed_mean")).dropna().sort_index()
@@ -172,14 +172,14 @@ def _misses_of_means(study: Study, measure: str, samples: pd.DataFrame) -> str:
     return f"The predicted mean is {_by_direction(misses, sizes)}"
 
 
-def _bins(study: Study, measure: str, bins: pd.Index) -> str:
+def _bins(study: ReportResults, measure: str, bins: pd.Index) -> str:
     ends = list(dict.fromkeys([bins[0], bins[-1]]))
     if measure == "length":
         return f"{'–'.join(map(exact, ends))}\N{NO-BREAK SPACE}mm"
     return f"{'ages' if len(ends) > 1 else 'age'} {'–'.join(age_names(study, ends))}"
 
 
-def _misses_of_shape(study: Study, measure: str, samples: pd.DataFrame) -> str:
+def _misses_of_shape(study: ReportResults, measure: str, samples: pd.DataFrame) -> str:
     """The ages or lengths at which the predictions are furthest off, over all of a source's samples."""
     misses = []
     for (kind, name), rows in groups(samples, "kind", "source"):
@@ -199,7 +199,7 @@ def _misses_of_shape(study: Study, measure: str, samples: pd.DataFrame) -> str:
 
 
 @fitted_words
-def composition_misses(study: Study) -> Wording:
+def composition_misses(study: ReportResults) -> Wording:
     for measure, samples in groups(study.table("composition_samples", fitted=True), "by"):
         typical = (samples["predicted_mean"] - samples["observed_mean"]).abs().median()
         findings = [_misses_of_shape(study, measure, samples), _misses_of_means(study, measure, samples)]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from otolith.report.rounding import chance, exact
-from otolith.report.study import BASE, Study
+from otolith.report.study import BASE, ReportResults
 from otolith.report.wording import counted, listing, quoted, run_named, uncapitalised
 
 _COMPLETE = re.compile(r"(fleet|fishery|index|survey) \w{1,2}|all [a-z]+", re.IGNORECASE)  # needs no article
@@ -39,7 +39,7 @@ def in_sentence(label: str, noun: str) -> str:
     return f"the {noun} {quoted(label)}"
 
 
-def named(study: Study, kind: str, name: str) -> str:
+def named(study: ReportResults, kind: str, name: str) -> str:
     """A fleet, its discards or an index."""
     if kind == "index":
         return in_sentence(study.source(kind, name), "index")
@@ -47,7 +47,7 @@ def named(study: Study, kind: str, name: str) -> str:
     return f"the discards of {fleet}" if kind == "discards" else fleet
 
 
-def fleets_named(study: Study, names: Iterable[str]) -> str:
+def fleets_named(study: ReportResults, names: Iterable[str]) -> str:
     """Several fleets, with their noun once: "the handline and trap fleets, and the private boats"."""
     fleets = [named(study, "landings", name) for name in dict.fromkeys(names)]
     alike = [each for each in fleets if each.startswith("the ") and each.endswith(" fleet") and each != "the fleet"]
@@ -57,7 +57,7 @@ def fleets_named(study: Study, names: Iterable[str]) -> str:
     return listing([f"the {kinds} fleets", *(each for each in fleets if each not in alike)])
 
 
-def run_in_sentence(study: Study, run: str = BASE) -> str:
+def run_in_sentence(study: ReportResults, run: str = BASE) -> str:
     """A run with its article: "the base run", "the continuity run" or "the run “Low M”"."""
     if run == BASE and not study.label:
         return "the base run"

@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from otolith.inputs.settings.common import Parameter
 from otolith.report.rounding import brief, exact
 from otolith.report.wording import counted, listing
+from otolith.settings.common import Parameter
 
 Named = Iterator[tuple[str, Parameter]]
 

@@ -6,12 +6,10 @@ from typing import Any, Self
 
 import pandas as pd
 
-from otolith.inputs.settings.advice import Projections, Schedule
-from otolith.report.document import Prose
 from otolith.report.exhibits import Wording, block, words
 from otolith.report.names import lower
 from otolith.report.rounding import chance, exact, percent, ratio, significant
-from otolith.report.study import BASE, Study, by, groups, label_of, records
+from otolith.report.study import BASE, ReportResults, by, groups, label_of, records
 from otolith.report.values import bases
 from otolith.report.values.councils_unit import catch_in_words
 from otolith.report.values.diagnostics import checks_made, failed, recent_shift
@@ -19,6 +17,8 @@ from otolith.report.values.limits import Limits
 from otolith.report.values.phrases import odds, run_in_sentence
 from otolith.report.values.rules import described, interim_in_words, solved_level
 from otolith.report.wording import amount, bullets, capital, counted, listing, quoted, share_of, span
+from otolith.settings.advice import Projections, Schedule
+from otolith.typesetting.document import Prose
 
 _NEAR_LIMIT = 0.15  # a level of landings within this share of a limit speaks for that limit
 _MUCH_RISKIER = 0.25
@@ -27,7 +27,7 @@ _MUCH_RISKIER = 0.25
 class Forecast:
     """The projections of one study."""
 
-    def __init__(self, study: Study, options: Projections) -> None:
+    def __init__(self, study: ReportResults, options: Projections) -> None:
         self.study, self.options = study, options
         self.basis = records(study.table("projection_basis"))[0]
         self.scenarios = records(study.results.table("scenarios"))
@@ -44,7 +44,7 @@ class Forecast:
         self.by_chance = bool(rebuilding and rebuilding.probability) and self.random
 
     @classmethod
-    def of(cls, study: Study) -> Self | None:
+    def of(cls, study: ReportResults) -> Self | None:
         options = study.settings.projections
         return cls(study, options) if options and "projection_basis" in study.results else None
 
@@ -229,14 +229,14 @@ class Forecast:
         return " ".join(sentences)
 
 
-def _shift_is_in_doubt(study: Study) -> bool:
+def _shift_is_in_doubt(study: ReportResults) -> bool:
     """Whether peels overestimate recruitment that has lately been high, or underestimate one that has been low."""
     shift, peeled = recent_shift(study), checks_made(study, "mohns_rho")
     rhos = [each.value for each in peeled if each.kind == "recruits" and failed(each)]
     return bool(shift and rhos and (rhos[0] > 0) == (shift.value > 1))
 
 
-def _riskier_run(study: Study, forecast: Forecast) -> str:
+def _riskier_run(study: ReportResults, forecast: Forecast) -> str:
     """The run of the decision table under which a catch near the first limit is far riskier than the advice says."""
     run, decisions = study.settings.report.advice_run, study.results.table("decision_table")
     limits = Limits.of(study, run)
@@ -259,7 +259,7 @@ def _riskier_run(study: Study, forecast: Forecast) -> str:
 
 
 @block
-def scenario_findings(study: Study) -> Iterator[Prose]:
+def scenario_findings(study: ReportResults) -> Iterator[Prose]:
     """For the summary: the warnings that a row of its tables cannot hold."""
     if not (forecast := Forecast.of(study)):
         return
@@ -279,7 +279,7 @@ def scenario_findings(study: Study) -> Iterator[Prose]:
 
 
 @words
-def projections(study: Study) -> Wording:
+def projections(study: ReportResults) -> Wording:
     forecast, limits = Forecast.of(study), study.table("catch_limits")
     yield "projections", forecast is not None
     yield "scenarios", bool(forecast and forecast.scenarios)

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 
 from otolith.report.compared import both_values, comparison_of, lines_of, number_name, scenario_of
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower
 from otolith.report.rounding import fixed, percent
-from otolith.report.study import BASE, Study, records
+from otolith.report.study import BASE, ReportResults, records
 from otolith.report.wording import counted, number_word, quoted, share_of
 from otolith.results.agreement import CLOSE
+from otolith.typesetting.document import escape
 
 _HEADLINES = ("f_msy", "mfmt", "msy", "ssb_msy", "msst", "f_status", "stock_status", "msst_status", "ofl", "abc")
 
@@ -25,7 +25,7 @@ def _worst(rows: pd.DataFrame) -> Any:
     return records(rows)[int(rows["gap"].abs().to_numpy().argmax())]
 
 
-def _furthest(study: Study, rows: pd.DataFrame) -> str:
+def _furthest(study: ReportResults, rows: pd.DataFrame) -> str:
     """The largest gap among these rows, to follow "is in"."""
     each = _worst(rows)
     name, (published, ours) = lower(number_name(study, each)), both_values(each)
@@ -41,7 +41,7 @@ def _furthest(study: Study, rows: pd.DataFrame) -> str:
     return f"{subject}: ours is {percent(abs(each.gap), CLOSE)} {'higher' if each.ours > each.published else 'lower'}"
 
 
-def _disagreement(study: Study, matched: pd.DataFrame) -> Iterator[str]:
+def _disagreement(study: ReportResults, matched: pd.DataFrame) -> Iterator[str]:
     differing = matched[~matched["agrees"]]
     share = share_of(len(differing), len(matched), "published number")
     yield f"**Ours disagree with {share}** (@tbl-published)."
@@ -62,7 +62,7 @@ def _disagreement(study: Study, matched: pd.DataFrame) -> Iterator[str]:
         yield "@tbl-published-agreeing has the numbers that agree."
 
 
-def finding(study: Study) -> str:
+def finding(study: ReportResults) -> str:
     comparison = comparison_of(study)
     matched, sentences = comparison.dropna(subset="ours"), list[str]()
     if len(matched):
@@ -83,7 +83,7 @@ def finding(study: Study) -> str:
 
 
 @words
-def published(study: Study) -> Wording:
+def published(study: ReportResults) -> Wording:
     if len(study.results.table("comparison")) and study.settings.report.reproduces:
         yield "published.citation", escape(study.settings.report.reproduces.citation)
         yield "published.finding", finding(study)

@@ -1,12 +1,12 @@
 """The rebuilding plan: its years, the time that it may take, and the catch that it allows."""
 
-from otolith.inputs.settings.projections import Rebuilding
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import exact
-from otolith.report.study import BASE, Study, label_of
+from otolith.report.study import BASE, ReportResults, label_of
 from otolith.report.values.bases import basis_of, has_risk, tagged
 from otolith.report.values.phrases import odds
 from otolith.report.wording import amount, counted, listing, quoted
+from otolith.settings.projections import Rebuilding
 
 _SHORT_REBUILDING = 10  # years
 _RULES = {
@@ -19,7 +19,7 @@ _RULES = {
 class Plan:
     """The rebuilding plan, as one run sees it."""
 
-    def __init__(self, study: Study, options: Rebuilding, run: str = BASE) -> None:
+    def __init__(self, study: ReportResults, options: Rebuilding, run: str = BASE) -> None:
         assert study.settings.projections
         self.study, self.options, self.run = study, options, run
         self.managed = study.years.resolve(study.settings.projections.management_starts)
@@ -29,7 +29,7 @@ class Plan:
         self.basis = basis_of(study, run)
 
     @classmethod
-    def of(cls, study: Study, run: str = BASE) -> "Plan | None":
+    def of(cls, study: ReportResults, run: str = BASE) -> "Plan | None":
         options = study.settings.projections
         if not (options and options.rebuilding and "projection_basis" in study.results):
             return None
@@ -128,7 +128,7 @@ class Plan:
 
 
 @words
-def rebuilding(study: Study) -> Wording:
+def rebuilding(study: ReportResults) -> Wording:
     plan = Plan.of(study)
     has_time = bool(plan and study.has(plan.unfished_quantity))
     yield "rebuilding", plan is not None

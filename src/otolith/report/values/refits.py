@@ -9,7 +9,7 @@ import pandas as pd
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.names import component_group
 from otolith.report.rounding import exact, fixed, percent, ratio
-from otolith.report.study import BASE, Study, groups, label_of, records
+from otolith.report.study import BASE, ReportResults, groups, label_of, records
 from otolith.report.tables.catch_at_age import derived_in, derived_note
 from otolith.report.values.phrases import named, run_in_sentence
 from otolith.report.values.status import verdict
@@ -31,7 +31,7 @@ def fault_of(refit: Any) -> str:
     return "not converged" if not refit.converged else "no benchmarks" if pd.isna(refit.f_status) else ""
 
 
-def _status(study: Study, run: str = BASE) -> tuple[float, float]:
+def _status(study: ReportResults, run: str = BASE) -> tuple[float, float]:
     return study.value("msst_status", run), study.value("f_status", run)
 
 
@@ -39,18 +39,18 @@ def _is_collapse(stock_share: float, f_rise: float, f_status: float) -> bool:
     return stock_share < _COLLAPSED_STOCK or (f_status > _COLLAPSED_F and f_rise > _COLLAPSED_F_RISE)
 
 
-def collapsed(study: Study, msst_status: float, f_status: float) -> bool:
+def collapsed(study: ReportResults, msst_status: float, f_status: float) -> bool:
     """Whether a refit has fallen so far from the full fit that it shows a failure of the model, and not a status."""
     stock, fishing = _status(study)
     f_rise = f_status / fishing if fishing > 0 else math.inf
     return study.converged and stock > 0 and _is_collapse(msst_status / stock, f_rise, f_status)
 
 
-def run_collapsed(study: Study, run: str) -> bool:
+def run_collapsed(study: ReportResults, run: str) -> bool:
     return not study.fault(run) and study.fits[run].origin != "given" and collapsed(study, *_status(study, run))
 
 
-def collapsed_peels(study: Study) -> list[int]:
+def collapsed_peels(study: ReportResults) -> list[int]:
     """The last years of those that collapsed. Each is compared with the full fit in that year."""
     peels = study.table("peels").reindex(
         columns=["last_year", "converged", "ssb_difference", "f_difference", "f_status"]
@@ -70,30 +70,30 @@ class Refits(NamedTuple):
     total: int  # with those that did not converge or have no benchmarks
 
 
-def _of_rows(study: Study, rows: Mapping[str, Any]) -> Refits:
+def _of_rows(study: ReportResults, rows: Mapping[str, Any]) -> Refits:
     found = {name: (each.msst_status, each.f_status) for name, each in rows.items() if not fault_of(each)}
     fallen = [name for name, status in found.items() if collapsed(study, *status)]
     return Refits({name: status for name, status in found.items() if name not in fallen}, fallen, len(rows))
 
 
-def _usable(study: Study, runs: list[str]) -> list[str]:
+def _usable(study: ReportResults, runs: list[str]) -> list[str]:
     return [run for run in runs if not (study.fault(run) or run_collapsed(study, run))]
 
 
-def _of_runs(study: Study, runs: list[str]) -> Refits:
+def _of_runs(study: ReportResults, runs: list[str]) -> Refits:
     statuses = {run_in_sentence(study, run): _status(study, run) for run in _usable(study, runs)}
     return Refits(statuses, [run_in_sentence(study, run) for run in runs if run_collapsed(study, run)], len(runs))
 
 
-def _of_indices(study: Study) -> Refits:
+def _of_indices(study: ReportResults) -> Refits:
     return _of_rows(study, {named(study, "index", each.source): each for each in records(study.table("left_out"))})
 
 
-def is_for_advice(study: Study, run: str) -> bool:
+def is_for_advice(study: ReportResults, run: str) -> bool:
     return (study.settings.second_models | study.settings.sensitivities)[run].for_advice
 
 
-def _ranges(study: Study, statuses: Statuses) -> str:
+def _ranges(study: ReportResults, statuses: Statuses) -> str:
     stock, fishing = (
         " to ".join(dict.fromkeys(ratio(pick(values)) for pick in (min, max)))
         for values in zip(*statuses.values(), strict=True)
@@ -101,7 +101,7 @@ def _ranges(study: Study, statuses: Statuses) -> str:
     return f"{study.symbols.stock} is {stock} times the MSST and F is {fishing} times the MFMT"
 
 
-def instead(study: Study, msst_status: float, f_status: float) -> str:
+def instead(study: ReportResults, msst_status: float, f_status: float) -> str:
     """Another fit's ratios, against those of the base run."""
     stock, fishing = map(ratio, _status(study))
     return (
@@ -110,7 +110,7 @@ def instead(study: Study, msst_status: float, f_status: float) -> str:
     )
 
 
-def _changed(study: Study, status: tuple[float, float], numbered: bool = False) -> str:
+def _changed(study: ReportResults, status: tuple[float, float], numbered: bool = False) -> str:
     """The findings that differ from the base run's; empty if none does, or if the base run has none."""
     (stock, fishing), base, parts = status, _status(study), []
     if (stock < 1) != (base[0] < 1):
@@ -121,7 +121,7 @@ def _changed(study: Study, status: tuple[float, float], numbered: bool = False) 
     return " and ".join(parts) if study.converged else ""
 
 
-def _departures(study: Study, refits: Refits, opening: str) -> list[str]:
+def _departures(study: ReportResults, refits: Refits, opening: str) -> list[str]:
     """A sentence for each other finding than the base run's, and for any collapse. `opening` has a place for names."""
     others: dict[str, list[str]] = {}
     for name, status in refits.statuses.items():
@@ -136,7 +136,7 @@ def _departures(study: Study, refits: Refits, opening: str) -> list[str]:
     return sentences
 
 
-def _changes(study: Study, refits: Refits) -> int:
+def _changes(study: ReportResults, refits: Refits) -> int:
     return sum(bool(_changed(study, status)) for status in refits.statuses.values())
 
 
@@ -145,7 +145,7 @@ def _unusable(refits: Refits) -> str:
     return f" Another {number_word(count)} did not converge or had no benchmarks." if count else ""
 
 
-def _agreement(study: Study, refits: Refits, noun: str, plural: str = "") -> str:
+def _agreement(study: ReportResults, refits: Refits, noun: str, plural: str = "") -> str:
     """The range of status. The sentence before it counts the refits, so it does that only if some are lacking."""
     count, plural = len(refits.statuses), plural or f"{noun}s"
     if not count:
@@ -160,7 +160,7 @@ def _agreement(study: Study, refits: Refits, noun: str, plural: str = "") -> str
     return f"{text}.{_unusable(refits)}"
 
 
-def sensitivities(study: Study) -> str:
+def sensitivities(study: ReportResults) -> str:
     refits = _of_runs(study, study.sensitivities)
     departures = _departures(study, refits, "In {}")
     sentences = [_agreement(study, refits, "run"), *departures]
@@ -170,7 +170,7 @@ def sensitivities(study: Study) -> str:
     return " ".join(sentences) + _references(study)
 
 
-def by_reference(study: Study) -> dict[str, list[str]]:
+def by_reference(study: ReportResults) -> dict[str, list[str]]:
     """The sensitivity runs, under the run that each is to be compared with."""
     found: dict[str, list[str]] = {}
     for run in study.sensitivities:
@@ -178,7 +178,7 @@ def by_reference(study: Study) -> dict[str, list[str]]:
     return found
 
 
-def _references(study: Study) -> str:
+def _references(study: ReportResults) -> str:
     references = by_reference(study)
     others = listing((run_in_sentence(study, run) for run in references if run != BASE), "or")
     subject = "Those runs that are refits" if BASE in references else "These runs are refits, so they"
@@ -187,12 +187,12 @@ def _references(study: Study) -> str:
     return f" {subject} should be compared with {others}, rather than with the base run." * bool(others)
 
 
-def left_out(study: Study) -> str:
+def left_out(study: ReportResults) -> str:
     refits = _of_indices(study)
     return " ".join([_agreement(study, refits, "refit"), *_departures(study, refits, "Without {}")])
 
 
-def _unusable_models(study: Study, runs: list[str]) -> list[str]:
+def _unusable_models(study: ReportResults, runs: list[str]) -> list[str]:
     reasons = {"not converged": "did not converge", "no benchmarks": "has no benchmarks", "": "collapsed"}
     return [
         f"{capital(run_in_sentence(study, run))} {reasons[study.fault(run)]}, so it gives no status."
@@ -201,7 +201,7 @@ def _unusable_models(study: Study, runs: list[str]) -> list[str]:
     ]
 
 
-def _yields(study: Study, runs: list[str]) -> list[str]:
+def _yields(study: ReportResults, runs: list[str]) -> list[str]:
     """To follow a sentence on these runs."""
     if not runs:
         return []
@@ -214,7 +214,7 @@ def _yields(study: Study, runs: list[str]) -> list[str]:
     return [f"{theirs}, against the base run's {study.amount('msy')}."]
 
 
-def _agreeing_models(study: Study, runs: list[str]) -> str:
+def _agreeing_models(study: ReportResults, runs: list[str]) -> str:
     symbols = {study.symbols_of(run).ssb for run in runs}
     stock = symbols.pop() if len(symbols) == 1 else study.symbols.ssb
     ratios = [f"{' and '.join(map(ratio, _status(study, run)))} in {run_in_sentence(study, run)}" for run in runs]
@@ -223,7 +223,7 @@ def _agreeing_models(study: Study, runs: list[str]) -> str:
     return " ".join(filter(None, [f"{opening} {stock}/MSST and F/MFMT are {clauses(ratios)}.", *notes]))
 
 
-def second_models(study: Study) -> str:
+def second_models(study: ReportResults) -> str:
     runs = _usable(study, study.second_models)
     agreeing = [run for run in runs if is_for_advice(study, run) and not _changed(study, _status(study, run))]
     together = agreeing if study.converged and len(agreeing) > 1 else []
@@ -244,7 +244,7 @@ def second_models(study: Study) -> str:
     return " ".join([*sentences, *_yields(study, runs), *_unusable_models(study, study.second_models)])
 
 
-def _models_in_brief(study: Study, runs: list[str]) -> str:
+def _models_in_brief(study: ReportResults, runs: list[str]) -> str:
     usable = _usable(study, runs)
     refits = _of_runs(study, usable)
     agreeing = [name for name, status in refits.statuses.items() if not _changed(study, status)]
@@ -258,7 +258,7 @@ def _models_in_brief(study: Study, runs: list[str]) -> str:
     return " ".join(filter(None, [*sentences, *_unusable_models(study, runs)]))
 
 
-def _sensitivities_in_brief(study: Study, runs: list[str]) -> str:
+def _sensitivities_in_brief(study: ReportResults, runs: list[str]) -> str:
     refits = _of_runs(study, runs)
     count, changes = len(refits.statuses), _changes(study, refits)
     noun = "sensitivity run" if count == len(study.sensitivities) else "usable sensitivity run"
@@ -271,7 +271,7 @@ def _sensitivities_in_brief(study: Study, runs: list[str]) -> str:
     return " ".join([opening, *_departures(study, refits, "In {}")]) + _references(study)
 
 
-def _preferences(study: Study, name: str, converged: pd.Series) -> str:
+def _preferences(study: ReportResults, name: str, converged: pd.Series) -> str:
     """Where along a profile each kind of data is fitted best."""
     terms, best = study.table("profile_components", profile=name), dict[float, list[str]]()
     if terms.empty:
@@ -286,7 +286,7 @@ def _preferences(study: Study, name: str, converged: pd.Series) -> str:
     return f" Taken separately, the data are fitted best at {listing(parts)}." * bool(parts)
 
 
-def profiles(study: Study) -> str:
+def profiles(study: ReportResults) -> str:
     sentences = []
     for name, points in groups(study.table("profiles"), "profile"):
         label = quoted(label_of(name, study.settings.diagnostics.profiles.get(name)))
@@ -310,7 +310,7 @@ def profiles(study: Study) -> str:
     return " ".join(sentences)
 
 
-def optima(study: Study) -> str:
+def optima(study: ReportResults) -> str:
     found = records(study.table("optima"))
     if len(found) < 2:
         return "Every search that converged ended at the same minimum." * bool(found)
@@ -326,20 +326,20 @@ def optima(study: Study) -> str:
     return text
 
 
-def _better_fit(study: Study) -> Any:
+def _better_fit(study: ReportResults) -> Any:
     """The best optimum, if it is not the fit that was kept; otherwise None."""
     if study.table("scorecard", check="better_optimum", passed=False).empty:
         return None
     return records(study.table("optima"))[0]
 
 
-def better_optimum_reverses(study: Study) -> bool:
+def better_optimum_reverses(study: ReportResults) -> bool:
     if not (best := _better_fit(study)):
         return False
     return _changes(study, _of_rows(study, {"best": best})) > 0
 
 
-def better_optimum(study: Study) -> str:
+def better_optimum(study: ReportResults) -> str:
     """If the fit that was kept is not the best that was found, what the best one says."""
     if not (best := _better_fit(study)):
         return ""
@@ -356,7 +356,7 @@ def better_optimum(study: Study) -> str:
     return f"{text} In that fit, {instead(study, best.msst_status, best.f_status)}, so {outcome}."
 
 
-def challenges(study: Study) -> list[str]:
+def challenges(study: ReportResults) -> list[str]:
     """For the summary: whether other runs reach other findings. One that is not meant for advice is no evidence."""
     found = []
     if runs := [run for run in study.sensitivities if is_for_advice(study, run)]:
@@ -369,7 +369,7 @@ def challenges(study: Study) -> list[str]:
 
 
 @fitted_words
-def refit_findings(study: Study) -> Wording:
+def refit_findings(study: ReportResults) -> Wording:
     for finding in (left_out, profiles, optima, better_optimum):
         yield f"{finding.__name__}.finding", finding(study)
     yield "local_minima", len(study.table("optima")) > 1
@@ -377,7 +377,7 @@ def refit_findings(study: Study) -> Wording:
 
 
 @words
-def findings(study: Study) -> Wording:
+def findings(study: ReportResults) -> Wording:
     for finding in (sensitivities, second_models):
         yield f"{finding.__name__}.finding", finding(study)
     yield "sensitivities", bool(study.sensitivities)

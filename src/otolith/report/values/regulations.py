@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import typed
-from otolith.report.study import Study, groups
+from otolith.report.study import ReportResults, groups
 
 
 class Change(NamedTuple):
@@ -15,7 +15,7 @@ class Change(NamedTuple):
     measures: str
 
 
-def regulation_changes(study: Study) -> list[Change]:
+def regulation_changes(study: ReportResults) -> list[Change]:
     """In order, for the years that figures show."""
     table = study.table("data_regulations")
     if table.empty:
@@ -29,7 +29,7 @@ def regulation_changes(study: Study) -> list[Change]:
 
 
 @words
-def regulation_words(study: Study) -> Wording:
+def regulation_words(study: ReportResults) -> Wording:
     changes = regulation_changes(study)
     yield "regulations.marked", bool(changes)
     if changes:

@@ -3,23 +3,23 @@
 import math
 from typing import Any
 
-from otolith.inputs.settings.fishing_rules import Ramp, Rule, Schedule
-from otolith.inputs.settings.projections import Projections
-from otolith.inputs.units import parse_unit
 from otolith.report.names import target_name
 from otolith.report.rounding import brief, exact, significant
-from otolith.report.study import BASE, Study, label_of, records
+from otolith.report.study import BASE, ReportResults, label_of, records
 from otolith.report.values.phrases import named
 from otolith.report.wording import amount, listing, span, spoken
+from otolith.settings.fishing_rules import Ramp, Rule, Schedule
+from otolith.settings.projections import Projections
+from otolith.units import parse_unit
 
 
-def solved_level(study: Study, solved: Any) -> str:
+def solved_level(study: ReportResults, solved: Any) -> str:
     options = study.settings.projections
     digits = options.rebuilding.digits if options and options.rebuilding else 3
     return spoken(significant(solved.value, digits), solved.unit)
 
 
-def _named(study: Study, name: str, run: str) -> tuple[str, float]:
+def _named(study: ReportResults, name: str, run: str) -> tuple[str, float]:
     """What a named F is called, and its value in a run. Current F is known only for the base run."""
     settings = study.settings
     if settings.savings and name in settings.savings.measures:
@@ -37,7 +37,7 @@ def _share(fraction: float) -> str:
     return "" if fraction == 1 else f"{exact(100 * fraction)}% of "
 
 
-def named_f(study: Study, f: float | str, fraction: float, run: str = BASE) -> str:
+def named_f(study: ReportResults, f: float | str, fraction: float, run: str = BASE) -> str:
     if not isinstance(f, str):
         return f"{_share(fraction)}an F of {brief(f)} per year" if f else "no fishing"
     name, value = _named(study, f, run)
@@ -46,7 +46,7 @@ def named_f(study: Study, f: float | str, fraction: float, run: str = BASE) -> s
     return f"{_share(fraction)}{name} ({'an F of ' * (fraction != 1)}{amount(fraction * value, 'per year')})"
 
 
-def ramp_in_words(study: Study, ramp: Ramp) -> str:
+def ramp_in_words(study: ReportResults, ramp: Ramp) -> str:
     level = {"ssb_msy": study.symbols.ssb_msy, "msst": "the MSST", "ssb_unfished": "its unfished level"}[ramp.of]
     end = f"at {exact(100 * ramp.closure)}% of that level" if ramp.closure else "when no stock is left"
     if ramp.closure and ramp.threshold != 1:
@@ -54,7 +54,7 @@ def ramp_in_words(study: Study, ramp: Ramp) -> str:
     return f"lowered in a straight line once the stock is below {_share(ramp.threshold)}{level}, to zero {end}"
 
 
-def _typed_catch(study: Study, value: float, unit: str) -> str:
+def _typed_catch(study: ReportResults, value: float, unit: str) -> str:
     """As it was typed, after the same in the report's own unit if that differs."""
     units, typed = study.settings.report.units, spoken(exact(value), unit)
     size = parse_unit(unit).size / parse_unit(units.catch).size
@@ -64,7 +64,7 @@ def _typed_catch(study: Study, value: float, unit: str) -> str:
     return typed if own.split()[-1] == typed.split()[-1] else f"{own} ({typed})"
 
 
-def _level(study: Study, rule: Rule, solved: Any) -> str:
+def _level(study: ReportResults, rule: Rule, solved: Any) -> str:
     if rule.solved:
         level = solved_level(study, solved)
         text = _share(rule.fraction) + (f"an F of {level}" if rule.f else f"landings of {level} a year")
@@ -85,13 +85,13 @@ def _level(study: Study, rule: Rule, solved: Any) -> str:
     return text
 
 
-def described(study: Study, schedule: Schedule, solved: Any = None) -> str:
+def described(study: ReportResults, schedule: Schedule, solved: Any = None) -> str:
     """`solved` is the scenario's row of results, if a level was solved for."""
     later = (f", then {_level(study, rule, solved)} from {study.years.resolve(rule.start)}" for rule in schedule.then)
     return _level(study, schedule, solved) + "".join(later)
 
 
-def interim_in_words(study: Study, options: Projections) -> str:
+def interim_in_words(study: ReportResults, options: Projections) -> str:
     """The fishing before management starts; empty if there are no such years."""
     years = range(study.years.last + 1, study.years.resolve(options.management_starts))
     if not years:

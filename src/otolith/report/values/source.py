@@ -7,23 +7,23 @@ from typing import Any
 import pandas as pd
 
 from otolith.inputs.elsewhere import OWN_BASE_RUN
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import exact, fixed, percent, ratio, significant
-from otolith.report.study import BASE, Study, groups, records
+from otolith.report.study import BASE, ReportResults, groups, records
 from otolith.report.wording import clauses, counted, listing, quoted, spans
+from otolith.typesetting.document import escape
 
 _TABLES = ("benchmarks", "trajectories", "probabilities", "sensitivities", "peels")
 
 
-def models_with(study: Study, *tables: str) -> list[Study]:
+def models_with(study: ReportResults, *tables: str) -> list[ReportResults]:
     """The base run and the second models that have any of these tables of their source."""
     runs = (BASE, *study.second_models)
     return [study.of(run) for run in runs if any(len(study.table(f"source_{name}", run)) for name in tables)]
 
 
-def event(study: Study, probability: str) -> str:
+def event(study: ReportResults, probability: str) -> str:
     return {
         "p_overfished": "the stock is overfished",
         "p_below_ssb_msy": f"the stock is below {study.symbols.ssb_msy}",
@@ -31,7 +31,7 @@ def event(study: Study, probability: str) -> str:
     }[probability]
 
 
-def _probabilities(study: Study) -> str:
+def _probabilities(study: ReportResults) -> str:
     rows = records(study.table("source_probabilities"))
     if not rows:
         return ""
@@ -42,7 +42,7 @@ def _probabilities(study: Study) -> str:
     return f"Of the source's {counted(rows[0].runs, 'run')}, {clauses(parts)}."
 
 
-def _intervals(study: Study) -> str:
+def _intervals(study: ReportResults) -> str:
     parts, spanned = [], []
     for quantity, question in (("msst_status", "the stock is overfished"), ("f_status", "overfishing is occurring")):
         if interval := study.interval(quantity):
@@ -55,12 +55,12 @@ def _intervals(study: Study) -> str:
     return f"{text}, which leaves open {listing(spanned)}." if spanned else f"{text}."
 
 
-def confidence(study: Study) -> str:
+def confidence(study: ReportResults) -> str:
     """How sure the source is of the two findings on status."""
     return " ".join(filter(None, [_probabilities(study), _intervals(study)]))
 
 
-def _of_each(study: Study, sentences: list[tuple[Study, str]]) -> str:
+def _of_each(study: ReportResults, sentences: list[tuple[ReportResults, str]]) -> str:
     """Where a second model has something to say, each model is named."""
     said = [(model, text) for model, text in sentences if text]
     if all(model is study for model, _ in said):
@@ -72,7 +72,7 @@ def _status_of(rows: pd.DataFrame) -> dict[str, float]:
     return dict(zip(rows["quantity"], rows["value"], strict=True))
 
 
-def _changes(study: Study, base: dict[str, float], run: dict[str, float]) -> Iterator[str]:
+def _changes(study: ReportResults, base: dict[str, float], run: dict[str, float]) -> Iterator[str]:
     """The findings on which one of the source's runs departs from its base run."""
     stock = "msst_status" if "msst_status" in run else "stock_status"
     if stock in run and (run[stock] < 1) != (base[stock] < 1):
@@ -82,7 +82,7 @@ def _changes(study: Study, base: dict[str, float], run: dict[str, float]) -> Ite
         yield "overfishing is occurring" if run["f_status"] > 1 else "overfishing is not occurring"
 
 
-def sensitivities(study: Study) -> str:
+def sensitivities(study: ReportResults) -> str:
     runs = {label: _status_of(rows) for label, rows in groups(study.table("source_sensitivities"), "label")}
     base = runs.pop(OWN_BASE_RUN, {})
     if not runs:
@@ -103,11 +103,11 @@ def sensitivities(study: Study) -> str:
     return " ".join(sentences if others else [*sentences, "No such ratio crosses 1."])
 
 
-def series_name(study: Study, quantity: str) -> str:
+def series_name(study: ReportResults, quantity: str) -> str:
     return "recruitment" if quantity == "recruits" else lower(name_of(study, quantity))
 
 
-def retrospective(study: Study) -> str:
+def retrospective(study: ReportResults) -> str:
     quantities = [quantity for quantity, _ in groups(study.table("source_peels"), "quantity")]
     if not quantities:
         return ""
@@ -123,7 +123,7 @@ def retrospective(study: Study) -> str:
     return f"{text} That is within the usual range of {usual}."
 
 
-def _basis(study: Study) -> str:
+def _basis(study: ReportResults) -> str:
     """How an interval was made where the source prints none."""
     models = models_with(study, "benchmarks", "trajectories")
     tables = (model.table(f"source_{name}", origin="se") for model in models for name in _TABLES[:2])
@@ -135,7 +135,7 @@ def _basis(study: Study) -> str:
     )
 
 
-def _steepness(study: Study) -> str:
+def _steepness(study: ReportResults) -> str:
     rows: list[Any] = records(study.table("source_benchmarks", quantity="steepness"))
     value = f"the source's steepness of {significant(study.value('steepness'))}"
     if rows and rows[0].se > 0:
@@ -144,7 +144,7 @@ def _steepness(study: Study) -> str:
 
 
 @words
-def source(study: Study) -> Wording:
+def source(study: ReportResults) -> Wording:
     yield "uncertainty_given", study.uncertainty_is_given
     yield "source.confidence", confidence(study)
     models = models_with(study, *_TABLES)
@@ -157,7 +157,7 @@ def source(study: Study) -> Wording:
 
 
 @words
-def assumed_recruits(study: Study) -> Wording:
+def assumed_recruits(study: ReportResults) -> Wording:
     """Years before the data are not narrated at all."""
     years = [year for year in study.assumed_recruit_years if year >= study.first_data_year]
     yield "recruits_assumed", bool(years)

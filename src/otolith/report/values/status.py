@@ -5,11 +5,10 @@ import re
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.front import MODELS
 from otolith.report.rounding import chance, exact, percent, ratio, significant
-from otolith.report.study import BASE, Interval, Study, groups
+from otolith.report.study import BASE, Interval, ReportResults, groups
 from otolith.report.tables.status import like, share_of_runs, shown
 from otolith.report.values.data import estimated_years, years_without_discard_data
 from otolith.report.values.phrases import at_time, odds
@@ -27,6 +26,7 @@ from otolith.report.wording import (
     spoken,
     story,
 )
+from otolith.typesetting.document import escape
 
 _RECENT = 5  # years
 _CATCHES = ("landings", "landed_fish")
@@ -45,7 +45,7 @@ def verdict(msst_status: float, f_status: float) -> str:
 
 
 @words
-def identity(study: Study) -> Wording:
+def identity(study: ReportResults) -> Wording:
     settings, units = study.settings, study.settings.report.units
     yield "stock.name", escape(settings.stock.name)
     yield "stock.species", f"*{escape(settings.stock.species)}*" if settings.stock.species else ""
@@ -78,7 +78,7 @@ def identity(study: Study) -> Wording:
     yield "early_start", study.first_data_year > study.years.first
 
 
-def _assessed(study: Study, quantity: str) -> pd.Series:
+def _assessed(study: ReportResults, quantity: str) -> pd.Series:
     """A trajectory from the first data to the year that the status refers to."""
     return estimated_years(study, quantity).loc[: max(study.years.last, study.ssb_year * ("ssb" in quantity))]
 
@@ -93,7 +93,7 @@ def _against_usual_catch(catches: pd.Series) -> str:
     return f"{compared(last, usual.median())} {level}"
 
 
-def _narrated(study: Study, quantity: str) -> Wording:
+def _narrated(study: ReportResults, quantity: str) -> Wording:
     series, unit = _assessed(study, quantity), study.unit(quantity)
     if series.empty:
         return
@@ -105,7 +105,7 @@ def _narrated(study: Study, quantity: str) -> Wording:
         yield f"{quantity}.recently", f"{compared(*recent.iloc[[-1, 0]])} the level of {recent.index[0]}"
 
 
-def _benchmark(study: Study, quantity: str, run: str) -> str:
+def _benchmark(study: ReportResults, quantity: str, run: str) -> str:
     """With its unit, and with the extra digits of one that lies close to its limit."""
     value, text = study.value(quantity, run), shown(study, quantity, run)
     is_close = any(
@@ -117,14 +117,14 @@ def _benchmark(study: Study, quantity: str, run: str) -> str:
     return study.amount(quantity, run)
 
 
-def _interval(study: Study, quantity: str, interval: Interval) -> str:
+def _interval(study: ReportResults, quantity: str, interval: Interval) -> str:
     if interval.upper >= 10_000:  # too many digits for millions
         return amounts(interval.lower, interval.upper, study.unit(quantity))
     return spoken(like(study, quantity, *interval), study.unit(quantity))
 
 
 @words
-def estimates(study: Study) -> Wording:
+def estimates(study: ReportResults) -> Wording:
     """Every benchmark of every run, and the base run's series by year."""
     for run in filter(lambda run: run == BASE or not study.fault(run), study.fits):
         for quantity in study.quantities(run):
@@ -171,14 +171,14 @@ def _breaches(beyond: pd.Series, limit: str) -> str:
     return f"has been {limit} since {years[0]}" if years[-1] == every[-1] else f"was {limit} in {span(years)}"
 
 
-def _history(study: Study) -> str:
+def _history(study: ReportResults) -> str:
     stock, fishing = _assessed(study, "ssb_over_msst") < 1, _assessed(study, "relative_f") > 1
     if not (stock.any() or fishing.any()):
         return f"At no time since {stock.index[0]} has {study.symbols.stock} been below the MSST, or F above the MFMT."
     return f"F {_breaches(fishing, 'above the MFMT')}, and {study.symbols.stock} {_breaches(stock, 'below the MSST')}."
 
 
-def _confidence(study: Study, overfished: float, overfishing: float) -> str:
+def _confidence(study: ReportResults, overfished: float, overfishing: float) -> str:
     """How sure the two findings are. A few refits cannot support a claim such as "more than 99%"."""
     if study.kept < 2:
         return (
@@ -203,7 +203,7 @@ def _confidence(study: Study, overfished: float, overfishing: float) -> str:
     )
 
 
-def _disputed(study: Study) -> list[str]:
+def _disputed(study: ReportResults) -> list[str]:
     """The findings that most runs of the ensemble contradict."""
     findings = {
         "whether the stock is overfished": (study.probability("p_overfished"), study.value("msst_status") < 1),
@@ -214,7 +214,7 @@ def _disputed(study: Study) -> list[str]:
 
 
 @words
-def status(study: Study) -> Wording:
+def status(study: ReportResults) -> Wording:
     options, value = study.settings.benchmarks, study.value
     yield "overfished", study.converged and value("msst_status") < 1
     yield "overfishing", study.converged and value("f_status") > 1

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import pandas as pd
 
-from otolith.report.document import escape
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import name_of
 from otolith.report.rounding import percent, ratio
-from otolith.report.study import Study, by, groups, label_of, records
+from otolith.report.study import ReportResults, by, groups, label_of, records
 from otolith.report.values.status import verdict
 from otolith.report.wording import amount, capital, counted, listing, quoted, span
+from otolith.typesetting.document import escape
 
 _TABLES = {
     "length_comps": "Length compositions",
@@ -29,7 +29,7 @@ def table_name(name: str) -> str:
     return _TABLES.get(name) or label_of(name, None)
 
 
-def source_name(study: Study, table: str, source: str) -> str:
+def source_name(study: ReportResults, table: str, source: str) -> str:
     """A source as a table of the inputs names it. One that today's settings lack keeps its id."""
     if table in ("indices", "partial_catch", "fixed_selectivity", "given_indices"):
         return study.source("index", source)
@@ -37,7 +37,7 @@ def source_name(study: Study, table: str, source: str) -> str:
     return study.source(*sampled[:2]) if sampled else label_of(source, None)
 
 
-def _origin(study: Study) -> str:
+def _origin(study: ReportResults) -> str:
     """Where the previous assessment came from. Results of the first release have no note of it."""
     if about := study.results.manifest.get("previous"):
         return about["origin"]
@@ -47,7 +47,7 @@ def _origin(study: Study) -> str:
 class Bridge:
     """The steps from the previous assessment to the base run."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: ReportResults) -> None:
         self.study, self.steps = study, records(study.table("bridge_steps"))
         self.first, self.last = self.steps[0], self.steps[-1]
         self.previous_year = int(self.first.last_year)
@@ -82,7 +82,7 @@ class Bridge:
         return names.get(self.origin, f"refit to {self.previous_year}")
 
     @classmethod
-    def of(cls, study: Study) -> Self | None:
+    def of(cls, study: ReportResults) -> Self | None:
         return cls(study) if "bridge_steps" in study.results else None
 
     def value(self, step: Any, quantity: str) -> float:
@@ -210,13 +210,13 @@ def revision(bridge: Bridge) -> str:
     )
 
 
-def hindsight(study: Study) -> pd.DataFrame:
+def hindsight(study: ReportResults) -> pd.DataFrame:
     """The previous projections, for the years that now have data."""
     paths = study.table("previous_projections")
     return paths[paths["year"] <= study.years.last] if len(paths) else paths
 
 
-def projection_finding(study: Study) -> str:
+def projection_finding(study: ReportResults) -> str:
     paths, taken = hindsight(study), study.series("landings")
     if paths.empty:
         return ""
@@ -235,7 +235,7 @@ def projection_finding(study: Study) -> str:
 
 
 @words
-def update(study: Study) -> Wording:
+def update(study: ReportResults) -> Wording:
     yield "update", bool(bridge := Bridge.of(study))
     if not bridge:
         return

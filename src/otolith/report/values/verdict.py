@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent
-from otolith.report.study import Study
+from otolith.report.study import ReportResults
 from otolith.report.values.adjustment import crosses_threshold, interval_90
 from otolith.report.values.diagnostics import checks_made, failed, judged_checks, recent_shift
 from otolith.report.values.fits import landings_misfit
@@ -32,15 +32,15 @@ class Grade(NamedTuple):
     reason: str  # follows a colon
 
 
-def _failing(study: Study, name: str) -> list[Any]:
+def _failing(study: ReportResults, name: str) -> list[Any]:
     return [each for each in checks_made(study, name) if failed(each)]
 
 
-def _retrospective_biases(study: Study) -> list[Any]:
+def _retrospective_biases(study: ReportResults) -> list[Any]:
     return [each for each in _failing(study, "mohns_rho") if each.kind in _STATUS_OF]
 
 
-def _adjustment_reverses(study: Study, rho: Any) -> bool:
+def _adjustment_reverses(study: ReportResults, rho: Any) -> bool:
     """Whether status, divided by 1 + rho, lies across its threshold and outside any 90% interval that it has."""
     quantity = _STATUS_OF[rho.kind]
     if not study.has(quantity):
@@ -52,7 +52,7 @@ def _adjustment_reverses(study: Study, rho: Any) -> bool:
     return crosses_threshold(quantity, status, adjusted)
 
 
-def _reversals(study: Study) -> Iterator[str]:
+def _reversals(study: ReportResults) -> Iterator[str]:
     reversed_ = [each.kind for each in _retrospective_biases(study) if _adjustment_reverses(study, each)]
     if len(reversed_) == 2:
         yield "allowing for the retrospective pattern reverses both findings on status"
@@ -63,7 +63,7 @@ def _reversals(study: Study) -> Iterator[str]:
         yield "a better fit than the one reported reverses a finding on status"
 
 
-def _biases(study: Study) -> Iterator[str]:
+def _biases(study: ReportResults) -> Iterator[str]:
     """The failures that move the advice, the weightiest first."""
     if patterns := _retrospective_biases(study):
         errors = listing(
@@ -86,7 +86,7 @@ def _biases(study: Study) -> Iterator[str]:
         yield "the data do not determine all of the estimates"
 
 
-def grade(study: Study) -> Grade:
+def grade(study: ReportResults) -> Grade:
     if not study.converged:
         return Grade("Poor", "the fit did not converge, so it supports no advice")
     if reason := next(_reversals(study), ""):
@@ -112,14 +112,14 @@ def grade(study: Study) -> Grade:
     return Grade("Good", "no more checks fail than chance would explain")
 
 
-def tally(study: Study, fails: str, passes: str) -> str:
+def tally(study: ReportResults, fails: str, passes: str) -> str:
     """Such as "fails 5 of the 20 checks", with either of these verbs."""
     judged = judged_checks(study)
     count = sum(map(failed, judged))
     return f"{fails if count else passes} {share_of(count or len(judged), len(judged), 'check')}"
 
 
-def diagnostics_verdict(study: Study) -> str:
+def diagnostics_verdict(study: ReportResults) -> str:
     """The grade and its reason, and then the count of failed checks."""
     name, reason = grade(study)
     judged = judged_checks(study)
@@ -134,6 +134,6 @@ def diagnostics_verdict(study: Study) -> str:
 
 
 @words
-def verdict_on_diagnostics(study: Study) -> Wording:
+def verdict_on_diagnostics(study: ReportResults) -> Wording:
     yield "diagnostics.verdict", diagnostics_verdict(study)
     yield "diagnostics.grade", grade(study).name.lower()

@@ -1,5 +1,0 @@
-"""The settings of `assessment.yml`. Their docstrings are the reference page, `docs/settings.md`."""
-
-from otolith.inputs.settings.root import Settings
-
-__all__ = ["Settings"]

@@ -1,0 +1,86 @@
+"""Settings for the production model."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from otolith.settings.common import NonNegative, Parameter, Positive, Section
+
+
+class ProductionIndex(Section):
+    """How a production model predicts one index."""
+
+    follows: Literal["average", "start", "end"] = "average"
+    """The biomass that it is proportional to: the year's average, or that at the year's start or end."""
+    catchability: Parameter = Parameter()
+    """The index per tonne: bounds, or a fixed value. An estimate of biomass itself, in tonnes, has 1."""
+    effort_of: str | None = None
+    """Condition on effort: this fleet's F is catchability times its landings over this index, and its landings are
+    predicted. In a year without a fitted value of the index, they are taken as they are."""
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        self.catchability.require_within("catchability", 1e-30)
+        if self.catchability.prior:
+            raise ValueError("catchability takes bounds or a fixed value, but no prior")
+        if self.catchability.fixed and self.catchability.start is None:
+            raise ValueError("a fixed catchability needs a value")
+        if self.effort_of and self.follows != "average":
+            raise ValueError("an index that gives a fleet's effort follows the year's average biomass")
+        return self
+
+
+class Production(Section):
+    """The surplus-production model."""
+
+    shape: Literal["schaefer", "fox", "generalized"] = "schaefer"
+    """The production curve. The generalized one is that of Pella and Tomlinson."""
+    exponent: Parameter = Parameter()
+    """The generalized curve's exponent: 2 gives the Schaefer curve and 1 the Fox curve."""
+    msy: Parameter = Parameter()
+    """Maximum sustainable yield, in tonnes, with any dead discards."""
+    k: Parameter = Parameter()
+    """Carrying capacity, in tonnes."""
+    f_msy: Parameter | None = None
+    """F at MSY. If given, it is a parameter in place of `k`."""
+    b1_over_k: Parameter = Parameter()
+    """First-year biomass over carrying capacity."""
+    b1_penalty: NonNegative = 1
+    """Weight on the squared logarithm of that ratio, when it exceeds 1."""
+    max_f: Positive = 6
+    """The highest F used to take a year's landings."""
+    loss: Literal["squares", "absolute"] = "squares"
+    """Minimise the squares of the indices' log residuals, or their absolute values, which resist outliers."""
+    use_cvs: bool = False
+    """Each log residual has the standard deviation that its CV gives. Otherwise the residuals give one for all."""
+    objective: Literal["likelihood", "residuals"] = "residuals"
+    """The negative log-likelihood or, as in ASPIC, the sum of the loss. Both give the same estimates, but the sum
+    rescales the CVs to fit the residuals. A model with a prior always takes the likelihood."""
+    indices: dict[str, ProductionIndex] = Field(default_factory=dict)
+    """Options for single indices, by name."""
+
+    @model_validator(mode="after")
+    def _positive(self) -> Self:
+        for name in ("msy", "k", "f_msy", "b1_over_k", "exponent"):
+            if parameter := getattr(self, name):
+                parameter.require_within(name, 1e-9)
+        if self.f_msy and self.k != Parameter():
+            raise ValueError("give k or f_msy, not both")
+        if self.shape != "generalized" and self.exponent != Parameter():
+            raise ValueError("only the generalized shape has an exponent")
+        return self
+
+    @property
+    def has_priors(self) -> bool:
+        return any(each and each.prior for each in (self.msy, self.k, self.f_msy, self.b1_over_k, self.exponent))
+
+    @property
+    def by_likelihood(self) -> bool:
+        """A prior can be weighed only against a likelihood."""
+        return self.objective == "likelihood" or self.has_priors
+
+    def index(self, name: str) -> ProductionIndex:
+        return self.indices.get(name) or _USUAL_INDEX
+
+
+_USUAL_INDEX = ProductionIndex()

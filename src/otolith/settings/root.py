@@ -1,0 +1,141 @@
+"""The whole of `assessment.yml`."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+import otolith.limits as limits
+from otolith.models.catch_at_age.settings import CatchAtAge
+from otolith.models.production.settings import Production
+from otolith.models.vpa.settings import Vpa
+from otolith.settings.advice import Benchmarks, Projections
+from otolith.settings.analyses import Diagnostics, Ensemble, Variant
+from otolith.settings.biology import Biology
+from otolith.settings.common import Ages, Count, Section, Years
+from otolith.settings.derive import Derive
+from otolith.settings.estimation import Estimation, Given
+from otolith.settings.formats import with_defaults_of_format
+from otolith.settings.reading import TableReading
+from otolith.settings.report import Report, Stock
+from otolith.settings.savings import Savings
+from otolith.settings.sources import Fleet, Index, SelectivityPeriod, Source
+
+
+class Settings(Section):
+    """Everything about an assessment that is not in its tables."""
+
+    format: Literal[1, 2] = 1
+    """The version of the assessment folder's format. Format 2 has sounder defaults, and refuses a setting that no run
+    reads, where format 1 warns of it."""
+    stock: Stock
+    """The stock."""
+    model: Literal["catch_at_age", "vpa", "production"] = "catch_at_age"
+    """The model."""
+    estimates: Literal["estimated", "given"] = "estimated"
+    """Whether Otolith fits the model, or takes states that were estimated elsewhere and derives the advice."""
+    years: Years
+    """The years."""
+    ages: Ages | None = None
+    """The ages, for a model that has them."""
+    seed: Count = 1
+    """The seed of every random number."""
+    tables: dict[str, str | None] = Field(default_factory=dict)
+    """Files that stand in for the usual ones, such as `landings: data.xlsx#Catch`; null leaves a table out."""
+    reading: TableReading = TableReading()
+    """What the tables' files cannot say of themselves."""
+    placeholders: dict[str, str] = Field(default_factory=dict)
+    """The made-up tables of a starter, each with a hash of its numbers. The report is marked while any is in use."""
+    biology: Biology = Biology()
+    """The life history."""
+    fleets: dict[str, Fleet] = Field(min_length=1)
+    """The fleets, by their name in the tables."""
+    indices: dict[str, Index] = Field(default_factory=dict)
+    """The indices, by their name in the tables."""
+    derive: Derive | None = None
+    """Inputs that are derived from raw records."""
+    catch_at_age: CatchAtAge = CatchAtAge()
+    """The catch-at-age model."""
+    vpa: Vpa = Vpa()
+    """The virtual population analysis."""
+    production: Production = Production()
+    """The production model."""
+    given: Given | None = None
+    """Estimates made elsewhere."""
+    estimation: Estimation = Estimation()
+    """The search for the best fit."""
+    benchmarks: Benchmarks = Benchmarks()
+    """Reference points and status."""
+    second_models: dict[str, Variant] = Field(default_factory=dict)
+    """Other models of the same stock, by id. Each is fitted from its own starting values."""
+    sensitivities: dict[str, Variant] = Field(default_factory=dict)
+    """Sensitivity runs, by id."""
+    diagnostics: Diagnostics = Diagnostics()
+    """Diagnostics."""
+    ensemble: Ensemble = Ensemble()
+    """The ensemble."""
+    savings: Savings | None = None
+    """Savings from management measures."""
+    projections: Projections | None = None
+    """Projections."""
+    report: Report = Report()
+    """The document."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_format(cls, tree: Any) -> Any:
+        return with_defaults_of_format(tree)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        bins = [each.length_comps.bins for each in (*self.fleets.values(), *self.indices.values())]
+        ahead = self.years.resolve(self.projections.last_year) - self.years.last if self.projections else 0
+        sizes = {
+            "fleets": (len(self.fleets), limits.FLEETS),
+            "indices": (len(self.indices), limits.INDICES),
+            "years of projections": (ahead, limits.YEARS),
+            "length bins": (
+                max((each and (each.last - each.first) / each.width + 1) or 0 for each in bins),
+                limits.LENGTH_BINS,
+            ),
+        }
+        for what, (size, limit) in sizes.items():
+            if size > limit:
+                raise ValueError(f"there are {size:,.0f} {what}. The limit is {limit:,}")
+        return self
+
+    @property
+    def recruitment_lag(self) -> int:
+        """Years from spawning to recruitment, in a model with ages."""
+        assert self.ages
+        if self.model == "vpa":
+            return self.ages.first
+        if (lag := self.catch_at_age.recruitment.lag) is not None:
+            return lag
+        return max(self.ages.first, 1) if self.format == 1 else self.ages.first
+
+    @property
+    def selectivity_periods(self) -> list[SelectivityPeriod]:
+        """Those that are typed, of every fleet, its discards and every index."""
+        periods = [period for each in (*self.fleets.values(), *self.indices.values()) for period in each.selectivity]
+        for fleet in self.fleets.values():
+            if fleet.discards and not isinstance(fleet.discards.selectivity, str):
+                periods += fleet.discards.selectivity
+        return periods
+
+    def sampled_source(self, name: str) -> tuple[Literal["landings", "discards", "index"], str, Source] | None:
+        """What a composition's `source` was sampled from: its kind, its name and its settings.
+
+        A fleet comes before an index of the same name. The endings `_landings`, `_discards` and `_index` choose.
+        """
+        kinds: dict[Literal["landings", "index", "discards"], dict[str, Source]] = {
+            "landings": dict(self.fleets),
+            "index": dict(self.indices),
+            "discards": {key: fleet for key, fleet in self.fleets.items() if fleet.discards},
+        }
+        for kind, sources in kinds.items():
+            if name in sources:
+                return kind, name, sources[name]
+        for kind, sources in kinds.items():
+            if name.endswith(f"_{kind}") and (stem := name.removesuffix(f"_{kind}")) in sources:
+                return kind, stem, sources[stem]
+        return None

@@ -1,0 +1,152 @@
+"""Lay the report out for Word. Pandoc writes the content, and `_word_styles` gives it the report's look."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import typst
+
+from otolith.typesetting import _pandoc, _word_tables
+from otolith.typesetting._assemble import Report
+from otolith.typesetting._generated import cell_reader, is_boxed
+from otolith.typesetting._images import logo_size, printed_size
+from otolith.typesetting._nodes import Node, attributes, first_sentence, node, plain, rewrite, trimmed, words
+from otolith.typesetting._outline import NOUNS
+from otolith.typesetting._pagination import paginate
+from otolith.typesetting._speech import spoken
+from otolith.typesetting._together import pairs
+from otolith.typesetting._word_fields import Fields
+from otolith.typesetting._word_pages import finished
+from otolith.typesetting._word_styles import SECTION_MARK
+from otolith.typesetting._word_xml import Code, paragraph, raw, run
+
+_PIXELS_PER_INCH = 200
+
+
+def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
+    """A form has no title page or contents, and the cells of its tables are ruled."""
+    scratch.mkdir()
+    writer = _Writer(scratch, Fields(report.blocks))
+    front = [] if is_form else [*writer.front(report), *writer.fields.contents(), _section_end("portrait")]
+    blocks = paginate(_held_together(report.blocks))
+    if front and blocks and blocks[0]["t"] == "Landscape":
+        front.pop()
+    back = [] if is_form else writer.fields.exhibit_lists()
+    source = _pandoc.serialise(rewrite([*front, *blocks, *back], writer.visit), {"lang": report.front.language})
+    writer.rasterise()
+    written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
+    return finished(written, report, is_form)
+
+
+def _held_together(blocks: list[Node]) -> list[Node]:
+    """The blocks, with "held" set on those that stay on the page of the next. Word gives way if they overrun a page."""
+    held = {index for pair in pairs(blocks) for index in range(pair.start, pair.figure)}
+    return [{**block, "held": True} if index in held else block for index, block in enumerate(blocks)]
+
+
+def _anchor(item: Node) -> list[Node]:
+    """What a link with words of its own leads to."""
+    return [node("Span", [attributes(item["id"]), []])]
+
+
+def _section_end(orientation: str) -> Node:
+    return paragraph(SECTION_MARK, run(orientation))
+
+
+@dataclass
+class _Writer:
+    scratch: Path
+    fields: Fields
+    images: int = 0
+    drawings: dict[str, float] = field(default_factory=dict)  # the width of each SVG that is to become a PNG
+
+    def front(self, report: Report) -> list[Node]:
+        lines = []
+        if logo := report.front.logo:
+            lines.append(paragraph("Logo", [self._image(logo, report.front.logo_alt, logo_size(logo)[0])]))
+        labels = {"data_years": "Data", "date": "Date", "prepared_by": "Prepared by", "statement": "Estimates"}
+        lines += [paragraph(name.title(), text) for name in ("title", "subtitle") for text in report.field(name)]
+        for name, label in labels.items():
+            for index, text in enumerate(report.field(name)):
+                lines.append(paragraph("Title Fact", run(label * (not index), "Strong") + "<w:r><w:tab/></w:r>", text))
+        lines += [paragraph("Warning", [node("Strong", text)]) for text in report.field("warnings")]
+        return lines + [paragraph("Note", text) for text in report.field("notices")]
+
+    def visit(self, item: Node) -> list[Node] | None:
+        laid_out = self._laid_out(item)
+        return None if laid_out is None else rewrite(laid_out, self.visit)
+
+    def _laid_out(self, item: Node) -> list[Node] | None:
+        match item["t"]:
+            case "Link":
+                return self.fields.reference(item)
+            case "Header":
+                numbering, title = self.fields.heading(item)
+                return [paragraph(f"Heading {min(item['c'][0], 9)}", _anchor(item), *title, more=numbering)]
+            case "Para" if item.get("held"):
+                return [paragraph("Body Text", item["c"], more="<w:keepNext/>")]
+            case "Formula":
+                number: Code = [run("("), *self.fields.number(item), run(")")] if item["number"] else []
+                math = node("Math", [node("DisplayMath"), item["tex"]])
+                return _word_tables.equation(math, [_anchor(item), *number], item["alt"] or spoken(item["tex"]))
+            case "Chart":
+                image = self._image(item["png"] or item["file"], item["alt"], printed_size(item)[0])
+                style = "Captioned Figure" if item["number"] else "Figure"
+                return [paragraph(style, _anchor(item), [image]), *self._caption(item, "Image Caption")]
+            case "DataTable" if is_boxed(item):
+                notes = [cell_reader(item)(note) for note in item["table"].notes or [""]]
+                return [*_word_tables.box(item, _anchor(item)), *(paragraph("Table Note", note) for note in notes)]
+            case "DataTable":
+                return self._table(item)
+            case "Notice":
+                style = item["kind"].title()
+                lead = [paragraph(style, [node("Strong", item["c"][0])], more="<w:keepNext/>")] if item["c"][0] else []
+                return [node("Div", [attributes(custom_style=style), [*lead, *item["c"][1]]])]
+            case "Reference":
+                return [paragraph("Bibliography", _anchor(item), item["c"])]
+            case "Landscape":
+                return [_section_end("portrait"), *item["c"], _section_end("landscape")]
+            case "PageBreak":
+                return [raw('<w:p><w:r><w:br w:type="page"/></w:r></w:p>')]
+        return None
+
+    def _caption(self, item: Node, style: str) -> list[Node]:
+        """The first sentence is a paragraph of its own, since Word lists whole paragraphs."""
+        if not item["number"]:
+            return []
+        caption, length = item["c"][0], len(plain(first_sentence(item["c"][0])))
+        cut = next((at for at in range(len(caption)) if len(plain(caption[:at])) > length), len(caption))
+        lead = [run(f"{NOUNS[item['t']]} "), *self.fields.number(item), run(". ")]
+        anchor, details = _anchor(item) * (item["t"] == "DataTable"), trimmed(caption[cut:])
+        title = paragraph(style, anchor, *lead, caption[:cut], more="<w:keepNext/>" * bool(details))
+        return [title, paragraph(f"{style} Details", details)] if details else [title]
+
+    def _table(self, exhibit: Node) -> list[Node]:
+        blocks, inlines = self._caption(exhibit, "Table Caption"), cell_reader(exhibit)
+        for index, part in enumerate(exhibit["layout"].parts):
+            if index and exhibit["number"]:
+                lead = run("Table ") + self.fields.quoted_number(exhibit) + run(", continued. ")
+                blocks.append(paragraph("Table Caption", lead, first_sentence(exhibit["c"][0])))
+            blocks += _word_tables.data_table(exhibit, part)
+            held = "<w:keepNext/>" if exhibit.get("held") else ""
+            blocks += [paragraph("Table Note", inlines(note), more=held) for note in exhibit["table"].notes or [""]]
+        return blocks
+
+    def _image(self, file: Path, alt: str, width: float) -> Node:
+        self.images += 1
+        name = f"image-{self.images}{file.suffix.lower()}"
+        (self.scratch / name).write_bytes(file.read_bytes())
+        if name.endswith(".svg"):
+            self.drawings[name] = width
+            name += ".png"
+        return node("Image", [attributes(width=f"{width / 72:.3f}in"), words(alt), [name, ""]])
+
+    def rasterise(self) -> None:
+        if not self.drawings:
+            return
+        page = "#page(width: auto, height: auto, margin: 0pt, image({}))"
+        source = "\n".join(page.format(f'"{name}", width: {width:.1f}pt') for name, width in self.drawings.items())
+        fonts = [str(_pandoc.package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf")]
+        options = {"root": str(self.scratch), "font_paths": fonts, "ignore_system_fonts": True}
+        pages = typst.compile(source.encode(), format="png", ppi=_PIXELS_PER_INCH, **options)  # type: ignore[call-overload]
+        for name, png in zip(self.drawings, pages if isinstance(pages, list) else [pages], strict=True):
+            (self.scratch / f"{name}.png").write_bytes(png)

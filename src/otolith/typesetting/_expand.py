@@ -1,0 +1,301 @@
+"""Carry out the author's syntax: includes, values, conditions, generated blocks and the stock's text."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from otolith.errors import InputProblem, suggest
+from otolith.typesetting import _authored, _pandoc, _visibility
+from otolith.typesetting._generated import Generator, markdown_texts
+from otolith.typesetting._markup import DIRECTIVES, markup_problems
+from otolith.typesetting._nodes import Node, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.typesetting._quarto_settings import header_problems
+from otolith.typesetting._sections import OwnText
+from otolith.typesetting._sources import TOKEN, Library, Shortcode, Source
+from otolith.typesetting.document import Document, Figure, Markdown, Table
+
+_SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
+_SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
+_WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable", "Span", "Div")
+
+
+class Expansion:
+    """One pass over a report's sources. Faults gather in `library.problems`."""
+
+    def __init__(
+        self, library: Library, document: Document, is_report: bool = True, output_format: str = "html"
+    ) -> None:
+        """Only the report itself has an outline, and texts that choose their own places."""
+        self.library, self.document, self.output_format = library, document, output_format
+        self.depends_on_format = False
+        self.index = library.index()
+        self.outline = library.outline(document.outline) if is_report else None
+        self.places = library.places() if is_report else []
+        sources, texts = list(library.sources.values()), markdown_texts(document)
+        generated = [library.tokenised(Source("generated text", text)) for text in texts]
+        parsed = _pandoc.parse([*map(library.tokenised, sources), *generated])
+        self.parsed = dict(zip(sources, parsed, strict=False))
+        for source, tree in self.parsed.items():
+            library.problems += markup_problems(library, source, tree)
+        if not is_report:  # the report's own headers are checked before the analysis, with Quarto's other settings
+            library.problems += header_problems(self.index)
+        for text, tree in zip(texts, parsed[len(sources) :], strict=True):
+            if "{" in text:  # a notebook or a setting may have given it attributes
+                problems = markup_problems(library, Source("generated text", text), tree)
+                library.problems += [InputProblem(each.file, each.cause) for each in problems]
+        self.generator = Generator(dict(zip(texts, parsed[len(sources) :], strict=True)).__getitem__)
+        self.stack: list[Source] = []
+        self.level = 0
+
+    def report(self) -> list[Node]:
+        front = self.within(Source("title page"), self.generator.front(self.document.front))
+        return front + self.within(self.index, self.parsed[self.index])
+
+    def outlined(self) -> list[Node]:
+        return self.within(self.outline, self.parsed[self.outline]) if self.outline else []
+
+    def at_home(self, section: str) -> list[Node]:
+        """The blocks that belong to this section and that no text places."""
+        names = (name for name, home in self.document.homes.items() if home == section)
+        return [item for name in names if not self.library.places_block(name) for item in self._blocks(name)]
+
+    def own_texts(self) -> list[OwnText]:
+        texts = []
+        for place in self.places:
+            self.level = 0
+            texts.append(OwnText(place, self.within(place.source, self.parsed[place.source])))
+        return texts
+
+    def _placed(self, name: str, nodes: list[Node]) -> list[Node]:
+        """Note who placed these nodes: a stock's text outranks the outline, which outranks the chapters."""
+        rank = 2 if any(source.confined for source in self.stack) else int(self.outline in self.stack)
+        return [{**item, "placed": (*item.get("placed", ()), (name, rank))} for item in nodes]
+
+    def within(self, source: Source, nodes: list[Node]) -> list[Node]:
+        if source in self.stack:
+            self._fault(f"{source.name} would be inserted into itself.", Path(source.name).stem)
+            return []
+        self.stack.append(source)
+        expanded = self._expand(nodes)
+        self.stack.pop()
+        for item in find(expanded, *_WITH_ORIGIN):
+            item.setdefault("origin", source)
+        return expanded
+
+    def _fault(self, cause: str, needle: str = "") -> None:
+        self.library.problems += self.stack[-1].problems(cause, needle)
+
+    def _unknown(self, what: str, key: str, name: str, known: Any) -> None:
+        cause = f'the {what} "{name}" is unknown.{suggest(name, known)}'
+        self.library.problems += self.stack[-1].attribute_problems(cause, key, name)
+
+    def _expand(self, nodes: list[Node]) -> list[Node]:
+        kept, hidden_level = [], 0
+        for item in nodes:
+            if item["t"] == "Header" and not 0 < hidden_level < item["c"][0]:
+                hidden_level = 0 if self._holds(dict(item["c"][1][2])) else item["c"][0]
+            if not hidden_level:
+                kept.append(item)
+        expanded: list[Node] = []
+        after_gap = False
+        for item in kept:
+            nodes = rewrite([item], self._visit)
+            # Pandoc trims a span, so its leading space stands outside it and must go when the span does.
+            while after_gap and expanded and expanded[-1]["t"] in _SPACES and plain(nodes).startswith(_CLOSING):
+                expanded.pop()
+            after_gap = not nodes and item["t"] == "Span"
+            expanded += nodes
+        return expanded
+
+    def _visit(self, item: Node) -> list[Node] | None:
+        try:
+            return self._replacement(item)
+        except ValueError as error:
+            quoted = re.search(r'"(.+?)"', str(error))
+            self._fault(str(error), quoted[1] if quoted else "")
+            return []
+
+    def _replacement(self, item: Node) -> list[Node] | None:
+        content: Any = item.get("c")
+        match item["t"]:
+            case "Str":
+                return self._words(content)
+            case "Para" | "Plain":
+                return self._paragraph(item)
+            case "Div" | "Span":
+                return self._container(item)
+            case "Header":
+                self.level = content[0]
+                return [node("Header", [content[0], self._attributes(content[1]), self._expand(content[2])])]
+            case "Math":
+                return [node("Math", [content[0], self._filled(content[1], tex=True)])]
+            case "Code" | "CodeBlock" if not self._is_shown(content[0]):
+                return []
+            case "Code" | "CodeBlock":
+                return [node(item["t"], [attributes(), self._filled(content[1])])]
+            case "RawInline" | "RawBlock":
+                return self._raw(item)
+            case "Link":
+                target = [self._filled(part) for part in content[2]]
+                return [node("Link", [attributes(), self._expand(content[1]), target])]
+            case "Cite":
+                return [node("Cite", [[self._citation(citation) for citation in content[0]], []])]
+            case "Figure":
+                caption = next(find(content[1], "Plain", "Para"), node("Plain", []))["c"]
+                return [self._chart(next(find(content[2], "Image")), content[0][0], caption)]
+            case "Image":
+                raise ValueError(f'the image "{content[2][0]}" must stand alone in its paragraph.')
+            case "Table":
+                return [_authored.data_table(rewrite(item, self._visit))]
+        return None
+
+    def _holds(self, options: dict[str, str]) -> bool:
+        known, holds = self.document.conditions, True
+        for key, wanted in (("when", True), ("unless", False)):
+            for name in options.get(key, "").split():
+                if name not in known:
+                    self._unknown("condition", key, name, known)
+                holds &= known.get(name) == wanted
+        return holds
+
+    def _is_shown(self, given: list[Any]) -> bool:
+        self.depends_on_format |= _visibility.depends_on_format(given)
+        return _visibility.is_shown(given, self.output_format, self.document.front.draft)
+
+    def _attributes(self, given: list[Any]) -> list[Any]:
+        identifier, classes, pairs = given
+        classes = [name for name in classes if name not in _visibility.CLASSES]
+        pairs = [pair for pair in pairs if pair[0] not in DIRECTIVES + _visibility.KEYS]
+        if self.stack[-1].confined:
+            classes = [name for name in classes if name in _SAFE_CLASSES]
+            pairs = [pair for pair in pairs if pair[0] == "alt"]
+        return [identifier, classes, [[key, self._filled(value)] for key, value in pairs]]
+
+    def _container(self, item: Node) -> list[Node]:
+        given, content = item["c"]
+        options = dict(given[2])
+        if not (self._is_shown(given) and self._holds(options)):
+            return []
+        if item["t"] == "Span" and options.keys() & {"block", "text", "csv"}:
+            name = options.get("block") or options.get("text") or options.get("csv")
+            raise ValueError(f'"{name}" must be inserted by a div, not by a span.')
+        if given[0] == "refs":
+            return [node("Bibliography")]
+        if "block" in options:
+            return self._blocks(options["block"])
+        if "text" in options:
+            nodes = self._stock_text(options["text"], options.get("prompt", ""), content)
+            return nodes if self.stack[-1].confined else self._placed(f"text {options['text']}", nodes)
+        if "csv" in options:
+            caption = inlines_of(self._expand(content))
+            return [_authored.csv_table(self._filled(options["csv"]), given[0], caption, self.stack[-1])]
+        if callout := next((name for name in given[1] if name.startswith("callout")), ""):
+            titled = content and content[0]["t"] == "Header"
+            title = content[0]["c"][2] if titled else words(options.get("title", ""))
+            kind = "note" if callout in ("callout", "callout-note", "callout-tip") else "warning"
+            return [node("Notice", [self._expand(title), self._expand(content[1:] if titled else content)], kind=kind)]
+        kept, content = self._attributes(given), self._expand(content)
+        # Sections and exhibits must lie at the top of the tree to be numbered, floated and turned.
+        if item["t"] == "Div" and any(find(content, "Header", "Chart", "DataTable")):
+            return [node("Plain", [node("Span", [attributes(kept[0]), []])]), *content] if kept[0] else content
+        return [node(item["t"], [kept, content])] if any(kept) else content
+
+    def _blocks(self, name: str) -> list[Node]:
+        if name in self.document.blocks:
+            nodes = [item for block in self.document.blocks[name] for item in self.generator.block(block)]
+            nodes = self.within(Source(f'generated block "{name}"'), nodes)
+            numbered = any(isinstance(block, Table | Figure) for block in self.document.blocks[name])
+            return self._placed(f"block {name}", nodes) if numbered else nodes
+        if name == "abbreviations":
+            return [node("Abbreviations")]
+        self._unknown("block", "block", name, [*self.document.blocks, "abbreviations"])
+        return []
+
+    def _stock_text(self, name: str, prompt: str, fallback: list[Node]) -> list[Node]:
+        source = self.library.stock_text(name)
+        if any(place.source == source for place in self.places):
+            return []
+        if source is not None and source in self.parsed and source.text.strip():
+            level = self.level
+            nodes = self.within(source, self.parsed[source])
+            headings = list(find(nodes, "Header"))
+            shift = level + 1 - min((heading["c"][0] for heading in headings), default=0)
+            for heading in headings:
+                heading["c"][0] += shift
+            self.level = level
+            return nodes
+        if not (prompt and self.document.front.draft):
+            return self._expand(fallback)
+        content = [words(f"To be written in text/{name}.md"), [node("Para", words(self._filled(prompt)))]]
+        return [node("Notice", content, kind="prompt"), *self._expand(fallback)]
+
+    def _paragraph(self, paragraph: Node) -> list[Node]:
+        content = paragraph["c"]
+        if len(content) == 1 and content[0]["t"] == "Image":
+            return [self._chart(content[0], "", [])]
+        if len(content) == 1 and content[0]["t"] == "Str" and (token := TOKEN.fullmatch(content[0]["c"])):
+            shortcode = self.library.shortcodes[int(token[1])]
+            if shortcode.name == "pagebreak":
+                return [node("PageBreak")]
+            if shortcode.name == "include":
+                source = self.library.included(shortcode)
+                return self.within(source, self.parsed[source]) if source and source in self.parsed else []
+        return _authored.around_equations({**paragraph, "c": trimmed(self._expand(content))})
+
+    def _chart(self, image: Node, identifier: str, caption: list[Node]) -> Node:
+        (own, _, pairs), description, (target, _) = image["c"]
+        filled = [own, [], [[key, self._filled(value)] for key, value in pairs]]
+        image = node("Image", [filled, self._expand(description), [self._filled(target), ""]])
+        return _authored.chart(image, identifier, self._expand(caption), self.stack[-1])
+
+    def _citation(self, citation: dict[str, Any]) -> dict[str, Any]:
+        affixes = {key: self._expand(citation[key]) for key in ("citationPrefix", "citationSuffix")}
+        return {**citation, **affixes, "citationId": self._filled(citation["citationId"])}
+
+    def _raw(self, item: Node) -> list[Node]:
+        language, code = item["c"]
+        if language == "html" and code.startswith("<!--"):
+            return []
+        if not self.stack[-1].confined:
+            return [node(item["t"], [language, self._filled(code)])]
+        if language != "html":
+            self._fault(f"a stock's text cannot hold raw {language} code.", f"={language}")
+        literal = words(self._filled(code))
+        return literal if item["t"] == "RawInline" else [node("Para", literal)]
+
+    def _words(self, text: str) -> list[Node] | None:
+        if "{{<" in text and self.stack[-1].text and re.search(r"\{\{<(?![^{}]*>\}\})", self.stack[-1].text):
+            self._fault('a shortcode is not closed. End it with ">}}".', "{{<")
+        parts = TOKEN.split(text)
+        if len(parts) == 1:
+            return None
+        nodes: list[Node] = []
+        for index, part in enumerate(parts):
+            nodes += self._value(self.library.shortcodes[int(part)]) if index % 2 else words(part)
+        return nodes
+
+    def _filled(self, text: str, tex: bool = False) -> str:
+        """The text with its values, where it can hold no markup."""
+
+        def fill(token: re.Match[str]) -> str:
+            value = plain(self._value(self.library.shortcodes[int(token[1])]))
+            return re.sub(r"[%$#&_{}]", r"\\\g<0>", value).replace(",", "{,}") if tex else value
+
+        return TOKEN.sub(fill, text)
+
+    def _value(self, shortcode: Shortcode) -> list[Node]:
+        key, values = shortcode.argument, self.document.values
+        if not shortcode.name:
+            return words(shortcode.typed)
+        if shortcode.name == "var" and key in values:
+            if isinstance(values[key], Markdown):
+                return self.within(Source(f'value "{key}"'), self.generator.inlines(values[key]))
+            return words(str(values[key]))
+        if shortcode.name == "var":
+            cause = f'the value "{key}" is unknown.{suggest(key, values)}'
+        elif shortcode.name in ("include", "pagebreak"):
+            cause = f"{shortcode.typed} must stand alone on its line."
+        else:
+            cause = shortcode.unknown().cause
+        self.library.problems.append(shortcode.problem(cause))
+        return []

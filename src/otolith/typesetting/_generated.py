@@ -1,0 +1,119 @@
+"""A document's generated blocks as nodes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from otolith.typesetting._nodes import Node, attributes, inlines_of, node, plain, rewrite, words
+from otolith.typesetting.document import (
+    Block,
+    Cell,
+    Document,
+    Equation,
+    Figure,
+    FrontMatter,
+    Heading,
+    Markdown,
+    Notice,
+    Prose,
+    Table,
+)
+
+# An empty span in front keeps a phrase such as "1990. Then" or "# 2" from being read as a list or a heading.
+_GUARD = "[]{}"
+
+
+@dataclass(frozen=True)
+class Generator:
+    """Turns blocks into nodes. `read` gives the blocks of a Markdown text."""
+
+    read: Callable[[str], list[Node]]
+
+    def inlines(self, text: str) -> list[Node]:
+        if not isinstance(text, Markdown):
+            return words(text)
+        parsed = self.read(_GUARD + " ".join(text.split("\n")))
+        return rewrite(
+            parsed[0]["c"][1:] if parsed and parsed[0]["t"] == "Para" else inlines_of(parsed), lambda _: None
+        )
+
+    def paragraphs(self, text: str) -> list[Node]:
+        return self.read(text) if isinstance(text, Markdown) else [node("Para", words(text))]
+
+    def block(self, block: Block) -> list[Node]:
+        match block:
+            case Prose():
+                return self.paragraphs(block.text)
+            case Heading():
+                return [node("Header", [block.level, attributes(block.id), self.inlines(block.text)])]
+            case Equation():
+                return [node("Formula", id=block.id, tex=block.tex, alt=block.alt)]
+            case Notice():
+                return [node("Notice", [self.inlines(block.title), self.paragraphs(block.text)], kind=block.kind)]
+            case Figure():
+                alt = plain(self.inlines(block.alt))
+                return [
+                    node("Chart", [self.inlines(block.caption)], id=block.id, file=block.svg, png=block.png, alt=alt)
+                ]
+            case Table():
+                content = [self.inlines(block.caption), [self.inlines(text) for text in marked_up(block)]]
+                return [node("DataTable", content, id=block.id, table=block)]
+
+    def front(self, front: FrontMatter) -> list[Node]:
+        single = {name: [getattr(front, name)] for name in ("title", "subtitle", "data_years", "date", "statement")}
+        texts = {**single, "prepared_by": front.prepared_by, "notices": front.notices, "warnings": front.warnings}
+        texts["subtitle"] = [front.subtitle, front.number]
+        return [
+            node("Field", self.inlines(text), name=name)
+            for name, given in texts.items()
+            for text in ([given] if isinstance(given, str) else given)
+            if text
+        ]
+
+
+def markdown_texts(document: Document) -> list[str]:
+    """Every text that a `Generator` may ask to read for this document, so that one run of Pandoc reads them all."""
+    texts: list[str] = []
+
+    def note(text: str) -> list[Node]:
+        texts.append(text)
+        return []
+
+    generator = Generator(note)
+    generator.front(document.front)
+    for text in (*document.values.values(), *document.abbreviations, *document.abbreviations.values()):
+        if isinstance(text, Markdown):
+            generator.inlines(text)
+            generator.paragraphs(text)
+    for blocks in document.blocks.values():
+        for block in blocks:
+            generator.block(block)
+    return list(dict.fromkeys(texts))
+
+
+def is_boxed(item: Node) -> bool:
+    return item["t"] == "DataTable" and item["table"].boxed
+
+
+def text_of(cell: str | Cell) -> str:
+    return cell.text if isinstance(cell, Cell) else cell
+
+
+def texts_of(table: Table) -> Iterator[str]:
+    """Every text in a table but its caption."""
+    for column in table.columns:
+        yield from (column.spanner, column.label, column.unit)
+    for row in table.body:
+        yield row.group
+        yield from map(text_of, row.cells)
+    yield from table.notes
+
+
+def marked_up(table: Table) -> list[str]:
+    """The table's distinct Markdown texts. Only these become nodes: literal cells are far too many to walk."""
+    return list(dict.fromkeys(text for text in texts_of(table) if isinstance(text, Markdown)))
+
+
+def cell_reader(exhibit: Node) -> Callable[[str], list[Node]]:
+    """A function that gives the finished inlines of any text in a DataTable."""
+    finished = dict(zip(marked_up(exhibit["table"]), exhibit["c"][1], strict=True))
+    return lambda text: finished[text] if isinstance(text, Markdown) else words(text)

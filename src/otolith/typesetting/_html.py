@@ -1,0 +1,224 @@
+"""Lay the report out as one web page, for theme/report.html."""
+
+import base64
+import csv
+import io
+import re
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+from otolith.typesetting import _pandoc, web_tables
+from otolith.typesetting._assemble import Report
+from otolith.typesetting._authored import IMAGE_TYPES
+from otolith.typesetting._generated import cell_reader, is_boxed, text_of
+from otolith.typesetting._images import printed_size
+from otolith.typesetting._nodes import Node, find, first_sentence, node, plain, rewrite, splice, unlinked
+from otolith.typesetting._outline import NOUNS, heading_number
+from otolith.typesetting._speech import spoken
+from otolith.typesetting._table_layout import emphasis
+from otolith.typesetting._together import pairs
+from otolith.typesetting.document import Markdown
+
+_PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide as the screen's
+_LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
+Code = list[str | list[Node]]
+
+
+def html_source(report: Report) -> str:
+    """The tree for theme/report.html as JSON."""
+    visit = _Writer(report.document_folder).visit
+
+    def raw(*code: str | list[Node]) -> list[Node]:
+        return rewrite(splice("html", *code), visit)
+
+    sheets = [_pandoc.SCRIPTS / "library.css", report.theme / "report.css"]
+    variables = {
+        "report-title": raw(escape(report.text("title"))),
+        "report-language": raw(escape(report.front.language)),
+        "report-style": raw(*(file.read_text(encoding="utf-8") for file in sheets)),
+        "report-script": raw((report.theme / "report.js").read_text(encoding="utf-8")),
+        "report-front": raw(*_front(report)),
+        "report-contents": raw(*_contents(report.blocks)),
+    }
+    if report.front.draft:
+        variables["report-draft"] = raw("Draft")
+    blocks = list(report.blocks)
+    for pair in reversed(pairs(blocks)):
+        blocks.insert(pair.figure + 1, node("RawBlock", ["html", "</div>"]))
+        blocks.insert(pair.start, node("RawBlock", ["html", '<div class="together">']))
+    return _pandoc.serialise(rewrite(blocks, visit), variables)
+
+
+def _data(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode('ascii')}"
+
+
+def _image(file: Path, alt: str, extra: str) -> str:
+    return f'<img src="{_data(file.read_bytes(), IMAGE_TYPES[file.suffix.lower()])}" alt="{escape(alt)}" {extra}>'
+
+
+def _picture(chart: Node) -> str:
+    width, height = printed_size(chart)
+    size = f'width="{round(width * _PIXELS_PER_POINT)}" height="{round(height * _PIXELS_PER_POINT)}"'
+    image = _image(chart["file"], chart["alt"], f'{size} style="--least: {round(width * _LEAST_PIXELS_PER_POINT)}px"')
+    # On a phone, one panel of several fills the screen, but half of a single chart would mislead. That starts whole.
+    fitted = " fitted" * (b'id="axes_2"' not in chart["file"].read_bytes())
+    return (
+        f'<div class="pan{fitted}" role="group" tabindex="0" aria-label="{plain(chart["label"]).strip()}">{image}</div>'
+    )
+
+
+def _front(report: Report) -> Code:
+    def each(name: str, opening: str, closing: str) -> Code:
+        return [part for inlines in report.field(name) for part in (opening, inlines, closing)]
+
+    code: Code = [_image(report.front.logo, report.front.logo_alt, 'class="logo"')] if report.front.logo else []
+    code += each("title", "<h1>", "</h1>") + each("subtitle", '<p class="subtitle">', "</p>")
+    code += each(
+        "warnings", '<div class="notice warning" role="note"><p class="notice-title">Warning</p><p>', "</p></div>"
+    )
+    code.append("<dl>")
+    for name, label in {
+        "data_years": "Data",
+        "date": "Date",
+        "prepared_by": "Prepared by",
+        "statement": "Estimates",
+    }.items():
+        if report.field(name):
+            code += [f"<dt>{label}</dt>", *each(name, "<dd>", "</dd>")]
+    return [*code, "</dl>", *each("notices", '<div class="notice note" role="note"><p>', "</p></div>")]
+
+
+def _contents(blocks: list[Node]) -> Code:
+    def entry(item: Node, title: list[Node], level: int) -> Code:
+        number = f'<span class="number">{item["number"]}</span> ' if item["number"] else ""
+        return [f'<li class="level-{level}"><a href="#{escape(item["id"])}">{number}<span>', title, "</span></a></li>"]
+
+    code: Code = ['<details id="contents" open><summary>Contents</summary><ul>']
+    for heading in find(blocks, "Header"):
+        if heading["c"][0] <= 2:
+            code += entry(heading, unlinked(heading["c"][2]), heading["c"][0])
+    code.append("</ul></details>")
+    for kind in ("DataTable", "Chart"):
+        exhibits = [item for item in find(blocks, kind) if item["number"]]
+        if exhibits:
+            entries = [part for item in exhibits for part in entry(item, first_sentence(item["c"][0]), 0)]
+            code += [f"<details><summary>{NOUNS[kind]}s</summary><ul>", *entries, "</ul></details>"]
+    return code
+
+
+def _with_math_held(inlines: list[Node]) -> list[Node]:
+    """A browser would break a line between math and the punctuation after it."""
+    held: list[Node] = []
+    for item in inlines:
+        if held and held[-1]["t"] == "Math" and item["t"] == "Str":
+            held += splice("html", '<span class="held">', [held.pop(), item], "</span>")
+        else:
+            held.append(item)
+    return held
+
+
+def _block(*code: str | list[Node]) -> Node:
+    return node("Plain", splice("html", *code))
+
+
+@dataclass(frozen=True)
+class _Writer:
+    document_folder: Path
+
+    def inlines(self, content: list[Node]) -> list[Node]:
+        return rewrite(content, self.visit)
+
+    def visit(self, item: Node) -> list[Node] | None:
+        identity = f'id="{escape(item.get("id", ""))}"'
+        match item["t"]:
+            case "Para" | "Plain":
+                return [node(item["t"], self.inlines(_with_math_held(item["c"])))]
+            case "Header":
+                tag = f"h{min(item['c'][0] + 1, 6)}"
+                number = f'<span class="number">{heading_number(item)}</span> ' if item["number"] else ""
+                return [_block(f"<{tag} {identity}>{number}", self.inlines(item["c"][2]), f"</{tag}>")]
+            case "Formula":
+                alt = escape(item["alt"] or spoken(item["tex"]))
+                opening = f'<div class="formula" {identity}><div role="group" tabindex="0" aria-label="{alt}">'
+                number = f"<span>({item['number']})</span>" if item["number"] else ""
+                return [_block(opening, [node("Math", [node("DisplayMath"), item["tex"]])], f"</div>{number}</div>")]
+            case "Chart":
+                return [_block(f"<figure {identity}>{_picture(item)}", *self._caption(item), "</figure>")]
+            case "DataTable" if is_boxed(item):
+                return [_block(*self._box(item))]
+            case "DataTable":
+                layout = item["layout"]
+                printed = f'style="--printed: {layout.size / len(layout.parts):.1f}pt"'
+                opening = f'<figure class="table{" wide" * layout.landscape}" {identity} {printed}>'
+                return [_block(opening, *self._caption(item), *self._table(item), "</figure>")]
+            case "Notice":
+                title: Code = ['<p class="notice-title">', self.inlines(item["c"][0]), "</p>"] if item["c"][0] else []
+                opening_block = _block(f'<div class="notice {item["kind"]}" role="note">', *title)
+                return [opening_block, *self.inlines(item["c"][1]), _block("</div>")]
+            case "Reference":
+                return [_block(f'<p class="reference" {identity}>', self.inlines(item["c"]), "</p>")]
+            case "PageBreak":
+                return []
+        return None
+
+    def _caption(self, item: Node) -> Code:
+        if not item["number"]:
+            return []
+        return [f"<figcaption><b>{plain(item['label'])}.</b> ", self.inlines(item["c"][0]), "</figcaption>"]
+
+    def _box(self, exhibit: Node) -> Code:
+        """The roles keep it a table where a narrow screen sets each topic above its sentences."""
+        table, inlines = exhibit["table"], cell_reader(exhibit)
+        code: Code = [f'<div class="boxed" id="{escape(exhibit["id"])}"><table role="table"><caption>']
+        code += [self.inlines(exhibit["c"][0]), "</caption><tbody>"]
+        for row in table.body:
+            topic, sentences = (self.inlines(inlines(text_of(cell))) for cell in row.cells)
+            style = f' class="{emphasis(row, 1)}"' if emphasis(row, 1) else ""
+            code += ['<tr role="row"><th scope="row" role="rowheader">', topic, "</th>"]
+            code += [f'<td role="cell"{style}>', sentences, "</td></tr>"]
+        code.append("</tbody></table>")
+        for note in table.notes:
+            code += ['<p class="table-note">', self.inlines(inlines(note)), "</p>"]
+        return [*code, "</div>"]
+
+    def _table(self, exhibit: Node) -> Code:
+        table, inlines = exhibit["table"], cell_reader(exhibit)
+        name = plain(exhibit["label"]).strip()
+        pieces = web_tables.SLOT.split(web_tables.fetch(table, "table", self.document_folder))
+        code: Code = [f'<div class="scroll" role="group" tabindex="0" aria-label="{name}">']
+        code += [
+            self.inlines(exhibit["c"][1][int(piece)]) if index % 2 else piece for index, piece in enumerate(pieces)
+        ]
+        code.append("</div>")
+        for note in table.notes:
+            code += ['<p class="table-note">', self.inlines(inlines(note)), "</p>"]
+        address = _data(_csv(exhibit).encode("utf-8-sig"), "text/csv")
+        file = f"{escape(exhibit['id'].removeprefix('tbl-'))}.csv"
+        return [*code, f'<a class="download" download="{file}" href="{address}">Download {name} as CSV</a>']
+
+
+def _csv(exhibit: Node) -> str:
+    table, inlines = exhibit["table"], cell_reader(exhibit)
+
+    def text(given: str) -> str:
+        return plain(inlines(given)).replace("\N{NO-BREAK SPACE}", " ") if isinstance(given, Markdown) else str(given)
+
+    header = [
+        ": ".join(filter(None, map(text, (column.spanner, column.label))))
+        + (f" ({text(column.unit)})" if column.unit else "")
+        for column in table.columns
+    ]
+    rows = [["Group", *header], *([text(row.group), *map(text, map(text_of, row.cells))] for row in table.body)]
+    first = 0 if any(row.group for row in table.body) else 1
+    stream = io.StringIO()
+    csv.writer(stream).writerows(map(_for_spreadsheets, row[first:]) for row in rows)
+    return stream.getvalue()
+
+
+def _for_spreadsheets(cell: str) -> str:
+    """Numbers lose their typography, and text that a spreadsheet would run as a formula gains an apostrophe."""
+    if re.fullmatch(r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?%?", cell):
+        return cell.replace("−", "-").replace(",", "")
+    return f"'{cell}" if re.match(r"[-+=@].", cell) else cell

@@ -1,0 +1,28 @@
+"""The report as a tree for one of the theme's Typst templates."""
+
+import shutil
+from pathlib import Path
+
+from otolith.typesetting import _pandoc
+from otolith.typesetting._assemble import Report
+from otolith.typesetting._measuring import measured
+from otolith.typesetting._pagination import paginate, planned
+from otolith.typesetting._typst_calls import INPUT, Writer
+
+__all__ = ["INPUT", "typst_source"]
+
+
+def typst_source(report: Report, root: Path, template: str = "report.typ") -> str:
+    """The tree as JSON, with the files that it needs copied below `root`. Other templates set their own pages."""
+    folder = root / INPUT
+    (folder / "fonts").mkdir(parents=True, exist_ok=True)
+    for font in (_pandoc.package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf").glob("*.ttf"):
+        if font.name.startswith(("DejaVuSans.", "DejaVuSans-", "STIXGeneral", "LastResort")):
+            shutil.copyfile(font, folder / "fonts" / font.name)
+    shutil.copytree(report.theme, folder / "theme", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    shutil.copyfile(_pandoc.SCRIPTS / "library.typ", folder / "library.typ")
+    blocks = report.blocks
+    if template == "report.typ":
+        sizes = measured(report, root)
+        blocks = planned(*sizes) if sizes else paginate(blocks)
+    return Writer(folder).source(report, blocks)

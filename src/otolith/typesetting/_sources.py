@@ -1,0 +1,346 @@
+"""The files that authors write: reading them, following includes and finding the line of a fault."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from otolith.errors import InputError, InputProblem, suggest
+from otolith.typesetting.document import STANDARD_OUTLINE
+
+# A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
+TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
+SHORTCODES = ("include", "pagebreak", "var")
+_SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
+_EQUATION_LABEL = re.compile(r"\$\$[ \t]*\n?[ \t]*\{(?=#eq-|alt=)")
+_FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?![ \t]*\n).*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_DIVISION = re.compile(r"""^[ \t]*:{3,}[ \t]*\{((?:"(?:\\.|[^"\\])*"|'[^'\n]*'|[^}"'])*)\}""", re.MULTILINE)
+_ID = re.compile(r"(?:sec|fig|tbl|eq)-[\w-]*\w")
+PLACES = ("before", "after", "replace")
+_ATTRIBUTE = re.compile(r"""([\w-]+)=(?:"((?:\\.|[^"\\])*)"|'([^']*)'|(\S+))""")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A text, and the folder that its includes and images are relative to."""
+
+    name: str
+    text: str = ""
+    folder: Path = Path()
+    confined: bool = False  # a stock's text is data: no raw code, and no file outside its folder
+    header: str = ""  # the YAML at the top, from its opening "---" on; `text` has blank lines in its place
+
+    def prose_lines(self) -> Iterator[tuple[int, str]]:
+        """The numbered lines, without comments and without what follows the opening line of fenced code."""
+        fence = ""
+        for number, line in enumerate(_COMMENT.sub(_blank, self.text).split("\n"), 1):
+            if fence:
+                fence = "" if line.strip().startswith(fence) else fence
+                continue
+            if found := re.match(r"`{3,}(?!.*`)|~{3,}", line.strip()):
+                fence = found[0]
+            yield number, line
+
+    def problems(self, cause: str, needle: str = "") -> list[InputProblem]:
+        """The fault, on each line that holds `needle` as a whole word."""
+        pattern = re.compile(rf"(?<![\w-]){re.escape(needle)}(?![\w-])")
+        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if needle and pattern.search(line)]
+        return [InputProblem(self.name, cause, f"line {number}") for number in lines] or [
+            InputProblem(self.name, cause)
+        ]
+
+    def attribute_problems(self, cause: str, key: str, word: str) -> list[InputProblem]:
+        """The fault, on each line where the attribute `key` names `word`."""
+        pattern = re.compile(rf"""\b{key}=["']?(?:[^"'=]* )?{re.escape(word)}(?![\w.-])""")
+        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if pattern.search(line)]
+        return [InputProblem(self.name, cause, f"line {number}") for number in lines] or self.problems(cause, word)
+
+    def file(self, relative: str) -> Path:
+        """The file that this text names. Raises ValueError with the reason why it cannot be used."""
+        path = self.folder / (relative if self.confined else relative.lstrip("/"))
+        # The first test comes before any look at the disk, since on Windows a path can name another machine.
+        if self.confined and (Path(relative).anchor or not path.resolve().is_relative_to(self.folder.resolve())):
+            raise ValueError(f'"{relative}" lies outside the text folder. Move it there.')
+        if not path.is_file():
+            raise ValueError(f'the file "{relative}" does not exist.')
+        return path
+
+
+@dataclass(frozen=True)
+class Shortcode:
+    name: str  # empty for an escaped shortcode
+    argument: str
+    typed: str
+    source: Source
+    line: int
+
+    def problem(self, cause: str) -> InputProblem:
+        return InputProblem(self.source.name, cause, f"line {self.line}")
+
+    def unknown(self) -> InputProblem:
+        return self.problem(f'the shortcode "{self.name}" is unknown. Choose from: {", ".join(SHORTCODES)}.')
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a stock's text goes, as its header says: `how` it stands to the first of `anchors` that the report has."""
+
+    source: Source
+    how: str
+    anchors: tuple[str, ...]
+    line: int
+
+    def problem(self, cause: str) -> InputProblem:
+        return InputProblem(self.source.name, cause, f"line {self.line}")
+
+
+@dataclass(frozen=True)
+class TextSlot:
+    """A place for the stock's own text, which is the file `name`.md in its text folder."""
+
+    name: str
+    prompt: str  # empty if the text is optional
+    when: tuple[str, ...] = field(default=(), compare=False)  # the conditions of everything around it
+    unless: tuple[str, ...] = field(default=(), compare=False)
+    sections: tuple[str, ...] = field(default=(), compare=False)  # the ids of those that it lies in
+
+    def applies(self, known: Mapping[str, bool]) -> bool:
+        """A condition that is not known does not rule the slot out."""
+        return all(known.get(name, True) for name in self.when) and not any(map(known.get, self.unless))
+
+
+@dataclass
+class Library:
+    """The chapters and the stock's texts that one report can reach."""
+
+    project: Path
+    text_folder: Path | None = None
+    entry: str = "index.qmd"
+    sources: dict[tuple[Path, bool], Source] = field(default_factory=dict)
+    shortcodes: list[Shortcode] = field(default_factory=list)
+    slots: list[TextSlot] = field(default_factory=list)
+    problems: list[InputProblem] = field(default_factory=list)
+    _around: list[dict[str, str]] = field(default_factory=list)
+
+    def index(self) -> Source:
+        if not (self.project / self.entry).is_file():
+            raise InputError(InputProblem(str(self.project / self.entry), "the file does not exist."))
+        return self.read(self.project / self.entry, confined=False)
+
+    def outline(self, name: str) -> Source | None:
+        """The file that puts the sections in another order, if one is chosen."""
+        files = {file.stem: file for file in sorted(self.project.glob("chapters/outlines/*.qmd"))}
+        if name in files:
+            return self.read(files[name], confined=False)
+        if name != STANDARD_OUTLINE:
+            remedy = suggest(name, [STANDARD_OUTLINE, *files]) if files else " Copy that folder from a new project."
+            cause = f'report.outline: there is no "{name}.qmd" in chapters/outlines/.{remedy}'
+            self.problems.append(InputProblem("assessment.yml", cause))
+        return None
+
+    def text_files(self, *other_endings: str) -> list[Path]:
+        """The Markdown files in the stock's text folder, but for those that editors hide."""
+        found = self.text_folder.glob("*") if self.text_folder else ()
+        endings = (".md", *other_endings)
+        names = sorted(file.name for file in found if file.suffix.lower() in endings and file.name[0] not in ".~")
+        return [file for name in names if (file := self.stock_file(name))]
+
+    def places(self) -> list[Place]:
+        """The stock's texts that name a place of their own, in the order of their files' names."""
+        places = []
+        for file in self.text_files():
+            # A file with no place may be anything, so its encoding is judged only once it is known to be used.
+            header = _FRONT_MATTER.match(file.read_text(encoding="utf-8-sig", errors="replace"))
+            text, name = header[0] if header else "", self.name_of(file)
+            entries = re.finditer(r"^(\w+):(.*(?:\n[ \t]*- .*)*)", text, re.MULTILINE)
+            stated = [each for each in entries if each[1] in PLACES or _ID.match(each[2].strip(" [\"'#@"))]
+            for entry in stated:
+                line, anchors = text.count("\n", 0, entry.start()) + 1, tuple(_ID.findall(entry[2]))
+                if entry[1] not in PLACES:
+                    cause = f'"{entry[1]}" is not a place.{suggest(entry[1], PLACES)}'
+                elif not anchors or entry is not stated[0]:
+                    cause = 'a text has one place, which is an id: "after: sec-landings", for example.'
+                else:
+                    places.append(Place(self.read(file, confined=True), entry[1], anchors, line))
+                    continue
+                self.problems.append(InputProblem(name, cause, f"line {line}"))
+        return places
+
+    def places_block(self, name: str) -> bool:
+        """Whether any text read so far has a place for this block, whatever the conditions."""
+        place = re.compile(rf"""\bblock=["']?{re.escape(name)}(?![\w.-])""")
+        return any(place.search(source.text) for source in self.sources.values())
+
+    def ids(self) -> set[str]:
+        """Every id that the texts read so far could have, whatever the conditions."""
+        return {
+            name
+            for source in self.sources.values()
+            for name in re.findall(f"{'#' if source.confined else '[#@]'}({_ID.pattern})", source.text)
+        }
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.project).as_posix() if path.is_relative_to(self.project) else str(path)
+
+    def read(self, path: Path, confined: bool) -> Source:
+        """The file as a source, having read all that it includes."""
+        key = (path.resolve(), confined)
+        if key in self.sources:
+            return self.sources[key]
+        whole = self.decoded(path)
+        text = _FRONT_MATTER.sub(_blank, whole, count=1)
+        folder = self.text_folder if confined and self.text_folder else self.project
+        source = self.sources[key] = Source(self.name_of(path), text, folder, confined, header_of(whole))
+        self.problems += _unbalanced_divisions(source)
+        visible = _COMMENT.sub(_blank, text)
+        found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
+        outer = self._around
+        for match in found:
+            if match.re is _DIVISION and "text" in (options := _options(match[1])):
+                self._around = [*outer, *_enclosing(visible[: match.start()]), options]
+                self._note_slot(options)
+            elif match.re is _SHORTCODE and match[2] == "include":
+                self._around = [*outer, *_enclosing(visible[: match.start()])]
+                self.included(_shortcode(match, source))
+        self._around = outer
+        return source
+
+    def decoded(self, path: Path) -> str:
+        try:
+            return path.read_text(encoding="utf-8-sig")
+        except UnicodeDecodeError as error:
+            line = error.object[: error.start].count(b"\n") + 1
+            self.problems.append(
+                InputProblem(self.name_of(path), "this is not UTF-8. Save it as UTF-8.", f"line {line}")
+            )
+            return ""
+
+    def included(self, shortcode: Shortcode) -> Source | None:
+        try:
+            return self.read(shortcode.source.file(shortcode.argument), shortcode.source.confined)
+        except ValueError as error:
+            self.problems.append(shortcode.problem(str(error)))
+            return None
+
+    def stock_file(self, name: str) -> Path | None:
+        if self.text_folder is None:
+            return None
+        try:
+            return Source(name, folder=self.text_folder, confined=True).file(name)
+        except ValueError as error:
+            if "outside" in str(error):
+                self.problems.append(InputProblem(self.name_of(self.text_folder), str(error)))
+            return None
+
+    def stock_text(self, name: str) -> Source | None:
+        path = self.stock_file(f"{name}.md")
+        return self.read(path, confined=True) if path else None
+
+    def tokenised(self, source: Source) -> str:
+        """The text as Pandoc is to read it."""
+
+        def token(match: re.Match[str]) -> str:
+            self.shortcodes.append(_shortcode(match, source))
+            mark = f"ǂǁ{len(self.shortcodes) - 1}ǁǂ"
+            indent = match.string[: match.start()].rpartition("\n")[2]
+            alone = match[2] in ("include", "pagebreak") and not indent.strip()
+            return f"\n{indent}{mark}\n" if alone else mark
+
+        return _EQUATION_LABEL.sub("$$[]{.equation-label ", _SHORTCODE.sub(token, source.text)) + "\n"
+
+    def _note_slot(self, options: dict[str, str]) -> None:
+        when, unless = (
+            tuple(name for each in self._around for name in each.get(key, "").split()) for key in ("when", "unless")
+        )
+        prompt, ids = " ".join(options.get("prompt", "").split()), [each.get("#") for each in self._around]
+        if any(each["hidden"] for each in self._around):
+            prompt = ""
+        self.slots.append(TextSlot(options["text"], prompt, when, unless, tuple(filter(None, ids))))
+        self.stock_text(options["text"])
+
+
+def _options(attributes: str) -> dict[str, str]:
+    options = {key: re.sub(r"\\(\W)", r"\1", "".join(forms)) for key, *forms in _ATTRIBUTE.findall(attributes)}
+    names = _ATTRIBUTE.sub("", attributes)
+    identifier = re.search(r"#([\w-]+)", names)
+    always_hidden = "content-hidden" in names and not any(key.startswith(("when", "unless")) for key in options)
+    return options | {"#": identifier[1] if identifier else "", "hidden": "yes" if always_hidden else ""}
+
+
+def _enclosing(text: str) -> list[dict[str, str]]:
+    """The attributes of the divs and sections that are still open at the end of this text."""
+    opened: list[tuple[int, str]] = []  # a heading's level, or 0 for a div
+    for line in map(str.strip, text.split("\n")):
+        if re.fullmatch(":{3,}", line):
+            while opened and opened.pop()[0]:
+                pass
+        elif line.startswith(":::"):
+            opened.append((0, line.removesuffix("}")))
+        elif heading := re.fullmatch(r"(#+) .*?(?:(?<!\])\{([^{}]*)\})?", line):
+            while opened and opened[-1][0] >= len(heading[1]):
+                opened.pop()
+            opened.append((len(heading[1]), heading[2] or ""))
+    return [_options(attributes) for _, attributes in opened]
+
+
+def text_slots(project: Path, outline: str = STANDARD_OUTLINE) -> list[TextSlot]:
+    """The texts that the chapters ask of a stock, in reading order, each with the conditions around it."""
+    library = Library(project)
+    library.index()
+    library.outline(outline)
+    if library.problems:
+        raise InputError(*library.problems)
+    first: dict[str, TextSlot] = {}
+    for slot in library.slots:
+        first.setdefault(slot.name, slot)
+    return list(first.values())
+
+
+def unused_texts(project: Path, text_folder: Path, outline: str = STANDARD_OUTLINE) -> tuple[list[str], set[str]]:
+    """The names of a stock's texts that nothing places, and the ids of the sections that its texts replace.
+
+    Raises InputError for a fault that shows without any results.
+    """
+    library = Library(project.absolute(), text_folder.absolute())
+    library.index()
+    library.outline(outline)
+    replaced = {place.anchors[0] for place in library.places() if place.how == "replace"}
+    if library.problems:
+        raise InputError(*library.problems)
+    files = library.text_files(".qmd", ".rmd")
+    return [file.name for file in files if (file.resolve(), True) not in library.sources], replaced
+
+
+def header_of(text: str) -> str:
+    """The YAML at the top of a text, without its closing line."""
+    found = _FRONT_MATTER.match(text)
+    return found[0].rpartition("\n")[0] if found else ""
+
+
+def in_reading_order(problems: Iterable[InputProblem]) -> list[InputProblem]:
+    return sorted(problems, key=lambda each: (each.file, len(each.place), each.place))
+
+
+def _blank(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def _shortcode(match: re.Match[str], source: Source) -> Shortcode:
+    line = match.string.count("\n", 0, match.start()) + 1
+    if match[1] is not None:
+        return Shortcode("", "", match[0][1:-1], source, line)
+    return Shortcode(match[2] or "?", match[3].strip("\"'"), match[0], source, line)
+
+
+def _unbalanced_divisions(source: Source) -> Iterator[InputProblem]:
+    opened: list[int] = []
+    for number, line in source.prose_lines():
+        if re.match(r":{3,}\s*[^:\s]", line.strip()):
+            opened.append(number)
+        elif re.fullmatch(":{3,}", line.strip()):
+            if not opened:
+                yield InputProblem(source.name, 'this ":::" closes nothing.', f"line {number}")
+            del opened[-1:]
+    for number in opened:
+        yield InputProblem(source.name, 'this div is never closed. End it with a line ":::".', f"line {number}")

@@ -1,0 +1,68 @@
+"""Pieces of Word's own XML, for what Pandoc does not write: fields, bookmarks and a paragraph's properties."""
+
+import re
+from xml.sax.saxutils import escape
+
+from otolith.typesetting._nodes import Node, node, splice
+
+Code = list[str | list[Node]]
+
+
+def xml_text(text: str) -> str:
+    """Text that is safe in an element or an attribute."""
+    return escape(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text), {'"': "&quot;"})
+
+
+def run(text: str, style: str = "") -> str:
+    properties = f'<w:rPr><w:rStyle w:val="{style_id(style)}"/></w:rPr>' if style else ""
+    return f'<w:r>{properties}<w:t xml:space="preserve">{xml_text(text)}</w:t></w:r>' if text else ""
+
+
+def style_id(name: str) -> str:
+    return name.replace(" ", "")
+
+
+def properties(style: str, more: str = "") -> str:
+    return f'<w:pPr><w:pStyle w:val="{style_id(style)}"/>{more}</w:pPr>'
+
+
+def paragraph(style: str, *code: str | list[Node], more: str = "") -> Node:
+    """Pandoc writes properties of its own before these, and `_word_styles` removes them."""
+    return node("Para", splice("openxml", properties(style, more), *code))
+
+
+def raw(xml: str) -> Node:
+    return node("RawBlock", ["openxml", xml])
+
+
+def field_start(instruction: str) -> str:
+    code = f'<w:r><w:instrText xml:space="preserve"> {xml_text(instruction)} </w:instrText></w:r>'
+    return f'<w:r><w:fldChar w:fldCharType="begin"/></w:r>{code}<w:r><w:fldChar w:fldCharType="separate"/></w:r>'
+
+
+FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
+TAB = "<w:r><w:tab/></w:r>"
+
+
+def field(instruction: str, shown: str) -> str:
+    """`shown` stands until Word updates the field."""
+    return field_start(instruction) + run(shown) + FIELD_END
+
+
+def for_word_only(runs: str) -> str:
+    """The runs as LibreOffice will not see them."""
+    spaces = (
+        'xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
+        'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml"'
+    )
+    opening = f'<w:r><mc:AlternateContent {spaces}><mc:Choice Requires="w15">'
+    return runs.replace("<w:r>", opening).replace("</w:r>", "</mc:Choice><mc:Fallback/></mc:AlternateContent></w:r>")
+
+
+def bookmark_name(target: int) -> str:
+    return f"_Ref{target}"
+
+
+def bookmarked(target: int, *code: str | list[Node]) -> Code:
+    opening = f'<w:bookmarkStart w:id="{target}" w:name="{bookmark_name(target)}"/>'
+    return [opening, *code, f'<w:bookmarkEnd w:id="{target}"/>']

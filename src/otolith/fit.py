@@ -217,7 +217,7 @@ _OF_NO_EFFECT = {"__all__": {"label", "directed", "cv_multiplier"}}
 def _differences(made_with: Settings, other: Settings) -> list[str]:
     """The sections of the settings that would have given other estimates."""
     model = ["model", "estimates", "years", "given", made_with.model]
-    if made_with.model != "production":
+    if made_with.has_ages:
         model += ["ages", "biology"]
     differing = [name for name in model if getattr(made_with, name) != getattr(other, name)]
     for name in ("fleets", "indices"):

@@ -88,7 +88,7 @@ def completed(typed: SettingsFile, fitted: Fitted) -> tuple[Settings | None, lis
         return settings, problems
     typed = typed.changed(_biology(typed, settings))
     settings, problems = typed.validate()
-    if settings is None or problems or settings.model == "production":
+    if settings is None or problems or not settings.has_ages:
         return settings, problems
     if problems := [typed.problem(*fault) for fault in _lacks(settings)]:
         return None, problems

@@ -49,7 +49,7 @@ def derived_tables(tree: Mapping[str, Any]) -> set[str]:
 def _from_fish(records: Records, settings: Settings) -> _Rows:
     assert settings.derive
     ages, relation = settings.ages, weight_coefficients(settings)
-    if settings.model != "catch_at_age" or not ages:
+    if not (settings.of_model.fits_samples and ages):
         return
     keyed = {name for each in settings.derive.compositions.values() if each.ages for name in each.ages.key_sources}
     for source, options in settings.derive.compositions.items():
@@ -115,7 +115,7 @@ def derive(
     for about in settings.derive.cvs:
         if about.table == "indices" and len(rows := frames.get("indices", frame_of(saved("indices")))):
             frames["indices"] = with_cvs(rows, "index", about)
-    if whole.model != "vpa":
+    if whole.of_model.catch_table == "landings":
         cut = {name: saved(name).where(saved(name)["year"] <= whole.years.last) for name in TABLES}
         catches = derived_catches(records, {name: frame_of(table) for name, table in cut.items()}, whole, typed)
         frames |= {name: rows for name, rows in catches.frames.items() if len(rows)}

@@ -48,7 +48,7 @@ def weight_coefficients(settings: Settings) -> tuple[float, float] | None:
 def growth_is_estimated(settings: Settings) -> bool:
     growth = settings.biology.growth
     fixed = not growth or all(each.fixed for each in (growth.linf, growth.k, growth.t0))
-    return not fixed and settings.model == "catch_at_age" and settings.estimates == "estimated"
+    return not fixed and settings.of_model.fits_samples and settings.estimates == "estimated"
 
 
 def mean_length(settings: Settings, ages: Ints | Floats, time: float | None = None) -> Floats:
@@ -107,7 +107,7 @@ def derived_columns(table: Table, settings: Settings, ages: Ints) -> dict[str, F
 
 def with_schedules(table: Table, settings: Settings) -> Table:
     """The life history with its derived columns. Without a file, it has just those."""
-    if not (settings.derive and settings.ages) or settings.model == "production":
+    if not (settings.derive and settings.ages) or not settings.has_ages:
         return table
     ages = table["age"] if len(table) else np.arange(settings.ages.first, settings.ages.last + 1)
     if not (columns := derived_columns(table, settings, ages)):

@@ -4,21 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from otolith.advice.benchmarks import curve_msy
 from otolith.advice.stock import pattern_years, stock_of
+from otolith.arrays import Ints
 from otolith.diagnostics.ensemble import Member
-from otolith.diagnostics.recruitment import FEWEST_YEARS, estimated_deviations, recruitment_pattern
+from otolith.diagnostics.recruitment import recruitment_pattern
 from otolith.diagnostics.refits import Run
 from otolith.fit import Fit
 from otolith.inputs.checks.phrases import spans
+from otolith.register import part_of
 
 _FAR_BELOW_MSY = 0.5  # the proxy's spawning stock over that at the curve's own MSY
 _NEAR_COLLAPSE = 0.1  # of the unfished spawning stock
 _FAR_BEYOND_DATA = 10  # the target over the largest spawning stock estimated
 _MANY_DROPPED = 0.1
-_NOTABLE_CORRECTION = 0.05  # a change in mean recruitment
 _OF_SCALE = {
     "log_r0": "R0",
     "steepness": "steepness",
@@ -75,63 +75,20 @@ def _scale(run: Run) -> Iterator[Caution]:
         yield Caution("extrapolation", finding)
 
 
-def _unseen(run: Run) -> Iterator[Caution]:
-    states, options = run.fit.by_age, run.settings.catch_at_age.recruitment.deviations
+def unseen_years(fit: Fit) -> Ints:
+    """The year classes that no data have seen. Only those that are still young bear on the advice."""
+    states = fit.by_age
     if not states or states.unseen is None:
-        return
-    # Only those that are still young bear on the advice.
-    recent = states.unseen & (run.fit.years > run.fit.years[-1] - len(states.ages) + 1)
-    years = run.fit.years[recent & np.isfinite(states.recruitment_deviations[:-1])]
-    if not len(years):
-        return
-    finding = f"No index or composition has seen the recruits of {spans(years)}"
-    if run.settings.model == "vpa":
-        yield Caution("unseen", f"{finding}, so they are taken to be average.", "Or link their F in vpa.terminal_f.")
-    elif options.sum_to_zero and (options.phase is None or options.phase > 0):
-        yield Caution(
-            "unseen",
-            f"{finding}. The deviations must sum to zero, so these are set by the other years, and not by data.",
-            f"End catch_at_age.recruitment.deviations.years in {years[0] - 1}, or set its sum_to_zero to false.",
-        )
-
-
-def _deviation_variances(fit: Fit, years: Sequence[int]) -> list[float]:
-    if fit.covariance is None or fit.estimates is None:
-        return []
-    labels = [label for label, free in zip(fit.estimates.labels, fit.estimates.estimated, strict=True) if free]
-    return [
-        variance
-        for label, variance in zip(labels, np.diag(fit.covariance).tolist(), strict=True)
-        if label.name == "recruitment_deviation" and label.year in years
-    ]
-
-
-def _scatter(run: Run) -> Iterator[Caution]:
-    """A stated SD that gives the bias correction, against what the deviations and their standard errors show."""
-    states, options = run.fit.by_age, run.settings.catch_at_age.recruitment
-    if not (states and states.recruitment.variance and options.bias_correction == "sd" and options.sd):
-        return
-    years, deviations = estimated_deviations(run.fit)
-    errors = _deviation_variances(run.fit, years.tolist())
-    if not options.sd.fixed or len(errors) < FEWEST_YEARS:
-        return
-    shown, stated = deviations.var(ddof=1) + np.mean(errors), states.recruitment.variance
-    below = stats.chi2.cdf((len(years) - 1) * shown / stated, len(years) - 1)
-    excess = np.expm1((stated - shown) / 2)
-    if min(below, 1 - below) < 0.025 and abs(excess) > _NOTABLE_CORRECTION:
-        yield Caution(
-            "recruitment_sd",
-            f"The benchmarks assume that log recruitment has an SD of {np.sqrt(stated):.2f}, but the estimates show "
-            f"{np.sqrt(shown):.2f}. That puts mean recruitment, and MSY with it, at least {abs(excess):.0%} too "
-            f"{'high' if excess > 0 else 'low'}.",
-            "Change catch_at_age.recruitment.sd, or set its bias_correction to sample.",
-        )
+        return fit.years[:0]
+    young = fit.years > fit.years[-1] - len(states.ages) + 1
+    return fit.years[states.unseen & young & np.isfinite(states.recruitment_deviations[:-1])]
 
 
 def fit_cautions(run: Run) -> list[Caution]:
     if not (run.benchmarks and run.fit.converged):
         return []
-    return [*_proxy(run), *_pattern(run), *_scale(run), *_unseen(run), *_scatter(run)]
+    checks = (_proxy, _pattern, _scale, *part_of(run.fit.model, "cautions", ()))
+    return [caution for check in checks for caution in check(run)]
 
 
 def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]:

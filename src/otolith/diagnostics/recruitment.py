@@ -35,8 +35,8 @@ def estimated_deviations(fit: Fit) -> tuple[Ints, Floats]:
     known = np.isfinite(deviations)
     if states.unseen is not None:
         known &= ~states.unseen
-    if fit.settings and fit.settings.model == "vpa":
-        known[len(known) - fit.settings.vpa.recruitment.patch :] = False
+    if fit.settings:
+        known[len(known) - fit.settings.of_model.patched_years :] = False
     return fit.years[known], deviations[known]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from otolith.diagnostics.residuals import effective_size
-from otolith.diagnostics.simulating import SERIES_TABLES, at_same_effort, sampled_sources, with_errors
+from otolith.diagnostics.simulating import SERIES_TABLES, sampled_sources, simulator_of, with_errors
 from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.inputs.assessment import Redrawn
@@ -78,7 +78,7 @@ def _sample_sizes(assessment: Assessment, measure: Measure, fit: Fit | None) -> 
     sizes = assessment.tables["sample_sizes"]
     sizes = sizes.where(sizes["kind"] == measure)
     samples = list(zip(sizes["source"].tolist(), sizes["year"].tolist(), strict=True))
-    stated = sizes.numbers(assessment.settings.catch_at_age.compositions.sample_size)
+    stated = sizes.numbers(assessment.settings.composition_options.sample_size)
     known = dict(zip(samples, stated.tolist(), strict=True))
     for source, composition in sampled_sources(assessment, fit, measure) if fit else ():
         for year, size in zip(composition.observed.years.tolist(), effective_size(composition).tolist(), strict=True):
@@ -131,12 +131,12 @@ def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> As
         assert fit
         changed = {"indices": _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))}
     else:
-        fit = None if settings.model == "catch_at_age" and options.errors == "stated" else fit
+        fit = None if settings.of_model.fits_catches and options.errors == "stated" else fit
         changed = _series_with_errors(assessment, number, fit)
         redrawn = redrawn._replace(indices=fit is not None and "indices" in options.resample)
         for measure in BIN_COLUMNS if "compositions" in options.resample else ():
             if len(assessment.tables[name := f"{measure}_comps"]):
                 changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number), fit)
     landings = changed.get("landings", assessment.tables["landings"])
-    changed["landings"] = at_same_effort(assessment, landings, changed["indices"])
+    changed["landings"] = simulator_of(settings.model).landings(assessment, landings, changed["indices"])
     return replace(assessment.with_tables(changed), redrawn=redrawn)

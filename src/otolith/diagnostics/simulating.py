@@ -1,23 +1,20 @@
 """Data with the errors that a fit's likelihood states. The ensemble draws from the same statement."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from otolith.arrays import Floats
-from otolith.deriving.derivation import table_of
-from otolith.diagnostics.residuals import effective_size
 from otolith.errors import OtolithError
 from otolith.fit import Fit, FittedComposition, FittedSeries
 from otolith.inputs import Assessment
-from otolith.inputs.compositions import BIN_COLUMNS, Measure
+from otolith.inputs.compositions import Measure
 from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.randomness import stream
+from otolith.register import part_of
 from otolith.tables.layouts import Table
 
 SERIES_TABLES = {"landings": ("landings", "fleet"), "discards": ("discards", "fleet"), "index": ("indices", "index")}
-_AS_COUNTS = 100  # a sample that only compares its read bins is written with this sum
 
 
 def with_errors(table: Table, series: FittedSeries, random: np.random.Generator, about_predictions: bool) -> Table:
@@ -32,16 +29,6 @@ def with_errors(table: Table, series: FittedSeries, random: np.random.Generator,
     return table.with_column("value", values)
 
 
-def at_same_effort(assessment: Assessment, landings: Table, indices: Table) -> Table:
-    """The landings that go with new catch rates, in a model that is conditioned on effort."""
-    settings, before, values = assessment.settings, assessment.tables["indices"]["value"], landings["value"].copy()
-    for name, index in settings.production.indices.items() if settings.model == "production" else ():
-        for row in np.flatnonzero((indices["index"] == name) & (before > 0)) if index.effort_of else ():
-            same = (landings["fleet"] == index.effort_of) & (landings["year"] == indices["year"][row])
-            values[same] *= indices["value"][row] / before[row]
-    return landings.with_column("value", values)
-
-
 def sampled_sources(assessment: Assessment, fit: Fit, measure: Measure) -> Iterator[tuple[str, FittedComposition]]:
     """Each source's compositions, under the name that its table has for it."""
     for source in np.unique(assessment.tables[f"{measure}_comps"]["source"]).tolist():
@@ -51,33 +38,31 @@ def sampled_sources(assessment: Assessment, fit: Fit, measure: Measure) -> Itera
                 yield source, each
 
 
-def _sample(composition: FittedComposition, row: int, random: np.random.Generator) -> Floats:
-    """One sample's proportions. Unread bins stay unread."""
-    observed = composition.observed
-    unread = np.isnan(observed.proportions[row])
-    expected = np.where(unread & observed.conditional[row], 0, composition.predicted[row])
-    expected, size = expected / expected.sum(), effective_size(composition)[row]
-    if composition.theta is not None and composition.weight == 1:
-        size = observed.size[row]
-        expected = random.dirichlet(composition.theta * size * expected + 1e-12)
-    fish = max(round(size), 1)
-    return np.where(unread, np.nan, random.multinomial(fish, expected) / fish)
+def with_simulated(assessment: Assessment, tables: Mapping[str, Table]) -> Assessment:
+    """A table that the folder lacks stays absent."""
+    return assessment.with_tables({name: table for name, table in tables.items() if name in assessment.files})
 
 
-def _compositions(assessment: Assessment, fit: Fit, measure: Measure, random: np.random.Generator) -> Table:
-    parts, rescaled = [], assessment.settings.catch_at_age.compositions.rescale
-    for source, composition in sampled_sources(assessment, fit, measure):
-        observed = composition.observed
-        for row, year in enumerate(observed.years):
-            proportions = observed.proportions[row]
-            if observed.fitted[row] and composition.weight:
-                proportions = _sample(composition, row, random)
-            if observed.conditional[row]:
-                proportions = proportions * (_AS_COUNTS if rescaled else np.nansum(observed.proportions[row]))
-            cells = {BIN_COLUMNS[measure]: observed.bins, "proportion": proportions}
-            parts.append(pd.DataFrame({"year": year, "source": source, **cells}))
-    table = assessment.tables[f"{measure}_comps"]
-    return table_of(f"{measure}_comps", table.file, pd.concat(parts)) if parts else table
+def simulated_series(assessment: Assessment, fit: Fit, random: np.random.Generator) -> Assessment:
+    """Every catch and index that the model fits, drawn about its prediction."""
+    tables = {name: assessment.tables[name] for name, _ in SERIES_TABLES.values()}
+    for series in fit.series:
+        name = SERIES_TABLES[series.observed.kind][0]
+        tables[name] = with_errors(tables[name], series, random, about_predictions=True)
+    return with_simulated(assessment, tables)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """What a model's `simulator.py` defines. The defaults suit a model that fits only yearly series."""
+
+    data: Callable[[Assessment, Fit, np.random.Generator], Assessment] = simulated_series
+    # The landings that go with the ensemble's new landings and indices.
+    landings: Callable[[Assessment, Table, Table], Table] = lambda assessment, landings, indices: landings
+
+
+def simulator_of(model: str) -> Simulator:
+    return part_of(model, "simulator", Simulator())
 
 
 def simulate(assessment: Assessment, fit: Fit, number: int = 0) -> Assessment:
@@ -88,15 +73,5 @@ def simulate(assessment: Assessment, fit: Fit, number: int = 0) -> Assessment:
     fit.require_made_with(assessment.settings)
     if fit.origin == "given":
         raise OtolithError("Given estimates come with no likelihood, so no data can be simulated from them.")
-    random, tables = stream(assessment.settings.seed, "simulated data", number), dict(assessment.tables)
-    for series in fit.series:
-        name = SERIES_TABLES[series.observed.kind][0]
-        tables[name] = with_errors(tables[name], series, random, about_predictions=True)
-    tables["landings"] = at_same_effort(assessment, tables["landings"], tables["indices"])
-    for measure in BIN_COLUMNS:
-        tables[f"{measure}_comps"] = _compositions(assessment, fit, measure, random)
-    drawn = ("landings", "discards", "indices", "age_comps", "length_comps")
-    simulated = assessment.with_tables({name: tables[name] for name in drawn if name in assessment.files})
-    if assessment.settings.catch_at_age.compositions.convert_ages:  # the predictions are of the converted ages
-        return simulated.with_settings({"catch_at_age.compositions.convert_ages": None})
-    return simulated
+    random = stream(assessment.settings.seed, "simulated data", number)
+    return simulator_of(fit.model).data(assessment, fit, random)

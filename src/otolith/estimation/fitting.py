@@ -16,8 +16,8 @@ from otolith.estimation.workers import Workers
 from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.modelling.problem import EstimationProblem, problem_of
-from otolith.models.catch_at_age.given import given_fit
 from otolith.randomness import stream
+from otolith.register import part_of
 
 SAME_OPTIMUM = 1e-3  # searches whose objectives are closer than this found the same optimum
 _ROUND = 8  # restarts that jitter the same point; fixed, so that the number of workers cannot matter
@@ -98,7 +98,7 @@ def search(
     `like` is an assessment whose compiled model this one may share.
     """
     if assessment.settings.estimates == "given":
-        return Search(given_fit(assessment), (), 0)
+        return Search(part_of(assessment.settings.model, "given")(assessment), (), 0)
     problem, options, workers = problem_of(assessment, like), assessment.settings.estimation, workers or Workers()
     restarts = options.restarts if restarts is None else restarts
     workers.progress("first search", 0, 1)

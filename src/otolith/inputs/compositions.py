@@ -8,8 +8,8 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs.series import Kind, Series
-from otolith.models.catch_at_age.settings import AgeConversion
 from otolith.settings import Settings
+from otolith.settings.model import AgeConversion
 from otolith.settings.sources import CompositionFit, Fleet, Source
 from otolith.tables.layouts import Table
 
@@ -91,14 +91,14 @@ def unfished(catches: Sequence[Series], settings: Settings, source: str, years: 
     if not len(series.years):
         return ~caught
     early = (years < series.years[0]) & (not about.earlier_years_average or series.kind != "landings")
-    zero = np.isin(years, series.years[series.values == 0]) & (settings.catch_at_age.zero_catch == "no_fishing")
+    zero = np.isin(years, series.years[series.values == 0]) & (not settings.of_model.fits_zero_catches)
     return (years >= settings.years.first) & (early | zero | (years > series.years[-1])) & ~caught
 
 
 def _composition(
     tables: Mapping[str, Table], catches: Sequence[Series], rows: Table, measure: Measure, settings: Settings
 ) -> Composition:
-    source_name, options = str(rows["source"][0]), settings.catch_at_age.compositions
+    source_name, options = str(rows["source"][0]), settings.composition_options
     sampled = settings.sampled_source(source_name)
     assert sampled
     kind, name, source = sampled

@@ -10,7 +10,9 @@ import otolith.limits as limits
 from otolith.errors import InputProblem, suggest
 from otolith.inputs.checks import name_problems
 from otolith.inputs.reads.models import serves
+from otolith.register import typed_model
 from otolith.settings.file import SettingsFile
+from otolith.settings.model import model_sections
 from otolith.tables.finding import Finder
 from otolith.tables.hints import conventions_of, hints_of
 from otolith.tables.layouts import LAYOUTS, SPAWNING, Table
@@ -27,12 +29,11 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
         for name in chosen
         if name not in LAYOUTS
     ]
-    has_ages = typed.tree.get("model") != "production"
+    model = model_sections()[typed_model(typed.tree)]
     fleets = typed.tree["fleets"].values() if isinstance(typed.tree.get("fleets"), Mapping) else ()
     needed = {
-        "landings": typed.tree.get("model") != "vpa",
-        "catch_at_age": typed.tree.get("model") == "vpa",
-        "life_history": has_ages,
+        model.catch_table: True,
+        "life_history": model.has_ages,
         "given_numbers": typed.tree.get("estimates") == "given",
         "indices": bool(typed.tree.get("indices")),
         "discards": any(isinstance(fleet, Mapping) and fleet.get("discards") for fleet in fleets),
@@ -54,7 +55,7 @@ def _files(folder: Path, typed: SettingsFile, derived: Collection[str]) -> tuple
         if found or required:
             files[name] = found[0] if found else f"{name}.csv"
         problems += finder.near_misses(name) if required and not found else ()
-    if has_ages and files.keys() & {"age_comps", "length_comps"} and "sample_sizes" not in derived:
+    if model.has_ages and files.keys() & {"age_comps", "length_comps"} and "sample_sizes" not in derived:
         files.setdefault("sample_sizes", "sample_sizes.csv")
     return files, problems
 

@@ -51,7 +51,7 @@ def _catch(kind: Kind, name: str, table: Table, source: Fleet | Discards, dying:
 
 
 def catch_at_age(table: Table, settings: Settings) -> Floats:
-    """A VPA's catch by [fleet, year, age]. Ages beyond the plus group join it; NaN where a fleet has no row."""
+    """The catch by [fleet, year, age]. Ages beyond the plus group join it; NaN where a fleet has no row."""
     assert settings.ages
     years, ages, names = settings.years, settings.ages, list(settings.fleets)
     table = table.where((table["year"] >= years.first) & (table["age"] >= ages.first))
@@ -65,19 +65,9 @@ def catch_at_age(table: Table, settings: Settings) -> Floats:
     return catch * np.array([fleet.multiplier for fleet in settings.fleets.values()])[:, None, None]
 
 
-def unfished_cells(table: Table, settings: Settings) -> Bools:
-    """Where a VPA's F is zero, by [year, age]. Any other catch of zero counts as one fish."""
-    zero = np.nansum(catch_at_age(table, settings), axis=0) == 0
-    if settings.vpa.zero_catch == "one_fish":
-        return np.zeros_like(zero)
-    if settings.vpa.zero_catch == "one_fish_at_oldest_ages":
-        zero[:-1, -2:] &= zero[:-1].all(axis=1, keepdims=True)
-    return zero
-
-
 def catch_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Series, ...]:
     """Every fleet's landings, then the discards of those that have them."""
-    if settings.model == "vpa":
+    if settings.of_model.catch_table != "landings":
         calendar = np.arange(settings.years.first, settings.years.last + 1)
         totals, no = np.nansum(catch_at_age(tables["catch_at_age"], settings), axis=2), np.zeros(len(calendar), bool)
         return tuple(

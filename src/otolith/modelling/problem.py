@@ -1,6 +1,5 @@
 """What estimation needs to know of a model."""
 
-import importlib
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -8,6 +7,7 @@ from otolith.arrays import Floats
 from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.modelling.parameters import Parameters
+from otolith.register import part_of
 
 
 class EstimationProblem(Protocol):
@@ -46,6 +46,4 @@ class Reparameterised(NamedTuple):
 
 def problem_of(assessment: Assessment, like: Assessment | None = None) -> EstimationProblem:
     """The assessment's model. Arrays are padded to the size of `like`, so that both share one compiled function."""
-    name = assessment.settings.model
-    module = importlib.import_module(f"otolith.models.{name}.problem")
-    return getattr(module, name.title().replace("_", "") + "Problem")(assessment, like or assessment)
+    return part_of(assessment.settings.model, "problem")(assessment, like or assessment)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from otolith.register import MODELS, part_of
 from otolith.report.figures.plot import Plot
 from otolith.report.study import ReportResults
 from otolith.typesetting.document import Block, Markdown, Table
@@ -66,11 +67,11 @@ def fitted_words(maker: Callable[[ReportResults], Wording]) -> Callable[[ReportR
 
 
 def registered() -> tuple[dict[str, Maker], list[Callable[[ReportResults], Wording]]]:
-    """Every block and every maker of words in `values`, `tables` and `figures`."""
+    """Every block and every maker of words in `values`, `tables` and `figures`, and in the models' folders."""
     for part in ("values", "tables", "figures"):
         package = importlib.import_module(f"otolith.report.{part}")
         for module in pkgutil.iter_modules(package.__path__):
             importlib.import_module(f"{package.__name__}.{module.name}")
-    for model in ("catch_at_age.values", "vpa.values", "vpa.tables", "production.values"):
-        importlib.import_module(f"otolith.models.{model}")
+    for model in MODELS:
+        part_of(model, "methods")
     return dict(sorted(_BLOCKS.items())), _WORDS

@@ -6,14 +6,11 @@ from pathlib import PureWindowsPath
 from otolith.report.study import BASE, ReportResults
 from otolith.report.wording import listing, span
 from otolith.results.folder import INPUTS
+from otolith.settings.model import model_sections
 from otolith.settings.report import Report
 from otolith.typesetting.document import FrontMatter, Markdown, escape
 
-MODELS = {
-    "catch_at_age": "statistical catch-at-age model",
-    "vpa": "tuned virtual population analysis (VPA)",
-    "production": "surplus-production model",
-}
+MODELS = {model: section.title for model, section in model_sections().items()}
 _MONTHS = "January February March April May June July August September October November December"
 
 

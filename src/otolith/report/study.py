@@ -65,7 +65,8 @@ class ReportResults:
         self.label, self.name = label, run_named(label) if label else "the base run"
         self.results, self.settings = results, results.settings
         self.years = self.settings.years
-        self.aged, self.vpa = self.has_ages(BASE), self.settings.model == "vpa"
+        self.aged, self.traced_back = self.settings.has_ages, self.settings.of_model.traces_cohorts_back
+        self.vpa = self.traced_back  # its released name
         self.fits = {row.run: row for row in records(results.table("convergence"))}
         self.given = self.fits[BASE].origin == "given"
         self.converged = bool(self.fits[BASE].converged)
@@ -74,7 +75,7 @@ class ReportResults:
 
     def has_ages(self, run: str) -> bool:
         """A sensitivity run, or one that failed, stores no ages, so this comes from the settings."""
-        return self.results.run_settings[run].model != "production"
+        return self.results.run_settings[run].has_ages
 
     def of(self, run: str) -> "ReportResults":
         """Another run, in the place of the base run."""
@@ -295,12 +296,12 @@ class ReportResults:
     def assumed_recruit_years(self) -> list[int]:
         """The years whose recruitment is taken from the stock-recruit curve, and so is no estimate."""
         years = self.series("recruits").index.tolist()
-        if self.vpa:
-            return [year for year in years if year > self.years.last - self.settings.vpa.recruitment.patch]
+        if self.traced_back:
+            return [year for year in years if year > self.years.last - self.settings.of_model.patched_years]
         deviating = set(self.series("recruitment_deviation").index)
         if len(parameters := self.table("parameters", name="recruitment_deviation", estimated=False, value=0)):
             deviating -= set(parameters["year"])
-        if self.given or self.settings.catch_at_age.initial.numbers:  # the first year's fish are stated
+        if self.given or self.settings.of_model.states_first_year:
             deviating.add(self.years.first)
         return [year for year in years if year not in deviating]
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs import Settings
+from otolith.register import MODELS
 from otolith.typesetting import TextSlot, require_supported, text_slots, unused_texts
 
 
@@ -15,12 +16,13 @@ def check_writing(project: Path, folder: Path, settings: Settings) -> None:
 def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
     """The texts that have a prompt, but for those in sections that these settings leave out."""
     known = {
-        "aged": settings.model != "production",
-        "vpa": settings.model == "vpa",
+        **{model: settings.model == model for model in MODELS},
+        "aged": settings.has_ages,
+        "exact_catches": settings.of_model.catch_table != "landings",
         "given": settings.estimates == "given",
         "discarding": any(fleet.discards for fleet in settings.fleets.values()),
         "indices": bool(settings.indices),
-        "has.sample_tables": settings.model == "catch_at_age",
+        "has.sample_tables": settings.of_model.fits_samples,
         "sensitivities": bool(settings.sensitivities),
         "second_models": bool(settings.second_models),
         "projections": settings.projections is not None,

@@ -87,7 +87,7 @@ def _samples(assessment: Assessment) -> Iterator[pd.DataFrame]:
 def _life_history(assessment: Assessment) -> Iterator[pd.DataFrame]:
     """Each schedule, once for every period in which it is constant."""
     settings = assessment.settings
-    if settings.model == "production" or not settings.ages:
+    if not settings.has_ages or not settings.ages:
         return
     history, ages = assessment.life_history, np.arange(settings.ages.first, settings.ages.last + 1)
     schedules = {

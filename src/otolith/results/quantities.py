@@ -48,7 +48,7 @@ def unit_of(quantity: str, settings: Settings) -> tuple[str, float]:
     unit = {
         "numbers": units.numbers,
         "biomass": units.biomass,
-        "ssb": units.biomass if settings.model == "production" else ssb or units.biomass,
+        "ssb": units.biomass if not settings.has_ages else ssb or units.biomass,
         "catch": units.catch,
     }.get(dimension, of_one_fish)
     return unit, parse_unit(unit).size

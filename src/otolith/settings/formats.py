@@ -6,21 +6,26 @@ Each section's own defaults are those of format 1, so that whatever was stored w
 from collections.abc import Mapping
 from typing import Any
 
+from otolith.settings.model import model_sections
+
 NEWEST = 2
-INITIAL_AGES = "catch_at_age.initial.age_deviations"
 RISK = "projections.uncertainty"
-DEFAULTS_OF_FORMAT_2: dict[str, Any] = {
-    "catch_at_age.recruitment.deviations.sum_to_zero": False,
-    "catch_at_age.recruitment.deviations.years": ["first", "last"],
-    INITIAL_AGES: {"weight": "recruitment"},
-    "vpa.zero_catch": "no_fishing",
-    "vpa.recruitment.level": "through_estimates",
-    "production.objective": "likelihood",
+_OF_EVERY_MODEL = {
     "ensemble.errors": "fitted",
     "ensemble.composition_sample_size": "fitted",
     "ensemble.redraw_priors": True,
     RISK: "fullest",
 }
+
+
+def defaults_of_format_2() -> dict[str, Any]:
+    """By path, wherever they differ from those of format 1."""
+    of_models = {
+        f"{model}.{path}": default
+        for model, section in model_sections().items()
+        for path, default in section.defaults_of_format_2.items()
+    }
+    return of_models | _OF_EVERY_MODEL
 
 
 def _with_default(tree: Any, keys: list[str], default: Any) -> Any:
@@ -33,28 +38,21 @@ def _with_default(tree: Any, keys: list[str], default: Any) -> Any:
     return {**tree, key: _with_default(tree.get(key, {}), rest, default)}
 
 
-def _branch(tree: Any, path: str) -> Mapping[str, Any]:
+def branch(tree: Any, path: str) -> Mapping[str, Any]:
+    """The mapping that was typed at a path; empty if there is none."""
     for key in path.split("."):
         tree = tree.get(key) if isinstance(tree, Mapping) else None
     return tree if isinstance(tree, Mapping) else {}
-
-
-def _first_year_can_vary_like_recruitment(tree: Mapping[str, Any]) -> bool:
-    has_sd = _branch(tree, "catch_at_age.recruitment").get("sd", True) is not None
-    phase = _branch(tree, "catch_at_age.recruitment.deviations").get("phase")
-    switched_off = isinstance(phase, int) and phase < 1
-    return has_sd and not switched_off and not _branch(tree, "catch_at_age.initial").get("numbers")
 
 
 def with_defaults_of_format(tree: Any) -> Any:
     """The settings as typed, with those defaults of their format that are not the sections' own."""
     if not isinstance(tree, Mapping) or tree.get("format") != 2:
         return tree
-    for path, default in DEFAULTS_OF_FORMAT_2.items():
-        if path == RISK and "projections" not in tree:
-            continue  # a default must not turn the projections on
-        if path != INITIAL_AGES:
+    for model, section in model_sections().items():
+        for path, default in section.defaults_for(branch(tree, model)).items():
+            tree = _with_default(tree, [model, *path.split(".")], default)
+    for path, default in _OF_EVERY_MODEL.items():
+        if path != RISK or "projections" in tree:  # a default must not turn the projections on
             tree = _with_default(tree, path.split("."), default)
-        elif _first_year_can_vary_like_recruitment(tree):
-            tree = _with_default(tree, [*path.split("."), "weight"], default["weight"])
     return tree

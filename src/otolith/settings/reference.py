@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from otolith.selectivity import FORMS
 from otolith.settings import Settings
 from otolith.settings.file import sections_in
-from otolith.settings.formats import DEFAULTS_OF_FORMAT_2
+from otolith.settings.formats import defaults_of_format_2
 from otolith.settings.yaml_text import dump_yaml
 
 _INTRODUCTION = """# Settings
@@ -67,7 +67,7 @@ def _format_2() -> Iterator[str]:
     yield "## Defaults of format 2\n"
     yield "The tables below give the defaults of format 1. With `format: 2`, these take their place.\n"
     yield "| Key | Default |\n|---|---|"
-    yield from (f"| `{path}` | {_as_typed(value)} |" for path, value in DEFAULTS_OF_FORMAT_2.items())
+    yield from (f"| `{path}` | {_as_typed(value)} |" for path, value in defaults_of_format_2().items())
     yield "| `catch_at_age.recruitment.lag` | the first age, even if it is 0 |\n"
 
 

@@ -1,13 +1,11 @@
 """The whole of `assessment.yml`."""
 
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 import otolith.limits as limits
-from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.models.production.settings import Production
-from otolith.models.vpa.settings import Vpa
+from otolith.register import MODELS
 from otolith.settings.advice import Benchmarks, Projections
 from otolith.settings.analyses import Diagnostics, Ensemble, Variant
 from otolith.settings.biology import Biology
@@ -15,21 +13,31 @@ from otolith.settings.common import Ages, Count, Section, Years
 from otolith.settings.derive import Derive
 from otolith.settings.estimation import Estimation, Given
 from otolith.settings.formats import with_defaults_of_format
+from otolith.settings.model import CompositionOptions, ModelSettings, model_sections
 from otolith.settings.reading import TableReading
 from otolith.settings.report import Report, Stock
 from otolith.settings.savings import Savings
 from otolith.settings.sources import Fleet, Index, SelectivityPeriod, Source
 
+OfModel = TypeVar("OfModel", bound=ModelSettings)
+_SECTIONS = model_sections()
+_KEYS = {section: model for model, section in _SECTIONS.items()}
+_UNSAMPLED = CompositionOptions()
+if TYPE_CHECKING:
+    ModelName = str
+else:
+    ModelName = Literal[MODELS]
 
-class Settings(Section):
-    """Everything about an assessment that is not in its tables."""
+
+class _StockAndData(Section):
+    """The keys that come before the models' sections."""
 
     format: Literal[1, 2] = 1
     """The version of the assessment folder's format. Format 2 has sounder defaults, and refuses a setting that no run
     reads, where format 1 warns of it."""
     stock: Stock
     """The stock."""
-    model: Literal["catch_at_age", "vpa", "production"] = "catch_at_age"
+    model: ModelName = MODELS[0]
     """The model."""
     estimates: Literal["estimated", "given"] = "estimated"
     """Whether Otolith fits the model, or takes states that were estimated elsewhere and derives the advice."""
@@ -53,12 +61,18 @@ class Settings(Section):
     """The indices, by their name in the tables."""
     derive: Derive | None = None
     """Inputs that are derived from raw records."""
-    catch_at_age: CatchAtAge = CatchAtAge()
-    """The catch-at-age model."""
-    vpa: Vpa = Vpa()
-    """The virtual population analysis."""
-    production: Production = Production()
-    """The production model."""
+
+
+if TYPE_CHECKING:
+    _WithModels = _StockAndData
+else:
+    _fields = {model: (section, Field(section(), description=section.__doc__)) for model, section in _SECTIONS.items()}
+    _WithModels = create_model("_WithModels", __base__=_StockAndData, **_fields)
+
+
+class Settings(_WithModels):
+    """Everything about an assessment that is not in its tables."""
+
     given: Given | None = None
     """Estimates made elsewhere."""
     estimation: Estimation = Estimation()
@@ -103,15 +117,28 @@ class Settings(Section):
                 raise ValueError(f"there are {size:,.0f} {what}. The limit is {limit:,}")
         return self
 
+    def of(self, section: type[OfModel]) -> OfModel:
+        """One model's section, for that model's own code: `settings.of(Vpa)` is `settings.vpa`, with its type."""
+        return getattr(self, _KEYS[section])
+
+    @property
+    def of_model(self) -> ModelSettings:
+        """The section of the model in use, which says what that model has."""
+        return getattr(self, self.model)
+
+    @property
+    def has_ages(self) -> bool:
+        return self.of_model.has_ages
+
+    @property
+    def composition_options(self) -> CompositionOptions:
+        return getattr(self.of_model, "compositions", _UNSAMPLED)
+
     @property
     def recruitment_lag(self) -> int:
         """Years from spawning to recruitment, in a model with ages."""
         assert self.ages
-        if self.model == "vpa":
-            return self.ages.first
-        if (lag := self.catch_at_age.recruitment.lag) is not None:
-            return lag
-        return max(self.ages.first, 1) if self.format == 1 else self.ages.first
+        return self.of_model.recruitment_lag(self.ages.first, self.format)
 
     @property
     def selectivity_periods(self) -> list[SelectivityPeriod]:

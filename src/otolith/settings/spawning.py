@@ -5,7 +5,7 @@ from otolith.units import Unit, is_unit, parse_unit
 
 
 def counts_fecundity(settings: Settings) -> bool:
-    return settings.model != "production" and settings.biology.spawners == "fecundity"
+    return settings.has_ages and settings.biology.spawners == "fecundity"
 
 
 def converts_to(settings: Settings, unit: Unit) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from otolith.register import typed_model
 from otolith.settings.reading import FileConventions, TableReading
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -85,7 +86,7 @@ def names_of(tree: Mapping[str, Any]) -> dict[str, set[str]]:
     fleets, indices = ({str(name) for name in _branch(tree, key)} for key in ("fleets", "indices"))
     sources = fleets | indices | {f"{name}_index" for name in indices}
     sources |= {f"{name}_{kind}" for name in fleets for kind in ("landings", "discards")}
-    readings = set(_words(_branch(tree, "catch_at_age", "compositions", "convert_ages")))
+    readings = set(_words(_branch(tree, typed_model(tree), "compositions", "convert_ages")))
     names = {"fleet": fleets, "index": indices, "source": sources, "kind": {"age", "length"}}
     names |= {"from_reading": readings, "to_reading": readings}
     return names | {

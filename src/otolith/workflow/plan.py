@@ -13,6 +13,7 @@ from otolith.errors import OtolithError
 from otolith.inputs import Assessment, Settings, variant, warnings_of
 from otolith.inputs.data_tables import read_data_table
 from otolith.inputs.snapshot import Files, logo_files, snapshot
+from otolith.register import MODELS
 from otolith.settings.file import FILE
 from otolith.storage import digest, file_digest
 from otolith.tables.layouts import Table
@@ -26,7 +27,7 @@ _REPORT_CODE = (*_INPUT_CODE, "report/**/*.py", "typesetting/**/*.py", "results/
 # The sections of the settings that only some stages read, or that act only through the tables. Every stage is taken to
 # read any other, so that a new section cannot leave a result stale.
 _PLACED = {"model", "estimates", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", "given"}
-_PLACED |= {"catch_at_age", "vpa", "production", "second_models", "sensitivities", "benchmarks", "diagnostics"}
+_PLACED |= {*MODELS, "second_models", "sensitivities", "benchmarks", "diagnostics"}
 _PLACED |= {"ensemble", "savings", "projections", "tables", "reading", "derive", "stock", "placeholders", "report"}
 NUMERICAL_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "pandas")
 REPORT_LIBRARIES = ("matplotlib", "great-tables")

@@ -67,9 +67,8 @@ class Publication:
 
     def manifest(self, stages: dict[str, str]) -> dict[str, object]:
         """Also the last year of catches in the folder, on which the results do not depend."""
-        catches = [table for name, table in self.assessment.files.items() if name in ("landings", "catch_at_age")]
-        years = [int(table["year"].max()) for table in catches if len(table)]
-        until = max([self.assessment.settings.years.last, *years])
+        settings = self.assessment.settings
+        until = int(self.assessment.files[settings.of_model.catch_table]["year"].max(initial=settings.years.last))
         return {**self._about(stages), "catches_until": until}
 
     @functools.cached_property

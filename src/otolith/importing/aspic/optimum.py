@@ -17,6 +17,7 @@ from otolith.importing.draft import Draft
 from otolith.importing.usual import rounded
 from otolith.inputs import Assessment
 from otolith.modelling.problem import EstimationProblem, problem_of
+from otolith.models.production.settings import Production
 
 _GRID, _HALVINGS, _MOST_STEPS = 24, 24, 400
 _EQUALLY_LIKELY = 1.92  # the difference in log-likelihood at the edge of a 95% interval
@@ -87,7 +88,7 @@ def choose_start(draft: Draft) -> Fit | None:
         return None
     best, inside = fits[0], next((fit for fit in fits if not _on_bound(fit)), None)
     count = sum(int(series.fitted.sum()) for series in assessment.indices)
-    scale = count if assessment.settings.production.loss == "absolute" else count / 2
+    scale = count if assessment.settings.of(Production).loss == "absolute" else count / 2
     if bounds := " and ".join(_on_bound(best)):
         if inside and inside.objective < best.objective * math.exp(_EQUALLY_LIKELY / scale):
             _start_at(draft, inside)

@@ -10,6 +10,7 @@ from otolith.arrays import Bools, Floats
 from otolith.fit import Fit
 from otolith.importing.vpa2box.result import Result
 from otolith.inputs import Settings
+from otolith.models.vpa.settings import Vpa
 
 TOLERANCE, _LOWEST_F = 1e-5, 1e-7
 SAME_OBJECTIVE = 0.1
@@ -32,7 +33,7 @@ def _penalty_range(f: Floats, ages: Bools, sd: float) -> tuple[float, float]:
 
 def solver_cause(theirs: Fit, settings: Settings, result: Result) -> str:
     """Empty unless the tolerance accounts for the whole gap between the objectives at the program's estimates."""
-    penalty, states = settings.vpa.vulnerability_penalty, theirs.by_age
+    penalty, states = settings.of(Vpa).vulnerability_penalty, theirs.by_age
     if not (penalty and states) or result.objective is None or result.vulnerability_penalty is None:
         return ""
     exact = theirs.likelihood["vulnerability"]

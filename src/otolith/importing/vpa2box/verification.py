@@ -13,6 +13,7 @@ from otolith.importing.vpa2box.result import Result
 from otolith.importing.vpa2box.solver import SAME_OBJECTIVE, solver_cause
 from otolith.inputs import Assessment
 from otolith.modelling.problem import problem_of
+from otolith.models.vpa.settings import Vpa
 
 _SAME_STOCK = 0.02  # the objective is flat: a gain of 0.002 can move the last years by 1%
 
@@ -57,7 +58,7 @@ def _held_at(theirs: Fit, assessment: Assessment) -> dict[str, Any]:
             periods.append(({"from": year} if periods else {}) | {"ratio": ratio})
     terminal = dict(zip(ages[:-1], map(rounded, f[-1, :-1]), strict=True))
     held: dict[str, Any] = {"vpa.terminal_f": terminal, "vpa.plus_group_ratio": periods}
-    if estimated := assessment.settings.vpa.natural_mortality:
+    if estimated := assessment.settings.of(Vpa).natural_mortality:
         mortality = dict(zip(ages, map(rounded, theirs.by_age.natural_mortality[-2]), strict=True))
         held["vpa.natural_mortality"] = {age: mortality[age] for age in estimated}
     return held

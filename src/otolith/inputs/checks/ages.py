@@ -16,6 +16,7 @@ from otolith.inputs.compositions import (
     nearest_bins,
     sample_sizes,
 )
+from otolith.inputs.model_checks import checks_of
 from otolith.tables.layouts import Table
 from otolith.tables.life_history import by_source, weight_column
 
@@ -71,7 +72,7 @@ def _life_history_problems(assessment: Assessment) -> Iterator[InputProblem]:
 
 def _source_problems(assessment: Assessment, rows: Table, measure: Measure) -> Iterator[InputProblem]:
     settings, name = assessment.settings, str(rows["source"][0])
-    options, sizes = settings.catch_at_age.compositions, assessment.tables["sample_sizes"]
+    options, sizes = settings.composition_options, assessment.tables["sample_sizes"]
     if not (sampled := settings.sampled_source(name)):
         yield rows.problem(0, f'source "{name}" needs its fleet to have discards in assessment.yml.')
         return
@@ -137,10 +138,10 @@ def age_structure_problems(assessment: Assessment) -> Iterator[InputProblem]:
             and settings.biology.length_weight
         ):
             yield problem(("indices", name, "measures"), "spawning output needs weights from a table, or fecundity.")
-    conversion, table = settings.catch_at_age.compositions.convert_ages, assessment.tables["age_conversion"]
+    conversion, table = settings.composition_options.convert_ages, assessment.tables["age_conversion"]
     if conversion and not len(conversion_rows(table, conversion)):
         readings = f'"{conversion.from_reading}" to "{conversion.to_reading}"'
-        yield problem(("catch_at_age", "compositions", "convert_ages"), f"{table.file} has no rows from {readings}.")
+        yield problem((settings.model, "compositions", "convert_ages"), f"{table.file} has no rows from {readings}.")
 
 
 def spawning_recruit_problems(assessment: Assessment) -> Iterator[InputProblem]:
@@ -148,11 +149,4 @@ def spawning_recruit_problems(assessment: Assessment) -> Iterator[InputProblem]:
     settings, history = assessment.settings, assessment.life_history
     if settings.recruitment_lag or not (history.spawning_per_fish + history.spawning_per_tonne)[:, 0].any():
         return
-    if settings.model == "vpa":
-        cause = "in a VPA, fish of age 0 cannot spawn. Set their maturity to 0."
-    else:
-        cause = (
-            "fish of age 0 come from that year's spawning, so they cannot spawn themselves. Set their maturity to 0, "
-            "or take them from the year before with catch_at_age.recruitment.lag: 1."
-        )
-    yield InputProblem(assessment.tables["life_history"].file, cause)
+    yield InputProblem(assessment.tables["life_history"].file, checks_of(settings.model).spawning_recruits)

@@ -8,6 +8,7 @@ import pandas as pd
 from otolith.deriving.schedules import RIVALS, derived_columns
 from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.model_checks import checks_of
 from otolith.settings import Settings
 from otolith.settings.file import Keys
 from otolith.tables.layouts import Table
@@ -47,11 +48,7 @@ def unused_derivations(assessment: Assessment) -> Iterator[InputProblem]:
     for keys, name, table in _names(settings):
         if name not in known[table][1]:
             yield problem(("derive", *keys), f'"{name}" is no {known[table][0]}.{suggest(name, known[table][1])}')
-    idle = {
-        "vpa": ("compositions", "age_conversion", "fills", "release_mortality"),
-        "production": ("compositions", "age_conversion", "natural_mortality"),
-    }
-    for key in idle.get(settings.model, ()):
+    for key in checks_of(settings.model).unused_derivations:
         if getattr(derive, key):
             yield problem(("derive", key), f"the model {settings.model} has no use for this.")
     for position, about in enumerate(derive.cvs):
@@ -74,7 +71,7 @@ def unused_derivations(assessment: Assessment) -> Iterator[InputProblem]:
 def schedule_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """A schedule must come from one place."""
     settings, table = assessment.settings, assessment.files.get("life_history") or Table.empty("life_history")
-    if not (settings.derive and settings.ages) or settings.model == "production":
+    if not (settings.derive and settings.ages) or not settings.has_ages:
         return
     columns = derived_columns(table, settings, np.arange(settings.ages.first, settings.ages.last + 1))
     for name in (rival for column in columns for rival in RIVALS[column] if rival in table):

@@ -12,6 +12,7 @@ from otolith.inputs.checks.old_defaults import old_default_doubts
 from otolith.inputs.checks.slips import slips
 from otolith.inputs.compositions import BIN_COLUMNS, unfished
 from otolith.inputs.given_catches import catches_taken, years_with_given_f
+from otolith.inputs.model_checks import checks_of
 
 _LOWEST_SUM = 0.9
 
@@ -64,7 +65,9 @@ def doubts(assessment: Assessment) -> Iterator[InputProblem]:
     settings = assessment.settings
     yield from slips(assessment)
     yield from age_doubts(assessment)
-    yield from _catch_doubts(assessment) if settings.model != "vpa" else ()
+    yield from checks_of(settings.model).doubts(assessment)
+    if settings.of_model.catch_table == "landings":
+        yield from _catch_doubts(assessment)
     sampled = {each.name for each in assessment.compositions if each.kind == "index"}
     for series in assessment.indices:
         if not len(series.years) and series.name not in sampled:
@@ -81,13 +84,13 @@ def doubts(assessment: Assessment) -> Iterator[InputProblem]:
     informed = any(each.fitted.any() for each in assessment.indices) or any(
         each.fitted.any() for each in assessment.compositions
     )
-    if settings.estimates == "estimated" and not informed and not settings.catch_at_age.recruitment.log_r0.fixed:
+    if settings.estimates == "estimated" and not informed and not settings.of_model.fixes_r0:
         cause = "no index or composition is fitted. Landings alone cannot show the stock's size or its status."
         yield InputProblem("assessment.yml", cause)
     options = settings.projections
     takes_as_known = options and (options.uncertainty == "recruitment" or settings.estimates == "given")
     if options and options.p_star and takes_as_known and not settings.ensemble.replicates:
-        allowed = "no uncertainty" if settings.model == "production" else "future recruitment alone"
+        allowed = "future recruitment alone" if settings.has_ages else "no uncertainty"
         cause = f"without an ensemble or standard errors, the ABC allows for {allowed}, and will be close to the OFL."
         yield assessment.typed.problem(("projections", "p_star"), cause)
     history = assessment.tables["life_history"]

@@ -126,8 +126,9 @@ def earlier_doubts(assessment: Assessment) -> Iterator[InputProblem]:
     for name, quantity in dict.fromkeys(zip(table["assessment"].tolist(), table["quantity"].tolist(), strict=True)):
         own = (table["assessment"] == name) & (table["quantity"] == quantity)
         shared = own & (table["year"] >= settings.years.first) & (table["year"] <= settings.years.last)
-        if settings.model == "production" and quantity in _BY_AGE:
-            yield from _first_of(table, own, f"a production model has no {quantity}, so this series is not shown.")
+        if not settings.has_ages and quantity in _BY_AGE:
+            cause = f"{settings.of_model.called} has no {quantity}, so this series is not shown."
+            yield from _first_of(table, own, cause)
         elif shared.sum() < 2 and not is_convertible(table["unit"][own][0], SERIES[quantity], settings):
             yield from _first_of(table, own, "a series on another scale needs two of the model's years to be shown.")
 

@@ -16,7 +16,7 @@ Fault = tuple[Keys, str]
 def named_fs(settings: Settings) -> list[str]:
     """The names that a rule's F can have."""
     names = ["current", "msy", "oy", *(settings.savings.measures if settings.savings else ())]
-    if settings.model != "production":
+    if settings.has_ages:
         names += ["recent", "max", *(f"spr{percent(ratio)}" for ratio in settings.benchmarks.spr)]
         names += ["01", "90ypr", "75_fmax"] if settings.benchmarks.per_recruit else []
     return names
@@ -43,15 +43,13 @@ def _year_and_run_problems(settings: Settings, projections: Projections) -> Iter
     if projections.retrospective_adjustment and (settings.estimates == "given" or not settings.diagnostics.peels):
         yield ("projections", "retrospective_adjustment"), "this needs a fitted model, and diagnostics.peels above 0."
     for name, scenario in projections.scenarios.items():
-        if scenario.recruitment_years and not (
-            years.span(scenario.recruitment_years) and settings.model != "production"
-        ):
+        if scenario.recruitment_years and not (years.span(scenario.recruitment_years) and settings.has_ages):
             yield (
                 ("projections", "scenarios", name, "recruitment_years"),
                 "the model has no recruitment in these years.",
             )
     for key in ("recruitment_residuals", "recruitment_years"):
-        if (window := getattr(projections, key)) and not (years.span(window) and settings.model != "production"):
+        if (window := getattr(projections, key)) and not (years.span(window) and settings.has_ages):
             yield ("projections", key), "the model has no recruitment in these years."
     runs, table = [*settings.sensitivities, *settings.second_models], projections.decision_table
     for keys, named in ((("runs",), projections.runs), (("decision_table", "runs"), table.runs if table else ())):
@@ -91,9 +89,10 @@ def _rule_problems(settings: Settings, rule: Rule) -> Iterator[str]:
                 yield f'"{name}" is no directed fleet.{suggest(name, directed)}'
         if missing := [name for name in directed if name not in rule.by_fleet]:
             yield f"give the landings of {', '.join(missing)} too. A closed fleet has 0."
+    called = settings.of_model.called
     for unit in dict.fromkeys(rule.unit_name(fleet) for fleet in rule.by_fleet or [""]):
-        if settings.model == "production" and parse_unit(unit).kind == "number":
-            yield f'a production model has no numbers of fish, so it cannot take landings in "{unit}". Give a weight.'
+        if not settings.has_ages and parse_unit(unit).kind == "number":
+            yield f'{called} has no numbers of fish, so it cannot take landings in "{unit}". Give a weight.'
 
 
 def _plan_problems(settings: Settings, projections: Projections) -> Iterator[Fault]:

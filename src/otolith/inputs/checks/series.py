@@ -39,8 +39,8 @@ def _once_each(table: Table, faults: list[tuple[int, str]]) -> Iterator[InputPro
 
 def _catch_faults(assessment: Assessment, kind: str) -> Iterator[tuple[int, str]]:
     settings, table = assessment.settings, assessment.tables[kind]
-    basis, zeros_fitted = settings.report.units.basis, settings.catch_at_age.zero_catch == "observation"
-    fitted = settings.model == "catch_at_age" and settings.estimates == "estimated"
+    basis, zeros_fitted = settings.report.units.basis, settings.of_model.fits_zero_catches
+    fitted = settings.of_model.fits_catches and settings.estimates == "estimated"
     for position, unit in enumerate(units_of(table)):
         name, year, value = (table[column][position].item() for column in ("fleet", "year", "value"))
         fleet = settings.fleets[name]
@@ -52,29 +52,12 @@ def _catch_faults(assessment: Assessment, kind: str) -> Iterator[tuple[int, str]
         elif year not in settings.years.span(fleet.years):
             if value > 0:
                 yield position, f'fleet "{name}" has a catch in {year}, outside its years in assessment.yml.'
-        elif settings.model == "production" and unit.kind != "weight":
-            yield position, "a production model needs catches in weight."
+        elif not settings.has_ages and unit.kind != "weight":
+            yield position, f"{settings.of_model.called} needs catches in weight."
         elif fitted and (value > 0 or zeros_fitted) and about.cv is None and np.isnan(table.numbers("cv")[position]):
             yield position, f'cv is blank. Fill it in, or give fleet "{name}" a cv in assessment.yml.'
         if other := unit.qualifiers & {"whole", "gutted"} - {basis}:
             yield position, f"the weight is {min(other)}, but report.units.basis says {basis}."
-
-
-def _production_problems(assessment: Assessment) -> Iterator[InputProblem]:
-    years, file = assessment.settings.years, assessment.tables["landings"].file
-    covered = set()
-    for series in assessment.catches:
-        observed = set(series.years[series.fitted].tolist())
-        covered |= observed
-        if len(series.years) and (gaps := set(range(series.years[0], series.years[-1] + 1)) - observed):
-            cause = f'"{series.name}" has no {series.kind} for {spans(gaps)}, which a production model needs.'
-            yield InputProblem(assessment.tables[series.kind].file, cause)
-    if missing := sorted(set(range(years.first, years.last + 1)) - covered):
-        yield InputProblem(file, f"a production model needs landings in every year, and {missing[0]} has none.")
-    if not any(series.fitted.sum() >= 3 for series in assessment.indices):
-        yield InputProblem(
-            assessment.tables["indices"].file, "a production model needs an index of three years or more."
-        )
 
 
 def _landings_problems(assessment: Assessment) -> Iterator[InputProblem]:
@@ -90,25 +73,20 @@ def _landings_problems(assessment: Assessment) -> Iterator[InputProblem]:
         yield InputProblem(landings.file, "no landings in the model's years are above zero.")
     for kind in ("landings", "discards"):
         yield from _once_each(assessment.tables[kind], list(_catch_faults(assessment, kind)))
-    if settings.model == "production":
-        yield from _production_problems(assessment)
 
 
 def series_problems(assessment: Assessment) -> Iterator[InputProblem]:
     """Faults in the yearly series, given that their names are known."""
-    settings, table = assessment.settings, assessment.tables["indices"]
-    if settings.model != "vpa":
+    if assessment.settings.of_model.catch_table == "landings":
         yield from _landings_problems(assessment)
-    needs_cvs = {
-        "catch_at_age": settings.estimates == "estimated",
-        "vpa": settings.vpa.variance not in ("shared", "concentrated"),
-    }
-    if not needs_cvs.get(settings.model):
-        return
-    estimating = " Or estimate its variance, with vpa.variance: concentrated." if settings.model == "vpa" else ""
+
+
+def blank_index_cvs(assessment: Assessment, other_remedy: str = "") -> Iterator[InputProblem]:
+    """For a model whose fit needs them."""
+    settings, table = assessment.settings, assessment.tables["indices"]
     blank = []
     for position in np.flatnonzero(np.isnan(table.numbers("cv")) & (table["value"] > 0)).tolist():
         if settings.indices[name := str(table["index"][position])].cv is None:
-            cause = f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml.{estimating}'
-            blank.append((position, cause))
+            cause = f'cv is blank. Fill it in, or give index "{name}" a cv in assessment.yml. {other_remedy}'
+            blank.append((position, cause.strip()))
     yield from _once_each(table, blank)

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 
 from otolith.errors import suggest
 from otolith.inputs.checks.projections import named_fs, projection_problems
+from otolith.inputs.model_checks import Fault, checks_of
 from otolith.selectivity import FORMS
 from otolith.settings import Settings
 from otolith.settings.file import Keys
 from otolith.settings.sources import SelectivityPeriod, Source
 from otolith.settings.spawning import converts_to
 
-Fault = tuple[Keys, str]
 RESERVED_IDS = {"base", "ensemble"}
 
 
@@ -57,11 +57,10 @@ def _age_range_problems(settings: Settings) -> Iterator[Fault]:
     first, last = settings.ages.first, settings.ages.last
     ranges: dict[Keys, tuple[int, int] | None] = {("benchmarks", "f_ages"): settings.benchmarks.f_ages}
     ranges |= {("fleets", name, "ages"): fleet.ages for name, fleet in settings.fleets.items()}
+    ranges |= {("indices", name, "ages"): index.ages for name, index in settings.indices.items()}
     for keys, ages in ranges.items():
         if ages and not first <= ages[0] <= ages[1] <= last:
             yield keys, "these must be ages of the model, in order."
-    if (numbers := settings.catch_at_age.initial.numbers) and len(numbers.at_age) != last - first + 1:
-        yield ("catch_at_age", "initial", "numbers", "at_age"), f"give one number for each age from {first} to {last}."
 
 
 def _source_problems(settings: Settings) -> Iterator[Fault]:
@@ -83,23 +82,6 @@ def _source_problems(settings: Settings) -> Iterator[Fault]:
             yield from _period_problems(
                 ("fleets", name, "discards", "selectivity"), fleet.discards.selectivity, settings
             )
-    for name in set(settings.catch_at_age.initial.fleets) - settings.fleets.keys():
-        yield ("catch_at_age", "initial", "fleets"), f'"{name}" is no fleet.{suggest(name, settings.fleets)}'
-    recruitment, keys = settings.catch_at_age.recruitment, ("catch_at_age", "recruitment", "sample_years")
-    sampled = set(settings.years.span(recruitment.sample_years)) & set(
-        settings.years.span(recruitment.deviations.years)
-    )
-    if recruitment.bias_correction == "sample" and len(sampled) < 2:
-        yield keys, "these years hold fewer than two recruitment deviations."
-    if recruitment.lag == 0 and settings.ages and settings.ages.first:
-        yield ("catch_at_age", "recruitment", "lag"), "only recruits of age 0 can come from the same year's spawning."
-    for name, index in settings.indices.items():
-        if (
-            index.ages
-            and settings.ages
-            and not settings.ages.first <= index.ages[0] <= index.ages[1] <= settings.ages.last
-        ):
-            yield ("indices", name, "ages"), "these must be ages of the model, in order."
 
 
 def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
@@ -107,7 +89,7 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
     for name in ("selectivity_years", "current_f_years"):
         if not years.span(window := getattr(benchmarks, name)) or years.resolve(window[1]) > years.last:
             yield ("benchmarks", name), f"these years must lie within {years.first} to {years.last}."
-    after_last = settings.model == "production" or settings.biology.spawning_time == 0
+    after_last = not settings.has_ages or settings.biology.spawning_time == 0
     if not years.first <= years.resolve(benchmarks.current_ssb_year) <= years.last + after_last:
         yield (
             ("benchmarks", "current_ssb_year"),
@@ -117,10 +99,10 @@ def _benchmark_problems(settings: Settings) -> Iterator[Fault]:
         yield ("benchmarks", "msst"), '"1-M" needs biology.natural_mortality.'
     if (amount := benchmarks.msst_amount) and not converts_to(settings, amount):
         yield ("benchmarks", "msst"), "spawning stock does not convert to this unit. Give a fraction, or its own unit."
-    if settings.model == "production" and benchmarks.proxy_spr:
-        yield ("benchmarks", "proxy_spr"), "a production model has no spawning potential ratio."
+    if not settings.has_ages and benchmarks.proxy_spr:
+        yield ("benchmarks", "proxy_spr"), f"{settings.of_model.called} has no spawning potential ratio."
     undirected = [name for name, fleet in settings.fleets.items() if not fleet.directed]
-    if undirected and (settings.model == "production" or len(undirected) == len(settings.fleets)):
+    if undirected and (not settings.has_ages or len(undirected) == len(settings.fleets)):
         yield ("fleets", undirected[0], "directed"), "this needs a model with ages, and another fleet that is directed."
     if settings.ages and (benchmarks.exploitation_from_age or 0) > settings.ages.last:
         yield ("benchmarks", "exploitation_from_age"), "this age is above the plus group."
@@ -150,18 +132,14 @@ def _id_problems(settings: Settings) -> Iterator[Fault]:
 
 def settings_problems(settings: Settings) -> Iterator[Fault]:
     """Settings that are each valid but do not agree, as their keys and the cause."""
-    if settings.model != "production":
+    if settings.has_ages:
         if settings.ages is None:
             yield ("ages",), "this model needs ages."
         else:
             yield from _source_problems(settings)
             yield from _sharing_problems(settings)
             yield from _age_range_problems(settings)
-    if settings.model == "production" and settings.estimation.reweight_indices:
-        yield (
-            ("estimation", "reweight_indices"),
-            "a production model is not reweighted. Give each index a weight instead.",
-        )
+    yield from checks_of(settings.model).conflicts(settings)
     if settings.ensemble.replicates and settings.ensemble.method == "residuals" and not settings.indices:
         yield ("ensemble", "method"), "there is no index whose residuals could be resampled."
     yield from _benchmark_problems(settings)

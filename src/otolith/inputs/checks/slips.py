@@ -25,9 +25,7 @@ _HEAVIEST_FISH = 1  # tonne
 def _about(assessment: Assessment, series: Series) -> tuple[Table, str]:
     """A series' rows, and what a message calls it."""
     column = "index" if series.kind == "index" else "fleet"
-    name = (
-        "indices" if series.kind == "index" else "catch_at_age" if assessment.settings.model == "vpa" else series.kind
-    )
+    name = {"index": "indices", "landings": assessment.settings.of_model.catch_table}.get(series.kind, series.kind)
     table = assessment.tables[name]
     return table.where(table[column] == series.name) if column in table else table, f'{column} "{series.name}"'
 

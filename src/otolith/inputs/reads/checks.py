@@ -1,21 +1,9 @@
 """The limits of the scorecard that only some fits can be held to."""
 
+from otolith.inputs.model_checks import checks_of
 from otolith.inputs.reads.declaring import Declared, Typed, When
 from otolith.inputs.reads.shared import has_rows
 from otolith.settings import Settings
-
-
-def _vpa_estimates_variance(settings: Settings, index: str) -> bool:
-    options = settings.vpa
-    if options.variance in ("input", "additive"):
-        return False
-    if options.variance in ("shared", "concentrated"):
-        return True
-    parameters = {name: each.variance_parameter for name, each in options.indices.items()}
-    parameter = parameters.pop(index, None)
-    while parameter and parameter.tied:
-        parameter = parameters.pop(str(parameter.like), None)
-    return not parameter.fixed if parameter else options.variance == "estimated"
 
 
 def variance_is_estimated(settings: Settings, index: str) -> bool:
@@ -24,14 +12,12 @@ def variance_is_estimated(settings: Settings, index: str) -> bool:
         return False
     if settings.estimation.reweight_indices:
         return True
-    if settings.model == "production":
-        return not (settings.production.by_likelihood and settings.production.use_cvs)
-    return settings.model == "vpa" and _vpa_estimates_variance(settings, index)
+    return checks_of(settings.model).estimates_variance(settings, index)
 
 
 def _states_a_variance(typed: Typed) -> bool:
     settings = typed.settings
-    fits_samples = settings.model == "catch_at_age" and settings.estimates != "given"
+    fits_samples = settings.of_model.fits_samples and settings.estimates != "given"
     if fits_samples and has_rows(typed, "age_comps", "length_comps"):
         return True
     return any(not variance_is_estimated(settings, name) for name in settings.indices)

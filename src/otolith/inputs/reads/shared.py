@@ -142,7 +142,7 @@ EVERY_MODEL: Declared = {
     "report.units.advice": When(lambda at: at.settings.projections, "with projections, for the catch limits"),
     "report.units.fecundity": When(lambda at: counts_fecundity(at.settings), "with biology.spawners: fecundity"),
     "report.units.ssb": When(
-        lambda at: at.settings.model != "production" and converts_to(at.settings, parse_unit(at.value)),
+        lambda at: at.settings.has_ages and converts_to(at.settings, parse_unit(at.value)),
         "if spawning stock converts to it, and eggs and weight do not convert. With biology.spawners: fecundity, "
         "give a unit like report.units.fecundity; otherwise a weight. A production model has report.units.biomass",
     ),

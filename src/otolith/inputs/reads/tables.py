@@ -7,9 +7,9 @@ import numpy as np
 
 from otolith.errors import InputProblem
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.model_checks import checks_of
 from otolith.inputs.reads.keys import other_files
 from otolith.inputs.reads.models import reads_of, serves
-from otolith.models.production.reads import resamples
 from otolith.tables.finding import Finder
 from otolith.tables.hints import folded_heading, split_sheet
 from otolith.tables.layouts import LAYOUTS, SPAWNING, WEIGHT_COLUMNS, Table
@@ -45,17 +45,11 @@ def _disagreeing_weights(table: Table) -> Iterator[tuple[str, str]]:
 
 
 def _unused_columns(run: Assessment, name: str, table: Table) -> Iterator[tuple[str, str]]:
-    settings = run.settings
     if name == "life_history":
         yield from _unused_life_history(run, table)
     if name in ("life_history", "weight_at_age"):
         yield from _disagreeing_weights(table)
-    if settings.model != "production" or np.isnan(table.numbers("cv")).all():
-        return
-    if name == "indices" and not settings.production.use_cvs and run.typed.value("production.use_cvs") is None:
-        yield "cv", "Set production.use_cvs to true, or to false to give every year the same weight."
-    if name != "indices" and not (settings.ensemble.replicates and resamples(settings, name)):
-        yield "cv", "A production model takes its catches as exact, except in a parametric ensemble."
+    yield from checks_of(run.settings.model).unused_columns(run, name, table)
 
 
 def _unused_rows(run: Assessment, name: str, source: str) -> str:
@@ -81,8 +75,8 @@ def _unused_rows(run: Assessment, name: str, source: str) -> str:
 
 
 def _unused_whole(run: Assessment, name: str) -> str:
-    if name == "age_conversion" and not run.settings.catch_at_age.compositions.convert_ages:
-        return "Set catch_at_age.compositions.convert_ages."
+    if name == "age_conversion" and not run.settings.composition_options.convert_ages:
+        return f"Set {run.settings.model}.compositions.convert_ages."
     if name == "ageing_error" and not (run.files.get("age_comps") and run.settings.estimates == "estimated"):
         return "It bears only on age compositions that are fitted."
     return ""

@@ -12,6 +12,7 @@ from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
 from otolith.units import parse_unit
 
@@ -81,7 +82,7 @@ def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthD
 
 
 def _set_up_episodes(builder: Builder, frame: Frame) -> Floats:
-    episodes, years = frame.settings.catch_at_age.episodic_mortality, frame.settings.years
+    episodes, years = frame.settings.of(CatchAtAge).episodic_mortality, frame.settings.years
     builder.block("episodic_mortality", (len(episodes),))
     for position, episode in enumerate(episodes):
         # Only later observations can show an episode's effect.

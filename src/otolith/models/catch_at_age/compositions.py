@@ -17,6 +17,7 @@ from otolith.modelling.engine import Array, jax, jnp
 from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.models.catch_at_age.special import log_rising_factorial
 from otolith.selectivity import Default
 from otolith.settings.sources import CompositionFit
@@ -84,7 +85,7 @@ def fit_options(composition: Composition, settings: Settings) -> tuple[Compositi
     """A source's options, and the name of its likelihood."""
     source = (settings.indices if composition.kind == "index" else settings.fleets)[composition.name]
     options = options_of(source, composition.measure)
-    return options, options.likelihood or settings.catch_at_age.compositions.likelihood
+    return options, options.likelihood or settings.of(CatchAtAge).compositions.likelihood
 
 
 def grouped(assessment: Assessment) -> dict[tuple[str, bytes, str], list[int]]:
@@ -100,13 +101,13 @@ def grouped(assessment: Assessment) -> dict[tuple[str, bytes, str], list[int]]:
 def _age_key(bins: Floats, frame: Frame, assessment: Assessment) -> Floats:
     ages, errors = frame.ages.astype(float), assessment.tables["ageing_error"]
     key = np.eye(len(bins))[nearest_bins(ages, bins)]
-    if frame.settings.catch_at_age.compositions.older_ages == "drop":
+    if frame.settings.of(CatchAtAge).compositions.older_ages == "drop":
         key[ages > bins[-1]] = 0
     return reading_matrix(errors["true_age"], errors["read_age"], errors["proportion"], ages) @ key
 
 
 def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessment: Assessment) -> Group:
-    options, each = frame.settings.catch_at_age.compositions, [assessment.compositions[member] for member in members]
+    options, each = frame.settings.of(CatchAtAge).compositions, [assessment.compositions[member] for member in members]
     lengths = [len(composition.years) for composition in each]
     # Rows beyond the samples only pad the arrays: they repeat the last sample and have no weight.
     order = np.minimum(np.arange(max(rows, sum(lengths))), sum(lengths) - 1)

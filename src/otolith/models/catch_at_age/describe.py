@@ -16,6 +16,7 @@ from otolith.models.catch_at_age.fishing import by_peak
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.model import Data
 from otolith.models.catch_at_age.series import log_sigma
+from otolith.models.catch_at_age.settings import CatchAtAge
 
 _SCALARS = ("recruitment_sd", "initial_f", "linf", "growth_k", "t0")
 _LEAST_SELECTED = 0.01  # of a source's highest selectivity; it tells nothing of ages below this
@@ -25,7 +26,7 @@ def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
         years = series.years - frame.years[0]
         predicted, fitted = state.predicted[row, years], data.series.precision[row, years] > 0
-        likelihood = getattr(assessment.settings.catch_at_age.series_likelihoods, series.kind)
+        likelihood = getattr(assessment.settings.of(CatchAtAge).series_likelihoods, series.kind)
         errors = (log_sigma(series, frame), likelihood, float(data.series.weight[row, 0]))
         found = FittedSeries(replace(series, fitted=fitted), predicted, *errors)
         yield found.levelled() if series.kind == "index" and series.name not in scaled else found
@@ -33,7 +34,7 @@ def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled
 
 def _scatter(frame: Frame, data: Data, deviations: Floats, sd: float | None) -> float | None:
     """The standard deviation of log recruitment, where no bias correction states it."""
-    options = frame.settings.catch_at_age.recruitment
+    options = frame.settings.of(CatchAtAge).recruitment
     if options.bias_correction != "none":
         return None
     if sd is not None and options.weight:

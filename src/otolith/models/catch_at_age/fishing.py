@@ -14,6 +14,7 @@ from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.deviations import centre, filling
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
 from otolith.settings.common import Bounded
 from otolith.tables.life_history import schedule_of
@@ -89,7 +90,7 @@ def by_peak(full_f: Floats, selectivity: Floats, released: Released | None) -> t
 
 def fitted_catches(series: Series, frame: Frame) -> Bools:
     """Which of a series' catches enter the likelihood."""
-    return series.fitted & ((series.values > 0) | (frame.settings.catch_at_age.zero_catch == "observation"))
+    return series.fitted & ((series.values > 0) | (frame.settings.of(CatchAtAge).zero_catch == "observation"))
 
 
 def _only_released(frame: Frame, catches: tuple[Series, ...], released: Released | None, row: int) -> Bools:
@@ -108,7 +109,7 @@ def _counted(frame: Frame, catches: tuple[Series, ...]) -> Floats | None:
 
 
 def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> FishingData:
-    options, catches, released = frame.settings.catch_at_age.f, assessment.catches, released_shares(frame, assessment)
+    options, catches, released = frame.settings.of(CatchAtAge).f, assessment.catches, released_shares(frame, assessment)
     builder.block("log_mean_f", (len(catches),))
     builder.block("log_f_deviation", (len(catches), len(frame.years)))
     rows, walks, anchor = [], np.zeros(len(catches)), np.zeros((len(catches), len(frame.years)))

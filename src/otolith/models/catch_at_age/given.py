@@ -26,6 +26,7 @@ from otolith.models.catch_at_age.given_history import carried_forward, episodes
 from otolith.models.catch_at_age.initial import initial_f, set_up_initial
 from otolith.models.catch_at_age.selectivity import selectivity, set_up_selectivity
 from otolith.models.catch_at_age.series import log_sigma
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.tables.life_history import by_source, schedule_of
 
 
@@ -51,7 +52,7 @@ def _schedules(assessment: Assessment, frame: Frame) -> tuple[Any, Floats]:
 def _mortality_within_year(frame: Frame, states: AgeStructure) -> Floats:
     """Total mortality before spawning and surveys, by [year, age]."""
     total = states.total_mortality.copy()
-    if frame.settings.catch_at_age.initial.first_year_survival == "equilibrium":
+    if frame.settings.of(CatchAtAge).initial.first_year_survival == "equilibrium":
         builder = Builder()
         data = set_up_initial(builder, frame, (states.full_f > 0).astype(float))
         f = np.asarray(initial_f(_as_set(builder), data, jnp.asarray(states.full_f)))
@@ -110,7 +111,7 @@ def _known_index_selectivity(assessment: Assessment) -> list[str]:
 def given_fit(assessment: Assessment) -> Fit:
     """The stock as its given estimates have it."""
     settings, frame, fisheries = assessment.settings, Frame.of(assessment, assessment), len(assessment.catches)
-    given, options = settings.given, settings.catch_at_age.recruitment
+    given, options = settings.given, settings.of(CatchAtAge).recruitment
     assert given
     life, selected = _schedules(assessment, frame)
     weight = np.broadcast_to(life.sampled_weight, selected.shape)
@@ -159,3 +160,6 @@ def given_fit(assessment: Assessment) -> Fit:
         compositions=tuple(_compositions(assessment)),
         origin="given",
     )
+
+
+GIVEN = given_fit

@@ -72,9 +72,7 @@ def given_problems(assessment: Assessment) -> Iterator[InputProblem]:
     settings, problem, numbers = assessment.settings, assessment.typed.problem, assessment.tables["given_numbers"]
     if not settings.given:
         yield problem(("given",), "given estimates need this section, with their source and stock-recruit curve.")
-    if not settings.ages or settings.model != "catch_at_age":
-        yield problem(("estimates",), "only the catch-at-age model can have given estimates.")
-        return
+    assert settings.ages
     ages, years = range(settings.ages.first, settings.ages.last + 1), settings.years
     for position in np.flatnonzero([unit.kind != "number" for unit in units_of(numbers)])[:1]:
         yield numbers.problem(position, "abundance must be in numbers of fish.")

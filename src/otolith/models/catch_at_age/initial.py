@@ -122,7 +122,7 @@ def _deviation_weight(options: CatchAtAge) -> float:
 
 def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
     """`fished` is 1 where a fishery has an F, by [fishery, year]."""
-    options, sharing = frame.settings.catch_at_age.initial, None
+    options, sharing = frame.settings.of(CatchAtAge).initial, None
     if given := options.numbers:
         stated = Stated(np.array(given.at_age), given.expected == "equilibrium", float(given.log_expected_weight))
     else:
@@ -147,7 +147,7 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
         sharing,
         options.recruits != "equilibrium",
         float(options.recruits == "first_year"),
-        _deviation_weight(frame.settings.catch_at_age),
+        _deviation_weight(frame.settings.of(CatchAtAge)),
         (ratio.value, ratio.weight) if ratio else None,
         stated,
         bool(deviations and deviations.weight == "recruitment"),

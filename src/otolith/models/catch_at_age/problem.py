@@ -28,6 +28,7 @@ from otolith.models.catch_at_age.model import (
 from otolith.models.catch_at_age.recruitment import set_up_recruitment
 from otolith.models.catch_at_age.selectivity import set_up_selectivity
 from otolith.models.catch_at_age.series import set_up_series
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.models.catch_at_age.starting import starting_values
 
 
@@ -59,8 +60,8 @@ class CatchAtAgeProblem:
             settings.biology.spawning_time,
             tuple(index.timing for index in settings.indices.values()),
             self.frame.lag,
-            settings.catch_at_age.initial.first_year_survival == "equilibrium",
-            tuple(getattr(settings.catch_at_age.series_likelihoods, kind) for kind, _ in self.frame.sources),
+            settings.of(CatchAtAge).initial.first_year_survival == "equilibrium",
+            tuple(getattr(settings.of(CatchAtAge).series_likelihoods, kind) for kind, _ in self.frame.sources),
             tuple(likelihood for _, _, likelihood in grouped(assessment)),
         )
         self._on_device = jax.device_put(self.data)
@@ -83,14 +84,14 @@ class CatchAtAgeProblem:
         return 1.0
 
     def eased(self) -> Reparameterised:
-        options, parameters = self.assessment.settings.catch_at_age.recruitment, self.parameters
+        options, parameters = self.assessment.settings.of(CatchAtAge).recruitment, self.parameters
         recruits, ages = (
             np.array([label.name == name for label in parameters.labels])
             for name in ("recruitment_deviation", "initial_deviation")
         )
         corrected = options.years_without_deviation == "mean" or self.data.initial.year_classes
         circular = options.bias_correction == "sample" and corrected
-        circular |= self.assessment.settings.catch_at_age.initial.recruits == "first_year" and not ages.any()
+        circular |= self.assessment.settings.of(CatchAtAge).initial.recruits == "first_year" and not ages.any()
         if circular or not recruits.any() or (parameters.phase[recruits | ages] < 1).any():
             return Reparameterised.unchanged(self)
         direct, phase = copy(self), parameters.phase.copy()
@@ -114,3 +115,6 @@ class CatchAtAgeProblem:
         return Reparameterised(
             direct, enter, leave, lambda values: not parameters.estimates(values).on_bound[recruits | ages].any()
         )
+
+
+PROBLEM = CatchAtAgeProblem

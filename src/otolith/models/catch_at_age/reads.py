@@ -19,6 +19,7 @@ from otolith.inputs.reads.shared import (
 )
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 from otolith.models.catch_at_age.given_checks import selectivity_is_fixed, tabled_selectivity
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.tables.layouts import SOURCE_TABLES
 from otolith.tables.life_history import by_source
 
@@ -45,7 +46,7 @@ def _is_sampled(typed: Typed) -> bool:
 
 
 def _is_dispersed(typed: Typed) -> bool:
-    name = typed.section.likelihood or typed.settings.catch_at_age.compositions.likelihood
+    name = typed.section.likelihood or typed.settings.of(CatchAtAge).compositions.likelihood
     return COMPOSITION_LIKELIHOODS[name].dispersed
 
 
@@ -88,7 +89,7 @@ def _counts_fish_within_the_year(typed: Typed) -> bool:
 
 
 def _draws_first_year(typed: Typed) -> bool:
-    return bool(typed.settings.catch_at_age.initial.age_deviations or typed.section.log_expected_weight)
+    return bool(typed.settings.of(CatchAtAge).initial.age_deviations or typed.section.log_expected_weight)
 
 
 def _has_zero_catch(typed: Typed) -> bool:
@@ -158,16 +159,14 @@ _EITHER_WAY: Declared = {
 }
 
 _OF_VPA = {
-    "vpa": "Use the section catch_at_age, or set model: vpa.",
     "vpa.recruitment": "Use catch_at_age.recruitment, or set model: vpa.",
-    "production": "Use the section catch_at_age, or set model: production.",
     "indices.*.added_sd": "Raise the index's cv, or use its cv_multiplier.",
     "indices.*.vulnerability": "Use the index's selectivity or selectivity_of.",
     "catch_at_age.csv": "Give landings.csv and age_comps.csv, or set model: vpa.",
 }
 
 CATCH_AT_AGE = Reads(
-    "the catch-at-age model",
+    CatchAtAge.called,
     {
         **_EITHER_WAY,
         **ESTIMATED,

@@ -14,6 +14,7 @@ from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.deviations import centre
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
 
 USUAL_SD = 0.6  # of log recruitment
@@ -84,7 +85,7 @@ def log_expected_recruits(data: RecruitmentData, curve: Recruitment, recruits: A
 
 
 def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
-    options, years = frame.settings.catch_at_age.recruitment, frame.settings.years
+    options, years = frame.settings.of(CatchAtAge).recruitment, frame.settings.years
     builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), 0.5, 0.05)
     builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, 2), 0.1, 0.03)
     if options.sd:

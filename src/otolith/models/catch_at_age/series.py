@@ -15,6 +15,7 @@ from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.fishing import fitted_catches
 from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
 from otolith.settings.common import Bounded
 from otolith.units import parse_unit
@@ -73,7 +74,7 @@ def _weight(series: Series, frame: Frame) -> float:
 def log_sigma(series: Series, frame: Frame) -> Floats:
     """The standard deviation of a series' logarithms that its CVs and its weight imply."""
     settings, weight = frame.settings, _weight(series, frame)
-    variance = series.cv**2 if settings.catch_at_age.lognormal.sigma == "cv" else np.log1p(series.cv**2)
+    variance = series.cv**2 if settings.of(CatchAtAge).lognormal.sigma == "cv" else np.log1p(series.cv**2)
     return np.sqrt(variance / weight) if weight else np.full_like(variance, np.inf)
 
 
@@ -100,7 +101,7 @@ def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, 
 
 
 def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> SeriesData:
-    options = frame.settings.catch_at_age.lognormal
+    options = frame.settings.of(CatchAtAge).lognormal
     per_tonne, per_fish = (parse_unit(unit).size for unit in (options.offset_weight_unit, options.offset_number_unit))
     rows = []
     for series in (*assessment.catches, *assessment.indices):

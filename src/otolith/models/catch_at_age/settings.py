@@ -1,6 +1,7 @@
 """The section `catch_at_age` of the settings."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,7 +17,9 @@ from otolith.settings.common import (
     Window,
     fixed,
 )
-from otolith.settings.sources import CompositionLikelihood, SeriesLikelihood
+from otolith.settings.formats import branch
+from otolith.settings.model import CompositionOptions, ModelSettings
+from otolith.settings.sources import SeriesLikelihood
 
 
 class DeviationPenalty(Section):
@@ -205,38 +208,17 @@ class SeriesLikelihoods(Section):
     """That of indices."""
 
 
-class AgeConversion(Section):
-    """Converts every age composition from one way of reading to another, by `age_conversion.csv`."""
-
-    from_reading: str
-    """The reading of the data."""
-    to_reading: str
-    """The reading to fit."""
-
-
-class CompositionOptions(Section):
-    """The treatment of all age and length compositions."""
-
-    likelihood: CompositionLikelihood = "multinomial"
-    """The likelihood."""
-    sample_size: Literal["n_fish", "n_trips", "n_effective"] = "n_fish"
-    """The column of `sample_sizes.csv` that gives each sample's size."""
-    minimum_sample_size: NonNegative = 0
-    """Smaller samples are not fitted."""
-    rescale: bool = True
-    """Make each sample sum to 1. Without it, rounded proportions are fitted as typed."""
-    offset: NonNegative = 1e-10
-    """Added to observed and predicted proportions in the multinomial likelihood."""
-    length_key: Literal["cumulative", "density"] = "cumulative"
-    """Length at age: the normal integrated over each bin with the tails pooled, or its density at the midpoints."""
-    older_ages: Literal["pool", "drop"] = "pool"
-    """Predicted ages above the last bin join it. Some Beaufort models drop them, which biases the fit."""
-    convert_ages: AgeConversion | None = None
-    """An ageing conversion."""
-
-
-class CatchAtAge(Section):
+class CatchAtAge(ModelSettings):
     """The statistical catch-at-age model."""
+
+    title = "statistical catch-at-age model"
+    called = "the catch-at-age model"
+    has_ages = fits_catches = fits_samples = True
+    defaults_of_format_2: ClassVar[Mapping[str, Any]] = {
+        "recruitment.deviations.sum_to_zero": False,
+        "recruitment.deviations.years": ["first", "last"],
+        "initial.age_deviations": {"weight": "recruitment"},
+    }
 
     recruitment: Recruitment = Recruitment()
     """Recruitment."""
@@ -269,3 +251,35 @@ class CatchAtAge(Section):
                 'an initial.age_deviations.weight of "recruitment" needs recruitment.sd, and no initial.numbers'
             )
         return self
+
+    @classmethod
+    def defaults_for(cls, typed: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The first year's ages can vary like recruitment only if that varies, and they are not stated."""
+        defaults = dict(cls.defaults_of_format_2)
+        like_recruitment = defaults.pop("initial.age_deviations")
+        has_sd = branch(typed, "recruitment").get("sd", True) is not None
+        phase = branch(typed, "recruitment.deviations").get("phase")
+        switched_off = isinstance(phase, int) and phase < 1
+        if has_sd and not switched_off and not branch(typed, "initial").get("numbers"):
+            defaults["initial.age_deviations.weight"] = like_recruitment["weight"]
+        return defaults
+
+    @property
+    def fits_zero_catches(self) -> bool:
+        return self.zero_catch == "observation"
+
+    @property
+    def fixes_r0(self) -> bool:
+        return self.recruitment.log_r0.fixed
+
+    @property
+    def states_first_year(self) -> bool:
+        return self.initial.numbers is not None
+
+    def recruitment_lag(self, first_age: int, folder_format: int) -> int:
+        if self.recruitment.lag is not None:
+            return self.recruitment.lag
+        return max(first_age, 1) if folder_format == 1 else first_age
+
+
+SETTINGS = CatchAtAge

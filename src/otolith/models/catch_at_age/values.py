@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from otolith.models.catch_at_age.settings import InitialNumbers
+from otolith.models.catch_at_age.settings import CatchAtAge, InitialNumbers
 from otolith.report.exhibits import Wording, fitted_words
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import brief, exact, significant
@@ -31,7 +31,7 @@ def _treatment(study: ReportResults, name: str) -> str:
 
 
 def _stated_first_year(study: ReportResults, numbers: InitialNumbers) -> str:
-    deviations = study.settings.catch_at_age.initial.age_deviations
+    deviations = study.settings.of(CatchAtAge).initial.age_deviations
     estimated = deviations and _treatment(study, "initial_deviation") == "estimated"
     text = (
         f"In {study.years.first}, abundance at each age but the first is "
@@ -51,7 +51,7 @@ def _stated_first_year(study: ReportResults, numbers: InitialNumbers) -> str:
 
 
 def _first_year(study: ReportResults) -> str:
-    initial, first = study.settings.catch_at_age.initial, study.years.first
+    initial, first = study.settings.of(CatchAtAge).initial, study.years.first
     if initial.numbers:
         return _stated_first_year(study, initial.numbers)
     mortality = "that year's mortality"
@@ -70,7 +70,7 @@ def _first_year(study: ReportResults) -> str:
         level += f" times a multiplier that is {multiplier}"
     text = f"The age structure of {first} is in equilibrium with {mortality}, and its recruitment is {level}."
     if initial.age_deviations and initial.age_deviations.weight == "recruitment":
-        sd = study.settings.catch_at_age.recruitment.sd
+        sd = study.settings.of(CatchAtAge).recruitment.sd
         spread = "the SD" if sd and sd.fixed else "the starting value of the SD"
         text += f" Each older age is a past year class, whose log deviation is normal with {spread} of recruitment."
     elif initial.age_deviations and initial.age_deviations.weight != "recruitment":
@@ -92,7 +92,7 @@ def _other_sds(sd_by_year: dict[int, float], years: set[int]) -> str:
 
 
 def _deviations(study: ReportResults) -> str:
-    options, years = study.settings.catch_at_age.recruitment, study.series("recruitment_deviation").index
+    options, years = study.settings.of(CatchAtAge).recruitment, study.series("recruitment_deviation").index
     if years.empty or _treatment(study, "recruitment_deviation") != "estimated":
         return "No deviations are estimated, so recruitment follows the curve."
     text = f"The deviations $d_y$ cover {spans(years)}{' and sum to zero' * options.deviations.sum_to_zero}."
@@ -193,7 +193,7 @@ def _indices(study: ReportResults) -> str:
 
 def parameters(study: ReportResults) -> Named:
     """Those that can have a prior."""
-    settings, model = study.settings, study.settings.catch_at_age
+    settings, model = study.settings, study.settings.of(CatchAtAge)
     yield from (("episodic mortality", each.rate) for each in model.episodic_mortality)
     for section in (settings.biology.growth, model.recruitment, model.initial):
         yield from (
@@ -211,8 +211,10 @@ def parameters(study: ReportResults) -> Named:
 
 @fitted_words
 def catch_at_age(study: ReportResults) -> Wording:
-    settings, model = study.settings, study.settings.catch_at_age
-    if study.given or settings.model != "catch_at_age":
+    settings, model = study.settings, study.settings.of(CatchAtAge)
+    is_fitted = settings.model == "catch_at_age" and not study.given
+    yield "catch_at_age_fit", is_fitted
+    if not is_fitted:
         return
     biology, recruitment = settings.biology, model.recruitment
     yield "recruitment.lag", str(settings.recruitment_lag)

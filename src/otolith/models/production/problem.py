@@ -146,3 +146,6 @@ class ProductionProblem:
             estimates=self.parameters.estimates(values),
             settings=self.assessment.settings,
         )
+
+
+PROBLEM = ProductionProblem

@@ -11,6 +11,7 @@ from otolith.inputs.reads.shared import (
     WITH_TRENDS,
     has_rows,
 )
+from otolith.models.production.settings import Production
 from otolith.settings import Settings
 
 
@@ -21,7 +22,7 @@ def resamples(settings: Settings, table: str) -> bool:
 
 def _uses_cvs_of(typed: Typed, table: str) -> bool:
     if table == "indices":
-        return typed.settings.production.use_cvs
+        return typed.settings.of(Production).use_cvs
     return typed.run.typed.value("ensemble.replicates") is not None and resamples(typed.settings, table)
 
 
@@ -31,7 +32,7 @@ def _catch_is_resampled(typed: Typed) -> bool:
 
 def _is_a_parameter(typed: Typed) -> bool:
     """Otherwise an index's catchability has a closed form, which needs no start."""
-    return bool(typed.section.fixed or typed.settings.production.index(str(typed.keys[2])).effort_of)
+    return bool(typed.section.fixed or typed.settings.of(Production).index(str(typed.keys[2])).effort_of)
 
 
 def _replicates_differ(typed: Typed) -> bool:
@@ -41,12 +42,12 @@ def _replicates_differ(typed: Typed) -> bool:
 
 
 def _is_its_timing(typed: Typed) -> bool:
-    follows = typed.settings.production.index(typed.name).follows
+    follows = typed.settings.of(Production).index(typed.name).follows
     return typed.value == {"average": "average", "start": 0, "end": 1}[follows]
 
 
 _RESAMPLED = When(_catch_is_resampled, "by a parametric ensemble. The fit takes the catches as exact")
-_USES_CVS = When(lambda at: at.settings.production.use_cvs, "with production.use_cvs: true")
+_USES_CVS = When(lambda at: at.settings.of(Production).use_cvs, "with production.use_cvs: true")
 _DERIVED_CVS = When(
     lambda at: _uses_cvs_of(at, at.section.table),
     "for indices with production.use_cvs: true, and for catches by a parametric ensemble",
@@ -58,7 +59,7 @@ _VARYING = When(
 _SEARCHED = When(_is_a_parameter, "with effort_of. Otherwise give bounds, or a bare number")
 
 PRODUCTION = Reads(
-    "a production model",
+    Production.called,
     {
         **EVERY_MODEL,
         **ESTIMATED,
@@ -90,8 +91,6 @@ PRODUCTION = Reads(
     },
     ("landings", "discards", "indices"),
     {
-        "catch_at_age": "Use the section production, or set model: catch_at_age.",
-        "vpa": "Use the section production, or set model: vpa.",
         "indices.*.catchability.log_q": "Use the index's catchability under production.indices.",
         "indices.*.catchability.random_walk_sd": "Use catchability.trend, or split the index in two.",
         "indices.*.added_sd": "Use the index's weight.",

@@ -53,7 +53,7 @@ def _variance(options: Production) -> Literal["unweighed", "known", "estimated"]
 
 def _observations(assessment: Assessment, length: int) -> tuple[Floats, Floats]:
     """The log indices and their weights, by [index, year]."""
-    settings, options = assessment.settings, assessment.settings.production
+    settings, options = assessment.settings, assessment.settings.of(Production)
     log_index, weight = np.zeros((2, len(assessment.indices), length))
     for row, series in enumerate(assessment.indices):
         years = series.years[series.fitted] - settings.years.first
@@ -66,7 +66,7 @@ def _observations(assessment: Assessment, length: int) -> tuple[Floats, Floats]:
 
 def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data, Structure]:
     """The arrays are `length` years long, which may be more than the model's years, to match another run's."""
-    settings, options = assessment.settings, assessment.settings.production
+    settings, options = assessment.settings, assessment.settings.of(Production)
     modelled = np.arange(length) <= settings.years.last - settings.years.first
     catches = {(series.kind, series.name): np.zeros(length) for series in assessment.catches}
     for series, yearly in zip(assessment.catches, catches.values(), strict=True):

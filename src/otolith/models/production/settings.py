@@ -1,10 +1,12 @@
 """Settings for the production model."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from otolith.settings.common import NonNegative, Parameter, Positive, Section
+from otolith.settings.model import ModelSettings
 
 
 class ProductionIndex(Section):
@@ -30,8 +32,12 @@ class ProductionIndex(Section):
         return self
 
 
-class Production(Section):
+class Production(ModelSettings):
     """The surplus-production model."""
+
+    title = "surplus-production model"
+    called = "a production model"
+    defaults_of_format_2: ClassVar[Mapping[str, Any]] = {"objective": "likelihood"}
 
     shape: Literal["schaefer", "fox", "generalized"] = "schaefer"
     """The production curve. The generalized one is that of Pella and Tomlinson."""
@@ -75,6 +81,14 @@ class Production(Section):
         return any(each and each.prior for each in (self.msy, self.k, self.f_msy, self.b1_over_k, self.exponent))
 
     @property
+    def redraws_priors(self) -> bool:
+        return self.has_priors
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.shape.capitalize()} {self.title}"
+
+    @property
     def by_likelihood(self) -> bool:
         """A prior can be weighed only against a likelihood."""
         return self.objective == "likelihood" or self.has_priors
@@ -84,3 +98,4 @@ class Production(Section):
 
 
 _USUAL_INDEX = ProductionIndex()
+SETTINGS = Production

@@ -1,5 +1,6 @@
 """The methods of a production model, from its settings."""
 
+from otolith.models.production.settings import Production
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import brief, exact, percent
 from otolith.report.study import BASE, ReportResults
@@ -12,7 +13,7 @@ _TIMES = {"start": "biomass at the year's start", "end": "biomass at the year's 
 
 
 def _parameters(model: ReportResults) -> str:
-    options = model.settings.production
+    options = model.settings.of(Production)
     second = ("F~MSY~", options.f_msy) if options.f_msy else ("the carrying capacity $K$", options.k)
     given = [("MSY", options.msy), second, ("first-year biomass relative to $K$", options.b1_over_k)]
     given += [("the exponent", options.exponent)] * (options.shape == "generalized")
@@ -25,7 +26,7 @@ def _parameters(model: ReportResults) -> str:
 
 
 def _fishing(model: ReportResults) -> str:
-    options = model.settings.production
+    options = model.settings.of(Production)
     solved = f"solved so as to take the reported catch, up to a limit of {exact(options.max_f)} per year."
     if fleets := [named(model, "landings", each.effort_of) for each in options.indices.values() if each.effort_of]:
         return (
@@ -44,7 +45,7 @@ def _catchability(given: Parameter) -> str:
 
 
 def _indices(model: ReportResults) -> str:
-    options, exceptions = model.settings.production, []
+    options, exceptions = model.settings.of(Production), []
     for name, index in options.indices.items():
         parts = [
             f"tracks {_TIMES[index.follows]}" if index.follows in _TIMES else "",
@@ -62,7 +63,7 @@ def _indices(model: ReportResults) -> str:
 
 
 def _objective(model: ReportResults) -> str:
-    options = model.settings.production
+    options = model.settings.of(Production)
     absolute = options.loss == "absolute"
     cvs = ", each residual divided by the SD that its CV gives." if options.use_cvs else "; their CVs are not used."
     robust = (
@@ -93,14 +94,14 @@ def parameters(study: ReportResults) -> Named:
     """Those that can have a prior."""
     names = {"msy": "MSY in mt", "k": "carrying capacity in mt", "b1_over_k": "first-year biomass over K"}
     names |= {"f_msy": "F~MSY~", "exponent": "the production curve's exponent"}
-    return ((names[name], each) for name, each in parameters_of(study.settings.production))
+    return ((names[name], each) for name, each in parameters_of(study.settings.of(Production)))
 
 
 @words
 def production(study: ReportResults) -> Wording:
     runs = [run for run in (BASE, *study.second_models) if study.results.run_settings[run].model == "production"]
     models = {run: study if run == BASE else study.of(run) for run in runs}
-    productions = [each.settings.production for each in models.values()]
+    productions = [each.settings.of(Production) for each in models.values()]
     yield "production.generalized", any(each.shape == "generalized" for each in productions)
     yield "production_model", bool(productions)
     yield from ((shape, any(each.shape == shape for each in productions)) for shape in ("schaefer", "fox"))

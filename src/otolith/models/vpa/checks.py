@@ -7,10 +7,14 @@ import numpy as np
 
 from otolith.errors import InputProblem, suggest
 from otolith.inputs.assessment import Assessment
-from otolith.inputs.checks.ages import spawning_recruit_problems as spawning_recruit_problems
 from otolith.inputs.checks.phrases import spans
+from otolith.inputs.checks.series import blank_index_cvs
+from otolith.inputs.model_checks import ModelChecks
 from otolith.inputs.series import catch_at_age
-from otolith.models.vpa.settings import Link, Period, Related
+from otolith.models.vpa.doubts import old_defaults, vpa_doubts
+from otolith.models.vpa.reads import VPA
+from otolith.models.vpa.settings import Link, Period, Related, Vpa
+from otolith.settings import Settings
 from otolith.tables.life_history import by_source, weight_column
 
 
@@ -56,6 +60,8 @@ def _index_problems(assessment: Assessment) -> Iterator[InputProblem]:
             )
     if not any(series.fitted.sum() >= 3 for series in assessment.indices):
         yield InputProblem(assessment.tables["indices"].file, "a VPA needs an index of three years or more.")
+    if assessment.settings.of(Vpa).variance not in ("shared", "concentrated"):
+        yield from blank_index_cvs(assessment, "Or estimate its variance, with vpa.variance: concentrated.")
 
 
 def _period_problems(
@@ -80,7 +86,7 @@ def _family_problems(
 
 
 def _related_problems(assessment: Assessment, ages: range) -> Iterator[InputProblem]:
-    settings, options, problem = assessment.settings, assessment.settings.vpa, assessment.typed.problem
+    settings, options, problem = assessment.settings, assessment.settings.of(Vpa), assessment.typed.problem
     for name, index in options.indices.items():
         keys = ("vpa", "indices", name)
         if name not in settings.indices:
@@ -98,7 +104,7 @@ def _related_problems(assessment: Assessment, ages: range) -> Iterator[InputProb
 
 def _setting_problems(assessment: Assessment, ages: range) -> Iterator[InputProblem]:
     settings, problem = assessment.settings, assessment.typed.problem
-    options, years = settings.vpa, settings.years
+    options, years = settings.of(Vpa), settings.years
     for age, rule in options.terminal_f.items():
         if age not in ages[:-1]:
             yield problem(
@@ -140,3 +146,27 @@ def vpa_problems(assessment: Assessment) -> Iterator[InputProblem]:
     yield from _setting_problems(assessment, ages)
     if not weight_column(tables["life_history"]) and ("", "") not in by_source(tables["weight_at_age"], settings):
         yield InputProblem("weight_at_age.csv", "a VPA needs weights at age, here or as a column of life_history.csv.")
+
+
+def _estimates_variance(settings: Settings, index: str) -> bool:
+    options = settings.of(Vpa)
+    if options.variance in ("input", "additive"):
+        return False
+    if options.variance in ("shared", "concentrated"):
+        return True
+    parameters = {name: each.variance_parameter for name, each in options.indices.items()}
+    parameter = parameters.pop(index, None)
+    while parameter and parameter.tied:
+        parameter = parameters.pop(str(parameter.like), None)
+    return not parameter.fixed if parameter else options.variance == "estimated"
+
+
+CHECKS = ModelChecks(
+    reads=VPA,
+    problems=vpa_problems,
+    doubts=vpa_doubts,
+    old_defaults=old_defaults,
+    unused_derivations=("compositions", "age_conversion", "fills", "release_mortality"),
+    estimates_variance=_estimates_variance,
+    spawning_recruits="in a VPA, fish of age 0 cannot spawn. Set their maturity to 0.",
+)

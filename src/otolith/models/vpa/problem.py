@@ -16,6 +16,7 @@ from otolith.modelling.parameters import Builder
 from otolith.modelling.problem import Reparameterised
 from otolith.models.vpa.model import Structure, catchability_block, evaluate, objective_and_gradient
 from otolith.models.vpa.set_up import set_up
+from otolith.models.vpa.settings import Vpa
 from otolith.models.vpa.states import states_of
 
 _TERMS = {
@@ -51,7 +52,7 @@ class VpaProblem:
             for block, family in data.families.items()
             if family.counted.any()
         )
-        concentrated = settings.vpa.variance == "concentrated"
+        concentrated = settings.of(Vpa).variance == "concentrated"
         self.structure = Structure(self.parameters.shapes, forms, timing, concentrated, penalised)
         self._on_device = jax.device_put(self.data)
 
@@ -105,7 +106,10 @@ class VpaProblem:
         likelihood |= {name: float(term) for name, term in state.penalties.items()}
         count = int((self.parameters.phase > 0).sum()) + len(catchability) * (2 if self.structure.concentrated else 1)
         count -= sum(catchability_block(row) in self.data.families for row in range(len(series)))
-        count += bool((curve := settings.vpa.stock_recruit_penalty) and not curve.sd)
+        count += bool((curve := settings.of(Vpa).stock_recruit_penalty) and not curve.sd)
         criteria = _information_criteria(sum(likelihood.values()), int(self.data.fitted.sum()), count)
         fit = fit_by_age(settings, states, ssb, catchability | criteria)
         return replace(fit, series=tuple(series), likelihood=likelihood, estimates=self.parameters.estimates(values))
+
+
+PROBLEM = VpaProblem

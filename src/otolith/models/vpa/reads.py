@@ -13,6 +13,7 @@ from otolith.inputs.reads.shared import (
     covers_no_earlier_year,
     first_year_of,
 )
+from otolith.models.vpa.settings import Vpa
 
 
 def _first_catchability_in_time(typed: Typed) -> bool:
@@ -28,7 +29,7 @@ def _cvs_are_used(typed: Typed) -> bool:
 
 
 _USES_CVS = When(
-    lambda at: at.settings.vpa.variance not in ("shared", "concentrated"), "where vpa.variance uses the CVs"
+    lambda at: at.settings.of(Vpa).variance not in ("shared", "concentrated"), "where vpa.variance uses the CVs"
 )
 _DERIVES = When(_uses_growth, "to derive weight, maturity or M from length. A VPA takes them from its tables")
 _SPREADS_AN_OGIVE = When(
@@ -38,7 +39,7 @@ _DERIVED_CVS = When(_cvs_are_used, "for indices, where vpa.variance uses the CVs
 _NOT_ESTIMATED = When(lambda _: False, "by a catch-at-age model. A VPA does not estimate growth, so give bare numbers")
 
 VPA = Reads(
-    "a VPA",
+    Vpa.called,
     {
         **EVERY_MODEL,
         **ESTIMATED,
@@ -62,11 +63,12 @@ VPA = Reads(
         "indices.*.cv": [_USES_CVS, FOR_BLANK_CVS],
         **under("indices.*", "cv_for_all", "cv_multiplier", when=_USES_CVS),
         "indices.*.added_sd": When(
-            lambda at: at.settings.vpa.variance in ("additive", "estimated"), "with vpa.variance: additive or estimated"
+            lambda at: at.settings.of(Vpa).variance in ("additive", "estimated"),
+            "with vpa.variance: additive or estimated",
         ),
         "vpa": ALWAYS,
         "vpa.indices.*.variance_parameter": When(
-            lambda at: at.settings.vpa.variance in ("scaled", "estimated"), "with vpa.variance: scaled or estimated"
+            lambda at: at.settings.of(Vpa).variance in ("scaled", "estimated"), "with vpa.variance: scaled or estimated"
         ),
         "vpa.recruitment.steepness": When(
             lambda at: at.section.form == "beverton_holt", "with vpa.recruitment.form: beverton_holt"
@@ -89,11 +91,9 @@ VPA = Reads(
         "weight_at_age",
     ),
     {
-        "catch_at_age": "Use the section vpa, or set model: catch_at_age.",
         "catch_at_age.recruitment": "Use vpa.recruitment.",
         "catch_at_age.recruitment.steepness": "Use vpa.recruitment.steepness, with form: beverton_holt.",
         "catch_at_age.episodic_mortality": "Give that year its own natural_mortality in life_history.csv.",
-        "production": "Use the section vpa, or set model: production.",
         "biology.length_weight": "Give weights in life_history.csv, or use derive.life_history.length_weight.",
         "fleets": "It takes the catch at age as exact.",
         **dict.fromkeys(

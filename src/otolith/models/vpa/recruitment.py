@@ -10,6 +10,7 @@ from otolith.inputs import Assessment
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder, logged
+from otolith.models.vpa.settings import Vpa
 from otolith.selectivity import Default
 
 _SPREAD = 15  # default bounds lie this far from the log of the starting value
@@ -37,14 +38,14 @@ def spawning_output(assessment: Assessment) -> Floats:
 
 def walk_of(assessment: Assessment, rows: Ints) -> Walk | None:
     """`rows` are the model's years' places, after any padding."""
-    if not (penalty := assessment.settings.vpa.recruitment_penalty):
+    if not (penalty := assessment.settings.of(Vpa).recruitment_penalty):
         return None
     return Walk(((rows[1:] > rows[-1] + 1 - penalty.years) & (rows[1:] > 0)).astype(float), penalty.sd)
 
 
 def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | None:
     settings = assessment.settings
-    if not (penalty := settings.vpa.stock_recruit_penalty):
+    if not (penalty := settings.of(Vpa).stock_recruit_penalty):
         return None
     assert settings.ages
     for name, given in (

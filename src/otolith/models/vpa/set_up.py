@@ -13,7 +13,7 @@ from otolith.modelling.parameters import Builder, logged
 from otolith.models.vpa.families import Family, Member, add_family, equal_to, yearly_rules
 from otolith.models.vpa.model import Data, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
-from otolith.models.vpa.settings import Link, Related
+from otolith.models.vpa.settings import Link, Related, Vpa
 from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, unfished, unseen_of, zeros_of
 from otolith.models.vpa.unknowns import total_catch as total_catch
 from otolith.selectivity import Default
@@ -50,14 +50,14 @@ def _by_year(
 
 
 def _ratios(builder: Builder, assessment: Assessment, padding: int) -> dict[str, Family]:
-    rules, name = yearly_rules(assessment.settings.vpa.plus_group_ratio, assessment.settings.years), "log_f_ratio"
+    rules, name = yearly_rules(assessment.settings.of(Vpa).plus_group_ratio, assessment.settings.years), "log_f_ratio"
     return {name: _by_year(builder, name, Label(name), rules, Default(0, -3, 2), padding)}
 
 
 def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, padding: int) -> dict[str, Family]:
     settings, families = assessment.settings, {}
     for row, series in enumerate(assessment.indices):
-        if (index := settings.vpa.indices.get(series.name)) and index.catchability and series.fitted.any():
+        if (index := settings.of(Vpa).indices.get(series.name)) and index.catchability and series.fitted.any():
             rules = yearly_rules(index.catchability, settings.years, np.isin(years, series.years[series.fitted]))
             block, label = catchability_block(row), Label("log_q", "index", series.name)
             families[block] = _by_year(builder, block, label, rules, Default(math.nan, -70, 50), padding)
@@ -68,13 +68,13 @@ def _mortalities(builder: Builder, assessment: Assessment, ages: Ints) -> dict[s
     starts, name = np.log(assessment.life_history.natural_mortality[-2]), "log_natural_mortality"
     members = {
         age: Member(Label(name, age=age), rule, Default(starts[age - ages[0]], math.log(0.005), math.log(5)))
-        for age, rule in assessment.settings.vpa.natural_mortality.items()
+        for age, rule in assessment.settings.of(Vpa).natural_mortality.items()
     }
     return {name: add_family(builder, name, ages.tolist(), members, jitter=0.1)} if members else {}
 
 
 def _variances(builder: Builder, assessment: Assessment) -> dict[str, Family]:
-    options, variance = assessment.settings.vpa, assessment.settings.vpa.variance
+    options, variance = assessment.settings.of(Vpa), assessment.settings.of(Vpa).variance
     name, start = ("log_sd_factor", 0) if variance == "scaled" else ("log_added_sd", math.log(0.3))
     members = {
         source: Member(Label(name, "index", source), index.variance_parameter, Default(start, -6, 5))
@@ -142,7 +142,7 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     families |= _mortalities(builder, assessment, ages) | _catchabilities(builder, assessment, years, padding)
     rows = np.maximum(np.arange(-padding, len(years)), 0)
     log_observed, fitted, variance = np.zeros((3, len(assessment.indices), len(rows)))
-    variance += settings.vpa.variance != "shared"
+    variance += settings.of(Vpa).variance != "shared"
     selection, weight = [], []
     for row, series in enumerate(assessment.indices):
         places = series.years - years[0] + padding
@@ -150,13 +150,13 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
             np.log(series.values[series.fitted]),
             1,
         )
-        if settings.vpa.variance not in ("shared", "concentrated"):
+        if settings.of(Vpa).variance not in ("shared", "concentrated"):
             variance[row, places] = np.log1p(np.nan_to_num(series.cv, nan=1) ** 2)
         selection.append(_selection(assessment, series.name, years, ages, catch)[rows])
         by_weight = history.sampled_weight.get(("index", series.name), history.weight)[rows]
         weight.append(np.ones_like(by_weight) if settings.indices[series.name].measures == "numbers" else by_weight)
 
-    penalised, penalty = np.zeros((len(rows) - 1, len(ages))), settings.vpa.vulnerability_penalty
+    penalised, penalty = np.zeros((len(rows) - 1, len(ages))), settings.of(Vpa).vulnerability_penalty
     if penalty:
         penalised[-min(penalty.years - 1, len(years) - 1) :, (ages >= penalty.ages[0]) & (ages <= penalty.ages[1])] = 1
         closed = unfished(assessment)[rows]

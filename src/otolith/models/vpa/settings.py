@@ -1,10 +1,12 @@
 """Settings for the tuned virtual population analysis."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from otolith.settings.common import Count, Parameter, Positive, Section, Window, Year, fixed
+from otolith.settings.model import ModelSettings
 
 
 class Link(Section):
@@ -170,8 +172,17 @@ class VpaRecruitment(Section):
     """Recruitment in this many last years, which the data barely inform, is replaced by the curve's after the fit."""
 
 
-class Vpa(Section):
+class Vpa(ModelSettings):
     """The tuned virtual population analysis (VPA)."""
+
+    title = "tuned virtual population analysis (VPA)"
+    called = "a VPA"
+    has_ages = traces_cohorts_back = True
+    catch_table = "catch_at_age"
+    defaults_of_format_2: ClassVar[Mapping[str, Any]] = {
+        "zero_catch": "no_fishing",
+        "recruitment.level": "through_estimates",
+    }
 
     terminal_f: dict[int, Link | Parameter] = Field(default_factory=dict)
     """The last year's F, by age below the plus group: a parameter or a link. Other ages are estimated."""
@@ -203,3 +214,14 @@ class Vpa(Section):
             if isinstance(rule, Parameter):
                 rule.require_within(f"terminal_f.{age}", 1e-9)
         return self
+
+    @property
+    def fixes_r0(self) -> bool:
+        return self.recruitment.r0 is not None
+
+    @property
+    def patched_years(self) -> int:
+        return self.recruitment.patch
+
+
+SETTINGS = Vpa

@@ -11,6 +11,7 @@ from otolith.fit import AgeStructure, Fishery, StockRecruit
 from otolith.inputs import Assessment
 from otolith.inputs.series import catch_at_age
 from otolith.models.vpa.recruitment import spawning_output
+from otolith.models.vpa.settings import Vpa
 from otolith.models.vpa.unknowns import total_catch, unfished
 
 _HIGHEST_F = 5.0
@@ -52,7 +53,7 @@ def _curve(
 
     `level_error` moves the curve by so many standard errors of the mean of its years.
     """
-    settings, options = assessment.settings, assessment.settings.vpa.recruitment
+    settings, options = assessment.settings, assessment.settings.of(Vpa).recruitment
     window, lag = settings.years.positions(options.years), settings.recruitment_lag
     spawning = np.exp(-settings.biology.spawning_time * mortality) * spawning_output(assessment)[-2]
     hinge = (options.hinge or np.sort(ssb)[:_LOWEST_YEARS].mean()) if options.form == "hockey_stick" else 0
@@ -93,7 +94,7 @@ def _f_for_catch(catch: float, numbers: float, mortality: float) -> float:
 def _patch(assessment: Assessment, numbers: Floats, f: Floats, mortality: Floats, expected: Floats) -> None:
     """Give the last cohorts the curve's recruitment, and the F at which they yield their catches."""
     catch = total_catch(assessment)
-    for first in range(len(f) - assessment.settings.vpa.recruitment.patch, len(f)):
+    for first in range(len(f) - assessment.settings.of(Vpa).recruitment.patch, len(f)):
         alive = expected[first]
         for age, year in enumerate(range(first, len(f))):
             numbers[year, age], f[year, age] = alive, _f_for_catch(catch[year, age], alive, mortality[year, age])

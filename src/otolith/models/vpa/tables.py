@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from otolith.models.vpa.settings import Link
+from otolith.models.vpa.settings import Link, Vpa
 from otolith.report.exhibits import block
 from otolith.report.names import age_names, name_of
 from otolith.report.rounding import MISSING, exact, fixed, scientific, significant, steady
@@ -25,8 +25,8 @@ def terminal_table(study: ReportResults) -> Table:
     f, numbers = (by(study.table("at_age", quantity=name, year=last), index="age") for name in ("f", "abundance"))
     parameters = {int(each.age): each for each in records(study.table("parameters", name="log_terminal_f"))}
     for age, name, abundance in zip(f.index, age_names(study, f.index), steady(numbers), strict=True):
-        each, rule = parameters.get(age), study.settings.vpa.terminal_f.get(age)
-        if age - f.index[0] < study.settings.vpa.recruitment.patch:
+        each, rule = parameters.get(age), study.settings.of(Vpa).terminal_f.get(age)
+        if age - f.index[0] < study.settings.of(Vpa).recruitment.patch:
             how, each = "From the recruitment patch", None
         elif isinstance(rule, Link):
             how = f"{exact(rule.ratio)} × F at age {rule.of_age}"
@@ -52,7 +52,7 @@ def _catchability(value: float) -> str:
 
 @block
 def vpa_index_table(study: ReportResults) -> Iterator[Table]:
-    if not study.exact_catches:
+    if study.settings.model != "vpa":
         return
     added, rows = {each.source: each.value for each in records(study.table("parameters", name="added_sd"))}, []
     for name, index in study.settings.indices.items():
@@ -64,7 +64,7 @@ def vpa_index_table(study: ReportResults) -> Iterator[Table]:
     columns = ["Index", *map(text_column, ("Follows", "Timing", "Selectivity")), *["Added SD"] * bool(added)]
     note = "Timing is a fraction of the year, or the average over it. Catchability is per fish, per tonne or per unit "
     caption = "How each index is predicted, with its log-scale SD and its catchability."
-    changing = any(index.catchability for index in study.settings.vpa.indices.values())
+    changing = any(index.catchability for index in study.settings.of(Vpa).indices.values())
     note += "of fecundity." + " Where it changes, its geometric mean is shown." * changing
     yield table("tbl-vpa-indices", caption, [*columns, "Mean SD", "Catchability"], rows, [note])
 

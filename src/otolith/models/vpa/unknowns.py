@@ -14,12 +14,13 @@ import numpy as np
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
 from otolith.inputs import Assessment
-from otolith.inputs.series import catch_at_age, unfished_cells
+from otolith.inputs.series import catch_at_age
 from otolith.modelling.by_age import year_classes_in
 from otolith.modelling.centres import Centres, squares
 from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
-from otolith.models.vpa.settings import Link
+from otolith.models.vpa.catches import unfished_cells
+from otolith.models.vpa.settings import Link, Vpa
 from otolith.selectivity import Default
 from otolith.settings.common import Parameter
 
@@ -59,7 +60,7 @@ def terminal_rules(assessment: Assessment, ages: Ints) -> list[Link | Parameter 
     closed = ages[unfished(assessment)[-1]].tolist()
     rules: list[Link | Parameter | None] = []
     for age in ages[:-1].tolist():
-        rule = assessment.settings.vpa.terminal_f.get(age, Parameter())
+        rule = assessment.settings.of(Vpa).terminal_f.get(age, Parameter())
         if age in closed:
             rules.append(None)
         elif isinstance(rule, Link) and rule.of_age in closed:

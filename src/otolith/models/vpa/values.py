@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from otolith.models.vpa.settings import Link, Period, Related
+from otolith.models.vpa.settings import Link, Period, Related, Vpa
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import brief, exact
 from otolith.report.study import ReportResults, records
@@ -38,17 +38,17 @@ def _terminal(study: ReportResults) -> str:
         text += f" Age {spans(closed)} had no catch in {study.years.last}, so abundance is estimated there instead."
     links = [
         f"at age {age} it {'equals' if rule.ratio == 1 else f'is {brief(rule.ratio)} times'} that at age {rule.of_age}"
-        for age, rule in study.settings.vpa.terminal_f.items()
+        for age, rule in study.settings.of(Vpa).terminal_f.items()
         if isinstance(rule, Link) and not {age, rule.of_age} & set(closed)
     ]
     return f"{text} {capital('; '.join(links))}.".strip() if links else text.strip()
 
 
 def _zeros(study: ReportResults) -> str:
-    if study.settings.vpa.zero_catch == "one_fish":
+    if study.settings.of(Vpa).zero_catch == "one_fish":
         return "A catch of zero counts as one fish."
     text = "A catch of zero means an F of zero."
-    if study.settings.vpa.zero_catch == "one_fish_at_oldest_ages":
+    if study.settings.of(Vpa).zero_catch == "one_fish_at_oldest_ages":
         text += " At the two oldest ages, in an earlier year with other catches, it counts as one fish."
     if years := [each.year for each in records(study.table("parameters", name="log_oldest_split"))]:
         text += (
@@ -92,13 +92,13 @@ def _penalty_note(rules: Iterable[Related], periods: Iterable[Period] = ()) -> s
 
 
 def _ratios(study: ReportResults) -> str:
-    periods = study.settings.vpa.plus_group_ratio
+    periods = study.settings.of(Vpa).plus_group_ratio
     text = f"The ratio of the plus group's F to that of the age before is {_by_period(study, periods)}."
     return text + _penalty_note((), periods)
 
 
 def _mortality(study: ReportResults) -> str:
-    rules, ages = study.settings.vpa.natural_mortality, dict[str, list[int]]()
+    rules, ages = study.settings.of(Vpa).natural_mortality, dict[str, list[int]]()
     for age, rule in rules.items():
         ages.setdefault(_how(rule, f"age {rule.like}"), []).append(age)
     parts = [f"{how} at {'ages' if len(each) > 1 else 'age'} {spans(each)}" for how, each in ages.items()]
@@ -108,7 +108,7 @@ def _mortality(study: ReportResults) -> str:
 def _catchability(study: ReportResults) -> str:
     own = {
         name: index.catchability
-        for name, index in study.settings.vpa.indices.items()
+        for name, index in study.settings.of(Vpa).indices.items()
         if index.catchability and study.has(f"q:{name}")
     }
     parts = [
@@ -120,7 +120,7 @@ def _catchability(study: ReportResults) -> str:
 
 
 def _variance(study: ReportResults) -> str:
-    options = study.settings.vpa
+    options = study.settings.of(Vpa)
     rules = {
         name: rule
         for name, index in options.indices.items()
@@ -143,7 +143,7 @@ def _variance(study: ReportResults) -> str:
 
 
 def _recruitment_penalties(study: ReportResults) -> Wording:
-    walk, curve = study.settings.vpa.recruitment_penalty, study.settings.vpa.stock_recruit_penalty
+    walk, curve = study.settings.of(Vpa).recruitment_penalty, study.settings.of(Vpa).stock_recruit_penalty
     yield "vpa.recruitment_penalised", bool(walk)
     yield "vpa.curve_penalised", bool(curve)
     if walk:
@@ -157,7 +157,7 @@ def _recruitment_penalties(study: ReportResults) -> Wording:
 
 
 def _recruitment(study: ReportResults) -> str:
-    options = study.settings.vpa.recruitment
+    options = study.settings.of(Vpa).recruitment
     level = "an input" if options.r0 else f"the {options.mean} mean recruitment of {study.window(options.years)}"
     if options.level == "through_estimates" and options.form != "constant" and not options.r0:
         level = f"that at which the curve gives {level}"
@@ -181,8 +181,8 @@ def _recruitment(study: ReportResults) -> str:
 def vpa_settings(study: ReportResults) -> str:
     """What sets one VPA apart from another, in sentences."""
     variance = f"The variance of the indices is {_variance(study)}."
-    unpenalized = "Changes in vulnerability are not penalized." * (not study.settings.vpa.vulnerability_penalty)
-    options = study.settings.vpa
+    unpenalized = "Changes in vulnerability are not penalized." * (not study.settings.of(Vpa).vulnerability_penalty)
+    options = study.settings.of(Vpa)
     walk = "Recent changes in recruitment are penalized." * bool(options.recruitment_penalty)
     curve = "Departures from a stock-recruit curve are penalized." * bool(options.stock_recruit_penalty)
     parts = [_terminal(study), _ratios(study), _mortality(study), variance, _catchability(study), unpenalized]
@@ -191,7 +191,7 @@ def vpa_settings(study: ReportResults) -> str:
 
 def parameters(study: ReportResults) -> Named:
     """Those that can have a prior."""
-    options = study.settings.vpa
+    options = study.settings.of(Vpa)
     yield from (("the last year's F", each) for each in options.terminal_f.values() if isinstance(each, Parameter))
     yield from (("the plus group's F ratio", each.ratio) for each in options.plus_group_ratio)
     yield from (("natural mortality", each) for each in options.natural_mortality.values())
@@ -203,13 +203,15 @@ def parameters(study: ReportResults) -> Named:
 
 @words
 def vpa(study: ReportResults) -> Wording:
-    yield "vpa", study.vpa
+    is_vpa = study.settings.model == "vpa"
+    yield "vpa", is_vpa
+    yield "curve_is_mean", is_vpa and study.settings.of(Vpa).recruitment.mean == "arithmetic"
     yield "vpa.estimated_m", mortality_estimated(study)
     # Only a VPA offers other forms of recruitment.
-    yield "beverton_holt", study.settings.vpa.recruitment.form == "beverton_holt" if study.vpa else study.aged
-    if not study.vpa:
+    yield "beverton_holt", study.settings.of(Vpa).recruitment.form == "beverton_holt" if is_vpa else study.aged
+    if not is_vpa:
         return
-    options, forms = study.settings.vpa, {index.vulnerability for index in study.settings.indices.values()}
+    options, forms = study.settings.of(Vpa), {index.vulnerability for index in study.settings.indices.values()}
     yield "vpa.terminal", f"{_terminal(study)} {_ratios(study)}"
     yield "vpa.zeros", _zeros(study)
     yield "vpa.variance", _variance(study)
@@ -226,7 +228,7 @@ def vpa(study: ReportResults) -> Wording:
     yield "vpa.partial_indices", listing(named(study, "index", name) for name in partial)
     yield "vpa.smoothed", bool(options.vulnerability_penalty) or any(form.startswith("partial") for form in forms)
     yield "vpa.trends", any(index.catchability.trend for index in study.settings.indices.values())
-    yield "vpa.patch", any(each.vpa.recruitment.patch for each in study.results.run_settings.values())
+    yield "vpa.patch", any(each.of(Vpa).recruitment.patch for each in study.results.run_settings.values())
     yield "vpa.penalised", bool(penalty := options.vulnerability_penalty)
     if penalty:
         yield "vpa.penalty", f"ages {span(penalty.ages)} over the last {counted(penalty.years, 'year')}"

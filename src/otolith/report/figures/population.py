@@ -69,7 +69,7 @@ def yearly_selectivity(study: ReportResults) -> Iterator[Table | Plot]:
     changing = changing_selectivity(study)
     for number, (label, curves) in enumerate(changing.items(), 1):
         yield yearly_selectivity_table(study, f"tbl-yearly-selectivity-{number}", label, curves)
-    if study.vpa:
+    if study.traced_back:
         panels = []
         for label, curves in changing.items():
             peaks = curves.idxmax(axis=1)

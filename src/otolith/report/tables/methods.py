@@ -1,27 +1,17 @@
 """Tables of how the model was set up."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from otolith.inputs import Settings
-from otolith.likelihoods import COMPOSITION_LIKELIHOODS, SERIES_LIKELIHOODS
+from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 from otolith.report.exhibits import block, fitted_block
+from otolith.report.model_methods import methods_of
 from otolith.report.names import component_group, component_name, setting_name
 from otolith.report.rounding import exact, fixed
-from otolith.report.study import ReportResults, groups, records
+from otolith.report.study import ReportResults, records
 from otolith.report.tables.common import pruned, row, table, text_column
-from otolith.report.wording import capital, listing, span, spans
-from otolith.selectivity import FORMS
+from otolith.report.wording import capital
 from otolith.settings.sources import CompositionFit, SelectivityPeriod, Source
-from otolith.typesetting.document import Block, Equation, Markdown, Prose, Table
-
-_LOSSES = {"absolute": "Least absolute values on logs"}
-_SERIES_LABELS: dict[str, Callable[[Settings, str], str]] = {
-    "catch_at_age": lambda settings, kind: (
-        SERIES_LIKELIHOODS[getattr(settings.catch_at_age.series_likelihoods, kind)].label
-    ),
-    "vpa": lambda settings, kind: "Lognormal",
-    "production": lambda settings, kind: _LOSSES.get(settings.production.loss, "Least squares on logs"),
-}
+from otolith.typesetting.document import Table
 
 
 def own_periods(study: ReportResults) -> dict[tuple[str, str], tuple[SelectivityPeriod, ...] | str]:
@@ -51,97 +41,15 @@ def period_years(study: ReportResults, periods: tuple[SelectivityPeriod, ...]) -
     return [(range(start, end), each) for start, end, each in zip(starts, ends, periods, strict=True) if start < end]
 
 
-def _shared(study: ReportResults, name: str) -> str:
-    for source, periods in own_periods(study).items():
-        for years, period in period_years(study, periods) if isinstance(periods, tuple) else ():
-            if period.id == name:
-                return f"As for {study.source(*source)} in {span(years)}"
-    return "As in a period outside the model's years"
-
-
-def _form(study: ReportResults, years: range, period: SelectivityPeriod) -> str:
-    if period.same_as:
-        return _shared(study, period.same_as)
-    parts = [capital(FORMS[period.form].label)]
-    if FORMS[period.form].rescaled if period.rescale is None else period.rescale:
-        parts.append("scaled to a maximum of 1")
-    if period.flat_from is not None:
-        parts.append(f"constant from age {period.flat_from}")
-    if period.form == "by_age" and study.settings.ages:
-        ages = range(study.settings.ages.first, study.settings.ages.last + 1)
-        free = [age for age in ages if not period.parameter(f"age_{age}").fixed]
-        parts.append(f"estimated at ages {spans(free)}" if free else "fixed")
-    if period.curvature and period.curvature.weight:
-        parts.append(f"curvature weight {exact(period.curvature.weight)}")
-    if period.shifts and (shifted := set(years) & set(study.years.span(period.shifts.years))):
-        parts.append(f"$a_{{50}}$ shifts yearly in {span(shifted)}")
-    return "; ".join(parts)
-
-
-def _projected_forward(study: ReportResults) -> bool:
-    """Whether the fit builds its cohorts from recruitment, through curves of selectivity, and so has these methods."""
-    return len(study.table("parameters", name="log_r0")) > 0
-
-
-@fitted_block
-def selectivity_forms(study: ReportResults) -> Iterator[Block]:
-    if not _projected_forward(study):
-        return
-    rows, forms = [], dict[str, None]()
-    for (kind, name), periods in own_periods(study).items():
-        active = set(study.years.span(study.settings.fleets[name].years if kind == "landings" else ("first", "last")))
-        if isinstance(periods, str):
-            rows.append([study.source(kind, name), "All", periods])
-            continue
-        for position, (years, period) in enumerate(used := period_years(study, periods)):
-            forms |= {} if period.same_as else {period.form: None}
-            when = span(active & set(years)) if len(used) > 1 else "All"
-            rows.append(["" if position else study.source(kind, name), when, _form(study, years, period)])
-    for name in forms:
-        if (form := FORMS[name]).equation:
-            yield Prose(f"The {form.label} curve is")
-            yield Equation(f"eq-selectivity-{name.replace('_', '-')}", form.equation, form.spoken)
-    columns = ["Source", text_column("Years"), text_column("Selectivity")]
-    if all(years == "All" for _, years, _ in rows):
-        columns, rows = columns[::2], [cells[::2] for cells in rows]
-    yield table("tbl-selectivity-forms", "The form of each selectivity curve.", columns, rows)
-
-
 def composition_options(study: ReportResults, measure: str, kind: str, name: str) -> tuple[CompositionFit, bool]:
     """How a source's compositions are fitted, and whether their likelihood has a dispersion parameter."""
     source = (study.settings.indices if kind == "index" else study.settings.fleets)[name]
     options = source.age_comps if measure == "age" else source.length_comps
-    return options, COMPOSITION_LIKELIHOODS[_likelihood(study, options)].dispersed
+    return options, COMPOSITION_LIKELIHOODS[composition_likelihood(study, options)].dispersed
 
 
-def _likelihood(study: ReportResults, options: CompositionFit) -> str:
-    return options.likelihood or study.settings.catch_at_age.compositions.likelihood
-
-
-@fitted_block
-def series_likelihoods(study: ReportResults) -> Iterator[Block]:
-    if not _projected_forward(study):
-        return
-    chosen, used = study.settings.catch_at_age.series_likelihoods, dict[str, list[str]]()
-    for kind, plural in (("landings", "landings"), ("discards", "discards"), ("index", "indices")):
-        if len(study.table("series_fits", kind=kind, fitted=True)):
-            used.setdefault(getattr(chosen, kind), []).append(plural)
-    for name, kinds in used.items():
-        likelihood = SERIES_LIKELIHOODS[name]
-        symbols = r"With weight $w$, observations $x$ and predictions $\hat{x}$, each series adds"
-        yield Prose(Markdown(f"{capital(listing(kinds))} {likelihood.introduction}. {symbols}"))
-        yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
-
-
-@fitted_block
-def composition_likelihoods(study: ReportResults) -> Iterator[Block]:
-    if not _projected_forward(study):
-        return
-    sampled = groups(study.table("composition_samples", fitted=True), "by", "kind", "source")
-    used = {_likelihood(study, composition_options(study, *key)[0]) for key, _ in sampled}
-    for likelihood in (each for name, each in COMPOSITION_LIKELIHOODS.items() if name in used):
-        yield Prose(Markdown(likelihood.introduction))
-        yield Equation(likelihood.reference, likelihood.equation, likelihood.spoken)
+def composition_likelihood(study: ReportResults, options: CompositionFit) -> str:
+    return options.likelihood or study.settings.composition_options.likelihood
 
 
 def _weighting(study: ReportResults, component: str, name: str) -> tuple[str, float, int]:
@@ -150,11 +58,11 @@ def _weighting(study: ReportResults, component: str, name: str) -> tuple[str, fl
     if measure:
         options, _ = composition_options(study, measure, kind, name)
         samples = study.table("composition_samples", by=measure, kind=kind, source=name, fitted=True)
-        return COMPOSITION_LIKELIHOODS[_likelihood(study, options)].label, options.weight, len(samples)
+        return COMPOSITION_LIKELIHOODS[composition_likelihood(study, options)].label, options.weight, len(samples)
     about = study.settings.indices[name] if kind == "index" else study.settings.fleets[name]
     weight = getattr(about, kind).weight if kind == "discards" else about.weight
     years = study.table("series_fits", kind=kind, source=name, fitted=True)
-    return _SERIES_LABELS[study.settings.model](study.settings, kind), weight, len(years)
+    return methods_of(study).series_likelihood(study.settings, kind), weight, len(years)
 
 
 @fitted_block

@@ -1,14 +1,14 @@
 """Tables of the parameters."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
-from otolith.models.vpa.tables import terminal_table
 from otolith.report.exhibits import fitted_block
+from otolith.report.model_methods import methods_of
 from otolith.report.names import is_selectivity, name_of, parameter_name
 from otolith.report.rounding import MISSING, decimals_for, exact, fixed, significant
 from otolith.report.study import ReportResults, groups, records
@@ -66,15 +66,15 @@ def _is_leading(parameter: Any) -> bool:
     return not parameter.source and parameter.name not in _YEARLY and pd.isna(parameter.age)
 
 
-def _traced_back(study: ReportResults) -> bool:
-    """Whether the cohorts follow from F in the last year, which then leads the parameters."""
-    return len(study.table("parameters", name="log_terminal_f")) > 0
+def _own_table(study: ReportResults) -> Callable[[ReportResults], Table] | None:
+    """The model's own table of leading parameters. The full list then has them too."""
+    return methods_of(study).leading_parameters if len(study.table("parameters")) else None
 
 
 @fitted_block
 def leading_parameters(study: ReportResults) -> Iterator[Table]:
-    if _traced_back(study):
-        yield terminal_table(study)
+    if own_table := _own_table(study):
+        yield own_table(study)
     elif leading := list(filter(_is_leading, records(study.table("parameters")))):
         units = listing(_UNITS[each.name] for each in leading if each.name in _UNITS)
         note = f" {units[:1].upper()}{units[1:]}." * bool(units)
@@ -99,7 +99,7 @@ def _deviations(study: ReportResults, name: str, names: list[str]) -> Iterator[T
 
 @fitted_block
 def other_parameters(study: ReportResults) -> Iterator[Table]:
-    every, parameters = _traced_back(study), records(study.table("parameters"))
+    every, parameters = bool(_own_table(study)), records(study.table("parameters"))
     if others := [each for each in parameters if every or not (_is_leading(each) or each.name in _YEARLY)]:
         caption = (
             "Parameters, on the scale on which they are estimated." if every else "Parameters by source and by age."
@@ -120,7 +120,7 @@ def _group(study: ReportResults, name: str) -> str:
 def parameter_counts(study: ReportResults) -> Iterator[Table]:
     """Only where yearly or selectivity parameters make the full list too long to count."""
     parameters = records(study.table("parameters"))
-    if _traced_back(study) or not any(each.name in _YEARLY or is_selectivity(each.name) for each in parameters):
+    if _own_table(study) or not any(each.name in _YEARLY or is_selectivity(each.name) for each in parameters):
         return
     counts = Counter((_group(study, each.name), each.estimated) for each in parameters)
     names = dict.fromkeys(name for name, _ in counts)

@@ -5,15 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from otolith.models.vpa.tables import vpa_index_table
-from otolith.models.vpa.values import vpa_settings
 from otolith.report.exhibits import Maker, block, made_for
 from otolith.report.figures.diagnostics import retrospective_figure
 from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
 from otolith.report.figures.plot import Plot
 from otolith.report.figures.population import stock_recruit_figure
 from otolith.report.figures.status import status_figure
-from otolith.report.front import MODELS
+from otolith.report.model_methods import methods_of
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import MISSING
 from otolith.report.study import BASE, ReportResults, records
@@ -27,7 +25,6 @@ from otolith.report.tables.population import brief_at_age_tables, brief_series_t
 from otolith.report.tables.status import STATUS, like, share_of_runs, shown, target_table
 from otolith.report.values.diagnostics import gaps
 from otolith.report.values.ensemble import ensemble_method
-from otolith.report.values.methods import episodes
 from otolith.report.values.refits import better_optimum
 from otolith.report.values.verdict import diagnostics_verdict
 from otolith.report.wording import heading_unit, pointer, span
@@ -36,13 +33,13 @@ from otolith.typesetting.document import Block, Heading, Markdown, Prose, Table,
 
 def _described(model: ReportResults) -> str:
     settings = model.settings
-    kind = f"{settings.production.shape.capitalize()} " * (not model.aged) + MODELS[settings.model]
+    kind = settings.of_model.full_title
     ages = f", with ages {settings.ages.first} to {settings.ages.last}+" if model.aged and settings.ages else ""
     parts = [f"This run is a {kind} covering {span([model.years.first, model.years.last])}{ages}.{derived_note(model)}"]
     if model.given and settings.given:
         parts.append(f"Its estimates are given: they come from {escape(settings.given.source)}.")
     parts += [
-        vpa_settings(model) if model.exact_catches else episodes(model),
+        methods_of(model).described(model),
         better_optimum(model),
         f"Its diagnostics are graded {lower(diagnostics_verdict(model))}",
         gaps(model),
@@ -83,7 +80,7 @@ def second_model_sections(study: ReportResults) -> Iterator[Block | Plot]:
         yield Heading(2, Markdown(model.label), f"sec-model-{number}")
         makers: list[Maker] = list(_own_data(study, model))
         makers += [likelihood_table, leading_parameters] * (run != study.fitted_run)
-        makers += [vpa_index_table, *[ensemble_counts] * (len(model.table("ensemble_counts")) > 1)]
+        makers += [*methods_of(model).tables, *[ensemble_counts] * (len(model.table("ensemble_counts")) > 1)]
         if usable:
             makers += [brief_series_table, *[target_table] * (model.given or _stands_apart(study, model))]
             makers += [selectivity_table, brief_at_age_tables, stock_recruit_figure] * _stands_apart(study, model)

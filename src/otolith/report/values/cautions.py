@@ -5,11 +5,12 @@ from typing import Any
 
 from otolith.report.exhibits import block
 from otolith.report.front import placeholder_warning
+from otolith.report.model_methods import methods_of
 from otolith.report.names import lower, name_of
 from otolith.report.rounding import percent
 from otolith.report.study import BASE, ReportResults
 from otolith.report.values import refits, source
-from otolith.report.values.conventions import is_centred, tested_conventions
+from otolith.report.values.conventions import tested_conventions
 from otolith.report.values.data import catches_fitted, mortality_estimated
 from otolith.report.values.diagnostics import failed, gaps, judged_checks, overdispersed, recent_shift, subject
 from otolith.report.values.fits import landings_misfit
@@ -114,10 +115,8 @@ def _held(study: ReportResults) -> str:
     held = list(study.settings.ensemble.hold.values()) if study.kept > 1 else []
     if study.kept > 1:
         r0_is_fixed = len(study.table("ensemble_benchmarks", quantity="r0")) > 0 and not study.interval("r0")
-    elif study.vpa:
-        r0_is_fixed = study.settings.vpa.recruitment.r0 is not None
     else:
-        r0_is_fixed = len(study.table("parameters", name="log_r0", estimated=False)) > 0
+        r0_is_fixed = study.settings.of_model.fixes_r0 and not study.given
     if "r0" in held or (study.aged and r0_is_fixed):
         return (
             f"Unfished recruitment (R~0~) is held fixed, so the {study.symbols.msy} and the stock's benchmarks are far "
@@ -136,10 +135,7 @@ def _left_out_of_intervals(study: ReportResults) -> Iterator[str]:
         yield f"The {known} are taken as exact (@sec-uncertainty)."
     if held := _held(study):
         yield held
-    if is_centred(study):
-        yield "The uncertainty in average recruitment, and so part of that in MSY, is left out (@sec-conventions)."
-    if study.settings.model == "production":
-        yield "The model has no good or poor years: its stock grows exactly as its curve says."
+    yield from methods_of(study).left_out_of_intervals(study)
 
 
 def _of_uncertainty(study: ReportResults) -> Iterator[str]:

@@ -42,7 +42,7 @@ def _resampled(study: ReportResults) -> list[str]:
     present = {kind for kind in ("landings", "discards", "index") if len(study.table("data_series", kind=kind))}
     series = [name for name in options.resample if {"indices": "index"}.get(name, name) in present]
     series = [name for name in series if name == "indices" or not study.exact_catches]
-    as_fitted = options.errors == "fitted" or study.settings.model != "catch_at_age"
+    as_fitted = options.errors == "fitted" or not study.settings.of_model.fits_catches
     fitted = [name for name in series if as_fitted and (name == "indices" or study.aged)]
     stated = [name for name in series if name not in fitted and _has_cvs(study, name)]
     parts = [f"the {listing(stated)} were given lognormal errors with their own CVs"] if stated else []
@@ -79,7 +79,7 @@ def ensemble_method(study: ReportResults) -> str:
     elif options.draws:
         parts.append(f"{'some settings' if study.label else 'the quantities of @tbl-draws'} were drawn at random")
     text = f"In each run, {listing(parts) or 'nothing was varied'}."
-    if options.redraw_priors and (study.aged or study.settings.production.has_priors):
+    if options.redraw_priors and study.settings.of_model.redraws_priors:
         text += " The centers of the priors and normal penalties were drawn too"
         text += ", which carries the uncertainty in mean recruitment." if study.aged else "."
     if options.hold:

@@ -1,16 +1,12 @@
 """Which models were fitted, and how."""
 
-from otolith.models.catch_at_age import values as catch_at_age
-from otolith.models.production import values as production
-from otolith.models.vpa import values as vpa
 from otolith.report.exhibits import Wording, fitted_words, words
+from otolith.report.model_methods import methods_of
 from otolith.report.rounding import exact
 from otolith.report.study import BASE, ReportResults
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.priors import described_priors
 from otolith.report.wording import capital, counted, number_word
-
-_PARAMETERS = {"catch_at_age": catch_at_age.parameters, "vpa": vpa.parameters, "production": production.parameters}
 
 
 def _is_estimated(study: ReportResults, name: str) -> bool:
@@ -25,11 +21,10 @@ def estimation(study: ReportResults) -> Wording:
     yield "fit_converged", study.converged
     yield "fitted.name", run_in_sentence(study)
     yield "fitted.Name", capital(run_in_sentence(study))
-    yield "priors", not study.given and bool(priors := described_priors(_PARAMETERS[study.settings.model](study)))
+    yield "priors", not study.given and bool(priors := described_priors(methods_of(study).parameters(study)))
     yield "restarts", not study.given and options.restarts > 0
     yield "first_kept", options.keep == "first"
     yield "reweighted", bool(options.reweight_indices)
-    yield "catch_at_age_fit", study.settings.model == "catch_at_age" and not study.given
     if not study.given:
         yield "priors.list", priors
         yield "parameters.count", number_word(fit.parameters)
@@ -39,6 +34,8 @@ def estimation(study: ReportResults) -> Wording:
 
 @words
 def models(study: ReportResults) -> Wording:
+    yield "exact_catches", study.exact_catches
+    yield "traced_back", study.traced_back
     yield "second_models", bool(study.second_models)
     yield "standard_errors", study.value("stock_status", column="se") > 0
     yield "f_summed", study.aged and study.settings.benchmarks.f_measure == "summed"

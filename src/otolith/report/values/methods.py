@@ -1,6 +1,7 @@
 """The methods that the age-structured models share, from the settings that were used."""
 
 from otolith.report.exhibits import Wording, words
+from otolith.report.model_methods import methods_of
 from otolith.report.names import age_names
 from otolith.report.rounding import exact, significant
 from otolith.report.study import ReportResults, records
@@ -40,13 +41,8 @@ def age_structure(study: ReportResults) -> Wording:
     yield "bias_corrected", study.value("bias_correction") > 1
     if not study.aged:
         return
-    recruitment, options = study.settings.catch_at_age.recruitment, study.settings.benchmarks
-    variance = {
-        "sd": r"the variance of log recruitment, $\sigma_R^2$",
-        "sample": f"the sample variance of the deviations of {study.window(recruitment.sample_years)}",
-        "none": "zero",
-    }
-    yield "recruitment.variance", variance["sd" if study.given else recruitment.bias_correction]
+    options = study.settings.benchmarks
+    yield "recruitment.variance", methods_of(study).recruitment_variance(study)
     yield "episodes.described", episodes(study)
     splits = [fleet.discards.selectivity == "released" for fleet in study.settings.fleets.values() if fleet.discards]
     yield "released_discards", any(splits)

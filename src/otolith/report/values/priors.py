@@ -1,6 +1,6 @@
 """The parameters that have priors. Each model's module lists its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pydantic import BaseModel
@@ -16,7 +16,7 @@ def parameters_of(section: BaseModel | None) -> Named:
     return ((name, value) for name, value in section or () if isinstance(value, Parameter))
 
 
-def described_priors(parameters: Named) -> str:
+def described_priors(parameters: Iterable[tuple[str, Parameter]]) -> str:
     found: dict[str, list[Any]] = {}
     for name, parameter in parameters:
         if parameter.prior and not parameter.fixed:

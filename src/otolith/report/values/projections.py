@@ -305,7 +305,6 @@ def projections(study: ReportResults) -> Wording:
     yield "recent_recruitment", bool(options.recruitment_years)
     if options.recruitment_years:
         yield "projections.recruitment_years", study.window(options.recruitment_years)
-    yield "curve_is_mean", study.vpa and study.settings.vpa.recruitment.mean == "arithmetic"
     yield "abc.p_star", f"{exact(100 * options.p_star)}%" if options.p_star else ""
     yield "abc_buffered", bool(options.p_star) and (forecast.noisy or basis.abc_runs > 1)
     # Released chapters say under this condition that T_min has the plan's probability, which holds for one half alone.

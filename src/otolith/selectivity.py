@@ -26,6 +26,7 @@ class Form:
     rescaled: bool = False  # divided by its maximum, unless the settings say otherwise
     equation: str = ""
     spoken: str = ""  # the equation's alt text
+    symbols: tuple[str, ...] = ()  # of its parameters in the equation, in order
 
 
 def _logistic(xp: Any, age: Any, a50: Any, slope: Any) -> Any:
@@ -60,6 +61,7 @@ FORMS: dict[str, Form] = {
         _logistic,
         equation=r"s_a = \frac{1}{1 + e^{-\eta (a - a_{50})}}",
         spoken="Selectivity is one over one plus e to the minus slope times age less the age at half selection.",
+        symbols=("a_{50}", r"\eta"),
     ),
     "double_logistic": Form(
         "double logistic",
@@ -75,6 +77,7 @@ FORMS: dict[str, Form] = {
             r"\left(1 - \frac{1}{1 + e^{-\eta_2 (a - a_{50} - \delta)}}\right)"
         ),
         spoken="Selectivity is proportional to a rising logistic curve of age times one minus a later logistic curve.",
+        symbols=("a_{50}", r"\eta", r"\delta", r"\eta_2"),
     ),
     "logistic_exponential": Form(
         "logistic-exponential",
@@ -89,6 +92,7 @@ FORMS: dict[str, Form] = {
             r" e^{-((a - a_f) / \omega)^2} & a \ge a_f \end{cases}"
         ),
         spoken="Selectivity is logistic below the fully selected age and falls like a normal curve from that age on.",
+        symbols=("a_{50}", r"\eta", "a_f", r"\omega"),
     ),
     "scaled_logistic": Form(
         "scaled logistic",
@@ -97,6 +101,7 @@ FORMS: dict[str, Form] = {
         rescaled=True,
         equation=r"s_a \propto \frac{1}{1 + e^{-(a - a_{50}) / \beta}}",
         spoken="Selectivity is proportional to one over one plus e to the minus age less the midpoint, over the scale.",
+        symbols=("a_{50}", r"\beta"),
     ),
     "scaled_double_logistic": Form(
         "scaled double logistic",
@@ -112,6 +117,7 @@ FORMS: dict[str, Form] = {
             r"\left(1 - \frac{1}{1 + e^{-(a - a_2) / \beta_2}}\right)"
         ),
         spoken="Selectivity is proportional to a rising logistic curve of age times one minus a second logistic curve.",
+        symbols=("a_{50}", r"\beta", "a_2", r"\beta_2"),
     ),
     "by_age": Form(
         "free at each age",

@@ -46,7 +46,8 @@ class Benchmarks(Section):
     """The definitions of reference points and status."""
 
     f_measure: Literal["apical", "summed", "mean"] = "apical"
-    """A year's F: the highest over ages, the sum of every fleet's and discard's full F, or the mean over `f_ages`."""
+    """A year's F: the highest over ages, the sum of every fleet's and discard's full F, or the mean over `f_ages`.
+    The sum is compared with an apical benchmark."""
     f_ages: tuple[Count, Count] | None = None
     """The first and last age of that mean."""
     f_weighting: Literal["equal", "numbers", "biomass"] = "equal"
@@ -78,7 +79,6 @@ class Benchmarks(Section):
     max_f: Positive = 3
     """The highest F searched."""
     simulation: BenchmarkSimulation = BenchmarkSimulation()
-    """Simulated percentiles."""
 
     @model_validator(mode="after")
     def _mean_has_ages(self) -> Self:

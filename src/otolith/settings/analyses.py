@@ -8,7 +8,7 @@ from otolith.settings.common import Count, Positive, Probability, Section
 
 
 class Variant(Section):
-    """Another run, declared as changes to the base run."""
+    """A run is a set of changes to the base run, whose settings the projections, savings and report still follow."""
 
     label: str | None = None
     """The name that the report prints."""
@@ -63,13 +63,11 @@ class Diagnostics(Section):
     leave_one_out: bool = True
     """Refit without each index in turn."""
     profiles: dict[str, Profile] = Field(default_factory=dict)
-    """Likelihood profiles, by id."""
     limits: Limits = Limits()
-    """The scorecard's limits."""
 
 
 class Draw(Section):
-    """The distribution of one setting across the ensemble."""
+    """The distribution of one setting across the ensemble, by its path."""
 
     label: str | None = None
     """The name that the report prints."""
@@ -132,7 +130,6 @@ class Ensemble(Section):
     method: Literal["parametric", "residuals"] = "parametric"
     """Data are drawn from their own sampling errors, or the indices are rebuilt from resampled residuals."""
     residuals: ResidualBootstrap = ResidualBootstrap()
-    """How residuals are resampled."""
     bias_corrected: bool = False
     """Shift the percentiles for the share of runs below the base estimate, as ASPIC does."""
     hold: dict[str, str] = Field(default_factory=dict)
@@ -153,6 +150,4 @@ class Ensemble(Section):
     composition_sample_size: Literal["n_fish", "fitted"] = "n_fish"
     """Compositions are redrawn with the number of fish sampled, where known, or with the sample size fitted."""
     draws: dict[str, Draw] = Field(default_factory=dict)
-    """The settings drawn, by path, such as `biology.natural_mortality`."""
     keep: Keep = Keep()
-    """The rules for keeping a run."""

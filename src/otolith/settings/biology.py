@@ -8,18 +8,18 @@ from otolith.settings.common import NonNegative, Parameter, Positive, Proportion
 
 
 class Growth(Section):
-    """Von Bertalanffy growth, with lengths in mm."""
+    """Von Bertalanffy growth in mm, needed for length compositions and for weights from length."""
 
     linf: Parameter
-    """Asymptotic length."""
+    """Asymptotic length. Start as typed, bounds [start / 4, 4 × start], phase 3."""
     k: Parameter
-    """Growth coefficient, per year."""
+    """Growth coefficient, per year. Start as typed, bounds [0.01, 3], phase 3."""
     t0: Parameter
-    """Age at length zero."""
+    """Age at length zero. Start as typed, bounds [-10, first age + time_of_year - 0.01], phase 3."""
     time_of_year: Proportion = 0.5
     """Length is taken at age plus this fraction of a year."""
     length_cv: Parameter = Parameter()
-    """Coefficient of variation of length at age."""
+    """CV of length at age; fixed without length compositions. Start 0.1, bounds [0.01, 2], phase 3."""
     cv_by_age: bool = False
     """Estimate one CV for each age rather than one for all."""
     cv_smoothness: NonNegative = 0
@@ -58,6 +58,4 @@ class Biology(Section):
     spawners: Literal["both_sexes", "females", "fecundity"] = "both_sexes"
     """What spawning stock counts: mature weight of both sexes or of females, or mature females times `fecundity`."""
     growth: Growth | None = None
-    """Growth, needed for length compositions and for weights from length."""
     length_weight: LengthWeight | None = None
-    """Weight from length."""

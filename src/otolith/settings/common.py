@@ -57,7 +57,7 @@ class Section(BaseModel):
 
 
 class Years(Section):
-    """The years of the model. Elsewhere `first`, `last` and offsets such as `last-2` refer to these."""
+    """The years of the model, to which `first` and `last` refer elsewhere."""
 
     first: int
     """The model's first year, which may precede the data."""
@@ -92,7 +92,7 @@ class Years(Section):
 
 
 class Ages(Section):
-    """The ages of the model."""
+    """The ages, for a model that has them."""
 
     first: Count
     """The age at recruitment."""
@@ -153,12 +153,11 @@ class Bounded(Section):
 
 
 class Parameter(Bounded):
-    """A model parameter. A bare number fixes it at that value; a mapping estimates it."""
+    """A bare number fixes a parameter at that value; a mapping estimates it."""
 
     start: float | None = None
     """Starting value."""
     prior: Prior | None = None
-    """A prior distribution."""
 
     @model_validator(mode="before")
     @classmethod

@@ -47,9 +47,7 @@ class CompositionsFromFish(Section):
     weighting: str | None = None
     """A table of landings by stratum. With it, each stratum's fish count in proportion to the number landed there."""
     lengths: LengthsFromFish | None = None
-    """Its length compositions."""
     ages: AgesFromFish | None = None
-    """Its age compositions."""
     key_bins: LengthBins | None = None
     """The length bins of the age-length key. By default, those of `lengths`."""
 
@@ -72,7 +70,8 @@ class PairedReadings(Section):
 
 
 class Fill(Section):
-    """Values for years in which a fleet's landings or discards are blank or absent."""
+    """Values for years in which a fleet's landings or discards are blank or absent. Fills run in order. A later one may
+    multiply an earlier one, but only data give a ratio or a mean."""
 
     table: Literal["landings", "discards"] = "landings"
     """The table to fill."""
@@ -134,18 +133,11 @@ class Derive(Section):
     """Inputs that are derived from raw records before any model is fitted."""
 
     life_history: DerivedLifeHistory | None = None
-    """Growth, weight, maturity and sex ratio."""
     natural_mortality: DerivedMortality | None = None
-    """Natural mortality."""
     compositions: dict[str, CompositionsFromFish] = Field(default_factory=dict)
-    """Compositions, by source."""
     age_conversion: PairedReadings | None = None
-    """The table `age_conversion`."""
     indices: dict[str, TripIndex] = Field(default_factory=dict)
-    """Indices standardised from trip records, by name."""
     fills: tuple[Fill, ...] = ()
-    """Filled years, in this order. A later fill may multiply an earlier one, but only data give a ratio or a mean."""
     release_mortality: dict[str, Annotated[dict[int, Proportion], Field(min_length=1)]] = Field(default_factory=dict)
     """By fleet, each period's first year and its release mortality. Earlier years take that of the fleet."""
     cvs: tuple[CvPeriods, ...] = ()
-    """CVs by period."""

@@ -15,7 +15,8 @@ OrFit = BeforeValidator(_fit, json_schema_input_type=Literal["fit"] | dict[str, 
 
 
 class GrowthCurve(Section):
-    """Von Bertalanffy growth, in mm. What is left out is fitted to the specimens; `fit` alone fits all four."""
+    """Von Bertalanffy growth, in mm. It supplies whatever `biology.growth` leaves out. What is left out here is fitted
+    to the specimens; `fit` alone fits all four."""
 
     linf: Positive | None = None
     """Asymptotic length."""
@@ -87,9 +88,7 @@ class DerivedLifeHistory(Section):
     time_of_year: Proportion = 0.5
     """Length and weight are taken at age plus this. Specimens whose ages are all whole count as caught then."""
     growth: Annotated[GrowthCurve | None, OrFit] = None
-    """Length at age. It supplies whatever `biology.growth` leaves out."""
     length_weight: Annotated[WeightCurve | None, OrFit] = None
-    """Weight from length."""
     whole_per_gutted: Positive | Literal["fit"] | None = None
     """Whole weight over gutted weight. Weights and catches on the other basis are brought to `report.units.basis`."""
     female_maturity: Annotated[Ogive | None, OrFit] = None

@@ -53,4 +53,3 @@ class Estimation(Section):
     max_iterations: Annotated[int, Field(ge=1)] = 5000
     """The most steps in one phase."""
     reweight_indices: Reweighting | None = None
-    """Reweight the indices before the restarts."""

@@ -9,7 +9,7 @@ from otolith.units import Unit, parse_unit
 
 
 class Switch(Section):
-    """The F of a rebuilt stock."""
+    """Another F for the years in which a replicate is at the rebuilding target."""
 
     f: NonNegative | str = Field(union_mode="left_to_right")
     """A number or a benchmark."""
@@ -20,7 +20,7 @@ class Switch(Section):
 
 
 class Ramp(Section):
-    """A control rule: F is lowered in a straight line as the spawning stock falls below a threshold."""
+    """Lowers F in a straight line as the spawning stock falls below a threshold."""
 
     of: Literal["ssb_msy", "msst", "ssb_unfished"] = "ssb_msy"
     """The level that the threshold and the closure are fractions of."""
@@ -52,9 +52,7 @@ class Rule(Section):
     fraction: NonNegative = 1
     """Multiplies the F or landings."""
     ramp: Ramp | None = None
-    """Lowers the F when the stock is below a threshold."""
     when_rebuilt: Switch | None = None
-    """Another F for the years in which a replicate is at the rebuilding target."""
 
     @model_validator(mode="after")
     def _one_control(self) -> Self:
@@ -94,10 +92,9 @@ class LaterRule(Rule):
 
 
 class Schedule(Rule):
-    """A rule, and any that follow it."""
+    """How much is fished: an F or landings, and any rules that follow."""
 
     then: tuple[LaterRule, ...] = ()
-    """Rules that take over later."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:

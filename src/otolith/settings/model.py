@@ -35,7 +35,6 @@ class CompositionOptions(Section):
     older_ages: Literal["pool", "drop"] = "pool"
     """Predicted ages above the last bin join it. Some Beaufort models drop them, which biases the fit."""
     convert_ages: AgeConversion | None = None
-    """An ageing conversion."""
 
 
 class ModelSettings(Section):

@@ -40,7 +40,7 @@ class Abc(Section):
     fraction: Positive = Field(1, le=2)
     """Multiplies that F."""
     ramp: Ramp | None = None
-    """Lowers that F, or with a P* the MFMT that it is applied to, when the stock is below a threshold."""
+    """Lowers that F, or with a P* the MFMT that it is applied to."""
     constant_years: Annotated[int, Field(ge=1)] = 1
     """The ABC is the same in this many years, from the start of management."""
     constant: Literal["every_year", "mean"] = "every_year"
@@ -48,7 +48,7 @@ class Abc(Section):
 
 
 class Sector(Section):
-    """One sector's part of the catch limits. A bare share will do."""
+    """One sector's part of the catch limits. A bare share will do. The shares sum to 1."""
 
     share: Annotated[float, Field(ge=0, le=1)]
     """Its fraction of the landings, by weight."""
@@ -84,7 +84,6 @@ class Projections(Section):
     current_f_years: Window | None = None
     """The years behind `current` F. By default, those of the benchmarks."""
     rebuilding: Rebuilding | None = None
-    """The rebuilding plan."""
     replicates: Annotated[int, Field(ge=1)] = 1000
     """Stochastic replicates of each scenario."""
     uncertainty: Literal["fullest", "ensemble", "standard_errors", "recruitment"] = "recruitment"
@@ -106,17 +105,13 @@ class Projections(Section):
     p_star: Annotated[float, Field(gt=0, le=0.5)] | None = None
     """The accepted probability of overfishing, which sets the ABC. It uses the ensemble if there is one."""
     abc: Abc = Abc()
-    """The ABC's control rule."""
     sectors: dict[str, Sector] = Field(default_factory=dict)
-    """The sectors that share the limits, by id. Their shares sum to 1."""
     catch_limit_years: Annotated[int, Field(ge=1)] = 5
     """Years of OFL and ABC, from the start of management."""
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
-    """The scenarios, by id."""
     runs: tuple[str, ...] = ()
     """Sensitivity runs and second models that also get catch limits and every scenario."""
     decision_table: DecisionTable | None = None
-    """A decision table."""
 
     @model_validator(mode="after")
     def _has_target(self) -> Self:

@@ -33,7 +33,7 @@ class Conventions(Section):
 
 
 class FileConventions(Conventions):
-    """How one file was typed and saved."""
+    """The same for single files, by name, such as `landings.csv` or `data.xlsx#Landings`."""
 
     unit: Annotated[str, AfterValidator(_check_unit)] | None = None
     """The unit of its catches, numbers or weights, wherever it states none."""
@@ -42,7 +42,6 @@ class FileConventions(Conventions):
 
 
 class TableReading(Conventions):
-    """How tables are read. These are needed only where a message asks for them."""
+    """What the tables' files cannot say of themselves. It is needed only where a message asks for it."""
 
     files: dict[str, FileConventions] = Field(default_factory=dict)
-    """The same for single files, by name, such as `landings.csv` or `data.xlsx#Landings`."""

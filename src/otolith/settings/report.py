@@ -81,7 +81,7 @@ class Reproduction(Section):
 
 
 class Author(Section):
-    """One author. A bare name will do."""
+    """The authors, in order. A bare name will do."""
 
     name: str = Field(min_length=1)
     """The name, as it is to be printed."""
@@ -109,7 +109,6 @@ class Report(Section):
     title: str = "Stock Assessment Report"
     """The kind of document."""
     authors: tuple[Author, ...] = ()
-    """The authors, in order."""
     prepared_by: str | None = None
     """The body that prepared it. It follows any authors."""
     number: str | None = None
@@ -119,7 +118,6 @@ class Report(Section):
     disclaimer: str | None = None
     """A disclaimer for the title page."""
     logo: Logo | None = None
-    """A logo for the title page."""
     date: Annotated[str | None, BeforeValidator(_as_text)] = None
     """The date on the title page. By default, the day on which the results were computed."""
     notice: str | None = None
@@ -133,12 +131,8 @@ class Report(Section):
     paper: Literal["letter", "a4"] = "letter"
     """The paper size."""
     units: Units = Units()
-    """The reporting units."""
     terms_of_reference: tuple[Term, ...] = ()
-    """The terms of reference."""
     data_tables: dict[str, DataTable] = Field(default_factory=dict)
-    """Further tables for the data chapter, by id."""
     abbreviations: dict[str, str] = Field(default_factory=dict)
     """Abbreviations beyond the built-in ones. Those that the text uses are listed."""
     reproduces: Reproduction | None = None
-    """The published assessment that this one reproduces."""

@@ -36,31 +36,23 @@ class _StockAndData(Section):
     """The version of the assessment folder's format. Format 2 has sounder defaults, and refuses a setting that no run
     reads, where format 1 warns of it."""
     stock: Stock
-    """The stock."""
     model: ModelName = MODELS[0]
     """The model."""
     estimates: Literal["estimated", "given"] = "estimated"
     """Whether Otolith fits the model, or takes states that were estimated elsewhere and derives the advice."""
     years: Years
-    """The years."""
     ages: Ages | None = None
-    """The ages, for a model that has them."""
     seed: Count = 1
     """The seed of every random number."""
     tables: dict[str, str | None] = Field(default_factory=dict)
     """Files that stand in for the usual ones, such as `landings: data.xlsx#Catch`; null leaves a table out."""
     reading: TableReading = TableReading()
-    """What the tables' files cannot say of themselves."""
     placeholders: dict[str, str] = Field(default_factory=dict)
     """The made-up tables of a starter, each with a hash of its numbers. The report is marked while any is in use."""
     biology: Biology = Biology()
-    """The life history."""
     fleets: dict[str, Fleet] = Field(min_length=1)
-    """The fleets, by their name in the tables."""
     indices: dict[str, Index] = Field(default_factory=dict)
-    """The indices, by their name in the tables."""
     derive: Derive | None = None
-    """Inputs that are derived from raw records."""
 
 
 if TYPE_CHECKING:
@@ -74,25 +66,19 @@ class Settings(_WithModels):
     """Everything about an assessment that is not in its tables."""
 
     given: Given | None = None
-    """Estimates made elsewhere."""
     estimation: Estimation = Estimation()
-    """The search for the best fit."""
     benchmarks: Benchmarks = Benchmarks()
-    """Reference points and status."""
     second_models: dict[str, Variant] = Field(default_factory=dict)
-    """Other models of the same stock, by id. Each is fitted from its own starting values."""
+    """Other models of the same stock. Each is fitted from its own starting values, and gets standard errors, fits,
+    diagnostics and, if it sets one, an ensemble."""
     sensitivities: dict[str, Variant] = Field(default_factory=dict)
-    """Sensitivity runs, by id."""
+    """Sensitivity runs. Each starts from the base estimates, and gets benchmarks. One that sets every key that a second
+    model sets, some to the same value, is listed as a variation of that model."""
     diagnostics: Diagnostics = Diagnostics()
-    """Diagnostics."""
     ensemble: Ensemble = Ensemble()
-    """The ensemble."""
     savings: Savings | None = None
-    """Savings from management measures."""
     projections: Projections | None = None
-    """Projections."""
     report: Report = Report()
-    """The document."""
 
     @model_validator(mode="before")
     @classmethod

@@ -19,7 +19,7 @@ class Sector(Section):
 
 
 class Limits(Section):
-    """What a measure allows a sector's trips in `trips.csv` to keep."""
+    """What a measure allows trips in `trips.csv` to keep, by sector."""
 
     bag_limit: NonNegative | None = None
     """The most for each angler, in the unit of the trips' catch."""
@@ -30,12 +30,12 @@ class Limits(Section):
 
 
 class Measure(Section):
-    """A set of regulations. A sector without limits here takes its saving from `savings_counts.csv`."""
+    """A set of regulations, which a scenario can name as its F. A sector without limits here takes its saving from
+    `savings_counts.csv`."""
 
     label: str | None = None
     """The name that the report prints."""
     limits: dict[str, Limits] = Field(default_factory=dict)
-    """The limits, by sector."""
 
 
 class Calibration(Section):
@@ -53,10 +53,7 @@ class Savings(Section):
     years: Window
     """The years of reference."""
     sectors: dict[str, Sector] = Field(min_length=1)
-    """The sectors, by id."""
     measures: dict[str, Measure] = Field(min_length=1)
-    """The measures, by id. A scenario can name one as its F."""
     given_f: Positive | None = None
     """The mean F of those years, if it is to come from elsewhere and not from the fit."""
     calibration: Calibration | None = None
-    """A calibration."""

@@ -17,7 +17,7 @@ else:
 
 
 class Shifts(Bounded):
-    """Yearly deviations in the age at half selection. They sum to zero."""
+    """Yearly deviations in `a50`, which sum to zero. Start 0, bounds [-5, 5], phase 3."""
 
     years: Window = ("first", "last")
     """The years with a deviation of their own, within the period."""
@@ -28,7 +28,7 @@ class Shifts(Bounded):
 
 
 class Curvature(Section):
-    """A penalty on the squared second differences of log selectivity, from the first selected age on."""
+    """Smooths `by_age`: a penalty on the squared second differences of its log, from the first selected age on."""
 
     weight: NonNegative
     """The weight."""
@@ -47,13 +47,11 @@ class SelectivityPeriod(Section):
     form: str = "logistic"
     """One of the selectivity forms."""
     rescale: bool | None = None
-    """Divide the curve by its maximum. By default only the double logistic is."""
+    """Divide the curve by its maximum. By default, the double and the scaled forms are."""
     flat_from: Count | None = None
     """Older fish have the selectivity of this age."""
     shifts: Shifts | None = None
-    """Yearly deviations in `a50`."""
     curvature: Curvature | None = None
-    """Smooths the form `by_age`."""
     id: str | None = None
     """A name by which other periods can share this curve."""
     same_as: str | None = None
@@ -87,7 +85,7 @@ Periods = Annotated[tuple[SelectivityPeriod, ...], BeforeValidator(_as_periods)]
 
 
 class LengthBins(Section):
-    """Length bins of equal width, in mm. A bin that a year's rows leave out holds no fish."""
+    """Bins are equally wide, in mm. One that a year's rows leave out holds no fish."""
 
     first: Positive
     """Midpoint of the first bin."""
@@ -112,13 +110,13 @@ class CompositionFit(Section):
     likelihood: CompositionLikelihood | None = None
     """Replaces `catch_at_age.compositions.likelihood` for this source."""
     log_theta: Parameter = Parameter()
-    """Log of the Dirichlet-multinomial's dispersion parameter."""
+    """Log of the Dirichlet-multinomial's dispersion. Start 0, bounds [-8, 8], phase 4."""
     pooled_years: dict[int, tuple[int, int]] = Field(default_factory=dict)
     """Samples that combine several years: the year in the table, then the first and last year combined."""
 
 
 class AgeCompositionFit(CompositionFit):
-    """How one source's age compositions are fitted."""
+    """How its age compositions are fitted."""
 
     last_age: Count | None = None
     """The last age bin, which also holds older fish. By default, the oldest age in the source's rows."""
@@ -127,7 +125,7 @@ class AgeCompositionFit(CompositionFit):
 
 
 class LengthCompositionFit(CompositionFit):
-    """How one source's length compositions are fitted."""
+    """How its length compositions are fitted."""
 
     bins: LengthBins | None = None
     """The bins. By default, the midpoints in the source's rows."""
@@ -149,9 +147,7 @@ class Source(Section):
     cv_for_all: bool = False
     """Use that CV for every row, whatever the table says."""
     age_comps: AgeCompositionFit = AgeCompositionFit()
-    """How its age compositions are fitted."""
     length_comps: LengthCompositionFit = LengthCompositionFit()
-    """How its length compositions are fitted."""
 
     @model_validator(mode="after")
     def _one_selectivity(self) -> Self:
@@ -168,7 +164,7 @@ class Source(Section):
 
 
 class Discards(Section):
-    """A fleet's discards."""
+    """A fleet's discards, needed if it has rows in `discards.csv`."""
 
     release_mortality: Proportion
     """Share of released fish that die. Rows whose unit says "dead" are not multiplied by it."""
@@ -184,7 +180,7 @@ class Discards(Section):
 
 
 class Fleet(Source):
-    """A fleet, named as in `landings.csv`."""
+    """A fleet, named as in the tables. At least one is required."""
 
     years: Window = ("first", "last")
     """The years in which the fleet existed. Zeros outside them are never fitted."""
@@ -193,11 +189,11 @@ class Fleet(Source):
     multiplier: Positive = 1
     """Multiplies the observed landings, for sensitivity runs."""
     discards: Discards | None = None
-    """Needed if the fleet has rows in `discards.csv`."""
     ages: tuple[Count, Count] | None = None
     """The first and last age that its landings, discards and compositions count. It still kills fish of other ages."""
     log_first_f: Parameter | None = None
-    """Log F in its first year with a catch. It replaces the mean as a parameter, so it can be fixed or have a prior."""
+    """Log F in its first year with a catch. It replaces the mean as a parameter, so it can be fixed or have a prior.
+    Start ln(0.1), bounds [-25, 2]."""
     f_random_walk_sd: Positive | None = None
     """Standard deviation of the yearly steps of a random walk in its log F."""
     directed: bool = True
@@ -208,7 +204,7 @@ class Catchability(Section):
     """An index's catchability."""
 
     log_q: Parameter = Parameter()
-    """Log catchability in the index's first year, per fish or per tonne."""
+    """Log catchability in the index's first year, per fish or per tonne. Start from the data, bounds [-45, 25]."""
     trend: Annotated[float, Field(gt=-1)] = 0
     """Yearly proportional change, such as 0.02."""
     trend_form: Literal["compound", "linear"] = "compound"
@@ -216,7 +212,7 @@ class Catchability(Section):
     trend_years: Window = ("first", "last")
     """The years over which catchability changes; it is constant before and after."""
     random_walk_sd: Positive | None = None
-    """Standard deviation of the yearly steps of a random walk in log catchability."""
+    """Standard deviation of the steps of a random walk in log catchability. Steps: start 0, bounds [-3, 3], phase 4."""
     random_walk_steps: Literal["yearly", "per_observation"] = "yearly"
     """The walk takes a step each year or, as in ASAP, one from each observation to the next, however far apart."""
 
@@ -236,9 +232,9 @@ class Index(Source):
     use: bool = True
     """If false, the index is shown but not fitted; its compositions still are."""
     catchability: Catchability = Catchability()
-    """Its catchability."""
     vulnerability: Literal["flat", "fixed", "partial_catch_constant", "partial_catch_annual"] = "flat"
     """Its selectivity in a VPA: equal at all ages, from `fixed_selectivity.csv`, or from `partial_catch.csv`, pooled
     over years (Butterworth-Geromont) or year by year (Powers-Restrepo)."""
     added_sd: NonNegative = 0
-    """In a VPA, a standard deviation whose square is added to the variance from its CVs."""
+    """In a VPA, a standard deviation whose square is added to the variance from its CVs. Where that is estimated, from
+    this if it is larger: start 0.1, bounds [0.0001, 5]."""

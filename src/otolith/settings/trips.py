@@ -17,7 +17,8 @@ Pairs = tuple[tuple[Heading, Heading], ...]
 
 
 class StephensMacCall(Section):
-    """Selects the trips that fished where the stock lives, judged by the other species that they caught."""
+    """Selects the trips that fished where the stock lives, judged by the other species that they caught. Without it,
+    all are used."""
 
     species: Headings = Field(min_length=1)
     """The columns with the catch of other species. A blank or 0 means not caught."""
@@ -30,7 +31,8 @@ class StephensMacCall(Section):
 
 
 class Stepwise(Section):
-    """Forward selection of terms, for each part of the model on its own. Year is always kept."""
+    """Forward selection of terms, for each part of the model on its own. Year is always kept. `{}` tries the
+    interactions of the factors."""
 
     main_effects: bool = False
     """Also select among the factors and covariates. Otherwise all of them are kept."""
@@ -68,9 +70,7 @@ class TripIndex(Section):
     omit_years: tuple[int, ...] = ()
     """Years whose trips are left out, and which get no value."""
     stephens_maccall: StephensMacCall | None = None
-    """Selection of trips. Without it, all are used."""
     stepwise: Stepwise | None = None
-    """Selection of terms. `{}` tries the interactions of the factors."""
     average: Literal["least_squares", "predictions"] = "least_squares"
     """What is averaged over all combinations of levels: each part's linear predictor, or the predicted catch rates."""
     relative: bool = True

@@ -32,7 +32,7 @@ class DeviationPenalty(Section):
 
 
 class RecruitmentDeviations(Bounded):
-    """Yearly log deviations from the stock-recruit curve."""
+    """Yearly log deviations from the stock-recruit curve. Start 0, bounds [-5, 5], phase 2."""
 
     years: Window = ("first+1", "last")
     """The years with a deviation."""
@@ -45,18 +45,18 @@ class Recruitment(Section):
     """Beverton-Holt recruitment."""
 
     log_r0: Parameter = Parameter()
-    """Log of unfished recruitment, in fish."""
+    """Log of unfished recruitment, in fish. Start from the data, bounds [1, 35]."""
     steepness: Parameter = Parameter()
-    """Steepness, from 0.2 to 1."""
+    """Steepness, from 0.2 to 1. Start 0.75, bounds [0.21, 0.99], phase 2."""
     lag: Count | None = None
     """Years from spawning to recruitment. By default the first age; in format 1, at least 1. With 0, fish of age 0
     come from the same year's spawning, and cannot take part in it."""
     unfished_biology: Literal["last_year", "yearly"] = "last_year"
     """Whether the curve's unfished spawners per recruit come from the last year or follow each year's biology."""
     deviations: RecruitmentDeviations = RecruitmentDeviations()
-    """The deviations."""
     sd: Parameter | None = fixed(0.6)
-    """Standard deviation in the deviations' normal likelihood; null leaves only the penalties."""
+    """Standard deviation in the deviations' normal likelihood; null leaves only the penalties. Start 0.6, bounds [0.1,
+    2], phase 4."""
     sd_by_year: dict[int, Positive] = Field(default_factory=dict)
     """Replaces `sd` in the likelihood of these years' deviations."""
     weight: NonNegative = 1
@@ -67,7 +67,6 @@ class Recruitment(Section):
     likelihood_mean: Literal["zero", "minus_half_variance"] = "zero"
     """The deviations' mean in that likelihood. The Beaufort model uses minus half the variance."""
     penalties: tuple[DeviationPenalty, ...] = ()
-    """Weights on squared deviations."""
     bias_correction: Literal["sd", "sample", "none"] = "sd"
     """The variance v in mean recruitment, exp(v/2) times the curve: `sd` squared, that of the deviations, or zero."""
     sample_years: Window = ("first", "last")
@@ -102,7 +101,9 @@ class BiomassRatio(Section):
 
 
 class AgeDeviations(Bounded):
-    """Log deviations of first-year abundance from equilibrium, for every age but the first."""
+    """Log deviations of first-year abundance from equilibrium, for every age but the first; null gives an exact
+    equilibrium. Format 2 has them by default, unless `numbers` are stated or recruitment has no `sd` or no deviations.
+    Start 0, bounds [-15, 15], phase 3."""
 
     weight: NonNegative | Literal["recruitment"] = 1
     """Weight on the squared deviations. With `recruitment`, they are past year classes, and have the likelihood of the
@@ -125,21 +126,17 @@ class Initial(Section):
     """The first year's abundance: an equilibrium age structure or stated numbers, with optional deviations."""
 
     numbers: InitialNumbers | None = None
-    """Stated numbers, in place of the equilibrium."""
     f: Literal["first_year"] | Parameter = "first_year"
-    """The equilibrium's fishing mortality: that of the first year, or a parameter."""
+    """The equilibrium's fishing mortality: that of the first year, or a parameter. Start 0.05, bounds [0, 2]."""
     fleets: tuple[str, ...] = ()
     """The fleets that share that parameter, in proportion to their F in the first three years. By default, all."""
     recruits: Literal["equilibrium", "unfished", "first_year"] = "equilibrium"
     """The equilibrium's recruitment: what its mortality allows, the unfished level, or that level times the first
     year's deviation."""
     multiplier: Parameter = fixed(1)
-    """Multiplies that recruitment."""
+    """Multiplies that recruitment. Start 1, bounds [0.05, 5]."""
     age_deviations: AgeDeviations | None = None
-    """Deviations at age; null starts the stock in exact equilibrium. Format 2 has them by default, unless `numbers`
-    are stated or recruitment has no `sd` or no deviations."""
     biomass_ratio: BiomassRatio | None = None
-    """A penalty on first-year biomass."""
     first_year_survival: Literal["actual", "equilibrium"] = "actual"
     """The mortality before spawning and surveys in the first year. The Beaufort model uses the equilibrium's."""
 
@@ -155,9 +152,9 @@ class FishingMortality(Section):
     """Each fleet's fishing mortality: a log mean and yearly deviations that sum to zero."""
 
     log_mean: Bounded = Bounded()
-    """Bounds and phase of the log means."""
+    """The log means. Start from the data, bounds [-25, 2]."""
     deviations: Bounded = Bounded()
-    """Bounds and phase of the deviations."""
+    """The deviations. Start from the data, bounds [-20, 10]."""
     limit: Positive = 5
     """F above this limit is penalised."""
     limit_weight: NonNegative = 1
@@ -174,7 +171,7 @@ class Episode(Section):
     year: int
     """The year."""
     rate: Parameter = Parameter()
-    """The extra mortality."""
+    """The extra mortality. Start 0.1, bounds [0, 3], phase 3."""
 
     @model_validator(mode="after")
     def _not_negative(self) -> Self:
@@ -221,21 +218,14 @@ class CatchAtAge(ModelSettings):
     }
 
     recruitment: Recruitment = Recruitment()
-    """Recruitment."""
     initial: Initial = Initial()
-    """The first year."""
     f: FishingMortality = FishingMortality()
-    """Fishing mortality."""
     episodic_mortality: tuple[Episode, ...] = ()
-    """Years of extra natural mortality."""
     zero_catch: Literal["no_fishing", "observation"] = "no_fishing"
     """A zero catch means no fishing, or is fitted like any other value, where it can outweigh the rest of the data."""
     lognormal: Lognormal = Lognormal()
-    """The likelihood of catches and indices."""
     series_likelihoods: SeriesLikelihoods = SeriesLikelihoods()
-    """Other likelihoods for them."""
     compositions: CompositionOptions = CompositionOptions()
-    """The treatment of compositions."""
 
     @model_validator(mode="after")
     def _zero_has_a_logarithm(self) -> Self:

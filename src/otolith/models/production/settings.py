@@ -15,7 +15,8 @@ class ProductionIndex(Section):
     follows: Literal["average", "start", "end"] = "average"
     """The biomass that it is proportional to: the year's average, or that at the year's start or end."""
     catchability: Parameter = Parameter()
-    """The index per tonne: bounds, or a fixed value. An estimate of biomass itself, in tonnes, has 1."""
+    """The index per tonne: bounds, or a fixed value. An estimate of biomass itself, in tonnes, has 1. It has a closed
+    form, except with `effort_of`: start 0.2 / largest effort, bounds [exp(-12) × start, exp(5) × start]."""
     effort_of: str | None = None
     """Condition on effort: this fleet's F is catchability times its landings over this index, and its landings are
     predicted. In a year without a fitted value of the index, they are taken as they are."""
@@ -42,15 +43,16 @@ class Production(ModelSettings):
     shape: Literal["schaefer", "fox", "generalized"] = "schaefer"
     """The production curve. The generalized one is that of Pella and Tomlinson."""
     exponent: Parameter = Parameter()
-    """The generalized curve's exponent: 2 gives the Schaefer curve and 1 the Fox curve."""
+    """The generalized curve's exponent: 2 gives the Schaefer curve and 1 the Fox curve. Start 2, bounds [0.2, 10]."""
     msy: Parameter = Parameter()
-    """Maximum sustainable yield, in tonnes, with any dead discards."""
+    """Maximum sustainable yield, in tonnes, with any dead discards. Start mean catch, bounds [mean catch / 100, 100 ×
+    largest catch]."""
     k: Parameter = Parameter()
-    """Carrying capacity, in tonnes."""
+    """Carrying capacity, in tonnes. Start 10 × largest catch, bounds [largest catch / 2, 1000 × largest catch]."""
     f_msy: Parameter | None = None
-    """F at MSY. If given, it is a parameter in place of `k`."""
+    """F at MSY. If given, it is a parameter in place of `k`. Start 0.2, bounds [0.001, 5]."""
     b1_over_k: Parameter = Parameter()
-    """First-year biomass over carrying capacity."""
+    """First-year biomass over carrying capacity. Start 0.9, bounds [0.01, 5]."""
     b1_penalty: NonNegative = 1
     """Weight on the squared logarithm of that ratio, when it exceeds 1."""
     max_f: Positive = 6
@@ -63,7 +65,6 @@ class Production(ModelSettings):
     """The negative log-likelihood or, as in ASPIC, the sum of the loss. Both give the same estimates, but the sum
     rescales the CVs to fit the residuals. A model with a prior always takes the likelihood."""
     indices: dict[str, ProductionIndex] = Field(default_factory=dict)
-    """Options for single indices, by name."""
 
     @model_validator(mode="after")
     def _positive(self) -> Self:

@@ -10,7 +10,7 @@ from otolith.settings.model import ModelSettings
 
 
 class Link(Section):
-    """An age whose last F is a fixed multiple of another age's."""
+    """A link makes an age's last F a fixed multiple of another age's."""
 
     ratio: Positive
     """The multiple."""
@@ -60,10 +60,10 @@ class Period(Section):
 
 
 class RatioPeriod(Period):
-    """The plus group's F over that of the age before, from one year until the next period begins."""
+    """The plus group's F over that of the age before, by period."""
 
     ratio: Related = Related(start=1, phase=-1)
-    """The ratio. With `like_sd`, each year of the period has its own."""
+    """The ratio. With `like_sd`, each year of the period has its own. Start 1, bounds [exp(-3), exp(2)]."""
 
     @property
     def parameter(self) -> Related:
@@ -81,10 +81,12 @@ class RatioPeriod(Period):
 
 
 class CatchabilityPeriod(Period):
-    """An index's catchability, from one year until the next period begins. It changes only in years with a value."""
+    """An index's catchability by period, which changes only in years with a value. By default it is constant, and has a
+    closed form."""
 
     q: Related = Related()
-    """The index per fish or per tonne. With `like_sd`, each year of the period has its own."""
+    """The index per fish or per tonne. With `like_sd`, each year of the period has its own. Start from the data, bounds
+    [exp(-70), exp(50)]."""
 
     @property
     def parameter(self) -> Related:
@@ -95,10 +97,9 @@ class VpaIndex(Section):
     """Further parameters of one index in a VPA."""
 
     variance_parameter: Related | None = None
-    """With `variance: scaled`, the factor on its standard deviations, which is otherwise 1. With `variance:
-    estimated`, its added standard deviation."""
+    """With `variance: estimated`, its added standard deviation, which starts at 0.3. With `variance: scaled`, the
+    factor on its standard deviations, which is otherwise 1. Start 1, bounds [exp(-6), exp(5)]."""
     catchability: tuple[CatchabilityPeriod, ...] = ()
-    """Its catchability by period. By default it is constant, and has a closed form."""
 
 
 class VulnerabilityPenalty(Section):
@@ -129,13 +130,15 @@ class StockRecruitPenalty(Section):
     errors: Literal["lognormal", "normal"] = "lognormal"
     """Whether the departures are those of the logarithms."""
     maximum: Parameter
-    """The highest recruitment, in fish."""
+    """The highest recruitment, in fish. Start as typed, bounds [exp(-15) × start, exp(15) × start]."""
     half_saturation: Parameter
-    """The spawning stock that gives half of it, in tonnes or fecundity's unit."""
+    """The spawning stock that gives half of it, in tonnes or fecundity's unit. Start as typed, bounds [exp(-15) ×
+    start, exp(15) × start]."""
     autocorrelation: Parameter = fixed(0)
-    """The correlation of successive departures."""
+    """The correlation of successive departures. Start 0, bounds [-0.99, 0.99]."""
     sd: Parameter | None = None
-    """The standard deviation of the departures' random part. By default, their root mean square."""
+    """The standard deviation of the departures' random part. By default, their root mean square. Start as typed, bounds
+    [exp(-15) × start, exp(15) × start]."""
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -185,28 +188,24 @@ class Vpa(ModelSettings):
     }
 
     terminal_f: dict[int, Link | Parameter] = Field(default_factory=dict)
-    """The last year's F, by age below the plus group: a parameter or a link. Other ages are estimated."""
+    """The last year's F, by age below the plus group: a parameter or a link. Other ages are estimated. Start 0.15,
+    bounds [0.00001, 5]."""
     plus_group_ratio: tuple[RatioPeriod, ...] = Field((RatioPeriod.model_validate({}),), min_length=1)
-    """The plus group's F ratio, by period."""
     zero_catch: Literal["no_fishing", "one_fish", "one_fish_at_oldest_ages"] = "one_fish_at_oldest_ages"
     """A catch of zero means an F of zero, or counts as one fish, as in VPA-2BOX. In the last year or at the two oldest
     ages, one fish leaves almost none alive. The third choice counts one fish only at those two ages, in an earlier year
     that had other catches."""
     variance: Literal["input", "additive", "estimated", "shared", "concentrated", "scaled"] = "input"
-    """The indices' variance: from their CVs; that plus each `added_sd` squared, as given or estimated; one estimate
-    for all; each index's mean squared residual; or from their CVs, times each `variance_parameter` squared."""
+    """The indices' variance: from their CVs; that plus each `added_sd` squared, as given or estimated; one estimate for
+    all; each index's mean squared residual; or from their CVs, times each `variance_parameter` squared. The shared SD:
+    start 0.5, bounds [0.01, 5]."""
     indices: dict[str, VpaIndex] = Field(default_factory=dict)
-    """Further parameters of single indices, by name."""
     natural_mortality: dict[int, Related] = Field(default_factory=dict)
-    """Ages whose M is a parameter, the same in every year. It starts from the life history's."""
+    """Ages whose M is a parameter, the same in every year. Start the life history's M, bounds [0.005, 5]."""
     vulnerability_penalty: VulnerabilityPenalty | None = None
-    """A penalty on recent changes in selectivity."""
     recruitment_penalty: RecruitmentPenalty | None = None
-    """A penalty on recent changes in recruitment."""
     stock_recruit_penalty: StockRecruitPenalty | None = None
-    """A penalty on departures from a stock-recruit curve."""
     recruitment: VpaRecruitment = VpaRecruitment()
-    """Recruitment."""
 
     @model_validator(mode="after")
     def _positive(self) -> Self:

@@ -1,23 +1,19 @@
 """Matrices that convert ages from one way of reading them to another."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from otolith.deriving.derivation import frame_of
-from otolith.deriving.records import YEAR, Records
+from otolith.deriving.records import AMOUNT, Records, required
 from otolith.errors import InputError, InputProblem
 from otolith.settings.common import Ages
 from otolith.settings.derive import PairedReadings
-from otolith.tables.layouts import Column
+from otolith.tables.layouts import OPTIONAL_YEAR
 
 
 def conversions(records: Records, options: PairedReadings, ages: Ages) -> pd.DataFrame:
     """Both directions, as rows of `age_conversion` with their `fish`. Ages beyond the model's join its ends."""
     names = [name.strip().lower() for name in options.readings]
-    columns = {"year": replace(YEAR, required=False)} | dict.fromkeys(
-        names, Column("number", may_be_blank=True, minimum=0)
-    )
+    columns = {"year": OPTIONAL_YEAR} | dict.fromkeys(names, required(AMOUNT))
     pairs = frame_of(records.read(options.file, columns))[list(dict.fromkeys(names))].dropna() // 1
     if pairs.empty or len(set(names)) < 2:
         raise InputError(InputProblem(options.file, "no fish has two different readings."))

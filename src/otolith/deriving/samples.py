@@ -70,15 +70,12 @@ def _raised(fish: pd.DataFrame, landed: pd.Series | None, options: CompositionsF
         return fish["count"].to_numpy(), pd.Series(dtype=float)
     strata = pd.MultiIndex.from_frame(fish[["year", "stratum"]])
     totals = landed.reindex(strata).to_numpy()
-    if len(lacking := fish[~(totals > 0)].drop_duplicates(["year", "stratum"])):
-        raise InputError(
-            *(
-                InputProblem(
-                    options.file, f'{options.weighting} has no landings for stratum "{name}" in {year}.', f"row {row}"
-                )
-                for year, name, row in zip(lacking["year"], lacking["stratum"], lacking["row"], strict=True)
-            )
-        )
+    lacking = fish[~(totals > 0)].drop_duplicates(["year", "stratum"])
+    if problems := [
+        InputProblem(options.file, f'{options.weighting} has no landings for stratum "{name}" in {year}.', f"row {row}")
+        for year, name, row in zip(lacking["year"], lacking["stratum"], lacking["row"], strict=True)
+    ]:
+        raise InputError(*problems)
     sampled = fish.groupby(["year", "stratum"])["count"].transform("sum").to_numpy()
     covered = landed[landed.index.isin(strata)].groupby("year").sum() / landed.groupby("year").sum()
     return fish["count"].to_numpy() * totals / sampled, covered
@@ -189,9 +186,8 @@ def _columns(options: CompositionsFromFish) -> dict[str, Column]:
 
 
 def _age_bins(about: AgesFromFish | None, ages: Ages) -> Ints:
-    return np.arange(
-        ages.first, min(ages.last if not about or about.last_age is None else about.last_age, ages.last) + 1
-    )
+    last = ages.last if not about or about.last_age is None else min(about.last_age, ages.last)
+    return np.arange(ages.first, last + 1)
 
 
 def compositions_of(
@@ -205,15 +201,12 @@ def compositions_of(
     everyone["count"] = everyone.reindex(columns=["count"])["count"].fillna(1)
     everyone = everyone[everyone["count"] > 0]
     known = names_of(records.tree)["source"] | key_sources
-    if len(strays := everyone[~everyone["source"].isin(known)].drop_duplicates("source")):
-        raise InputError(
-            *(
-                InputProblem(
-                    options.file, f'source "{name}" is not in assessment.yml.{suggest(name, known)}', f"row {row}"
-                )
-                for name, row in zip(strays["source"], strays["row"], strict=True)
-            )
-        )
+    strays = everyone[~everyone["source"].isin(known)].drop_duplicates("source")
+    if problems := [
+        InputProblem(options.file, f'source "{name}" is not in assessment.yml.{suggest(name, known)}', f"row {row}")
+        for name, row in zip(strays["source"], strays["row"], strict=True)
+    ]:
+        raise InputError(*problems)
     fish, landed, bins = everyone[everyone["source"] == source], None, _age_bins(options.ages, ages)
     if len(bins) < 2:
         raise InputError(InputProblem("assessment.yml", f'the last_age of "{source}" must be above the first age.'))

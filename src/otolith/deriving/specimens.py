@@ -1,7 +1,6 @@
 """From a file of specimens to the parameters of the life-history curves."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,16 +11,16 @@ from threadpoolctl import threadpool_limits
 from otolith.arrays import Floats
 from otolith.deriving import curves
 from otolith.deriving.derivation import Fitted, Notes
-from otolith.deriving.records import AMOUNT, NOTE, SIZE, YEAR, Records
+from otolith.deriving.records import AMOUNT, NOTE, SIZE, Records
 from otolith.errors import InputError, InputProblem
 from otolith.settings.derive import Derive
 from otolith.settings.derive_biology import DerivedLifeHistory
-from otolith.tables.layouts import Table
+from otolith.tables.layouts import OPTIONAL_YEAR, Table
 from otolith.units import parse_unit
 
 _UNITS = ("g", "kg", "lb")
 _COLUMNS = {
-    "year": replace(YEAR, required=False),
+    "year": OPTIONAL_YEAR,
     "age": AMOUNT,
     "length_mm": SIZE,
     "minimum_length_mm": AMOUNT,

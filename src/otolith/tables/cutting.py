@@ -45,7 +45,7 @@ def _text(path: Path, use: _Use) -> bytes:
             writer.writerow(cells := sheet.row(position))
             commas = commas or ("," in "".join(cells) and any(map(_COMMA_IN_NUMBER.fullmatch, cells)))
     # The rows that were cut may be those that showed the decimal mark.
-    decimal = saved.decimal
+    decimal = saved.decimal if use.mark_known else None
     if not use.mark_known and (separator != "," or commas):
         decimal = decimal_mark({place: scan(sheet.column(place)) for place in range(sheet.width)}, separator)
     evident = separator == "," and decimal == "point" and not commas and not saved.dialect.decimal

@@ -55,9 +55,13 @@ class Layout:
         """The column that a unit belongs to."""
         return "number" if self.in_fish else "value"
 
+    @property
+    def wide_takes_unit(self) -> bool:
+        """A long table of weights names their unit in its heading, so only its wide shape takes one."""
+        return "unit" in self.columns or bool(self.wide and self.wide.value in WEIGHT_COLUMNS)
+
     def takes_unit(self, saved: "Saved | None") -> bool:
-        is_wide_weights = bool(saved and saved.wide and self.wide and self.wide.value in WEIGHT_COLUMNS)
-        return "unit" in self.columns or is_wide_weights
+        return self.wide_takes_unit if saved and saved.wide else "unit" in self.columns
 
 
 def _optional(**bounds: Any) -> Column:
@@ -65,6 +69,7 @@ def _optional(**bounds: Any) -> Column:
 
 
 _YEAR = Column("whole", minimum=1000, maximum=3000, aliases=("yr", "years"))
+OPTIONAL_YEAR = replace(_YEAR, required=False)
 _AGE = Column("whole", minimum=0, maximum=limits.AGE)
 _NAME = Column("text")
 _NOTE = Column("text", required=False, may_be_blank=True)
@@ -105,7 +110,7 @@ LAYOUTS: dict[str, Layout] = {
     ),
     "life_history": Layout(
         ("year", "age"),
-        {"year": replace(_YEAR, required=False), "age": _AGE}
+        {"year": OPTIONAL_YEAR, "age": _AGE}
         | dict.fromkeys(("natural_mortality", "length_mm"), Column("number", False, above=0))
         | dict.fromkeys((*WEIGHT_COLUMNS, "fecundity"), Column("number", False, minimum=0))
         | dict.fromkeys(
@@ -126,7 +131,7 @@ LAYOUTS: dict[str, Layout] = {
     "ageing_error": Layout(("true_age", "read_age"), {"true_age": _AGE, "read_age": _AGE, "proportion": _SHARE}),
     "weight_at_age": Layout(
         ("source", "year", "age"),
-        {"source": _NOTE, "year": replace(_YEAR, required=False), "age": _AGE}
+        {"source": _NOTE, "year": OPTIONAL_YEAR, "age": _AGE}
         | dict.fromkeys(WEIGHT_COLUMNS, Column("number", False, minimum=0)),
     ),
     "proportion_released": Layout(
@@ -151,7 +156,7 @@ LAYOUTS: dict[str, Layout] = {
     ),
     "fixed_selectivity": Layout(
         ("index", "year", "age"),
-        {"index": _NAME, "year": replace(_YEAR, required=False), "age": _AGE, "value": Column("number", minimum=0)},
+        {"index": _NAME, "year": OPTIONAL_YEAR, "age": _AGE, "value": Column("number", minimum=0)},
     ),
     "trips": Layout(
         (),
@@ -179,7 +184,7 @@ LAYOUTS: dict[str, Layout] = {
     "given_f": Layout(("source", "year"), {"year": _YEAR, "source": _NAME, "value": _AMOUNT}),
     "given_selectivity": Layout(
         ("source", "year", "age"),
-        {"source": _NAME, "year": replace(_YEAR, required=False), "age": _AGE, "value": Column("number", minimum=0)},
+        {"source": _NAME, "year": OPTIONAL_YEAR, "age": _AGE, "value": Column("number", minimum=0)},
     ),
     "given_ssb": Layout(("year",), {"year": _YEAR, "value": Column("number", above=0)}),
     "given_indices": Layout(("index", "year"), {"year": _YEAR, "index": _NAME, "value": _AMOUNT}),

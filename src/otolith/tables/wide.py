@@ -50,12 +50,11 @@ def _series_of(heading: str, layout: Layout, names: Collection[str]) -> tuple[st
     """The name, age or length that a heading stands for, and its unit."""
     assert layout.wide
     across, named = layout.wide.across, layout.columns[layout.wide.across].kind == "text"
-    takes_unit = "unit" in layout.columns or layout.wide.value in WEIGHT_COLUMNS
     for stem, ending in [(heading, ""), *endings(heading)]:
         if label := known_name(stem, names) if named else _bin_of(stem, across):
             if not ending or folded(ending) == layout.wide.value:
                 return label, ""
-            if takes_unit and is_unit(ending):
+            if layout.wide_takes_unit and is_unit(ending):
                 return label, ending
             # An index's unit is of no account, but a column of its standard errors is not the index.
             if across == "index" and heading.endswith((")", "]")) and not _STATISTICS.search(folded(ending)):
@@ -167,8 +166,7 @@ def _all_series(body: Body, layout: Layout, found: Found, hints: Hints, units: M
         if each.unit and "unit" in each.companions:
             body.problems.append(body.fault(f'the unit of "{each.label}" is given twice. Keep one.'))
         each.unit = each.unit or hints.conventions.unit or ""
-        needs_unit = ("unit" in layout.columns and not layout.in_fish) or layout.wide.value in WEIGHT_COLUMNS
-        if needs_unit and not (each.unit or "unit" in each.companions):
+        if layout.wide_takes_unit and not layout.in_fish and not (each.unit or "unit" in each.companions):
             example = f"{body.headings[each.place]} ({'mt' if 'unit' in layout.columns else 'kg'})"
             remedy = f'Head it "{example}", add a column unit, or give a unit under reading.files.{body.sheet.file}.'
             body.problems.append(body.fault(f'column "{body.headings[each.place]}" has no unit. {remedy}'))
@@ -238,7 +236,7 @@ def long_of_wide(body: Body, layout: Layout, found: Found, hints: Hints, units: 
     grids |= {across: [constant(each.label, count) for each in series], value: [cells(each.place) for each in series]}
     if any("cv" in each.companions for each in series):
         grids["cv"] = [cvs(each) for each in series]
-    if "unit" in layout.columns or value in WEIGHT_COLUMNS:
+    if layout.wide_takes_unit:
         grids["unit"] = [cells(each.companions.get("unit"), each.unit) for each in series]
     numbers = scan(np.stack(grids[value], axis=1).ravel(), hints.conventions.missing, percent=True)
     kept = ~numbers.having(Form.BLANK).reshape(count, len(series))

@@ -119,7 +119,7 @@ class Design:
 
     def __init__(self, matrix: sparse.csr_array, trips: Floats, interaction: NDArray[np.bool_] | None = None) -> None:
         self.matrix, self.trips = matrix, trips
-        gram = _product(matrix, trips, matrix)
+        gram = weighted_product(matrix, trips, matrix)
         scale = 1 / np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1))
         values, vectors = linalg.eigh(gram * scale * scale[:, None], driver="evd")
         vectors, estimable = vectors * scale[:, None], values > 1e-10
@@ -139,7 +139,7 @@ class Design:
         return (by_cell @ self.matrix) @ self.basis
 
     def cross(self, weights: Floats, other: "Design") -> Floats:
-        return self.basis.T @ _product(self.matrix, weights, other.matrix) @ other.basis
+        return self.basis.T @ weighted_product(self.matrix, weights, other.matrix) @ other.basis
 
     def leverage(self, rows: sparse.csr_array | None = None) -> Floats:
         """The variance of the least-squares prediction for each row, if one trip's is 1."""
@@ -149,6 +149,6 @@ class Design:
         return np.concatenate([np.einsum("ij,ij->i", block, block) for block in blocks])
 
 
-def _product(left: sparse.csr_array, weights: Floats, right: sparse.csr_array) -> Floats:
+def weighted_product(left: sparse.csr_array, weights: Floats, right: sparse.csr_array) -> Floats:
     values = right.data * np.repeat(weights, np.diff(right.indptr))
     return (left.T.tocsr() @ sparse.csr_array((values, right.indices, right.indptr), shape=right.shape)).toarray()

@@ -45,6 +45,7 @@ class _Iterated(Family):
         """The log likelihood of one imagined, ordinary trip in each cell, and its two derivatives."""
 
     saturated = 0.0  # the log likelihood of a perfect fit
+    constant: Mapping[str, Design] = {}  # the parts that every model of the family has, whatever its terms
 
     def fit(
         self,
@@ -53,6 +54,7 @@ class _Iterated(Family):
         weights: Floats | None = None,
         stabilised: bool = False,
     ) -> Fitted:
+        designs = {**designs, **self.constant}
         each = np.ones(len(self.cells.of_trip)) if weights is None else weights
         imagined = {part: designs[part].trips * designs[part].leverage() for part in self.parts if stabilised}
 
@@ -153,15 +155,6 @@ class ZeroInflated(_Iterated):
         self.log_rate = np.log(catch.sum() / effort.sum())
         self.factorials = special.gammaln(catch + 1)
         self.saturated = float((special.xlogy(catch, catch) - catch - self.factorials).sum())
-
-    def fit(
-        self,
-        designs: Mapping[str, Design],
-        near: Fitted | None = None,
-        weights: Floats | None = None,
-        stabilised: bool = False,
-    ) -> Fitted:
-        return super().fit({**designs, **self.constant}, near, weights, stabilised)
 
     def start(self, near: Fitted | None) -> dict[str, Floats]:
         """Away from the edges, where the likelihood is flat."""

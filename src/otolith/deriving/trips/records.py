@@ -175,9 +175,8 @@ def _example(cells: Cells, names: list[str]) -> str:
         return ""
     (first, second), (rows, columns) = (cells.variables[n] for n in names), (cells.codes[n] for n in names)
     size = first.width + second.width
-    groups = csgraph.connected_components(coo_array((np.ones(len(rows)), (rows, columns + first.width)), (size, size)))[
-        1
-    ]
+    links = coo_array((np.ones(len(rows)), (rows, columns + first.width)), (size, size))
+    _, groups = csgraph.connected_components(links)
     chosen = groups == np.bincount(groups).argmin()
     return (
         f" ({names[1]} {listed(second.levels[chosen[first.width :]])} and "

@@ -121,12 +121,9 @@ class Search:
                 gain = row["reduction"] if rule.criterion == "deviance" else now[rule.criterion] - row[rule.criterion]
                 if row["df"] and gain > best_gain:
                     best, best_gain = (part, term, fitted, row), gain
-            needed = rule.min_reduction if rule.criterion == "deviance" else 0
-            if (
-                not best
-                or best_gain <= needed
-                or (rule.criterion == "deviance" and best[3]["p_value"] > rule.significance)
-            ):
+            by_deviance = rule.criterion == "deviance"
+            needed = rule.min_reduction if by_deviance else 0
+            if not best or best_gain <= needed or (by_deviance and best[3]["p_value"] > rule.significance):
                 self.rows += rows
                 return
             self._keep(*best)

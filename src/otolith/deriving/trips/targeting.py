@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse, special
 
-from otolith.deriving.trips.design import Cells, Design, Floats, grouped
+from otolith.deriving.trips.design import Cells, Design, Floats, grouped, weighted_product
 from otolith.deriving.trips.families import Binomial
 from otolith.deriving.trips.maximising import NoFit
 from otolith.settings.trips import StephensMacCall
@@ -41,7 +41,8 @@ def select_trips(
     present = np.column_stack([np.ones(len(first), bool), *(others[name][first] for name in used)])
     design = Design(sparse.csr_array(present).astype(float), cells.total())
     if design.rank <= len(used):
-        unknown = np.abs(np.diag(design.basis @ design.basis.T @ _gram(design)) - 1)[1:] > 1e-6
+        gram = weighted_product(design.matrix, design.trips, design.matrix)
+        unknown = np.abs(np.diag(design.basis @ design.basis.T @ gram) - 1)[1:] > 1e-6
         names = ", ".join(f'"{name}"' for name, each in zip(used, unknown, strict=True) if each)
         raise NoFit(f"the catches of {names} follow from each other")
     family = Binomial(cells, caught)
@@ -55,16 +56,11 @@ def select_trips(
     threshold = _equalising(chance, int(caught.sum())) if options.threshold == "equal" else options.threshold
     assert fitted.covariance is not None
     errors = np.sqrt(np.diag(design.basis @ fitted.covariance @ design.basis.T))
-    estimates = dict(
-        zip(used, zip((design.basis @ fitted.coefficients["binomial"])[1:], errors[1:], strict=True), strict=True)
-    )
+    coefficients = design.basis @ fitted.coefficients["binomial"]
+    estimates = {name: (coefficients[place], errors[place]) for place, name in enumerate(used, 1)}
     rows = [(name, share, *estimates.get(name, (np.nan, np.nan)), name in used) for name, share in shares.items()]
     keep = (chance >= threshold) | (caught & options.keep_positive)
     return Targeting(keep, threshold, pd.DataFrame(rows, columns=SPECIES_COLUMNS))
-
-
-def _gram(design: Design) -> Floats:
-    return (design.matrix.T @ sparse.diags_array(design.trips) @ design.matrix).toarray()
 
 
 def _equalising(chance: Floats, positives: int) -> float:

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from otolith.tables.cutting import cut_files
 from otolith.tables.hints import hints_of
 from otolith.tables.layouts import LAYOUTS, Column, Layout
-from otolith.tables.reader import read_cells, read_table
+from otolith.tables.reader import read_table
 
 ODD = "Rec. H&L 50% / Año #2"
 TREE = {"fleets": {"trawl": {}, ODD: {}, "=1+1": {}, "Невод": {}, "St.": {}}, "indices": {"survey": {}, "acoustic": {}}}
@@ -218,7 +218,6 @@ def test_records_without_a_key_keep_their_order(folder):
     np.testing.assert_equal(
         [each.tolist() for each in table.columns.values()], [list("bba"), ["", "", "x"], [-80.5, -80.5, NAN]]
     )
-    assert read_cells(folder, "r.csv")[0] == ["trip id", "area", "lon"]
 
 
 def test_records_cut_by_their_years_alone_keep_their_decimal_mark(folder):

@@ -37,11 +37,8 @@ def import_assessment(format_name: str, file: Path, folder: Path) -> str:
     from otolith.importing.draft import write_folder
 
     if format_name not in FORMATS:
-        raise InputError(
-            InputProblem(
-                "FORMAT", f'"{format_name}" is not a format that Otolith reads.{suggest(format_name, FORMATS)}'
-            )
-        )
+        cause = f'"{format_name}" is not a format that Otolith reads.{suggest(format_name, FORMATS)}'
+        raise InputError(InputProblem("FORMAT", cause))
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise InputError(InputProblem(str(folder), "this already exists and is not an empty folder. Choose another."))
     draft = FORMATS[format_name](file)

@@ -10,6 +10,7 @@ from otolith.importing.draft import Draft
 
 USUAL_TOLERANCE = 0.01
 UNKNOWN_CAUSE = "The files do not show why."
+EQUALLY_GOOD = "The two fit the data equally well, so the data do not settle these numbers."
 _NEGLIGIBLE = 1e-4  # of a series' highest value: programs leave a trace of F in a year without catch
 _MOST_NAMED = 3
 _NAMES = {

@@ -9,6 +9,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from otolith.arrays import Floats, Ints
 from otolith.errors import InputError
 from otolith.inputs import Assessment, load
 from otolith.settings.yaml_text import dump_yaml
@@ -31,6 +34,22 @@ class Draft:
 
     def add(self, table: str, **row: Any) -> None:
         self.tables.setdefault(table, []).append(row)
+
+    def add_rows(self, table: str, **columns: Any) -> None:
+        """A row for each element of these arrays, which are broadcast together. A single value serves every row."""
+        cells = [column.ravel().tolist() for column in np.broadcast_arrays(*columns.values())]
+        for row in zip(*cells, strict=True):
+            self.add(table, **dict(zip(columns, row, strict=True)))
+
+    def add_schedules(self, table: str, years: Ints, ages: Ints, labels: dict[str, str], **columns: Floats) -> None:
+        """Columns by [year, age]. A schedule lasts until the next, so a year that repeats the last needs no rows."""
+        values = np.hstack(list(columns.values()))
+        changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))
+        schedules = {name: column[changed] for name, column in columns.items()}
+        self.add_rows(table, **labels, year=years[changed, None], age=ages, **schedules)
+
+    def add_sensitivity(self, name: str, label: str, changes: dict[str, Any]) -> None:
+        self.settings.setdefault("sensitivities", {})[name] = {"label": label, "set": changes}
 
     @contextmanager
     def opened(self, changes: Mapping[str, Any] | None = None) -> Iterator[Assessment]:

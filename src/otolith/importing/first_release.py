@@ -1,4 +1,4 @@
-"""Steps of the first release's importers. Today's do without them, but users' programs may call them."""
+"""Steps of the first release's readers and importers. Today's do without them, but users' programs may call them."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,6 +9,8 @@ from otolith.estimation import search
 from otolith.importing.draft import Draft
 from otolith.modelling.problem import problem_of
 from otolith.models.catch_at_age.given import given_fit
+from otolith.tables.hints import Hints
+from otolith.tables.reader import read_body
 from otolith.units import parse_unit
 
 if TYPE_CHECKING:
@@ -26,6 +28,13 @@ ARCHIVED = (
     ("f_status", "ratio", "Fend.Fmsy.mean"),
     ("stock_status", "ratio", "SSBend.SSBmsy"),
 )
+
+
+def read_cells(folder: Path, file: str, hints: Hints | None = None) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """A file's header, in lower case, and its rows of trimmed text with their line numbers."""
+    body = read_body(folder, file, None, hints or Hints())
+    rows = [(int(body.sheet.lines[position]), body.sheet.row(position)) for position in body.rows]
+    return [name.lower() for name in body.headings], rows
 
 
 def is_gutted(rdat: "Rdat") -> bool:

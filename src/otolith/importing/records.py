@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from otolith.errors import InputError, InputProblem
-from otolith.importing.usual import legacy_text
+from otolith.importing.usual import legacy_text, printable
 
 MOST_YEARS, MOST_AGES, MOST_SERIES = 500, 100, 200
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|[^\s,]+""")
@@ -30,7 +30,7 @@ def _tokens(line: str) -> list[str]:
 def _unquoted(token: str) -> str:
     if len(token) > 1 and token[0] == token[-1] and token[0] in "'\"":
         token = token[1:-1].replace(2 * token[0], token[0])
-    return " ".join("".join(each if each.isprintable() else " " for each in token).split())
+    return printable(token)
 
 
 class Records:
@@ -65,6 +65,13 @@ class Records:
         self.line, self._text = self._lines.pop()
         self._rest = _tokens(self._text)[::-1]
         return self
+
+    def next_number(self, what: str, above: float | None = None, minimum: float | None = None) -> float:
+        """The number that begins the next record."""
+        return self.next(what).number(what, above, minimum)
+
+    def next_whole(self, what: str, lowest: int = -(2**63), highest: int = 2**63) -> int:
+        return self.next(what).whole(what, lowest, highest)
 
     def upcoming(self) -> str:
         """The next value on this line, which is not taken; empty at its end."""

@@ -30,12 +30,22 @@ def readable(name: str) -> str:
     return name.replace("_", " ").strip() if re.fullmatch(r"[\w.-]+", name) else name
 
 
+def printable(text: str) -> str:
+    """With single spaces, and one in place of each control character."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+
+
+def snake_case(title: str) -> str:
+    """In small ASCII letters and digits, with an underscore for whatever lies between them."""
+    plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
+    return re.sub(r"[^a-z0-9]+", "_", plain)
+
+
 def identifiers(titles: Iterable[str]) -> list[str]:
     """A plain and distinct name for each title."""
     names: list[str] = []
     for title in titles:
-        plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
-        stem = "_".join(re.findall(r"[a-z0-9]+", plain))[:40].strip("_")
+        stem = snake_case(title).lstrip("_")[:40].rstrip("_")
         name = stem = stem if stem[:1].isalpha() and stem not in _RESERVED else f"series_{stem}".strip("_")
         count = 1
         while name in names:
@@ -54,6 +64,10 @@ def beside(file: Path, name: str) -> Path | None:
         if place and place.is_file():
             return place
     return None
+
+
+def first_beside(file: Path, names: Iterable[str]) -> Path | None:
+    return next((found for name in names if (found := beside(file, name))), None)
 
 
 def _child(folder: Path, name: str) -> Path | None:
@@ -75,6 +89,14 @@ def usual_scenarios(target: str = "F at MSY") -> dict[str, Any]:
         "f_msy": {"label": target, "f": "msy"},
         "f_75_fmsy": {"label": f"75% of {target}", "f": "msy", "fraction": 0.75},
     }
+
+
+def add_bootstrap(draft: Draft, replicates: int, **options: Any) -> None:
+    """An ensemble that resamples the residuals. `replicates` is 0 if the file asks for none."""
+    if not replicates:
+        note = f"`ensemble`: the file asks for no bootstrap. The report's intervals get {USUAL_REPLICATES}."
+        draft.inferred.append(note)
+    draft.settings["ensemble"] = {"replicates": replicates or USUAL_REPLICATES, "method": "residuals", **options}
 
 
 def add_projections(draft: Draft, target: str) -> None:

@@ -14,7 +14,6 @@ from otolith.tables.delimited import read_delimited
 from otolith.tables.hints import Hints, folded, is_workbook, split_sheet
 from otolith.tables.layouts import Layout, Saved, Table
 from otolith.tables.shapes import Long, find_columns, long_of, scorer
-from otolith.tables.sheet import Sheet
 from otolith.tables.wide import is_wide, long_of_wide, row_columns
 from otolith.tables.workbooks import read_workbook
 from otolith.text_files import read_bytes
@@ -45,17 +44,10 @@ def saved_bytes(folder: Path, file: str) -> bytes:
     return read_bytes(path_of(folder, file), file)
 
 
-def _body(folder: Path, file: str, layout: Layout | None, hints: Hints) -> Body:
+def read_body(folder: Path, file: str, layout: Layout | None, hints: Hints) -> Body:
     path, score = path_of(folder, file), scorer(layout, hints)
     sheet = read_workbook(path, file, score) if is_workbook(file) else read_delimited(path, file, hints, score)
     return find_body(sheet, score)
-
-
-def read_cells(folder: Path, file: str, hints: Hints | None = None) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    """A file's header, in lower case, and its rows of trimmed text with their line numbers."""
-    body = _body(folder, file, None, hints or Hints())
-    rows = [(int(body.sheet.lines[position]), body.sheet.row(position)) for position in body.rows.tolist()]
-    return [name.lower() for name in body.headings], rows
 
 
 def _states_a_unit(long: Long) -> bool:
@@ -81,7 +73,7 @@ def _long(body: Body, layout: Layout, hints: Hints) -> Long:
     found = find_columns(body.headings, layout, hints)
     if wide := is_wide(body, layout, found, hints):
         found = row_columns(body, layout, found)
-    takes_unit = "unit" in layout.columns or bool(wide and layout.wide and layout.wide.value.startswith("weight"))
+    takes_unit = layout.wide_takes_unit if wide else "unit" in layout.columns
     units = take_units_row(body) if takes_unit else {}
     keep_data_rows(body, {place: layout.columns[name] for name, place in found.places.items()}, hints)
     long = (long_of_wide if wide else long_of)(body, layout, found, hints, units)
@@ -138,7 +130,8 @@ def _check_plus_groups(parser: Parser, arrays: Arrays, usable: Bools) -> None:
             parser.refuse(name, own & plus & (arrays[name] < oldest), lambda text: f"{name} {text} {cause}", most=1)  # noqa: B023
 
 
-def _saved(sheet: Sheet, body: Body, parser: Parser, lines: Ints) -> Saved:
+def _saved(body: Body, parser: Parser, lines: Ints) -> Saved:
+    sheet = body.sheet
     start = sheet.lines[body.rows[0]] if len(body.rows) else sheet.lines[-1] + 1
     header, wide = int(sheet.lines[body.header]), parser.long.headings is not None
     return Saved(
@@ -150,7 +143,7 @@ def read_table(folder: Path, file: str, layout: Layout, hints: Hints | None = No
     """Read one table and check every cell against its layout. `hints_of` takes the hints from the settings."""
     hints = hints or Hints()
     try:
-        body = _body(folder, file, layout, hints)
+        body = read_body(folder, file, layout, hints)
     except InputError as error:
         return Reading(None, list(error.problems), [])
     long = _long(body, layout, hints)
@@ -172,5 +165,5 @@ def read_table(folder: Path, file: str, layout: Layout, hints: Hints | None = No
         arrays[name] = (
             np.nan_to_num(values[order]).astype(np.int64) if layout.columns[name].kind == "whole" else values[order]
         )
-    table = Table(file, arrays, long.lines[order], _saved(body.sheet, body, parser, long.lines[order]))
+    table = Table(file, arrays, long.lines[order], _saved(body, parser, long.lines[order]))
     return Reading(table, [*slipped, *parser.problems()], body.warnings + parser.warnings)

@@ -8,6 +8,7 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.importing.asap3.numbers import Numbers
+from otolith.importing.usual import printable
 
 SENTINEL = -23456
 _NO_CV = 100.0  # what ASAP makes of a CV of zero or less
@@ -138,8 +139,7 @@ def parameter_rows(form: int, ages: int) -> slice:
 def _title(numbers: Numbers) -> str:
     """The GUI writes the run's title in the comment after the version's."""
     comments = [line.strip().lstrip("#").strip() for line in numbers.lines[: numbers.line_of[0] - 1]]
-    title = comments[1] if len(comments) > 2 and comments[0].upper().startswith("ASAP VERSION") else ""
-    return " ".join("".join(each if each.isprintable() else " " for each in title).split())
+    return printable(comments[1]) if len(comments) > 2 and comments[0].upper().startswith("ASAP VERSION") else ""
 
 
 def _names(numbers: Numbers, fleets: int, indices: int) -> tuple[list[str], list[str]]:

@@ -146,6 +146,4 @@ def add_model(draft: Draft, dat: Dat, sources: list[Source]) -> None:
             "draws recruitment down. It is kept as `log_expected_term`, and a sensitivity run shows its effect."
         )
         changes = {"catch_at_age.recruitment.log_expected_term": False}
-        settings["sensitivities"] = {
-            "no_log_expected": {"label": "Without the log of expected recruits", "set": changes}
-        }
+        draft.add_sensitivity("no_log_expected", "Without the log of expected recruits", changes)

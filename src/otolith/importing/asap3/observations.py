@@ -14,17 +14,8 @@ from otolith.tables.layouts import SPAWNING
 FISH = 1000  # in one of the file's numbers, when its weights are in kg and its catches in tonnes
 
 
-def _add_schedules(draft: Draft, dat: Dat, table: str, labels: dict[str, str], **columns: Floats) -> None:
-    """A schedule lasts until the next, so a year that repeats the one before needs no rows."""
-    stack = np.stack(list(columns.values()), axis=2)
-    changed = np.append(True, (stack[1:] != stack[:-1]).any(axis=(1, 2)))
-    for year, rows in zip(calendar(dat)[changed].tolist(), stack[changed].tolist(), strict=True):
-        for age, values in enumerate(rows, 1):
-            draft.add(table, **labels, year=year, age=age, **dict(zip(columns, values, strict=True)))
-
-
 def _add_weights(draft: Draft, dat: Dat, source: str, weights: Floats) -> None:
-    _add_schedules(draft, dat, "weight_at_age", {"source": source}, weight_kg=weights)
+    draft.add_schedules("weight_at_age", calendar(dat), dat.ages, {"source": source}, weight_kg=weights)
 
 
 def with_weights_filled(draft: Draft, dat: Dat) -> Dat:
@@ -78,7 +69,7 @@ def add_biology(draft: Draft, dat: Dat) -> None:
         _add_weights(draft, dat, SPAWNING, dat.weight(-2) * np.maximum(dat.maturity, 1))
         if (dat.maturity > 1).any():
             draft.warnings.append("Maturity above 1 is written as 1, and the spawning weights carry the rest.")
-    _add_schedules(draft, dat, "life_history", {}, **columns)
+    draft.add_schedules("life_history", years, dat.ages, {}, **columns)
 
 
 def _add_ages(draft: Draft, source: Source, possible: Floats | float = 1.0) -> bool:
@@ -93,18 +84,16 @@ def _add_ages(draft: Draft, source: Source, possible: Floats | float = 1.0) -> b
         )
     if len(source.ages) < 2 or not (sums * source.sizes).any():
         return False
-    for row in np.flatnonzero(sums * (source.values > 0)).tolist():
-        year, size = int(source.years[row]), float(source.sizes[row] * sums[row])
-        draft.add("sample_sizes", year=year, source=source.key, kind="age", n_effective=size)
-        for age, share in zip(source.ages.tolist(), (shares[row] / sums[row]).tolist(), strict=True):
-            draft.add("age_comps", year=year, source=source.key, age=age, proportion=share)
+    for row in np.flatnonzero(sums * (source.values > 0)):
+        sample = {"year": source.years[row], "source": source.key}
+        draft.add("sample_sizes", **sample, kind="age", n_effective=source.sizes[row] * sums[row])
+        draft.add_rows("age_comps", **sample, age=source.ages, proportion=shares[row] / sums[row])
     return True
 
 
 def _add_catch(draft: Draft, source: Source, unit: str) -> None:
     values = np.where(source.values < 0, np.nan, source.values)
-    for year, value, cv in zip(source.years.tolist(), values.tolist(), source.cv.tolist(), strict=True):
-        draft.add(source.kind, year=year, fleet=source.name, value=value, unit=unit, cv=cv)
+    draft.add_rows(source.kind, year=source.years, fleet=source.name, value=values, unit=unit, cv=source.cv)
     if (missing := np.isnan(values)).any():
         draft.warnings.append(
             f"The {source.kind} of `{source.name}` are negative in {missing.sum()} years, which ASAP cannot fit. They "
@@ -128,7 +117,7 @@ def _add_discards(draft: Draft, dat: Dat, source: Source) -> None:
         **({"weight": source.weight} if source.weight != 1 else {}),
     }
     _add_catch(draft, source, "mt dead")
-    _add_schedules(draft, dat, "proportion_released", {"fleet": source.name}, proportion=released)
+    draft.add_schedules("proportion_released", source.years, dat.ages, {"fleet": source.name}, proportion=released)
     _add_weights(draft, dat, source.key, dat.weight(2 * source.position + 1))
     _add_ages(draft, source, 1.0 * (released[:, source.ages - 1] * mortality > 0))
 
@@ -138,8 +127,7 @@ def _add_index(draft: Draft, dat: Dat, source: Source, about: dict[str, Any]) ->
     month, matrix = float(dat.index_months[index]), int(dat.index_weights[index])
     weights = dat.weights[matrix - 1] if 1 <= matrix <= len(dat.weights) else np.array(-1.0)
     in_weight, ages_in_weight = dat.index_units[index] == 1, dat.index_age_units[index] == 1
-    for year, value, cv in zip(source.years.tolist(), source.values.tolist(), source.cv.tolist(), strict=True):
-        draft.add("indices", year=year, index=source.name, value=value, cv=cv)
+    draft.add_rows("indices", year=source.years, index=source.name, value=source.values, cv=source.cv)
     about["measures"] = "weight" if in_weight else "numbers"
     about["timing"] = round((month - 1) / 12, 12) if 0 <= month <= 13 else "average"
     if used and 0 <= month < 1:

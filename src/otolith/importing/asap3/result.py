@@ -10,7 +10,7 @@ import numpy as np
 from otolith.arrays import Floats
 from otolith.errors import InputError, InputProblem
 from otolith.importing.r_text import Matrix, parse_r
-from otolith.importing.usual import beside, legacy_text
+from otolith.importing.usual import first_beside, legacy_text
 
 ENDINGS = (".rdat", ".rep", ".par")  # the fullest first
 _NUMBER = r"[-+]?\d[\d.]*(?:[eE][-+]?\d+)?"
@@ -32,11 +32,7 @@ def result_beside(file: Path) -> Path | None:
     inputs = [each for each in file.parent.iterdir() if each.suffix.lower() == ".dat"]
     if all(each.name.lower() in (file.name.lower(), "asap3.dat") for each in inputs):
         stems.append("asap3")
-    for ending in ENDINGS:
-        for stem in stems:
-            if found := beside(file, stem + ending):
-                return found
-    return None
+    return first_beside(file, [stem + ending for ending in ENDINGS for stem in stems])
 
 
 def _flattened(parts: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The file's series and age samples, as ASAP fits them."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +9,7 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.importing.asap3.dat import Dat, usable_cv
-from otolith.importing.usual import readable
+from otolith.importing.usual import readable, snake_case
 from otolith.tables.layouts import SPAWNING
 
 _EARLIEST_YEAR, YEAR_ZERO = 1000, 2000  # years that are only numbered are counted from the second
@@ -48,11 +47,10 @@ def calendar(dat: Dat) -> Ints:
 
 
 def _ids(labels: list[str], defaults: list[str]) -> list[str]:
-    """Short names for the tables and the settings' paths, which differ from each other and from reserved words."""
+    """Distinct short names. Unlike in `identifiers`, the number of the fleet or index settles a clash."""
     found: list[str] = []
     for label, default in zip(labels, defaults, strict=True):
-        plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower()
-        name = re.sub(r"[^a-z0-9]+", "_", plain)[:40].strip("_")
+        name = snake_case(label)[:40].strip("_")
         if not name[:1].isalpha() or name in (SPAWNING, "na", "nan", "null", "none", "total", "all", "label"):
             name = f"{default}_{name}".strip("_")
         name = re.sub(r"_(landings|discards|index)$", r"\1", name)

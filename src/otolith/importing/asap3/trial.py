@@ -51,10 +51,8 @@ def note_mean_recruitment(draft: Draft, fit: Fit) -> None:
             f"Mean recruitment is {ratio:.2f} times the curve on which the benchmarks rest, as ASAP's do. That lowers "
             "the target for spawning stock. The sensitivity run `mean_recruitment` corrects for it."
         )
-        draft.settings.setdefault("sensitivities", {})["mean_recruitment"] = {
-            "label": "Benchmarks at mean recruitment",
-            "set": {"catch_at_age.recruitment.bias_correction": "sample"},
-        }
+        changes = {"catch_at_age.recruitment.bias_correction": "sample"}
+        draft.add_sensitivity("mean_recruitment", "Benchmarks at mean recruitment", changes)
 
 
 def verdict(fit: Fit, constant: float) -> str:

@@ -95,8 +95,7 @@ def _offer_months(draft: Draft, dat: Dat, result: Result) -> str:
         f"indices.{name}.timing": "average" if month == -1 else (month - 1) / 12
         for name, month in zip(names, theirs.tolist(), strict=True)
     }
-    run = {"label": "Index months of the archived run", "set": timings}
-    draft.settings.setdefault("sensitivities", {})["archived"] = run
+    draft.add_sensitivity("archived", "Index months of the archived run", timings)
     return f'{said} The sensitivity run "archived" has its months.'
 
 

@@ -9,7 +9,7 @@ from otolith.importing.aspic.folder import exponent_of
 from otolith.importing.aspic.optimum import BOUNDED, SETTINGS
 from otolith.importing.aspic.run import Run
 from otolith.importing.draft import Draft
-from otolith.importing.usual import USUAL_REPLICATES, add_projections, rounded
+from otolith.importing.usual import add_bootstrap, add_projections, rounded
 
 _MOST_REWEIGHTINGS = 100
 
@@ -46,16 +46,8 @@ def add_analyses(draft: Draft, run: Run, file: Path | None = None, *, within_bou
         grid = np.arange(run.peak.bounds[0], run.peak.bounds[1] + 1e-9, run.grid_step).tolist()
         profile = {"label": "Exponent", "key": "production.exponent", "values": [exponent_of(each) for each in grid]}
         draft.settings |= {"diagnostics": {"profiles": {"exponent": profile}}} if len(grid) > 2 else {}
-    if not (trials := run.trials if run.mode == "BOT" else 0):
-        draft.inferred.append(
-            f"`ensemble`: the file asks for no bootstrap. The report's intervals get {USUAL_REPLICATES}."
-        )
-    draft.settings["ensemble"] = {
-        "replicates": trials or USUAL_REPLICATES,
-        "method": "residuals",
-        "residuals": {"pooled": True, "inflated": True},
-        "bias_corrected": True,
-    }
+    trials = run.trials if run.mode == "BOT" else 0
+    add_bootstrap(draft, trials, residuals={"pooled": True, "inflated": True}, bias_corrected=True)
     if within_bounds:
         names = [name for name, key in SETTINGS.items() if name in BOUNDED and key in run.parameters]
         draft.settings["ensemble"]["keep"] = {"off_bounds": names}

@@ -71,20 +71,20 @@ def _read_before_7(records: Records, run: Run) -> None:
         _model_line(records, run, ("SSE", "WTDSSE", "LAV"))
         if run.shape.startswith("GEN"):
             _shape_range(records, run)
-    records.next(what := "the verbosity").whole(what)
-    run.trials = records.next(what := "the number of bootstrap trials").whole(what, 0, 100_000)
+    records.next_whole("the verbosity")
+    run.trials = records.next_whole("the number of bootstrap trials", 0, 100_000)
     for what in ("the Monte Carlo mode", *(f"the tolerance of {each}" for each in ("the simplex", "restarts", "F"))):
-        records.next(what).number(what)
-    run.max_f = records.next(what := "the highest F").number(what, minimum=0)
-    run.b1_penalty = records.next(what := "the weight of the penalty on B1 > K").number(what, minimum=0)
-    count = records.next(what := "the number of series").whole(what, 1, MOST_SERIES)
+        records.next_number(what)
+    run.max_f = records.next_number("the highest F", minimum=0)
+    run.b1_penalty = records.next_number("the weight of the penalty on B1 > K", minimum=0)
+    count = records.next_whole("the number of series", 1, MOST_SERIES)
     weights = records.next(what := "the series' weights").numbers(count, what, minimum=0)
 
     # Version 3 has B1 over biomass at MSY and the rate of increase, which are twice B1/K and F at MSY.
     old = run.version == 3
     names = {"b1_over_k": "B1/Bmsy" if old else "B1/K", "msy": "MSY"} | ({"f_msy": "r"} if old else {"k": "K"})
     scales = {key: 0.5 if old and key != "msy" else 1 for key in names}
-    starts = [records.next(what := f"the guess of {name}").number(what, above=0) for name in names.values()]
+    starts = [records.next_number(f"the guess of {name}", above=0) for name in names.values()]
     q = records.next(what := "the guesses of q").numbers(count, what)
     flags = records.next(what := "the flags of estimation").numbers(count + 3, what)
     if wrong := [flag for flag in flags if flag not in (0, 1)]:
@@ -92,8 +92,8 @@ def _read_before_7(records: Records, run: Run) -> None:
     for (key, name), start, flag in zip(names.items(), starts, flags, strict=False):
         bounds = None if key == "b1_over_k" else _bounds(records.next(f"the bounds of {name}"), name, scales[key])
         run.parameters[key] = Guess(scales[key] * start, bool(flag), bounds)
-    run.seed = records.next(what := "the seed").whole(what)
-    years = records.next(what := "the number of years").whole(what, 3, MOST_YEARS)
+    run.seed = records.next_whole("the seed")
+    years = records.next_whole("the number of years", 3, MOST_YEARS)
     _read_series(
         records, run, years, weights, [Guess(each, bool(flag)) for each, flag in zip(q, flags[3:], strict=True)]
     )
@@ -118,12 +118,12 @@ def _read_7(records: Records, run: Run) -> None:
     records.whole("the verbosity")
     run.trials = records.whole("the number of bootstrap trials", 0, 100_000) if run.mode == "BOT" else 0
     _model_line(records.next("the model's shape"), run, ("SSE", "LAV", "MLE", "MAP"))
-    years = records.next(what := "the number of years").whole(what, 3, MOST_YEARS)
+    years = records.next_whole("the number of years", 3, MOST_YEARS)
     count = records.whole("the number of series", 1, MOST_SERIES)
     for what in ("the Monte Carlo mode", "the tolerances"):
-        records.next(what).number(what)
-    run.max_f = records.next(what := "the highest F").number(what, minimum=0)
-    run.seed = records.next(what := "the seed").whole(what)
+        records.next_number(what)
+    run.max_f = records.next_number("the highest F", minimum=0)
+    run.seed = records.next_whole("the seed")
     guesses, weights, known = [], [], (*_NAMES_IN_7, "Q", "POS", "DATA")
     while (name := records.next(what := "a parameter, or DATA").choice(what, known)) != "DATA":
         guess, weight = _guess_in_7(records, run, name)

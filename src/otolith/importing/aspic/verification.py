@@ -9,6 +9,7 @@ from otolith.advice.benchmarks import benchmarks_if_any
 from otolith.fit import Fit
 from otolith.importing.aspic.run import Run
 from otolith.importing.comparison import (
+    EQUALLY_GOOD,
     UNKNOWN_CAUSE,
     Comparison,
     compare_years,
@@ -18,7 +19,7 @@ from otolith.importing.comparison import (
 )
 from otolith.importing.draft import Draft
 from otolith.importing.records import as_number
-from otolith.importing.usual import beside, legacy_text
+from otolith.importing.usual import first_beside, legacy_text
 
 _SAME_OBJECTIVE = 0.001  # as a fraction: it is a sum of squares, or of absolute values
 # Our quantity, its unit, and the start of its line among ASPIC's derived parameters.
@@ -69,7 +70,7 @@ def _cause(text: str, comparisons: list[Comparison], departures: list[str]) -> s
     if objective is None:
         return UNKNOWN_CAUSE
     if objective.agrees:
-        return "The two fit the data equally well, so the data do not settle these numbers."
+        return EQUALLY_GOOD
     if objective.difference < 0:
         return "The objective is lower here. Either ASPIC stopped short of it, or that result is of other inputs."
     return "No search here reached ASPIC's objective. Either that result is of other inputs, or the models differ."
@@ -78,8 +79,9 @@ def _cause(text: str, comparisons: list[Comparison], departures: list[str]) -> s
 def check_result(draft: Draft, run: Run, file: Path, fit: Fit | None, departures: list[str]) -> None:
     """`fit` is the optimum that the folder reports; None if no search converged."""
     endings = (".bot", ".fit") if run.mode == "BOT" else (".fit", ".bot")
-    if not (result := next(filter(None, (beside(file, file.stem + ending) for ending in endings)), None)):
-        note_no_result(draft, " or ".join(file.stem + ending for ending in endings))
+    names = [file.stem + ending for ending in endings]
+    if not (result := first_beside(file, names)):
+        note_no_result(draft, " or ".join(names))
         return
     text, years = legacy_text(result), [row.year for row in run.series[0].rows]
     if fit is None:

@@ -141,8 +141,7 @@ def _use_mean_recruits(draft: Draft, rdat: Rdat, target: Target, on_curve: float
         draft.inferred.append(f"{note}.")
         return
     draft.warnings.append(f"{note}, and not BAM's stock-recruit curve. The sensitivity run `curve` uses the curve.")
-    run = {"label": "Recruitment from BAM's curve", "set": {"estimates": "given", **curve}}
-    draft.settings["sensitivities"] = {"curve": run}
+    draft.add_sensitivity("curve", "Recruitment from BAM's curve", {"estimates": "given", **curve})
 
 
 def add_advice(draft: Draft, rdat: Rdat) -> Target:

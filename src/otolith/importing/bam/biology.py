@@ -51,12 +51,10 @@ def _add_spawning(draft: Draft, rdat: Rdat) -> dict[str, Floats]:
 def _add_life_history(draft: Draft, rdat: Rdat) -> None:
     yearly = {"natural_mortality": natural_mortality(rdat), "weight_kg": 1000 * stock_weight(rdat)}
     constant = _add_spawning(draft, rdat)
-    changes = not all(np.allclose(values, values[0], rtol=1e-5, atol=0) for values in yearly.values())
-    for row, year in enumerate(rdat.years.tolist() if changes else [None]):
-        schedules = {name: values[row] for name, values in yearly.items()} | constant
-        for position, age in enumerate(rdat.ages.tolist()):
-            cells = {name: values[position] for name, values in schedules.items()}
-            draft.add("life_history", **({"year": year} if changes else {}), age=age, **cells)
+    if all(np.allclose(values, values[0], rtol=1e-5, atol=0) for values in yearly.values()):
+        draft.add_rows("life_history", age=rdat.ages, **{name: each[0] for name, each in yearly.items()}, **constant)
+    else:
+        draft.add_rows("life_history", year=rdat.years[:, None], age=rdat.ages, **yearly, **constant)
     if rdat.find("a.series", "wgt.mt", "wgt.klb") is None:
         draft.inferred.append("The stock's weights at age are its biomass over its abundance, B.age / N.age.")
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from otolith.arrays import Floats
+from otolith.importing.usual import rounded
 
 _PRIORS = {2: "lognormal", 3: "normal", 4: "beta"}
 
@@ -16,7 +17,7 @@ def _prior(mean: float, spread: float, kind: str) -> dict[str, Any]:
         variance = abs(spread)
     else:
         variance = math.log1p(spread**2) if kind == "lognormal" else (spread * mean) ** 2
-    return {**({} if kind == "normal" else {"kind": kind}), "mean": mean, "sd": float(f"{math.sqrt(variance):.10g}")}
+    return {**({} if kind == "normal" else {"kind": kind}), "mean": mean, "sd": rounded(math.sqrt(variance))}
 
 
 def parameter(controls: Floats, with_start: bool = True) -> float | dict[str, Any]:

@@ -20,12 +20,8 @@ def fishing(rdat: Rdat, source: Source) -> tuple[Floats, Floats]:
     catch = rdat.catch_in_fish(source)
     if catch is None:
         if f is None or selectivity is None:
-            raise InputError(
-                InputProblem(
-                    rdat.file,
-                    f"it has neither F and selectivity nor catch at age for the {source.kind} of {source.name}.",
-                )
-            )
+            cause = f"it has neither F and selectivity nor catch at age for the {source.kind} of {source.name}."
+            raise InputError(InputProblem(rdat.file, cause))
         return f, selectivity
     total = rdat.matrix("Z.age")
     at_age = np.maximum(np.nan_to_num(catch), 0) * total / (rdat.numbers * -np.expm1(-total))
@@ -80,8 +76,7 @@ def _add_spawning_stock(draft: Draft, rdat: Rdat) -> None:
     time, stated = draft.settings["biology"]["spawning_time"], stated * rdat.units.spawning.size
     follows = rdat.numbers * np.exp(-time * total) @ spawning_output(rdat)
     other = abs(follows / stated - 1) > 1e-4
-    for year, value in zip(rdat.years[other].tolist(), stated[other], strict=True):
-        draft.add("given_ssb", year=year, value=value)
+    draft.add_rows("given_ssb", year=rdat.years[other], value=stated[other])
     if other[-1]:
         draft.warnings.append(
             f"The file's spawning stock in {rdat.years[-1]}, {stated[-1]:.7g}, is given as it stands. The biology and "
@@ -96,21 +91,18 @@ def _add_spawning_stock(draft: Draft, rdat: Rdat) -> None:
 
 def add_estimates(draft: Draft, rdat: Rdat) -> None:
     _add_curve(draft, rdat)
-    years = rdat.years.tolist()
-    for year, row in zip(years, rdat.matrix("N.age"), strict=True):
-        for age, value in zip(rdat.ages.tolist(), row, strict=True):
-            draft.add("given_numbers", year=year, age=age, value=value, unit=rdat.units.numbers.name)
+    years, numbers, unit = rdat.years, rdat.matrix("N.age"), rdat.units.numbers.name
+    draft.add_rows("given_numbers", year=years[:, None], age=rdat.ages, value=numbers, unit=unit)
     for source in rdat.fisheries:
         f, selectivity = fishing(rdat, source)
         add_changing(draft, "given_selectivity", rdat, source, "value", selectivity)
-        for year, value in zip(years, f, strict=True):
-            draft.add("given_f", year=year, source=source.in_tables, value=value)
+        draft.add_rows("given_f", year=years, source=source.in_tables, value=f)
     for source in rdat.surveys:
         if (curves := rdat.selectivity(source)) is not None:
             add_changing(draft, "given_selectivity", rdat, source, "value", curves)
         if (predicted := rdat.yearly(f"U.{source.name}.pr")) is not None:
-            for year in np.flatnonzero(predicted > 0).tolist():
-                draft.add("given_indices", year=years[year], index=source.name, value=predicted[year])
+            known = predicted > 0
+            draft.add_rows("given_indices", year=years[known], index=source.name, value=predicted[known])
     for name, measure, source in rdat.compositions:
         if samples := rdat.find("comp.mats", f"{name}.pr"):
             add_samples(draft, f"given_{measure}_comps", measure, source, samples)

@@ -87,11 +87,8 @@ def _initial(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
     early = {source.name: fishing(rdat, source) for source in rdat.fisheries if source.kind == "landings"}
     shares = {name: (np.exp(np.log(f[:3]).mean()), curves[0]) for name, (f, curves) in early.items() if f[:3].all()}
     wanted, level = rdat.find("a.series", "F.initial"), at.get(Label("initial_f"))
-    for names in (
-        (each for count in range(min(len(shares), 8), 0, -1) for each in combinations(shares, count))
-        if level and wanted is not None
-        else ()
-    ):
+    counts = range(min(len(shares), 8), 0, -1) if level and wanted is not None else ()
+    for names in (each for count in counts for each in combinations(shares, count)):
         pattern = sum(shares[name][0] * shares[name][1] for name in names) / sum(shares[name][0] for name in names)
         if agree(at[Label("initial_f")] * pattern, wanted, 1e-4):
             draft.inferred.append(
@@ -128,11 +125,8 @@ def _fishing(draft: Draft, rdat: Rdat, at: Estimates) -> dict[str, Any]:
 
 
 def _index(draft: Draft, rdat: Rdat, source: Source, at: Estimates) -> None:
-    index, predicted, curves = (
-        draft.settings["indices"][source.name],
-        rdat.yearly(f"U.{source.name}.pr"),
-        rdat.selectivity(source),
-    )
+    index = draft.settings["indices"][source.name]
+    predicted, curves = rdat.yearly(f"U.{source.name}.pr"), rdat.selectivity(source)
     if predicted is None or curves is None or not (years := predicted > 0).any():
         return
     middle = rdat.numbers * np.exp(-rdat.matrix("Z.age") / 2)

@@ -39,9 +39,13 @@ def _label(draft: Draft, code: str) -> str:
 
 def add_changing(draft: Draft, table: str, rdat: Rdat, source: Source, column: str, values: Floats) -> None:
     """A schedule by [year, age], written for the years in which it changes."""
-    for year in np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1))):
-        for age, value in zip(rdat.ages.tolist(), values[year], strict=True):
-            draft.add(table, source=source.in_tables, year=rdat.years[year], age=age, **{column: value})
+    draft.add_schedules(table, rdat.years, rdat.ages, {"source": source.in_tables}, **{column: values})
+
+
+def _cvs(rdat: Rdat, *names: str) -> Floats:
+    """By year; NaN where the file has none above zero."""
+    cv = rdat.yearly(*names)
+    return np.full(len(rdat.years), np.nan) if cv is None else np.where(cv > 0, cv, np.nan)
 
 
 def _catch_unit(draft: Draft, rdat: Rdat, source: Source) -> str:
@@ -82,7 +86,7 @@ def _add_catch_weight(draft: Draft, rdat: Rdat, source: Source) -> None:
 def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
     prefix, fleets = f"{source.letter}.{source.name}", draft.settings["fleets"]
     unit = _catch_unit(draft, rdat, source)
-    observed, cv, dying = rdat.yearly(f"{prefix}.ob"), rdat.yearly(f"cv.{prefix}"), 1.0
+    observed, dying = rdat.yearly(f"{prefix}.ob"), 1.0
     assert observed is not None
     fleet = fleets.setdefault(source.name, {"label": _label(draft, source.name)})
     if source.kind == "discards":
@@ -92,12 +96,9 @@ def _add_catch(draft: Draft, rdat: Rdat, source: Source) -> None:
         dying = rdat.find("parms", f"D.mort.{source.name}") or 1.0
         unit += " released" if dying < 1 else " dead"
         fleet["discards"] = {"release_mortality": dying}
-    weight = rdat.find("like", f"w.{prefix[0]}") or 1
-    for year in np.flatnonzero(~np.isnan(observed)):
-        spread = cv[year] / weight if cv is not None and cv[year] > 0 else np.nan
-        draft.add(
-            source.kind, year=rdat.years[year], fleet=source.name, value=observed[year] / dying, unit=unit, cv=spread
-        )
+    known, weight = ~np.isnan(observed), rdat.find("like", f"w.{prefix[0]}") or 1
+    values, cv = observed[known] / dying, _cvs(rdat, f"cv.{prefix}")[known] / weight
+    draft.add_rows(source.kind, year=rdat.years[known], fleet=source.name, value=values, unit=unit, cv=cv)
     _add_catch_weight(draft, rdat, source)
 
 
@@ -110,21 +111,14 @@ def _add_index(draft: Draft, rdat: Rdat, name: str) -> None:
     draft.settings["indices"][name] = index
     if (observed := rdat.yearly(f"U.{name}.ob")) is None:
         return
-    weighted, raw = rdat.yearly(f"cv.U.{name}"), rdat.yearly(f"cv.unwgted.U.{name}", f"cv.U.{name}")
-    years = np.flatnonzero(~np.isnan(observed))
-    for year in years:
-        draft.add(
-            "indices",
-            year=rdat.years[year],
-            index=name,
-            value=observed[year],
-            cv=raw[year] if raw is not None and raw[year] > 0 else np.nan,
-        )
-    if (
-        weighted is not None
-        and raw is not None
-        and (weight := round(float(np.nanmedian(raw[years] / weighted[years])), 5)) != 1
-    ):
+    known, raw_names = ~np.isnan(observed), (f"cv.unwgted.U.{name}", f"cv.U.{name}")
+    draft.add_rows(
+        "indices", year=rdat.years[known], index=name, value=observed[known], cv=_cvs(rdat, *raw_names)[known]
+    )
+    weighted, raw = rdat.yearly(f"cv.U.{name}"), rdat.yearly(*raw_names)
+    if weighted is None or raw is None:
+        return
+    if (weight := round(float(np.nanmedian(raw[known] / weighted[known])), 5)) != 1:
         index["cv_multiplier"] = 1 / weight
         draft.inferred.append(
             f"`indices.{name}.cv_multiplier`: 1 / {weight:g}, the ratio of its weighted to its raw CVs."
@@ -161,7 +155,6 @@ def add_observations(draft: Draft, rdat: Rdat) -> None:
             draft.add("sample_sizes", year=rdat.years[year], source=source.in_tables, kind=measure, **sizes)
     errors = rdat.find("age.error", "error.mat")
     if isinstance(errors, Matrix) and not np.allclose(errors.values, np.eye(*errors.values.shape)):
-        for read, true in np.argwhere(errors.values > 0):
-            draft.add(
-                "ageing_error", true_age=rdat.ages[true], read_age=rdat.ages[read], proportion=errors.values[read, true]
-            )
+        read, true = np.nonzero(errors.values > 0)
+        shares = errors.values[read, true]
+        draft.add_rows("ageing_error", true_age=rdat.ages[true], read_age=rdat.ages[read], proportion=shares)

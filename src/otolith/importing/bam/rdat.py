@@ -121,11 +121,8 @@ class Rdat:
             return None
         years = np.array(value.rows, float) if value.rows else self.years[0] + np.arange(len(value.values))
         rows = np.searchsorted(years, self.years[0] + np.arange(shape[0]))
-        return (
-            value.values[rows]
-            if rows[-1] < len(years)
-            else value.values[np.minimum(rows, len(years) - 1)] * np.where(rows < len(years), 1, np.nan)[:, None]
-        )
+        values = value.values[np.minimum(rows, len(years) - 1)]
+        return np.where((rows < len(years))[:, None], values, np.nan)
 
     def matrix(self, name: str, extra_years: int = 0) -> Floats:
         if (values := self.by_age(self.parts.get(name), extra_years)) is None:

@@ -88,7 +88,7 @@ def add_selectivity(draft: Draft, rdat: Rdat, at: dict[Label, float]) -> None:
     unused, owners = _parameter_sets(rdat), dict[Source, Floats]()
     for source in (*rdat.fisheries, *rdat.surveys):
         about = draft.settings["indices" if source.kind == "index" else "fleets"][source.name]
-        subject = f"{source.name} ({'index' if source.kind == 'index' else source.kind})"
+        subject = f"{source.name} ({source.kind})"
         if (curves := rdat.selectivity(source)) is None:
             draft.needed.append(f"The selectivity of {subject}, which the file does not hold.")
             continue

@@ -9,6 +9,17 @@ from otolith.settings.advice import percent
 
 USUAL_PROXY = 0.3
 _SEVEN_DIGITS = 2e-6
+_NAMES = {  # the file's, at MSY and at a proxy, whose name fills the braces
+    "f_status": (("Fend.Fmsy.mean",), ("Fend.{}.mean",)),
+    "stock_status": (("SSBend.SSBmsy",), ("SSBend.SSB{}",)),
+    "f_msy": (("Fmsy",), ("{}",)),
+    "msst": (("msst",), ("msst.{}",)),
+    "ssb_msy": (("SSBmsy",), ("SSB.{}",)),
+    "msy": (("msy.klb", "msy.mt"), ("L.{}.klb", "L.{}.mt")),
+    "b_msy": (("Bmsy",), ("B.{}",)),
+    "r_msy": (("Rmsy",), ("R.{}",)),
+    "d_msy_fish": (("Dmsy.knum",), ("D.{}.knum",)),
+}
 
 
 class Target(NamedTuple):
@@ -22,30 +33,10 @@ class Target(NamedTuple):
     @property
     def names(self) -> dict[str, tuple[str, ...]]:
         """What the file may call each of our quantities at this target."""
-        f = self.name
-        if not self.spr:
-            return {
-                "f_status": ("Fend.Fmsy.mean",),
-                "stock_status": ("SSBend.SSBmsy",),
-                "f_msy": ("Fmsy",),
-                "msst": ("msst",),
-                "ssb_msy": ("SSBmsy",),
-                "msy": ("msy.klb", "msy.mt"),
-                "b_msy": ("Bmsy",),
-                "r_msy": ("Rmsy",),
-                "d_msy_fish": ("Dmsy.knum",),
-            }
-        return {
-            "f_status": (f"Fend.{f}.mean",),
-            "stock_status": (f"SSBend.SSB{f}",),
-            "f_msy": (f,),
-            "msst": (f"msst.{f}",),
-            "ssb_msy": (f"SSB.{f}",),
-            "msy": (f"L.{f}.klb", f"L.{f}.mt"),
-            "b_msy": (f"B.{f}",),
-            "r_msy": (f"R.{f}",),
-            "d_msy_fish": (f"D.{f}.knum",),
-        }
+        names = {}
+        for quantity, (at_msy, at_proxy) in _NAMES.items():
+            names[quantity] = tuple(name.format(self.name) for name in at_proxy) if self.spr else at_msy
+        return names
 
     def value(self, rdat: Rdat, quantity: str) -> float | None:
         """In the file's unit."""

@@ -1,7 +1,7 @@
 """What is done with a VPA-2BOX run's model: benchmarks, the bootstrap and projections."""
 
 from otolith.importing.draft import Draft
-from otolith.importing.usual import USUAL_REPLICATES, add_projections
+from otolith.importing.usual import add_bootstrap, add_projections
 from otolith.importing.vpa2box.control import Control
 from otolith.importing.vpa2box.data import Data
 
@@ -19,17 +19,10 @@ def add_analyses(draft: Draft, control: Control, data: Data) -> None:
     )
     if control.peels > 0:
         settings["diagnostics"] = {"peels": min(control.peels, _MOST_PEELS)}
-    if not control.bootstraps:
-        draft.inferred.append(
-            f"`ensemble`: the file asks for no bootstrap. The report's intervals get {USUAL_REPLICATES}."
-        )
-    elif control.bootstraps > 0 and control.inflated:
+    residuals = {"normal": True} if control.bootstraps < 0 else {"inflated": control.inflated}
+    add_bootstrap(draft, abs(control.bootstraps), residuals=residuals)
+    if control.bootstraps > 0 and control.inflated:
         draft.inferred.append("`ensemble.residuals.inflated`: Stine's correction is one factor for all the indices.")
-    settings["ensemble"] = {
-        "replicates": abs(control.bootstraps) or USUAL_REPLICATES,
-        "method": "residuals",
-        "residuals": {"normal": True} if control.bootstraps < 0 else {"inflated": control.inflated},
-    }
     draft.inferred.append(
         "`estimation`: Otolith's search replaces the file's simplex and its restarts. Bounds are strict."
     )

@@ -45,7 +45,7 @@ def _input_file(records: Records, file: Path, kind: str) -> Path:
 
 
 def _switch(records: Records, what: str, lowest: int = -(10**9), highest: int = 10**9) -> int:
-    return records.next(what).whole(what, lowest, highest)
+    return records.next_whole(what, lowest, highest)
 
 
 def _read_penalties(records: Records, control: Control) -> None:
@@ -83,9 +83,9 @@ def read_control(file: Path) -> Control:
     _read_zones(records, control)
     control.seed = _switch(records, "the seed", -(2**62), 2**62)
     for what in ("the most restarts", "the restarts that must agree", "the size of the first simplex"):
-        records.next(what).number(what)
+        records.next_number(what)
     control.scaled = _switch(records, "the switch that scales the indices") > 0
-    control.weighting = records.next(what := "the index weighting").number(what)
+    control.weighting = records.next_number("the index weighting")
     control.additive = _switch(records, "the switch for additive variance") > 0
     _read_penalties(records, control)
     control.terminal_abundance = _switch(records, "the kind of terminal parameters (1 for F, 2 for N)", 1, 2) == 2

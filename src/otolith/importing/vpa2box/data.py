@@ -52,22 +52,22 @@ class Data:
 
 def _block(records: Records, what: str, lowest: int, highest: int) -> Iterator[int]:
     """The first value of each row, up to the row that begins with -1."""
-    while (first := records.next(wanted := f"{what}, or -1 to end them").whole(wanted)) > 0:
+    while (first := records.next_whole(f"{what}, or -1 to end them")) > 0:
         if not lowest <= first <= highest:
             records.expected(f"{what}, from {lowest} to {highest}", first)
         yield first
 
 
 def _header(records: Records) -> Data:
-    first = records.next(what := "the first year").whole(what, 1, 3000)
+    first = records.next_whole("the first year", 1, 3000)
     years = range(first, records.whole("the last year", first + 2, first + MOST_YEARS - 1) + 1)
-    youngest = records.next(what := "the first age").whole(what, 0, MOST_AGES)
+    youngest = records.next_whole("the first age", 0, MOST_AGES)
     ages = range(youngest, records.whole("the last age", youngest + 2, youngest + MOST_AGES) + 1)
     plus = min(records.whole("the age of the plus group", youngest + 2), ages[-1])
     expanded = int(min(max(records.optional() or 0, plus), youngest + MOST_AGES))
-    count = records.next(what := "the number of indices").whole(what, 1, MOST_SERIES)
-    if (month := records.next(what := "the month of spawning").number(what)) > 12:
-        records.expected(f"{what}, at most 12", month)
+    count = records.next_whole("the number of indices", 1, MOST_SERIES)
+    if (month := records.next_number("the month of spawning")) > 12:
+        records.expected("the month of spawning, at most 12", month)
     fecundity = records.next(what := "fecundity at age").numbers(expanded - youngest + 1, what, minimum=0)
     return Data(years, ages, plus, expanded, count, month, np.array(fecundity))
 

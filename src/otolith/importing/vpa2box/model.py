@@ -44,7 +44,7 @@ def _variance(
 
 
 def _catchability(
-    draft: Draft, control: Control, data: Data, given: Specifications, index: Index, departures: list[str]
+    control: Control, data: Data, given: Specifications, index: Index, departures: list[str]
 ) -> list[dict[str, Any]]:
     own = given.catchability[(index.number - 1) * len(data.years) : index.number * len(data.years)]
     members = {year: own[year - data.years.start] for year in index.observed}
@@ -126,7 +126,7 @@ def add_model(
     own: dict[str, dict[str, Any]] = {name: {"variance_parameter": rule} for name, rule in parameters.items()}
     for name, index in indices.items() if control.searched_q else ():
         if index.distribution:
-            own.setdefault(name, {})["catchability"] = _catchability(draft, control, data, given, index, departures)
+            own.setdefault(name, {})["catchability"] = _catchability(control, data, given, index, departures)
     model = {
         "terminal_f": terminal_rules(control, data, given, departures),
         "plus_group_ratio": periods_of(ratios, "ratio"),

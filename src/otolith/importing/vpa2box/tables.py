@@ -35,11 +35,6 @@ def _catch(data: Data, year: int) -> Floats:
     return np.where(data.catch[year] > 0, data.catch[year], 1.0)
 
 
-def _add_row(draft: Draft, table: str, data: Data, column: str, row: Floats, **keys: Any) -> None:
-    for age, value in zip(data.model_ages, row.tolist(), strict=True):
-        draft.add(table, **keys, age=age, **{column: value})
-
-
 def _fractions(data: Data, index: Index, year: int) -> Floats:
     """The index's share of the catch at each of the file's ages."""
     return np.maximum(index.selection[year], 0) / (1 if index.selectivity == 2 else _catch(data, year))
@@ -50,13 +45,10 @@ def _add_selectivity(draft: Draft, data: Data, name: str, index: Index, departur
     ages, years = np.array(data.model_ages), list(index.observed)
     covered = (ages >= min(index.ages[0], data.plus_group)) & (ages <= index.ages[1])
     if index.selectivity == 1:
-        rows = {year: np.maximum(index.selection.get(year, np.ones(len(ages)))[: len(ages)], 0) for year in years}
-        if all((row[covered] == 1).all() for row in rows.values()):
+        rows = np.maximum([index.selection.get(year, np.ones(len(ages)))[: len(ages)] for year in years], 0)
+        if (rows[:, covered] == 1).all():
             return "flat"
-        latest = None
-        for year, row in rows.items():
-            if latest is None or (row != latest).any():
-                _add_row(draft, "fixed_selectivity", data, "value", latest := row, index=name, year=year)
+        draft.add_schedules("fixed_selectivity", np.array(years), ages, {"index": name}, value=rows)
         return "fixed"
     # The program adds up the shares, not the catches, of the ages in the plus group.
     shares = {year: _summed(data, _fractions(data, index, year)) for year in sorted(index.selection)}
@@ -67,9 +59,8 @@ def _add_selectivity(draft: Draft, data: Data, name: str, index: Index, departur
         (departures if index.distribution else draft.inferred).append(cause)
     for year, row in sorted(shares.items()):
         if row.any():
-            _add_row(
-                draft, "partial_catch", data, "number", row * _summed(data, _catch(data, year)), index=name, year=year
-            )
+            number = row * _summed(data, _catch(data, year))
+            draft.add_rows("partial_catch", index=name, year=year, age=ages, number=number)
     return _FORMS[index.selectivity]
 
 
@@ -83,7 +74,8 @@ def _add_index_weights(draft: Draft, data: Data, name: str, index: Index, depart
         if index.selectivity > 1 and year in index.selection:
             own = _fractions(data, index, year)
             shares = own if _summed(data, own)[-1] > 0 else shares
-        _add_row(draft, "weight_at_age", data, "weight_kg", _averaged(data, row, shares), source=name, year=year)
+        weights = _averaged(data, row, shares)
+        draft.add_rows("weight_at_age", source=name, year=year, age=data.model_ages, weight_kg=weights)
 
 
 def index_scale(control: Control, index: Index) -> float:
@@ -158,7 +150,7 @@ def _add_biology(draft: Draft, data: Data, departures: list[str]) -> None:
     draft.settings["biology"] = {
         "spawning_time": 0.5 if data.spawning_month < 0 else rounded(int(data.spawning_month) / 12)
     }
-    _add_row(draft, "life_history", data, "maturity", np.minimum(fecundity, 1))
+    draft.add_rows("life_history", age=data.model_ages, maturity=np.minimum(fecundity, 1))
 
     rows = {year: _averaged(data, row, _catch(data, year)) for year, row in sorted(data.weights.items()) if row.any()}
     if not rows:
@@ -169,11 +161,10 @@ def _add_biology(draft: Draft, data: Data, departures: list[str]) -> None:
             f"The spawning stock has no weights in {_listed(lacking)}. An earlier or the first year's serve."
         )
     for year, row in rows.items():
-        _add_row(draft, "weight_at_age", data, "weight_kg", row, source="", year=year)
+        draft.add_rows("weight_at_age", source="", year=year, age=data.model_ages, weight_kg=row)
         if fecundity.max() > 1:
-            _add_row(
-                draft, "weight_at_age", data, "weight_kg", row * np.maximum(fecundity, 1), source="spawning", year=year
-            )
+            spawning = row * np.maximum(fecundity, 1)
+            draft.add_rows("weight_at_age", source="spawning", year=year, age=data.model_ages, weight_kg=spawning)
     zeros = " Some are zero, so those fish add nothing to yields." * any(not row.all() for row in rows.values())
     draft.warnings.append(
         "The files name no units and hold no weights of the catch. Catches are taken to be in fish, and the spawning "
@@ -194,7 +185,7 @@ def add_tables(draft: Draft, control: Control, data: Data, departures: list[str]
     _add_biology(draft, data, departures)
     for year in data.years:
         catch = np.append(data.catch[year][: len(data.model_ages) - 1], _summed(data, _catch(data, year))[-1])
-        _add_row(draft, "catch_at_age", data, "number", catch, year=year)
+        draft.add_rows("catch_at_age", year=year, age=data.model_ages, number=catch)
     if data.plus_group < data.ages[-1]:
         draft.inferred.append(
             f"Ages {data.plus_group} to {data.ages[-1]} are pooled as the program pools them: weights by the catch, "

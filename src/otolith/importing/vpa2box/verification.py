@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.estimation import search
 from otolith.fit import Fit
-from otolith.importing.comparison import Comparison, compare_years, disagreements, record_comparison
+from otolith.importing.comparison import EQUALLY_GOOD, Comparison, compare_years, disagreements, record_comparison
 from otolith.importing.draft import Draft
 from otolith.importing.usual import rounded
 from otolith.importing.vpa2box.result import Result
@@ -65,8 +65,7 @@ def _held_at(theirs: Fit, assessment: Assessment) -> dict[str, Any]:
 
 
 def _offer_estimates(draft: Draft, ours: Fit, theirs: Fit, assessment: Assessment) -> None:
-    run = {"label": "VPA-2BOX's own estimates, as given", "set": _held_at(theirs, assessment)}
-    draft.settings["sensitivities"] = {"archived": run}
+    draft.add_sensitivity("archived", "VPA-2BOX's own estimates, as given", _held_at(theirs, assessment))
     draft.settings["projections"]["runs"] = ["archived"]
     draft.warnings.append(
         f"From the program's estimates to the refit, the last spawning stock moves from {theirs.ssb[-2]:,.0f} to "
@@ -95,7 +94,7 @@ def _cause(ours: Fit, theirs: Fit | None, assessment: Assessment, result: Result
         )
     if ours.objective > theirs.objective + SAME_OBJECTIVE:
         return "The search here does not reach the objective of the program's estimates."
-    return "The two fit the data equally well, so the data do not settle these numbers."
+    return EQUALLY_GOOD
 
 
 def check_result(draft: Draft, result: Result, theirs: Fit | None, departures: list[str]) -> None:

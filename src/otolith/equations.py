@@ -14,6 +14,13 @@ def survivorship(xp: Any, total_mortality: Any) -> Any:
     return xp.concatenate([alive[..., :-1], alive[..., -1:] / -xp.expm1(-total_mortality[..., -1:])], axis=-1)
 
 
+def share_alive(xp: Any, total_mortality: Any, time: float | str) -> Any:
+    """The share of the fish of 1 January that are alive at a fraction of the year, or on "average" over it."""
+    if isinstance(time, str):
+        return -xp.expm1(-total_mortality) / total_mortality
+    return xp.exp(-time * total_mortality)
+
+
 def beverton_holt(spawners: Any, r0: Any, steepness: Any, unfished_spawners: Any) -> Any:
     """Median recruitment. `unfished_spawners` is per recruit."""
     crowding = 0.2 * r0 * unfished_spawners * (1 - steepness) + (steepness - 0.2) * spawners
@@ -35,18 +42,17 @@ def equilibrium_recruits(xp: Any, spawners: Any, r0: Any, steepness: Any, unfish
 def _schaefer(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, Any]:
     growth = 4 * msy / capacity
     net, crowding = growth - f, growth / capacity
-    still = abs(net) < 1e-8
-    grown = crowding * biomass * xp.where(still, 1 + net / 2, xp.expm1(net) / xp.where(still, 1, net))
-    return biomass * xp.exp(net) / (1 + grown), xp.log1p(grown) / crowding
+    balanced = abs(net) < 1e-8  # growth equals fishing, where (exp(net) - 1) / net is known only as a limit
+    crowded = crowding * biomass * xp.where(balanced, 1 + net / 2, xp.expm1(net) / xp.where(balanced, 1, net))
+    return biomass * xp.exp(net) / (1 + crowded), xp.log1p(crowded) / crowding
 
 
 def _fox(xp: Any, biomass: Any, f: Any, msy: Any, capacity: Any) -> tuple[Any, Any]:
     growth = np.e * msy / capacity
 
     def at(time: float) -> Any:
-        return capacity * xp.exp(
-            xp.log(biomass / capacity) * xp.exp(-growth * time) + f * xp.expm1(-growth * time) / growth
-        )
+        remaining = xp.log(biomass / capacity) * xp.exp(-growth * time)
+        return capacity * xp.exp(remaining + f * xp.expm1(-growth * time) / growth)
 
     return at(1), sum(weight / 2 * at((node + 1) / 2) for node, weight in zip(*_GAUSS_LEGENDRE, strict=True))
 

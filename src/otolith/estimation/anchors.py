@@ -1,6 +1,6 @@
 """Solved points from which problems with other data, or slightly other settings, are solved quickly.
 
-The work is done on each problem's eased form, and the result is then confirmed in the original.
+The work is done on each problem's reparameterised form, and the result is then confirmed in the original.
 """
 
 from collections.abc import Collection, Sequence
@@ -16,7 +16,7 @@ from otolith.modelling.problem import EstimationProblem, Reparameterised
 from otolith.settings.estimation import Estimation
 
 _ANCHOR_GRADIENT, _ANCHOR_STEPS = 0.05, 400  # an anchor only has to be near its optimum
-_MARGIN = 0.03  # the eased form's gradient limit, as a share of the original's
+_MARGIN = 0.03  # the reparameterised form's gradient limit, as a share of the original's
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Anchor:
 
     settings: Floats  # [setting]
     estimates: Estimates
-    eased: bool  # whether it is in the terms of the eased form
+    eased: bool  # whether it is in the terms of the reparameterised form
     inverse_hessian: Floats | None = None  # of the scaled, estimated parameters
     slopes: Floats | None = None  # [setting, parameter]
     metric: Floats | None = None  # [setting, setting]: the objective's curvature if the parameters did not follow
@@ -33,30 +33,29 @@ class Anchor:
     @classmethod
     def of(cls, problem: EstimationProblem, estimates: Estimates, settings: Floats) -> "Anchor":
         """A first anchor, from a problem's own estimates."""
-        eased = problem.eased()
-        if not eased.suits(estimates.values):
-            return cls(settings, estimates, False)
-        return cls(settings, eased.problem.parameters.estimates(eased.enter(estimates.values)), True)
+        form = problem.reparameterised()
+        if not form.suits(estimates.values):
+            return cls(settings, estimates, eased=False)
+        return cls(settings, form.problem.parameters.estimates(form.enter(estimates.values)), eased=True)
 
     def form(self, problem: EstimationProblem) -> Reparameterised:
-        return problem.eased() if self.eased else Reparameterised.unchanged(problem)
+        """A problem in this anchor's terms."""
+        return problem.reparameterised() if self.eased else Reparameterised.unchanged(problem)
 
 
-def _alike(problem: EstimationProblem, estimates: Estimates) -> bool:
-    return problem.parameters.labels == estimates.labels and np.array_equal(
-        problem.parameters.phase > 0, estimates.estimated
-    )
+def _same_parameters(problem: EstimationProblem, estimates: Estimates) -> bool:
+    parameters = problem.parameters
+    return parameters.labels == estimates.labels and np.array_equal(parameters.phase > 0, estimates.estimated)
 
 
-def _solve_eased(problem: EstimationProblem, options: Estimation, anchor: Anchor, settings: Floats) -> Solution:
+def _solve_near(problem: EstimationProblem, options: Estimation, anchor: Anchor, settings: Floats) -> Solution:
     starts = [starting_from(problem, anchor.estimates)]
     if anchor.slopes is not None:
         predicted = anchor.estimates.values + (settings - anchor.settings) @ anchor.slopes
         starts.append(starting_from(problem, replace(anchor.estimates, values=predicted)))
     start = min(starts, key=lambda values: np.nan_to_num(problem.objective(values)[0], nan=np.inf))
-    return solve(
-        problem, options, start, inverse_hessian=anchor.inverse_hessian if _alike(problem, anchor.estimates) else None
-    )
+    inverse_hessian = anchor.inverse_hessian if _same_parameters(problem, anchor.estimates) else None
+    return solve(problem, options, start, inverse_hessian=inverse_hessian)
 
 
 def solve_from(
@@ -66,15 +65,12 @@ def solve_from(
 
     An optimum that has one of the `fatal` parameters on a bound is of no use, and is not confirmed.
     """
-    eased, parameters = anchor.form(problem), problem.parameters
-    found = _solve_eased(
-        eased.problem, options.model_copy(update={"gradient_limit": _MARGIN * options.gradient_limit}), anchor, settings
-    )
-    values = np.clip(np.nan_to_num(eased.leave(found.values)), parameters.lower, parameters.upper)
-    if any(
-        parameters.labels[place].name in fatal
-        for place in np.flatnonzero(eased.problem.parameters.estimates(found.values).on_bound)
-    ):
+    form, parameters = anchor.form(problem), problem.parameters
+    stricter = options.model_copy(update={"gradient_limit": _MARGIN * options.gradient_limit})
+    found = _solve_near(form.problem, stricter, anchor, settings)
+    values = np.clip(np.nan_to_num(form.leave(found.values)), parameters.lower, parameters.upper)
+    on_bound = np.flatnonzero(form.problem.parameters.estimates(found.values).on_bound)
+    if any(parameters.labels[place].name in fatal for place in on_bound):
         return replace(found, values=values)
     confirmed = solve(problem, options, values)
     evaluations = found.convergence.evaluations + confirmed.convergence.evaluations
@@ -92,19 +88,22 @@ def anchor_at(
     """Solve a problem from another anchor. `nudged` has, for each setting, a small step and the problem after it."""
     problem = near.form(problem).problem
     options = options.model_copy(update={"gradient_limit": _ANCHOR_GRADIENT, "max_iterations": _ANCHOR_STEPS})
-    parameters, values = problem.parameters, _solve_eased(problem, options, near, settings).values
+    parameters, values = problem.parameters, _solve_near(problem, options, near, settings).values
     free, estimates = parameters.phase > 0, parameters.estimates(values)
-    point, lower, upper = (each[free] / parameters.scale[free] for each in (values, parameters.lower, parameters.upper))
+    scale = parameters.scale[free]
+    point = values[free] / scale
+    lower, upper = parameters.lower[free] / scale, parameters.upper[free] / scale
     objective = scaled_objective(problem, values, free)
     gradient = objective(point)[1]
     fixed = held(point, gradient, lower, upper)
     inverse = safe_inverse(hessian(objective, point, upper, gradient), gradient, fixed)
 
-    pulls = np.zeros((len(nudged), len(point)))
+    pulls = np.zeros((len(nudged), len(point)))  # how the gradient changes with each setting
     for row, (step, original) in enumerate(nudged):
-        if _alike(other := near.form(original).problem, estimates):
+        other = near.form(original).problem
+        if _same_parameters(other, estimates):
             moved = scaled_objective(other, other.parameters.taken_from(estimates), free)(point)[1]
             pulls[row] = np.where(fixed, 0, np.nan_to_num(moved - gradient) / step)
     slopes = np.zeros((len(nudged), len(values)))
-    slopes[:, free] = -pulls @ inverse * parameters.scale[free]
-    return Anchor(settings, estimates, near.eased, inverse, slopes, pulls @ inverse @ pulls.T)
+    slopes[:, free] = -pulls @ inverse * scale
+    return Anchor(settings, estimates, near.eased, inverse, slopes, metric=pulls @ inverse @ pulls.T)

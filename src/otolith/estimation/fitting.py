@@ -98,8 +98,9 @@ def search(
     `like` is an assessment whose compiled model this one may share.
     """
     if assessment.settings.estimates == "given":
-        return Search(part_of(assessment.settings.model, "given")(assessment), (), 0)
-    problem, options, workers = problem_of(assessment, like), assessment.settings.estimation, workers or Workers()
+        return Search(part_of(assessment.settings.model, "given")(assessment), optima=(), searches=0)
+    problem, options = problem_of(assessment, like), assessment.settings.estimation
+    workers = workers or Workers()
     restarts = options.restarts if restarts is None else restarts
     workers.progress("first search", 0, 1)
     if start is not None and start.model == assessment.settings.model and start.estimates:
@@ -123,8 +124,11 @@ def search(
             finished[position] = solution
             workers.progress("restarts", first - 1 + len(finished), restarts)
         solutions += [finished[position] for position in range(len(numbers))]
-    best = with_runaway_named(fit_of(problem, solutions[0] if options.keep == "first" else _best(solutions)))
-    return Search(with_covariance(problem, best) if covariance else best, _optima(problem, solutions), len(solutions))
+    kept = solutions[0] if options.keep == "first" else _best(solutions)
+    fit = with_runaway_named(fit_of(problem, kept))
+    if covariance:
+        fit = with_covariance(problem, fit)
+    return Search(fit, optima=_optima(problem, solutions), searches=len(solutions))
 
 
 def estimate(

@@ -104,7 +104,9 @@ class _Search:
             value, gradient = self.evaluate(point)
             rise, new_slope = value - self.value, float(gradient @ direction)
             # Near the minimum, changes in the objective drown in rounding, while its slope can still be trusted.
-            if new_slope < np.inf and (rise <= 1e-4 * length * slope or (rise <= noise and new_slope < -0.8 * slope)):
+            fell_enough = rise <= 1e-4 * length * slope
+            level_but_flatter = rise <= noise and new_slope < -0.8 * slope
+            if new_slope < np.inf and (fell_enough or level_but_flatter):
                 shortened = length < min(1.0, longest)
                 best = point, value, gradient
                 if new_slope > 0.9 * slope or length >= longest or shortened:
@@ -114,12 +116,14 @@ class _Search:
                 break
             else:
                 bend = rise - length * slope
-                length *= min(max(-length * slope / (2 * bend), 0.1), 0.5) if 0 < bend < np.inf else 0.1
+                to_parabolas_minimum = -length * slope / (2 * bend) if 0 < bend < np.inf else 0.0
+                length *= min(max(to_parabolas_minimum, 0.1), 0.5)
         if best:
             self._move(*best)
         return best is not None
 
     def _move(self, point: Floats, value: float, gradient: Floats) -> None:
+        """Take the step, with the BFGS update of the inverse Hessian."""
         step = point - self.point
         change = np.where(step == 0, 0, gradient - self.gradient)
         self.point, self.value, self.gradient = point, value, gradient
@@ -145,7 +149,8 @@ def minimise(
         return Minimum(search.point, np.inf, search.gradient, "not finite", 1)
     status: Literal["converged", "stalled", "out of steps"] = "out of steps"
     patience = max(len(start), 30)  # steps between Hessians, which then cost as much as the steps themselves
-    age, renewed_at, futile = patience, np.inf, 0
+    age = patience  # of the Hessian, in steps
+    renewed_at, futile = np.inf, 0  # the objective at the last Hessian, and how many in a row have not lowered it
     if inverse_hessian is not None:
         search.inverse, age = np.array(inverse_hessian, order="F"), 1
     for _ in range(max_steps + 1):

@@ -22,6 +22,8 @@ def _usual(fit: Fit) -> str:
 
 def with_runaway_named(fit: Fit) -> Fit:
     """A fit that is running away has not converged, and its message says why."""
-    if fit.convergence and fit.estimates and (message := part_of(fit.model, "runaway", _usual)(fit)):
+    if not (fit.convergence and fit.estimates):
+        return fit
+    if message := part_of(fit.model, "runaway", _usual)(fit):
         return replace(fit, convergence=replace(fit.convergence, converged=False, message=message))
     return fit

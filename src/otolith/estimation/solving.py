@@ -78,23 +78,27 @@ def solve(
     inverse_hessian: Floats | None = None,
 ) -> Solution:
     """Minimise from a start: phase by phase, or with every estimated parameter free at once."""
-    parameters, values, evaluations = problem.parameters, start.copy(), 0
+    parameters, values = problem.parameters, start.copy()
     phases = np.unique(parameters.phase[parameters.phase > 0]).tolist()
     if not phases:
         return Solution(values, problem.objective(values)[0], Convergence(True, 0.0, "No parameter is estimated."))
-    for phase in phases if phased else phases[-1:]:
+    if not phased:
+        phases = phases[-1:]
+    evaluations = 0
+    for phase in phases:
         free = (parameters.phase > 0) & (parameters.phase <= phase)
-        scale, lower, upper = parameters.scale[free], parameters.lower[free], parameters.upper[free]
+        scale = parameters.scale[free]
+        lower, upper = parameters.lower[free], parameters.upper[free]
         limit = options.gradient_limit if phase == phases[-1] else max(options.gradient_limit, _EARLY_PHASE_GRADIENT)
         found = minimise(
             scaled_objective(problem, values, free),
-            values[free] / scale,
-            lower / scale,
-            upper / scale,
-            limit * scale,
-            options.max_iterations,
-            inverse_hessian,
-            _FINE_DIFFERENCE if getattr(problem, "kinked", False) else DIFFERENCE,
+            start=values[free] / scale,
+            lower=lower / scale,
+            upper=upper / scale,
+            tolerance=limit * scale,
+            max_steps=options.max_iterations,
+            inverse_hessian=inverse_hessian,
+            difference=_FINE_DIFFERENCE if problem.kinked else DIFFERENCE,
         )
         inside = np.where(found.point >= upper / scale, upper, found.point * scale)
         values[free] = np.where(found.point <= lower / scale, lower, inside)

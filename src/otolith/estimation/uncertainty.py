@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
@@ -19,20 +18,11 @@ _FLAT = 1e-6  # the curvature at which a standard error is about a thousand time
 _FEW = 50  # parameters, for which a second pass of differences costs little
 
 
-@runtime_checkable
-class Kinked(Protocol):
-    """A problem whose own objective may have no useful Hessian."""
-
-    def curved(self, values: Floats) -> EstimationProblem:
-        """A problem with the same optimum, whose Hessian measures the information in the data."""
-
-
-@runtime_checkable
-class Levelled(Protocol):
-    """A problem whose level of recruitment is a mean that is taken after the fit, and has an error of its own."""
-
-    def with_level_error(self, standard_errors: float) -> EstimationProblem:
-        """The same problem, with that level moved."""
+def _least_curvature(curvature: Floats) -> float:
+    """A Hessian's smallest eigenvalue."""
+    if not np.isfinite(curvature).all():
+        return -np.inf
+    return eigh(curvature, eigvals_only=True, subset_by_index=(0, 0))[0]
 
 
 def _along_its_axes(objective: Objective, point: Floats, rough: Floats) -> Floats:
@@ -43,23 +33,21 @@ def _along_its_axes(objective: Objective, point: Floats, rough: Floats) -> Float
     """
     strengths, axes = eigh(np.nan_to_num(rough))
     steps = np.minimum(_STEP / 10, _STEP_IN_ERRORS / np.sqrt(abs(strengths) + 1e-300))
-    columns = [
-        (objective(point + step * axis)[1] - objective(point - step * axis)[1]) @ axes / (2 * step)
-        for step, axis in zip(steps, axes.T, strict=True)
-    ]
-    rotated = np.array(columns)
+    rotated = np.empty(rough.shape)
+    for row, (step, axis) in enumerate(zip(steps, axes.T, strict=True)):
+        change_in_gradient = objective(point + step * axis)[1] - objective(point - step * axis)[1]
+        rotated[row] = change_in_gradient @ axes / (2 * step)
     return axes @ (rotated + rotated.T) @ axes.T / 2
 
 
 def _curvature(objective: Objective, point: Floats, upper: Floats) -> Floats:
     rough = hessian(objective, point, upper)
-    is_sound = np.isfinite(rough).all() and eigh(rough, eigvals_only=True, subset_by_index=(0, 0))[0] > 0
+    is_sound = _least_curvature(rough) > 0
     if is_sound and len(point) > _FEW:
         return rough
     refined = _along_its_axes(objective, point, rough)
     # A direction that is truly flat must not pass at the second attempt, by the luck of rounding.
-    is_curved = np.isfinite(refined).all() and eigh(refined, eigvals_only=True, subset_by_index=(0, 0))[0] > _FLAT
-    return refined if is_sound or is_curved else rough
+    return refined if is_sound or _least_curvature(refined) > _FLAT else rough
 
 
 @one_thread
@@ -71,15 +59,14 @@ def with_covariance(problem: EstimationProblem, fit: Fit) -> Fit:
     if not (convergence.converged and free.any()):
         return fit
     scale, values = problem.parameters.scale[free], estimates.values
-    smooth = problem.curved(values) if isinstance(problem, Kinked) else problem
-    curvature = _curvature(scaled_objective(smooth, values, free), values[free] / scale, estimates.upper[free] / scale)
+    objective = scaled_objective(problem.curved(values), values, free)
+    curvature = _curvature(objective, values[free] / scale, estimates.upper[free] / scale)
     try:
         inverse = cho_solve(cho_factor(curvature), np.eye(len(scale)))
     except (LinAlgError, ValueError):
-        flattest = abs(eigh(np.nan_to_num(curvature), subset_by_index=(0, 0))[1][:, 0]).argmax()
-        name = " ".join(
-            str(part) for part in estimates.labels[np.flatnonzero(free)[flattest]] if part not in ("", None)
-        )
+        flattest_axis = eigh(np.nan_to_num(curvature), subset_by_index=(0, 0))[1][:, 0]
+        label = estimates.labels[np.flatnonzero(free)[abs(flattest_axis).argmax()]]
+        name = " ".join(str(part) for part in label if part not in ("", None))
         message = (
             f"The Hessian is not positive definite, so there are no standard errors. The data say least about {name}: "
             "fix it or give it a prior."
@@ -114,8 +101,8 @@ def independent_errors(problem: EstimationProblem, fit: Fit, quantities: Callabl
         else:
             slope = (moved_by(step * axis) - moved_by(-step * axis)) / (2 * step)
         errors.append(error * slope)
-    if isinstance(problem, Levelled):
-        errors.append((quantities(problem.with_level_error(_STEP).describe(values)) - centre) / _STEP)
+    if at_another_level := problem.with_level_error(_STEP):
+        errors.append((quantities(at_another_level.describe(values)) - centre) / _STEP)
     return np.array(errors).reshape(len(errors), len(centre))
 
 

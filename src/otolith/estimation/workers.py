@@ -31,7 +31,9 @@ def _end_with_parent() -> None:
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @functools.cache
@@ -72,7 +74,8 @@ class Workers:
     """A pool that starts when it is first needed. Use it in a `with` block."""
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None, progress: Progress | None = None) -> None:
-        self.jobs, self.scheduler, self.progress = jobs, scheduler, progress or (lambda label, done, total: None)
+        self.jobs, self.scheduler = jobs, scheduler
+        self.progress = progress or (lambda label, done, total: None)
         self._executor: Executor | None = None
         self._resources = ExitStack()
 

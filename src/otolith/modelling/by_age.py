@@ -20,19 +20,16 @@ def fit_by_age(settings: Settings, states: AgeStructure, ssb: Floats, scalars: d
     curve = states.recruitment
     if states.episodic_mortality is not None:
         scalars = scalars | {"episodic_mortality": float(states.episodic_mortality.max())}
+    bias_correction = float(np.exp(curve.variance / 2))
+    next_ssb = np.nan if states.spawning_time else states.numbers[-1] @ states.spawning_output[-1]
     return Fit(
         model=settings.model,
         years=np.arange(settings.years.first, settings.years.last + 1),
-        ssb=np.append(ssb, np.nan if states.spawning_time else states.numbers[-1] @ states.spawning_output[-1]),
+        ssb=np.append(ssb, next_ssb),
         biomass=np.vecdot(states.numbers, states.weight),
         f=states.stock_f(settings),
         landings=states.landings(settings),
         dynamics=states,
-        scalars={
-            "r0": curve.r0,
-            "steepness": curve.steepness,
-            **scalars,
-            "bias_correction": float(np.exp(curve.variance / 2)),
-        },
+        scalars={"r0": curve.r0, "steepness": curve.steepness, **scalars, "bias_correction": bias_correction},
         settings=settings,
     )

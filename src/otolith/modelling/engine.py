@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from otolith.storage import cache_folder
 
@@ -22,7 +22,7 @@ import jax.numpy as jnp  # noqa: E402
 
 Array: TypeAlias = Any  # the equations mix NumPy data with JAX's traced values
 
-__all__ = ["Array", "compiled", "jax", "jnp"]
+__all__ = ["Array", "Equations", "compiled", "jax", "jnp"]
 
 _cache = cache_folder("compiled")
 for _option, _value in {
@@ -36,16 +36,25 @@ for _option, _value in {
 warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
 
 
-def compiled(
-    state: Callable[..., Any], objective: Callable[..., Array]
-) -> tuple[Callable[..., Any], Callable[..., Array]]:
-    """A model's two functions of (parameters, data, structure), compiled for each structure.
+class Equations(NamedTuple):
+    """A model's compiled functions of (packed parameters, data, structure)."""
 
-    The second returns the gradient with the objective appended: one array is quicker to fetch than two.
+    evaluate: Callable[..., Any]  # gives the predictions
+    objective_and_gradient: Callable[..., Array]  # the gradient, then the objective: one array is quicker to fetch
+
+
+def compiled(state: Callable[..., Any], objective: Callable[..., Array] | None = None) -> Equations:
+    """Compile and differentiate a model, once for each structure and each shape of its data.
+
+    `state(vector, data, structure)` is written with `jnp`, and returns the predictions as a named tuple. Their
+    `objective` is what is minimised, unless another function of the same arguments is given.
     """
 
+    def minimised(vector: Array, data: Any, structure: Any) -> Array:
+        return objective(vector, data, structure) if objective else state(vector, data, structure).objective
+
     def objective_and_gradient(vector: Array, data: Any, structure: Any) -> Array:
-        value, gradient = jax.value_and_grad(objective)(vector, data, structure)
+        value, gradient = jax.value_and_grad(minimised)(vector, data, structure)
         return jnp.append(gradient, value)
 
-    return jax.jit(state, static_argnums=2), jax.jit(objective_and_gradient, static_argnums=2)
+    return Equations(jax.jit(state, static_argnums=2), jax.jit(objective_and_gradient, static_argnums=2))

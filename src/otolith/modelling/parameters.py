@@ -42,13 +42,17 @@ class Priors(NamedTuple):
 
 
 def _prior_terms(prior: Prior) -> tuple[float, float, float]:
+    """The `first`, `second` and `third` of `Priors`."""
     if prior.corners and prior.kind == "triangular":
-        return prior.corners[0], prior.corners[2], prior.corners[1]
+        low, mode, high = prior.corners
+        return low, high, mode
     assert prior.mean is not None and prior.sd
     if prior.kind == "beta":
         size = prior.mean * (1 - prior.mean) / prior.sd**2 - 1
-        return prior.mean * size, (1 - prior.mean) * size, float(betaln(prior.mean * size, (1 - prior.mean) * size))
-    return (prior.mean if prior.kind == "normal" else math.log(prior.mean)), prior.sd**2, math.log(prior.sd)
+        alpha, beta = prior.mean * size, (1 - prior.mean) * size
+        return alpha, beta, float(betaln(alpha, beta))
+    mean = prior.mean if prior.kind == "normal" else math.log(prior.mean)
+    return mean, prior.sd**2, math.log(prior.sd)
 
 
 def _spread(prior: Prior) -> float:
@@ -63,18 +67,21 @@ def _spread(prior: Prior) -> float:
 def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
     """The negative log density of all priors, without the normal's constant."""
     total = jnp.zeros(())
-    for kind, (places, first, second, third, pull) in priors.items():
+    for kind, (places, *constants, pull) in priors.items():
         value: Array = vector[places]
         terms: Array
         if kind == "triangular":
-            height = jnp.minimum((value - first) / (third - first), (second - value) / (second - third))
-            terms = -jnp.log(2 * jnp.maximum(height, 1e-300) / (second - first))
+            low, high, mode = constants
+            height = jnp.minimum((value - low) / (mode - low), (high - value) / (high - mode))
+            terms = -jnp.log(2 * jnp.maximum(height, 1e-300) / (high - low))
         elif kind == "beta":
+            alpha, beta, log_beta_function = constants
             value = jnp.clip(value, 1e-12, 1 - 1e-12)
-            terms = third - (first - 1) * jnp.log(value) - (second - 1) * jnp.log1p(-value)
+            terms = log_beta_function - (alpha - 1) * jnp.log(value) - (beta - 1) * jnp.log1p(-value)
         else:
+            mean, variance, log_sd = constants
             value = value if kind == "normal" else jnp.log(value)
-            terms = third + (value - first) ** 2 / (2 * second)
+            terms = log_sd + (value - mean) ** 2 / (2 * variance)
         total += jnp.sum(terms - pull * value)
     return total
 
@@ -111,16 +118,18 @@ class Parameters:
 
 
 class Builder:
-    """Collects a model's parameters."""
+    """Collects a model's parameters: each alone with `scalar`, or as the cells of an array with `block` and `add`."""
 
     def __init__(self, centres: Centres | None = None) -> None:
         self._centres = centres
-        self._blocks: dict[str, tuple[int, tuple[int, ...]]] = {}
+        self._blocks: dict[str, tuple[int, tuple[int, ...]]] = {}  # where each begins in the vector, and its shape
         self._blank: list[float] = []
-        self._rows: list[tuple[Label, int, float, float, float, int, float, float]] = []
+        self._labels: list[Label] = []
+        self._rows: list[tuple[int, float, float, float, int, float, float]] = []
         self._priors: dict[str, list[tuple[int, float, float, float, float]]] = {}
 
     def block(self, name: str, shape: tuple[int, ...] = (), blank: float = 0.0) -> None:
+        """Declare an array. A cell that gets no parameter keeps the value `blank`."""
         self._blocks[name] = (len(self._blank), shape)
         self._blank += [blank] * math.prod(shape)
 
@@ -139,6 +148,7 @@ class Builder:
         place = 0
         for index, size in zip(cell, shape, strict=True):
             place = place * size + index
+        place += offset
         start, prior = (given.start, given.prior) if isinstance(given, Parameter) else (None, None)
         stated = [value for value in (start, given.lower, given.upper) if value is not None]
         lower = min([default.lower, *stated]) if given.lower is None else given.lower
@@ -149,30 +159,42 @@ class Builder:
         if start is None:
             start = default.start if math.isnan(default.start) else min(max(default.start, lower), upper)
         phase = default.phase if given.phase is None else given.phase
-        self._rows.append((label, offset + place, start, lower, upper, phase, scale, jitter))
+        self._labels.append(label)
+        self._rows.append((place, start, lower, upper, phase, scale, jitter))
         if prior:
             pull = float(self._centres(f"prior {label}")) / _spread(prior) if self._centres else 0.0
-            self._priors.setdefault(prior.kind, []).append((offset + place, *_prior_terms(prior), pull))
+            self._priors.setdefault(prior.kind, []).append((place, *_prior_terms(prior), pull))
 
     def scalar(self, name: str, given: Bounded, default: Default, scale: float = 1.0, jitter: float = 0.0) -> None:
-        """A block that holds one parameter."""
+        """Declare one parameter. `given` is its setting, and `default` has whatever that leaves out.
+
+        `scale` is a change that is large but plausible. Restarts move it by a standard deviation of `jitter`.
+        """
         self.block(name)
         self.add(name, (), Label(name), given, default, scale, jitter)
 
+    @property
+    def shapes(self) -> Shapes:
+        """Of the blocks so far, for `unpack`."""
+        return tuple((name, shape) for name, (_, shape) in self._blocks.items())
+
+    @property
+    def priors(self) -> dict[str, Priors]:
+        """Of the parameters so far, for `prior_penalty`."""
+        return {kind: Priors(*map(np.array, zip(*rows, strict=True))) for kind, rows in self._priors.items()}
+
     def finish(self) -> Parameters:
-        labels, places, start, lower, upper, phase, scale, jitter = (
-            zip(*self._rows, strict=True) if self._rows else [()] * 8
-        )
+        places, start, lower, upper, phase, scale, jitter = np.array(self._rows, float).reshape(-1, 7).T.copy()
         return Parameters(
-            labels,
-            start=np.array(start, float),
-            lower=np.array(lower, float),
-            upper=np.array(upper, float),
-            phase=np.array(phase, int),
-            scale=np.array(scale, float),
-            jitter=np.array(jitter, float),
-            shapes=tuple((name, shape) for name, (_, shape) in self._blocks.items()),
-            places=np.array(places, int),
+            labels=tuple(self._labels),
+            start=start,
+            lower=lower,
+            upper=upper,
+            phase=phase.astype(int),
+            scale=scale,
+            jitter=jitter,
+            shapes=self.shapes,
+            places=places.astype(int),
             blank=np.array(self._blank),
-            priors={kind: Priors(*map(np.array, zip(*rows, strict=True))) for kind, rows in self._priors.items()},
+            priors=self.priors,
         )

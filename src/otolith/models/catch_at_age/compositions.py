@@ -45,7 +45,7 @@ class Group(NamedTuple):
     weighed: Bools | None  # [sample]: its proportions are of weight
 
 
-def _key(group: Group, biology: Biology) -> Array:
+def _age_to_bin(group: Group, biology: Biology) -> Array:
     """The share of each age in each bin, by [age, bin]."""
     if group.age_key is not None:
         return jnp.asarray(group.age_key)
@@ -65,7 +65,7 @@ def predict_compositions(group: Group, sampled: Array, biology: Biology) -> Arra
         weights = jnp.broadcast_to(biology.sampled_weight, sampled.shape).reshape(-1, sampled.shape[2])[group.cells]
         taken *= jnp.where(group.weighed[:, None, None], weights, 1)
     fish = jnp.sum(taken * group.combined[:, :, None], axis=1) + TINY
-    return fish / fish.sum(axis=1, keepdims=True) @ _key(group, biology)
+    return fish / fish.sum(axis=1, keepdims=True) @ _age_to_bin(group, biology)
 
 
 def composition_likelihood(parameters: Mapping[str, Array], group: Group, predicted: Array, name: str) -> Array:
@@ -92,9 +92,8 @@ def grouped(assessment: Assessment) -> dict[tuple[str, bytes, str], list[int]]:
     """The members of each group, by their place among the assessment's compositions."""
     groups: dict[tuple[str, bytes, str], list[int]] = {}
     for member, each in enumerate(assessment.compositions):
-        groups.setdefault((each.measure, each.bins.tobytes(), fit_options(each, assessment.settings)[1]), []).append(
-            member
-        )
+        _, likelihood = fit_options(each, assessment.settings)
+        groups.setdefault((each.measure, each.bins.tobytes(), likelihood), []).append(member)
     return groups
 
 
@@ -107,47 +106,51 @@ def _age_key(bins: Floats, frame: Frame, assessment: Assessment) -> Floats:
 
 
 def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessment: Assessment) -> Group:
-    options, each = frame.settings.of(CatchAtAge).compositions, [assessment.compositions[member] for member in members]
-    lengths = [len(composition.years) for composition in each]
+    options = frame.settings.of(CatchAtAge).compositions
+    compositions = [assessment.compositions[member] for member in members]
+    own_options = [fit_options(each, frame.settings)[0] for each in compositions]
+    samples = [len(each.years) for each in compositions]
     # Rows beyond the samples only pad the arrays: they repeat the last sample and have no weight.
-    order = np.minimum(np.arange(max(rows, sum(lengths))), sum(lengths) - 1)
+    order = np.minimum(np.arange(max(rows, sum(samples))), sum(samples) - 1)
 
     def joined(field: str) -> Floats:
-        return np.concatenate([getattr(composition, field) for composition in each])[order]
+        return np.concatenate([getattr(each, field) for each in compositions])[order]
 
     def repeated(values: list[int] | list[float]) -> Floats:
-        return np.repeat(values, lengths)[order]
+        return np.repeat(values, samples)[order]
 
-    spans, proportions, conditional = joined("spans"), joined("proportions"), joined("conditional") > 0
-    years = spans[:, :1] + np.arange(int((spans[:, 1] - spans[:, 0]).max()) + 1)
-    sources = repeated([frame.sources.index((composition.kind, composition.name)) for composition in each])
-    cells = sources[:, None] * len(frame.years) + np.minimum(years, spans[:, 1:]) - frame.years[0]
-    weight = repeated([fit_options(composition, frame.settings)[0].weight for composition in each]) * joined("fitted")
-    weight[sum(lengths) :] = 0
+    spans = joined("spans")
+    first_year, last_year = spans[:, :1], spans[:, 1:]
+    years = first_year + np.arange(int((last_year - first_year).max()) + 1)
+    sources = repeated([frame.sources.index((each.kind, each.name)) for each in compositions])
+    cells = sources[:, None] * len(frame.years) + np.minimum(years, last_year) - frame.years[0]
+    weight = repeated([each.weight for each in own_options]) * joined("fitted")
+    weight[sum(samples) :] = 0
 
+    proportions, conditional = joined("proportions"), joined("conditional") > 0
     unread = np.isnan(proportions)
-    partial = unread.any() or conditional.any()
-    if partial:
+    partly_read = unread.any() or conditional.any()
+    if partly_read:
         pooled = np.where(unread.any(axis=1) & ~conditional, joined("remainder"), np.nan)
         proportions = np.column_stack([proportions, pooled])
     size = np.where(weight > 0, joined("size"), 1.0)
     offset = 0.0 if COMPOSITION_LIKELIHOODS[likelihood].dispersed else options.offset
-    counts = size[:, None] * np.nan_to_num(proportions + offset)
-    weighed = repeated([getattr(fit_options(one, frame.settings)[0], "measures", "") == "weight" for one in each]) > 0
-    bins, by_age, density = each[0].bins, each[0].measure == "age", options.length_key == "density"
+    weighed = repeated([getattr(each, "measures", "") == "weight" for each in own_options]) > 0
+    bins = compositions[0].bins
+    key = "age" if compositions[0].measure == "age" else options.length_key
     return Group(
-        _age_key(bins, frame, assessment) if by_age else None,
-        None if by_age or density else (bins[1:] + bins[:-1]) / 2,
-        None if by_age or not density else bins,
-        repeated(members).astype(np.int64),
-        cells.astype(np.int64),
-        (years <= spans[:, 1:]).astype(float),
-        Unread(unread, conditional) if partial else None,
-        counts,
-        weight,
-        size,
-        offset,
-        weighed if weighed.any() else None,
+        age_key=_age_key(bins, frame, assessment) if key == "age" else None,
+        length_edges=(bins[1:] + bins[:-1]) / 2 if key == "cumulative" else None,
+        length_midpoints=bins if key == "density" else None,
+        member=repeated(members).astype(np.int64),
+        cells=cells.astype(np.int64),
+        combined=(years <= last_year).astype(float),
+        unread=Unread(unread, conditional) if partly_read else None,
+        counts=size[:, None] * np.nan_to_num(proportions + offset),
+        weight=weight,
+        size=size,
+        offset=offset,
+        weighed=weighed if weighed.any() else None,
     )
 
 
@@ -157,10 +160,10 @@ def set_up_compositions(builder: Builder, frame: Frame, assessment: Assessment, 
         options, likelihood = fit_options(composition, frame.settings)
         if COMPOSITION_LIKELIHOODS[likelihood].dispersed and options.weight and composition.fitted.any():
             label = Label(f"log_theta_{composition.measure}", composition.kind, composition.name)
-            builder.add("log_theta", (member,), label, options.log_theta, Default(0, -8, 8, 4), jitter=0.2)
-    rows = {
-        key: sum(len(like.compositions[member].years) for member in members) for key, members in grouped(like).items()
-    }
-    return tuple(
-        _group(members, key[2], rows.get(key, 0), frame, assessment) for key, members in grouped(assessment).items()
-    )
+            builder.add("log_theta", (member,), label, options.log_theta, Default(0, -8, 8, phase=4), jitter=0.2)
+    groups, to_match = [], grouped(like)
+    for key, members in grouped(assessment).items():
+        _, _, likelihood = key
+        rows = sum(len(like.compositions[member].years) for member in to_match.get(key, []))
+        groups.append(_group(members, likelihood, rows, frame, assessment))
+    return tuple(groups)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from otolith.modelling.by_age import fit_by_age, year_classes_in
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.fishing import by_peak
 from otolith.models.catch_at_age.frame import Frame
-from otolith.models.catch_at_age.model import Data
+from otolith.models.catch_at_age.model import CatchAtAgePredictions, Data
 from otolith.models.catch_at_age.series import log_sigma
 from otolith.models.catch_at_age.settings import CatchAtAge
 
@@ -22,14 +21,19 @@ _SCALARS = ("recruitment_sd", "initial_f", "linf", "growth_k", "t0")
 _LEAST_SELECTED = 0.01  # of a source's highest selectivity; it tells nothing of ages below this
 
 
-def _series(assessment: Assessment, frame: Frame, data: Data, state: Any, scaled: set[str]) -> Iterator[FittedSeries]:
+def _series(
+    assessment: Assessment, frame: Frame, data: Data, predicted: Floats, with_catchability: set[str]
+) -> Iterator[FittedSeries]:
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
         years = series.years - frame.years[0]
-        predicted, fitted = state.predicted[row, years], data.series.precision[row, years] > 0
-        likelihood = getattr(assessment.settings.of(CatchAtAge).series_likelihoods, series.kind)
-        errors = (log_sigma(series, frame), likelihood, float(data.series.weight[row, 0]))
-        found = FittedSeries(replace(series, fitted=fitted), predicted, *errors)
-        yield found.levelled() if series.kind == "index" and series.name not in scaled else found
+        found = FittedSeries(
+            observed=replace(series, fitted=data.series.precision[row, years] > 0),
+            predicted=predicted[row, years],
+            sigma=log_sigma(series, frame),
+            likelihood=getattr(assessment.settings.of(CatchAtAge).series_likelihoods, series.kind),
+            weight=float(data.series.weight[row, 0]),
+        )
+        yield found.levelled() if series.kind == "index" and series.name not in with_catchability else found
 
 
 def _scatter(frame: Frame, data: Data, deviations: Floats, sd: float | None) -> float | None:
@@ -47,17 +51,18 @@ def _unseen(assessment: Assessment, frame: Frame, data: Data, selectivity: Float
     """The year classes that no fitted index or composition has met. Catches alone show none, since F is free."""
     sampled = data.series.precision > 0  # [source, year]
     sampled[: len(assessment.catches)] = False
-    for each in assessment.compositions:
-        if fit_options(each, frame.settings)[0].weight:
-            sampled[frame.sources.index((each.kind, each.name)), each.spans[each.fitted, 1] - frame.years[0]] = True
+    sampled |= frame.sampled(each for each in assessment.compositions if fit_options(each, frame.settings)[0].weight)
     selected = selectivity > _LEAST_SELECTED * selectivity.max(axis=2, keepdims=True)
     met = (selected & sampled[:, :, None]).any(axis=0)  # [year, age]
     return ~year_classes_in(met[frame.modelled])
 
 
-def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estimates: Estimates) -> Fit:
-    """`state` is the model's `CatchAtAgePredictions`, holding NumPy arrays."""
-    settings, count, fisheries = assessment.settings, int(frame.modelled.sum()), len(assessment.catches)
+def describe(
+    assessment: Assessment, frame: Frame, data: Data, state: CatchAtAgePredictions, estimates: Estimates
+) -> Fit:
+    """The predictions in `state` are NumPy arrays."""
+    settings = assessment.settings
+    count, fisheries = int(frame.modelled.sum()), len(assessment.catches)
     life, curve = state.biology, state.recruitment
     value = dict(zip(estimates.labels, estimates.values.tolist(), strict=True))
     full_f, selectivity = by_peak(state.full_f, state.selectivity[:fisheries], data.fishing.released)
@@ -73,11 +78,11 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         full_f=full_f[:, :count],
         selectivity=selectivity[:, :count],
         recruitment=StockRecruit(
-            float(curve.r0),
-            float(curve.steepness),
-            float(curve.unfished_spawners[count - 1]),
-            float(curve.variance),
-            frame.lag,
+            r0=float(curve.r0),
+            steepness=float(curve.steepness),
+            unfished_spawners=float(curve.unfished_spawners[count - 1]),
+            variance=float(curve.variance),
+            lag=frame.lag,
             scatter=_scatter(frame, data, curve.deviations, value.get(Label("recruitment_sd"))),
         ),
         recruitment_deviations=np.where(data.recruitment.free > 0, curve.deviations, np.nan)[: count + 1],
@@ -88,13 +93,10 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         unseen=_unseen(assessment, frame, data, state.selectivity),
     )
 
-    likelihood = {
-        f"{kind}:{name}": float(term)
-        for (kind, name), term, precision in zip(
-            frame.sources, state.series_likelihood, data.series.precision, strict=True
-        )
-        if precision.any()
-    }
+    likelihood = {}
+    for row, (kind, name) in enumerate(frame.sources):
+        if data.series.precision[row].any():
+            likelihood[f"{kind}:{name}"] = float(state.series_likelihood[row])
     compositions = []
     for member, observed in enumerate(assessment.compositions):
         group = next(position for position, each in enumerate(data.compositions) if member in each.member)
@@ -102,16 +104,17 @@ def describe(assessment: Assessment, frame: Frame, data: Data, state: Any, estim
         options, family = fit_options(observed, settings)
         log_theta = value.get(Label(f"log_theta_{observed.measure}", observed.kind, observed.name), 0.0)
         theta = float(np.exp(log_theta)) if COMPOSITION_LIKELIHOODS[family].dispersed else None
-        compositions.append(FittedComposition(observed, state.compositions[group][rows], options.weight, theta))
+        predicted = state.compositions[group][rows]
+        compositions.append(FittedComposition(observed, predicted, weight=options.weight, theta=theta))
         component = f"{observed.measure}_{observed.kind}:{observed.name}"
         likelihood[component] = float(state.composition_likelihood[group][rows].sum())
     likelihood |= {name: float(term) for name, term in state.penalties.items()}
 
     scalars = {name: value[Label(name)] for name in _SCALARS if Label(name) in value}
-    scaled = {label.source for label in estimates.labels if label.name == "log_q"}
+    with_catchability = {label.source for label in estimates.labels if label.name == "log_q"}
     return replace(
         fit_by_age(settings, stock, state.ssb[:count], scalars),
-        series=tuple(_series(assessment, frame, data, state, scaled)),
+        series=tuple(_series(assessment, frame, data, state.predicted, with_catchability)),
         compositions=tuple(compositions),
         likelihood=likelihood,
         estimates=estimates,

@@ -21,6 +21,13 @@ def centre(raw: Array, free: Floats) -> Centred:
     return Centred((raw - mean) * free, MEAN_PENALTY * jnp.sum(mean**2))
 
 
+def gaps_in(listed: Bools, known: Bools) -> Bools:
+    """The years that are not known, between the first and the last that are listed. Years are the last axis."""
+    begun = listed.cumsum(axis=-1) > 0
+    unfinished = listed[..., ::-1].cumsum(axis=-1)[..., ::-1] > 0
+    return begun & unfinished & ~known
+
+
 def filling(free: Bools, gaps: Bools, earlier: Bools, earlier_average: int) -> Floats:
     """The matrix, by [year, year with a deviation], that gives each year its deviation.
 
@@ -30,6 +37,7 @@ def filling(free: Bools, gaps: Bools, earlier: Bools, earlier_average: int) -> F
     if len(own) and gaps.any():
         for year, unit in zip(own, np.eye(len(own)), strict=True):
             matrix[gaps, year] = np.interp(np.flatnonzero(gaps), own, unit)
-    if len(first := own[:earlier_average]):
+    first = own[:earlier_average]
+    if len(first):
         matrix[np.ix_(earlier, first)] = 1 / len(first)
     return matrix

@@ -35,9 +35,8 @@ def deviations_from_abundance(
     older = jnp.exp(parameters["initial_deviation"]) if ages_free else equilibrium[1:]
     level = own_recruits(older, spawning[0], curve) if self_recruiting else equilibrium[0]
     first = jnp.append(jnp.where(stated[0] > 0, jnp.exp(log_recruits[0]), level), older)
-    numbers = abundance(
-        first, survival, spawning, curve._replace(bias=curve.bias * (1 - stated)), lag, stated * jnp.exp(log_recruits)
-    )
+    where_unstated = curve._replace(bias=curve.bias * (1 - stated))
+    numbers = abundance(first, survival, spawning, where_unstated, lag, added=stated * jnp.exp(log_recruits))
     expected = jnp.append(level, curve_recruits(numbers, spawning, curve, lag))
     deviations = stated * (log_recruits - jnp.log(expected))
     return {

@@ -24,13 +24,14 @@ def abundance(
     first year equals that of the first year. `added` are recruits beside those of the curve, by [year + 1].
     """
 
-    def advance(state: tuple[Array, Array], year: tuple[Array, ...]) -> tuple[tuple[Array, Array], Array]:
-        numbers, earlier = state
+    def advance(stock: tuple[Array, Array], year: tuple[Array, ...]) -> tuple[tuple[Array, Array], Array]:
+        numbers, earlier_spawners = stock
         surviving, output, unfished, strength, extra = year
         survivors = numbers * surviving
         older = jnp.concatenate([survivors[:-2], survivors[-2:-1] + survivors[-1:]])
         # Without a lag, the parents are those of the new year, in which the recruits themselves do not spawn.
-        spawners = jnp.append(earlier, jnp.sum(numbers * output) if lag else jnp.sum(older * output[1:]))
+        latest_spawners = jnp.sum(numbers * output) if lag else jnp.sum(older * output[1:])
+        spawners = jnp.append(earlier_spawners, latest_spawners)
         recruits = strength * beverton_holt(spawners[:1], curve.r0, curve.steepness, unfished)
         recruits = recruits if extra is None else recruits + extra
         numbers = jnp.concatenate([recruits, older])

@@ -12,7 +12,7 @@ from otolith.inputs.series import Series
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
-from otolith.models.catch_at_age.deviations import centre, filling
+from otolith.models.catch_at_age.deviations import centre, filling, gaps_in
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.selectivity import Default
@@ -71,11 +71,9 @@ def released_shares(frame: Frame, assessment: Assessment) -> Released | None:
         if fleet.discards and fleet.discards.selectivity == "released":
             released = schedule_of(table.where(table["fleet"] == name), "proportion", frame.years, frame.ages)
             landed, discarded = fisheries.index(("landings", name)), fisheries.index(("discards", name))
-            f_of[discarded], share[landed], share[discarded] = (
-                landed,
-                1 - released,
-                released * fleet.discards.release_mortality,
-            )
+            f_of[discarded] = landed
+            share[landed] = 1 - released
+            share[discarded] = released * fleet.discards.release_mortality
     return Released(f_of, share) if (f_of != np.arange(len(fisheries))).any() else None
 
 
@@ -84,7 +82,8 @@ def by_peak(full_f: Floats, selectivity: Floats, released: Released | None) -> t
     if released is None:
         return full_f, selectivity
     split = selectivity * released.share
-    peak = np.where((np.bincount(released.f_of)[released.f_of] > 1)[:, None], split.max(axis=2), 1)
+    shares_an_f = np.bincount(released.f_of)[released.f_of] > 1
+    peak = np.where(shares_an_f[:, None], split.max(axis=2), 1)
     return full_f * peak, split / np.where(peak > 0, peak, 1)[:, :, None]
 
 
@@ -102,55 +101,59 @@ def _only_released(frame: Frame, catches: tuple[Series, ...], released: Released
     return fished
 
 
-def _counted(frame: Frame, catches: tuple[Series, ...]) -> Floats | None:
-    limits = [frame.settings.fleets[series.name].ages for series in catches]
-    first, last = np.array([each or frame.ages[[0, -1]] for each in limits]).T[:, :, None, None]
-    return ((frame.ages >= first) & (frame.ages <= last)).astype(float) if any(limits) else None
+def _years_fished(
+    frame: Frame, catches: tuple[Series, ...], released: Released | None, row: int
+) -> tuple[Bools, Bools, Floats]:
+    """A fishery's years with a deviation of their own, its years with any F, and the matrix that fills the rest."""
+    series = catches[row]
+    fleet = frame.settings.fleets[series.name]
+    free = frame.spread(series.years, fitted_catches(series, frame)) > 0
+    if released and released.f_of[row] != row:
+        free[:] = False
+    listed = frame.spread(series.years, 1) > 0
+    gaps = gaps_in(listed, known=frame.spread(series.years, series.fitted) > 0)
+    average = fleet.earlier_years_average if series.kind == "landings" else 0
+    earlier = (listed.cumsum() == 0) & frame.within(fleet.years) & (average > 0)
+    if series.kind == "landings":
+        free |= _only_released(frame, catches, released, row) & ~gaps & ~earlier
+    return free, (free | gaps | earlier) & free.any(), filling(free, gaps, earlier, average)
 
 
 def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> FishingData:
-    options, catches, released = frame.settings.of(CatchAtAge).f, assessment.catches, released_shares(frame, assessment)
+    options, catches = frame.settings.of(CatchAtAge).f, assessment.catches
+    released, shape = released_shares(frame, assessment), (len(catches), len(frame.years))
     builder.block("log_mean_f", (len(catches),))
-    builder.block("log_f_deviation", (len(catches), len(frame.years)))
-    rows, walks, anchor = [], np.zeros(len(catches)), np.zeros((len(catches), len(frame.years)))
+    builder.block("log_f_deviation", shape)
+    free, fished, anchor = np.zeros((3, *shape))
+    matrices, walks = np.zeros((*shape, len(frame.years))), np.zeros(len(catches))
     for row, series in enumerate(catches):
         fleet, source = frame.settings.fleets[series.name], (series.kind, series.name)
-        free = frame.spread(series.years, fitted_catches(series, frame)) > 0
-        free &= released is None or released.f_of[row] == row
-        listed = frame.spread(series.years, 1) > 0
-        begun, unfinished = listed.cumsum() > 0, listed[::-1].cumsum()[::-1] > 0
-        gaps = begun & unfinished & (frame.spread(series.years, series.fitted) == 0)
-        average = fleet.earlier_years_average if series.kind == "landings" else 0
-        earlier = ~begun & frame.within(fleet.years) & (average > 0)
-        if series.kind == "landings":
-            free |= _only_released(frame, catches, released, row) & ~gaps & ~earlier
-        rows.append((free, (free | gaps | earlier) & free.any(), filling(free, gaps, earlier, average)))
+        free[row], fished[row], matrices[row] = _years_fished(frame, catches, released, row)
+        free_years = np.flatnonzero(free[row]).tolist()
         if series.kind == "landings" and fleet.f_random_walk_sd:
             walks[row] = fleet.f_random_walk_sd**-2
-        if free.any() and series.kind == "landings" and fleet.log_first_f:
-            anchor[row, free.argmax()] = 1
+        if free_years and series.kind == "landings" and fleet.log_first_f:
+            anchor[row, free_years[0]] = 1
             label = Label("log_first_f", *source)
             builder.add("log_mean_f", (row,), label, fleet.log_first_f, Default(np.log(0.1), -25, 2))
-        elif free.any():
+        elif free_years:
             builder.add("log_mean_f", (row,), Label("log_mean_f", *source), options.log_mean, Default(np.nan, -25, 2))
         # A lone deviation is zero by definition.
-        given = options.deviations if free.sum() > 1 else Bounded(phase=-1)
-        for year in np.flatnonzero(free).tolist():
+        given = options.deviations if len(free_years) > 1 else Bounded(phase=-1)
+        for year in free_years:
             label = Label("log_f_deviation", *source, int(frame.years[year]))
             builder.add("log_f_deviation", (row, year), label, given, Default(0, -20, 10))
-    free_years, fished, matrices = (np.array(column, float) for column in zip(*rows, strict=True))
-    filled = (free_years != fished).any()
     return FishingData(
-        free_years,
-        fished,
-        matrices if filled else None,
-        options.limit,
-        options.limit_weight,
-        options.random_walk_weight,
-        released,
-        walks if walks.any() else None,
-        anchor if anchor.any() else None,
-        free_years.any(axis=1, keepdims=True).astype(float) if options.limit_applies_to == "each_fleet" else None,
-        _counted(frame, catches),
-        frame.centres("F", (len(catches), len(frame.years) - 1)),
+        free=free,
+        fished=fished,
+        filling=matrices if (free != fished).any() else None,
+        limit=options.limit,
+        limit_weight=options.limit_weight,
+        walk_weight=options.random_walk_weight,
+        released=released,
+        walk_precision=walks if walks.any() else None,
+        anchor=anchor if anchor.any() else None,
+        limited=free.any(axis=1, keepdims=True).astype(float) if options.limit_applies_to == "each_fleet" else None,
+        counted=frame.within_ages([frame.settings.fleets[series.name].ages for series in catches]),
+        centres=frame.centres("F", (len(catches), len(frame.years) - 1)),
     )

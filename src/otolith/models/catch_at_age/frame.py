@@ -1,18 +1,23 @@
 """The axes of the model's arrays."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.inputs import Assessment, Settings
+from otolith.inputs.compositions import Composition
 from otolith.modelling.centres import Centres
 from otolith.settings.common import Window
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Years may run past the assessment's last, with no fishing and no data, to match another run's arrays."""
+    """The years, ages and sources that the arrays run over.
+
+    Years may run past the assessment's last, with no fishing and no data, to match another run's arrays.
+    """
 
     settings: Settings
     years: Ints
@@ -27,7 +32,8 @@ class Frame:
         count = max(settings.years.last - settings.years.first, other.last - other.first) + 1
         sources = tuple((series.kind, series.name) for series in (*assessment.catches, *assessment.indices))
         ages = np.arange(settings.ages.first, settings.ages.last + 1)
-        return cls(settings, settings.years.first + np.arange(count), ages, sources, Centres(assessment))
+        years = settings.years.first + np.arange(count)
+        return cls(settings=settings, years=years, ages=ages, sources=sources, centres=Centres(assessment))
 
     @property
     def modelled(self) -> Bools:
@@ -51,3 +57,21 @@ class Frame:
     def extended(self, schedule: Floats) -> Floats:
         """A schedule by [year + 1, age], its last row repeated to fill the frame."""
         return schedule[np.minimum(np.arange(len(self.years) + 1), len(schedule) - 1)]
+
+    def within_ages(self, limits: Sequence[tuple[int, int] | None]) -> Floats | None:
+        """By [source, 1, age]: 1 from each source's first age to its last, or else 0. None if no source has limits."""
+        if not any(limits):
+            return None
+        counted = np.ones((len(limits), 1, len(self.ages)))
+        for row, limit in enumerate(limits):
+            if limit:
+                counted[row] = (self.ages >= limit[0]) & (self.ages <= limit[1])
+        return counted
+
+    def sampled(self, compositions: Iterable[Composition]) -> Bools:
+        """By [source, year]: where a fitted sample ends."""
+        sampled = np.zeros((len(self.sources), len(self.years)), bool)
+        for each in compositions:
+            last_years = each.spans[each.fitted, 1]
+            sampled[self.sources.index((each.kind, each.name)), last_years - self.years[0]] = True
+        return sampled

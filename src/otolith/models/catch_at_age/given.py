@@ -6,19 +6,18 @@ the year before, F from the year's catches, and selectivity from the settings.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from otolith.arrays import Floats
-from otolith.equations import survivorship
+from otolith.equations import share_alive, survivorship
 from otolith.fit import AgeStructure, Fishery, Fit, FittedComposition, FittedSeries, StockRecruit
 from otolith.inputs import Assessment
 from otolith.inputs.compositions import BIN_COLUMNS, nearest_bins
 from otolith.modelling.by_age import fit_by_age
 from otolith.modelling.engine import Array, jax, jnp
 from otolith.modelling.parameters import Builder, unpack
-from otolith.models.catch_at_age.biology import biology, set_up_biology
+from otolith.models.catch_at_age.biology import Biology, biology, set_up_biology
 from otolith.models.catch_at_age.fishing import by_peak, released_shares
 from otolith.models.catch_at_age.frame import Frame
 from otolith.models.catch_at_age.given_checks import selectivity_is_fixed, tabled_selectivity
@@ -35,7 +34,7 @@ def _as_set(builder: Builder) -> dict[str, Array]:
     return unpack(jnp.asarray(parameters.pack(parameters.start)), parameters.shapes)
 
 
-def _schedules(assessment: Assessment, frame: Frame) -> tuple[Any, Floats]:
+def _schedules(assessment: Assessment, frame: Frame) -> tuple[Biology, Floats]:
     """The biology, and selectivity by [source, year, age]."""
     builder = Builder()
     life = set_up_biology(builder, frame, assessment)
@@ -65,38 +64,36 @@ def _series(
 ) -> Iterator[FittedSeries]:
     given = assessment.tables["given_indices"]
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
-        years = series.years - frame.years[0]
+        years, rows = series.years - frame.years[0], given.where(given["index"] == series.name)
         if series.kind != "index":
             predicted = np.where(series.in_weight, states.removals[row, years], states.catch[row, years].sum(axis=1))
-        elif len(rows := given.where(given["index"] == series.name)):
+        elif len(rows):
             known = dict(zip(rows["year"].tolist(), rows["value"].tolist(), strict=True))
             predicted = np.array([known.get(year, np.nan) for year in series.years.tolist()])
         elif series.name in states.index_selectivity and series.fitted.any():
             index = assessment.settings.indices[series.name]
-            alive = -np.expm1(-total) / total if isinstance(index.timing, str) else np.exp(-index.timing * total)
-            fish = states.numbers[:-1] * alive * states.index_selectivity[series.name]
-            predicted = (fish * (weight[row] if index.measures != "numbers" else 1)).sum(axis=1)[years]
+            fish = states.numbers[:-1] * share_alive(np, total, index.timing) * states.index_selectivity[series.name]
+            predicted = (fish if index.measures == "numbers" else fish * weight[row]).sum(axis=1)[years]
             log_q = index.catchability.log_q.start if index.catchability.log_q.fixed else None
-            predicted *= np.exp(np.log((series.values / predicted)[series.fitted]).mean() if log_q is None else log_q)
+            if log_q is None:
+                log_q = np.log((series.values / predicted)[series.fitted]).mean()
+            predicted *= np.exp(log_q)
         else:
             continue
-        yield FittedSeries(series, predicted, log_sigma(series, frame))
+        yield FittedSeries(observed=series, predicted=predicted, sigma=log_sigma(series, frame))
 
 
 def _compositions(assessment: Assessment) -> Iterator[FittedComposition]:
     for observed in assessment.compositions:
-        rows = by_source(assessment.tables[f"given_{observed.measure}_comps"], assessment.settings).get(
-            (observed.kind, observed.name)
-        )
+        table = assessment.tables[f"given_{observed.measure}_comps"]
+        rows = by_source(table, assessment.settings).get((observed.kind, observed.name))
         if rows and np.isin(observed.years, rows["year"]).all():
             rows = rows.where(np.isin(rows["year"], observed.years))
             predicted = np.zeros(observed.proportions.shape)
-            cells = (
-                np.searchsorted(observed.years, rows["year"]),
-                nearest_bins(rows[BIN_COLUMNS[observed.measure]], observed.bins),
-            )
-            np.add.at(predicted, cells, rows["proportion"])
-            yield FittedComposition(observed, predicted, 1.0, None)
+            samples = np.searchsorted(observed.years, rows["year"])
+            bins = nearest_bins(rows[BIN_COLUMNS[observed.measure]], observed.bins)
+            np.add.at(predicted, (samples, bins), rows["proportion"])
+            yield FittedComposition(observed, predicted, weight=1.0, theta=None)
 
 
 def _known_index_selectivity(assessment: Assessment) -> list[str]:
@@ -110,7 +107,8 @@ def _known_index_selectivity(assessment: Assessment) -> list[str]:
 
 def given_fit(assessment: Assessment) -> Fit:
     """The stock as its given estimates have it."""
-    settings, frame, fisheries = assessment.settings, Frame.of(assessment, assessment), len(assessment.catches)
+    settings, fisheries = assessment.settings, len(assessment.catches)
+    frame = Frame.of(assessment, assessment)
     given, options = settings.given, settings.of(CatchAtAge).recruitment
     assert given
     life, selected = _schedules(assessment, frame)
@@ -118,8 +116,13 @@ def given_fit(assessment: Assessment) -> Fit:
     numbers, f = carried_forward(assessment, frame, life, selected[:fisheries], weight[:fisheries])
     f, killing = by_peak(f, selected[:fisheries], released_shares(frame, assessment))
     time, mortality = settings.biology.spawning_time, life.natural_mortality[-2]
-    unfished = given.unfished_spawners or float(
-        survivorship(np, mortality) * np.exp(-time * mortality) @ life.spawning_output[-2]
+    unfished_spawners = survivorship(np, mortality) * np.exp(-time * mortality) @ life.spawning_output[-2]
+    curve = StockRecruit(
+        r0=given.r0,
+        steepness=given.steepness,
+        unfished_spawners=given.unfished_spawners or float(unfished_spawners),
+        variance=given.recruitment_sd**2,
+        lag=frame.lag,
     )
     states = AgeStructure(
         ages=frame.ages,
@@ -133,7 +136,7 @@ def given_fit(assessment: Assessment) -> Fit:
         full_f=f,
         selectivity=killing,
         episodic_mortality=episodes(frame) if episodes(frame).any() else None,
-        recruitment=StockRecruit(given.r0, given.steepness, unfished, given.recruitment_sd**2, frame.lag),
+        recruitment=curve,
         recruitment_deviations=np.full(len(numbers), np.nan),
         index_selectivity={
             name: selected[frame.sources.index(("index", name))] for name in _known_index_selectivity(assessment)
@@ -147,13 +150,14 @@ def given_fit(assessment: Assessment) -> Fit:
     ssb[stated["year"] - frame.years[0]] = stated["value"]
 
     # Without a lag, the parents of the recruits after the last year are not known yet: those of the last stand in.
-    curve = states.recruitment.at(ssb[np.clip(np.arange(len(numbers)) - frame.lag, 0, len(ssb) - 1)])
-    numbers[-1, 0] = curve[-1] * np.exp((options.years_without_deviation == "mean") * given.recruitment_sd**2 / 2)
+    expected = curve.at(ssb[np.clip(np.arange(len(numbers)) - frame.lag, 0, len(ssb) - 1)])
+    bias = np.exp(curve.variance / 2) if options.years_without_deviation == "mean" else 1.0
+    numbers[-1, 0] = expected[-1] * bias
     deviating = np.flatnonzero(frame.within(options.deviations.years) & (frame.years > frame.years[0]))
-    states.recruitment_deviations[deviating] = np.log(numbers[deviating, 0] / curve[deviating])
+    states.recruitment_deviations[deviating] = np.log(numbers[deviating, 0] / expected[deviating])
     if not given.recruitment_sd and len(deviating) > 1:
         scatter = float(states.recruitment_deviations[deviating].std(ddof=1))
-        states = replace(states, recruitment=replace(states.recruitment, scatter=scatter))
+        states = replace(states, recruitment=replace(curve, scatter=scatter))
     return replace(
         fit_by_age(settings, states, ssb, {"recruitment_sd": given.recruitment_sd}),
         series=tuple(_series(assessment, frame, states, weight, total)),

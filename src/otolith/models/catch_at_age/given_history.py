@@ -1,6 +1,6 @@
 """Abundance and F in every year, where the given estimates leave them to follow from the catches."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from otolith.errors import InputError, InputProblem
 from otolith.inputs import Assessment
 from otolith.inputs.given_catches import catches_taken
 from otolith.inputs.series import units_of
+from otolith.models.catch_at_age.biology import Biology
+from otolith.models.catch_at_age.deviations import gaps_in
 from otolith.models.catch_at_age.fishing import released_shares
 from otolith.models.catch_at_age.frame import Frame
 from otolith.tables.life_history import by_source
@@ -57,7 +59,8 @@ def _solved_f(f: Floats, fishing: _Fishing, year: int, numbers: Floats, mortalit
     for _ in range(_MOST_ROUNDS):
         total = mortality + f @ selected
         wanted = fishing.catches[:, year] / np.maximum(vulnerable @ (-np.expm1(-total) / total), 1e-300)
-        f, before = np.where(unknown, wanted, f)[fishing.f_of[:, year]], f
+        before = f
+        f = np.where(unknown, wanted, f)[fishing.f_of[:, year]]
         if np.allclose(f, before, rtol=1e-13, atol=0) or f.max() > _HIGHEST_F:
             break
     return f
@@ -74,17 +77,12 @@ def _through_the_years(numbers: Floats, f: Floats, fishing: _Fishing, mortality:
     return numbers, f
 
 
-def _gaps(listed: Bools, known: Bools) -> Bools:
-    """The years between each fishery's first row and its last that have neither a catch nor an F."""
-    begun, unfinished = listed.cumsum(axis=1) > 0, listed[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
-    return begun & unfinished & ~known
-
-
 def _interpolated(f: Floats, gaps: Bools) -> Floats:
     """The F of the gaps, on the line between the logarithms of the neighbouring years that were fished."""
     filled = np.zeros_like(f)
     for row, own in enumerate(f):
-        if len(fished := np.flatnonzero((own > 0) & ~gaps[row])):
+        fished = np.flatnonzero((own > 0) & ~gaps[row])
+        if len(fished):
             filled[row] = np.exp(np.interp(np.arange(len(own)), fished, np.log(own[fished])))
     return filled[gaps]
 
@@ -92,25 +90,27 @@ def _interpolated(f: Floats, gaps: Bools) -> Floats:
 def _fishing(
     assessment: Assessment, frame: Frame, selected: Floats, weight: Floats, f: Floats
 ) -> tuple[_Fishing, Bools]:
-    """Also the gaps."""
+    """Also the gaps: the years between a fishery's first row and its last that have neither a catch nor an F."""
     series, released = catches_taken(assessment), released_shares(frame, assessment)
     catches = np.array([frame.spread(each.years, each.values) for each in series])
     listed = np.array([frame.spread(each.years, 1) > 0 for each in series])
     in_weight = np.array([frame.spread(each.years, each.in_weight) > 0 for each in series])
-    gaps = _gaps(listed | ~np.isnan(f), (listed & ~np.isnan(catches)) | ~np.isnan(f))
+    gaps = gaps_in(listed | ~np.isnan(f), known=(listed & ~np.isnan(catches)) | ~np.isnan(f))
     catches, f_of = np.nan_to_num(catches), np.tile(np.arange(len(series))[:, None], len(frame.years))
-    for discarded, landed in enumerate(released.f_of if released else ()):
-        if discarded != landed:
+    if released:
+        selected = selected * released.share
+        for discarded in np.flatnonzero(released.f_of != np.arange(len(series))):
             # The fleet's one F follows its landings or, in a year without any, its discards.
+            landed = released.f_of[discarded]
             only_released = (catches[landed] == 0) & (catches[discarded] > 0) & np.isnan(f[landed]) & ~gaps[landed]
             f_of[[landed, discarded]] = np.where(only_released, discarded, landed)
             gaps[discarded] = False
     sizes = np.where(in_weight[:, :, None], weight, 1)
-    return _Fishing(catches, sizes, selected * released.share if released else selected, f_of), gaps
+    return _Fishing(catches=catches, sizes=sizes, selected=selected, f_of=f_of), gaps
 
 
 def carried_forward(
-    assessment: Assessment, frame: Frame, life: Any, selected: Floats, weight: Floats
+    assessment: Assessment, frame: Frame, life: Biology, selected: Floats, weight: Floats
 ) -> tuple[Floats, Floats]:
     """Abundance by [year + 1, age], but for the last recruits, and F by [fishery, year]."""
     given_numbers, given_f = _given_numbers(assessment, frame), _given_f(assessment, frame)
@@ -121,7 +121,8 @@ def carried_forward(
     # A gap's F depends on that of the next year, which depends on the fish that the gap left.
     for _ in range(_MOST_ROUNDS):
         numbers, f = _through_the_years(given_numbers, given_f, fishing, mortality)
-        if (impossible := (solved & ~(f <= _HIGHEST_F)).any(axis=0)).any():
+        impossible = (solved & ~(f <= _HIGHEST_F)).any(axis=0)
+        if impossible.any():
             cause = f"the catches of {frame.years[impossible][0]} are more than this stock could yield."
             file = assessment.tables["given_numbers"].file
             raise InputError(InputProblem(file, f"{cause} Give that year's F in given_f.csv."))

@@ -1,6 +1,6 @@
 """Abundance in the first year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +75,8 @@ def _equilibrium(data: InitialData, total: Array, spawning: Array, curve: Recrui
     """Abundance before any deviation, by [age]."""
     mean_over_median = jnp.exp(curve.variance / 2)
     bias = jnp.where(data.year_classes, mean_over_median, curve.bias[0])
-    per_recruit, shape = survivorship(jnp, total), (curve.r0, curve.steepness, curve.unfished_spawners[0])
-    fished = equilibrium_recruits(jnp, per_recruit @ spawning, *shape, bias)
+    per_recruit, unfished = survivorship(jnp, total), curve.unfished_spawners[0]
+    fished = equilibrium_recruits(jnp, per_recruit @ spawning, curve.r0, curve.steepness, unfished, bias)
     recruits = jnp.where(data.unfished_recruits, curve.r0 * bias, jnp.maximum(fished, FEWEST_RECRUITS))
     # A single year class varies about the median. The plus group holds many, and so keeps the mean.
     to_median = jnp.full(len(total), 1 / mean_over_median).at[0].multiply(curve.bias[0]).at[-1].set(1)
@@ -94,7 +94,8 @@ def initial_state(
 ) -> tuple[Initial, dict[str, Array]]:
     """`full_f` is by [fishery, year], and `selectivity` by [fishery, age] in the first year."""
     total = biology.natural_mortality[0] + initial_f(parameters, data, full_f) @ selectivity
-    total = total + biology.episodic_mortality[0] if data.stated else total
+    if data.stated:
+        total = total + biology.episodic_mortality[0]
     spawning = biology.spawning_output[0] * jnp.exp(-spawning_time * total)
     deviations = parameters["initial_deviation"]
     if data.stated:
@@ -120,6 +121,18 @@ def _deviation_weight(options: CatchAtAge) -> float:
     return options.recruitment.weight / (2 * (options.recruitment.sd.start or USUAL_SD) ** 2)
 
 
+def _sharing(frame: Frame, fleets: Sequence[str] | None, fished: Floats) -> Floats:
+    """The fleets share the initial F by their first three years' F. Those that begin later count only if all do."""
+    first_years = fished * (fished.cumsum(axis=1) <= 3)
+    for row, (kind, name) in enumerate(frame.sources[: len(fished)]):
+        if kind != "landings" or (fleets and name not in fleets):
+            first_years[row] = 0
+    begins_early = first_years[:, :3].any(axis=1, keepdims=True)
+    if begins_early.any():
+        first_years *= begins_early
+    return first_years / np.maximum(first_years.sum(axis=1, keepdims=True), 1)
+
+
 def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
     """`fished` is 1 where a fishery has an F, by [fishery, year]."""
     options, sharing = frame.settings.of(CatchAtAge).initial, None
@@ -127,29 +140,23 @@ def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialDat
         stated = Stated(np.array(given.at_age), given.expected == "equilibrium", float(given.log_expected_weight))
     else:
         stated = None
-        builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), 0.3, 0.05)
+        builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), scale=0.3, jitter=0.05)
     if options.f != "first_year":
-        builder.scalar("initial_f", options.f, Default(0.05, 0, 2), 0.05, 0.01)
-        sharers = [
-            name in (options.fleets or [name]) and kind == "landings" for kind, name in frame.sources[: len(fished)]
-        ]
-        first = fished * np.array(sharers)[:, None] * (fished.cumsum(axis=1) <= 3)
-        if first[:, :3].any():
-            first *= first[:, :3].any(axis=1, keepdims=True)
-        sharing = first / np.maximum(first.sum(axis=1, keepdims=True), 1)
+        builder.scalar("initial_f", options.f, Default(0.05, 0, 2), scale=0.05, jitter=0.01)
+        sharing = _sharing(frame, options.fleets, fished)
     builder.block("initial_deviation", (len(frame.ages) - 1,))
     if deviations := options.age_deviations:
         for position, age in enumerate(frame.ages[1:].tolist()):
             label = Label("initial_deviation", age=age)
-            builder.add("initial_deviation", (position,), label, deviations, Default(0, -15, 15, 3), jitter=0.3)
+            builder.add("initial_deviation", (position,), label, deviations, Default(0, -15, 15, phase=3), jitter=0.3)
     ratio = options.biomass_ratio
     return InitialData(
-        sharing,
-        options.recruits != "equilibrium",
-        float(options.recruits == "first_year"),
-        _deviation_weight(frame.settings.of(CatchAtAge)),
-        (ratio.value, ratio.weight) if ratio else None,
-        stated,
-        bool(deviations and deviations.weight == "recruitment"),
-        frame.centres("first year", (len(frame.ages) + 1,)),
+        sharing=sharing,
+        unfished_recruits=options.recruits != "equilibrium",
+        follows_recruits=float(options.recruits == "first_year"),
+        deviation_weight=_deviation_weight(frame.settings.of(CatchAtAge)),
+        biomass_ratio=(ratio.value, ratio.weight) if ratio else None,
+        stated=stated,
+        year_classes=bool(deviations and deviations.weight == "recruitment"),
+        centres=frame.centres("first year", (len(frame.ages) + 1,)),
     )

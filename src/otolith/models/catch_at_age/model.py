@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
+from otolith.equations import share_alive
 from otolith.modelling.engine import Array, compiled, jax, jnp
 from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.catch_at_age.biology import Biology, BiologyData, biology
@@ -58,6 +59,11 @@ class CatchAtAgePredictions(NamedTuple):
     composition_likelihood: tuple[Array, ...]  # each [sample]
     penalties: dict[str, Array]
 
+    @property
+    def objective(self) -> Array:
+        terms = (self.series_likelihood, *self.composition_likelihood, *self.penalties.values())
+        return sum(map(jnp.sum, terms), jnp.zeros(()))
+
 
 class _Rates(NamedTuple):
     """All that precedes the population's path through the years."""
@@ -88,10 +94,14 @@ def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _R
     survival = jnp.exp(-total)
     average = (1 - survival) / total
     within_year = total.at[0].set(first.total_mortality) if structure.first_year_in_equilibrium else total
-    alive = {
-        time: average if isinstance(time, str) else jnp.exp(-time * within_year) if time else jnp.ones_like(total)
-        for time in dict.fromkeys((spawning_time, *structure.index_timing))
-    }
+    alive: dict[float | str, Array] = {}
+    for time in dict.fromkeys((spawning_time, *structure.index_timing)):
+        if time == "average":
+            alive[time] = average
+        elif time == 0:
+            alive[time] = jnp.ones_like(total)
+        else:
+            alive[time] = share_alive(jnp, within_year, time)
     spawning = life.spawning_output[:-1] * alive[spawning_time]
     penalties = (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties)
     caught = fishing * average if data.fishing.counted is None else fishing * average * data.fishing.counted
@@ -102,59 +112,62 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     parameters = unpack(vector, structure.shapes)
     if structure.direct is None:
         return parameters
-    level = {name: jnp.zeros_like(parameters[name]) for name in ("recruitment_deviation", "initial_deviation")}
-    rates, free = _rates(parameters | level, data, structure), jnp.asarray(data.recruitment.free)
-    population = (rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
+    no_deviations = {name: jnp.zeros_like(parameters[name]) for name in ("recruitment_deviation", "initial_deviation")}
+    rates = _rates(parameters | no_deviations, data, structure)
     ages_free = structure.direct == "recruits and first year"
-    stated, centred = bool(data.initial.stated), data.recruitment.centred
-    deviations = deviations_from_abundance(parameters, free, ages_free, stated, *population, centred)
+    deviations = deviations_from_abundance(
+        parameters,
+        free=jnp.asarray(data.recruitment.free),
+        ages_free=ages_free,
+        self_recruiting=bool(data.initial.stated),
+        equilibrium=rates.first,
+        survival=rates.survival,
+        spawning=rates.spawning,
+        curve=rates.curve,
+        lag=structure.lag,
+        centred=data.recruitment.centred,
+    )
     if ages_free:
         deviations["initial_deviation"] -= data.initial.follows_recruits * deviations["recruitment_deviation"][0]
     return parameters | deviations
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> CatchAtAgePredictions:
+def _predict(vector: Array, data: Data, structure: Structure) -> CatchAtAgePredictions:
     parameters = _parameters(vector, data, structure)
-    life, curve, first, f, selected, caught, survival, alive, spawning, parts = _rates(parameters, data, structure)
-    numbers = abundance(first, survival, spawning, curve, structure.lag)
-    surveyed = [(selected[len(f) + index] * alive[time])[None] for index, time in enumerate(structure.index_timing)]
-    sampled = jnp.concatenate([caught, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
+    rates = _rates(parameters, data, structure)
+    life, fisheries = rates.life, len(rates.f)
+    numbers = abundance(rates.first, rates.survival, rates.spawning, rates.curve, structure.lag)
+    surveyed = [
+        (rates.selected[source] * rates.alive[time])[None]
+        for source, time in enumerate(structure.index_timing, start=fisheries)
+    ]
+    sampled = jnp.concatenate([rates.caught, *surveyed]) * numbers[:-1]  # Baranov catches, then indices' fish
     predicted, catchability, index_penalties = predict_series(parameters, data.series, sampled, life.sampled_weight)
     proportions = tuple(predict_compositions(group, sampled, life) for group in data.compositions)
 
     penalties = {"priors": prior_penalty(vector, data.priors)}
-    for part in (*parts, index_penalties, log_expected_recruits(data.recruitment, curve, numbers[:, 0])):
+    asap_term = log_expected_recruits(data.recruitment, rates.curve, numbers[:, 0])
+    for part in (*rates.penalties, index_penalties, asap_term):
         penalties |= {name: penalties.get(name, 0) + value for name, value in part.items()}
+    by_group = zip(data.compositions, proportions, structure.composition_likelihoods, strict=True)
     return CatchAtAgePredictions(
-        life,
-        curve,
-        f,
-        selected,
-        numbers,
-        jnp.sum(numbers[:-1] * spawning, axis=1),
-        predicted,
-        catchability,
-        proportions,
-        series_likelihood(predicted, data.series, structure.series_likelihoods),
-        tuple(
-            map(
-                partial(composition_likelihood, parameters),
-                data.compositions,
-                proportions,
-                structure.composition_likelihoods,
-            )
-        ),
-        penalties,
+        biology=life,
+        recruitment=rates.curve,
+        full_f=rates.f,
+        selectivity=rates.selected,
+        numbers=numbers,
+        ssb=jnp.sum(numbers[:-1] * rates.spawning, axis=1),
+        predicted=predicted,
+        catchability=catchability,
+        compositions=proportions,
+        series_likelihood=series_likelihood(predicted, data.series, structure.series_likelihoods),
+        composition_likelihood=tuple(composition_likelihood(parameters, *group) for group in by_group),
+        penalties=penalties,
     )
 
 
-def _objective(vector: Array, data: Data, structure: Structure) -> Array:
-    state = _state(vector, data, structure)
-    terms = (state.series_likelihood, *state.composition_likelihood, *state.penalties.values())
-    return sum(map(jnp.sum, terms), jnp.zeros(()))
-
-
-evaluate, objective_and_gradient = compiled(_state, _objective)
+EQUATIONS = compiled(_predict)
+evaluate, objective_and_gradient = EQUATIONS
 
 
 @partial(jax.jit, static_argnums=2)

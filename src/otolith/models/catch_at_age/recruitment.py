@@ -59,8 +59,9 @@ def recruitment(
         "recruitment_penalty": squares(data.penalty, deviations, data.centres[1]),
     }
     count = data.sampled.sum()
-    spread = data.sampled @ (deviations - data.sampled @ deviations / jnp.maximum(count, 1)) ** 2
-    variance = data.variance_from_sample * spread / jnp.maximum(count - 1, 1)
+    mean = data.sampled @ deviations / jnp.maximum(count, 1)
+    sum_of_squares = data.sampled @ (deviations - mean) ** 2
+    variance = data.variance_from_sample * sum_of_squares / jnp.maximum(count - 1, 1)
     if "recruitment_sd" in parameters:
         sd = parameters["recruitment_sd"]
         yearly = sd if data.yearly_sd is None else jnp.where(data.yearly_sd > 0, data.yearly_sd, sd)
@@ -86,34 +87,34 @@ def log_expected_recruits(data: RecruitmentData, curve: Recruitment, recruits: A
 
 def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
     options, years = frame.settings.of(CatchAtAge).recruitment, frame.settings.years
-    builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), 0.5, 0.05)
-    builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, 2), 0.1, 0.03)
+    builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), scale=0.5, jitter=0.05)
+    builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, phase=2), scale=0.1, jitter=0.03)
     if options.sd:
-        builder.scalar("recruitment_sd", options.sd, Default(USUAL_SD, 0.1, 2, 4), 0.2, 0.05)
+        builder.scalar("recruitment_sd", options.sd, Default(USUAL_SD, 0.1, 2, phase=4), scale=0.2, jitter=0.05)
     builder.block("recruitment_deviation", (len(frame.years) + 1,))
     # In a hindcast the deviations end as they would if the data ended there.
     held_out = years.last - (years.last_observed or years.last)
-    free = frame.within(options.deviations.years)
     end = options.deviations.years[1]
-    free &= frame.years <= min(years.last - held_out, years.resolve(end) - held_out * isinstance(end, str))
+    last_deviation = years.resolve(end) - held_out if isinstance(end, str) else end
+    free = frame.within(options.deviations.years) & (frame.years <= min(years.last - held_out, last_deviation))
     for year in np.flatnonzero(free).tolist():
         label = Label("recruitment_deviation", year=int(frame.years[year]))
-        builder.add("recruitment_deviation", (year,), label, options.deviations, Default(0, -5, 5, 2), jitter=0.4)
+        builder.add("recruitment_deviation", (year,), label, options.deviations, Default(0, -5, 5, phase=2), jitter=0.4)
     penalty = sum((each.weight * frame.within(each.years) for each in options.penalties), np.zeros(len(free)))
     yearly = options.unfished_biology == "yearly"
     sds = [options.sd_by_year.get(year, 0.0) for year in frame.years.tolist()]
     return RecruitmentData(
-        np.append(free, 0.0),
-        np.append(penalty, 0.0),
-        np.append(free & frame.within(options.sample_years), 0.0),
-        np.arange(len(free) + 1) if yearly else np.array([years.last - years.first]),
-        float(options.weight),
-        np.append(sds, 0.0) if options.sd_by_year else None,
-        options.weight * np.append(free, 0.0) if options.log_expected_term else None,
-        frame.centres("recruitment", (2, len(free) + 1)),
-        float(options.deviations.sum_to_zero),
-        float(options.likelihood_mean == "minus_half_variance"),
-        float(options.bias_correction == "sd"),
-        float(options.bias_correction == "sample"),
-        float(options.years_without_deviation == "mean"),
+        free=np.append(free, 0.0),
+        penalty=np.append(penalty, 0.0),
+        sampled=np.append(free & frame.within(options.sample_years), 0.0),
+        unfished_years=np.arange(len(free) + 1) if yearly else np.array([years.last - years.first]),
+        weight=float(options.weight),
+        yearly_sd=np.append(sds, 0.0) if options.sd_by_year else None,
+        log_expected=options.weight * np.append(free, 0.0) if options.log_expected_term else None,
+        centres=frame.centres("recruitment", (2, len(free) + 1)),
+        centred=float(options.deviations.sum_to_zero),
+        mean_shifted=float(options.likelihood_mean == "minus_half_variance"),
+        variance_from_sd=float(options.bias_correction == "sd"),
+        variance_from_sample=float(options.bias_correction == "sample"),
+        mean_without_deviation=float(options.years_without_deviation == "mean"),
     )

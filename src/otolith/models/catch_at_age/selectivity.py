@@ -1,6 +1,6 @@
 """Selectivity of every fishery and index. Each distinct curve is computed once, and years point at curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -67,18 +67,21 @@ def selectivity(parameters: Mapping[str, Array], data: SelectivityData) -> tuple
         if rescaled is not None:
             curve /= jnp.where(rescaled, curve.max(axis=1), 1)[:, None]
         curves.append(curve)
-    bank = jnp.concatenate(curves)
+    all_curves = jnp.concatenate(curves)
     if data.maxima is not None:
-        bank = jnp.concatenate([bank, jnp.where(data.maxima[:, :, None], bank, 0).max(axis=1)])
+        highest = jnp.where(data.maxima[:, :, None], all_curves, 0).max(axis=1)
+        all_curves = jnp.concatenate([all_curves, highest])
     if data.curvature:
         logs = jnp.log(jnp.where(data.curvature.counted, parameters["selectivity:by_age"], 1))
         bends = jnp.diff(logs, n=2, axis=1)
         penalties["selectivity_curvature"] = squares(data.curvature.weight, bends, data.curvature.centres)
-    selected = bank[data.curve_of]
-    return selected if data.covered is None else selected * data.covered, penalties
+    selected = all_curves[data.curve_of]
+    if data.covered is not None:
+        selected = selected * data.covered
+    return selected, penalties
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Period:
     owner: tuple[str, str]
     settings: SelectivityPeriod
@@ -89,32 +92,42 @@ def _last_distinct_age(period: SelectivityPeriod) -> float:
     return np.inf if period.flat_from is None else float(period.flat_from)
 
 
+def _own_periods(source: tuple[str, str], frame: Frame) -> Sequence[SelectivityPeriod]:
+    """Empty for a source that uses another's curves."""
+    kind, name = source
+    if kind == "index":
+        return frame.settings.indices[name].periods
+    fleet = frame.settings.fleets[name]
+    if kind == "discards" and fleet.discards:
+        return () if isinstance(fleet.discards.selectivity, str) else fleet.discards.selectivity
+    return fleet.periods
+
+
 def _periods(frame: Frame) -> list[_Period]:
-    settings, periods = frame.settings, []
-    for kind, name in frame.sources:
-        own = (settings.indices if kind == "index" else settings.fleets)[name].periods
-        if kind == "discards" and (discards := settings.fleets[name].discards):
-            own = () if isinstance(discards.selectivity, str) else discards.selectivity
-        starts = [settings.years.resolve(period.start) for period in own[1:]]
+    periods = []
+    for source in frame.sources:
+        own = _own_periods(source, frame)
+        starts = [frame.settings.years.resolve(period.start) for period in own[1:]]
         current = np.searchsorted(starts, frame.years, side="right")
-        periods += [_Period((kind, name), period, current == position) for position, period in enumerate(own)]
+        periods += [_Period(source, period, current == position) for position, period in enumerate(own)]
     return periods
 
 
 def _owner(source: tuple[str, str], frame: Frame) -> tuple[str, str]:
     """The source whose curves another uses."""
-    (kind, name), fleets = source, frame.settings.fleets
-    if kind == "discards" and (discards := fleets[name].discards) and not isinstance(discards.selectivity, str):
+    if _own_periods(source, frame):
         return source
-    kind = "index" if kind == "index" else "landings"
-    if lender := (frame.settings.indices if kind == "index" else fleets)[name].selectivity_of:
-        return ("landings" if lender in fleets else "index"), lender
-    return kind, name
+    kind, name = source
+    lender = (frame.settings.indices if kind == "index" else frame.settings.fleets)[name].selectivity_of
+    if not lender:
+        return "landings", name  # discards follow their fleet
+    return ("landings" if lender in frame.settings.fleets else "index"), lender
 
 
 def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, informed: bool) -> None:
     """A period that no catch or observation falls in says nothing of its parameters, which then stay fixed."""
-    form, first_year = period.settings.form, int(frame.years[period.years][0]) if period.years.any() else None
+    form = period.settings.form
+    first_year = int(frame.years[period.years][0]) if period.years.any() else None
     for column, (name, default) in enumerate(FORMS[form].defaults(int(frame.ages[0]), int(frame.ages[-1])).items()):
         given = period.settings.parameter(name)
         if not informed:
@@ -133,7 +146,7 @@ def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mappin
         free = frame.within(shifts.years) & period.years & seen[period.owner]
         for year in np.flatnonzero(free).tolist():
             label = Label("a50_shift", *period.owner, int(frame.years[year]))
-            builder.add("a50_shift", (row, year), label, shifts, Default(0, -5, 5, 3), jitter=0.1)
+            builder.add("a50_shift", (row, year), label, shifts, Default(0, -5, 5, phase=3), jitter=0.1)
         earlier = free.cumsum() == 0
         rows.append((free, filling(free, np.zeros_like(free), earlier, shifts.earlier_years_average), shifts.weight))
     free_years, matrices, weights = (np.array(column, float) for column in zip(*rows, strict=True))
@@ -141,29 +154,23 @@ def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mappin
 
 
 def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
-    rows = []
-    for period in (each.settings for each in periods if each.settings.form == "by_age"):
+    by_age = [period.settings for period in periods if period.settings.form == "by_age"]
+    weights, counted = np.zeros((len(by_age), len(frame.ages) - 2)), np.zeros((len(by_age), len(frame.ages)), bool)
+    for row, period in enumerate(by_age):
         given = [period.parameter(f"age_{age}") for age in frame.ages]
-        fixed, selected = np.array([[each.fixed, not (each.fixed and each.start == 0)] for each in given]).T
-        smoothing = period.curvature
-        counted = selected & ~(fixed & bool(smoothing and smoothing.fixed_ages == "as_one"))
-        rows.append(
-            (
-                (smoothing.weight if smoothing else 0.0)
-                * (selected[:-2] & selected[1:-1] & selected[2:] & (frame.ages[2:] <= _last_distinct_age(period))),
-                counted,
-            )
-        )
-    if not any(weight.any() for weight, _ in rows):
-        return None
-    weights, counted = map(np.array, zip(*rows, strict=True))
-    return Curvature(weights, counted, frame.centres("curvature", weights.shape))
+        fixed = np.array([each.fixed for each in given])
+        selected = np.array([not (each.fixed and each.start == 0) for each in given])
+        counted[row] = selected
+        if period.curvature:
+            three_in_a_row = selected[:-2] & selected[1:-1] & selected[2:]
+            weights[row, three_in_a_row & (frame.ages[2:] <= _last_distinct_age(period))] = period.curvature.weight
+            if period.curvature.fixed_ages == "as_one":
+                counted[row, fixed] = False
+    return Curvature(weights, counted, frame.centres("curvature", weights.shape)) if weights.any() else None
 
 
-def _covered(frame: Frame) -> Floats | None:
-    limits = [frame.settings.indices[name].ages if kind == "index" else None for kind, name in frame.sources]
-    first, last = np.array([each or frame.ages[[0, -1]] for each in limits]).T[:, :, None, None]
-    return ((frame.ages >= first) & (frame.ages <= last)).astype(float) if any(limits) else None
+def _is_rescaled(period: SelectivityPeriod) -> bool:
+    return FORMS[period.form].rescaled if period.rescale is None else period.rescale
 
 
 def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> SelectivityData:
@@ -180,25 +187,27 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
     for form in sorted({period.settings.form for period in periods}):
         members = [period for period in periods if period.settings.form == form]
         builder.block(f"selectivity:{form}", (len(members), len(FORMS[form].defaults(frame.ages[0], frame.ages[-1]))))
-        rows, places = list[int](), list[int]()
+        rows, shift_places = list[int](), list[int]()  # by curve
         for row, period in enumerate(members):
             name = period.settings.id
             users = [period, *(each for each in every if name and each.settings.same_as == name)]
-            _add_parameters(builder, frame, period, row, any((each.years & seen[each.owner]).any() for each in users))
-            among = next((position for position, each in enumerate(shifted) if each is period), None)
-            own = [-1] if among is None else (among * years + np.flatnonzero(period.years)).tolist()
+            informed = any((user.years & seen[user.owner]).any() for user in users)
+            _add_parameters(builder, frame, period, row, informed)
+            places = [-1]  # one curve, without a shift
+            if period.settings.shifts:
+                places = (shifted.index(period) * years + np.flatnonzero(period.years)).tolist()
             for user in users:
-                curve_of[user.owner][user.years] = count + np.arange(len(own))
-            rows, places, count = rows + [row] * len(own), places + own, count + len(own)
+                curve_of[user.owner][user.years] = count + np.arange(len(places))
+            rows += [row] * len(places)
+            shift_places += places
+            count += len(places)
         flat_from = np.array([_last_distinct_age(member.settings) for member in members])[rows]
-        rescaled = np.array(
-            [FORMS[form].rescaled if m.settings.rescale is None else m.settings.rescale for m in members]
-        )
+        rescaled = np.array([_is_rescaled(member.settings) for member in members])
         curves[form] = Curves(
-            np.array(rows),
-            np.minimum(frame.ages, flat_from[:, None]),
-            np.array(places) if max(places) >= 0 else None,
-            rescaled[rows] if rescaled.any() else None,
+            period=np.array(rows),
+            ages=np.minimum(frame.ages, flat_from[:, None]),
+            shift=np.array(shift_places) if max(shift_places) >= 0 else None,
+            rescaled=rescaled[rows] if rescaled.any() else None,
         )
 
     pointers, maxima = np.array([curve_of[owner] for owner in owners]), []
@@ -207,6 +216,12 @@ def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> Selecti
         if discards and discards.selectivity == "fleet_maximum":
             maxima.append(np.isin(np.arange(count), pointers[source, frame.modelled]))
             pointers[source] = count + len(maxima) - 1
+    index_ages = [frame.settings.indices[name].ages if kind == "index" else None for kind, name in frame.sources]
     return SelectivityData(
-        curves, shifts, np.array(maxima) if maxima else None, pointers, _covered(frame), _curvature(frame, periods)
+        curves=curves,
+        shifts=shifts,
+        maxima=np.array(maxima) if maxima else None,
+        curve_of=pointers,
+        covered=frame.within_ages(index_ages),
+        curvature=_curvature(frame, periods),
     )

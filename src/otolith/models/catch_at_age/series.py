@@ -48,11 +48,8 @@ def predict_series(
         log_q += jnp.cumsum(steps, axis=1)
         penalties["catchability_walk"] = squares(data.walk_precision[:, None] / 2, steps, data.centres)
     catchability = jnp.exp(log_q)
-    return (
-        totals * jnp.concatenate([jnp.ones_like(totals[: len(totals) - len(log_q)]), catchability]),
-        catchability,
-        penalties,
-    )
+    of_catches = jnp.ones_like(totals[: len(totals) - len(log_q)])  # they have no catchability
+    return totals * jnp.concatenate([of_catches, catchability]), catchability, penalties
 
 
 def series_likelihood(predicted: Array, data: SeriesData, likelihoods: tuple[str, ...]) -> Array:
@@ -66,9 +63,10 @@ def series_likelihood(predicted: Array, data: SeriesData, likelihoods: tuple[str
 
 
 def _weight(series: Series, frame: Frame) -> float:
-    settings = frame.settings
-    about = settings.indices[series.name] if series.kind == "index" else settings.fleets[series.name]
-    return (getattr(about, "discards", None) if series.kind == "discards" else about).weight  # type: ignore[union-attr]
+    if series.kind == "index":
+        return frame.settings.indices[series.name].weight
+    fleet = frame.settings.fleets[series.name]
+    return fleet.discards.weight if series.kind == "discards" and fleet.discards else fleet.weight
 
 
 def log_sigma(series: Series, frame: Frame) -> Floats:
@@ -93,36 +91,39 @@ def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, 
         years = series.years[series.fitted & np.isfinite(log_sigma(series, frame))]
         if len(years) or about.log_q.fixed:
             builder.add("log_q", (row,), Label("log_q", "index", series.name), about.log_q, Default(np.nan, -45, 25))
-        stepping = range(years[0] + 1, years[-1] + 1) if walks[row] and len(years) else ()
-        for year in (year for year in stepping if about.random_walk_steps == "yearly" or year in years):
-            label, cell = Label("log_q_step", "index", series.name, year), (row, year - int(frame.years[0]))
-            builder.add("log_q_step", cell, label, Bounded(), Default(0, -3, 3, 4), 0.3)
+        if not (walks[row] and len(years)):
+            continue
+        for year in range(years[0] + 1, years[-1] + 1):
+            if about.random_walk_steps == "yearly" or year in years:
+                label, cell = Label("log_q_step", "index", series.name, year), (row, year - int(frame.years[0]))
+                builder.add("log_q_step", cell, label, Bounded(), Default(0, -3, 3, phase=4), scale=0.3)
     return trends, walks if walks.any() else None
 
 
 def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> SeriesData:
     options = frame.settings.of(CatchAtAge).lognormal
     per_tonne, per_fish = (parse_unit(unit).size for unit in (options.offset_weight_unit, options.offset_number_unit))
-    rows = []
-    for series in (*assessment.catches, *assessment.indices):
-        is_index = series.kind == "index"
-        fitted = series.fitted if is_index else fitted_catches(series, frame)
-        offset = options.offset * np.where(series.in_weight, per_tonne, per_fish)
-        if is_index:
+    sources = (*assessment.catches, *assessment.indices)
+    in_weight, offsets, log_observed, precision = np.zeros((4, len(sources), len(frame.years)))
+    for row, series in enumerate(sources):
+        if series.kind == "index":
+            fitted = series.fitted
             offset = np.full(len(fitted), options.offset if options.index_offset is None else options.index_offset)
-        columns = (series.in_weight, offset, np.log(series.values + offset, where=fitted, out=np.zeros(len(fitted))))
-        precision = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
-        rows.append([frame.spread(series.years, column) for column in (*columns, precision)])
-    in_weight, offsets, log_observed, precisions = (np.array(column) for column in zip(*rows, strict=True))
-    weights = np.array([[_weight(series, frame)] for series in (*assessment.catches, *assessment.indices)], float)
+        else:
+            fitted = fitted_catches(series, frame)
+            offset = options.offset * np.where(series.in_weight, per_tonne, per_fish)
+        years = series.years - frame.years[0]
+        in_weight[row, years], offsets[row, years] = series.in_weight, offset
+        log_observed[row, years] = np.log(series.values + offset, where=fitted, out=np.zeros(len(fitted)))
+        precision[row, years] = np.where(fitted, log_sigma(series, frame) ** -2.0, 0)
     trends, walks = _set_up_catchability(builder, frame, assessment.indices)
     return SeriesData(
-        in_weight > 0,
-        offsets,
-        log_observed,
-        precisions,
-        weights,
-        trends,
-        walks,
-        frame.centres("catchability", trends.shape),
+        in_weight=in_weight > 0,
+        offset=offsets,
+        log_observed=log_observed,
+        precision=precision,
+        weight=np.array([[_weight(series, frame)] for series in sources], float),
+        log_trend=trends,
+        walk_precision=walks,
+        centres=frame.centres("catchability", trends.shape),
     )

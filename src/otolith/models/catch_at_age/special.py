@@ -29,7 +29,8 @@ def _parts(x: Array) -> tuple[Array, Array, Array]:
 
 
 def _value_and_slope(x: Array, count: Array | Floats) -> tuple[Array, Array]:
-    (upper, upper_slope, upper_product), (lower, lower_slope, lower_product) = _parts(x + count), _parts(x)
+    upper, upper_slope, upper_product = _parts(x + count)
+    lower, lower_slope, lower_product = _parts(x)
     return upper - lower - jnp.log(upper_product / lower_product), jnp.where(count > 0, upper_slope - lower_slope, 0)
 
 

@@ -51,8 +51,12 @@ class ProductionPredictions(NamedTuple):
     penalties: dict[str, Array]
     further_squares: Array  # the penalties that count as residuals, before they are weighed
 
+    @property
+    def objective(self) -> Array:
+        return sum(self.penalties.values(), self.index_terms.sum())
 
-def _path(
+
+def _biomass_path(
     known: Array, msy: Array, capacity: Array, curve: ProductionCurve, by_effort: Array, data: Data, backwards: bool
 ) -> tuple[Array, Array, Array]:
     """Biomass by [year + 1], and by [year] its average and the F that takes the catch, from either end."""
@@ -62,30 +66,34 @@ def _path(
         catch, modelled, other_f = year
 
         def year_of(f: Array) -> tuple[Array, Array]:
-            return curve.year(jnp, biomass, sign * (f if other_f is None else f + other_f), sign * msy, capacity)
+            total_f = f if other_f is None else f + other_f
+            return curve.year(jnp, biomass, sign * total_f, sign * msy, capacity)
 
         def newton(f: Array) -> Array:
             taken, slope = jax.jvp(lambda f: f * year_of(f)[1], (f,), (jnp.ones(()),))
             return jnp.clip(f + (catch - taken) / jnp.maximum(slope, 1e-9 * biomass), 0, data.max_f)
 
-        def moving(state: tuple[Array, Array, Array]) -> Array:
-            return (abs(state[0] - state[1]) > 1e-8) & (state[2] < _MOST_NEWTON_STEPS)
+        def moving(search: tuple[Array, Array, Array]) -> Array:
+            f, previous, steps = search
+            return (abs(f - previous) > 1e-8) & (steps < _MOST_NEWTON_STEPS)
 
-        start = (jnp.zeros(()), jnp.ones(()), jnp.zeros((), int))
-        root = jax.lax.while_loop(
-            moving, lambda state: (jax.lax.stop_gradient(newton(state[0])), state[0], state[2] + 1), start
-        )[0]
+        def step(search: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+            f, _, steps = search
+            return jax.lax.stop_gradient(newton(f)), f, steps + 1
+
+        root, _, _ = jax.lax.while_loop(moving, step, (jnp.zeros(()), jnp.ones(()), jnp.zeros((), int)))
         f = newton(root)  # at the root, one more Newton step carries the exact derivative of the solution
-        other, average = year_of(f)
-        other = jnp.where(modelled > 0, other, biomass)
-        return other, (other, average, f)
+        following, average = year_of(f)
+        following = jnp.where(modelled > 0, following, biomass)
+        return following, (following, average, f)
 
     years: tuple[Array, Array, Array] = (data.catch, data.modelled, by_effort)
     _, (others, average, f) = jax.lax.scan(advance, known, years, reverse=backwards)
-    return jnp.append(others, known) if backwards else jnp.append(known, others), average, f
+    biomass = jnp.append(others, known) if backwards else jnp.append(known, others)
+    return biomass, average, f
 
 
-def _size(residuals: Array) -> Array:
+def _absolute(residuals: Array) -> Array:
     return jnp.sqrt(residuals**2 + _ROUNDING**2)
 
 
@@ -94,10 +102,11 @@ def _median(ratios: Array, weight: Array) -> Array:
     ratios = jax.lax.stop_gradient(jnp.where(weight > 0, ratios, 0))
 
     def halved(_: int, ends: tuple[Array, Array]) -> tuple[Array, Array]:
-        middle = (ends[0] + ends[1]) / 2
+        low, high = ends
+        middle = (low + high) / 2
         residuals = ratios - middle[:, None]
-        higher = jnp.sum(weight * residuals / _size(residuals), axis=1) > 0
-        return jnp.where(higher, middle, ends[0]), jnp.where(higher, ends[1], middle)
+        higher = jnp.sum(weight * residuals / _absolute(residuals), axis=1) > 0
+        return jnp.where(higher, middle, low), jnp.where(higher, high, middle)
 
     return jax.lax.fori_loop(0, _HALVINGS, halved, (ratios.min(axis=1), ratios.max(axis=1)))[0]
 
@@ -126,43 +135,47 @@ def _weighed(loss: Array, data: Data, structure: Structure) -> tuple[Array, Arra
     return power * mean_loss, counts * jnp.log(mean_loss) / power
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> ProductionPredictions:
+def _predict(vector: Array, data: Data, structure: Structure) -> ProductionPredictions:
     values, generalized = jnp.exp(vector), structure.shape == "generalized"
-    (msy, second, share), of_effort = values[:3], vector[3 + generalized :]
+    of_stock, log_q_of_effort = values[:3], vector[4:] if generalized else vector[3:]
+    msy, k_or_f_msy, b_over_k = of_stock
     curve = production_curve(jnp, structure.shape, values[3] if generalized else None)
-    capacity = msy / (second * curve.bmsy_over_k) if structure.by_f_msy else second
-    by_effort = None if data.effort is None else jnp.exp(of_effort) @ data.effort
-    biomass, average, f = _path(share * capacity, msy, capacity, curve, by_effort, data, structure.from_the_end)
+    capacity = msy / (k_or_f_msy * curve.bmsy_over_k) if structure.by_f_msy else k_or_f_msy
+    by_effort = None if data.effort is None else jnp.exp(log_q_of_effort) @ data.effort
+    known_biomass = b_over_k * capacity
+    biomass, average, f = _biomass_path(known_biomass, msy, capacity, curve, by_effort, data, structure.from_the_end)
 
     times = {"average": average, "start": biomass[:-1], "end": biomass[1:]}
     log_followed = jnp.log(jnp.stack([times[time] for time in structure.follows]) if structure.follows else average)
     ratios = data.log_index - log_followed
-    log_q = _log_catchability(ratios, of_effort, data, structure)
+    log_q = _log_catchability(ratios, log_q_of_effort, data, structure)
     residuals = ratios - log_q[:, None]
-    terms = jnp.sum(data.weight * (_size(residuals) if structure.absolute else residuals**2), axis=1)
+    losses = jnp.sum(data.weight * (_absolute(residuals) if structure.absolute else residuals**2), axis=1)
 
-    fished, first = data.catch > 0, biomass[0] / capacity
+    fished, b1_over_k = data.catch > 0, biomass[0] / capacity
     shortfall = jnp.log(jnp.where(fished, f * average, 1) / jnp.where(fished, data.catch, 1))
     # These two count as further residuals, so the estimates are the same whether or not the loss is weighed.
-    too_large = data.b1_penalty * jnp.maximum(jnp.log(first), 0) ** 2
+    too_large = data.b1_penalty * jnp.maximum(jnp.log(b1_over_k), 0) ** 2
     not_taken = SHORTFALL_WEIGHT * jnp.sum(shortfall**2)
-    divisor, added = _weighed(terms.sum() + too_large + not_taken, data, structure)
-    terms = terms / divisor + added
+    divisor, added = _weighed(losses.sum() + too_large + not_taken, data, structure)
+    index_terms = losses / divisor + added
     penalties = {
         "initial_biomass": too_large / divisor,
         "catch_shortfall": not_taken / divisor,
-        "priors": data.prior_weight * prior_penalty(values.at[2].set(first), data.priors),
+        "priors": data.prior_weight * prior_penalty(values.at[2].set(b1_over_k), data.priors),
     }
-    f = f if by_effort is None else f + by_effort
-    log_predicted = log_followed + log_q[:, None]
     return ProductionPredictions(
-        biomass, average, f, capacity, log_q, log_predicted, terms, penalties, too_large + not_taken
+        biomass=biomass,
+        average=average,
+        f=f if by_effort is None else f + by_effort,
+        capacity=capacity,
+        log_q=log_q,
+        log_predicted=log_followed + log_q[:, None],
+        index_terms=index_terms,
+        penalties=penalties,
+        further_squares=too_large + not_taken,
     )
 
 
-def _objective(vector: Array, data: Data, structure: Structure) -> Array:
-    state = _state(vector, data, structure)
-    return sum(state.penalties.values(), state.index_terms.sum())
-
-
-evaluate, objective_and_gradient = compiled(_state, _objective)
+EQUATIONS = compiled(_predict)
+evaluate, objective_and_gradient = EQUATIONS

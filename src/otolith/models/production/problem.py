@@ -3,38 +3,27 @@
 import math
 from copy import copy
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from otolith.arrays import Floats
 from otolith.fit import Fit, FittedSeries, SurplusProduction
 from otolith.inputs import Assessment
-from otolith.modelling.centres import Centres
 from otolith.modelling.engine import jax
 from otolith.modelling.parameters import Builder
-from otolith.modelling.problem import Reparameterised
-from otolith.models.production.model import evaluate, objective_and_gradient
+from otolith.modelling.problem import EstimationProblem, Reparameterised
+from otolith.models.production.model import EQUATIONS, Data, ProductionPredictions, Structure
 from otolith.models.production.set_up import log_trends, set_up
 
 _MEDIAN_VARIANCE = math.pi / 2  # of estimates by least absolute values, over that by least squares, for normal errors
 
 
-class ProductionProblem:
-    def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        years, other, builder = assessment.settings.years, like.settings.years, Builder(Centres(assessment))
-        self.assessment, self.years = assessment, np.arange(years.first, years.last + 1)
-        data, self.structure = set_up(builder, assessment, max(len(self.years), other.last - other.first + 1))
-        self.parameters = builder.finish()
-        self.data = data._replace(priors=self.parameters.priors)
-        self._on_device = jax.device_put(self.data)
+class ProductionProblem(EstimationProblem):
+    equations = EQUATIONS
 
-    def start(self) -> Floats:
-        return self.parameters.start
-
-    def objective(self, values: Floats) -> tuple[float, Floats]:
-        result = np.asarray(objective_and_gradient(values, self._on_device, self.structure))
-        return float(result[-1]), result[:-1]
+    def set_up(self, builder: Builder, like: Assessment) -> tuple[Data, Structure]:
+        other = like.settings.years
+        return set_up(builder, self.assessment, length=max(len(self.years), other.last - other.first + 1))
 
     @property
     def kinked(self) -> bool:
@@ -45,21 +34,24 @@ class ProductionProblem:
         """Each residual's inverse variance, up to a common factor."""
         return self.data.weight**2 if self.structure.absolute else self.data.weight
 
-    def _mean_square(self, state: Any) -> float:
+    def _mean_square(self, predictions: ProductionPredictions) -> float:
         """The variance of a residual of unit weight."""
         if self.structure.variance == "known":
             return 1.0
-        fitted, bounds = self.data.weight > 0, self.data.log_q_bounds
-        closed_form = fitted.any(axis=1) & (True if bounds is None else bounds[0] < bounds[1])
-        closed_form &= ~np.isin(np.arange(len(fitted)), self.structure.with_effort)
-        squares = np.sum(self._precision * (self.data.log_index - state.log_predicted) ** 2)
+        fitted = self.data.weight > 0
+        closed_form_q = fitted.any(axis=1) & ~np.isin(np.arange(len(fitted)), self.structure.with_effort)
+        if self.data.log_q_bounds is not None:
+            lower, upper = self.data.log_q_bounds
+            closed_form_q &= lower < upper
+        degrees_of_freedom = fitted.sum() - closed_form_q.sum() - (self.parameters.phase > 0).sum()
+        squares = np.sum(self._precision * (self.data.log_index - predictions.log_predicted) ** 2)
         if not self.structure.absolute:
-            squares += state.further_squares
-        return float(squares / max(fitted.sum() - closed_form.sum() - (self.parameters.phase > 0).sum(), 1))
+            squares += predictions.further_squares
+        return float(squares / max(degrees_of_freedom, 1))
 
     def dispersion(self, values: Floats) -> float:
         """Of the sum of squares that `curved` gives."""
-        return 2 * self._mean_square(self._state(values)) * (_MEDIAN_VARIANCE if self.structure.absolute else 1)
+        return 2 * self._mean_square(self.predictions(values)) * (_MEDIAN_VARIANCE if self.structure.absolute else 1)
 
     def curved(self, values: Floats) -> "ProductionProblem":
         """The same optimum as a sum of squares, with the priors weighed by the residuals' variance.
@@ -70,11 +62,12 @@ class ProductionProblem:
         squares.structure = self.structure._replace(absolute=False, variance="unweighed")
         squares.data = self.data._replace(prior_weight=self.dispersion(values))
         if self.structure.absolute:
-            squares.data = squares.data._replace(log_index=self._state(values).log_predicted, weight=self._precision)
+            log_predicted = self.predictions(values).log_predicted
+            squares.data = squares.data._replace(log_index=log_predicted, weight=self._precision)
         squares._on_device = jax.device_put(squares.data)
         return squares
 
-    def eased(self) -> Reparameterised:
+    def reparameterised(self) -> Reparameterised:
         """A depleted stock magnifies every error in its first biomass, so it is better run back from its last."""
         parameters, backwards = self.parameters, copy(self)
         if parameters.phase[2] < 1 or len(parameters.phase) > 3 or self.structure.by_f_msy:
@@ -84,20 +77,16 @@ class ProductionProblem:
         backwards.parameters = replace(parameters, lower=lower, upper=upper)
 
         def enter(values: Floats) -> Floats:
-            return np.append(values[:2], np.log(self._state(values).biomass[-1]) - values[1])
+            return np.append(values[:2], np.log(self.predictions(values).biomass[-1]) - values[1])
 
         def leave(values: Floats) -> Floats:
-            return np.append(values[:2], np.log(backwards._state(values).biomass[0]) - values[1])
+            return np.append(values[:2], np.log(backwards.predictions(values).biomass[0]) - values[1])
 
-        return Reparameterised(
-            backwards,
-            enter,
-            leave,
-            lambda values: bool(enter(values + np.array([0, 0, 1e-6]))[2] - enter(values)[2] > 1e-6),
-        )
+        def suits(values: Floats) -> bool:
+            """Whether a small change in the first biomass has grown by the last year."""
+            return bool(enter(values + np.array([0, 0, 1e-6]))[2] - enter(values)[2] > 1e-6)
 
-    def _state(self, values: Floats) -> Any:
-        return jax.tree.map(np.asarray, evaluate(values, self._on_device, self.structure))
+        return Reparameterised(backwards, enter, leave, suits)
 
     def _discards(self, removals: Floats) -> Floats:
         """Each year's dead discards. Where the catch cannot all be taken, they fall short in proportion."""
@@ -109,35 +98,35 @@ class ProductionProblem:
         return observed["discards"] * np.minimum(taken, 1)
 
     def describe(self, values: Floats) -> Fit:
-        state, count = self._state(values), len(self.years)
-        msy, _, initial = np.exp(values[:3]).tolist()
-        scalars = {"carrying_capacity": float(state.capacity), "b1_over_k": initial}
-        removals = (state.f * state.average)[:count]
+        predictions, count = self.predictions(values), len(self.years)
+        msy, _, b1_over_k = np.exp(values[:3]).tolist()
+        scalars = {"carrying_capacity": float(predictions.capacity), "b1_over_k": b1_over_k}
+        removals = (predictions.f * predictions.average)[:count]
         discards = self._discards(removals)
-        curve = SurplusProduction(self.structure.shape, msy, float(state.capacity))
+        curve = SurplusProduction(shape=self.structure.shape, msy=msy, carrying_capacity=float(predictions.capacity))
         if discards.any():
             curve = replace(curve, discards=discards)
         if self.structure.shape == "generalized":
             scalars["exponent"] = math.exp(values[3])
             curve = replace(curve, exponent=scalars["exponent"])
-        likelihood, series = {name: float(term) for name, term in state.penalties.items()}, []
-        mean_square = self._mean_square(state)
+        likelihood = {name: float(term) for name, term in predictions.penalties.items()}
+        mean_square, series = self._mean_square(predictions), []
         for row, index in enumerate(self.assessment.indices):
             years, precision = index.years - self.years[0], self._precision[row]
             fitted, sigma = precision[years] > 0, np.full(len(years), np.inf)
             if fitted.any():
-                likelihood[f"index:{index.name}"] = float(state.index_terms[row])
-                scalars[f"q:{index.name}"] = math.exp(state.log_q[row])
+                likelihood[f"index:{index.name}"] = float(predictions.index_terms[row])
+                scalars[f"q:{index.name}"] = math.exp(predictions.log_q[row])
                 sigma = np.sqrt(mean_square / np.where(fitted, precision[years], precision.max()))
-            predicted = np.exp(state.log_predicted[row, years] + log_trends(self.assessment, index))
-            found = FittedSeries(replace(index, fitted=fitted), predicted, sigma)
+            predicted = np.exp(predictions.log_predicted[row, years] + log_trends(self.assessment, index))
+            found = FittedSeries(observed=replace(index, fitted=fitted), predicted=predicted, sigma=sigma)
             series.append(found if fitted.any() else found.levelled())
         return Fit(
             model="production",
             years=self.years,
-            ssb=state.biomass[: count + 1],
-            biomass=state.biomass[: count + 1],
-            f=state.f[:count],
+            ssb=predictions.biomass[: count + 1],
+            biomass=predictions.biomass[: count + 1],
+            f=predictions.f[:count],
             landings=removals - discards,
             dynamics=curve,
             scalars=scalars,

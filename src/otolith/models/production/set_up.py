@@ -19,17 +19,18 @@ _USUAL_F = 0.2  # gives the starting catchability of effort
 
 
 def _curve_parameters(builder: Builder, options: Production, catch: Floats) -> None:
+    def add(name: str, given: Parameter, start: float, lower: float, upper: float) -> None:
+        builder.scalar(name, logged(given), Default(*np.log([start, lower, upper])), scale=0.5, jitter=0.3)
+
     mean, most = catch.mean(), catch.max()
-    parameters = [
-        ("log_msy", options.msy, (mean, mean / 100, most * 100)),
-        ("log_f_msy", options.f_msy, (0.2, 0.001, 5))
-        if options.f_msy
-        else ("log_carrying_capacity", options.k, (10 * most, most / 2, most * 1000)),
-        ("log_b1_over_k", options.b1_over_k, (0.9, 0.01, 5)),
-    ]
-    parameters += [("log_exponent", options.exponent, (2, 0.2, 10))] * (options.shape == "generalized")
-    for name, given, default in parameters:
-        builder.scalar(name, logged(given), Default(*np.log(default)), 0.5, 0.3)
+    add("log_msy", options.msy, start=mean, lower=mean / 100, upper=most * 100)
+    if options.f_msy:
+        add("log_f_msy", options.f_msy, start=0.2, lower=0.001, upper=5)
+    else:
+        add("log_carrying_capacity", options.k, start=10 * most, lower=most / 2, upper=most * 1000)
+    add("log_b1_over_k", options.b1_over_k, start=0.9, lower=0.01, upper=5)
+    if options.shape == "generalized":
+        add("log_exponent", options.exponent, start=2, lower=0.2, upper=10)
 
 
 def _log_bounds(catchability: Parameter) -> tuple[float, float]:
@@ -60,7 +61,8 @@ def _observations(assessment: Assessment, length: int) -> tuple[Floats, Floats]:
         log_index[row, years] = np.log(series.values[series.fitted]) - log_trends(assessment, series)[series.fitted]
         weight[row, years] = settings.indices[series.name].weight
         if options.use_cvs:
-            weight[row, years] /= np.log1p(series.cv[series.fitted] ** 2) ** (0.5 if options.loss == "absolute" else 1)
+            variance = np.log1p(series.cv[series.fitted] ** 2)
+            weight[row, years] /= variance**0.5 if options.loss == "absolute" else variance
     return log_index, weight
 
 
@@ -76,29 +78,33 @@ def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data,
     log_index, weight = _observations(assessment, length)
     indices, efforts = [options.index(name) for name in settings.indices], {}
     for row, (name, index) in enumerate(zip(settings.indices, indices, strict=True)):
-        if index.effort_of and ((landed := catches["landings", index.effort_of]) * weight[row]).any():
+        if not index.effort_of:
+            continue
+        landed = catches["landings", index.effort_of]
+        if (landed * weight[row]).any():
             efforts[row] = np.where(weight[row] > 0, landed / np.exp(log_index[row]), 0)
-            landed[weight[row] > 0] = 0
+            landed[weight[row] > 0] = 0  # in these years the effort stands for the catch
             start, block = math.log(_USUAL_F / efforts[row].max()), f"log_q_{row}"
             builder.block(block)
-            default = Default(start, start - 12, start + 5)
-            builder.add(block, (), Label("log_q", "index", name), logged(index.catchability), default, 0.5, 0.3)
+            label, default = Label("log_q", "index", name), Default(start, start - 12, start + 5)
+            builder.add(block, (), label, logged(index.catchability), default, scale=0.5, jitter=0.3)
 
-    bounds, follows = np.array([_log_bounds(each.catchability) for each in indices]), [each.follows for each in indices]
+    bounds = np.array([_log_bounds(each.catchability) for each in indices])
+    follows = [each.follows for each in indices]
     data = Data(
-        np.sum([*catches.values()], axis=0),
-        modelled.astype(float),
-        log_index,
-        weight,
-        options.b1_penalty,
-        options.max_f,
-        {},
-        bounds.T if np.isfinite(bounds).any() else None,
-        np.array([*efforts.values()]) if efforts else None,
+        catch=np.sum([*catches.values()], axis=0),
+        modelled=modelled.astype(float),
+        log_index=log_index,
+        weight=weight,
+        b1_penalty=options.b1_penalty,
+        max_f=options.max_f,
+        priors=builder.priors,
+        log_q_bounds=bounds.T if np.isfinite(bounds).any() else None,
+        effort=np.array([*efforts.values()]) if efforts else None,
         errors_in_a_residual=assessment.redrawn.errors_in_a_residual,
     )
     return data, Structure(
-        options.shape,
+        shape=options.shape,
         by_f_msy=options.f_msy is not None,
         absolute=options.loss == "absolute",
         follows=tuple(follows) if set(follows) != {"average"} else (),

@@ -47,21 +47,29 @@ def add_family(
         return key
 
     needed = {holder(key) for key in (members if used is None else used)}
-    while (
-        more := {holder(members[key].rule.like) for key in needed & set(members) if members[key].rule.like_sd} - needed
-    ):
-        needed |= more
-    source, count = np.array([places[holder(key)] for key in cells]), len(cells)
-    family = Family(source, np.arange(count), np.ones(count), np.zeros(count), np.array([k in members for k in cells]))
+    # A penalty also needs the parameter that it compares with, which may have a penalty of its own.
+    while True:
+        compared = {holder(members[key].rule.like) for key in needed & set(members) if members[key].rule.like_sd}
+        if compared <= needed:
+            break
+        needed |= compared
+    family = Family(
+        source=np.array([places[holder(key)] for key in cells]),
+        other=np.arange(len(cells)),
+        sd=np.ones(len(cells)),
+        counted=np.zeros(len(cells)),
+        given=np.array([key in members for key in cells]),
+    )
     builder.block(block, (len(cells),))
     for key, (label, rule, default) in members.items():
+        place = places[key]
         if not rule.tied:
             given = logged(rule if key in needed else rule.model_copy(update={"phase": -1, "prior": None}))
             # A jitter much larger than the penalty allows would only be undone.
-            builder.add(block, (places[key],), label, given, default, 0.5, min(jitter, rule.like_sd or jitter))
+            builder.add(block, (place,), label, given, default, scale=0.5, jitter=min(jitter, rule.like_sd or jitter))
         if rule.like_sd and key in needed:
-            place = places[key]
-            family.other[place], family.sd[place], family.counted[place] = places[holder(rule.like)], rule.like_sd, 1
+            family.other[place] = places[holder(rule.like)]
+            family.sd[place], family.counted[place] = rule.like_sd, 1
     return family
 
 
@@ -74,23 +82,22 @@ def yearly_rules(periods: Sequence[Period], years: Years, informed: Bools | None
     """Every year's rule. The value changes only in `informed` years; the others take that of the nearest before."""
     calendar = np.arange(years.first, years.last + 1)
     current = np.searchsorted([years.resolve(period.start) for period in periods[1:]], calendar, side="right")
-    own = dict(zip(calendar.tolist(), current.tolist(), strict=True))
+    period_of = dict(zip(calendar.tolist(), current.tolist(), strict=True))
     active = (calendar if informed is None else calendar[informed]).tolist()
     rules, latest = dict[int, Related](), active[0]
     for year in calendar.tolist():
-        period = periods[own[year]]
+        period = periods[period_of[year]]
         rule = period.parameter
-        if year not in active or (latest in rules and own[year] == own[latest] and not _is_yearly(period)):
+        same_period = latest in rules and period_of[year] == period_of[latest]
+        changes_yearly = period.random_walk_sd or rule.like_sd
+        if year not in active or (same_period and not changes_yearly):
             rules[year] = equal_to(latest)
             continue
         if period.random_walk_sd and year != latest:
             rule = rule.model_copy(update={"like": latest, "like_sd": period.random_walk_sd})
         elif rule.like is not None and not active[0] <= int(rule.like) < year:
             # The year that it follows has no value of its own in this run, so this one takes its place.
-            rule = periods[own.get(int(rule.like), 0)].parameter.model_copy(update={"like": None, "like_sd": None})
+            followed = periods[period_of.get(int(rule.like), 0)].parameter
+            rule = followed.model_copy(update={"like": None, "like_sd": None})
         rules[year], latest = rule, year
     return rules
-
-
-def _is_yearly(period: Period) -> bool:
-    return bool(period.random_walk_sd or period.parameter.like_sd)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from otolith.equations import share_alive
 from otolith.modelling.engine import Array, compiled, jax, jnp
 from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.vpa.families import Family
@@ -57,6 +58,10 @@ class VpaPredictions(NamedTuple):
     index_terms: Array  # [index]
     penalties: dict[str, Array]
 
+    @property
+    def objective(self) -> Array:
+        return sum(self.penalties.values(), self.index_terms.sum())
+
 
 def _highest(values: Array) -> Array:
     """The maximum over ages. A sharp one would put kinks in the objective, and its optimum often lies on one."""
@@ -91,7 +96,21 @@ def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: Data) 
     return variance + added[:, None] ** 2 + parameters["shared_sd"] ** 2
 
 
-def _state(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
+def _log_catchability(
+    ratios: Array, variance: Array, counts: Array, logs: dict[str, Array], data: Data
+) -> tuple[Array, Array]:
+    """By [index], and by [index, year]. Where it is no parameter, it is the weighted mean of the log ratios."""
+    precision = data.fitted / variance
+    log_q = jnp.sum(precision * ratios, axis=1) / jnp.where(data.fitted.any(axis=1), precision.sum(axis=1), 1)
+    yearly_log_q = jnp.broadcast_to(log_q[:, None], ratios.shape)
+    for row in range(len(log_q)):
+        if (block := catchability_block(row)) in logs:
+            yearly_log_q = yearly_log_q.at[row].set(logs[block])
+            log_q = log_q.at[row].set(logs[block] @ data.fitted[row] / counts[row, 0])
+    return log_q, yearly_log_q
+
+
+def _predict(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
     parameters = unpack(vector, structure.shapes)
     terminal = jnp.exp(parameters["log_terminal_f"])[data.terminal_source] * data.terminal_ratio
     logs = {block: parameters[block][family.source] for block, family in data.families.items()}
@@ -104,35 +123,21 @@ def _state(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
         penalties["oldest_ages_split"] = penalty
     numbers, f = recursion(terminal, ratio, data.catch, mortality)
     total = mortality + f
-    alive = jnp.stack(
-        [-jnp.expm1(-total) / total if isinstance(time, str) else jnp.exp(-time * total) for time in structure.timing]
-    )
-    selectivity = jnp.stack(
-        [
-            _selectivity(form, selection, f, fitted)
-            for form, selection, fitted in zip(structure.vulnerability, data.selection, data.fitted, strict=True)
-        ]
-    )
-    log_available = jnp.log(jnp.sum(selectivity * data.weight * alive * numbers, axis=2) + 1e-300) + data.log_trend
 
-    ratios, counts = (
-        (data.log_observed - log_available) * data.fitted,
-        jnp.maximum(data.fitted.sum(axis=1, keepdims=True), 1),
-    )
+    alive = jnp.stack([share_alive(jnp, total, time) for time in structure.timing])
+    by_index = zip(structure.vulnerability, data.selection, data.fitted, strict=True)
+    selectivity = jnp.stack([_selectivity(form, selection, f, fitted) for form, selection, fitted in by_index])
+    log_available = jnp.log(jnp.sum(selectivity * data.weight * alive * numbers, axis=2) + 1e-300) + data.log_trend
+    ratios = (data.log_observed - log_available) * data.fitted
+    counts = jnp.maximum(data.fitted.sum(axis=1, keepdims=True), 1)
     variance = _variance(parameters, logs, data)
-    precision = data.fitted / variance
-    log_q = jnp.sum(precision * ratios, axis=1) / jnp.where(data.fitted.any(axis=1), precision.sum(axis=1), 1)
-    yearly_log_q = jnp.broadcast_to(log_q[:, None], ratios.shape)
-    for row in range(len(log_q)):
-        if (block := catchability_block(row)) in logs:
-            yearly_log_q = yearly_log_q.at[row].set(logs[block])
-            log_q = log_q.at[row].set(logs[block] @ data.fitted[row] / counts[row, 0])
+    log_q, yearly_log_q = _log_catchability(ratios, variance, counts, logs, data)
     residuals = (ratios - yearly_log_q) * data.fitted
     if structure.concentrated:
         mean_square = jnp.sum(residuals**2, axis=1, keepdims=True) / (data.errors_in_a_residual * counts)
         variance = jnp.broadcast_to(mean_square + 1e-12, variance.shape)
     yearly = residuals**2 / variance + data.errors_in_a_residual * jnp.log(variance)
-    terms = data.emphasis * jnp.sum(data.fitted * yearly, axis=1) / 2
+    index_terms = data.emphasis * jnp.sum(data.fitted * yearly, axis=1) / 2
 
     changes = jnp.diff(jnp.log(f / _highest(f[:, :-1])), axis=0)
     penalties |= {
@@ -151,13 +156,18 @@ def _state(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
         penalties["unseen_year_classes"] = unseen_penalty(data.unseen, numbers[:, 0])
     if data.recruitment_curve:
         penalties["stock_recruit_curve"] = curve_penalty(data.recruitment_curve, parameters, numbers, total)
-    predicted = jnp.exp(log_available + yearly_log_q)
-    return VpaPredictions(numbers, f, mortality, selectivity, predicted, jnp.sqrt(variance), log_q, terms, penalties)
+    return VpaPredictions(
+        numbers=numbers,
+        f=f,
+        natural_mortality=mortality,
+        selectivity=selectivity,
+        predicted=jnp.exp(log_available + yearly_log_q),
+        sigma=jnp.sqrt(variance),
+        log_q=log_q,
+        index_terms=index_terms,
+        penalties=penalties,
+    )
 
 
-def _objective(vector: Array, data: Data, structure: Structure) -> Array:
-    state = _state(vector, data, structure)
-    return sum(state.penalties.values(), state.index_terms.sum())
-
-
-evaluate, objective_and_gradient = compiled(_state, _objective)
+EQUATIONS = compiled(_predict)
+evaluate, objective_and_gradient = EQUATIONS

@@ -11,10 +11,9 @@ from otolith.fit import Fit, FittedSeries
 from otolith.inputs import Assessment
 from otolith.modelling.by_age import fit_by_age
 from otolith.modelling.centres import Centres
-from otolith.modelling.engine import jax
 from otolith.modelling.parameters import Builder
-from otolith.modelling.problem import Reparameterised
-from otolith.models.vpa.model import Structure, catchability_block, evaluate, objective_and_gradient
+from otolith.modelling.problem import EstimationProblem
+from otolith.models.vpa.model import EQUATIONS, Data, Structure, catchability_block
 from otolith.models.vpa.set_up import set_up
 from otolith.models.vpa.settings import Vpa
 from otolith.models.vpa.states import states_of
@@ -37,46 +36,35 @@ def _information_criteria(objective: float, observations: int, parameters: int) 
     }
 
 
-class VpaProblem:
-    def __init__(self, assessment: Assessment, like: Assessment) -> None:
-        centres = Centres(assessment)
-        settings, other, builder = assessment.settings, like.settings.years, Builder(centres)
-        self.assessment, self.level_error = assessment, float(centres("mean recruitment"))
-        self.padding = max(other.last - other.first - settings.years.last + settings.years.first, 0)
-        data = set_up(builder, assessment, self.padding)
-        self.parameters = builder.finish()
-        self.data = data._replace(priors=self.parameters.priors)
-        forms, timing = zip(*((index.vulnerability, index.timing) for index in settings.indices.values()), strict=True)
-        penalised = tuple(
-            (block, _TERMS.get(block, "catchability_changes"))
-            for block, family in data.families.items()
-            if family.counted.any()
+class VpaProblem(EstimationProblem):
+    equations = EQUATIONS
+
+    def set_up(self, builder: Builder, like: Assessment) -> tuple[Data, Structure]:
+        settings, other = self.assessment.settings, like.settings.years
+        self.level_error = float(Centres(self.assessment)("mean recruitment"))
+        self.padding = max(other.last - other.first + 1 - len(self.years), 0)
+        data = set_up(builder, self.assessment, self.padding)
+        penalised = [block for block, family in data.families.items() if family.counted.any()]
+        return data, Structure(
+            shapes=builder.shapes,
+            vulnerability=tuple(index.vulnerability for index in settings.indices.values()),
+            timing=tuple(index.timing for index in settings.indices.values()),
+            concentrated=settings.of(Vpa).variance == "concentrated",
+            penalised=tuple((block, _TERMS.get(block, "catchability_changes")) for block in penalised),
         )
-        concentrated = settings.of(Vpa).variance == "concentrated"
-        self.structure = Structure(self.parameters.shapes, forms, timing, concentrated, penalised)
-        self._on_device = jax.device_put(self.data)
 
     def start(self) -> Floats:
         """A catchability without a starting value takes the one that fits its index on average."""
         parameters, names = self.parameters, list(self.assessment.settings.indices)
-        if not len(unknown := np.flatnonzero(np.isnan(parameters.start))):
+        unknown = np.flatnonzero(np.isnan(parameters.start))
+        if not len(unknown):
             return parameters.start
         values = np.nan_to_num(parameters.start)
-        state = evaluate(parameters.pack(values), self._on_device, self.structure)
-        misfit = (self.data.log_observed - np.log(state.predicted)) * self.data.fitted
-        means = np.asarray(state.log_q) + misfit.sum(axis=1) / np.maximum(self.data.fitted.sum(axis=1), 1)
+        predictions = self.predictions(values)
+        misfit = (self.data.log_observed - np.log(predictions.predicted)) * self.data.fitted
+        means = predictions.log_q + misfit.sum(axis=1) / np.maximum(self.data.fitted.sum(axis=1), 1)
         values[unknown] = [means[names.index(parameters.labels[place].source)] for place in unknown]
         return np.clip(values, parameters.lower, parameters.upper)
-
-    def objective(self, values: Floats) -> tuple[float, Floats]:
-        result = np.asarray(objective_and_gradient(self.parameters.pack(values), self._on_device, self.structure))
-        return float(result[-1]), result[self.parameters.places]
-
-    def dispersion(self, values: Floats) -> float:
-        return 1.0
-
-    def eased(self) -> Reparameterised:
-        return Reparameterised.unchanged(self)
 
     def with_level_error(self, standard_errors: float) -> "VpaProblem":
         """The mean of some years' recruitment is no parameter, yet it only estimates the stock's long-term level."""
@@ -84,29 +72,39 @@ class VpaProblem:
         moved.level_error = standard_errors
         return moved
 
+    def _parameter_count(self, fitted_indices: int) -> int:
+        """With the catchabilities and variances that have a closed form."""
+        count = int((self.parameters.phase > 0).sum()) + fitted_indices
+        count -= sum(catchability_block(row) in self.data.families for row in range(len(self.assessment.indices)))
+        if self.structure.concentrated:
+            count += fitted_indices
+        penalty = self.assessment.settings.of(Vpa).stock_recruit_penalty
+        if penalty and not penalty.sd:
+            count += 1
+        return count
+
     def describe(self, values: Floats) -> Fit:
         settings, years = self.assessment.settings, slice(self.padding, None)
-        state = jax.tree.map(np.asarray, evaluate(self.parameters.pack(values), self._on_device, self.structure))
-        selectivity = dict(zip(settings.indices, state.selectivity[:, years], strict=True))
+        predictions = self.predictions(values)
+        selectivity = dict(zip(settings.indices, predictions.selectivity[:, years], strict=True))
         mortality = self.assessment.life_history.natural_mortality
         if family := self.data.families.get("log_natural_mortality"):
-            mortality = np.where(family.given, state.natural_mortality[-1], mortality)
+            mortality = np.where(family.given, predictions.natural_mortality[-1], mortality)
         unseen = self.data.unseen.assumed[years] > 0 if self.data.unseen else None
-        population = (state.numbers[years], state.f[years], mortality)
-        states, ssb = states_of(self.assessment, *population, selectivity, self.level_error, unseen)
-        likelihood, catchability, series = {}, {}, []
+        numbers, f = predictions.numbers[years], predictions.f[years]
+        states, ssb = states_of(self.assessment, numbers, f, mortality, selectivity, self.level_error, unseen)
+        likelihood, catchability = {}, {}
+        series = []
         for row, index in enumerate(self.assessment.indices):
             places = index.years - settings.years.first + self.padding
-            sigma = state.sigma[row, places] / np.sqrt(self.data.emphasis[row] or np.nan)
-            fitted = FittedSeries(index, state.predicted[row, places], sigma)
+            sigma = predictions.sigma[row, places] / np.sqrt(self.data.emphasis[row] or np.nan)
+            fitted = FittedSeries(observed=index, predicted=predictions.predicted[row, places], sigma=sigma)
             series.append(fitted if index.fitted.any() else fitted.levelled())
             if index.fitted.any():
-                likelihood[f"index:{index.name}"] = float(state.index_terms[row])
-                catchability[f"q:{index.name}"] = math.exp(state.log_q[row])
-        likelihood |= {name: float(term) for name, term in state.penalties.items()}
-        count = int((self.parameters.phase > 0).sum()) + len(catchability) * (2 if self.structure.concentrated else 1)
-        count -= sum(catchability_block(row) in self.data.families for row in range(len(series)))
-        count += bool((curve := settings.of(Vpa).stock_recruit_penalty) and not curve.sd)
+                likelihood[f"index:{index.name}"] = float(predictions.index_terms[row])
+                catchability[f"q:{index.name}"] = math.exp(predictions.log_q[row])
+        likelihood |= {name: float(term) for name, term in predictions.penalties.items()}
+        count = self._parameter_count(fitted_indices=len(catchability))
         criteria = _information_criteria(sum(likelihood.values()), int(self.data.fitted.sum()), count)
         fit = fit_by_age(settings, states, ssb, catchability | criteria)
         return replace(fit, series=tuple(series), likelihood=likelihood, estimates=self.parameters.estimates(values))

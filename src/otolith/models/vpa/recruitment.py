@@ -40,7 +40,8 @@ def walk_of(assessment: Assessment, rows: Ints) -> Walk | None:
     """`rows` are the model's years' places, after any padding."""
     if not (penalty := assessment.settings.of(Vpa).recruitment_penalty):
         return None
-    return Walk(((rows[1:] > rows[-1] + 1 - penalty.years) & (rows[1:] > 0)).astype(float), penalty.sd)
+    recent = rows[1:] > rows[-1] + 1 - penalty.years
+    return Walk(counted=(recent & (rows[1:] > 0)).astype(float), sd=penalty.sd)
 
 
 def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | None:
@@ -55,16 +56,16 @@ def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | No
     ):
         if given:
             start = math.log(given.start or 1)
-            builder.scalar(name, logged(given), Default(start, start - _SPREAD, start + _SPREAD), 0.5, 0.3)
-    builder.scalar("autocorrelation", penalty.autocorrelation, Default(0, -0.99, 0.99), 0.3, 0.1)
+            builder.scalar(name, logged(given), Default(start, start - _SPREAD, start + _SPREAD), scale=0.5, jitter=0.3)
+    builder.scalar("autocorrelation", penalty.autocorrelation, Default(0, -0.99, 0.99), scale=0.3, jitter=0.1)
     places, window = np.arange(len(rows)), settings.years.positions(penalty.years)
     unpadded = places - (len(rows) - 1 - rows[-1])
     return Curve(
-        ((unpadded >= max(window.start, settings.ages.first)) & (unpadded < window.stop)).astype(float),
-        np.maximum(places - settings.ages.first, 0),
-        spawning_output(assessment)[rows],
-        settings.biology.spawning_time,
-        penalty.errors == "lognormal",
+        counted=((unpadded >= max(window.start, settings.ages.first)) & (unpadded < window.stop)).astype(float),
+        parents=np.maximum(places - settings.ages.first, 0),
+        spawning_output=spawning_output(assessment)[rows],
+        spawning_time=settings.biology.spawning_time,
+        lognormal=penalty.errors == "lognormal",
     )
 
 
@@ -78,9 +79,13 @@ def curve_penalty(curve: Curve, parameters: dict[str, Array], numbers: Array, to
     maximum, half = jnp.exp(parameters["log_maximum_recruits"]), jnp.exp(parameters["log_half_saturation"])
     expected, recruits = maximum * spawners / (half + spawners), numbers[:, 0]
     departures = curve.counted * jnp.where(curve.lognormal, jnp.log(recruits / expected), recruits - expected)
-    rho, follows = parameters["autocorrelation"], jnp.append(0, curve.counted[:-1])
-    later = (departures - rho * jnp.append(0, departures[:-1])) ** 2
-    squares = jnp.sum(curve.counted * jnp.where(follows > 0, later, (1 - rho**2) * departures**2))
+    rho = parameters["autocorrelation"]
+    follows_another = jnp.append(0, curve.counted[:-1])
+    later_squares = (departures - rho * jnp.append(0, departures[:-1])) ** 2
+    total_squares = jnp.sum(curve.counted * jnp.where(follows_another > 0, later_squares, (1 - rho**2) * departures**2))
     count = curve.counted.sum()
-    variance = jnp.exp(2 * parameters["log_departure_sd"]) if "log_departure_sd" in parameters else squares / count
-    return (count * jnp.log(variance) - jnp.log1p(-(rho**2)) + squares / variance) / 2
+    if "log_departure_sd" in parameters:
+        variance = jnp.exp(2 * parameters["log_departure_sd"])
+    else:
+        variance = total_squares / count
+    return (count * jnp.log(variance) - jnp.log1p(-(rho**2)) + total_squares / variance) / 2

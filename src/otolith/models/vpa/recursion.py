@@ -30,7 +30,8 @@ def recursion(terminal_f: Array, ratio: Array, catch: Array, natural_mortality: 
         catch, mortality, ratio = year
 
         def misfit(log_f: Array) -> Array:
-            return jnp.log(_aged(_survivors(catch, _with_plus_group(jnp.exp(log_f), ratio), mortality)) / later[1:])
+            f = _with_plus_group(jnp.exp(log_f), ratio)
+            return jnp.log(_aged(_survivors(catch, f, mortality)) / later[1:])
 
         def newton(log_f: Array) -> Array:
             value, slope = jax.jvp(misfit, (log_f,), (jnp.ones_like(log_f),))

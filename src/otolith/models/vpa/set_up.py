@@ -14,8 +14,7 @@ from otolith.models.vpa.families import Family, Member, add_family, equal_to, ye
 from otolith.models.vpa.model import Data, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
 from otolith.models.vpa.settings import Link, Related, Vpa
-from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, unfished, unseen_of, zeros_of
-from otolith.models.vpa.unknowns import total_catch as total_catch
+from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, total_catch, unfished, unseen_of, zeros_of
 from otolith.selectivity import Default
 from otolith.settings.common import Parameter, fixed
 from otolith.tables.life_history import schedule_of
@@ -26,18 +25,14 @@ _LOG_F = Default(math.log(USUAL_F), math.log(1e-5), math.log(5))
 def _terminal_f(builder: Builder, assessment: Assessment, ages: Ints) -> tuple[Ints, Floats]:
     rules = terminal_rules(assessment, ages)
     builder.block("log_terminal_f", (len(rules),))
+    sources, ratios = np.arange(len(rules)), np.ones(len(rules))
     for position, rule in enumerate(rules):
         if isinstance(rule, Parameter):
-            builder.add(
-                "log_terminal_f",
-                (position,),
-                Label("log_terminal_f", age=int(ages[position])),
-                logged(rule),
-                _LOG_F,
-                jitter=0.7,
-            )
-    sources = [rule.of_age - ages[0] if isinstance(rule, Link) else position for position, rule in enumerate(rules)]
-    return np.array(sources), np.array([rule.ratio if isinstance(rule, Link) else 1.0 for rule in rules])
+            label = Label("log_terminal_f", age=int(ages[position]))
+            builder.add("log_terminal_f", (position,), label, logged(rule), _LOG_F, jitter=0.7)
+        elif isinstance(rule, Link):
+            sources[position], ratios[position] = rule.of_age - ages[0], rule.ratio
+    return sources, ratios
 
 
 def _by_year(
@@ -57,7 +52,8 @@ def _ratios(builder: Builder, assessment: Assessment, padding: int) -> dict[str,
 def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, padding: int) -> dict[str, Family]:
     settings, families = assessment.settings, {}
     for row, series in enumerate(assessment.indices):
-        if (index := settings.of(Vpa).indices.get(series.name)) and index.catchability and series.fitted.any():
+        index = settings.of(Vpa).indices.get(series.name)
+        if index and index.catchability and series.fitted.any():
             rules = yearly_rules(index.catchability, settings.years, np.isin(years, series.years[series.fitted]))
             block, label = catchability_block(row), Label("log_q", "index", series.name)
             families[block] = _by_year(builder, block, label, rules, Default(math.nan, -70, 50), padding)
@@ -82,16 +78,18 @@ def _variances(builder: Builder, assessment: Assessment) -> dict[str, Family]:
         if index.variance_parameter and variance in ("scaled", "estimated")
     }
     builder.block("added_sd", (len(assessment.indices),))
-    for row, series in enumerate(assessment.indices if variance in ("additive", "estimated") else ()):
-        if series.name in members:
+    for row, series in enumerate(assessment.indices):
+        if variance not in ("additive", "estimated") or series.name in members:
             continue
         given = assessment.settings.indices[series.name].added_sd
         rule = Parameter(start=max(given, 0.1)) if variance == "estimated" and series.fitted.any() else fixed(given)
         # It enters squared, so its gradient vanishes at zero; a bound just above tells that apart from a minimum.
-        builder.add("added_sd", (row,), Label("added_sd", "index", series.name), rule, Default(0.3, 1e-4, 5), 0.3, 0.1)
-    builder.block("shared_sd")
+        label, default = Label("added_sd", "index", series.name), Default(0.3, 1e-4, 5)
+        builder.add("added_sd", (row,), label, rule, default, scale=0.3, jitter=0.1)
     if variance == "shared":
-        builder.add("shared_sd", (), Label("shared_sd"), Parameter(), Default(0.5, 0.01, 5), 0.3, 0.1)
+        builder.scalar("shared_sd", Parameter(), Default(0.5, 0.01, 5), scale=0.3, jitter=0.1)
+    else:
+        builder.block("shared_sd")
     used = [series.name for series in assessment.indices if series.fitted.any()]
     return {name: add_family(builder, name, list(assessment.settings.indices), members, used, 0.1)} if members else {}
 
@@ -107,16 +105,13 @@ def _selection(assessment: Assessment, name: str, years: Ints, ages: Ints, catch
         table = assessment.tables["partial_catch"]
         rows = table.where((table["index"] == name) & (table["year"] >= years[0]) & (table["age"] >= ages[0]))
         partial = np.zeros_like(catch)
-        np.add.at(
-            partial,
-            (rows["year"] - years[0], np.minimum(rows["age"], ages[-1]) - ages[0]),
-            np.nan_to_num(rows["number"]),
-        )
+        cells = (rows["year"] - years[0], np.minimum(rows["age"], ages[-1]) - ages[0])
+        np.add.at(partial, cells, np.nan_to_num(rows["number"]))
         selection = partial / catch
     return selection * ((ages >= first) & (ages <= last))
 
 
-def _met(data: Data) -> Bools:
+def _informed_cells(data: Data) -> Bools:
     """The cells that a fitted index or a penalty bears on, by [year, age]."""
     fitted = data.fitted * data.emphasis[:, None] > 0
     met = (fitted[:, :, None] & (data.selection * data.weight > 0)).any(axis=0)
@@ -131,58 +126,60 @@ def _met(data: Data) -> Bools:
 
 def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     """The first year is repeated `padding` times, without observations, to match another run's arrays."""
-    settings, history, catch = assessment.settings, assessment.life_history, total_catch(assessment)
+    settings, history = assessment.settings, assessment.life_history
+    options, catch = settings.of(Vpa), total_catch(assessment)
     assert settings.ages and history.weight is not None
-    years, ages = (
-        np.arange(settings.years.first, settings.years.last + 1),
-        np.arange(settings.ages.first, settings.ages.last + 1),
-    )
-    terminal = _terminal_f(builder, assessment, ages)
+    years = np.arange(settings.years.first, settings.years.last + 1)
+    ages = np.arange(settings.ages.first, settings.ages.last + 1)
+    terminal_source, terminal_ratio = _terminal_f(builder, assessment, ages)
     families = _ratios(builder, assessment, padding) | _variances(builder, assessment)
     families |= _mortalities(builder, assessment, ages) | _catchabilities(builder, assessment, years, padding)
     rows = np.maximum(np.arange(-padding, len(years)), 0)
-    log_observed, fitted, variance = np.zeros((3, len(assessment.indices), len(rows)))
-    variance += settings.of(Vpa).variance != "shared"
+    shape = (len(assessment.indices), len(rows))
+    log_observed, fitted = np.zeros(shape), np.zeros(shape)
+    variance = np.zeros(shape) if options.variance == "shared" else np.ones(shape)
     selection, weight = [], []
     for row, series in enumerate(assessment.indices):
         places = series.years - years[0] + padding
-        log_observed[row, places[series.fitted]], fitted[row, places[series.fitted]] = (
-            np.log(series.values[series.fitted]),
-            1,
-        )
-        if settings.of(Vpa).variance not in ("shared", "concentrated"):
+        log_observed[row, places[series.fitted]] = np.log(series.values[series.fitted])
+        fitted[row, places[series.fitted]] = 1
+        if options.variance not in ("shared", "concentrated"):
             variance[row, places] = np.log1p(np.nan_to_num(series.cv, nan=1) ** 2)
         selection.append(_selection(assessment, series.name, years, ages, catch)[rows])
         by_weight = history.sampled_weight.get(("index", series.name), history.weight)[rows]
         weight.append(np.ones_like(by_weight) if settings.indices[series.name].measures == "numbers" else by_weight)
 
-    penalised, penalty = np.zeros((len(rows) - 1, len(ages))), settings.of(Vpa).vulnerability_penalty
+    penalised, penalty = np.zeros((len(rows) - 1, len(ages))), options.vulnerability_penalty
     if penalty:
-        penalised[-min(penalty.years - 1, len(years) - 1) :, (ages >= penalty.ages[0]) & (ages <= penalty.ages[1])] = 1
+        changes = min(penalty.years, len(years)) - 1
+        penalised[-changes:, (ages >= penalty.ages[0]) & (ages <= penalty.ages[1])] = 1
         closed = unfished(assessment)[rows]
         penalised[closed[1:] | closed[:-1]] = 0  # an F of zero has no logarithm
     indices, centres = settings.indices.values(), Centres(assessment)
     shapes = {"vulnerability": penalised.shape, "recruitment": (len(rows) - 1,)}
     shapes |= {block: family.sd.shape for block, family in families.items()}
+    recruitment_curve = curve_of(builder, assessment, rows)
+    zeros = zeros_of(builder, assessment, ages, padding)
     data = Data(
-        catch[rows],
-        history.natural_mortality[rows],
-        *terminal,
-        np.array(selection),
-        np.array(weight),
-        np.array([log_trend(index.catchability, settings.years, years)[rows] for index in indices]),
-        log_observed,
-        fitted,
-        np.array([index.weight for index in indices]),
-        variance,
-        penalised,
-        penalty.sd if penalty else 1.0,
-        {},
-        families,
-        walk_of(assessment, rows),
-        curve_of(builder, assessment, rows),
-        {term: centres(term, shape) for term, shape in shapes.items()},
-        assessment.redrawn.errors_in_a_residual,
-        zeros_of(builder, assessment, ages, padding),
+        catch=catch[rows],
+        natural_mortality=history.natural_mortality[rows],
+        terminal_source=terminal_source,
+        terminal_ratio=terminal_ratio,
+        selection=np.array(selection),
+        weight=np.array(weight),
+        log_trend=np.array([log_trend(index.catchability, settings.years, years)[rows] for index in indices]),
+        log_observed=log_observed,
+        fitted=fitted,
+        emphasis=np.array([index.weight for index in indices]),
+        variance=variance,
+        penalised=penalised,
+        penalty_sd=penalty.sd if penalty else 1.0,
+        priors=builder.priors,
+        families=families,
+        recruitment_walk=walk_of(assessment, rows),
+        recruitment_curve=recruitment_curve,
+        centres={term: centres(term, shape) for term, shape in shapes.items()},
+        errors_in_a_residual=assessment.redrawn.errors_in_a_residual,
+        zeros=zeros,
     )
-    return data._replace(unseen=unseen_of(assessment, ages, _met(data)[padding:], padding))
+    return data._replace(unseen=unseen_of(assessment, ages, _informed_cells(data)[padding:], padding))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from otolith.arrays import Bools, Floats
-from otolith.equations import survivorship
+from otolith.equations import share_alive, survivorship
 from otolith.fit import AgeStructure, Fishery, StockRecruit
 from otolith.inputs import Assessment
 from otolith.inputs.series import catch_at_age
@@ -20,10 +20,10 @@ _WIDEST_SEARCH = 10  # for the log of the curve's level, on each side of the mea
 
 
 def spawning_stock(assessment: Assessment, numbers: Floats, f: Floats, mortality: Floats | None = None) -> Floats:
-    total = (assessment.life_history.natural_mortality if mortality is None else mortality)[:-1] + f
-    return np.vecdot(
-        numbers * np.exp(-assessment.settings.biology.spawning_time * total), spawning_output(assessment)[:-1]
-    )
+    if mortality is None:
+        mortality = assessment.life_history.natural_mortality
+    alive = share_alive(np, mortality[:-1] + f, assessment.settings.biology.spawning_time)
+    return np.vecdot(numbers * alive, spawning_output(assessment)[:-1])
 
 
 def _log_mean(values: Floats, kind: str) -> float:
@@ -56,7 +56,9 @@ def _curve(
     settings, options = assessment.settings, assessment.settings.of(Vpa).recruitment
     window, lag = settings.years.positions(options.years), settings.recruitment_lag
     spawning = np.exp(-settings.biology.spawning_time * mortality) * spawning_output(assessment)[-2]
-    hinge = (options.hinge or np.sort(ssb)[:_LOWEST_YEARS].mean()) if options.form == "hockey_stick" else 0
+    hinge = 0.0
+    if options.form == "hockey_stick":
+        hinge = options.hinge or np.sort(ssb)[:_LOWEST_YEARS].mean()
     parents = ssb[np.clip(np.arange(len(ssb) + 1) - lag, 0, len(ssb) - 1)]
     level = StockRecruit(
         r0=float(options.r0 or np.exp(_log_mean(recruits[window], options.mean))),
@@ -111,11 +113,11 @@ def states_of(
     unseen: Bools | None = None,
 ) -> tuple[AgeStructure, Floats]:
     """The states and spawning stock, from abundance and F by [year, age] and M by [year + 1, age]."""
-    settings, history, numbers, f = assessment.settings, assessment.life_history, numbers.copy(), f.copy()
+    settings, history = assessment.settings, assessment.life_history
+    numbers, f = numbers.copy(), f.copy()
     assert settings.ages and history.weight is not None
-    curve, expected = _curve(
-        assessment, numbers[:, 0], spawning_stock(assessment, numbers, f, mortality), mortality[-2], level_error
-    )
+    ssb_before_patch = spawning_stock(assessment, numbers, f, mortality)
+    curve, expected = _curve(assessment, numbers[:, 0], ssb_before_patch, mortality[-2], level_error)
     _patch(assessment, numbers, f, mortality, expected)
     catches = np.nan_to_num(catch_at_age(assessment.tables["catch_at_age"], settings))
     f[unfished(assessment)] = 0
@@ -123,17 +125,16 @@ def states_of(
     survivors = numbers[-1] * np.exp(-mortality[-2] - f[-1])
     following = np.concatenate([expected[-1:], survivors[:-2], [survivors[-2:].sum()]])
 
-    catches[0] += catches.sum(axis=0) == 0
+    catches[0, catches.sum(axis=0) == 0] += 1  # where no fleet has a catch, any F is the first fleet's
     by_fleet = f * catches / catches.sum(axis=0)
     full_f = by_fleet.max(axis=2)
+    catch_weight = [history.sampled_weight.get(("landings", name), history.weight)[:-1] for name in settings.fleets]
     states = AgeStructure(
         ages=np.arange(settings.ages.first, settings.ages.last + 1),
         numbers=np.vstack([numbers, following]),
         natural_mortality=mortality,
         weight=history.weight,
-        catch_weight=np.array(
-            [history.sampled_weight.get(("landings", name), history.weight)[:-1] for name in settings.fleets]
-        ),
+        catch_weight=np.array(catch_weight),
         spawning_output=spawning_output(assessment),
         spawning_time=settings.biology.spawning_time,
         fisheries=tuple(Fishery("landings", name) for name in settings.fleets),

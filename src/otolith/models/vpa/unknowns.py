@@ -72,13 +72,14 @@ def terminal_rules(assessment: Assessment, ages: Ints) -> list[Link | Parameter 
 
 def _usual_split(catch: Floats, fished: Bools, mortality: float) -> float:
     """The log ratio of the two oldest ages: that of their catches, or else that of an equilibrium."""
-    if not (both := fished[:, -2:].all(axis=1)).any():
+    both = fished[:, -2:].all(axis=1)
+    if not both.any():
         return math.log(math.expm1(mortality + USUAL_F))
     return float(np.log(catch[both, -2] / catch[both, -1]).mean())
 
 
 def zeros_of(builder: Builder, assessment: Assessment, ages: Ints, padding: int) -> Zeros | None:
-    closed, catch, first = unfished(assessment), total_catch(assessment), assessment.settings.years.first
+    closed, catch = unfished(assessment), total_catch(assessment)
     terminal, split = closed[-1, :-1], closed[:, -2] | closed[:, -1]
     if not (terminal.any() or split.any()):
         return None
@@ -90,10 +91,12 @@ def zeros_of(builder: Builder, assessment: Assessment, ages: Ints, padding: int)
     usual = _usual_split(catch, ~closed, assessment.life_history.natural_mortality[-2, -1])
     builder.block("log_oldest_split", (padding + len(split),))
     for place in np.flatnonzero(split).tolist():
-        label, default = Label("log_oldest_split", year=first + place), Default(usual, usual - 8, usual + 8)
+        label = Label("log_oldest_split", year=assessment.settings.years.first + place)
+        default = Default(usual, usual - 8, usual + 8)
         builder.add("log_oldest_split", (padding + place,), label, Parameter(), default, jitter=0.5)
     split = np.append(np.zeros(padding, bool), split)
-    return Zeros(terminal, split, usual, Centres(assessment)("oldest ages", split.shape))
+    centres = Centres(assessment)("oldest ages", split.shape)
+    return Zeros(terminal=terminal, split=split, usual_split=usual, centres=centres)
 
 
 def with_zeros(

@@ -51,15 +51,15 @@ def test_production_gradient():
     assert_gradient(problem, np.log([420, 6000, 1.2]))
 
 
-def test_the_eased_form_is_the_same_model(elaborate):
+def test_the_reparameterised_form_is_the_same_model(elaborate):
     values = nearby(elaborate, true_values(elaborate))
     recruits = np.array([label.name == "recruitment_deviation" for label in elaborate.parameters.labels])
     values[recruits] -= values[recruits].mean()
-    eased = elaborate.eased()
-    entered = eased.enter(values)
+    form = elaborate.reparameterised()
+    entered = form.enter(values)
     assert not np.allclose(entered, values)
-    np.testing.assert_allclose(eased.leave(entered), values, atol=1e-9)
-    assert eased.problem.describe(entered).objective == pytest.approx(elaborate.describe(values).objective, rel=1e-11)
+    np.testing.assert_allclose(form.leave(entered), values, atol=1e-9)
+    assert form.problem.describe(entered).objective == pytest.approx(elaborate.describe(values).objective, rel=1e-11)
 
 
 def test_a_peel_padded_to_the_base_run_s_shape_is_the_same_model(cod):

@@ -12,7 +12,7 @@ from otolith.arrays import Floats, Ints
 from otolith.fit import Estimates, Label
 from otolith.modelling.centres import Centres
 from otolith.modelling.engine import Array, jnp
-from otolith.selectivity import Default
+from otolith.selectivity import Default as Default
 from otolith.settings.common import Bounded, Parameter, Prior
 
 Shapes = tuple[tuple[str, tuple[int, ...]], ...]
@@ -41,27 +41,18 @@ class Priors(NamedTuple):
     pull: Floats  # its centre's move, over its variance
 
 
-def _prior_terms(prior: Prior) -> tuple[float, float, float]:
-    """The `first`, `second` and `third` of `Priors`."""
+def _prior_terms(prior: Prior) -> tuple[tuple[float, float, float], float]:
+    """The `first`, `second` and `third` of `Priors`, and the prior's standard deviation."""
     if prior.corners and prior.kind == "triangular":
         low, mode, high = prior.corners
-        return low, high, mode
+        return (low, high, mode), math.sqrt((low**2 + mode**2 + high**2 - low * mode - low * high - mode * high) / 18)
     assert prior.mean is not None and prior.sd
     if prior.kind == "beta":
         size = prior.mean * (1 - prior.mean) / prior.sd**2 - 1
         alpha, beta = prior.mean * size, (1 - prior.mean) * size
-        return alpha, beta, float(betaln(alpha, beta))
+        return (alpha, beta, float(betaln(alpha, beta))), prior.sd
     mean = prior.mean if prior.kind == "normal" else math.log(prior.mean)
-    return mean, prior.sd**2, math.log(prior.sd)
-
-
-def _spread(prior: Prior) -> float:
-    """A prior's standard deviation."""
-    if prior.corners and prior.kind == "triangular":
-        low, mode, high = prior.corners
-        return math.sqrt((low**2 + mode**2 + high**2 - low * mode - low * high - mode * high) / 18)
-    assert prior.sd
-    return prior.sd
+    return (mean, prior.sd**2, math.log(prior.sd)), prior.sd
 
 
 def prior_penalty(vector: Array, priors: Mapping[str, Priors]) -> Array:
@@ -148,7 +139,6 @@ class Builder:
         place = 0
         for index, size in zip(cell, shape, strict=True):
             place = place * size + index
-        place += offset
         start, prior = (given.start, given.prior) if isinstance(given, Parameter) else (None, None)
         stated = [value for value in (start, given.lower, given.upper) if value is not None]
         lower = min([default.lower, *stated]) if given.lower is None else given.lower
@@ -160,10 +150,11 @@ class Builder:
             start = default.start if math.isnan(default.start) else min(max(default.start, lower), upper)
         phase = default.phase if given.phase is None else given.phase
         self._labels.append(label)
-        self._rows.append((place, start, lower, upper, phase, scale, jitter))
+        self._rows.append((offset + place, start, lower, upper, phase, scale, jitter))
         if prior:
-            pull = float(self._centres(f"prior {label}")) / _spread(prior) if self._centres else 0.0
-            self._priors.setdefault(prior.kind, []).append((place, *_prior_terms(prior), pull))
+            constants, sd = _prior_terms(prior)
+            pull = float(self._centres(f"prior {label}")) / sd if self._centres else 0.0
+            self._priors.setdefault(prior.kind, []).append((offset + place, *constants, pull))
 
     def scalar(self, name: str, given: Bounded, default: Default, scale: float = 1.0, jitter: float = 0.0) -> None:
         """Declare one parameter. `given` is its setting, and `default` has whatever that leaves out.

@@ -10,7 +10,7 @@ from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.modelling.centres import Centres
 from otolith.modelling.engine import Equations, jax
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Parameters
 from otolith.register import part_of
 
 
@@ -27,6 +27,7 @@ class EstimationProblem:
     """
 
     equations: Equations
+    parameters: Parameters
 
     def __init__(self, assessment: Assessment, like: Assessment) -> None:
         self.assessment = assessment

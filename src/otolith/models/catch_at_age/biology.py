@@ -10,10 +10,9 @@ from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
-from otolith.models.catch_at_age.frame import Frame
+from otolith.modelling.parameters import Builder, Default
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.selectivity import Default
 from otolith.units import parse_unit
 
 
@@ -75,7 +74,7 @@ def biology(parameters: Mapping[str, Array], data: BiologyData) -> tuple[Biology
     return life, penalties
 
 
-def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthData | None:
+def _set_up_growth(builder: Builder, frame: ModelAxes, has_lengths: bool) -> GrowthData | None:
     if not (growth := frame.settings.biology.growth):
         return None
     ages, linf = frame.ages.astype(float) + growth.time_of_year, growth.linf.start or 1
@@ -91,7 +90,7 @@ def _set_up_growth(builder: Builder, frame: Frame, has_lengths: bool) -> GrowthD
     return GrowthData(ages, growth.cv_smoothness, frame.centres("length CVs", (len(ages) - 1,)))
 
 
-def _set_up_episodes(builder: Builder, frame: Frame) -> Floats:
+def _set_up_episodes(builder: Builder, frame: ModelAxes) -> Floats:
     episodes, years = frame.settings.of(CatchAtAge).episodic_mortality, frame.settings.years
     builder.block("episodic_mortality", (len(episodes),))
     last_observed = years.last_observed or years.last
@@ -104,7 +103,7 @@ def _set_up_episodes(builder: Builder, frame: Frame) -> Floats:
     return (frame.years == np.array([episode.year for episode in episodes])[:, None]).astype(float)
 
 
-def set_up_biology(builder: Builder, frame: Frame, assessment: Assessment) -> BiologyData:
+def set_up_biology(builder: Builder, frame: ModelAxes, assessment: Assessment) -> BiologyData:
     history, relation = assessment.life_history, frame.settings.biology.length_weight
     has_lengths = any(each.measure == "length" and each.fitted.any() for each in assessment.compositions)
     weights = [history.sampled_weight.get(source, np.nan * history.natural_mortality) for source in frame.sources]

@@ -14,21 +14,20 @@ from otolith.inputs import Assessment, Settings
 from otolith.inputs.compositions import Composition, nearest_bins, options_of, reading_matrix
 from otolith.likelihoods import COMPOSITION_LIKELIHOODS, TINY, Samples
 from otolith.modelling.engine import Array, jax, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.catch_at_age.biology import Biology
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.settings import CatchAtAge
 from otolith.models.catch_at_age.special import log_rising_factorial
-from otolith.selectivity import Default
 from otolith.settings.sources import CompositionFit
 
 
-class Unread(NamedTuple):
+class UnreadBins(NamedTuple):
     bins: Bools  # [sample, bin]
     conditional: Bools  # [sample]
 
 
-class Group(NamedTuple):
+class CompositionGroup(NamedTuple):
     """Exactly one of the first three fields says how ages fall into bins."""
 
     age_key: Floats | None  # [age, bin]
@@ -37,7 +36,7 @@ class Group(NamedTuple):
     member: Ints  # [sample]: its place among the assessment's compositions
     cells: Ints  # [sample, year combined]: its place among all sources' years
     combined: Floats  # [sample, year combined]: 1, or 0 for padding
-    unread: Unread | None
+    unread: UnreadBins | None
     counts: Floats  # [sample, class]; with unread bins, the last class pools them
     weight: Floats  # [sample]
     size: Floats  # [sample]
@@ -45,7 +44,7 @@ class Group(NamedTuple):
     weighed: Bools | None  # [sample]: its proportions are of weight
 
 
-def _age_to_bin(group: Group, biology: Biology) -> Array:
+def _age_to_bin(group: CompositionGroup, biology: Biology) -> Array:
     """The share of each age in each bin, by [age, bin]."""
     if group.age_key is not None:
         return jnp.asarray(group.age_key)
@@ -58,7 +57,7 @@ def _age_to_bin(group: Group, biology: Biology) -> Array:
     return -jnp.diff(longer, axis=1, append=0.0) / longer[:, :1]
 
 
-def predict_compositions(group: Group, sampled: Array, biology: Biology) -> Array:
+def predict_compositions(group: CompositionGroup, sampled: Array, biology: Biology) -> Array:
     """Proportions by [sample, bin]. `sampled` holds the fish caught or available, by [source, year, age]."""
     taken = sampled.reshape(-1, sampled.shape[2])[group.cells]
     if group.weighed is not None:
@@ -68,7 +67,9 @@ def predict_compositions(group: Group, sampled: Array, biology: Biology) -> Arra
     return fish / fish.sum(axis=1, keepdims=True) @ _age_to_bin(group, biology)
 
 
-def composition_likelihood(parameters: Mapping[str, Array], group: Group, predicted: Array, name: str) -> Array:
+def composition_likelihood(
+    parameters: Mapping[str, Array], group: CompositionGroup, predicted: Array, name: str
+) -> Array:
     """The negative log-likelihood of each sample."""
     if group.unread:
         read = jnp.where(group.unread.bins, 0, predicted)
@@ -97,7 +98,7 @@ def grouped(assessment: Assessment) -> dict[tuple[str, bytes, str], list[int]]:
     return groups
 
 
-def _age_key(bins: Floats, frame: Frame, assessment: Assessment) -> Floats:
+def _age_key(bins: Floats, frame: ModelAxes, assessment: Assessment) -> Floats:
     ages, errors = frame.ages.astype(float), assessment.tables["ageing_error"]
     key = np.eye(len(bins))[nearest_bins(ages, bins)]
     if frame.settings.of(CatchAtAge).compositions.older_ages == "drop":
@@ -105,7 +106,9 @@ def _age_key(bins: Floats, frame: Frame, assessment: Assessment) -> Floats:
     return reading_matrix(errors["true_age"], errors["read_age"], errors["proportion"], ages) @ key
 
 
-def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessment: Assessment) -> Group:
+def _group(
+    members: list[int], likelihood: str, rows: int, frame: ModelAxes, assessment: Assessment
+) -> CompositionGroup:
     options = frame.settings.of(CatchAtAge).compositions
     compositions = [assessment.compositions[member] for member in members]
     own_options = [fit_options(each, frame.settings)[0] for each in compositions]
@@ -138,14 +141,14 @@ def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessm
     weighed = repeated([getattr(each, "measures", "") == "weight" for each in own_options]) > 0
     bins = compositions[0].bins
     key = "age" if compositions[0].measure == "age" else options.length_key
-    return Group(
+    return CompositionGroup(
         age_key=_age_key(bins, frame, assessment) if key == "age" else None,
         length_edges=(bins[1:] + bins[:-1]) / 2 if key == "cumulative" else None,
         length_midpoints=bins if key == "density" else None,
         member=repeated(members).astype(np.int64),
         cells=cells.astype(np.int64),
         combined=(years <= last_year).astype(float),
-        unread=Unread(unread, conditional) if partly_read else None,
+        unread=UnreadBins(unread, conditional) if partly_read else None,
         counts=size[:, None] * np.nan_to_num(proportions + offset),
         weight=weight,
         size=size,
@@ -154,7 +157,9 @@ def _group(members: list[int], likelihood: str, rows: int, frame: Frame, assessm
     )
 
 
-def set_up_compositions(builder: Builder, frame: Frame, assessment: Assessment, like: Assessment) -> tuple[Group, ...]:
+def set_up_compositions(
+    builder: Builder, frame: ModelAxes, assessment: Assessment, like: Assessment
+) -> tuple[CompositionGroup, ...]:
     builder.block("log_theta", (max(len(assessment.compositions), len(like.compositions)),))
     for member, composition in enumerate(assessment.compositions):
         options, likelihood = fit_options(composition, frame.settings)

@@ -12,8 +12,8 @@ from otolith.likelihoods import COMPOSITION_LIKELIHOODS
 from otolith.modelling.by_age import fit_by_age, year_classes_in
 from otolith.models.catch_at_age.compositions import fit_options
 from otolith.models.catch_at_age.fishing import by_peak
-from otolith.models.catch_at_age.frame import Frame
-from otolith.models.catch_at_age.model import CatchAtAgePredictions, Data
+from otolith.models.catch_at_age.frame import ModelAxes
+from otolith.models.catch_at_age.model import CatchAtAgeData, CatchAtAgePredictions
 from otolith.models.catch_at_age.series import log_sigma
 from otolith.models.catch_at_age.settings import CatchAtAge
 
@@ -22,7 +22,7 @@ _LEAST_SELECTED = 0.01  # of a source's highest selectivity; it tells nothing of
 
 
 def _series(
-    assessment: Assessment, frame: Frame, data: Data, predicted: Floats, with_catchability: set[str]
+    assessment: Assessment, frame: ModelAxes, data: CatchAtAgeData, predicted: Floats, with_catchability: set[str]
 ) -> Iterator[FittedSeries]:
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
         years = series.years - frame.years[0]
@@ -36,7 +36,7 @@ def _series(
         yield found.levelled() if series.kind == "index" and series.name not in with_catchability else found
 
 
-def _scatter(frame: Frame, data: Data, deviations: Floats, sd: float | None) -> float | None:
+def _scatter(frame: ModelAxes, data: CatchAtAgeData, deviations: Floats, sd: float | None) -> float | None:
     """The standard deviation of log recruitment, where no bias correction states it."""
     options = frame.settings.of(CatchAtAge).recruitment
     if options.bias_correction != "none":
@@ -47,7 +47,7 @@ def _scatter(frame: Frame, data: Data, deviations: Floats, sd: float | None) -> 
     return float(sampled.std(ddof=1)) if len(sampled) > 1 else 0.0
 
 
-def _unseen(assessment: Assessment, frame: Frame, data: Data, selectivity: Floats) -> Bools:
+def _unseen(assessment: Assessment, frame: ModelAxes, data: CatchAtAgeData, selectivity: Floats) -> Bools:
     """The year classes that no fitted index or composition has met. Catches alone show none, since F is free."""
     sampled = data.series.precision > 0  # [source, year]
     sampled[: len(assessment.catches)] = False
@@ -58,7 +58,7 @@ def _unseen(assessment: Assessment, frame: Frame, data: Data, selectivity: Float
 
 
 def describe(
-    assessment: Assessment, frame: Frame, data: Data, state: CatchAtAgePredictions, estimates: Estimates
+    assessment: Assessment, frame: ModelAxes, data: CatchAtAgeData, state: CatchAtAgePredictions, estimates: Estimates
 ) -> Fit:
     """The predictions in `state` are NumPy arrays."""
     settings = assessment.settings

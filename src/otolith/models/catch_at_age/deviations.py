@@ -10,15 +10,15 @@ from otolith.modelling.engine import Array, jnp
 MEAN_PENALTY = 10_000
 
 
-class Centred(NamedTuple):
+class CentredDeviations(NamedTuple):
     values: Array
     penalty: Array
 
 
-def centre(raw: Array, free: Floats) -> Centred:
+def centre(raw: Array, free: Floats) -> CentredDeviations:
     """Bounds apply to the raw values. The model uses them less their mean, which a penalty holds near zero."""
     mean = jnp.sum(raw * free, axis=-1, keepdims=True) / jnp.maximum(free.sum(axis=-1, keepdims=True), 1)
-    return Centred((raw - mean) * free, MEAN_PENALTY * jnp.sum(mean**2))
+    return CentredDeviations((raw - mean) * free, MEAN_PENALTY * jnp.sum(mean**2))
 
 
 def gaps_in(listed: Bools, known: Bools) -> Bools:

@@ -11,16 +11,15 @@ from otolith.inputs import Assessment
 from otolith.inputs.series import Series
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.catch_at_age.deviations import centre, filling, gaps_in
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.selectivity import Default
 from otolith.settings.common import Bounded
 from otolith.tables.life_history import schedule_of
 
 
-class Released(NamedTuple):
+class ReleasedShares(NamedTuple):
     """The split of a fleet's one F into landings and dead discards."""
 
     f_of: Ints  # [fishery]: the fishery whose F it has
@@ -34,7 +33,7 @@ class FishingData(NamedTuple):
     limit: float
     limit_weight: float
     walk_weight: float
-    released: Released | None
+    released: ReleasedShares | None
     walk_precision: Floats | None  # [fishery]
     anchor: Floats | None  # [fishery, year]: 1 in the year whose log F is the parameter, in place of the mean
     limited: Floats | None  # [fishery, 1]: 1 for each F that has the limit to itself
@@ -64,7 +63,7 @@ def full_f(parameters: Mapping[str, Array], data: FishingData, selected: Array) 
     return f[data.released.f_of] if data.released else f, penalties
 
 
-def released_shares(frame: Frame, assessment: Assessment) -> Released | None:
+def released_shares(frame: ModelAxes, assessment: Assessment) -> ReleasedShares | None:
     fisheries, table = frame.sources[: len(assessment.catches)], assessment.tables["proportion_released"]
     f_of, share = np.arange(len(fisheries)), np.ones((len(fisheries), len(frame.years), len(frame.ages)))
     for name, fleet in frame.settings.fleets.items():
@@ -74,10 +73,10 @@ def released_shares(frame: Frame, assessment: Assessment) -> Released | None:
             f_of[discarded] = landed
             share[landed] = 1 - released
             share[discarded] = released * fleet.discards.release_mortality
-    return Released(f_of, share) if (f_of != np.arange(len(fisheries))).any() else None
+    return ReleasedShares(f_of, share) if (f_of != np.arange(len(fisheries))).any() else None
 
 
-def by_peak(full_f: Floats, selectivity: Floats, released: Released | None) -> tuple[Floats, Floats]:
+def by_peak(full_f: Floats, selectivity: Floats, released: ReleasedShares | None) -> tuple[Floats, Floats]:
     """F and selectivity after the split, restated so that each part's F is that of its most affected age."""
     if released is None:
         return full_f, selectivity
@@ -87,12 +86,12 @@ def by_peak(full_f: Floats, selectivity: Floats, released: Released | None) -> t
     return full_f * peak, split / np.where(peak > 0, peak, 1)[:, :, None]
 
 
-def fitted_catches(series: Series, frame: Frame) -> Bools:
+def fitted_catches(series: Series, frame: ModelAxes) -> Bools:
     """Which of a series' catches enter the likelihood."""
     return series.fitted & ((series.values > 0) | (frame.settings.of(CatchAtAge).zero_catch == "observation"))
 
 
-def _only_released(frame: Frame, catches: tuple[Series, ...], released: Released | None, row: int) -> Bools:
+def _only_released(frame: ModelAxes, catches: tuple[Series, ...], released: ReleasedShares | None, row: int) -> Bools:
     """The years in which the discards that share a fleet's F show that it fished, whatever it landed."""
     fished = np.zeros(len(frame.years), bool)
     for other, series in enumerate(catches):
@@ -102,7 +101,7 @@ def _only_released(frame: Frame, catches: tuple[Series, ...], released: Released
 
 
 def _years_fished(
-    frame: Frame, catches: tuple[Series, ...], released: Released | None, row: int
+    frame: ModelAxes, catches: tuple[Series, ...], released: ReleasedShares | None, row: int
 ) -> tuple[Bools, Bools, Floats]:
     """A fishery's years with a deviation of their own, its years with any F, and the matrix that fills the rest."""
     series = catches[row]
@@ -119,7 +118,7 @@ def _years_fished(
     return free, (free | gaps | earlier) & free.any(), filling(free, gaps, earlier, average)
 
 
-def set_up_fishing(builder: Builder, frame: Frame, assessment: Assessment) -> FishingData:
+def set_up_fishing(builder: Builder, frame: ModelAxes, assessment: Assessment) -> FishingData:
     options, catches = frame.settings.of(CatchAtAge).f, assessment.catches
     released, shape = released_shares(frame, assessment), (len(catches), len(frame.years))
     builder.block("log_mean_f", (len(catches),))

@@ -13,7 +13,7 @@ from otolith.settings.common import Window
 
 
 @dataclass(frozen=True)
-class Frame:
+class ModelAxes:
     """The years, ages and sources that the arrays run over.
 
     Years may run past the assessment's last, with no fishing and no data, to match another run's arrays.
@@ -26,7 +26,7 @@ class Frame:
     centres: Centres
 
     @classmethod
-    def of(cls, assessment: Assessment, like: Assessment) -> "Frame":
+    def of(cls, assessment: Assessment, like: Assessment) -> "ModelAxes":
         settings, other = assessment.settings, like.settings.years
         assert settings.ages
         count = max(settings.years.last - settings.years.first, other.last - other.first) + 1

@@ -19,7 +19,7 @@ from otolith.modelling.engine import Array, jax, jnp
 from otolith.modelling.parameters import Builder, unpack
 from otolith.models.catch_at_age.biology import Biology, biology, set_up_biology
 from otolith.models.catch_at_age.fishing import by_peak, released_shares
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.given_checks import selectivity_is_fixed, tabled_selectivity
 from otolith.models.catch_at_age.given_history import carried_forward, episodes
 from otolith.models.catch_at_age.initial import initial_f, set_up_initial
@@ -34,7 +34,7 @@ def _as_set(builder: Builder) -> dict[str, Array]:
     return unpack(jnp.asarray(parameters.pack(parameters.start)), parameters.shapes)
 
 
-def _schedules(assessment: Assessment, frame: Frame) -> tuple[Biology, Floats]:
+def _schedules(assessment: Assessment, frame: ModelAxes) -> tuple[Biology, Floats]:
     """The biology, and selectivity by [source, year, age]."""
     builder = Builder()
     life = set_up_biology(builder, frame, assessment)
@@ -48,7 +48,7 @@ def _schedules(assessment: Assessment, frame: Frame) -> tuple[Biology, Floats]:
     return schedules, selected
 
 
-def _mortality_within_year(frame: Frame, states: AgeStructure) -> Floats:
+def _mortality_within_year(frame: ModelAxes, states: AgeStructure) -> Floats:
     """Total mortality before spawning and surveys, by [year, age]."""
     total = states.total_mortality.copy()
     if frame.settings.of(CatchAtAge).initial.first_year_survival == "equilibrium":
@@ -60,7 +60,7 @@ def _mortality_within_year(frame: Frame, states: AgeStructure) -> Floats:
 
 
 def _series(
-    assessment: Assessment, frame: Frame, states: AgeStructure, weight: Floats, total: Floats
+    assessment: Assessment, frame: ModelAxes, states: AgeStructure, weight: Floats, total: Floats
 ) -> Iterator[FittedSeries]:
     given = assessment.tables["given_indices"]
     for row, series in enumerate((*assessment.catches, *assessment.indices)):
@@ -96,19 +96,19 @@ def _compositions(assessment: Assessment) -> Iterator[FittedComposition]:
             yield FittedComposition(observed, predicted, weight=1.0, theta=None)
 
 
-def _known_index_selectivity(assessment: Assessment) -> list[str]:
-    """The indices whose selectivity was given, rather than left at its starting values."""
-    settings = assessment.settings
-    tabled = tabled_selectivity(assessment)
-    return [
-        name for name in settings.indices if ("index", name) in tabled or selectivity_is_fixed(settings, "index", name)
-    ]
+def _known_index_selectivity(assessment: Assessment, frame: ModelAxes, selected: Floats) -> dict[str, Floats]:
+    """That of the indices for which it was given, rather than left at its starting values."""
+    known, tabled = {}, tabled_selectivity(assessment)
+    for name in assessment.settings.indices:
+        if ("index", name) in tabled or selectivity_is_fixed(assessment.settings, "index", name):
+            known[name] = selected[frame.sources.index(("index", name))]
+    return known
 
 
 def given_fit(assessment: Assessment) -> Fit:
     """The stock as its given estimates have it."""
     settings, fisheries = assessment.settings, len(assessment.catches)
-    frame = Frame.of(assessment, assessment)
+    frame = ModelAxes.of(assessment, assessment)
     given, options = settings.given, settings.of(CatchAtAge).recruitment
     assert given
     life, selected = _schedules(assessment, frame)
@@ -138,9 +138,7 @@ def given_fit(assessment: Assessment) -> Fit:
         episodic_mortality=episodes(frame) if episodes(frame).any() else None,
         recruitment=curve,
         recruitment_deviations=np.full(len(numbers), np.nan),
-        index_selectivity={
-            name: selected[frame.sources.index(("index", name))] for name in _known_index_selectivity(assessment)
-        },
+        index_selectivity=_known_index_selectivity(assessment, frame, selected),
         length=life.length,
         length_cv=life.length_cv if settings.biology.growth and settings.biology.growth.length_cv.fixed else None,
     )

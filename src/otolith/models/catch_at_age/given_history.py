@@ -12,7 +12,7 @@ from otolith.inputs.series import units_of
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.deviations import gaps_in
 from otolith.models.catch_at_age.fishing import released_shares
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.tables.life_history import by_source
 
 _HIGHEST_F = 10
@@ -28,12 +28,12 @@ class _Fishing(NamedTuple):
     f_of: Ints  # the fishery whose F it has
 
 
-def episodes(frame: Frame) -> Floats:
+def episodes(frame: ModelAxes) -> Floats:
     assert frame.settings.given
     return np.array([frame.settings.given.episodic_mortality.get(year, 0.0) for year in frame.years.tolist()])
 
 
-def _given_numbers(assessment: Assessment, frame: Frame) -> Floats:
+def _given_numbers(assessment: Assessment, frame: ModelAxes) -> Floats:
     table = assessment.tables["given_numbers"]
     table = table.where(table["year"] >= frame.years[0])
     numbers = np.full((len(frame.years) + 1, len(frame.ages)), np.nan)
@@ -42,7 +42,7 @@ def _given_numbers(assessment: Assessment, frame: Frame) -> Floats:
     return numbers
 
 
-def _given_f(assessment: Assessment, frame: Frame) -> Floats:
+def _given_f(assessment: Assessment, frame: ModelAxes) -> Floats:
     f = np.full((len(assessment.catches), len(frame.years)), np.nan)
     for source, rows in by_source(assessment.tables["given_f"], assessment.settings).items():
         if source[0] != "index":
@@ -88,7 +88,7 @@ def _interpolated(f: Floats, gaps: Bools) -> Floats:
 
 
 def _fishing(
-    assessment: Assessment, frame: Frame, selected: Floats, weight: Floats, f: Floats
+    assessment: Assessment, frame: ModelAxes, selected: Floats, weight: Floats, f: Floats
 ) -> tuple[_Fishing, Bools]:
     """Also the gaps: the years between a fishery's first row and its last that have neither a catch nor an F."""
     series, released = catches_taken(assessment), released_shares(frame, assessment)
@@ -110,7 +110,7 @@ def _fishing(
 
 
 def carried_forward(
-    assessment: Assessment, frame: Frame, life: Biology, selected: Floats, weight: Floats
+    assessment: Assessment, frame: ModelAxes, life: Biology, selected: Floats, weight: Floats
 ) -> tuple[Floats, Floats]:
     """Abundance by [year + 1, age], but for the last recruits, and F by [fishery, year]."""
     given_numbers, given_f = _given_numbers(assessment, frame), _given_f(assessment, frame)

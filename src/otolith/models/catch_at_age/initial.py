@@ -10,17 +10,16 @@ from otolith.equations import beverton_holt, equilibrium_recruits, survivorship
 from otolith.fit import Label
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.catch_at_age.biology import Biology
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.recruitment import USUAL_SD, Recruitment
 from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.selectivity import Default
 
 FEWEST_RECRUITS = 10  # stands in where the initial F would leave none in equilibrium
 
 
-class Stated(NamedTuple):
+class StatedNumbers(NamedTuple):
     numbers: Floats  # [age]
     expects_equilibrium: bool
     log_expected_weight: float
@@ -32,12 +31,12 @@ class InitialData(NamedTuple):
     follows_recruits: float  # 1 if the older ages share the first year's recruitment deviation
     deviation_weight: float
     biomass_ratio: tuple[float, float] | None  # the value and its weight
-    stated: Stated | None
+    stated: StatedNumbers | None
     year_classes: bool  # the deviations are those of past recruitments, about the curve's median
     centres: Floats  # [age + 1]: of each age's deviation, and then of the biomass ratio
 
 
-class Initial(NamedTuple):
+class InitialPopulation(NamedTuple):
     numbers: Array  # [age]
     total_mortality: Array  # [age], of the equilibrium
 
@@ -83,7 +82,7 @@ def _equilibrium(data: InitialData, total: Array, spawning: Array, curve: Recrui
     return recruits * per_recruit * jnp.where(data.year_classes, to_median, 1)
 
 
-def initial_state(
+def initial_population(
     parameters: Mapping[str, Array],
     data: InitialData,
     biology: Biology,
@@ -91,7 +90,7 @@ def initial_state(
     full_f: Array,
     selectivity: Array,
     spawning_time: float,
-) -> tuple[Initial, dict[str, Array]]:
+) -> tuple[InitialPopulation, dict[str, Array]]:
     """`full_f` is by [fishery, year], and `selectivity` by [fishery, age] in the first year."""
     total = biology.natural_mortality[0] + initial_f(parameters, data, full_f) @ selectivity
     if data.stated:
@@ -108,7 +107,7 @@ def initial_state(
         unfished = curve.r0 * survivorship(jnp, biology.natural_mortality[0]) @ biology.weight[0]
         ratio, weight = data.biomass_ratio
         penalties["initial_biomass"] = squares(weight, numbers @ biology.weight[0] / unfished - ratio, data.centres[-1])
-    return Initial(numbers, total), penalties
+    return InitialPopulation(numbers, total), penalties
 
 
 def _deviation_weight(options: CatchAtAge) -> float:
@@ -121,7 +120,7 @@ def _deviation_weight(options: CatchAtAge) -> float:
     return options.recruitment.weight / (2 * (options.recruitment.sd.start or USUAL_SD) ** 2)
 
 
-def _sharing(frame: Frame, fleets: Sequence[str] | None, fished: Floats) -> Floats:
+def _sharing(frame: ModelAxes, fleets: Sequence[str] | None, fished: Floats) -> Floats:
     """The fleets share the initial F by their first three years' F. Those that begin later count only if all do."""
     first_years = fished * (fished.cumsum(axis=1) <= 3)
     for row, (kind, name) in enumerate(frame.sources[: len(fished)]):
@@ -133,13 +132,14 @@ def _sharing(frame: Frame, fleets: Sequence[str] | None, fished: Floats) -> Floa
     return first_years / np.maximum(first_years.sum(axis=1, keepdims=True), 1)
 
 
-def set_up_initial(builder: Builder, frame: Frame, fished: Floats) -> InitialData:
+def set_up_initial(builder: Builder, frame: ModelAxes, fished: Floats) -> InitialData:
     """`fished` is 1 where a fishery has an F, by [fishery, year]."""
-    options, sharing = frame.settings.of(CatchAtAge).initial, None
+    options = frame.settings.of(CatchAtAge).initial
+    stated = sharing = None
     if given := options.numbers:
-        stated = Stated(np.array(given.at_age), given.expected == "equilibrium", float(given.log_expected_weight))
+        expects_equilibrium = given.expected == "equilibrium"
+        stated = StatedNumbers(np.array(given.at_age), expects_equilibrium, float(given.log_expected_weight))
     else:
-        stated = None
         builder.scalar("initial_multiplier", options.multiplier, Default(1, 0.05, 5), scale=0.3, jitter=0.05)
     if options.f != "first_year":
         builder.scalar("initial_f", options.f, Default(0.05, 0, 2), scale=0.05, jitter=0.01)

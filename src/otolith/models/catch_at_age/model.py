@@ -8,18 +8,18 @@ from otolith.equations import share_alive
 from otolith.modelling.engine import Array, compiled, jax, jnp
 from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
 from otolith.models.catch_at_age.biology import Biology, BiologyData, biology
-from otolith.models.catch_at_age.compositions import Group, composition_likelihood, predict_compositions
+from otolith.models.catch_at_age.compositions import CompositionGroup, composition_likelihood, predict_compositions
 from otolith.models.catch_at_age.direct import deviations_from_abundance
 from otolith.models.catch_at_age.dynamics import abundance
 from otolith.models.catch_at_age.fishing import FishingData, full_f
-from otolith.models.catch_at_age.initial import InitialData, initial_state
+from otolith.models.catch_at_age.initial import InitialData, initial_population
 from otolith.models.catch_at_age.recruitment import Recruitment, RecruitmentData, log_expected_recruits, recruitment
 from otolith.models.catch_at_age.selectivity import SelectivityData, selectivity
 from otolith.models.catch_at_age.series import SeriesData, predict_series, series_likelihood
 
 
 @dataclass(frozen=True)
-class Structure:
+class CatchAtAgeStructure:
     """What a compiled function is specific to, beside the shapes of its data."""
 
     shapes: Shapes
@@ -32,7 +32,7 @@ class Structure:
     direct: Literal["recruits", "recruits and first year"] | None = None  # whose log abundance replaces deviations
 
 
-class Data(NamedTuple):
+class CatchAtAgeData(NamedTuple):
     """All else is an argument, so that sensitivities, peels and replicates share one compiled function."""
 
     biology: BiologyData
@@ -41,7 +41,7 @@ class Data(NamedTuple):
     recruitment: RecruitmentData
     initial: InitialData
     series: SeriesData
-    compositions: tuple[Group, ...]
+    compositions: tuple[CompositionGroup, ...]
     priors: dict[str, Priors]
 
 
@@ -80,14 +80,14 @@ class _Rates(NamedTuple):
     penalties: tuple[dict[str, Array], ...]
 
 
-def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _Rates:
+def _rates(parameters: dict[str, Array], data: CatchAtAgeData, structure: CatchAtAgeStructure) -> _Rates:
     spawning_time = structure.spawning_time
     life, life_penalties = biology(parameters, data.biology)
     selected, selectivity_penalties = selectivity(parameters, data.selectivity)
     f, f_penalties = full_f(parameters, data.fishing, selected)
     curve, recruitment_penalties = recruitment(parameters, data.recruitment, life, spawning_time)
     killing = selected[: len(f)] * data.fishing.released.share if data.fishing.released else selected[: len(f)]
-    first, initial_penalties = initial_state(parameters, data.initial, life, curve, f, killing[:, 0], spawning_time)
+    first, first_penalties = initial_population(parameters, data.initial, life, curve, f, killing[:, 0], spawning_time)
 
     fishing = f[:, :, None] * killing
     total = life.natural_mortality[:-1] + life.episodic_mortality[:, None] + fishing.sum(axis=0)
@@ -103,12 +103,12 @@ def _rates(parameters: dict[str, Array], data: Data, structure: Structure) -> _R
         else:
             alive[time] = share_alive(jnp, within_year, time)
     spawning = life.spawning_output[:-1] * alive[spawning_time]
-    penalties = (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, initial_penalties)
+    penalties = (life_penalties, f_penalties, selectivity_penalties, recruitment_penalties, first_penalties)
     caught = fishing * average if data.fishing.counted is None else fishing * average * data.fishing.counted
     return _Rates(life, curve, first.numbers, f, selected, caught, survival, alive, spawning, penalties)
 
 
-def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Array]:
+def _parameters(vector: Array, data: CatchAtAgeData, structure: CatchAtAgeStructure) -> dict[str, Array]:
     parameters = unpack(vector, structure.shapes)
     if structure.direct is None:
         return parameters
@@ -132,7 +132,7 @@ def _parameters(vector: Array, data: Data, structure: Structure) -> dict[str, Ar
     return parameters | deviations
 
 
-def _predict(vector: Array, data: Data, structure: Structure) -> CatchAtAgePredictions:
+def _predict(vector: Array, data: CatchAtAgeData, structure: CatchAtAgeStructure) -> CatchAtAgePredictions:
     parameters = _parameters(vector, data, structure)
     rates = _rates(parameters, data, structure)
     life, fisheries = rates.life, len(rates.f)
@@ -171,7 +171,7 @@ evaluate, objective_and_gradient = EQUATIONS
 
 
 @partial(jax.jit, static_argnums=2)
-def with_deviations(vector: Array, data: Data, structure: Structure) -> Array:
+def with_deviations(vector: Array, data: CatchAtAgeData, structure: CatchAtAgeStructure) -> Array:
     """A vector that holds log abundance, with the deviations put back."""
     parameters = _parameters(vector, data, structure)
     return jnp.concatenate([parameters[name].ravel() for name, _ in structure.shapes])

@@ -14,9 +14,9 @@ from otolith.models.catch_at_age.biology import set_up_biology
 from otolith.models.catch_at_age.compositions import grouped, set_up_compositions
 from otolith.models.catch_at_age.describe import describe
 from otolith.models.catch_at_age.fishing import set_up_fishing
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.initial import set_up_initial
-from otolith.models.catch_at_age.model import EQUATIONS, Data, Structure, with_deviations
+from otolith.models.catch_at_age.model import EQUATIONS, CatchAtAgeData, CatchAtAgeStructure, with_deviations
 from otolith.models.catch_at_age.recruitment import set_up_recruitment
 from otolith.models.catch_at_age.selectivity import set_up_selectivity
 from otolith.models.catch_at_age.series import set_up_series
@@ -28,16 +28,16 @@ class CatchAtAgeProblem(EstimationProblem):
     equations = EQUATIONS
     state = EstimationProblem.predictions  # another name for it
 
-    def set_up(self, builder: Builder, like: Assessment) -> tuple[Data, Structure]:
+    def set_up(self, builder: Builder, like: Assessment) -> tuple[CatchAtAgeData, CatchAtAgeStructure]:
         assessment, settings = self.assessment, self.assessment.settings
-        frame = self.frame = Frame.of(assessment, like)
+        frame = self.frame = ModelAxes.of(assessment, like)
         biology = set_up_biology(builder, frame, assessment)
         recruitment = set_up_recruitment(builder, frame)
         fishing = set_up_fishing(builder, frame, assessment)
         initial = set_up_initial(builder, frame, fishing.fished)
         series = set_up_series(builder, frame, assessment)
         informed = (series.precision > 0) | frame.sampled(assessment.compositions)
-        data = Data(
+        data = CatchAtAgeData(
             biology=biology,
             fishing=fishing,
             selectivity=set_up_selectivity(builder, frame, informed),
@@ -48,7 +48,7 @@ class CatchAtAgeProblem(EstimationProblem):
             priors=builder.priors,
         )
         options = settings.of(CatchAtAge)
-        return data, Structure(
+        return data, CatchAtAgeStructure(
             shapes=builder.shapes,
             spawning_time=settings.biology.spawning_time,
             index_timing=tuple(index.timing for index in settings.indices.values()),

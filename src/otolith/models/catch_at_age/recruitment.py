@@ -10,12 +10,11 @@ from otolith.equations import survivorship
 from otolith.fit import Label
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.catch_at_age.biology import Biology
 from otolith.models.catch_at_age.deviations import centre
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.selectivity import Default
 
 USUAL_SD = 0.6  # of log recruitment
 
@@ -85,7 +84,7 @@ def log_expected_recruits(data: RecruitmentData, curve: Recruitment, recruits: A
     return {"log_expected_recruits": data.log_expected @ (jnp.log(recruits / 1000) - curve.deviations)}
 
 
-def set_up_recruitment(builder: Builder, frame: Frame) -> RecruitmentData:
+def set_up_recruitment(builder: Builder, frame: ModelAxes) -> RecruitmentData:
     options, years = frame.settings.of(CatchAtAge).recruitment, frame.settings.years
     builder.scalar("log_r0", options.log_r0, Default(np.nan, 1, 35), scale=0.5, jitter=0.05)
     builder.scalar("steepness", options.steepness, Default(0.75, 0.21, 0.99, phase=2), scale=0.1, jitter=0.03)

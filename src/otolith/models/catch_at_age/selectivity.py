@@ -12,7 +12,7 @@ from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
 from otolith.modelling.parameters import Builder
 from otolith.models.catch_at_age.deviations import centre, filling
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.selectivity import FORMS, Default
 from otolith.settings.sources import SelectivityPeriod
 
@@ -92,7 +92,7 @@ def _last_distinct_age(period: SelectivityPeriod) -> float:
     return np.inf if period.flat_from is None else float(period.flat_from)
 
 
-def _own_periods(source: tuple[str, str], frame: Frame) -> Sequence[SelectivityPeriod]:
+def _own_periods(source: tuple[str, str], frame: ModelAxes) -> Sequence[SelectivityPeriod]:
     """Empty for a source that uses another's curves."""
     kind, name = source
     if kind == "index":
@@ -103,7 +103,7 @@ def _own_periods(source: tuple[str, str], frame: Frame) -> Sequence[SelectivityP
     return fleet.periods
 
 
-def _periods(frame: Frame) -> list[_Period]:
+def _periods(frame: ModelAxes) -> list[_Period]:
     periods = []
     for source in frame.sources:
         own = _own_periods(source, frame)
@@ -113,7 +113,7 @@ def _periods(frame: Frame) -> list[_Period]:
     return periods
 
 
-def _owner(source: tuple[str, str], frame: Frame) -> tuple[str, str]:
+def _owner(source: tuple[str, str], frame: ModelAxes) -> tuple[str, str]:
     """The source whose curves another uses."""
     if _own_periods(source, frame):
         return source
@@ -124,7 +124,7 @@ def _owner(source: tuple[str, str], frame: Frame) -> tuple[str, str]:
     return ("landings" if lender in frame.settings.fleets else "index"), lender
 
 
-def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, informed: bool) -> None:
+def _add_parameters(builder: Builder, frame: ModelAxes, period: _Period, row: int, informed: bool) -> None:
     """A period that no catch or observation falls in says nothing of its parameters, which then stay fixed."""
     form = period.settings.form
     first_year = int(frame.years[period.years][0]) if period.years.any() else None
@@ -137,7 +137,7 @@ def _add_parameters(builder: Builder, frame: Frame, period: _Period, row: int, i
         builder.add(f"selectivity:{form}", (row, column), label, given, default, scale, jitter=0.2 * scale)
 
 
-def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mapping[tuple[str, str], Bools]) -> Shifts:
+def _shifts(builder: Builder, frame: ModelAxes, periods: list[_Period], seen: dict[tuple[str, str], Bools]) -> Shifts:
     builder.block("a50_shift", (len(periods), len(frame.years)))
     rows = []
     for row, period in enumerate(periods):
@@ -153,7 +153,7 @@ def _shifts(builder: Builder, frame: Frame, periods: list[_Period], seen: Mappin
     return Shifts(free_years, matrices, weights, frame.centres("selectivity shifts", free_years.shape))
 
 
-def _curvature(frame: Frame, periods: list[_Period]) -> Curvature | None:
+def _curvature(frame: ModelAxes, periods: list[_Period]) -> Curvature | None:
     by_age = [period.settings for period in periods if period.settings.form == "by_age"]
     weights, counted = np.zeros((len(by_age), len(frame.ages) - 2)), np.zeros((len(by_age), len(frame.ages)), bool)
     for row, period in enumerate(by_age):
@@ -173,7 +173,7 @@ def _is_rescaled(period: SelectivityPeriod) -> bool:
     return FORMS[period.form].rescaled if period.rescale is None else period.rescale
 
 
-def set_up_selectivity(builder: Builder, frame: Frame, active: Bools) -> SelectivityData:
+def set_up_selectivity(builder: Builder, frame: ModelAxes, active: Bools) -> SelectivityData:
     """`active` tells, by [source, year], where a source has a catch or a fitted observation."""
     every, years = _periods(frame), len(frame.years)
     periods = [period for period in every if not period.settings.same_as]

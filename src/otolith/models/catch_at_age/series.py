@@ -12,11 +12,10 @@ from otolith.inputs.series import Series, log_trend
 from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.catch_at_age.fishing import fitted_catches
-from otolith.models.catch_at_age.frame import Frame
+from otolith.models.catch_at_age.frame import ModelAxes
 from otolith.models.catch_at_age.settings import CatchAtAge
-from otolith.selectivity import Default
 from otolith.settings.common import Bounded
 from otolith.units import parse_unit
 
@@ -62,21 +61,23 @@ def series_likelihood(predicted: Array, data: SeriesData, likelihoods: tuple[str
     return total
 
 
-def _weight(series: Series, frame: Frame) -> float:
+def _weight(series: Series, frame: ModelAxes) -> float:
     if series.kind == "index":
         return frame.settings.indices[series.name].weight
     fleet = frame.settings.fleets[series.name]
     return fleet.discards.weight if series.kind == "discards" and fleet.discards else fleet.weight
 
 
-def log_sigma(series: Series, frame: Frame) -> Floats:
+def log_sigma(series: Series, frame: ModelAxes) -> Floats:
     """The standard deviation of a series' logarithms that its CVs and its weight imply."""
     settings, weight = frame.settings, _weight(series, frame)
     variance = series.cv**2 if settings.of(CatchAtAge).lognormal.sigma == "cv" else np.log1p(series.cv**2)
     return np.sqrt(variance / weight) if weight else np.full_like(variance, np.inf)
 
 
-def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, ...]) -> tuple[Floats, Floats | None]:
+def _set_up_catchability(
+    builder: Builder, frame: ModelAxes, indices: tuple[Series, ...]
+) -> tuple[Floats, Floats | None]:
     options = [frame.settings.indices[series.name].catchability for series in indices]
     walks = np.array([each.random_walk_sd**-2 if each.random_walk_sd else 0.0 for each in options])
     builder.block("log_q", (len(indices),))
@@ -100,7 +101,7 @@ def _set_up_catchability(builder: Builder, frame: Frame, indices: tuple[Series, 
     return trends, walks if walks.any() else None
 
 
-def set_up_series(builder: Builder, frame: Frame, assessment: Assessment) -> SeriesData:
+def set_up_series(builder: Builder, frame: ModelAxes, assessment: Assessment) -> SeriesData:
     options = frame.settings.of(CatchAtAge).lognormal
     per_tonne, per_fish = (parse_unit(unit).size for unit in (options.offset_weight_unit, options.offset_number_unit))
     sources = (*assessment.catches, *assessment.indices)

@@ -8,13 +8,13 @@ from otolith.arrays import Floats
 from otolith.equations import survivorship
 from otolith.fit import Label
 from otolith.modelling.parameters import Parameters
-from otolith.models.catch_at_age.frame import Frame
-from otolith.models.catch_at_age.model import CatchAtAgePredictions, Data
+from otolith.models.catch_at_age.frame import ModelAxes
+from otolith.models.catch_at_age.model import CatchAtAgeData, CatchAtAgePredictions
 
 _STARTING_F = (1e-7, 0.3)  # each fishery's is kept within this range, so that the stock survives to the last year
 
 
-def _log_r0(predictions: CatchAtAgePredictions, data: Data, fisheries: int) -> float:
+def _log_r0(predictions: CatchAtAgePredictions, data: CatchAtAgeData, fisheries: int) -> float:
     """A stock whose natural deaths, unfished, would be four times the largest catch."""
     mortality, weight = predictions.biology.natural_mortality[0], predictions.biology.weight[0]
     per_recruit = survivorship(np, mortality)
@@ -25,7 +25,7 @@ def _log_r0(predictions: CatchAtAgePredictions, data: Data, fisheries: int) -> f
 
 
 def starting_values(
-    parameters: Parameters, frame: Frame, data: Data, evaluate: Callable[[Floats], CatchAtAgePredictions]
+    parameters: Parameters, frame: ModelAxes, data: CatchAtAgeData, evaluate: Callable[[Floats], CatchAtAgePredictions]
 ) -> Floats:
     """Every parameter's start. Those that the settings give are kept."""
     place = {label: position for position, label in enumerate(parameters.labels)}

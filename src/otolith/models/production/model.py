@@ -14,7 +14,7 @@ _HALVINGS = 56
 _SMALLEST_SD = 0.01  # of an index; as a fit nears perfection, its likelihood would otherwise rise without end
 
 
-class Structure(NamedTuple):
+class ProductionStructure(NamedTuple):
     """The parameters are the logs of MSY, K or F at MSY, B1/K, any exponent, and each catchability of effort."""
 
     shape: str
@@ -26,7 +26,7 @@ class Structure(NamedTuple):
     variance: Literal["unweighed", "known", "estimated"] = "unweighed"  # the first: the objective is the plain sum
 
 
-class Data(NamedTuple):
+class ProductionData(NamedTuple):
     catch: Floats  # [year], without that of fleets whose effort is given
     modelled: Floats  # [year]: 0 for years that only pad the arrays
     log_index: Floats  # [index, year], without any trend in its catchability
@@ -57,7 +57,7 @@ class ProductionPredictions(NamedTuple):
 
 
 def _biomass_path(
-    known: Array, msy: Array, capacity: Array, curve: ProductionCurve, by_effort: Array, data: Data, backwards: bool
+    known: Array, msy: Array, k: Array, curve: ProductionCurve, by_effort: Array, data: ProductionData, backwards: bool
 ) -> tuple[Array, Array, Array]:
     """Biomass by [year + 1], and by [year] its average and the F that takes the catch, from either end."""
     sign = -1 if backwards else 1  # time runs backwards when growth and fishing both change sign
@@ -67,7 +67,7 @@ def _biomass_path(
 
         def year_of(f: Array) -> tuple[Array, Array]:
             total_f = f if other_f is None else f + other_f
-            return curve.year(jnp, biomass, sign * total_f, sign * msy, capacity)
+            return curve.year(jnp, biomass, sign * total_f, sign * msy, k)
 
         def newton(f: Array) -> Array:
             taken, slope = jax.jvp(lambda f: f * year_of(f)[1], (f,), (jnp.ones(()),))
@@ -111,7 +111,7 @@ def _median(ratios: Array, weight: Array) -> Array:
     return jax.lax.fori_loop(0, _HALVINGS, halved, (ratios.min(axis=1), ratios.max(axis=1)))[0]
 
 
-def _log_catchability(ratios: Array, of_effort: Array, data: Data, structure: Structure) -> Array:
+def _log_catchability(ratios: Array, of_effort: Array, data: ProductionData, structure: ProductionStructure) -> Array:
     if structure.absolute:
         log_q = _median(ratios, data.weight)
     else:
@@ -122,7 +122,7 @@ def _log_catchability(ratios: Array, of_effort: Array, data: Data, structure: St
     return log_q.at[jnp.array(structure.with_effort)].set(of_effort) if structure.with_effort else log_q
 
 
-def _weighed(loss: Array, data: Data, structure: Structure) -> tuple[Array, Array]:
+def _weighed(loss: Array, data: ProductionData, structure: ProductionStructure) -> tuple[Array, Array]:
     """What divides the loss to give a negative log-likelihood, normal or Laplace, and what each index then adds."""
     counts = data.errors_in_a_residual * (data.weight > 0).sum(axis=1)
     if structure.variance == "unweighed":
@@ -135,7 +135,7 @@ def _weighed(loss: Array, data: Data, structure: Structure) -> tuple[Array, Arra
     return power * mean_loss, counts * jnp.log(mean_loss) / power
 
 
-def _predict(vector: Array, data: Data, structure: Structure) -> ProductionPredictions:
+def _predict(vector: Array, data: ProductionData, structure: ProductionStructure) -> ProductionPredictions:
     values, generalized = jnp.exp(vector), structure.shape == "generalized"
     of_stock, log_q_of_effort = values[:3], vector[4:] if generalized else vector[3:]
     msy, k_or_f_msy, b_over_k = of_stock

@@ -12,7 +12,7 @@ from otolith.inputs import Assessment
 from otolith.modelling.engine import jax
 from otolith.modelling.parameters import Builder
 from otolith.modelling.problem import EstimationProblem, Reparameterised
-from otolith.models.production.model import EQUATIONS, Data, ProductionPredictions, Structure
+from otolith.models.production.model import EQUATIONS, ProductionData, ProductionPredictions, ProductionStructure
 from otolith.models.production.set_up import log_trends, set_up
 
 _MEDIAN_VARIANCE = math.pi / 2  # of estimates by least absolute values, over that by least squares, for normal errors
@@ -21,7 +21,7 @@ _MEDIAN_VARIANCE = math.pi / 2  # of estimates by least absolute values, over th
 class ProductionProblem(EstimationProblem):
     equations = EQUATIONS
 
-    def set_up(self, builder: Builder, like: Assessment) -> tuple[Data, Structure]:
+    def set_up(self, builder: Builder, like: Assessment) -> tuple[ProductionData, ProductionStructure]:
         other = like.settings.years
         return set_up(builder, self.assessment, length=max(len(self.years), other.last - other.first + 1))
 

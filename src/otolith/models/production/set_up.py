@@ -9,10 +9,9 @@ from otolith.arrays import Floats
 from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.series import Series, log_trend
-from otolith.modelling.parameters import Builder, logged
-from otolith.models.production.model import Data, Structure
+from otolith.modelling.parameters import Builder, Default, logged
+from otolith.models.production.model import ProductionData, ProductionStructure
 from otolith.models.production.settings import Production
-from otolith.selectivity import Default
 from otolith.settings.common import Parameter
 
 _USUAL_F = 0.2  # gives the starting catchability of effort
@@ -36,7 +35,7 @@ def _curve_parameters(builder: Builder, options: Production, catch: Floats) -> N
 def _log_bounds(catchability: Parameter) -> tuple[float, float]:
     given = logged(catchability)
     lower, upper = (given.start, given.start) if given.fixed else (given.lower, given.upper)
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+    return (-math.inf if lower is None else lower), (math.inf if upper is None else upper)
 
 
 def log_trends(assessment: Assessment, series: Series) -> Floats:
@@ -66,7 +65,7 @@ def _observations(assessment: Assessment, length: int) -> tuple[Floats, Floats]:
     return log_index, weight
 
 
-def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data, Structure]:
+def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[ProductionData, ProductionStructure]:
     """The arrays are `length` years long, which may be more than the model's years, to match another run's."""
     settings, options = assessment.settings, assessment.settings.of(Production)
     modelled = np.arange(length) <= settings.years.last - settings.years.first
@@ -91,7 +90,7 @@ def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data,
 
     bounds = np.array([_log_bounds(each.catchability) for each in indices])
     follows = [each.follows for each in indices]
-    data = Data(
+    data = ProductionData(
         catch=np.sum([*catches.values()], axis=0),
         modelled=modelled.astype(float),
         log_index=log_index,
@@ -103,7 +102,7 @@ def set_up(builder: Builder, assessment: Assessment, length: int) -> tuple[Data,
         effort=np.array([*efforts.values()]) if efforts else None,
         errors_in_a_residual=assessment.redrawn.errors_in_a_residual,
     )
-    return data, Structure(
+    return data, ProductionStructure(
         shape=options.shape,
         by_f_msy=options.f_msy is not None,
         absolute=options.loss == "absolute",

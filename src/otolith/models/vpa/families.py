@@ -8,13 +8,12 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats, Ints
 from otolith.fit import Label
-from otolith.modelling.parameters import Builder, logged
+from otolith.modelling.parameters import Builder, Default, logged
 from otolith.models.vpa.settings import Period, Related
-from otolith.selectivity import Default
 from otolith.settings.common import Years
 
 
-class Family(NamedTuple):
+class ParameterFamily(NamedTuple):
     """Arrays by member. Each member has a cell in one block of log parameters."""
 
     source: Ints  # the cell that holds its value
@@ -24,7 +23,7 @@ class Family(NamedTuple):
     given: Bools  # false for a cell that is no member
 
 
-class Member(NamedTuple):
+class FamilyMember(NamedTuple):
     label: Label
     rule: Related
     default: Default
@@ -34,10 +33,10 @@ def add_family(
     builder: Builder,
     block: str,
     cells: Sequence[Hashable],
-    members: Mapping[Any, Member],
+    members: Mapping[Any, FamilyMember],
     used: Collection[Hashable] | None = None,
     jitter: float = 0.3,
-) -> Family:
+) -> ParameterFamily:
     """A cell that is no member stays at 0. A parameter that none of the `used` members depends on is held fixed."""
     places = {key: place for place, key in enumerate(cells)}
 
@@ -53,7 +52,7 @@ def add_family(
         if compared <= needed:
             break
         needed |= compared
-    family = Family(
+    family = ParameterFamily(
         source=np.array([places[holder(key)] for key in cells]),
         other=np.arange(len(cells)),
         sd=np.ones(len(cells)),

@@ -6,16 +6,16 @@ from typing import NamedTuple
 from otolith.equations import share_alive
 from otolith.modelling.engine import Array, compiled, jax, jnp
 from otolith.modelling.parameters import Priors, Shapes, prior_penalty, unpack
-from otolith.models.vpa.families import Family
-from otolith.models.vpa.recruitment import Curve, Walk, curve_penalty, normal_terms
+from otolith.models.vpa.families import ParameterFamily
+from otolith.models.vpa.recruitment import RecruitmentWalk, StockRecruitData, curve_penalty, normal_terms
 from otolith.models.vpa.recursion import recursion
-from otolith.models.vpa.unknowns import Unseen, Zeros, unseen_penalty, with_zeros
+from otolith.models.vpa.unknowns import UnseenYearClasses, ZeroCatches, unseen_penalty, with_zeros
 
 _ROUNDING = 1e-3  # maxima are rounded off where values lie within about this share of each other
 
 
 @dataclass(frozen=True)
-class Structure:
+class VpaStructure:
     shapes: Shapes
     vulnerability: tuple[str, ...]  # of each index
     timing: tuple[float | str, ...]
@@ -23,7 +23,7 @@ class Structure:
     penalised: tuple[tuple[str, str], ...] = ()  # families with penalised differences, each with its term's name
 
 
-class Data(NamedTuple):
+class VpaData(NamedTuple):
     catch: Array  # [year, age]
     natural_mortality: Array  # [year, age]
     terminal_source: Array  # [age - 1]: the age whose parameter gives each age's last F
@@ -38,13 +38,13 @@ class Data(NamedTuple):
     penalised: Array  # [year - 1, age]: 1 where the change in vulnerability from that year to the next counts
     penalty_sd: float
     priors: dict[str, Priors]
-    families: dict[str, Family]  # by block
-    recruitment_walk: Walk | None
-    recruitment_curve: Curve | None
+    families: dict[str, ParameterFamily]  # by block
+    recruitment_walk: RecruitmentWalk | None
+    recruitment_curve: StockRecruitData | None
     centres: dict[str, Array]  # by penalty or family
     errors_in_a_residual: float
-    zeros: Zeros | None
-    unseen: Unseen | None = None
+    zeros: ZeroCatches | None
+    unseen: UnseenYearClasses | None = None
 
 
 class VpaPredictions(NamedTuple):
@@ -83,11 +83,11 @@ def catchability_block(row: int) -> str:
     return f"log_q_{row}"
 
 
-def _where_given(family: Family, logs: Array, otherwise: Array) -> Array:
+def _where_given(family: ParameterFamily, logs: Array, otherwise: Array) -> Array:
     return jnp.where(family.given, jnp.exp(logs), otherwise)
 
 
-def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: Data) -> Array:
+def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: VpaData) -> Array:
     variance, added = data.variance, parameters["added_sd"]
     if "log_sd_factor" in logs:
         variance = variance * jnp.exp(2 * logs["log_sd_factor"])[:, None]
@@ -97,7 +97,7 @@ def _variance(parameters: dict[str, Array], logs: dict[str, Array], data: Data) 
 
 
 def _log_catchability(
-    ratios: Array, variance: Array, counts: Array, logs: dict[str, Array], data: Data
+    ratios: Array, variance: Array, counts: Array, logs: dict[str, Array], data: VpaData
 ) -> tuple[Array, Array]:
     """By [index], and by [index, year]. Where it is no parameter, it is the weighted mean of the log ratios."""
     precision = data.fitted / variance
@@ -110,7 +110,7 @@ def _log_catchability(
     return log_q, yearly_log_q
 
 
-def _predict(vector: Array, data: Data, structure: Structure) -> VpaPredictions:
+def _predict(vector: Array, data: VpaData, structure: VpaStructure) -> VpaPredictions:
     parameters = unpack(vector, structure.shapes)
     terminal = jnp.exp(parameters["log_terminal_f"])[data.terminal_source] * data.terminal_ratio
     logs = {block: parameters[block][family.source] for block, family in data.families.items()}

@@ -13,7 +13,7 @@ from otolith.modelling.by_age import fit_by_age
 from otolith.modelling.centres import Centres
 from otolith.modelling.parameters import Builder
 from otolith.modelling.problem import EstimationProblem
-from otolith.models.vpa.model import EQUATIONS, Data, Structure, catchability_block
+from otolith.models.vpa.model import EQUATIONS, VpaData, VpaStructure, catchability_block
 from otolith.models.vpa.set_up import set_up
 from otolith.models.vpa.settings import Vpa
 from otolith.models.vpa.states import states_of
@@ -39,13 +39,13 @@ def _information_criteria(objective: float, observations: int, parameters: int) 
 class VpaProblem(EstimationProblem):
     equations = EQUATIONS
 
-    def set_up(self, builder: Builder, like: Assessment) -> tuple[Data, Structure]:
+    def set_up(self, builder: Builder, like: Assessment) -> tuple[VpaData, VpaStructure]:
         settings, other = self.assessment.settings, like.settings.years
         self.level_error = float(Centres(self.assessment)("mean recruitment"))
         self.padding = max(other.last - other.first + 1 - len(self.years), 0)
         data = set_up(builder, self.assessment, self.padding)
         penalised = [block for block, family in data.families.items() if family.counted.any()]
-        return data, Structure(
+        return data, VpaStructure(
             shapes=builder.shapes,
             vulnerability=tuple(index.vulnerability for index in settings.indices.values()),
             timing=tuple(index.timing for index in settings.indices.values()),

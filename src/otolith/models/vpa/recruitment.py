@@ -9,19 +9,18 @@ from otolith.arrays import Floats, Ints
 from otolith.inputs import Assessment
 from otolith.modelling.centres import squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder, logged
+from otolith.modelling.parameters import Builder, Default, logged
 from otolith.models.vpa.settings import Vpa
-from otolith.selectivity import Default
 
 _SPREAD = 15  # default bounds lie this far from the log of the starting value
 
 
-class Walk(NamedTuple):
+class RecruitmentWalk(NamedTuple):
     counted: Floats  # [year - 1]: 1 where the change from that year to the next counts
     sd: float
 
 
-class Curve(NamedTuple):
+class StockRecruitData(NamedTuple):
     counted: Floats  # [year] of recruitment
     parents: Ints  # [year]: the year that spawned them
     spawning_output: Floats  # [year, age]
@@ -36,15 +35,15 @@ def spawning_output(assessment: Assessment) -> Floats:
     return history.spawning_per_tonne * history.weight + history.spawning_per_fish
 
 
-def walk_of(assessment: Assessment, rows: Ints) -> Walk | None:
+def walk_of(assessment: Assessment, rows: Ints) -> RecruitmentWalk | None:
     """`rows` are the model's years' places, after any padding."""
     if not (penalty := assessment.settings.of(Vpa).recruitment_penalty):
         return None
     recent = rows[1:] > rows[-1] + 1 - penalty.years
-    return Walk(counted=(recent & (rows[1:] > 0)).astype(float), sd=penalty.sd)
+    return RecruitmentWalk(counted=(recent & (rows[1:] > 0)).astype(float), sd=penalty.sd)
 
 
-def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | None:
+def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> StockRecruitData | None:
     settings = assessment.settings
     if not (penalty := settings.of(Vpa).stock_recruit_penalty):
         return None
@@ -60,7 +59,7 @@ def curve_of(builder: Builder, assessment: Assessment, rows: Ints) -> Curve | No
     builder.scalar("autocorrelation", penalty.autocorrelation, Default(0, -0.99, 0.99), scale=0.3, jitter=0.1)
     places, window = np.arange(len(rows)), settings.years.positions(penalty.years)
     unpadded = places - (len(rows) - 1 - rows[-1])
-    return Curve(
+    return StockRecruitData(
         counted=((unpadded >= max(window.start, settings.ages.first)) & (unpadded < window.stop)).astype(float),
         parents=np.maximum(places - settings.ages.first, 0),
         spawning_output=spawning_output(assessment)[rows],
@@ -73,7 +72,7 @@ def normal_terms(differences: Array, sd: Array, counted: Array, centres: Array =
     return squares(counted / 2, differences / sd, centres) + jnp.sum(counted * jnp.log(sd))
 
 
-def curve_penalty(curve: Curve, parameters: dict[str, Array], numbers: Array, total: Array) -> Array:
+def curve_penalty(curve: StockRecruitData, parameters: dict[str, Array], numbers: Array, total: Array) -> Array:
     """The negative log-likelihood of departures that follow a first-order autoregression."""
     spawners = jnp.sum(numbers * jnp.exp(-curve.spawning_time * total) * curve.spawning_output, axis=1)[curve.parents]
     maximum, half = jnp.exp(parameters["log_maximum_recruits"]), jnp.exp(parameters["log_half_saturation"])

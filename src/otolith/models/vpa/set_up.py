@@ -9,13 +9,12 @@ from otolith.fit import Label
 from otolith.inputs import Assessment
 from otolith.inputs.series import log_trend
 from otolith.modelling.centres import Centres
-from otolith.modelling.parameters import Builder, logged
-from otolith.models.vpa.families import Family, Member, add_family, equal_to, yearly_rules
-from otolith.models.vpa.model import Data, catchability_block
+from otolith.modelling.parameters import Builder, Default, logged
+from otolith.models.vpa.families import FamilyMember, ParameterFamily, add_family, equal_to, yearly_rules
+from otolith.models.vpa.model import VpaData, catchability_block
 from otolith.models.vpa.recruitment import curve_of, walk_of
 from otolith.models.vpa.settings import Link, Related, Vpa
 from otolith.models.vpa.unknowns import USUAL_F, terminal_rules, total_catch, unfished, unseen_of, zeros_of
-from otolith.selectivity import Default
 from otolith.settings.common import Parameter, fixed
 from otolith.tables.life_history import schedule_of
 
@@ -37,19 +36,14 @@ def _terminal_f(builder: Builder, assessment: Assessment, ages: Ints) -> tuple[I
 
 def _by_year(
     builder: Builder, block: str, label: Label, rules: dict[int, Related], default: Default, padding: int
-) -> Family:
+) -> ParameterFamily:
     first = min(rules)
     rules = dict.fromkeys(range(first - padding, first), equal_to(first)) | rules
-    members = {year: Member(label._replace(year=year), rule, default) for year, rule in rules.items()}
+    members = {year: FamilyMember(label._replace(year=year), rule, default) for year, rule in rules.items()}
     return add_family(builder, block, list(rules), members)
 
 
-def _ratios(builder: Builder, assessment: Assessment, padding: int) -> dict[str, Family]:
-    rules, name = yearly_rules(assessment.settings.of(Vpa).plus_group_ratio, assessment.settings.years), "log_f_ratio"
-    return {name: _by_year(builder, name, Label(name), rules, Default(0, -3, 2), padding)}
-
-
-def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, padding: int) -> dict[str, Family]:
+def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, padding: int) -> dict[str, ParameterFamily]:
     settings, families = assessment.settings, {}
     for row, series in enumerate(assessment.indices):
         index = settings.of(Vpa).indices.get(series.name)
@@ -60,20 +54,21 @@ def _catchabilities(builder: Builder, assessment: Assessment, years: Ints, paddi
     return families
 
 
-def _mortalities(builder: Builder, assessment: Assessment, ages: Ints) -> dict[str, Family]:
+def _mortalities(builder: Builder, assessment: Assessment, ages: Ints) -> dict[str, ParameterFamily]:
     starts, name = np.log(assessment.life_history.natural_mortality[-2]), "log_natural_mortality"
     members = {
-        age: Member(Label(name, age=age), rule, Default(starts[age - ages[0]], math.log(0.005), math.log(5)))
+        age: FamilyMember(Label(name, age=age), rule, Default(starts[age - ages[0]], math.log(0.005), math.log(5)))
         for age, rule in assessment.settings.of(Vpa).natural_mortality.items()
     }
     return {name: add_family(builder, name, ages.tolist(), members, jitter=0.1)} if members else {}
 
 
-def _variances(builder: Builder, assessment: Assessment) -> dict[str, Family]:
-    options, variance = assessment.settings.of(Vpa), assessment.settings.of(Vpa).variance
+def _variances(builder: Builder, assessment: Assessment) -> dict[str, ParameterFamily]:
+    options = assessment.settings.of(Vpa)
+    variance = options.variance
     name, start = ("log_sd_factor", 0) if variance == "scaled" else ("log_added_sd", math.log(0.3))
     members = {
-        source: Member(Label(name, "index", source), index.variance_parameter, Default(start, -6, 5))
+        source: FamilyMember(Label(name, "index", source), index.variance_parameter, Default(start, -6, 5))
         for source, index in options.indices.items()
         if index.variance_parameter and variance in ("scaled", "estimated")
     }
@@ -111,7 +106,7 @@ def _selection(assessment: Assessment, name: str, years: Ints, ages: Ints, catch
     return selection * ((ages >= first) & (ages <= last))
 
 
-def _informed_cells(data: Data) -> Bools:
+def _informed_cells(data: VpaData) -> Bools:
     """The cells that a fitted index or a penalty bears on, by [year, age]."""
     fitted = data.fitted * data.emphasis[:, None] > 0
     met = (fitted[:, :, None] & (data.selection * data.weight > 0)).any(axis=0)
@@ -124,7 +119,7 @@ def _informed_cells(data: Data) -> Bools:
     return met
 
 
-def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
+def set_up(builder: Builder, assessment: Assessment, padding: int) -> VpaData:
     """The first year is repeated `padding` times, without observations, to match another run's arrays."""
     settings, history = assessment.settings, assessment.life_history
     options, catch = settings.of(Vpa), total_catch(assessment)
@@ -132,7 +127,9 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     years = np.arange(settings.years.first, settings.years.last + 1)
     ages = np.arange(settings.ages.first, settings.ages.last + 1)
     terminal_source, terminal_ratio = _terminal_f(builder, assessment, ages)
-    families = _ratios(builder, assessment, padding) | _variances(builder, assessment)
+    ratio_rules = yearly_rules(options.plus_group_ratio, settings.years)
+    ratios = _by_year(builder, "log_f_ratio", Label("log_f_ratio"), ratio_rules, Default(0, -3, 2), padding)
+    families = {"log_f_ratio": ratios} | _variances(builder, assessment)
     families |= _mortalities(builder, assessment, ages) | _catchabilities(builder, assessment, years, padding)
     rows = np.maximum(np.arange(-padding, len(years)), 0)
     shape = (len(assessment.indices), len(rows))
@@ -160,7 +157,7 @@ def set_up(builder: Builder, assessment: Assessment, padding: int) -> Data:
     shapes |= {block: family.sd.shape for block, family in families.items()}
     recruitment_curve = curve_of(builder, assessment, rows)
     zeros = zeros_of(builder, assessment, ages, padding)
-    data = Data(
+    data = VpaData(
         catch=catch[rows],
         natural_mortality=history.natural_mortality[rows],
         terminal_source=terminal_source,

@@ -18,10 +18,9 @@ from otolith.inputs.series import catch_at_age
 from otolith.modelling.by_age import year_classes_in
 from otolith.modelling.centres import Centres, squares
 from otolith.modelling.engine import Array, jnp
-from otolith.modelling.parameters import Builder
+from otolith.modelling.parameters import Builder, Default
 from otolith.models.vpa.catches import unfished_cells
 from otolith.models.vpa.settings import Link, Vpa
-from otolith.selectivity import Default
 from otolith.settings.common import Parameter
 
 USUAL_F = 0.15
@@ -30,14 +29,14 @@ _SPLIT_SD = 2.0  # of the log ratio of the two oldest ages, about the usual one:
 _LEAST_SCATTER = 0.1  # of log recruitment
 
 
-class Zeros(NamedTuple):
+class ZeroCatches(NamedTuple):
     terminal: Bools  # [age - 1]: abundance is the parameter, in place of the last F
     split: Bools  # [year]: the two oldest ages' ratio is a parameter
     usual_split: float
     centres: Floats  # [year]
 
 
-class Unseen(NamedTuple):
+class UnseenYearClasses(NamedTuple):
     """Both masks are by [year] of recruitment."""
 
     assumed: Floats
@@ -78,7 +77,7 @@ def _usual_split(catch: Floats, fished: Bools, mortality: float) -> float:
     return float(np.log(catch[both, -2] / catch[both, -1]).mean())
 
 
-def zeros_of(builder: Builder, assessment: Assessment, ages: Ints, padding: int) -> Zeros | None:
+def zeros_of(builder: Builder, assessment: Assessment, ages: Ints, padding: int) -> ZeroCatches | None:
     closed, catch = unfished(assessment), total_catch(assessment)
     terminal, split = closed[-1, :-1], closed[:, -2] | closed[:, -1]
     if not (terminal.any() or split.any()):
@@ -96,11 +95,11 @@ def zeros_of(builder: Builder, assessment: Assessment, ages: Ints, padding: int)
         builder.add("log_oldest_split", (padding + place,), label, Parameter(), default, jitter=0.5)
     split = np.append(np.zeros(padding, bool), split)
     centres = Centres(assessment)("oldest ages", split.shape)
-    return Zeros(terminal=terminal, split=split, usual_split=usual, centres=centres)
+    return ZeroCatches(terminal=terminal, split=split, usual_split=usual, centres=centres)
 
 
 def with_zeros(
-    zeros: Zeros, parameters: dict[str, Array], terminal_f: Array, ratio: Array, catch: Array, mortality: Array
+    zeros: ZeroCatches, parameters: dict[str, Array], terminal_f: Array, ratio: Array, catch: Array, mortality: Array
 ) -> tuple[Array, Array, Array]:
     """The last F and the F ratios at which the traces give these abundances, and the penalty on the splits."""
     dying = -jnp.expm1(-mortality[-1, :-1]) / mortality[-1, :-1]
@@ -111,7 +110,7 @@ def with_zeros(
     return jnp.where(zeros.terminal, trace_f, terminal_f), jnp.where(zeros.split, trace_ratio, ratio), penalty
 
 
-def unseen_of(assessment: Assessment, ages: Ints, met: Bools, padding: int) -> Unseen | None:
+def unseen_of(assessment: Assessment, ages: Ints, met: Bools, padding: int) -> UnseenYearClasses | None:
     """`met` marks, by [year, age], the cells that an index or a penalty bears on."""
     rules, last = terminal_rules(assessment, ages), len(met) - 1
     met = met.copy()
@@ -130,10 +129,10 @@ def unseen_of(assessment: Assessment, ages: Ints, met: Bools, padding: int) -> U
     if seen.all() or seen.sum() < 2:
         return None
     assumed, known = (np.pad(mask, (padding, 0)).astype(float) for mask in (~seen, seen))
-    return Unseen(assumed, known, Centres(assessment)("unseen year classes", known.shape))
+    return UnseenYearClasses(assumed, known, Centres(assessment)("unseen year classes", known.shape))
 
 
-def unseen_penalty(unseen: Unseen, recruits: Array) -> Array:
+def unseen_penalty(unseen: UnseenYearClasses, recruits: Array) -> Array:
     """Zero at the optimum, since nothing pulls against it."""
     logs, count = jnp.log(recruits), unseen.known.sum()
     departures = logs - unseen.known @ logs / count

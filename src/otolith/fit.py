@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
-from otolith.arrays import Bools, Floats, Ints
+from otolith.arrays import AGE, FISHERY, Axes, Bools, Floats, HasAxes, Ints
 from otolith.equations import median_recruits
-from otolith.errors import OtolithError
+from otolith.errors import OtolithError, suggest
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
 from otolith.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Label(NamedTuple):
@@ -25,14 +28,17 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Estimates:
+class Estimates(HasAxes):
     """Every parameter, estimated or fixed."""
 
     labels: tuple[Label, ...]
-    values: Floats
-    lower: Floats
-    upper: Floats
-    phase: Ints  # below 1 for a fixed parameter
+    values: Annotated[Floats, Axes("parameter")]
+    lower: Annotated[Floats, Axes("parameter")]
+    upper: Annotated[Floats, Axes("parameter")]
+    phase: Annotated[Ints, Axes("parameter")]  # below 1 for a fixed parameter
+
+    def axis_labels(self) -> dict[str, Any]:
+        return {"parameter": self.labels}
 
     @property
     def estimated(self) -> Bools:
@@ -41,6 +47,10 @@ class Estimates:
     @property
     def on_bound(self) -> Bools:
         return self.estimated & ((self.values <= self.lower) | (self.values >= self.upper))
+
+    def labels_of(self, chosen: Bools) -> list[Label]:
+        """Such as those that are `estimated`, or `on_bound`."""
+        return [self.labels[place] for place in np.flatnonzero(chosen)]
 
 
 @dataclass(frozen=True)
@@ -55,14 +65,17 @@ class Convergence:
 
 
 @dataclass(frozen=True)
-class FittedSeries:
+class FittedSeries(HasAxes):
     """A series and its predictions."""
 
     observed: Series
-    predicted: Floats
-    sigma: Floats  # the log-scale standard deviation that the likelihood implies, weights included
+    predicted: Annotated[Floats, Axes("year")]
+    sigma: Annotated[Floats, Axes("year")]  # the log-scale SD that the likelihood implies, weights included
     likelihood: str = "lognormal"  # its name in `SERIES_LIKELIHOODS`
     weight: float = 1.0  # on that likelihood
+
+    def axis_labels(self) -> dict[str, Any]:
+        return self.observed.axis_labels()
 
     @property
     def residuals(self) -> Floats:
@@ -82,13 +95,20 @@ class FittedSeries:
 
 
 @dataclass(frozen=True)
-class FittedComposition:
+class FittedComposition(HasAxes):
     """A source's compositions and their predictions."""
 
     observed: Composition
-    predicted: Floats  # [sample, bin], unread bins included
+    predicted: Annotated[Floats, Axes("year", "bin")]  # unread bins included
     weight: float
     theta: float | None  # the Dirichlet-multinomial's dispersion; None for a multinomial
+
+    def __post_init__(self) -> None:
+        samples, bins = self.observed.proportions.shape
+        self.check_axes(year=samples, bin=bins)
+
+    def axis_labels(self) -> dict[str, Any]:
+        return self.observed.axis_labels()
 
 
 @dataclass(frozen=True)
@@ -117,47 +137,49 @@ class Fishery(NamedTuple):
 
 
 @dataclass(frozen=True)
-class AgeStructure:
+class AgeStructure(HasAxes):
     """The states of a model with ages. Arrays of the stock itself also cover the year after the last."""
 
     ages: Ints
-    numbers: Floats  # [year + 1, age], on 1 January
-    natural_mortality: Floats  # [year + 1, age]
-    weight: Floats  # [year + 1, age]
-    catch_weight: Floats  # [fishery, year, age]
-    spawning_output: Floats  # [year + 1, age], per fish
+    numbers: Annotated[Floats, Axes("year + 1", "age")]  # on 1 January
+    natural_mortality: Annotated[Floats, Axes("year + 1", "age")]
+    weight: Annotated[Floats, Axes("year + 1", "age")]
+    catch_weight: Annotated[Floats, Axes("fishery", "year", "age")]
+    spawning_output: Annotated[Floats, Axes("year + 1", "age")]  # per fish
     spawning_time: float
     fisheries: tuple[Fishery, ...]
-    full_f: Floats  # [fishery, year]
-    selectivity: Floats  # [fishery, year, age]
+    full_f: Annotated[Floats, Axes("fishery", "year")]
+    selectivity: Annotated[Floats, Axes("fishery", "year", "age")]
     recruitment: StockRecruit
-    recruitment_deviations: Floats  # [year + 1]; NaN where there is none
-    index_selectivity: dict[str, Floats] = field(default_factory=dict)  # each [year, age]
-    length: Floats | None = None  # [age], in mm
-    length_cv: Floats | None = None
-    episodic_mortality: Floats | None = None  # [year]: extra natural mortality at every age
-    unseen: Bools | None = None  # [year]: year classes that the data say nothing of, so that they were assumed
+    recruitment_deviations: Annotated[Floats, Axes("year + 1")]  # NaN where there is none
+    index_selectivity: Annotated[dict[str, Floats], Axes("index", "year", "age")] = field(default_factory=dict)
+    length: Annotated[Floats | None, Axes("age")] = None  # in mm
+    length_cv: Annotated[Floats | None, Axes("age")] = None
+    episodic_mortality: Annotated[Floats | None, Axes("year")] = None  # extra natural mortality at every age
+    unseen: Annotated[Bools | None, Axes("year")] = None  # year classes that were assumed, since no data show them
+
+    def axis_labels(self) -> dict[str, Any]:
+        """The years are known only to the `Fit`."""
+        return {"fishery": self.fisheries, "age": self.ages}
 
     @cached_property
-    def fishing_mortality(self) -> Floats:
-        """By [fishery, year, age]."""
+    def fishing_mortality(self) -> Annotated[Floats, Axes("fishery", "year", "age")]:
         return self.full_f[:, :, None] * self.selectivity
 
     @cached_property
-    def total_mortality(self) -> Floats:
-        """By [year, age]."""
+    def total_mortality(self) -> Annotated[Floats, Axes("year", "age")]:
         episodes = 0 if self.episodic_mortality is None else self.episodic_mortality[:, None]
-        return self.natural_mortality[:-1] + episodes + self.fishing_mortality.sum(axis=0)
+        return self.natural_mortality[:-1] + episodes + self.fishing_mortality.sum(axis=FISHERY)
 
     @cached_property
-    def catch(self) -> Floats:
-        """Fish killed, by [fishery, year, age]."""
+    def catch(self) -> Annotated[Floats, Axes("fishery", "year", "age")]:
+        """Fish killed."""
         total = self.total_mortality
         return self.fishing_mortality * self.numbers[:-1] * -np.expm1(-total) / total
 
     @cached_property
-    def removals(self) -> Floats:
-        """The weight killed, by [fishery, year]."""
+    def removals(self) -> Annotated[Floats, Axes("fishery", "year")]:
+        """The weight killed."""
         return np.vecdot(self.catch, self.catch_weight)
 
     @property
@@ -171,9 +193,9 @@ class AgeStructure:
         """Each year's F by the assessment's definition, of the fisheries counted. A mean needs each age's share."""
         fisheries = slice(None) if counted is None else counted
         if measure == "summed":
-            return self.full_f[fisheries].sum(axis=0)
-        at_age = self.fishing_mortality[fisheries].sum(axis=0)
-        return at_age.max(axis=1) if shares is None else np.vecdot(at_age, shares)
+            return self.full_f[fisheries].sum(axis=FISHERY)
+        at_age = self.fishing_mortality[fisheries].sum(axis=FISHERY)
+        return at_age.max(axis=AGE) if shares is None else np.vecdot(at_age, shares)
 
     def directed(self, settings: Settings) -> Bools:
         """Which fisheries make up the stock's F."""
@@ -186,7 +208,7 @@ class AgeStructure:
 
     def landings(self, settings: Settings) -> Floats:
         """The weight that the directed fleets landed in each year."""
-        return self.removals[self.landed & self.directed(settings)].sum(axis=0)
+        return self.removals[self.landed & self.directed(settings)].sum(axis=FISHERY)
 
     def f_shares(self, settings: Settings) -> Floats | None:
         """Each age's share in a mean F, by [year, age]; None if F is no mean."""
@@ -194,20 +216,22 @@ class AgeStructure:
         if options.f_measure != "mean" or not options.f_ages:
             return None
         weights = np.ones_like(self.numbers) if options.f_weighting == "equal" else self.numbers
-        weights = weights * self.weight if options.f_weighting == "biomass" else weights
-        weights = (weights[:-1] + 1e-300) * ((self.ages >= options.f_ages[0]) & (self.ages <= options.f_ages[1]))
-        return weights / weights.sum(axis=1, keepdims=True)
+        if options.f_weighting == "biomass":
+            weights = weights * self.weight
+        youngest, oldest = options.f_ages
+        weights = (weights[:-1] + 1e-300) * ((self.ages >= youngest) & (self.ages <= oldest))
+        return weights / weights.sum(axis=AGE, keepdims=True)
 
 
 @dataclass(frozen=True)
-class SurplusProduction:
+class SurplusProduction(HasAxes):
     """The production curve of a model without ages."""
 
     shape: str
     msy: float
     carrying_capacity: float
     exponent: float = 2.0  # of the generalized curve alone
-    discards: Floats | None = None  # [year]: the dead discards, which `msy` and F include; None if there are none
+    discards: Annotated[Floats | None, Axes("year")] = None  # the dead discards, if any, which `msy` and F include
 
 
 # Of a fleet or index, these leave the estimates as they are. Reweighting changes the last as it fits.
@@ -222,23 +246,22 @@ def _differences(made_with: Settings, other: Settings) -> list[str]:
     differing = [name for name in model if getattr(made_with, name) != getattr(other, name)]
     for name in ("fleets", "indices"):
         if getattr(made_with, name) != getattr(other, name):
-            ours, theirs = (
-                each.model_dump(include={name}, exclude={name: _OF_NO_EFFECT}) for each in (made_with, other)
-            )
-            differing += [name] if ours != theirs else []
+            ours = made_with.model_dump(include={name}, exclude={name: _OF_NO_EFFECT})
+            if ours != other.model_dump(include={name}, exclude={name: _OF_NO_EFFECT}):
+                differing.append(name)
     return differing
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(HasAxes):
     """A model's account of a stock. Nothing downstream needs to know which model made it."""
 
     model: str
     years: Ints
-    ssb: Floats  # [year + 1]; total biomass in a model without ages; NaN where it needs an F that is not known
-    biomass: Floats  # [year + 1]
-    f: Floats  # [year]
-    landings: Floats  # [year], of the directed fleets, without discards
+    ssb: Annotated[Floats, Axes("year + 1")]  # total biomass without ages; NaN where it needs an F that is not known
+    biomass: Annotated[Floats, Axes("year + 1")]
+    f: Annotated[Floats, Axes("year")]
+    landings: Annotated[Floats, Axes("year")]  # of the directed fleets, without discards
     dynamics: AgeStructure | SurplusProduction
     scalars: dict[str, float]  # the parameters that runs are compared by
     series: tuple[FittedSeries, ...] = ()
@@ -246,9 +269,27 @@ class Fit:
     likelihood: dict[str, float] = field(default_factory=dict)  # by "component" or "component:source"
     estimates: Estimates | None = None
     convergence: Convergence | None = None
-    covariance: Floats | None = None  # of the estimated parameters; zero for those on a bound
+    covariance: Annotated[Floats | None, Axes("estimated", "estimated")] = None  # zero for parameters on a bound
     origin: Literal["estimated", "given"] = "estimated"
     settings: Settings | None = field(default=None, repr=False)  # those that it was made with
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.dynamics, HasAxes):
+            self.dynamics.check_axes(year=len(self.years))
+
+    def axis_labels(self) -> dict[str, Any]:
+        if not self.estimates:
+            return {"year": self.years}
+        return {"year": self.years, "estimated": self.estimates.labels_of(self.estimates.estimated)}
+
+    def labelled(self, name: str, **labels: Any) -> "pd.Series":
+        """A copy of one array of the fit or of its `dynamics`, indexed by its axes: "numbers" by year and age."""
+        if name in self.dynamics.axes:
+            return self.dynamics.labelled(name, **{"year": self.years, **labels})
+        if name not in self.axes:
+            raise ValueError(f'This fit has no array "{name}".{suggest(name, self.axes | self.dynamics.axes)}')
+        return super().labelled(name, **labels)
 
     def require_made_with(self, settings: Settings) -> None:
         """Refuse settings that would have given other estimates."""

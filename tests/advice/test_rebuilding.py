@@ -5,6 +5,9 @@ import pytest
 from scipy import optimize
 from support.forward import forward, path, scaled
 
+from otolith.advice.rebuilding import is_the_plan
+from otolith.settings.projections import Projections
+
 DEPLETED = 0.002  # of the true stock, which then needs more than ten years
 
 
@@ -70,3 +73,14 @@ def test_a_plan_that_the_mfmt_would_meet_sets_no_limit(true_fit, projected):
     tables = projected(scaled(true_fit, 3), rebuilding={"year": 2014})
     assert set(tables["binding_limits"]["quantity"]) == {"ofl"}
     assert not len(path(tables, "rebuilding_catch", "catch_limits"))
+
+
+@pytest.mark.parametrize(("named", "plans"), [(None, ["solved"]), ("low", ["low"])])
+def test_the_scenario_that_repeats_the_plan_is_known(named, plans):
+    scenarios = {
+        "low": {"f": 0.05},
+        "solved": {"f": "rebuild", "label": "F"},
+        "half": {"f": "rebuild", "fraction": 0.5},
+    }
+    options = Projections(rebuilding={"year": 2020, "scenario": named}, scenarios=scenarios)
+    assert [name for name, each in options.scenarios.items() if is_the_plan(each, options)] == plans

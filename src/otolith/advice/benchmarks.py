@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from otolith.advice.stock import AgeStock, Stock, stock_of
-from otolith.arrays import Floats, geometric_mean
+from otolith.arrays import AGE, FISHERY, Floats, geometric_mean
 from otolith.equations import survivorship
 from otolith.errors import OtolithError
 from otolith.fit import Fit
@@ -37,13 +37,17 @@ def _peak(curve: Callable[[Floats], Floats], max_f: float) -> float:
         return float(above - below) if below > 0 else -1e-300
 
     lower, upper = grid[best - 1], grid[best + 1]
-    return float(brentq(slope, lower, upper, xtol=1e-12)) if slope(lower) > 0 > slope(upper) else float(grid[best])
+    if slope(lower) > 0 > slope(upper):
+        return float(brentq(slope, lower, upper, xtol=1e-12))
+    return float(grid[best])
 
 
 def spawning_ratio(stock: AgeStock, f: Floats) -> Floats:
     """Spawners per recruit over their unfished level."""
     spawners = stock.per_recruit(np.append(f, 0.0))["ssb"]
-    return spawners[:-1] / (stock.unfished.per_recruit(np.zeros(1))["ssb"] if stock.undirected.any() else spawners[-1])
+    if stock.undirected.any():
+        return spawners[:-1] / stock.unfished.per_recruit(np.zeros(1))["ssb"]
+    return spawners[:-1] / spawners[-1]
 
 
 def _f_at_spr(stock: AgeStock, ratio: float, max_f: float) -> float:
@@ -95,7 +99,9 @@ def _per_recruit_fs(stock: AgeStock, f_max: float, max_f: float) -> dict[str, fl
 
     top = max_f if np.isnan(f_max) else f_max
     f01 = brentq(steeper, _LOWEST_F, top, xtol=1e-12) if steeper(top) < 0 else np.nan
-    f90 = np.nan if np.isnan(f_max) else brentq(lambda f: np.dot(yields(f, f_max), [1, -0.9]), 0, f_max, xtol=1e-12)
+    f90 = np.nan
+    if not np.isnan(f_max):
+        f90 = brentq(lambda f: np.dot(yields(f, f_max), [1, -0.9]), 0, f_max, xtol=1e-12)
     return {"01": f01, "90ypr": f90, "75_fmax": 0.75 * f_max}
 
 
@@ -107,7 +113,8 @@ def target_fs(stock: Stock, settings: Settings) -> dict[str, float]:
     if isinstance(stock, AgeStock):
         targets |= {f"spr{percent(ratio)}": _f_at_spr(stock, ratio, options.max_f) for ratio in options.spr}
         targets["max"] = _peak(lambda f: stock.per_recruit(f)["landings"], options.max_f)
-        targets |= _per_recruit_fs(stock, targets["max"], options.max_f) if options.per_recruit else {}
+        if options.per_recruit:
+            targets |= _per_recruit_fs(stock, targets["max"], options.max_f)
     return targets
 
 
@@ -148,8 +155,8 @@ def exploitation_rates(fit: Fit, settings: Settings) -> Floats | None:
     if not (states := fit.by_age):
         return None
     ages = states.ages >= (settings.benchmarks.exploitation_from_age or 0)
-    landed = states.catch[states.landed & states.directed(settings)].sum(axis=0)
-    return landed[:, ages].sum(axis=1) / states.numbers[:-1, ages].sum(axis=1)
+    landed = states.catch[states.landed & states.directed(settings)].sum(axis=FISHERY)
+    return landed[:, ages].sum(axis=AGE) / states.numbers[:-1, ages].sum(axis=AGE)
 
 
 def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
@@ -163,10 +170,12 @@ def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
     fit = fit.under(settings)
     if fit.by_age and fit.by_age.recruitment.fault:
         raise NoBenchmarkError(fit.by_age.recruitment.fault)
-    options, years, stock = settings.benchmarks, settings.years, stock_of(fit, settings)
+    options, years = settings.benchmarks, settings.years
+    stock = stock_of(fit, settings)
     targets = target_fs(stock, settings)
-    fs = np.array([*targets.values(), 0.0])
-    at, found = stock.equilibrium(fs), dict[str, Any]()
+    fs = np.array([*targets.values(), 0.0])  # the first is F at MSY, and the last no fishing
+    at = stock.equilibrium(fs)
+    found: dict[str, Any] = {}
     for position, (target, f) in enumerate(targets.items()):
         found |= {f"f_{target}": f, yield_name(target): at["landings"][position], f"ssb_{target}": at["ssb"][position]}
     virgin = stock.unfished.equilibrium(fs) if isinstance(stock, AgeStock) and stock.undirected.any() else at
@@ -196,14 +205,12 @@ def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
             "e_status": e_current / e_msy,
             "generation_time": _generation_time(stock.unfished),
         }
-        each = stock.per_recruit(fs)
-        for position, target in enumerate(targets if options.per_recruit else ()):
-            spawners = each["ssb"][position]
-            found |= {
-                f"ypr_{target}": each["landings"][position],
-                f"ssbpr_{target}": spawners,
-                f"spr_{target}": spawning_ratio(stock, fs)[position],
-            }
+        if options.per_recruit:
+            per_recruit, spr = stock.per_recruit(fs), spawning_ratio(stock, fs)
+            for position, target in enumerate(targets):
+                found[f"ypr_{target}"] = per_recruit["landings"][position]
+                found[f"ssbpr_{target}"] = per_recruit["ssb"][position]
+                found[f"spr_{target}"] = spr[position]
         if stock.discarded.any():
             found |= {"d_msy": at["discards"][0], "d_msy_fish": at["discarded_fish"][0]}
     elif "discards" in at:

@@ -6,17 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import brentq
 
-from otolith.advice.projecting import Control, advance, f_on_slope, project
-from otolith.advice.rebuilding import rebuilding_times
+from otolith.advice.projecting import YearlyFishing, advance, f_on_ramp, project
 from otolith.advice.replicates import ProjectionReplicates
 from otolith.advice.risk import risk_of_catches
-from otolith.advice.scenarios import Projection, controls, named_f, slope_of
+from otolith.advice.scenarios import Projection, controls, named_f, ramp_of
 from otolith.advice.stock import OpeningStock
 from otolith.arrays import Floats
 from otolith.settings.advice import percent
 from otolith.settings.fishing_rules import Schedule
-
-__all__ = ["CatchLimits", "binding_limits", "catch_limits", "rebuilding_times"]
 
 
 @dataclass(frozen=True)
@@ -28,49 +25,50 @@ class CatchLimits:
     risks: dict[str, Floats] = field(default_factory=dict)  # the chance of overfishing if each is taken
 
 
-def _interim(outlook: ProjectionReplicates) -> list[Control]:
-    return controls(outlook, Schedule(f=0))[: outlook.management_starts - outlook.calendar.start]
+def _interim(replicates: ProjectionReplicates) -> list[YearlyFishing]:
+    return controls(replicates, Schedule(f=0))[: replicates.interim_years]
 
 
-def _by_the_rule(outlook: ProjectionReplicates, state: OpeningStock) -> float:
+def _abc_by_rule(replicates: ProjectionReplicates, opening: OpeningStock) -> float:
     """This year's ABC: the landings at the rule's F, or the P* quantile of the replicates' own limits."""
-    rule, stock = outlook.options.abc, outlook.future.stock
-    f = outlook.references["mfmt"]
+    rule, stock = replicates.options.abc, replicates.future.stock
+    f = replicates.references["mfmt"]
     if rule.f is not None:
-        f = np.broadcast_to(rule.fraction * named_f(outlook, rule.f), f.shape)
-    if slope := slope_of(outlook, rule.ramp):
-        f = f_on_slope(stock, state, f, slope)
-    return float(np.quantile(stock.landings(state, f), outlook.options.p_star or 0.5))
+        f = np.broadcast_to(rule.fraction * named_f(replicates, rule.f), f.shape)
+    if ramp := ramp_of(replicates, rule.ramp):
+        f = f_on_ramp(stock, opening, f, ramp)
+    return float(np.quantile(stock.landings(opening, f), replicates.options.p_star or 0.5))
 
 
-def _taking_the_abc(outlook: ProjectionReplicates, count: int, fixed: Sequence[float] = ()) -> dict[str, Floats]:
+def _taking_the_abc(replicates: ProjectionReplicates, count: int, fixed: Sequence[float] = ()) -> dict[str, Floats]:
     """So many years of management, in which the ABC is taken. In the first years it may be fixed.
 
     `allowed` is what the rule gives in each year, whether or not the ABC is fixed.
     """
-    future, interim = outlook.recruiting_as_in(), _interim(outlook)
-    state, switched = future.opening(), np.zeros(future.multipliers.shape[1], bool)
-    ofl, allowed, abc = list[float](), list[float](), list[float]()
-    for position, multiplier in enumerate(future.multipliers[: len(interim) + count]):
-        state = future.stock.recruited(state, multiplier, future.level)
-        if position < len(interim):
-            outcome, state = advance(future, state, interim[position], switched)
+    projected, interim = replicates.recruiting_as_in(), _interim(replicates)
+    opening, switched = projected.opening(), np.zeros(projected.multipliers.shape[1], bool)
+    ofl, allowed, abc = [], [], list(fixed)
+    for year, multiplier in enumerate(projected.multipliers[: len(interim) + count], start=-len(interim)):
+        opening = projected.stock.recruited(opening, multiplier, projected.level)
+        if year < 0:  # before management starts
+            outcome, opening = advance(projected, opening, interim[year], switched)
             switched = outcome["switched"].astype(bool)
             continue
-        ofl.append(float(np.median(future.stock.landings(state, outlook.references["mfmt"]))))
-        allowed.append(_by_the_rule(outlook, state))
-        abc.append(fixed[len(abc)] if len(abc) < len(fixed) else allowed[-1])
-        _, state = advance(future, state, Control("landings", abc[-1]))
+        ofl.append(float(np.median(projected.stock.landings(opening, replicates.references["mfmt"]))))
+        allowed.append(_abc_by_rule(replicates, opening))
+        if year >= len(fixed):
+            abc.append(allowed[year])
+        _, opening = advance(projected, opening, YearlyFishing("landings", abc[year]))
     return {"ofl": np.array(ofl), "abc": np.array(abc), "allowed": np.array(allowed)}
 
 
-def _constant_abc(outlook: ProjectionReplicates, count: int) -> float:
-    yearly = _taking_the_abc(outlook, count)["abc"]
-    if outlook.options.abc.constant == "mean":
+def _constant_abc(replicates: ProjectionReplicates, count: int) -> float:
+    yearly = _taking_the_abc(replicates, count)["abc"]
+    if replicates.options.abc.constant == "mean":
         return float(yearly.mean())
 
     def room(level: float) -> float:
-        return float(_taking_the_abc(outlook, count, [level] * count)["allowed"].min()) - level
+        return float(_taking_the_abc(replicates, count, [level] * count)["allowed"].min()) - level
 
     # The first year's ABC does not depend on the catches, so no constant can be higher.
     if room(yearly[0]) >= 0:
@@ -78,22 +76,23 @@ def _constant_abc(outlook: ProjectionReplicates, count: int) -> float:
     return float(brentq(room, 0, yearly[0], xtol=1e-300, rtol=1e-9)) * (1 - 1e-7)
 
 
-def _ofl_and_abc(outlook: ProjectionReplicates, count: int) -> dict[str, Floats]:
-    constant_years = min(outlook.options.abc.constant_years, count)
-    fixed = [_constant_abc(outlook, constant_years)] * constant_years if constant_years > 1 else []
-    found = _taking_the_abc(outlook, count, fixed)
+def _ofl_and_abc(replicates: ProjectionReplicates, count: int) -> dict[str, Floats]:
+    constant_years = min(replicates.options.abc.constant_years, count)
+    fixed = [_constant_abc(replicates, constant_years)] * constant_years if constant_years > 1 else []
+    found = _taking_the_abc(replicates, count, fixed)
     return {"ofl": found["ofl"], "abc": found["abc"]}
 
 
 def _risks(replicates: ProjectionReplicates, limits: Mapping[str, Floats]) -> dict[str, Floats]:
     """Each limit's earlier years are taken, but where there is an ABC, it is taken in place of the OFL."""
-    future, mfmt, interim = replicates.recruiting_as_in(), replicates.references["mfmt"], _interim(replicates)
-    catches = {name: [*interim, *(Control("landings", each) for each in values)] for name, values in limits.items()}
-    unjudged = [Control("landings", 0.0)] * len(interim)
+    projected, interim = replicates.recruiting_as_in(), _interim(replicates)
+    catches = {name: [YearlyFishing("landings", each) for each in values] for name, values in limits.items()}
+    unjudged = [YearlyFishing("landings", 0.0)] * len(interim)
     risks = {}
-    for name, own in catches.items():
-        taken = catches.get("abc", own) if name == "ofl" else own
-        risks[name] = risk_of_catches(future, mfmt, [*unjudged, *own[len(interim) :]], taken)[len(interim) :]
+    for name, judged in catches.items():
+        taken = catches["abc"] if name == "ofl" and "abc" in catches else judged
+        yearly = risk_of_catches(projected, replicates.references["mfmt"], unjudged + judged, interim + taken)
+        risks[name] = yearly[len(interim) :]
     return risks
 
 
@@ -108,8 +107,8 @@ def catch_limits(
     With an ABC, the OFL is instead that which follows the earlier ABCs: under a P*, the median over replicates.
     Without replicates there are no risks, and no ABC by a P*.
     """
-    options, start = expected.options, expected.management_starts
-    years = range(start, min(start + options.catch_limit_years, expected.calendar.stop))
+    options, first_year = expected.options, expected.management_starts
+    years = range(first_year, min(first_year + options.catch_limit_years, expected.calendar.stop))
     shown = slice(years.start - expected.calendar.start, years.stop - expected.calendar.start)
     schedules = {"yield_at_mfmt": Schedule(f="msy"), "yield_at_oy": Schedule(f="oy")}
     schedules |= {f"yield_at_{percent(fraction)}_fmsy": Schedule(f="msy", fraction=fraction) for fraction in fractions}
@@ -117,14 +116,14 @@ def catch_limits(
         name: project(expected.recruiting_as_in(), controls(expected, schedule))["landings"][shown, 0]
         for name, schedule in schedules.items()
     }
-    legal = {"ofl": yields["yield_at_mfmt"]}
+    ofl_and_abc = {"ofl": yields["yield_at_mfmt"]}
     if options.p_star and replicates:
-        legal = _ofl_and_abc(replicates, len(years))
+        ofl_and_abc = _ofl_and_abc(replicates, len(years))
     elif options.abc.f is not None:
-        legal = _ofl_and_abc(expected, len(years))
-    limits = legal | yields
+        ofl_and_abc = _ofl_and_abc(expected, len(years))
+    limits = ofl_and_abc | yields
     if plan and options.rebuilding:
-        until_deadline = expected.years.resolve(options.rebuilding.year) + 1 - start
+        until_deadline = expected.years.resolve(options.rebuilding.year) + 1 - first_year
         limits["rebuilding_catch"] = plan.expected["landings"][shown, 0][:until_deadline]
     return CatchLimits(years, limits, _risks(replicates, limits) if replicates else {})
 

@@ -62,16 +62,16 @@ def drawn_starts(
         draws[part, name] = _moved(name, values, own)
         position += values.size
 
-    def one(number: int, wanted: str) -> dict[str, Any]:
+    def arrays_of(number: int, wanted: str) -> dict[str, Any]:
         return {name: np.asarray(values[number]) for (part, name), values in draws.items() if part == wanted}
 
     return [
         replace(
             start,
-            stock=replace(start.stock, **one(number, "stock")),
-            benchmarks={name: float(value) for name, value in one(number, "benchmarks").items()},
-            fleets=replace(start.fleets, **one(number, "fleets")) if start.fleets else None,
-            **one(number, "start"),
+            stock=replace(start.stock, **arrays_of(number, "stock")),
+            benchmarks={name: float(value) for name, value in arrays_of(number, "benchmarks").items()},
+            fleets=replace(start.fleets, **arrays_of(number, "fleets")) if start.fleets else None,
+            **arrays_of(number, "start"),
         )
         for number in range(len(shifts))
     ]

@@ -1,20 +1,21 @@
 """Projecting a stock forward, for one replicate or for thousands at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from otolith.advice.fleets import FleetCatches, Fleets, taking
-from otolith.advice.stock import AgeStock, OpeningStock, Stock
-from otolith.arrays import Bools, Floats
+from otolith.advice.fleets import FleetCatches, Fleets, f_for_fleet_landings
+from otolith.advice.stock import AgeStock, OpeningStock, Outcome, Stock
+from otolith.arrays import Axes, Bools, Floats, HasAxes
 
 _SECANT_STEPS, _HALVINGS = 60, 40
+FishingKind = Literal["f", "landings", "landed_fish"]  # in which a level of fishing is given
 
 
-class Switch(NamedTuple):
+class RebuiltSwitch(NamedTuple):
     """Another F for replicates whose spawning stock is at a target."""
 
     target: Floats
@@ -22,7 +23,7 @@ class Switch(NamedTuple):
     permanent: bool
 
 
-class Slope(NamedTuple):
+class RampBounds(NamedTuple):
     """The spawning stocks between which F rises from nothing to its full level, each by replicate."""
 
     closure: Floats
@@ -32,25 +33,25 @@ class Slope(NamedTuple):
         return np.clip((ssb - self.closure) / (self.threshold - self.closure), 0, 1)
 
 
-class Control(NamedTuple):
+class YearlyFishing(NamedTuple):
     """One year's fishing, for all replicates or for each."""
 
-    kind: Literal["f", "landings", "landed_fish"]
+    kind: FishingKind
     level: Floats | float
-    switch: Switch | None = None
-    slope: Slope | None = None  # lowers an F
+    switch: RebuiltSwitch | None = None
+    ramp: RampBounds | None = None  # lowers an F
     by_fleet: FleetCatches | None = None  # landings that take the place of the level
 
 
 @dataclass(frozen=True)
-class StockToProject:
+class StockToProject(HasAxes):
     """A stock's replicates and the recruitment that awaits them."""
 
     stock: Stock
-    multipliers: Floats  # [year, replicate], of median recruitment
+    multipliers: Annotated[Floats, Axes("year", "replicate")]  # of median recruitment
     max_f: float
-    level: Floats | None = None  # recruitment that replaces the curve
-    recent: Floats | None = None  # [cohort, replicate]: multipliers for past recruitment that was not estimated
+    level: Annotated[Floats | None, Axes("replicate")] = None  # recruitment that replaces the curve
+    recent: Annotated[Floats | None, Axes("cohort", "replicate")] = None  # multipliers for recruits not estimated
     fleets: Fleets | None = None  # only where landings are given by fleet
 
     def opening(self) -> OpeningStock:
@@ -70,18 +71,18 @@ def median_over_curve(stock: Stock, sd: Floats) -> Floats:
     return np.exp(-(sd**2) / 2) if stock.curve_is_mean else np.ones_like(sd)
 
 
-def landings_at(stock: Stock, state: OpeningStock, f: Floats, in_numbers: bool = False) -> Floats:
+def landings_at(stock: Stock, opening: OpeningStock, f: Floats, in_numbers: bool = False) -> Floats:
     if in_numbers:
         assert isinstance(stock, AgeStock)
-        return stock.landed_fish(state, f)
-    return stock.landings(state, f)
+        return stock.landed_fish(opening, f)
+    return stock.landings(opening, f)
 
 
-def f_on_slope(stock: Stock, state: OpeningStock, full_f: Floats, slope: Slope) -> Floats:
+def f_on_ramp(stock: Stock, opening: OpeningStock, full_f: Floats, ramp: RampBounds) -> Floats:
     """The F that a control rule gives. Where fish spawn during the year, that F itself lowers the spawning stock."""
 
     def allowed(f: Floats) -> Floats:
-        return full_f * slope.share(stock.fished(state, f)[0]["ssb"])
+        return full_f * ramp.share(stock.fished(opening, f)[0]["ssb"])
 
     lower, upper = allowed(full_f), allowed(np.zeros(len(full_f)))
     for _ in range(_HALVINGS):
@@ -110,26 +111,28 @@ def f_for_landings(
             break
         slope = np.divide(landed - taken, trial - f, out=np.zeros(len(f)), where=trial != f)
         step = np.divide(wanted - landed, slope, out=np.full(len(f), max_f), where=slope > 1e-300)
-        f, taken, trial = trial, landed, np.where(settled, trial, np.clip(trial + step, 0, max_f))
+        f, taken = trial, landed
+        trial = np.where(settled, trial, np.clip(trial + step, 0, max_f))
     return trial, ~met & (trial >= max_f)
 
 
-def _fishing(future: StockToProject, state: OpeningStock, control: Control) -> tuple[Stock, Floats, Bools]:
+def _fishing(projected: StockToProject, opening: OpeningStock, control: YearlyFishing) -> tuple[Stock, Floats, Bools]:
     """The stock under this year's fishing pattern, the F, and where the landings cannot be taken."""
-    stock = future.stock
+    stock = projected.stock
     if control.by_fleet:
-        assert isinstance(stock, AgeStock) and future.fleets
-        return taking(stock, future.fleets, state, control.by_fleet, future.max_f)
-    level = np.broadcast_to(np.asarray(control.level, float), future.multipliers.shape[1])
+        assert isinstance(stock, AgeStock) and projected.fleets
+        return f_for_fleet_landings(stock, projected.fleets, opening, control.by_fleet, projected.max_f)
+    level = np.broadcast_to(np.asarray(control.level, float), projected.multipliers.shape[1])
     if control.kind != "f":
-        return stock, *f_for_landings(stock, state, level, future.max_f, control.kind == "landed_fish")
-    f = f_on_slope(stock, state, level, control.slope) if control.slope else level
+        f, capped = f_for_landings(stock, opening, level, projected.max_f, in_numbers=control.kind == "landed_fish")
+        return stock, f, capped
+    f = f_on_ramp(stock, opening, level, control.ramp) if control.ramp else level
     return stock, f, np.zeros(len(level), bool)
 
 
 def advance(
-    future: StockToProject, state: OpeningStock, control: Control, already: Bools | bool = False
-) -> tuple[dict[str, Floats], OpeningStock]:
+    future: StockToProject, state: OpeningStock, control: YearlyFishing, already: Bools | bool = False
+) -> tuple[Outcome, OpeningStock]:
     """One year, from a state that has its recruits. `already` marks the replicates that have switched their F."""
     stock, f, capped = _fishing(future, state, control)
     outcome, following = stock.fished(state, f)
@@ -141,12 +144,18 @@ def advance(
     return {**outcome, "f": f, "capped": capped.astype(float), "switched": switched}, following
 
 
-def project(future: StockToProject, controls: Sequence[Control]) -> dict[str, Floats]:
+def each_year(projected: StockToProject, controls: Sequence[YearlyFishing]) -> Iterator[tuple[OpeningStock, Outcome]]:
+    """The stock with its recruits, and what fishing it brings, for as many years as there are controls."""
+    following, switched = projected.opening(), np.zeros(projected.multipliers.shape[1], bool)
+    for multiplier, control in zip(projected.multipliers, controls, strict=False):
+        opening = projected.stock.recruited(following, multiplier, projected.level)
+        outcome, following = advance(projected, opening, control, switched)
+        switched = outcome.pop("switched").astype(bool)
+        yield opening, outcome
+
+
+def project(future: StockToProject, controls: Sequence[YearlyFishing]) -> dict[str, Floats]:
     """Each quantity by [year, replicate], for as many years as there are controls."""
-    state, outcomes = future.opening(), []
-    switched: Any = False
-    for multiplier, control in zip(future.multipliers, controls, strict=False):
-        outcome, state = advance(future, future.stock.recruited(state, multiplier, future.level), control, switched)
-        switched = outcome.pop("switched")
-        outcomes.append({name: np.array(values) for name, values in outcome.items()})
+    # Copies, since a view of the recruits would keep every year's numbers at age in memory.
+    outcomes = [{name: np.array(each) for name, each in outcome.items()} for _, outcome in each_year(future, controls)]
     return {name: np.array([outcome[name] for outcome in outcomes]) for name in outcomes[0]}

@@ -9,7 +9,7 @@ from otolith.advice.replicates import ProjectionReplicates, ProjectionStart, sto
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
 from otolith.inputs import Settings
 from otolith.settings.fishing_rules import Scenario, Schedule
-from otolith.settings.projections import Rebuilding
+from otolith.settings.projections import Projections, Rebuilding
 
 _LONGEST_REBUILDING = 200  # years
 _SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
@@ -19,11 +19,12 @@ def _years_to_target(starts: Sequence[ProjectionStart], settings: Settings, firs
     """The years of this fishing, from a first one, until an even chance of being at the target. NaN if never."""
     assert settings.projections
     options = settings.projections.model_copy(update={"management_starts": first})
-    interim = first - settings.years.last - 1
+    next_year = settings.years.last + 1
+    interim = first - next_year
     for length in (interim + 30, interim + _LONGEST_REBUILDING):
-        outlook = stochastic(starts, settings.model_copy(update={"projections": options}), length)
-        years = range(outlook.calendar.start, outlook.calendar.start + length)
-        paths = with_status(outlook, project(outlook.recruiting_as_in(), controls(outlook, fishing, years=years)))
+        replicates = stochastic(starts, settings.model_copy(update={"projections": options}), length)
+        yearly = controls(replicates, fishing, years=range(next_year, next_year + length))
+        paths = with_status(replicates, project(replicates.recruiting_as_in(), yearly))
         reached = paths["rebuilt"][interim:].mean(axis=1) >= 0.5
         if reached.any():
             return float(reached.argmax())
@@ -55,6 +56,15 @@ def rebuilding_times(base: ProjectionStart, starts: Sequence[ProjectionStart], s
             times["t_max_at_75_mfmt"] = _years_to_target(starts, settings, first, Schedule(f="msy", fraction=0.75))
             times["t_max"] = times[f"t_max_{plan.t_max_rule}"]
     return {name: years for name, years in times.items() if not np.isnan(years)}
+
+
+def is_the_plan(scenario: Scenario, options: Projections) -> bool:
+    """Whether `plan_projection` projects this scenario, under whatever label."""
+    if not (plan := options.rebuilding):
+        return False
+    if plan.scenario:
+        return scenario == options.scenarios[plan.scenario]
+    return scenario.model_dump() == Scenario(f="rebuild", label=scenario.label).model_dump()
 
 
 def plan_projection(expected: ProjectionReplicates, replicates: ProjectionReplicates) -> Projection | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from otolith.advice.benchmarks import Benchmarks
 from otolith.advice.fleets import Fleets, fleets_of
 from otolith.advice.projecting import StockToProject, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, Stock, stacked, stock_of
-from otolith.arrays import Floats, Ints, geometric_mean
+from otolith.arrays import Axes, Floats, HasAxes, Ints, geometric_mean
 from otolith.errors import InputError, InputProblem
 from otolith.fit import Fit
 from otolith.inputs import Settings
@@ -21,27 +22,30 @@ _LEVELS = ("mfmt", "ssb_msy", "msst", "ssb_unfished")
 
 
 @dataclass(frozen=True)
-class ProjectionStart:
+class ProjectionStart(HasAxes):
     """The little that a projection needs of one run, which is all that the ensemble keeps of each of its fits."""
 
     stock: Stock
     benchmarks: Benchmarks
     first_year: int
-    f: Floats  # [year]
-    recruits: Floats  # [year]; empty without ages
-    deviations: Floats  # [year]: of log recruitment; NaN where there is none
+    f: Annotated[Floats, Axes("year")]
+    recruits: Annotated[Floats, Axes("year class")]  # one for each year; none without ages
+    deviations: Annotated[Floats, Axes("year class")]  # of log recruitment; NaN where there is none
     fleets: Fleets | None = None  # None without ages
 
     @classmethod
     def of(cls, fit: Fit, settings: Settings, benchmarks: Benchmarks) -> "ProjectionStart":
         fit = fit.under(settings)
         states = fit.by_age
-        recruitment = (
-            (states.numbers[:-1, 0].copy(), states.recruitment_deviations[:-1]) if states else np.empty((2, 0))
+        return cls(
+            stock=stock_of(fit, settings),
+            benchmarks=benchmarks,
+            first_year=int(fit.years[0]),
+            f=fit.f,
+            recruits=states.numbers[:-1, 0].copy() if states else np.empty(0),
+            deviations=states.recruitment_deviations[:-1] if states else np.empty(0),
+            fleets=fleets_of(states, settings) if states else None,
         )
-        recruits, deviations = recruitment
-        fleets = fleets_of(states, settings) if states else None
-        return cls(stock_of(fit, settings), benchmarks, int(fit.years[0]), fit.f, recruits, deviations, fleets)
 
     def adjusted(self, rho: float) -> "ProjectionStart":
         """With the stock corrected for a retrospective pattern whose Mohn's rho is this."""
@@ -53,15 +57,15 @@ class ProjectionStart:
 
 
 @dataclass(frozen=True)
-class ProjectionReplicates:
+class ProjectionReplicates(HasAxes):
     """Replicates, each with its own benchmarks."""
 
     years: Years
     options: Projections
     future: StockToProject
     references: dict[str, Floats]  # the benchmarks that rules and status use, each by replicate
-    recruits: Floats  # [replicate, year], of the past
-    errors: Floats  # [year, replicate], between 0 and 1: where each F falls in a range of implementation error
+    recruits: Annotated[Floats, Axes("replicate", "year class")]  # of the past
+    errors: Annotated[Floats, Axes("year", "replicate")]  # 0 to 1: each F's place in a range of implementation error
     bias: Floats | float = 1.0  # the multipliers' median, by replicate, which a level of past recruitment undoes
 
     @property
@@ -72,8 +76,12 @@ class ProjectionReplicates:
     def management_starts(self) -> int:
         return self.years.resolve(self.options.management_starts)
 
+    @property
+    def interim_years(self) -> int:
+        return self.management_starts - self.calendar.start
+
     def recruiting_as_in(self, window: Window | None = None) -> StockToProject:
-        """The future, with recruitment around the geometric mean of these years or the settings', if there are any."""
+        """The stock, with recruitment around the geometric mean of these years or the settings', if there are any."""
         window = window or self.options.recruitment_years
         if window is None or not self.recruits.size:
             return self.future
@@ -85,7 +93,7 @@ def _years(start: ProjectionStart, settings: Settings) -> Years:
     return settings.years.model_copy(update={"first": start.first_year})
 
 
-def _outlook(
+def _replicates(
     starts: Sequence[ProjectionStart], chosen: Ints, settings: Settings, noise: Floats, errors: Floats
 ) -> ProjectionReplicates:
     options, years = settings.projections, _years(starts[0], settings)
@@ -99,9 +107,8 @@ def _outlook(
     fleets = None
     if starts[0].fleets and any(rule.by_fleet for rule in options.rules):
         fleets = stacked([start.fleets for start in starts], chosen)
-    return ProjectionReplicates(
-        years, options, StockToProject(stock, noise, options.max_f, fleets=fleets), references, recruits, errors
-    )
+    projected = StockToProject(stock=stock, multipliers=noise, max_f=options.max_f, fleets=fleets)
+    return ProjectionReplicates(years, options, projected, references=references, recruits=recruits, errors=errors)
 
 
 def _length(settings: Settings) -> int:
@@ -111,8 +118,9 @@ def _length(settings: Settings) -> int:
 
 def deterministic(start: ProjectionStart, settings: Settings, years: int | None = None) -> ProjectionReplicates:
     """One replicate with mean recruitment, which is consistent with the benchmarks."""
-    bias, each_year = float(np.exp(start.stock.variance / 2)), np.ones((years or _length(settings), 1))
-    return replace(_outlook([start], np.zeros(1, int), settings, bias * each_year, each_year / 2), bias=bias)
+    bias, shape = float(np.exp(start.stock.variance / 2)), (years or _length(settings), 1)
+    one = _replicates([start], np.zeros(1, int), settings, noise=np.full(shape, bias), errors=np.full(shape, 0.5))
+    return replace(one, bias=bias)
 
 
 def _multipliers(
@@ -124,32 +132,28 @@ def _multipliers(
     if options.recruitment_residuals and len(starts[0].deviations):
         years = _years(starts[0], settings).positions(options.recruitment_residuals)
         pools = np.array([start.deviations[years] for start in starts])
-        if not (pools := pools[:, ~np.isnan(pools[0])]).size:
-            raise InputError(
-                InputProblem(
-                    "assessment.yml", "projections.recruitment_residuals: none of these years has a deviation."
-                )
-            )
+        pools = pools[:, ~np.isnan(pools[0])]
+        if not pools.size:
+            cause = "projections.recruitment_residuals: none of these years has a deviation."
+            raise InputError(InputProblem("assessment.yml", cause))
         drawn = pools[chosen, random.integers(pools.shape[1], size=(length, len(chosen)))]
         return np.exp(drawn), np.exp(pools.mean(axis=1))[chosen]
-    sd = np.array(
-        [start.stock.scatter if options.recruitment_sd is None else options.recruitment_sd for start in starts]
-    )
-    median = median_over_curve(starts[0].stock, sd[chosen])
-    return median * recruitment_noise(random, (length, len(chosen)), sd[chosen], options.truncation), median
+    sd = np.array([start.stock.scatter for start in starts])[chosen]
+    if options.recruitment_sd is not None:
+        sd = np.full(len(chosen), options.recruitment_sd)
+    median = median_over_curve(starts[0].stock, sd)
+    return median * recruitment_noise(random, (length, len(chosen)), sd, options.truncation), median
 
 
 def stochastic(starts: Sequence[ProjectionStart], settings: Settings, years: int | None = None) -> ProjectionReplicates:
     """Replicates that take the runs in turn, each with its own random recruitment. Every scenario shares them."""
-    options, stock, years = settings.projections, starts[0].stock, years or _length(settings)
+    options, stock = settings.projections, starts[0].stock
     assert options
-    chosen = stream(settings.seed, "projected runs").permutation(len(starts))[
-        np.arange(options.replicates) % len(starts)
-    ]
-    noise, median = _multipliers(starts, chosen, settings, "projections", years)
+    order = stream(settings.seed, "projected runs").permutation(len(starts))
+    chosen = order[np.arange(options.replicates) % len(starts)]
+    noise, median = _multipliers(starts, chosen, settings, "projections", years or _length(settings))
     unseen = len(stock.unseen) if isinstance(stock, AgeStock) else 0
     recent, _ = _multipliers(starts, chosen, settings, "recent", unseen)
-    outlook = _outlook(
-        starts, chosen, settings, noise, stream(settings.seed, "implementation").uniform(size=noise.shape)
-    )
-    return replace(outlook, future=replace(outlook.future, recent=recent), bias=median)
+    errors = stream(settings.seed, "implementation").uniform(size=noise.shape)
+    replicates = _replicates(starts, chosen, settings, noise, errors)
+    return replace(replicates, future=replace(replicates.future, recent=recent), bias=median)

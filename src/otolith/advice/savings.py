@@ -1,6 +1,6 @@
 """The catch that management measures would have saved in past years, and the F that follows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,11 +44,8 @@ def _landings_by_fleet(assessment: Assessment, fit: Fit) -> dict[str, Floats]:
     """In weight, by year: as observed where they all are, and otherwise as fitted."""
     observed = [series for series in assessment.catches if series.kind == "landings"]
     if fit.by_age and not all(series.in_weight.all() and series.fitted.all() for series in observed):
-        return {
-            fleet: each
-            for (kind, fleet), each in zip(fit.by_age.fisheries, fit.by_age.removals, strict=True)
-            if kind == "landings"
-        }
+        removals = zip(fit.by_age.fisheries, fit.by_age.removals, strict=True)
+        return {fishery.fleet: weights for fishery, weights in removals if fishery.kind == "landings"}
     return {
         series.name: np.bincount(series.years - fit.years[0], series.values, len(fit.years)).astype(float)
         for series in observed
@@ -56,25 +53,20 @@ def _landings_by_fleet(assessment: Assessment, fit: Fit) -> dict[str, Floats]:
 
 
 def _sector_saving(assessment: Assessment, measure: str, sector: str, share: float) -> SectorSaving:
-    options, trips, counts = (
-        assessment.settings.savings,
-        assessment.tables["trips"],
-        assessment.tables["savings_counts"],
-    )
+    options = assessment.settings.savings
+    trips, counts = assessment.tables["trips"], assessment.tables["savings_counts"]
     assert options
     if (limits := options.measures[measure].limits.get(sector)) is None:
         row = counts.where((counts["measure"] == measure) & (counts["sector"] == sector))
         if np.isnan(given := row.numbers("given_saving")[0]):
             return SectorSaving(share, float(1 - row["kept"][0] / row["catch"][0]), "counts", {})
         return SectorSaving(share, float(given), "given", {})
-    trips = trips.where(
-        (trips["sector"] == sector) & np.isin(trips["year"], assessment.settings.years.span(options.years))
-    )
-    kept, (years, place) = kept_catch(trips, limits), np.unique(trips["year"], return_inverse=True)
-    totals = zip(
-        years.tolist(), np.bincount(place, kept).tolist(), np.bincount(place, trips["catch"]).tolist(), strict=True
-    )
-    yearly = {year: 1 - allowed / caught for year, allowed, caught in totals if caught}
+    reference_years = assessment.settings.years.span(options.years)
+    trips = trips.where((trips["sector"] == sector) & np.isin(trips["year"], reference_years))
+    kept = kept_catch(trips, limits)
+    years, place = np.unique(trips["year"], return_inverse=True)
+    allowed, caught = np.bincount(place, kept), np.bincount(place, trips["catch"])
+    yearly = {int(years[each]): float(1 - allowed[each] / caught[each]) for each in np.flatnonzero(caught)}
     return SectorSaving(share, float(1 - kept.sum() / trips["catch"].sum()), "trips", yearly)
 
 
@@ -84,26 +76,21 @@ def savings(assessment: Assessment, fit: Fit) -> dict[str, MeasureSaving]:
         return {}
     years, landings = assessment.settings.years.positions(options.years), _landings_by_fleet(assessment, fit)
     total = np.sum(list(landings.values()), axis=0)[years]
-    shares = {
-        name: float(
-            (np.sum([landings[fleet] for fleet in sector.fleets], axis=0)[years][total > 0] / total[total > 0]).mean()
-        )
-        for name, sector in options.sectors.items()
-    }
-    sectors = {
-        measure: {name: _sector_saving(assessment, measure, name, share) for name, share in shares.items()}
-        for measure in options.measures
-    }
-    raw = {measure: sum(each.share * each.saving for each in found.values()) for measure, found in sectors.items()}
-    net = {
-        measure: sum(
-            each.share * each.saving * (1 - options.sectors[name].release_mortality) for name, each in found.items()
-        )
-        for measure, found in sectors.items()
-    }
-    first = {measure: (options.given_f or float(fit.f[years].mean())) * (1 - saved) for measure, saved in net.items()}
-    scale = options.calibration.f / first[options.calibration.measure] if options.calibration else 1
-    return {
-        name: MeasureSaving(sectors[name], raw[name], net[name], first[name], scale * first[name])
-        for name in options.measures
-    }
+    shares = {}
+    for name, sector in options.sectors.items():
+        own = np.sum([landings[fleet] for fleet in sector.fleets], axis=0)[years]
+        shares[name] = float((own[total > 0] / total[total > 0]).mean())
+
+    reference_f = options.given_f or float(fit.f[years].mean())
+    survival = {name: 1 - sector.release_mortality for name, sector in options.sectors.items()}
+    found = {}
+    for measure in options.measures:
+        sectors = {name: _sector_saving(assessment, measure, name, share) for name, share in shares.items()}
+        raw = sum(each.share * each.saving for each in sectors.values())
+        net = sum(each.share * each.saving * survival[name] for name, each in sectors.items())
+        f = reference_f * (1 - net)
+        found[measure] = MeasureSaving(sectors=sectors, raw=raw, net=net, first_f=f, f=f)
+    if not options.calibration:
+        return found
+    scale = options.calibration.f / found[options.calibration.measure].first_f
+    return {measure: replace(each, f=scale * each.first_f) for measure, each in found.items()}

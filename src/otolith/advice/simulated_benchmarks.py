@@ -3,7 +3,7 @@
 import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks, msst_of, target_fs, yield_name
-from otolith.advice.projecting import Control, StockToProject, advance, median_over_curve, recruitment_noise
+from otolith.advice.projecting import StockToProject, YearlyFishing, advance, median_over_curve, recruitment_noise
 from otolith.advice.stock import AgeStock, stock_of
 from otolith.arrays import Floats
 from otolith.fit import Fit
@@ -21,20 +21,18 @@ def simulated_benchmarks(fit: Fit, settings: Settings, benchmarks: Benchmarks) -
     shape = (options.years, options.replicates)
     noise = recruitment_noise(stream(settings.seed, "benchmarks"), shape, stock.scatter, TRUNCATION)
     noise *= median_over_curve(stock, stock.scatter)
-    future, draws = StockToProject(stock, noise, settings.benchmarks.max_f), dict[str, Floats]()
+    projected = StockToProject(stock=stock, multipliers=noise, max_f=settings.benchmarks.max_f)
+    draws: dict[str, Floats] = {}
     for target, f in target_fs(stock, settings).items():
         if np.isnan(f):
             continue
-        state = stock.opening(options.replicates)
+        opening = stock.opening(options.replicates)
         for multiplier in noise:
-            outcome, state = advance(future, stock.recruited(state, multiplier, None), Control("f", f))
+            outcome, opening = advance(projected, stock.recruited(opening, multiplier, None), YearlyFishing("f", f))
         draws |= {yield_name(target): outcome["landings"], f"ssb_{target}": outcome["ssb"]}
         if target == "msy":
-            draws |= {
-                "b_msy": outcome["biomass"],
-                "d_msy": outcome["discards"],
-                "d_msy_fish": outcome["discarded_fish"],
-            }
+            draws["b_msy"] = outcome["biomass"]
+            draws |= {"d_msy": outcome["discards"], "d_msy_fish": outcome["discarded_fish"]}
     draws["msst"] = msst_of(settings, draws["ssb_msy"])
     draws["stock_status"] = benchmarks["ssb_current"] / draws["ssb_msy"]
     draws["msst_status"] = benchmarks["ssb_current"] / draws["msst"]

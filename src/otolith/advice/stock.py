@@ -5,52 +5,60 @@ Every field may have a leading axis of replicates, so that one projection can ca
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from otolith.arrays import Bools, Floats, Ints, geometric_mean
+from otolith.arrays import AGE, FISHERY, Axes, Bools, Floats, HasAxes, Ints, geometric_mean
 from otolith.equations import equilibrium_recruits, median_recruits, production_curve, survivorship
 from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
 
 Outcome = dict[str, Floats]  # by quantity: ssb, biomass, landings and whatever else the stock has
+Number = Annotated[Floats, Axes("replicate")]
+AtAge = Annotated[Floats, Axes("replicate", "age")]
 
 
 class OpeningStock(NamedTuple):
     """A stock on 1 January."""
 
-    numbers: Floats  # [..., age]; without ages, biomass
-    parents: Floats  # [..., year]: spawning stock of the years whose offspring have yet to recruit, oldest first
-    strength: Floats | None = None  # multiplies the curve for recruits of age 0, who await this year's spawning
+    numbers: AtAge  # without ages, biomass
+    parents: Annotated[Floats, Axes("replicate", "lag")]  # spawning stocks whose young are yet to recruit, oldest first
+    strength: Number | None = None  # multiplies the curve for recruits of age 0, who await this year's spawning
 
 
 @dataclass(frozen=True)
-class AgeStock:
+class AgeStock(HasAxes):
     """A stock with ages. The fishing pattern is scaled so that F means what it means in the benchmarks."""
 
     spawning_time: float
     first_age: int
     first_exploited: int  # position of the youngest age in the exploitation rate
-    natural_mortality: Floats  # [..., age]: all mortality that F does not scale, so `undirected` too
-    landed: Floats  # [..., age]: selectivity of landings
-    discarded: Floats  # [..., age]: selectivity of dead discards
-    weight: Floats  # [..., age]
-    landed_weight: Floats  # [..., age]: selectivity of landings times the weight of a landed fish
-    discarded_weight: Floats  # [..., age]
-    spawning_output: Floats  # [..., age]
-    r0: Floats
-    steepness: Floats
-    unfished_spawners: Floats
-    hinge: Floats
-    variance: Floats  # of the bias correction
-    scatter: Floats  # the standard deviation of log recruitment
-    f_recent: Floats  # the F of the years that gave the fishing pattern
-    numbers: Floats  # [..., age], after the last year
-    unseen: Floats  # [..., cohort]: for the latest cohorts, which had no deviation, the curve over their recruitment
-    parents: Floats  # [..., lag]
-    undirected: Floats = field(default_factory=lambda: np.zeros(1))  # [..., age]: the F of fleets that are not directed
+    natural_mortality: AtAge  # all mortality that F does not scale, so `undirected` too
+    landed: AtAge  # selectivity of landings
+    discarded: AtAge  # selectivity of dead discards
+    weight: AtAge
+    landed_weight: AtAge  # selectivity of landings times the weight of a landed fish
+    discarded_weight: AtAge
+    spawning_output: AtAge
+    r0: Number
+    steepness: Number
+    unfished_spawners: Number
+    hinge: Number
+    variance: Number  # of the bias correction
+    scatter: Number  # the standard deviation of log recruitment
+    f_recent: Number  # the F of the years that gave the fishing pattern
+    numbers: AtAge  # after the last year
+    unseen: Annotated[Floats, Axes("replicate", "cohort")]  # the curve over the latest recruits that had no deviation
+    parents: Annotated[Floats, Axes("replicate", "lag")]
+    undirected: AtAge = field(default_factory=lambda: np.zeros(1))  # the F of fleets that are not directed
     curve_is_mean: bool = False  # so that random recruitment has a median below it
+
+    def __post_init__(self) -> None:
+        self.check_axes()  # the labels follow from the arrays, so they can settle no length
+
+    def axis_labels(self) -> dict[str, Any]:
+        return {"age": self.first_age + np.arange(self.numbers.shape[AGE])}
 
     @property
     def unfished(self) -> "AgeStock":
@@ -59,7 +67,7 @@ class AgeStock:
             return self
         return replace(self, natural_mortality=self.natural_mortality - self.undirected, undirected=0 * self.undirected)
 
-    def _total(self, f: Floats) -> Floats:
+    def _total_mortality(self, f: Floats) -> Floats:
         return self.natural_mortality + f[..., None] * (self.landed + self.discarded)
 
     def _outcome(self, numbers: Floats, f: Floats, total: Floats, dying: Floats) -> Outcome:
@@ -78,29 +86,27 @@ class AgeStock:
 
     def per_recruit(self, f: Floats) -> Outcome:
         """Equilibrium for one recruit a year."""
-        total = self._total(f)
+        total = self._total_mortality(f)
         return self._outcome(survivorship(np, total), f, total, -np.expm1(-total))
 
     def exploitation(self, f: Floats) -> Floats:
         """Landed fish over abundance, in equilibrium."""
-        total, ages = self._total(f), slice(self.first_exploited, None)
+        total, ages = self._total_mortality(f), slice(self.first_exploited, None)
         numbers = survivorship(np, total)
         landed = numbers * self.landed * -np.expm1(-total) / total
-        return f * landed[..., ages].sum(axis=-1) / numbers[..., ages].sum(axis=-1)
+        return f * landed[..., ages].sum(axis=AGE) / numbers[..., ages].sum(axis=AGE)
 
     def equilibrium(self, f: Floats) -> Outcome:
         """Equilibrium under mean recruitment."""
-        each = self.per_recruit(f)
-        curve = (self.r0, self.steepness, self.unfished_spawners, np.exp(self.variance / 2))
-        recruits = equilibrium_recruits(np, each["ssb"], *curve)
-        recruits = recruits * (recruits * each["ssb"] >= self.hinge)
-        return {name: recruits * value for name, value in each.items()}
+        per_recruit, bias = self.per_recruit(f), np.exp(self.variance / 2)
+        recruits = equilibrium_recruits(np, per_recruit["ssb"], self.r0, self.steepness, self.unfished_spawners, bias)
+        recruits = np.where(recruits * per_recruit["ssb"] < self.hinge, 0, recruits)  # below it, the stock collapses
+        return {name: recruits * value for name, value in per_recruit.items()}
 
     def opening(self, count: int, noise: Floats | None = None) -> OpeningStock:
         """The first state. `noise`, by [cohort, replicate], makes the cohorts that no data have shown yet random."""
-        numbers, parents = (
-            np.broadcast_to(part, (count, part.shape[-1])).copy() for part in (self.numbers, self.parents)
-        )
+        numbers = np.broadcast_to(self.numbers, (count, self.numbers.shape[AGE])).copy()
+        parents = np.broadcast_to(self.parents, (count, self.parents.shape[-1])).copy()
         if noise is not None:
             numbers[:, 1 : 1 + len(noise)] *= self.unseen * noise.T
         return OpeningStock(numbers, parents)
@@ -124,7 +130,7 @@ class AgeStock:
 
     def exposed(self, state: OpeningStock, f: Floats) -> Floats:
         """The year's mean abundance, by [replicate, age]."""
-        total = self._total(f)
+        total = self._total_mortality(f)
         return self._numbers(state, total) * -np.expm1(-total) / total
 
     def landings(self, state: OpeningStock, f: Floats) -> Floats:
@@ -139,7 +145,7 @@ class AgeStock:
 
     def fished(self, state: OpeningStock, f: Floats) -> tuple[Outcome, OpeningStock]:
         """The year's outcome, and the next state before its recruits."""
-        total = self._total(f)
+        total = self._total_mortality(f)
         survival, present = np.exp(-total), self._numbers(state, total)
         outcome = self._outcome(present, f, total, 1 - survival)
         survivors = present * survival
@@ -149,28 +155,29 @@ class AgeStock:
 
 
 @dataclass(frozen=True)
-class BiomassStock:
+class BiomassStock(HasAxes):
     """A stock without ages. Its spawning stock is its biomass."""
 
     shape: str
-    msy: Floats
-    carrying_capacity: Floats
-    biomass: Floats  # after the last year
-    variance: Floats = field(default_factory=lambda: np.zeros(()))
-    scatter: Floats = field(default_factory=lambda: np.zeros(()))
-    exponent: Floats = field(default_factory=lambda: np.full((), 2.0))
-    landed: Floats = field(default_factory=lambda: np.ones(()))  # the share of the removals; the rest is dead discards
+    msy: Number
+    carrying_capacity: Number
+    biomass: Number  # after the last year
+    variance: Number = field(default_factory=lambda: np.zeros(()))
+    scatter: Number = field(default_factory=lambda: np.zeros(()))
+    exponent: Number = field(default_factory=lambda: np.full((), 2.0))
+    landed: Number = field(default_factory=lambda: np.ones(()))  # the share of the removals; the rest is dead discards
     curve_is_mean: bool = False
 
     def _outcome(self, biomass: Floats, removals: Floats) -> Outcome:
         outcome = {"ssb": biomass, "biomass": biomass, "landings": self.landed * removals}
-        return outcome | {"discards": (1 - self.landed) * removals} if (self.landed < 1).any() else outcome
+        if (self.landed < 1).any():
+            outcome["discards"] = (1 - self.landed) * removals
+        return outcome
 
     def equilibrium(self, f: Floats) -> Outcome:
         curve = production_curve(np, self.shape, self.exponent)
-        biomass = self.carrying_capacity * curve.equilibrium(
-            np, f * curve.bmsy_over_k * self.carrying_capacity / self.msy
-        )
+        f_over_f_msy = f * curve.bmsy_over_k * self.carrying_capacity / self.msy
+        biomass = self.carrying_capacity * curve.equilibrium(np, f_over_f_msy)
         return self._outcome(biomass, f * biomass)
 
     def opening(self, count: int, noise: Floats | None = None) -> OpeningStock:
@@ -186,9 +193,8 @@ class BiomassStock:
         return replace(self, biomass=factor * self.biomass)
 
     def fished(self, state: OpeningStock, f: Floats) -> tuple[Outcome, OpeningStock]:
-        end, average = production_curve(np, self.shape, self.exponent).year(
-            np, state.numbers, f, self.msy, self.carrying_capacity
-        )
+        curve = production_curve(np, self.shape, self.exponent)
+        end, average = curve.year(np, state.numbers, f, self.msy, self.carrying_capacity)
         return self._outcome(state.numbers, f * average), OpeningStock(end, state.parents)
 
 
@@ -198,7 +204,7 @@ SomeStock = TypeVar("SomeStock")
 
 def last_selectivity(states: AgeStructure) -> Floats:
     """By [fishery, age]. Where selectivity follows from the catches, a year without any has none."""
-    years_since = (states.selectivity[:, ::-1].max(axis=2) > 0).argmax(axis=1)
+    years_since = (states.selectivity[:, ::-1].max(axis=AGE) > 0).argmax(axis=1)
     return states.selectivity[np.arange(len(years_since)), -1 - years_since]
 
 
@@ -220,7 +226,7 @@ def pattern_years(states: AgeStructure, settings: Settings) -> slice:
     landed = states.landed & states.directed(settings)
     if states.full_f[landed, years].any():
         return years
-    last = int(np.flatnonzero(states.full_f[landed].any(axis=0))[-1])
+    last = int(np.flatnonzero(states.full_f[landed].any(axis=FISHERY))[-1])
     return slice(last, last + 1)
 
 
@@ -230,7 +236,16 @@ def fishing_pattern(states: AgeStructure, settings: Settings, fisheries: Bools, 
         return geometric_mean(states.full_f[:, years])[:, None] * last_selectivity(states) * fisheries[:, None]
     recent = states.fishing_mortality[:, years] * fisheries[:, None, None]
     shares = recent.sum(axis=1) / np.maximum(recent.sum(axis=(0, 1)), 1e-300)
-    return shares * geometric_mean(recent.sum(axis=0).T)
+    return shares * geometric_mean(recent.sum(axis=FISHERY).T)
+
+
+def _curve_over_unseen(states: AgeStructure, spawners: Floats) -> Floats:
+    """For each cohort since the last that has a deviation, youngest first: the curve over its recruitment."""
+    curve, years = states.recruitment, len(spawners)
+    estimated = np.flatnonzero(~np.isnan(states.recruitment_deviations))
+    count = min(years - 1 - estimated[-1], len(states.ages) - 2) if len(estimated) else 0
+    recruited_in = years - np.arange(1, count + 1)
+    return curve.at(spawners[np.maximum(recruited_in - curve.lag, 0)]) / states.numbers[recruited_in, 0]
 
 
 def stock_of(fit: Fit, settings: Settings) -> Stock:
@@ -238,7 +253,7 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     states = fit.dynamics
     if isinstance(states, SurplusProduction):
         return BiomassStock(
-            states.shape,
+            shape=states.shape,
             msy=np.asarray(states.msy),
             carrying_capacity=np.asarray(states.carrying_capacity),
             biomass=np.asarray(fit.biomass[-1]),
@@ -249,24 +264,23 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
     pattern = fishing_pattern(states, settings, directed, pattern_years(states, settings))
     # Bycatch goes on whatever the directed fleets do, so their closures have no bearing on it.
     recent = settings.years.positions(settings.benchmarks.selectivity_years)
-    undirected = fishing_pattern(states, settings, ~directed, recent).sum(axis=0)
-    f_recent = np.asarray(pattern.sum(axis=0).max() if shares is None else pattern.sum(axis=0) @ shares[-1])
-    pattern = pattern / f_recent
-    curve, spawners, weighed = states.recruitment, fit.ssb[:-1], pattern * states.catch_weight[:, -1]
-    estimated = np.flatnonzero(~np.isnan(states.recruitment_deviations))
-    unseen = min(len(spawners) - 1 - estimated[-1], len(states.ages) - 2) if len(estimated) else 0
-    medians = curve.at(spawners[np.maximum(len(spawners) - np.arange(1, unseen + 1) - curve.lag, 0)])
+    undirected = fishing_pattern(states, settings, ~directed, recent).sum(axis=FISHERY)
+    f_at_age = pattern.sum(axis=FISHERY)
+    f_recent = np.asarray(f_at_age.max() if shares is None else f_at_age @ shares[-1])
+    selectivity = pattern / f_recent
+    weighed = selectivity * states.catch_weight[:, -1]
+    curve, spawners = states.recruitment, fit.ssb[:-1]
     return AgeStock(
-        states.spawning_time,
-        int(states.ages[0]),
-        max((settings.benchmarks.exploitation_from_age or 0) - int(states.ages[0]), 0),
-        states.natural_mortality[-2] + undirected,
-        pattern[states.landed].sum(axis=0),
-        pattern[~states.landed].sum(axis=0),
-        states.weight[-2],
-        weighed[states.landed].sum(axis=0),
-        weighed[~states.landed].sum(axis=0),
-        states.spawning_output[-2],
+        spawning_time=states.spawning_time,
+        first_age=int(states.ages[0]),
+        first_exploited=max((settings.benchmarks.exploitation_from_age or 0) - int(states.ages[0]), 0),
+        natural_mortality=states.natural_mortality[-2] + undirected,
+        landed=selectivity[states.landed].sum(axis=FISHERY),
+        discarded=selectivity[~states.landed].sum(axis=FISHERY),
+        weight=states.weight[-2],
+        landed_weight=weighed[states.landed].sum(axis=FISHERY),
+        discarded_weight=weighed[~states.landed].sum(axis=FISHERY),
+        spawning_output=states.spawning_output[-2],
         r0=np.asarray(curve.r0),
         steepness=np.asarray(curve.steepness),
         unfished_spawners=np.asarray(curve.unfished_spawners),
@@ -275,7 +289,7 @@ def stock_of(fit: Fit, settings: Settings) -> Stock:
         scatter=np.asarray(np.sqrt(curve.variance) if curve.scatter is None else curve.scatter),
         f_recent=f_recent,
         numbers=states.numbers[-1],
-        unseen=medians / states.numbers[-2 : -2 - unseen : -1, 0],
+        unseen=_curve_over_unseen(states, spawners),
         parents=spawners[np.maximum(np.arange(len(spawners) - curve.lag, len(spawners)), 0)],
         undirected=undirected,
         curve_is_mean=curve.is_mean,

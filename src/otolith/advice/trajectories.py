@@ -3,7 +3,7 @@
 import numpy as np
 
 from otolith.advice.benchmarks import Benchmarks, exploitation_rates
-from otolith.arrays import Floats
+from otolith.arrays import AGE, FISHERY, Floats
 from otolith.equations import survivorship
 from otolith.fit import AgeStructure, Fit, SurplusProduction
 from otolith.inputs import Settings
@@ -19,12 +19,12 @@ _RATIOS = {
 
 def static_spr(states: AgeStructure) -> Floats:
     """Each year's spawning potential ratio, had that year's mortality and biology held for ever."""
-    natural = states.natural_mortality[:-1]
-    fished, unfished = (
-        np.vecdot(survivorship(np, total) * np.exp(-states.spawning_time * total), states.spawning_output[:-1])
-        for total in (natural + states.fishing_mortality.sum(axis=0), natural)
-    )
-    return fished / unfished
+
+    def spawners_per_recruit(total: Floats) -> Floats:
+        return np.vecdot(survivorship(np, total) * np.exp(-states.spawning_time * total), states.spawning_output[:-1])
+
+    natural, fishing = states.natural_mortality[:-1], states.fishing_mortality.sum(axis=FISHERY)
+    return spawners_per_recruit(natural + fishing) / spawners_per_recruit(natural)
 
 
 def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[str, Floats]:
@@ -34,16 +34,16 @@ def trajectories(fit: Fit, settings: Settings, benchmarks: Benchmarks) -> dict[s
     if (states := fit.by_age) and (rates := exploitation_rates(fit, settings)) is not None:
         series |= {
             "recruits": states.numbers[:, 0],
-            "abundance": states.numbers.sum(axis=1),
+            "abundance": states.numbers.sum(axis=AGE),
             "recruitment_deviation": states.recruitment_deviations,
             "exploitation": rates,
             "spr": static_spr(states),
         }
         directed = states.directed(settings)
         if (discarded := directed & ~states.landed).any():
-            series["discards"] = states.removals[discarded].sum(axis=0)
+            series["discards"] = states.removals[discarded].sum(axis=FISHERY)
         if not directed.all():
-            series["undirected_catch"] = states.removals[~directed].sum(axis=0)
+            series["undirected_catch"] = states.removals[~directed].sum(axis=FISHERY)
     elif isinstance(fit.dynamics, SurplusProduction) and fit.dynamics.discards is not None:
         series["discards"] = fit.dynamics.discards
     for name, (quantity, benchmark) in _RATIOS.items():

@@ -49,46 +49,43 @@ def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str,
     """The base run's ensemble, without the draws of whatever the other run sets for itself."""
     tree = base.ensemble.model_dump(mode="json")
     for group in ("draws", "hold"):
-        tree[group] = {
-            key: about
-            for key, about in tree[group].items()
-            if not any(overlaps(key.split("."), path.split(".")) for path in changes)
-        }
+        for key in list(tree[group]):
+            if any(overlaps(key.split("."), path.split(".")) for path in changes):
+                del tree[group][key]
     return tree
 
 
 def _from_ensemble(refitter: Refitter) -> Basis | None:
     key = ("ensemble", refitter.assessment.fingerprint("ensemble", "benchmarks"), refitter.fit.objective)
-    if (starts := refitter.memory.recall(key, list[ProjectionStart])) is None:
-        starts = [member.start for member in kept(ensemble(refitter)) if member.start]
-        refitter.memory.remember(key, list[ProjectionStart], starts)
+    starts = refitter.remembered(
+        key, list[ProjectionStart], lambda: [member.start for member in kept(ensemble(refitter)) if member.start]
+    )
     return Basis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
 
 
 def _from_covariance(refitter: Refitter) -> Basis | None:
     assessment, fit = refitter.assessment, refitter.fit
+    if fit.covariance is None:
+        return None
+
+    def numbers(moved: Fit) -> Floats:
+        return as_vector(ProjectionStart.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
+
     key = ("covariance", assessment.fingerprint("benchmarks"), fit.objective)
-    if (errors := refitter.memory.recall(key, Floats)) is None:
-
-        def numbers(moved: Fit) -> Floats:
-            return as_vector(ProjectionStart.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
-
-        if fit.covariance is None:
-            return None
-        errors = independent_errors(problem_of(assessment), fit, numbers)
-        refitter.memory.remember(key, Floats, errors)
+    errors = refitter.remembered(key, Floats, lambda: independent_errors(problem_of(assessment), fit, numbers))
     return Basis("standard_errors", errors=errors)
 
 
 def _refitter_of_sensitivity(base: Refitter, name: str, run: Run) -> Refitter:
     """A sensitivity run is stored without its covariance, so that is taken here, at its own optimum."""
     assessment = variant(base.assessment, base.assessment.settings.sensitivities[name].changes)
-    key = ("sensitivity", assessment.fingerprint(), run.fit.objective)
-    if (remembered := base.memory.recall(key, tuple[Fit, dict[str, float | None]])) is None:
+
+    def refit() -> tuple[Fit, dict[str, float | None]]:
         found = search(assessment, start=run.fit, restarts=0)
-        remembered = found.fit, found.changes
-        base.memory.remember(key, tuple[Fit, dict[str, float | None]], remembered)
-    fit, reweighting = remembered
+        return found.fit, found.changes
+
+    key = ("sensitivity", assessment.fingerprint(), run.fit.objective)
+    fit, reweighting = base.remembered(key, tuple[Fit, dict[str, float | None]], refit)
     return replace(base, assessment=assessment.with_settings(reweighting), fit=fit)
 
 
@@ -121,11 +118,6 @@ def _basis_of_base(refitter: Refitter, members: Sequence[ProjectionStart], optio
     return Basis()
 
 
-def _with_rho(basis: Basis, refitter: Refitter) -> Basis:
-    run = Run.of(refitter.assessment.settings, refitter.fit)
-    return replace(basis, rho=mohns_rho(run, peels(refitter)).get("ssb"))
-
-
 def bases_of_risk(
     models: Mapping[str, Refitter], members: Sequence[ProjectionStart], sensitivities: Mapping[str, Run]
 ) -> dict[str, Basis]:
@@ -140,14 +132,13 @@ def bases_of_risk(
     bases = {}
     for name in ("base", *options.other_runs):
         run = sensitivities.get(name) or Run.of(models[name].assessment.settings, models[name].fit)
+        bases[name] = _basis_of_base(base, members, options) if name == "base" else Basis()
         if not (needs_refits and run.benchmarks and run.fit.converged and run.fit.origin == "estimated"):
-            bases[name] = _basis_of_base(base, members, options) if name == "base" else Basis()
             continue
         refitter = _refitter_of_sensitivity(base, name, run) if name in sensitivities else models[name]
-        if name == "base":
-            bases[name] = _basis_of_base(base, members, options)
-        else:
+        if name != "base":
             bases[name] = _basis_of_other(refitter, base.assessment, name, options)
         if options.retrospective_adjustment:
-            bases[name] = _with_rho(bases[name], refitter)
+            rho = mohns_rho(Run.of(refitter.assessment.settings, refitter.fit), peels(refitter))
+            bases[name] = replace(bases[name], rho=rho.get("ssb"))
     return bases

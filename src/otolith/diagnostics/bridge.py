@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from otolith.diagnostics.refits import Refitter, Run
+from otolith.diagnostics.refits import FIT_ONLY, Refitter, Run
 from otolith.errors import InputError
 from otolith.estimation import Search, search
 from otolith.inputs import Assessment
@@ -36,16 +36,12 @@ def _joined(name: str, first: Table, second: Table) -> Table:
         return first if len(first) else second
 
     def column(table: Table, heading: str) -> np.ndarray:
-        return (
-            table[heading]
-            if heading in table
-            else np.full(len(table), np.nan if LAYOUTS[name].columns[heading].kind == "number" else "")
-        )
+        if heading in table:
+            return table[heading]
+        return np.full(len(table), np.nan if LAYOUTS[name].columns[heading].kind == "number" else "")
 
-    columns = {
-        heading: np.concatenate([column(first, heading), column(second, heading)])
-        for heading in {**first.columns, **second.columns}
-    }
+    headings = {**first.columns, **second.columns}
+    columns = {heading: np.concatenate([column(first, heading), column(second, heading)]) for heading in headings}
     table = Table(second.file, columns, np.concatenate([first.rows, second.rows]))
     key = [table[heading] for heading in LAYOUTS[name].key if heading in table]
     return table.where(np.lexsort(key[::-1])) if key else table
@@ -55,15 +51,12 @@ def _known(assessment: Assessment, name: str, table: Table) -> np.ndarray:
     """The rows whose source an assessment's settings can fit."""
     sources, settings = sources_of(table), assessment.settings
     if "fleet" in table:
-        return np.isin(
-            sources, [each for each, fleet in settings.fleets.items() if name != "discards" or fleet.discards]
-        )
-    if "index" in table:
-        return np.isin(sources, list(settings.indices))
-    return np.isin(
-        sources,
-        [each for each in np.unique(sources).tolist() if each in ("", SPAWNING) or settings.sampled_source(each)],
-    )
+        known = [each for each, fleet in settings.fleets.items() if name != "discards" or fleet.discards]
+    elif "index" in table:
+        known = list(settings.indices)
+    else:
+        known = [each for each in set(sources.tolist()) if each in ("", SPAWNING) or settings.sampled_source(each)]
+    return np.isin(sources, known)
 
 
 def _mixed(previous: Assessment, current: Assessment, later: set[Source] | None) -> Assessment:
@@ -73,15 +66,15 @@ def _mixed(previous: Assessment, current: Assessment, later: set[Source] | None)
         new, old = current.tables[name], previous.tables[name]
         if name not in current.files:
             continue
-        wanted = np.isin(sources_of(new), [source for table, source in later or () if table == name]) | (
-            name not in _ONE_AT_A_TIME
-        )
-        new = new.where(_known(previous, name, new) & (~(new.numbers(LAYOUTS[name].year) > last) | wanted))
+        usable = _known(previous, name, new)
+        if name in _ONE_AT_A_TIME:
+            added = [source for table, source in later or () if table == name]
+            is_new_year = new.numbers(LAYOUTS[name].year) > last
+            usable &= ~is_new_year | np.isin(sources_of(new), added)
         # A source that today's model has dropped is a change of settings, so it stays until the last step.
-        tables[name] = _joined(name, old.where(~_known(current, name, old)), new)
+        tables[name] = _joined(name, old.where(~_known(current, name, old)), new.where(usable))
     year = last if later is None else current.settings.years.last
-    changes = {"years.last": year, "ensemble": {}, "projections": None, "savings": None}
-    return replace(previous, files=previous.tables | tables).with_settings(changes)
+    return replace(previous, files=previous.tables | tables).with_settings({"years.last": year, **FIT_ONLY})
 
 
 def _candidates(previous: Assessment, current: Assessment) -> Iterator[tuple[Source, Assessment]]:
@@ -100,17 +93,18 @@ def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[
 
     One that changes nothing is skipped.
     """
-    steps, joint, seen, waiting = {}, set(), previous.fingerprint(), False
-    if (
-        "given" in (previous.settings.estimates, current.settings.estimates)
-        or previous.settings.model != current.settings.model
-    ):
+    before, now = previous.settings, current.settings
+    if "given" in (before.estimates, now.estimates) or before.model != now.model:
         return {}, set()
+    steps, joint = {}, set()
+    seen = previous.fingerprint()
+    waiting = False  # whether a change that could not be fitted awaits the next step
     try:
         for source, step in _candidates(previous, current):
             if (fingerprint := step.fingerprint()) == seen:
                 continue
-            seen, unfit = fingerprint, any(settings_problems(step.settings)) or bool(problems_of(step))
+            seen = fingerprint
+            unfit = any(settings_problems(step.settings)) or bool(problems_of(step))
             if not unfit:
                 steps[source] = step
                 if waiting:
@@ -118,22 +112,22 @@ def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[
             waiting = unfit
     except InputError:
         waiting = True
-    return steps, joint | ({_SETTINGS} if waiting else set())
+    if waiting:
+        joint.add(_SETTINGS)
+    return steps, joint
 
 
 def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[Step]:
     """The first step is a plain run of the previous assessment, and the last is the base run itself."""
     key = [previous.fingerprint()]
-    found = refitter.memory.recall(key, Search) or search(previous, covariance=False, workers=refitter.workers)
-    refitter.memory.remember(key, Search, found)
+    found = refitter.remembered(key, Search, lambda: search(previous, covariance=False, workers=refitter.workers))
     between, joint = intermediate_steps(previous, current)
-    last, ending = _SETTINGS, current.fingerprint("benchmarks")
-    if between and (final := next(reversed(between))) and between[final].fingerprint("benchmarks") == ending:
-        last = final
-        del between[final]
+    last = _SETTINGS
+    if between and list(between.values())[-1].fingerprint("benchmarks") == current.fingerprint("benchmarks"):
+        last, _ = between.popitem()  # no setting has changed, so the base run is the last step of data
     runs = refitter.refit(between, "bridge", restarts=True)
     return [
         Step("previous", "", Run.of(previous.settings, found.fit)),
-        *(Step(*source, run, source in joint) for source, run in runs.items()),
-        Step(*last, base, last in joint),
+        *(Step(*source, run, joint=source in joint) for source, run in runs.items()),
+        Step(*last, base, joint=last in joint),
     ]

@@ -66,7 +66,7 @@ def _pattern(run: Run) -> Iterator[Caution]:
 
 def _scale(run: Run) -> Iterator[Caution]:
     estimates = run.fit.estimates
-    bounded = {estimates.labels[place].name for place in np.flatnonzero(estimates.on_bound)} if estimates else set()
+    bounded = {label.name for label in estimates.labels_of(estimates.on_bound)} if estimates else set()
     if named := [words for name, words in _OF_SCALE.items() if name in bounded]:
         finding = f"The estimate of {' and of '.join(named)} is on a bound, so the results rest on that bound."
         yield Caution("bound", finding, "Widen the bound, fix the parameter, or give it a prior.")
@@ -94,14 +94,13 @@ def fit_cautions(run: Run) -> list[Caution]:
 def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]:
     kept, total = [each for each in members if not each.dropped], len(members)
     trimmed = sum(each.dropped.startswith("in_tail") for each in members)
+    dropped, remedy = total - len(kept), "See ensemble_counts.csv for the reasons, and ensemble.keep."
     if members and len(kept) < 2:
         finding = f"The ensemble kept {'one' if kept else 'none'} of its {total:,} runs, so it gives no intervals."
-        yield Caution("ensemble", finding, "See ensemble_counts.csv for the reasons, and ensemble.keep.")
-    elif total - len(kept) - trimmed > _MANY_DROPPED * total:
-        finding = (
-            f"The ensemble dropped {total - len(kept):,} of its {total:,} runs, so it may not span the uncertainty."
-        )
-        yield Caution("ensemble", finding, "See ensemble_counts.csv for the reasons, and ensemble.keep.")
+        yield Caution("ensemble", finding, remedy)
+    elif dropped - trimmed > _MANY_DROPPED * total:
+        finding = f"The ensemble dropped {dropped:,} of its {total:,} runs, so it may not span the uncertainty."
+        yield Caution("ensemble", finding, remedy)
     if lacking := sum(each.dropped == "no_benchmarks" for each in members):
         finding = (
             f"In {lacking:,} of the ensemble's {total:,} runs the stock has no benchmarks. Such runs lie at one end of "
@@ -109,7 +108,8 @@ def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]
         )
         yield Caution("ensemble", finding, "Narrow ensemble.draws, or choose another benchmarks.proxy_spr.")
     depletion = np.array([each.quantities["ssb_msy"] / each.quantities["ssb_unfished"] for each in kept])
-    if base.settings.benchmarks.proxy_spr and (collapsing := int((depletion < _NEAR_COLLAPSE).sum())):
+    collapsing = int((depletion < _NEAR_COLLAPSE).sum())
+    if base.settings.benchmarks.proxy_spr and collapsing:
         finding = (
             f"In {collapsing:,} of the ensemble's {total:,} runs the proxy would nearly collapse the stock, which then "
             "looks healthy against it. That tilts the probabilities toward health."

@@ -1,8 +1,9 @@
 """The Monte Carlo/bootstrap ensemble."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -54,17 +55,16 @@ def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> M
     solution = solve_from(problem, options, anchor, np.array(list(draws.values())), settings.ensemble.keep.off_bounds)
     fit, convergence = fit_of(problem, solution), solution.convergence
     assert fit.estimates
-    bounded = tuple(sorted({fit.estimates.labels[place].name for place in np.flatnonzero(fit.estimates.on_bound)}))
     member = Member(
-        number,
-        draws,
-        solution.objective,
-        convergence.max_gradient,
-        convergence.evaluations,
-        bounded,
-        fit.scalars,
-        {},
-        None,
+        number=number,
+        draws=draws,
+        objective=solution.objective,
+        max_gradient=convergence.max_gradient,
+        evaluations=convergence.evaluations,
+        on_bound=tuple(sorted({label.name for label in fit.estimates.labels_of(fit.estimates.on_bound)})),
+        quantities=fit.scalars,
+        series={},
+        start=None,
     )
     if not convergence.converged:
         return replace(member, dropped="not_converged")
@@ -73,36 +73,34 @@ def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> M
     except NoBenchmarkError:
         return replace(member, dropped="no_benchmarks")
     series = {name: values for name, values in trajectories(fit, settings, found).items() if name in SERIES}
-    return replace(
-        member, quantities=found | fit.scalars, series=series, start=ProjectionStart.of(fit, settings, found)
-    )
+    start = ProjectionStart.of(fit, settings, found)
+    return replace(member, quantities=found | fit.scalars, series=series, start=start)
 
 
 def _members(assessment: Assessment, base: Fit, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
-    return [_member(assessment, base, task[0], number) for number in task[1]]
+    anchor, numbers = task
+    return [_member(assessment, base, anchor, number) for number in numbers]
+
+
+def _sift(member: Member, rule: str, ranges: Mapping[str, Any], off_bounds: Sequence[str] = ()) -> Member:
+    """The member, with the first rule that it breaks as the reason for dropping it."""
+    if member.dropped:
+        return member
+    reasons = [f"on_bound:{name}" for name in off_bounds if name in member.on_bound]
+    reasons += [f"{rule}:{name}" for name, (low, high) in ranges.items() if not low <= member.quantities[name] <= high]
+    return replace(member, dropped=reasons[0]) if reasons else member
 
 
 def _sifted(members: list[Member], keep: Keep) -> list[Member]:
-    """The members, with the first rule that each breaks as the reason for dropping it."""
-
-    def reason(member: Member, rule: str, ranges: dict[str, tuple[float, float]]) -> str:
-        broken = (
-            f"{rule}:{name}" for name, (low, high) in ranges.items() if not low <= member.quantities[name] <= high
-        )
-        return member.dropped or next(broken, "")
-
-    for position, member in enumerate(members):
-        bound = next((f"on_bound:{name}" for name in keep.off_bounds if name in member.on_bound), "")
-        members[position] = replace(
-            member, dropped=member.dropped or bound or reason(member, "out_of_range", keep.ranges)
-        )
-    if kept := [member for member in members if not member.dropped]:
-        tails = {
-            name: tuple(np.quantile([member.quantities[name] for member in kept], [share, 1 - share]))
-            for name, share in keep.tails.items()
-        }
-        members = [replace(member, dropped=reason(member, "in_tail", tails)) for member in members]
-    return members
+    """The tails are those of the members that the other rules keep."""
+    members = [_sift(member, "out_of_range", keep.ranges, keep.off_bounds) for member in members]
+    if not kept(members):
+        return members
+    tails = {
+        name: np.quantile([member.quantities[name] for member in kept(members)], [share, 1 - share])
+        for name, share in keep.tails.items()
+    }
+    return [_sift(member, "in_tail", tails) for member in members]
 
 
 def _check_rules(assessment: Assessment, fit: Fit) -> None:
@@ -125,12 +123,13 @@ def _check_rules(assessment: Assessment, fit: Fit) -> None:
 
 def ensemble(refitter: Refitter) -> list[Member]:
     """Every replicate, kept or dropped. Those that an interrupted run finished are not fitted again."""
-    assessment, workers, memory = refitter.assessment, refitter.workers, refitter.memory
+    assessment, workers = refitter.assessment, refitter.workers
     count = assessment.settings.ensemble.replicates
     if not count or refitter.fit.origin == "given" or not benchmarks_if_any(refitter.fit, assessment.settings):
         return []
     _check_rules(assessment, refitter.fit)
-    groups = anchored_groups(refitter, np.array([list(drawn(assessment, number).values()) for number in range(count)]))
+    draws = np.array([list(drawn(assessment, number).values()) for number in range(count)])
+    groups = anchored_groups(refitter, draws)
     # The rules that only sift finished replicates may change without refitting them.
     sifting = {"ensemble.keep": assessment.settings.ensemble.keep.model_dump(include={"gradient", "off_bounds"})}
     context = assessment.with_settings(sifting).fingerprint("ensemble", "benchmarks")
@@ -140,13 +139,13 @@ def ensemble(refitter: Refitter) -> list[Member]:
     for anchor, numbers in groups:
         for first in range(0, len(numbers), _BATCH):
             batch = tuple(numbers[first : first + _BATCH].tolist())
-            if (finished := memory.recall((context, batch), list[Member])) is None:
+            if (finished := refitter.memory.recall((context, batch), list[Member])) is None:
                 tasks.append((anchor, batch))
             members += finished or []
     base = replace(refitter.fit, covariance=None)  # it travels with every task
     workers.progress("replicates", len(members), count)
     for position, finished in workers.as_finished(partial(_members, assessment, base), tasks):
-        memory.remember((context, tasks[position][1]), list[Member], finished)
+        refitter.memory.remember((context, tasks[position][1]), list[Member], finished)
         members += finished
         workers.progress("replicates", len(members), count)
     return _sifted(sorted(members, key=lambda member: member.number), assessment.settings.ensemble.keep)

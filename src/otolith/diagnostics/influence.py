@@ -35,16 +35,15 @@ def without_each_index(refitter: Refitter) -> dict[str, Run]:
     used = [series.name for series in refitter.assessment.indices if series.fitted.any()]
     if len(used) < 2 or not refitter.assessment.settings.diagnostics.leave_one_out:
         return {}
-    return refitter.refit_possible(
-        {name: {f"indices.{name}.use": False} for name in used}, "leaving out indices", restarts=True
-    )
+    changes = {name: {f"indices.{name}.use": False} for name in used}
+    return refitter.refit_possible(changes, "leaving out indices", restarts=True)
 
 
 def high_correlations(fit: Fit, limit: float) -> list[tuple[Label, Label, float]]:
     """Pairs of parameters whose correlation is beyond the limit, strongest first."""
     if fit.covariance is None or fit.estimates is None:
         return []
-    labels = [label for label, free in zip(fit.estimates.labels, fit.estimates.estimated, strict=True) if free]
+    labels = fit.estimates.labels_of(fit.estimates.estimated)
     sd = np.sqrt(np.diag(fit.covariance))
     sd[sd == 0] = np.inf
     correlation = np.triu(fit.covariance / np.outer(sd, sd), 1)

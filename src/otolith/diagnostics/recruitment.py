@@ -18,7 +18,7 @@ _SIMULATIONS = 4000
 _NO_SCATTER = 1e-6
 
 
-class Pattern(NamedTuple):
+class RecruitmentPattern(NamedTuple):
     chance: float  # of so strong a run or shift, were the deviations independent; NaN if there are too few
     years: int  # that were tested
     shifted_from: int | None = None  # the first year of a recent shift, if there is one
@@ -54,17 +54,19 @@ def _shift_scores(series: Floats, lengths: Ints) -> Floats:
     """Student's t for the last so many years, by [series, length]: against the others, or, for all, against zero."""
     count = series.shape[1]
     recent = np.cumsum(series[:, ::-1], axis=1)[:, lengths - 1]
-    earlier, others = series.sum(axis=1, keepdims=True) - recent, np.maximum(count - lengths, 1)
+    earlier = series.sum(axis=1, keepdims=True) - recent
+    others = np.maximum(count - lengths, 1)
     within = (series**2).sum(axis=1, keepdims=True) - recent**2 / lengths - earlier**2 / others
     variance = np.maximum(within, 1e-300) / (count - 2)
-    return abs(recent / lengths - earlier / others) / np.sqrt(variance * (1 / lengths + (lengths < count) / others))
+    standard_error = np.sqrt(variance * (1 / lengths + np.where(lengths < count, 1 / others, 0)))
+    return abs(recent / lengths - earlier / others) / standard_error
 
 
-def recruitment_pattern(fit: Fit) -> Pattern:
+def recruitment_pattern(fit: Fit) -> RecruitmentPattern:
     """Two tests, of runs and of the strongest recent shift. The smaller chance is doubled, since either can fail."""
     years, deviations = estimated_deviations(fit)
     if (count := len(years)) < FEWEST_YEARS:
-        return Pattern(math.nan, count)
+        return RecruitmentPattern(math.nan, count)
     lengths = np.append(np.arange(_SHORTEST_SHIFT, count // 2 + 1), count)
     means = np.array([deviations[-length:].mean() for length in lengths])
     scores = np.where(abs(means) > _LEAST_EFFECT, _shift_scores(deviations[None], lengths)[0], 0)
@@ -74,6 +76,7 @@ def recruitment_pattern(fit: Fit) -> Pattern:
     of_runs = runs_test(deviations - deviations.mean()) if deviations.std() > _LEAST_EFFECT else 1.0
     chance = float(min(2 * min(of_shift, of_runs), 1))
     if of_shift > max(of_runs, _CLEAR_SHIFT):
-        return Pattern(chance, count)
+        return RecruitmentPattern(chance, count)
     strongest = int(scores.argmax())
-    return Pattern(chance, count, int(years[-lengths[strongest]]), float(np.exp(means[strongest])))
+    first_year = int(years[-lengths[strongest]])
+    return RecruitmentPattern(chance, count, shifted_from=first_year, ratio=float(np.exp(means[strongest])))

@@ -1,6 +1,6 @@
 """Refits of changed assessments, each started from the base fit and remembered once finished."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -10,9 +10,10 @@ from otolith.errors import InputError
 from otolith.estimation import Workers, search
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings, variant
-from otolith.storage import DiskCache
+from otolith.storage import DiskCache, Kept
 
 Id = TypeVar("Id")
+FIT_ONLY: dict[str, Any] = {"ensemble": {}, "projections": None, "savings": None}  # changes that drop what follows
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ class Refitter:
     memory: DiskCache = field(default_factory=DiskCache)
     skipped: list[str] = field(default_factory=list)  # refits that failed or were not possible, each with its cause
 
+    def remembered(self, key: Iterable[object], kind: type[Kept], compute: Callable[[], Kept]) -> Kept:
+        """What an earlier run computed under this key, or else what is computed now and kept."""
+        if (value := self.memory.recall(key, kind)) is None:
+            value = compute()
+            self.memory.remember(key, kind, value)
+        return value
+
     def refit(
         self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False, afresh: bool = False
     ) -> dict[Id, Run]:
@@ -57,13 +65,12 @@ class Refitter:
         """
         base, start = ("", None) if afresh else (self.assessment.fingerprint(), self.fit)
         keys = {name: (base, each.fingerprint(), restarts) for name, each in variants.items()}
-        fits = {name: fit for name, key in keys.items() if (fit := self.memory.recall(key, Fit))}
+        recalled = {name: self.memory.recall(key, Fit) for name, key in keys.items()}
+        fits = {name: fit for name, fit in recalled.items() if fit}
+        searches = {name: each.settings.estimation.variant_restarts for name, each in variants.items()}
         # The longest go first, so that no worker is left with one of them at the end.
-        waiting = sorted(
-            (name for name in variants if name not in fits),
-            key=lambda name: -variants[name].settings.estimation.variant_restarts,
-        )
-        tasks = [(variants[name], restarts * variants[name].settings.estimation.variant_restarts) for name in waiting]
+        waiting = sorted((name for name in variants if name not in fits), key=lambda name: -searches[name])
+        tasks = [(variants[name], searches[name] if restarts else 0) for name in waiting]
         self.workers.progress(label, len(fits), len(variants))
         for position, fit in self.workers.as_finished(partial(_refit, self.assessment, start), tasks):
             fits[waiting[position]] = fit
@@ -75,12 +82,12 @@ class Refitter:
         self, changes: Mapping[Id, Mapping[str, Any]], label: str, restarts: bool = False, afresh: bool = False
     ) -> dict[Id, Run]:
         """Fit those changes that leave a valid assessment. A long peel, for one, may leave too few data."""
+        if self.fit.origin == "given":
+            return {}
         variants = {}
-        for name, each in changes.items() if self.fit.origin == "estimated" else ():
+        for name, each in changes.items():
             try:
-                variants[name] = variant(
-                    self.assessment, {**each, "ensemble": {}, "projections": None, "savings": None}
-                )
+                variants[name] = variant(self.assessment, {**each, **FIT_ONLY})
             except InputError as error:
                 self.skipped.append(f"{label.capitalize()}: {name} was left out. {error.problems[0].cause}")
         runs = self.refit(variants, label, restarts, afresh)

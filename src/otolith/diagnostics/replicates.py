@@ -19,9 +19,15 @@ from otolith.settings.sources import Discards, Source
 from otolith.tables.layouts import Table
 
 
+def _normal_quantile(share: float, mean: float, sd: float, lower: float, upper: float) -> float:
+    first, last = special.ndtr((np.array([lower, upper]) - mean) / sd)
+    return float(mean + sd * special.ndtri(first + share * (last - first)))
+
+
 def quantile(draw: Draw, share: float) -> float:
     """The value below which this share of a truncated distribution lies."""
-    lower, upper = (-np.inf if draw.lower is None else draw.lower), (np.inf if draw.upper is None else draw.upper)
+    lower = -np.inf if draw.lower is None else draw.lower
+    upper = np.inf if draw.upper is None else draw.upper
     if draw.distribution == "uniform":
         return lower + share * (upper - lower)
     assert draw.mean is not None and draw.sd
@@ -30,11 +36,10 @@ def quantile(draw: Draw, share: float) -> float:
         shape = (draw.mean * size, (1 - draw.mean) * size)
         first, last = special.betainc(*shape, np.clip([lower, upper], 0, 1))
         return float(special.betaincinv(*shape, first + share * (last - first)))
-    logged = draw.distribution == "lognormal"
-    centre, *ends = np.log(np.maximum([draw.mean, lower, upper], 1e-300)) if logged else (draw.mean, lower, upper)
-    first, last = special.ndtr((np.array(ends) - centre) / draw.sd)
-    value = centre + draw.sd * special.ndtri(first + share * (last - first))
-    return float(np.exp(value) if logged else value)
+    if draw.distribution == "lognormal":
+        log_mean, log_lower, log_upper = np.log(np.maximum([draw.mean, lower, upper], 1e-300))
+        return float(np.exp(_normal_quantile(share, log_mean, draw.sd, log_lower, log_upper)))
+    return _normal_quantile(share, draw.mean, draw.sd, lower, upper)
 
 
 def drawn(assessment: Assessment, number: int) -> dict[str, float]:
@@ -67,7 +72,8 @@ def _from_residuals(assessment: Assessment, fit: Fit, random: np.random.Generato
     for each in indices:
         fitted = each.observed.fitted
         residuals = inflation * random.choice(pool if options.pooled else each.normalised_residuals, fitted.sum())
-        residuals = random.normal(size=fitted.sum()) if options.normal else residuals
+        if options.normal:
+            residuals = random.normal(size=fitted.sum())
         rows = (table["index"] == each.observed.name) & np.isin(table["year"], each.observed.years[fitted])
         values[rows] = each.predicted[fitted] * np.exp(each.sigma[fitted] * residuals)
     return table.with_column("value", values)
@@ -80,9 +86,10 @@ def _sample_sizes(assessment: Assessment, measure: Measure, fit: Fit | None) -> 
     samples = list(zip(sizes["source"].tolist(), sizes["year"].tolist(), strict=True))
     stated = sizes.numbers(assessment.settings.composition_options.sample_size)
     known = dict(zip(samples, stated.tolist(), strict=True))
-    for source, composition in sampled_sources(assessment, fit, measure) if fit else ():
-        for year, size in zip(composition.observed.years.tolist(), effective_size(composition).tolist(), strict=True):
-            known[source, year] = max(size, 1) if size > 0 else 0
+    if fit:
+        for source, composition in sampled_sources(assessment, fit, measure):
+            for year, size in zip(composition.observed.years.tolist(), effective_size(composition), strict=True):
+                known[source, year] = max(size, 1) if size > 0 else 0
     if assessment.settings.ensemble.composition_sample_size == "n_fish":
         known |= {sample: fish for sample, fish in zip(samples, sizes.numbers("n_fish"), strict=True) if fish > 0}
     return known
@@ -91,10 +98,10 @@ def _sample_sizes(assessment: Assessment, measure: Measure, fit: Fit | None) -> 
 def _redrawn(assessment: Assessment, measure: Measure, random: np.random.Generator, fit: Fit | None = None) -> Table:
     """Each sample drawn afresh from its own proportions. Unread bins stay unread."""
     table, known = assessment.tables[f"{measure}_comps"], _sample_sizes(assessment, measure, fit)
-    sources, years, shares = table["source"], table["year"], np.nan_to_num(table["proportion"])
-    unread = np.isnan(table["proportion"])
-    starts = np.flatnonzero(np.append(True, (sources[1:] != sources[:-1]) | (years[1:] != years[:-1]))).tolist()
-    for first, end in zip(starts, [*starts[1:], len(table)], strict=True):
+    sources, years = table["source"], table["year"]
+    shares, unread = np.nan_to_num(table["proportion"]), np.isnan(table["proportion"])
+    firsts = np.flatnonzero(np.append(True, (sources[1:] != sources[:-1]) | (years[1:] != years[:-1]))).tolist()
+    for first, end in zip(firsts, [*firsts[1:], len(table)], strict=True):
         sample, size = shares[first:end], known.get((str(sources[first]), int(years[first])), 0)
         if (total := sample.sum()) > 0 and size >= 1:
             whole = max(total, 1) if total <= LARGEST_PROPORTION_SUM and unread[first:end].any() else total
@@ -118,7 +125,8 @@ def _series_with_errors(assessment: Assessment, number: int, fit: Fit | None) ->
         if name in settings.ensemble.resample:
             for series in fitted:
                 table = with_errors(table, series, random, about_predictions=False)
-            table = table if fitted else _with_noise(table, column, sources[kind], random)
+            if not fitted:
+                table = _with_noise(table, column, sources[kind], random)
         changed[name] = table
     return changed
 
@@ -131,11 +139,13 @@ def resampled(assessment: Assessment, number: int, fit: Fit | None = None) -> As
         assert fit
         changed = {"indices": _from_residuals(assessment, fit, stream(settings.seed, "residuals", number))}
     else:
-        fit = None if settings.of_model.fits_catches and options.errors == "stated" else fit
+        if settings.of_model.fits_catches and options.errors == "stated":
+            fit = None
         changed = _series_with_errors(assessment, number, fit)
         redrawn = redrawn._replace(indices=fit is not None and "indices" in options.resample)
-        for measure in BIN_COLUMNS if "compositions" in options.resample else ():
-            if len(assessment.tables[name := f"{measure}_comps"]):
+        for measure in BIN_COLUMNS:
+            name = f"{measure}_comps"
+            if "compositions" in options.resample and len(assessment.tables[name]):
                 changed[name] = _redrawn(assessment, measure, stream(settings.seed, name, number), fit)
     landings = changed.get("landings", assessment.tables["landings"])
     changed["landings"] = simulator_of(settings.model).landings(assessment, landings, changed["indices"])

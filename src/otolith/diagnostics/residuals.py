@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from otolith.arrays import Floats
+from otolith.arrays import BIN, Floats
 from otolith.fit import FittedComposition, FittedSeries
 from otolith.likelihoods import SERIES_LIKELIHOODS
 from otolith.randomness import stream
@@ -50,9 +50,10 @@ def runs_test(residuals: Floats) -> float:
         return math.nan
     if not (above and below):
         return 2 * 0.5 ** len(signs)  # the chance that all fall on one side
+    observed_runs = 1 + int((signs[1:] != signs[:-1]).sum())
     ways = sum(
         math.comb(above - 1, first - 1) * math.comb(below - 1, runs - first - 1)
-        for runs in range(2, int((signs[1:] != signs[:-1]).sum()) + 2)
+        for runs in range(2, observed_runs + 1)
         for first in (runs // 2, (runs + 1) // 2)
     )
     return ways / math.comb(len(signs), above)
@@ -76,15 +77,18 @@ def comparable(composition: FittedComposition) -> Comparable:
     samples = composition.observed
     observed = np.nan_to_num(samples.proportions)
     predicted = np.where(np.isnan(samples.proportions), 0, composition.predicted)
-    share = np.minimum(observed.sum(axis=1), 1)
-    rescaled = (each / np.maximum(each.sum(axis=1, keepdims=True), 1e-300) for each in (observed, predicted))
-    return Comparable(*rescaled, effective_size(composition) * share)  # type: ignore[call-arg]
+    share = np.minimum(observed.sum(axis=BIN), 1)
+    return Comparable(
+        observed=observed / np.maximum(observed.sum(axis=BIN, keepdims=True), 1e-300),
+        predicted=predicted / np.maximum(predicted.sum(axis=BIN, keepdims=True), 1e-300),
+        size=effective_size(composition) * share,
+    )
 
 
 def shown_predictions(composition: FittedComposition) -> Floats:
     """Predictions on the scale of the observations: a conditional sample's match its total over the bins read."""
     samples = composition.observed
-    conditional = comparable(composition).predicted * np.nansum(samples.proportions, axis=1, keepdims=True)
+    conditional = comparable(composition).predicted * np.nansum(samples.proportions, axis=BIN, keepdims=True)
     return np.where(samples.conditional[:, None] & ~np.isnan(samples.proportions), conditional, composition.predicted)
 
 
@@ -121,13 +125,15 @@ def one_step_ahead_residuals(composition: FittedComposition, random: np.random.G
     """
     samples, theta = composition.observed, composition.theta
     observed, predicted, _ = comparable(composition)
-    size = np.nan_to_num(samples.size) * np.minimum(np.nansum(samples.proportions, axis=1), 1)
-    fish = np.maximum(np.round(size * (composition.weight if theta is None else 1)), 1)[:, None]
+    size = np.nan_to_num(samples.size) * np.minimum(np.nansum(samples.proportions, axis=BIN), 1)
+    if theta is None:
+        size = size * composition.weight
+    fish = np.maximum(np.round(size), 1)[:, None]
     # Rounding the running total at a random offset gives whole counts that are unbiased and keep their sum.
-    running = np.floor(np.minimum(observed.cumsum(axis=1), 1) * fish + random.uniform(1e-9, 1 - 1e-9, fish.shape))
-    counts = np.diff(running, axis=1, prepend=0)
+    running = np.floor(np.minimum(observed.cumsum(axis=BIN), 1) * fish + random.uniform(1e-9, 1 - 1e-9, fish.shape))
+    counts = np.diff(running, axis=BIN, prepend=0)
     left = fish - running + counts
-    later = np.flip(np.flip(predicted, axis=1).cumsum(axis=1), axis=1) - predicted
+    later = np.flip(np.flip(predicted, axis=BIN).cumsum(axis=BIN), axis=BIN) - predicted
     cells = (left > 0) & (predicted > 0) & (later > 0)
     if theta is None:
         law = stats.binom(left[cells], (predicted / np.where(cells, predicted + later, 1))[cells])
@@ -135,7 +141,8 @@ def one_step_ahead_residuals(composition: FittedComposition, random: np.random.G
         law = stats.betabinom(left[cells], (theta * fish * predicted)[cells], (theta * fish * later)[cells])
     here = law.pmf(counts[cells])
     jitter = random.uniform(size=len(here))
-    below, above = law.cdf(counts[cells] - 1) + jitter * here, law.sf(counts[cells]) + (1 - jitter) * here
+    below = law.cdf(counts[cells] - 1) + jitter * here
+    above = law.sf(counts[cells]) + (1 - jitter) * here
     residuals = np.full(observed.shape, np.nan)
     residuals[cells] = np.where(below < above, 1, -1) * stats.norm.ppf(np.clip(np.minimum(below, above), 1e-15, 0.5))
     return residuals

@@ -39,7 +39,8 @@ def peels(refitter: Refitter) -> dict[int, Run]:
 
 def relative_differences(base: Run, peeled: Mapping[int, Run]) -> dict[str, dict[int, float]]:
     """(peel - base) / base in each converged peel's last year. Their mean is Mohn's rho."""
-    full, differences = trajectories(base.fit, base.settings, {}), dict[str, dict[int, float]]()
+    full = trajectories(base.fit, base.settings, {})
+    differences: dict[str, dict[int, float]] = {}
     for year, run in peeled.items():
         series, last = trajectories(run.fit, run.settings, {}), len(run.fit.years) - 1
         for quantity in RHO_QUANTITIES:
@@ -82,17 +83,17 @@ class Prediction(NamedTuple):
 def _held_out(series: Series, year: int, run: Run | None) -> Prediction:
     position = int(np.flatnonzero(series.years == year)[0])
     naive = series.values[series.fitted & (series.years < year)][-1]
-    unpredicted = Prediction(series.name, year, float(series.values[position]), math.nan, float(naive))
+    observed = float(series.values[position])
+    unpredicted = Prediction(series.name, year, observed=observed, predicted=math.nan, naive=float(naive))
     if run is None or not run.fit.converged:
         return unpredicted._replace(outcome="not converged" if run else "too few data")
     # An index that is derived from records has been derived again, on a scale of its own.
-    refitted = next(
-        each for each in run.fit.series if (each.observed.kind, each.observed.name) == ("index", series.name)
-    )
+    indices = {each.observed.name: each for each in run.fit.series if each.observed.kind == "index"}
+    refitted = indices[series.name]
     own = refitted.observed
     if not (own.fitted.any() and own.values[own.years == year].any()):
         return unpredicted._replace(outcome="too few data")
-    rescaled = series.values[position] / own.values[own.years == year][0]
+    rescaled = observed / own.values[own.years == year][0]
     return unpredicted._replace(predicted=float(refitted.predicted[own.years == year][0] * rescaled))
 
 

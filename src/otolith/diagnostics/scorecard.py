@@ -52,25 +52,24 @@ def _estimation(run: Run, found: Search) -> Iterator[Check]:
     convergence, estimates = run.fit.convergence, run.fit.estimates
     if not (convergence and estimates):
         return
-    yield Check(
-        "gradient", convergence.max_gradient, convergence.converged, upper=run.settings.estimation.gradient_limit
-    )
+    options = run.settings.estimation
+    yield Check("gradient", convergence.max_gradient, convergence.converged, upper=options.gradient_limit)
     if (positive := convergence.hessian_positive) is not None:
         yield Check("hessian", float(positive), positive)
     elif not convergence.converged:
         yield _not_made("hessian", "the fit did not converge")
     yield Check("bounds", float(estimates.on_bound.sum()), not estimates.on_bound.any(), upper=0)
-    if found.searches > 1 and found.optima and run.settings.estimation.keep == "first":
+    if (restarts := found.searches - 1) < 1:
+        return
+    if not found.optima:
+        yield _not_made("restarts", "no search converged", failed_refits=restarts)
+    elif options.keep == "first":
         gain = max(run.fit.objective - found.optima[0].fit.objective, 0)
-        yield Check("better_optimum", gain, gain <= SAME_OPTIMUM, upper=SAME_OPTIMUM, count=found.searches - 1)
-    elif found.searches > 1 and found.optima:
+        yield Check("better_optimum", gain, gain <= SAME_OPTIMUM, upper=SAME_OPTIMUM, count=restarts)
+    else:
         # The best optimum is the one reported, so it counts as confirmed only if a later search returned to it.
         confirmations = len(found.optima[0].searches) - 1
-        yield Check(
-            "restarts", float(confirmations), confirmations > 0 and run.fit.converged, 1, count=found.searches - 1
-        )
-    elif found.searches > 1:
-        yield _not_made("restarts", "no search converged", failed_refits=found.searches - 1)
+        yield Check("restarts", float(confirmations), confirmations > 0 and run.fit.converged, lower=1, count=restarts)
 
 
 class _Residuals(NamedTuple):
@@ -104,8 +103,8 @@ def _residuals(run: Run, found: Search) -> Iterator[Check]:
         if math.isnan(chance := runs_test(residuals)):
             yield _not_made("runs_test", "too few years", kind, name)
         else:
-            passed = chance >= limits.runs_test
-            yield Check("runs_test", chance, passed, limits.runs_test, kind=kind, source=name, count=len(residuals))
+            limit = limits.runs_test
+            yield Check("runs_test", chance, chance >= limit, lower=limit, kind=kind, source=name, count=len(residuals))
     for kind, name, residuals, why_no_test, series in tested:
         if math.isnan(spread := sdnr(residuals)):
             continue
@@ -145,7 +144,7 @@ def _recruitment(run: Run) -> Iterator[Check]:
         yield _not_made("recruitment_pattern", "too few estimated year classes", "recruits")
         return
     passed = pattern.chance >= limit
-    yield Check("recruitment_pattern", pattern.chance, passed, limit, kind="recruits", count=pattern.years)
+    yield Check("recruitment_pattern", pattern.chance, passed, lower=limit, kind="recruits", count=pattern.years)
     if not math.isnan(correlation := autocorrelation(run.fit)):
         yield Check("recruitment_autocorrelation", correlation, None, kind="recruits", count=pattern.years)
     if not passed and pattern.shifted_from is not None:
@@ -161,7 +160,7 @@ def _retrospective(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
     differences = relative_differences(run, peeled)
     for quantity, rho in mean_differences(differences).items():
         passed, count = lower <= rho <= upper, len(differences[quantity])
-        yield Check("mohns_rho", rho, passed, lower, upper, quantity, count=count, failed_refits=failed)
+        yield Check("mohns_rho", rho, passed, lower, upper, kind=quantity, count=count, failed_refits=failed)
 
 
 def _hindcasts(run: Run, predictions: list[Prediction]) -> Iterator[Check]:
@@ -171,10 +170,10 @@ def _hindcasts(run: Run, predictions: list[Prediction]) -> Iterator[Check]:
         failed = sum(bool(each.outcome) for each in own)
         if (score := scores.get(source)) is None:
             why = "no refit succeeded" if failed == len(own) else "the index did not change"
-            yield _not_made("mase", why, "index", source, failed)
+            yield _not_made("mase", why, "index", source, failed_refits=failed)
         else:
-            made = len(own) - failed
-            yield Check("mase", score, score < limit, math.nan, limit, "index", source, made, failed)
+            check = Check("mase", score, score < limit, upper=limit, kind="index", source=source)
+            yield replace(check, count=len(own) - failed, failed_refits=failed)
     if run.settings.diagnostics.hindcast and run.fit.origin == "estimated" and not predictions:
         yield _not_made("mase", "no index has a value in the last years")
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from otolith.arrays import Bools, Floats, Ints
+from otolith.arrays import BIN, Axes, Bools, Floats, HasAxes, Ints
 from otolith.inputs.series import Kind, Series
 from otolith.settings import Settings
 from otolith.settings.model import AgeConversion
@@ -19,20 +19,26 @@ LARGEST_PROPORTION_SUM = 1.1  # above this, a sample is taken for counts or perc
 
 
 @dataclass(frozen=True)
-class Composition:
-    """One source's samples. An unread bin is NaN."""
+class Composition(HasAxes):
+    """One source's samples, at most one a year. An unread bin is NaN."""
 
     measure: Measure
     kind: Kind
     name: str
-    years: Ints  # [sample]
-    spans: Ints  # [sample, 2]: the first and last year whose fish the sample combines
-    bins: Floats  # ages, or midpoints in mm
-    proportions: Floats  # [sample, bin]
-    remainder: Floats  # [sample]: the share of fish in the unread bins together
-    conditional: Bools  # [sample]: that share is unknown, so the sample only compares the bins that were read
-    size: Floats  # [sample]
-    fitted: Bools  # [sample]
+    years: Annotated[Ints, Axes("year")]
+    spans: Annotated[Ints, Axes("year", "end")]  # the first and last year whose fish the sample combines
+    bins: Annotated[Floats, Axes("bin")]  # ages, or midpoints in mm
+    proportions: Annotated[Floats, Axes("year", "bin")]
+    remainder: Annotated[Floats, Axes("year")]  # the share of fish in the unread bins together
+    conditional: Annotated[Bools, Axes("year")]  # that share is unknown, so the sample only compares the bins read
+    size: Annotated[Floats, Axes("year")]
+    fitted: Annotated[Bools, Axes("year")]
+
+    def __post_init__(self) -> None:
+        """Not checked: no model makes these, and a simulation may replace the samples without their years."""
+
+    def axis_labels(self) -> dict[str, Any]:
+        return {"year": self.years, "bin": self.bins, "end": ("first", "last")}
 
 
 def options_of(source: Source, measure: Measure) -> CompositionFit:
@@ -110,7 +116,7 @@ def _composition(
         key = conversion_rows(tables["age_conversion"], options.convert_ages)
         proportions = proportions @ reading_matrix(key["from_age"], key["to_age"], key["proportion"], bins)
 
-    read_sum, unread = np.nansum(proportions, axis=1), np.isnan(proportions).any(axis=1)
+    read_sum, unread = np.nansum(proportions, axis=BIN), np.isnan(proportions).any(axis=BIN)
     conditional = unread & (read_sum > LARGEST_PROPORTION_SUM)
     if measure == "length":
         flags = tables["length_comp_flags"]
@@ -127,8 +133,19 @@ def _composition(
     fitted &= spans[:, 1] <= (settings.years.last_observed or settings.years.last)
     fitted &= ~unfished(catches, settings, source_name, spans[:, 1])
     keep = (read_sum > 0) & (spans[:, 0] >= settings.years.first) & (spans[:, 1] <= settings.years.last)
-    samples = (proportions[keep], remainder[keep], conditional[keep], size[keep], fitted[keep])
-    return Composition(measure, kind, name, years[keep], spans[keep], bins, *samples)
+    return Composition(
+        measure=measure,
+        kind=kind,
+        name=name,
+        years=years[keep],
+        spans=spans[keep],
+        bins=bins,
+        proportions=proportions[keep],
+        remainder=remainder[keep],
+        conditional=conditional[keep],
+        size=size[keep],
+        fitted=fitted[keep],
+    )
 
 
 def compositions(tables: Mapping[str, Table], catches: Sequence[Series], settings: Settings) -> tuple[Composition, ...]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from otolith.arrays import Bools, Floats, Ints
+from otolith.arrays import AGE, Axes, Bools, Floats, HasAxes, Ints
 from otolith.settings import Settings
 from otolith.settings.common import Years
 from otolith.settings.sources import Catchability, Discards, Fleet, Source
@@ -17,16 +17,19 @@ Kind = Literal["landings", "discards", "index"]
 
 
 @dataclass(frozen=True)
-class Series:
+class Series(HasAxes):
     """One source's yearly values. NaN means not observed. Discards are dead fish."""
 
     kind: Kind
     name: str
-    years: Ints
-    values: Floats
-    cv: Floats
-    in_weight: Bools
-    fitted: Bools  # false for values that are blank, held out or switched off, and for an index of zero
+    years: Annotated[Ints, Axes("year")]
+    values: Annotated[Floats, Axes("year")]
+    cv: Annotated[Floats, Axes("year")]
+    in_weight: Annotated[Bools, Axes("year")]
+    fitted: Annotated[Bools, Axes("year")]  # false if blank, held out or switched off, and for an index of zero
+
+    def axis_labels(self) -> dict[str, Any]:
+        return {"year": self.years}
 
 
 def units_of(table: Table) -> list[Unit]:
@@ -47,7 +50,8 @@ def _catch(kind: Kind, name: str, table: Table, source: Fleet | Discards, dying:
     sizes = np.array([unit.size * (1 if "dead" in unit.qualifiers else dying) for unit in units], float)
     values = table["value"] * sizes * source.multiplier
     in_weight = np.array([unit.kind == "weight" for unit in units], bool)
-    return Series(kind, name, table["year"], values, cv_of(table, source), in_weight, ~np.isnan(values))
+    cv, fitted = cv_of(table, source), ~np.isnan(values)
+    return Series(kind, name, years=table["year"], values=values, cv=cv, in_weight=in_weight, fitted=fitted)
 
 
 def catch_at_age(table: Table, settings: Settings) -> Floats:
@@ -69,9 +73,10 @@ def catch_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Serie
     """Every fleet's landings, then the discards of those that have them."""
     if settings.of_model.catch_table != "landings":
         calendar = np.arange(settings.years.first, settings.years.last + 1)
-        totals, no = np.nansum(catch_at_age(tables["catch_at_age"], settings), axis=2), np.zeros(len(calendar), bool)
+        totals = np.nansum(catch_at_age(tables["catch_at_age"], settings), axis=AGE)
+        no_cv, always = np.full(len(calendar), np.nan), np.ones(len(calendar), bool)
         return tuple(
-            Series("landings", name, calendar, total, no * np.nan, no, ~no)
+            Series("landings", name, years=calendar, values=total, cv=no_cv, in_weight=~always, fitted=always)
             for name, total in zip(settings.fleets, totals, strict=True)
         )
     landings, discards = [], []
@@ -95,7 +100,9 @@ def index_series(tables: Mapping[str, Table], settings: Settings) -> tuple[Serie
         fitted = (rows["value"] > 0) & (rows["year"] <= (years.last_observed or years.last)) & index.use
         in_weight = np.full(len(rows), index.measures != "numbers")
         cv = cv_of(rows, index)
-        series.append(Series("index", name, rows["year"], rows["value"], cv, in_weight, fitted))
+        series.append(
+            Series("index", name, years=rows["year"], values=rows["value"], cv=cv, in_weight=in_weight, fitted=fitted)
+        )
     return tuple(series)
 
 

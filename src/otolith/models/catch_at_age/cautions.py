@@ -29,7 +29,7 @@ def _unseen(run: Run) -> Iterator[Caution]:
 def _deviation_variances(fit: Fit, years: Sequence[int]) -> list[float]:
     if fit.covariance is None or fit.estimates is None:
         return []
-    labels = [label for label, free in zip(fit.estimates.labels, fit.estimates.estimated, strict=True) if free]
+    labels = fit.estimates.labels_of(fit.estimates.estimated)
     return [
         variance
         for label, variance in zip(labels, np.diag(fit.covariance).tolist(), strict=True)

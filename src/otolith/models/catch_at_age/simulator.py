@@ -54,4 +54,4 @@ def _data(assessment: Assessment, fit: Fit, random: np.random.Generator) -> Asse
     return simulated
 
 
-SIMULATOR = Simulator(_data)
+SIMULATOR = Simulator(data=_data)

@@ -11,9 +11,11 @@ from otolith.tables.layouts import Table
 
 def at_same_effort(assessment: Assessment, landings: Table, indices: Table) -> Table:
     """The landings that go with new catch rates, in a model that is conditioned on effort."""
-    settings, before, values = assessment.settings, assessment.tables["indices"]["value"], landings["value"].copy()
-    for name, index in settings.of(Production).indices.items():
-        for row in np.flatnonzero((indices["index"] == name) & (before > 0)) if index.effort_of else ():
+    before, values = assessment.tables["indices"]["value"], landings["value"].copy()
+    for name, index in assessment.settings.of(Production).indices.items():
+        if not index.effort_of:
+            continue
+        for row in np.flatnonzero((indices["index"] == name) & (before > 0)):
             same = (landings["fleet"] == index.effort_of) & (landings["year"] == indices["year"][row])
             values[same] *= indices["value"][row] / before[row]
     return landings.with_column("value", values)
@@ -25,4 +27,4 @@ def _data(assessment: Assessment, fit: Fit, random: np.random.Generator) -> Asse
     return simulated.with_tables({"landings": landings})
 
 
-SIMULATOR = Simulator(_data, at_same_effort)
+SIMULATOR = Simulator(data=_data, landings=at_same_effort)

@@ -2,4 +2,4 @@
 
 from otolith.diagnostics.simulating import Simulator, simulated_series
 
-SIMULATOR = Simulator(simulated_series)
+SIMULATOR = Simulator(data=simulated_series)

@@ -10,7 +10,7 @@ import pandas as pd
 from otolith.report.exhibits import block, fitted_block
 from otolith.report.figures.common import regulations, source_colour
 from otolith.report.figures.marks import Bars, Gallery, Line, Mark, Points, Tiles
-from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for, on_one_axis
+from otolith.report.figures.plot import AGE, LENGTH, Panel, Plot, columns_for, on_one_axis, year_limits
 from otolith.report.figures.style import INK, PALE
 from otolith.report.rounding import percent, significant
 from otolith.report.study import ReportResults, by, groups, records
@@ -65,7 +65,7 @@ def composition_fits(study: ReportResults) -> Iterator[Plot]:
             limits = ((observed - spread).clip(lower=0), observed + spread)
             points = Points(observed, colour=INK, size=2.8, hollow=True, limits=limits)
             line = Line(by(samples, "predicted_mean"), colour=shade, marker="o")
-            years = (observed.index.min() - 0.7, observed.index.max() + 0.7)
+            years = year_limits(observed.index)
             means.append(Panel(f"Mean {axis.lower()}", [line, points], title=label, from_zero=False, x_limits=years))
         if not sources:
             continue
@@ -99,7 +99,7 @@ def _residual_panel(cells: pd.DataFrame, column: str, axis: str, title: str) -> 
         Tiles(by(cells[(cells[column] > low) & (cells[column] <= high)], "bin"), label, shade, step)
         for (low, high), (label, shade) in zip(pairwise(_EDGES), _CLASSES.items(), strict=True)
     ]
-    years, limits = (cells["year"].min() - 0.7, cells["year"].max() + 0.7), (bins[0] - step / 2, bins[-1] + step / 2)
+    years, limits = year_limits(cells["year"]), (bins[0] - step / 2, bins[-1] + step / 2)
     return Panel(axis, marks, title=title, from_zero=False, x_limits=years, y_limits=limits)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from otolith.report.exhibits import block
 from otolith.report.figures.common import FILLED, age_classes, bubbles, regulations, source_colour, stacked, striped
 from otolith.report.figures.marks import Line, Mark, Points, Tiles
-from otolith.report.figures.plot import AGE, Panel, Plot
+from otolith.report.figures.plot import AGE, Panel, Plot, year_limits
 from otolith.report.figures.style import INK, PALE, colour, dashes
 from otolith.report.names import axis_of, component_group
 from otolith.report.rounding import percent
@@ -85,7 +85,7 @@ def _catches(study: ReportResults, kind: str, name: str, subject: str) -> Iterat
         ]
         whose = listing(named(study, "landings", fleet) for fleet, _ in fleets)
         finding = f"The {subject} of {whose} {story(part.groupby('year')['value'].sum(), unit)}."
-        years = (table["year"].min() - 0.7, table["year"].max() + 0.7)
+        years = year_limits(table["year"])
         total = _total(study, kind, unit, table.dropna(subset="value")["year"]) if mixed else []
         if total:
             totalled = True
@@ -135,7 +135,7 @@ def _indices(study: ReportResults) -> Iterator[tuple[str, str, pd.Series, pd.Ser
 @block
 def index_figure(study: ReportResults) -> Iterator[Plot]:
     panels, indices = [], list(_indices(study))
-    years = (min((values.index[0] for _, _, values, _ in indices), default=0) - 0.7, study.years.last + 0.7)
+    years = year_limits([*(values.index[0] for _, _, values, _ in indices), study.years.last])
     for label, shade, values, cvs in indices:
         spread = (values * cvs).reindex(values.index)
         points = Points(values, colour=shade, limits=((values - spread).clip(lower=0), values + spread))
@@ -167,10 +167,9 @@ def index_comparison(study: ReportResults) -> Iterator[Plot]:
 def catch_at_age_figure(study: ReportResults) -> Iterator[Plot]:
     if len(cells := study.table("data_catch_at_age")):
         wide = cells.pivot_table("value", "year", "age", "sum")
-        years = (wide.index[0] - 0.7, wide.index[-1] + 0.7)
         total = Panel(f"Catch ({heading_unit(cells['unit'].iloc[0])})", stacked(age_classes(study, wide)))
         shares = bubbles(wide.div(wide.sum(axis=1), axis=0), in_percent=True)
-        panels = [replace(each, x_limits=years) for each in (shares, total)]
+        panels = [replace(each, x_limits=year_limits(wide.index)) for each in (shares, total)]
         caption = "Catch in numbers, by age. The area of a circle is the age's share of that year's catch."
         finding = f"Over all years, the most fish were caught at age {wide.sum().idxmax()}."
         yield Plot("fig-catch-at-age", caption + derived_note(study), finding, panels, 1, 1.9)

@@ -95,14 +95,13 @@ def standardisation_figure(study: ReportResults, name: str, number: int) -> Iter
     caption = f"Nominal and standardized catch rates: {label}."
     yield Plot(f"fig-trips-{number}", caption, finding, [Panel(axis, marks)], height=2.2)
 
-    panels = []
-    for part, rows in groups(study.table("derived_trip_residuals", source=name), "part"):
+    panels, residuals = [], study.table("derived_trip_residuals", source=name)
+    for part, rows in groups(residuals, "part"):
         marks = [
             Line(_xy(rows, "expected", "expected"), "", GREY, "--", 0.9),
             Points(_xy(rows, "expected", "observed"), size=2),
         ]
         panels.append(Panel("Quantile of residuals", marks, "Normal quantile", PARTS[part], from_zero=False))
-    residuals = study.table("derived_trip_residuals", source=name)
     farthest = (residuals["observed"] - residuals["expected"]).abs().max()
     finding = f"The largest distance from the line is {significant(farthest, 2)}."
     caption = f"Quantile residuals of the standardization: {label}. They follow the line if the distribution fits."

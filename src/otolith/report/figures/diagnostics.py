@@ -33,13 +33,9 @@ def retrospective_figure(study: ReportResults) -> Iterator[Plot]:
             cut = {name: line.loc[recent.start : year] for (name, line), year in zip(lines.items(), years, strict=True)}
             panels.append(compared(study, quantity, cut, ends=True, years=slice(recent.start, study.years.last)))
     caption = "Retrospective analysis, in recent years. Each refit ends at a dot, in its last year of data."
-    yield Plot(
-        "fig-retrospective",
-        caption + _LEFT_OFF * (len(years) < len(peels)),
-        diagnostics.rho(study),
-        panels,
-        height=1.75,
-    )
+    if len(years) < len(peels):
+        caption += _LEFT_OFF
+    yield Plot("fig-retrospective", caption, diagnostics.rho(study), panels, height=1.75)
 
 
 @fitted_block
@@ -94,19 +90,10 @@ def profile_figure(study: ReportResults) -> Iterator[Plot]:
 def left_out_figure(study: ReportResults) -> Iterator[Plot]:
     runs = records(study.table("left_out"))
     if good := [row.source for row in runs if not refits.fault_of(row)]:
-        panels = [
-            compared(
-                study,
-                quantity,
-                {
-                    f"Without {quoted(study.source('index', name))}": by(
-                        study.table("left_out_trajectories", source=name, quantity=quantity)
-                    )
-                    for name in good
-                },
-            )
-            for quantity in _RATIOS
-        ]
+        panels, labels = [], [f"Without {quoted(study.source('index', name))}" for name in good]
+        for quantity in _RATIOS:
+            lines = [by(study.table("left_out_trajectories", source=name, quantity=quantity)) for name in good]
+            panels.append(compared(study, quantity, dict(zip(labels, lines, strict=True))))
         caption = "Status when each index is left out in turn." + _LEFT_OFF * (len(good) < len(runs))
         yield Plot("fig-left-out", caption, refits.left_out(study), panels, height=2.3)
 

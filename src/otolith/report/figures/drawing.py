@@ -135,9 +135,8 @@ def _place_notes(axes: Any, panel: Panel) -> np.ndarray:
             (abs(each - middles[:, None]) < half + 3).all(axis=2).sum(axis=1) for each in (taken, cloud)
         )
         outside = ((middles - half < box.min) | (middles + half > box.max)).any(axis=1)
-        distance = (
-            np.repeat(_NOTE_GAPS, len(sides)) / 20
-        )  # so that 20 points further away is as bad as covering one place
+        # A place 20 points further away is as bad as one that covers a datum.
+        distance = np.repeat(_NOTE_GAPS, len(sides)) / 20
         best = int(np.argmin(covered + 0.5 * clouded + distance + 1000 * outside))
         leader = {"arrowstyle": "-", "lw": 0.6, "color": INK, "shrinkA": 0, "shrinkB": 1.5}
         ground = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85}

@@ -8,7 +8,7 @@ import pandas as pd
 from otolith.report.exhibits import block
 from otolith.report.figures.common import FILLED, source_colour
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
-from otolith.report.figures.plot import Panel, Plot, on_one_axis
+from otolith.report.figures.plot import Panel, Plot, on_one_axis, year_limits
 from otolith.report.figures.style import GREY, INK, RED
 from otolith.report.names import axis_of
 from otolith.report.rounding import fixed
@@ -35,7 +35,7 @@ def _panels(study: ReportResults, rows: pd.DataFrame) -> list[Panel]:
     ceiling = _HEADROOM * max(observed.max(), predicted.max())
     top = ceiling if limits and limits[1].max() > ceiling else None
     residuals = by(rows, "residual")
-    reach, years = max(0.01, residuals.abs().max()), (rows["year"].min() - 0.7, rows["year"].max() + 0.7)
+    reach, years = max(0.01, residuals.abs().max()), year_limits(rows["year"])
     bars = [Bars(residuals, colour=shade), Level(0, dashes="-")]
     return [
         Panel(axis_of(study, quantity, unit), marks, title=study.source(kind, name), x_limits=years, top=top),

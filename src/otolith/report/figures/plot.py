@@ -1,7 +1,7 @@
 """A figure as plain data: its panels, its caption and its alt text."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,6 +51,11 @@ class Panel:
 def columns_for(panels: Sequence[Panel]) -> int:
     """Two or three, whichever leaves the fewer cells empty."""
     return 2 if len(panels) in (1, 2, 4, 7) else 3
+
+
+def year_limits(years: Collection[int]) -> tuple[float, float]:
+    """The ends of an axis that leaves room for the first and the last year's bars."""
+    return min(years) - 0.7, max(years) + 0.7
 
 
 def on_one_axis(panels: Sequence[Panel]) -> list[Panel]:

@@ -20,7 +20,7 @@ from otolith.report.figures.common import (
     trajectory,
 )
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points
-from otolith.report.figures.plot import AGE, Panel, Plot, columns_for
+from otolith.report.figures.plot import AGE, Panel, Plot, columns_for, year_limits
 from otolith.report.figures.style import GREEN, GREY, INK, NAVY, PALE, RED, colour, dashes
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import percent
@@ -130,7 +130,7 @@ def cohort_figure(study: ReportResults) -> Iterator[Plot]:
         table[table["quantity"] == name].pivot(index="year", columns="age", values="value").loc[study.first_data_year :]
         for name in ("abundance", "f")
     )
-    years, relative = (numbers.index[0] - 0.7, numbers.index[-1] + 0.7), numbers / numbers.mean()
+    years, relative = year_limits(numbers.index), numbers / numbers.mean()
     height = 1.4 if numbers.shape[1] <= 16 else 3
     year, age = divmod(int(f.to_numpy().argmax()), f.shape[1])
     highest = f"{amount(f.to_numpy().max(), 'per year')}, at age {f.columns[age]} in {f.index[year]}"
@@ -211,6 +211,7 @@ def stock_recruit_figure(study: ReportResults) -> Iterator[Plot]:
 def _by_fleet(study: ReportResults, quantity: str) -> Panel | None:
     table = study.table("by_fleet", quantity=quantity)
     several = quantity == "f" or len(study.settings.fleets) > 1
+    sources = groups(table, "kind", "source")
     parts = [
         (
             by(rows),
@@ -218,14 +219,14 @@ def _by_fleet(study: ReportResults, quantity: str) -> Panel | None:
             source_colour(study, kind, name),
             0.45 if quantity == "f" and kind == "discards" else 1.0,
         )
-        for (kind, name), rows in groups(table, "kind", "source")
+        for (kind, name), rows in sources
     ]
     if not parts:
         return None
-    bars, sources = stacked(parts), [source for source, _ in groups(table, "kind", "source")]
+    bars = stacked(parts)
     stripes = [
         replace(mark, label="Fitted to a filled value")
-        for each, source in zip(bars, sources, strict=True)
+        for each, (source, _) in zip(bars, sources, strict=True)
         for mark in striped(each, study.filled_years(*source) * (quantity != "f"))
     ]
     return Panel(axis_of(study, quantity, table["unit"].iloc[0]), [*bars, *stripes, *regulations(study)])

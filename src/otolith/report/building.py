@@ -15,6 +15,7 @@ from otolith.report.study import ReportResults
 from otolith.report.wording import marked, pointer
 from otolith.results import Results
 from otolith.storage import DiskCache
+from otolith.typesetting import web_tables
 from otolith.typesetting.document import Document, Figure, Markdown, Table
 
 Map = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
@@ -66,4 +67,5 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: D
         homes={name: HOMES[name] for name in made if name in HOMES},
     )
     document.save(folder)
+    web_tables.store((item for items in made.values() for item in items if isinstance(item, Table)), folder)
     return document

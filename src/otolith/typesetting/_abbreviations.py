@@ -3,7 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from otolith.typesetting._generated import Generator, texts_of
+from otolith.typesetting._cells import texts_of
+from otolith.typesetting._generated import Generator
 from otolith.typesetting._nodes import Node, find, plain, rewrite
 from otolith.typesetting._sources import Source
 from otolith.typesetting.document import Column, Markdown, Table

@@ -35,6 +35,11 @@ class Report:
     def text(self, name: str) -> str:
         return "; ".join(map(plain, self.field(name)))
 
+    @property
+    def authors(self) -> str:
+        """For a file's properties."""
+        return "; ".join(self.front.authors) or self.text("prepared_by")
+
 
 def assemble(
     project: Path,

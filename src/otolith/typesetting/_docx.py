@@ -7,9 +7,9 @@ import typst
 
 from otolith.typesetting import _pandoc, _word_tables
 from otolith.typesetting._assemble import Report
-from otolith.typesetting._generated import cell_reader, is_boxed
+from otolith.typesetting._cells import cell_reader, is_boxed
 from otolith.typesetting._images import logo_size, printed_size
-from otolith.typesetting._nodes import Node, attributes, first_sentence, node, plain, rewrite, trimmed, words
+from otolith.typesetting._nodes import Code, Node, attributes, first_sentence, node, plain, rewrite, trimmed, words
 from otolith.typesetting._outline import NOUNS
 from otolith.typesetting._pagination import paginate
 from otolith.typesetting._speech import spoken
@@ -17,7 +17,7 @@ from otolith.typesetting._together import pairs
 from otolith.typesetting._word_fields import Fields
 from otolith.typesetting._word_pages import finished
 from otolith.typesetting._word_styles import SECTION_MARK
-from otolith.typesetting._word_xml import Code, paragraph, raw, run
+from otolith.typesetting._word_xml import paragraph, raw, run
 
 _PIXELS_PER_INCH = 200
 
@@ -145,7 +145,7 @@ class _Writer:
             return
         page = "#page(width: auto, height: auto, margin: 0pt, image({}))"
         source = "\n".join(page.format(f'"{name}", width: {width:.1f}pt') for name, width in self.drawings.items())
-        fonts = [str(_pandoc.package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf")]
+        fonts = [str(_pandoc.font_folder())]
         options = {"root": str(self.scratch), "font_paths": fonts, "ignore_system_fonts": True}
         pages = typst.compile(source.encode(), format="png", ppi=_PIXELS_PER_INCH, **options)  # type: ignore[call-overload]
         for name, png in zip(self.drawings, pages if isinstance(pages, list) else [pages], strict=True):

@@ -3,17 +3,17 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, OtolithError, suggest
-from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report, assemble
-from otolith.typesetting._html import html_source
+from otolith.typesetting._html import html_file, html_source
 from otolith.typesetting._nodes import Node, find, unlinked, words
 from otolith.typesetting._outline import NOUNS
-from otolith.typesetting._pdf import INPUT, typst_source
+from otolith.typesetting._pdf import pdf_file, typst_source
+from otolith.typesetting._typst_calls import INPUT
 
 FORMATS = ("pdf", "html", "docx")
 _QUARTO_OUTPUT = Path("_typeset", "output")  # as in _quarto.yml
@@ -34,9 +34,8 @@ def typeset(
             *(InputProblem("", f'the format "{name}" is unknown.{suggest(name, FORMATS)}') for name in unknown)
         )
     reports = _assembled(project, document_folder, text_folder, wanted)
-    writers: dict[str, Callable[[Report, Path], bytes]] = {"pdf": _pdf, "html": _html, "docx": _docx}
     with _scratch() as scratch, ThreadPoolExecutor() as pool:
-        jobs = {name: pool.submit(writers[name], reports[name], Path(scratch, name)) for name in wanted}
+        jobs = {name: pool.submit(_written, reports[name], name, Path(scratch, name)) for name in wanted}
         return _publish({f"report.{name}": job.result() for name, job in jobs.items()}, out)
 
 
@@ -50,14 +49,13 @@ def typeset_companions(
     reports, contents = _assembled(project, document_folder, text_folder, ("pdf", "docx")), {}
     with _scratch() as scratch:
         for name in map(Path, names):
-            is_pdf, template = name.suffix == ".pdf", f"{name.stem}.typ"
-            _require_theme(project, [template] * is_pdf)
-            output_format, entry = "pdf" if is_pdf else "docx", f"chapters/{name.stem}.qmd"
-            report = reports[output_format]
-            targets = _as_targets(report, titled=not is_pdf)
+            output_format = "pdf" if name.suffix == ".pdf" else "docx"
+            if output_format == "pdf":
+                _require_theme(project, [f"{name.stem}.typ"])
+            report, entry = reports[output_format], f"chapters/{name.stem}.qmd"
+            targets = _as_targets(report, titled=output_format == "docx")
             own = assemble(project, document_folder, text_folder, entry, targets, report.gone, output_format)
-            folder = Path(scratch, name)
-            contents[name.name] = _pdf(own, folder, template) if is_pdf else _docx(own, folder, is_form=True)
+            contents[name.name] = _written(own, output_format, Path(scratch, name), companion=name.stem)
     return _publish(contents, out)
 
 
@@ -114,39 +112,15 @@ def _assembled(project: Path, document_folder: Path, text_folder: Path, formats:
     return reports
 
 
-def _pdf(report: Report, root: Path, template: str = "report.typ") -> bytes:
-    import typst
+def _written(report: Report, output_format: str, scratch: Path, companion: str = "") -> bytes:
+    """The file's content. A `companion` has the Typst template of its name, and in Word is a form."""
+    if output_format == "html":
+        return html_file(report)
+    if output_format == "pdf":
+        return pdf_file(report, scratch, f"{companion or 'report'}.typ")
+    from otolith.typesetting._docx import word_file  # python-docx is slow to import
 
-    arguments: list[str | Path] = [
-        "--from=json",
-        "--to=typst",
-        "--wrap=none",
-        "--template",
-        report.theme / template,
-    ]
-    source = _pandoc.run(arguments, typst_source(report, root, template))
-    (root / "report.typ").write_bytes(source)
-    try:
-        return typst.compile(
-            str(root / "report.typ"),
-            root=str(root),
-            font_paths=[str(root / INPUT / "fonts")],
-            ignore_system_fonts=True,
-            pdf_standards=["ua-1"],
-        )
-    except typst.TypstError as error:
-        raise OtolithError(f"Typst could not typeset the report:\n{error.diagnostic[:2000]}") from None
-
-
-def _html(report: Report, _: Path) -> bytes:
-    arguments = ["--from=json", "--to=html", "--wrap=none", "--mathml", "--metadata=pagetitle:Report"]
-    return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
-
-
-def _docx(report: Report, scratch: Path, is_form: bool = False) -> bytes:
-    from otolith.typesetting._docx import word_file
-
-    return word_file(report, scratch, is_form)
+    return word_file(report, scratch, is_form=bool(companion))
 
 
 def _publish(contents: dict[str, bytes], out: Path) -> list[Path]:

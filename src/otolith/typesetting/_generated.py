@@ -1,12 +1,12 @@
 """A document's generated blocks as nodes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from otolith.typesetting._cells import marked_up
 from otolith.typesetting._nodes import Node, attributes, inlines_of, node, plain, rewrite, words
 from otolith.typesetting.document import (
     Block,
-    Cell,
     Document,
     Equation,
     Figure,
@@ -88,32 +88,3 @@ def markdown_texts(document: Document) -> list[str]:
         for block in blocks:
             generator.block(block)
     return list(dict.fromkeys(texts))
-
-
-def is_boxed(item: Node) -> bool:
-    return item["t"] == "DataTable" and item["table"].boxed
-
-
-def text_of(cell: str | Cell) -> str:
-    return cell.text if isinstance(cell, Cell) else cell
-
-
-def texts_of(table: Table) -> Iterator[str]:
-    """Every text in a table but its caption."""
-    for column in table.columns:
-        yield from (column.spanner, column.label, column.unit)
-    for row in table.body:
-        yield row.group
-        yield from map(text_of, row.cells)
-    yield from table.notes
-
-
-def marked_up(table: Table) -> list[str]:
-    """The table's distinct Markdown texts. Only these become nodes: literal cells are far too many to walk."""
-    return list(dict.fromkeys(text for text in texts_of(table) if isinstance(text, Markdown)))
-
-
-def cell_reader(exhibit: Node) -> Callable[[str], list[Node]]:
-    """A function that gives the finished inlines of any text in a DataTable."""
-    finished = dict(zip(marked_up(exhibit["table"]), exhibit["c"][1], strict=True))
-    return lambda text: finished[text] if isinstance(text, Markdown) else words(text)

@@ -3,7 +3,6 @@
 import base64
 import csv
 import io
-import re
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -11,18 +10,20 @@ from pathlib import Path
 from otolith.typesetting import _pandoc, web_tables
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._authored import IMAGE_TYPES
-from otolith.typesetting._generated import cell_reader, is_boxed, text_of
+from otolith.typesetting._cells import cell_reader, emphasis, is_boxed, spreadsheet_rows, text_of
 from otolith.typesetting._images import printed_size
-from otolith.typesetting._nodes import Node, find, first_sentence, node, plain, rewrite, splice, unlinked
+from otolith.typesetting._nodes import Code, Node, find, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.typesetting._outline import NOUNS, heading_number
 from otolith.typesetting._speech import spoken
-from otolith.typesetting._table_layout import emphasis
 from otolith.typesetting._together import pairs
-from otolith.typesetting.document import Markdown
 
 _PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide as the screen's
 _LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
-Code = list[str | list[Node]]
+
+
+def html_file(report: Report) -> bytes:
+    arguments = ["--from=json", "--to=html", "--wrap=none", "--mathml", "--metadata=pagetitle:Report"]
+    return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
 
 
 def html_source(report: Report) -> str:
@@ -178,47 +179,23 @@ class _Writer:
             style = f' class="{emphasis(row, 1)}"' if emphasis(row, 1) else ""
             code += ['<tr role="row"><th scope="row" role="rowheader">', topic, "</th>"]
             code += [f'<td role="cell"{style}>', sentences, "</td></tr>"]
-        code.append("</tbody></table>")
-        for note in table.notes:
-            code += ['<p class="table-note">', self.inlines(inlines(note)), "</p>"]
-        return [*code, "</div>"]
+        return [*code, "</tbody></table>", *self._notes(exhibit), "</div>"]
 
     def _table(self, exhibit: Node) -> Code:
-        table, inlines = exhibit["table"], cell_reader(exhibit)
         name = plain(exhibit["label"]).strip()
-        pieces = web_tables.SLOT.split(web_tables.fetch(table, "table", self.document_folder))
+        pieces = web_tables.SLOT.split(web_tables.fetch(exhibit["table"], "table", self.document_folder))
         code: Code = [f'<div class="scroll" role="group" tabindex="0" aria-label="{name}">']
         code += [
             self.inlines(exhibit["c"][1][int(piece)]) if index % 2 else piece for index, piece in enumerate(pieces)
         ]
-        code.append("</div>")
-        for note in table.notes:
-            code += ['<p class="table-note">', self.inlines(inlines(note)), "</p>"]
-        address = _data(_csv(exhibit).encode("utf-8-sig"), "text/csv")
+        code += ["</div>", *self._notes(exhibit)]
+        csv.writer(download := io.StringIO()).writerows(spreadsheet_rows(exhibit))
+        address = _data(download.getvalue().encode("utf-8-sig"), "text/csv")
         file = f"{escape(exhibit['id'].removeprefix('tbl-'))}.csv"
         return [*code, f'<a class="download" download="{file}" href="{address}">Download {name} as CSV</a>']
 
-
-def _csv(exhibit: Node) -> str:
-    table, inlines = exhibit["table"], cell_reader(exhibit)
-
-    def text(given: str) -> str:
-        return plain(inlines(given)).replace("\N{NO-BREAK SPACE}", " ") if isinstance(given, Markdown) else str(given)
-
-    header = [
-        ": ".join(filter(None, map(text, (column.spanner, column.label))))
-        + (f" ({text(column.unit)})" if column.unit else "")
-        for column in table.columns
-    ]
-    rows = [["Group", *header], *([text(row.group), *map(text, map(text_of, row.cells))] for row in table.body)]
-    first = 0 if any(row.group for row in table.body) else 1
-    stream = io.StringIO()
-    csv.writer(stream).writerows(map(_for_spreadsheets, row[first:]) for row in rows)
-    return stream.getvalue()
-
-
-def _for_spreadsheets(cell: str) -> str:
-    """Numbers lose their typography, and text that a spreadsheet would run as a formula gains an apostrophe."""
-    if re.fullmatch(r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?%?", cell):
-        return cell.replace("−", "-").replace(",", "")
-    return f"'{cell}" if re.match(r"[-+=@].", cell) else cell
+    def _notes(self, exhibit: Node) -> Code:
+        code: Code = []
+        for note in map(cell_reader(exhibit), exhibit["table"].notes):
+            code += ['<p class="table-note">', self.inlines(note), "</p>"]
+        return code

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
-from otolith.typesetting._generated import is_boxed
+from otolith.typesetting._cells import is_boxed
 from otolith.typesetting._images import least_scale, printed_size
 from otolith.typesetting._nodes import Node, find, plain
 from otolith.typesetting._page_search import Box, Page
@@ -53,11 +53,9 @@ def measured(report: Report, root: Path) -> tuple[list[Node], list[Box], Page] |
 def _readings(report: Report, root: Path, tree: list[Node]) -> dict[str, list[float]] | None:
     import typst
 
-    template = report.theme / "report.typ"
     source = Writer(root / INPUT).source(report, tree)
     file = root / INPUT / "measuring.typ"
-    written = _pandoc.run(["--from=json", "--to=typst", "--wrap=none", "--template", template], source)
-    file.write_bytes(_LEFT_OUT + written)
+    file.write_bytes(_LEFT_OUT + _pandoc.to_typst(source, report.theme / "report.typ"))
     fonts = [str(root / INPUT / "fonts")]
     try:
         compiler = typst.Compiler(str(file), root=str(root), font_paths=fonts, ignore_system_fonts=True)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 Node = dict[str, Any]
+Code = list[str | list[Node]]  # raw code in an output language, between runs of inline nodes
 Visitor = Callable[[Node], list[Node] | None]
 
 _SPACES = ("Space", "SoftBreak", "LineBreak")

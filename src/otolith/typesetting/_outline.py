@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from otolith.errors import InputProblem, suggest
-from otolith.typesetting._generated import is_boxed
+from otolith.typesetting._cells import is_boxed
 from otolith.typesetting._nodes import Node, find, first_sentence, link, node, plain, rewrite, unlinked, words
 
 CROSS_REFERENCE = re.compile(r"(fig|tbl|sec|eq)-", re.IGNORECASE)

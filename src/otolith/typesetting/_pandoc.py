@@ -18,7 +18,7 @@ class PandocError(OtolithError):
     pass
 
 
-def package_folder(name: str) -> Path:
+def _package_folder(name: str) -> Path:
     """Where a package is installed, without the time that importing it takes."""
     found = find_spec(name)
     if found is None or found.origin is None:
@@ -26,9 +26,14 @@ def package_folder(name: str) -> Path:
     return Path(found.origin).parent
 
 
+def font_folder() -> Path:
+    """The fonts that come with matplotlib, which are the same on every machine."""
+    return _package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+
+
 def run(arguments: Sequence[str | Path], source: str, folder: Path | None = None) -> bytes:
     # pypandoc would prefer any newer Pandoc on the PATH, and the report would then differ between machines.
-    program = package_folder("pypandoc") / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
+    program = _package_folder("pypandoc") / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
     if not program.is_file():
         raise OtolithError("Pandoc is missing. Install it with: pip install --force-reinstall pypandoc-binary")
     finished = subprocess.run(
@@ -42,6 +47,10 @@ def run(arguments: Sequence[str | Path], source: str, folder: Path | None = None
     if finished.returncode:
         raise PandocError(finished.stderr.decode("utf-8", "replace").strip())
     return finished.stdout
+
+
+def to_typst(source: str, template: Path) -> bytes:
+    return run(["--from=json", "--to=typst", "--wrap=none", "--template", template], source)
 
 
 def serialise(blocks: list[Node], variables: Mapping[str, str | list[Node]] | None = None) -> str:

@@ -5,14 +5,14 @@ Widths are estimated from the text, since having Typst measure every cell would 
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby, pairwise, product
+from itertools import pairwise, product
 
-from otolith.typesetting._generated import cell_reader, text_of
+from otolith.typesetting._cells import cell_reader, emphasis, spans, text_of
 from otolith.typesetting._nodes import Node, plain, rewrite, words
-from otolith.typesetting.document import Alignment, Cell, Emphasis, Markdown, Row, Table
+from otolith.typesetting.document import Markdown, Row, Table
 
 PORTRAIT_WIDTH = 468.0  # points, on either paper; theme/style.typ sets the margins to match
 LANDSCAPE_WIDTH = {"letter": 684.0, "a4": 733.0}
@@ -60,20 +60,6 @@ class _Need:
     least: float  # with prose wrapped
     cells: float  # with each cell on one line
     whole: float  # with a short label on one line too
-
-
-def alignment(table: Table, index: int) -> Alignment:
-    return table.columns[index].align or ("left" if index < table.stub_columns else "right")
-
-
-def emphasis(row: Row, index: int) -> Emphasis | None:
-    cell = row.cells[index]
-    return (cell.emphasis if isinstance(cell, Cell) else None) or row.emphasis
-
-
-def spans(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
-    """Each run of neighbouring columns, with the spanner that they share."""
-    return [(spanner, list(run)) for spanner, run in groupby(columns, lambda index: table.columns[index].spanner)]
 
 
 def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:

@@ -3,27 +3,21 @@
 import re
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
 from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
-from otolith.typesetting._generated import cell_reader, is_boxed, text_of
+from otolith.typesetting._cells import alignment, cell_reader, emphasis, is_boxed, spans, text_of
 from otolith.typesetting._images import printed_size
-from otolith.typesetting._nodes import Node, first_sentence, node, plain, rewrite, splice, unlinked
+from otolith.typesetting._nodes import Code, Node, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.typesetting._outline import heading_number
 from otolith.typesetting._speech import spoken
-from otolith.typesetting._table_layout import LONGEST_WORD, Part, alignment, emphasis, spans
+from otolith.typesetting._table_layout import LONGEST_WORD, Part
 from otolith.typesetting.document import Markdown, Row, Table
 
 INPUT = Path("_typeset", "input")  # below the root that Typst compiles in
-Code = list[str | list[Node]]
-
-
-def authors(report: Report) -> str:
-    """For a file's properties."""
-    return "; ".join(report.front.authors) or report.text("prepared_by")
 
 
 def quoted(text: str) -> str:
@@ -42,14 +36,10 @@ def call(*code: str | list[Node]) -> Node:
     return node("Para", splice("typst", *merged))
 
 
-def _flag(value: object) -> str:
-    return "true" if value else "false"
-
-
 @dataclass
 class Writer:
     folder: Path
-    images: list[Path] = field(default_factory=list)
+    images: int = 0
 
     def source(self, report: Report, blocks: list[Node]) -> str:
         tree = [call(f'#import "/{INPUT.as_posix()}/library.typ"'), *rewrite(blocks, self.visit)]
@@ -59,8 +49,8 @@ class Writer:
         return ["[", rewrite(inlines, self.visit), "]"]
 
     def image(self, file: Path) -> str:
-        self.images.append(file)
-        name = f"image-{len(self.images)}{file.suffix.lower()}"
+        self.images += 1
+        name = f"image-{self.images}{file.suffix.lower()}"
         shutil.copyfile(file, self.folder / name)
         return quoted(f"/{INPUT.as_posix()}/{name}")
 
@@ -69,8 +59,8 @@ class Writer:
         language, _, region = front.language.partition("-")
         logo = f"(path: {self.image(front.logo)}, alt: {quoted(front.logo_alt)})" if front.logo else "none"
         code: Code = [
-            f"plain-title: {quoted(report.text('title'))}, authors: {quoted(authors(report))}, "
-            f"paper: {quoted(front.paper)}, draft: {_flag(front.draft)}, logo: {logo}, "
+            f"plain-title: {quoted(report.text('title'))}, authors: {quoted(report.authors)}, "
+            f"paper: {quoted(front.paper)}, draft: {str(bool(front.draft)).lower()}, logo: {logo}, "
             f"language: {quoted(language)}, region: {quoted(region) if len(region) == 2 else 'none'}, "
         ]
         for name in ("title", "subtitle", "data_years", "date", "statement", "prepared_by", "notices", "warnings"):

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from otolith.typesetting._nodes import Node, find, first_sentence, plain, splice, unlinked, words
+from otolith.typesetting._nodes import Code, Node, find, first_sentence, plain, splice, unlinked, words
 from otolith.typesetting._outline import NOUNS, heading_number
 from otolith.typesetting._word_xml import (
     FIELD_END,
     TAB,
-    Code,
     bookmark_name,
     bookmarked,
     field,

@@ -15,7 +15,6 @@ from docx.shared import Pt
 
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH
-from otolith.typesetting._typst_calls import authors
 from otolith.typesetting._word_styles import SECTION_MARK, heading_lists, styles
 from otolith.typesetting._word_xml import field, properties, run, style_id
 
@@ -30,7 +29,7 @@ _MODE = (
 def finished(written: bytes, report: Report, is_form: bool) -> bytes:
     document: Any = docx.Document(io.BytesIO(_repacked(written, _without_pandocs_properties)))
     document.core_properties.title = report.text("title")[:255]
-    document.core_properties.author = authors(report)[:255]
+    document.core_properties.author = report.authors[:255]
     document.core_properties.language = report.front.language
     _restyle(document, is_form)
     # Only Word knows on which page a heading falls, so it is asked to fill in the contents on opening.

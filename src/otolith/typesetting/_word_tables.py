@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from otolith.typesetting._generated import cell_reader, text_of
-from otolith.typesetting._nodes import Node, attributes, first_sentence, node, plain, words
-from otolith.typesetting._table_layout import PORTRAIT_WIDTH, Part, alignment, emphasis, spans
+from otolith.typesetting._cells import alignment, cell_reader, emphasis, spans, text_of
+from otolith.typesetting._nodes import Code, Node, attributes, first_sentence, node, plain, words
+from otolith.typesetting._table_layout import PORTRAIT_WIDTH, Part
 from otolith.typesetting._word_styles import HEAD_WASH, NOTE_WASH, TONES, table_text_styles
-from otolith.typesetting._word_xml import Code, paragraph, properties, raw, run, style_id, xml_text
+from otolith.typesetting._word_xml import paragraph, properties, raw, run, style_id, xml_text
 
 _UNBROKEN_LINES = 22  # a table of no more stays on one page
 _FEWEST_ROWS = 4  # on either side of a break

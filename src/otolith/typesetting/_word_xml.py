@@ -3,9 +3,7 @@
 import re
 from xml.sax.saxutils import escape
 
-from otolith.typesetting._nodes import Node, node, splice
-
-Code = list[str | list[Node]]
+from otolith.typesetting._nodes import Code, Node, node, splice
 
 
 def xml_text(text: str) -> str:

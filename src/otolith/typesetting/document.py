@@ -101,6 +101,10 @@ class Table:
     def body(self) -> list[Row]:
         return [row for row in self.rows if isinstance(row, Row)]
 
+    def as_json(self) -> str:
+        """All of its content, which is the same before and after it is saved."""
+        return json.dumps(_encode(self, Path(), {}))
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -185,14 +189,9 @@ class Document:
     homes: dict[str, str] = field(default_factory=dict)  # the section of a block, should no text place it
 
     def save(self, folder: Path) -> None:
-        """Write the document to `folder`, with its tables as HTML and a copy of each file that lies outside it."""
-        from otolith.typesetting import web_tables
-
+        """Write the document to `folder`, with a copy of each file that lies outside it."""
         folder.mkdir(parents=True, exist_ok=True)
         encoded = _encode(self, folder.resolve(), {})
-        web_tables.store(
-            (each for blocks in self.blocks.values() for each in blocks if isinstance(each, Table)), folder
-        )
         (folder / DOCUMENT_FILE).write_text(json.dumps(encoded, ensure_ascii=False), encoding="utf-8")
 
     @classmethod

@@ -1,12 +1,10 @@
 """The tables and figures that a report prints, for use outside it."""
 
-import csv
-import io
 from pathlib import Path
 from typing import NamedTuple
 
 from otolith.typesetting._assemble import assemble
-from otolith.typesetting._html import _csv
+from otolith.typesetting._cells import spreadsheet_rows
 from otolith.typesetting._nodes import find, plain
 
 
@@ -27,7 +25,7 @@ def printed_exhibits(
             each["id"].removeprefix("tbl-"),
             " ".join(plain(each["label"]).split()),
             plain(each["c"][0]),
-            list(csv.reader(io.StringIO(_csv(each), newline=""))),
+            spreadsheet_rows(each),
         )
         for each in find(blocks, "DataTable")
     ]

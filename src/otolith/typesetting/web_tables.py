@@ -1,14 +1,13 @@
-"""Tables as HTML, made by great-tables. That is slow, so `Document.save` stores them beside the document."""
+"""Tables as HTML, made by great-tables. That is slow, so a document's maker can `store` them beside it."""
 
-import hashlib
 import re
 from collections.abc import Iterable
 from html import escape
 from itertools import groupby
 from pathlib import Path
 
-from otolith.typesetting._generated import marked_up, text_of
-from otolith.typesetting._table_layout import alignment, emphasis, spans
+from otolith.storage import digest
+from otolith.typesetting._cells import alignment, emphasis, marked_up, spans, text_of
 from otolith.typesetting.document import Column, Markdown, Row, Table
 
 # Markdown is finished only at typesetting, when numbers are known, so the HTML holds its index in `marked_up`.
@@ -31,8 +30,8 @@ def fetch(table: Table, identifier: str, folder: Path) -> str:
 
 
 def _file(table: Table, folder: Path) -> Path:
-    # Ids that differ only in case would share a file on Windows.
-    return folder / "tables" / f"{table.id}-{hashlib.sha256(table.id.encode()).hexdigest()[:4]}.html"
+    """Named by the table's content, so that a table which has changed since is made again."""
+    return folder / "tables" / f"{digest(table.as_json())[:16]}.html"
 
 
 def render(table: Table, identifier: str) -> str:
@@ -45,7 +44,8 @@ def render(table: Table, identifier: str) -> str:
     frame = pd.DataFrame(cells, columns=names, dtype=object)
     if grouped := any(row.group for row in table.body):
         # great-tables would gather rows of one name that lie apart, so each run has a stand-in of its own.
-        runs = [(texts.stand_in(texts.html(group)), list(rows)) for group, rows in groupby(table.body, _group)]
+        groups = groupby(row.group for row in table.body)
+        runs = [(texts.stand_in(texts.html(group)), list(rows)) for group, rows in groups]
         frame["group"] = [name for name, rows in runs for _ in rows]
     labels = {name: texts.label(column) for name, column in zip(names, table.columns, strict=True)}
     stub = bool(table.stub_columns and cells and names[1:]) and not table.columns[0].spanner
@@ -60,10 +60,6 @@ def render(table: Table, identifier: str) -> str:
         if spanner:
             made = made.tab_spanner(texts.stand_in(texts.html(spanner)), [names[index] for index in run])
     return _bare(texts.restored(made.as_raw_html()))
-
-
-def _group(row: Row) -> str:
-    return row.group
 
 
 class _Texts:

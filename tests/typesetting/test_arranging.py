@@ -8,6 +8,7 @@ import pytest
 from typesetting.sample import REPOSITORY, SVG, at_age, make_document
 
 from otolith.errors import InputError
+from otolith.report.guide import guide_for
 from otolith.typesetting import unused_texts
 from otolith.typesetting._assemble import Report, assemble
 from otolith.typesetting._nodes import find, plain
@@ -124,7 +125,7 @@ def test_references_to_what_is_left_out_leave_sound_sentences(project: Path) -> 
 
 
 def test_an_unknown_id_or_outline_is_refused(project: Path) -> None:
-    assert faults(project, {}, leave_out=["sec-method"], outline="noaa") == [
+    assert faults(project, {}, leave_out=["sec-method"], outline="noaa", guide=guide_for([])) == [
         'assessment.yml: report.outline: there is no "noaa.qmd" in chapters/outlines/. '
         "Copy that folder from a new project.",
         'assessment.yml: report.leave_out: the id "sec-method" is unknown. Did you mean "sec-methods"?',

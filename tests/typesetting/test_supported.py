@@ -6,6 +6,7 @@ import pytest
 from typesetting.sample import make_project
 
 from otolith.errors import InputError
+from otolith.report.guide import guide_for
 from otolith.typesetting import require_supported, typeset
 
 # Sound uses of the same words, which must not be blamed for a fault elsewhere in the file.
@@ -54,7 +55,7 @@ def faults(stock: Path, files: dict[str, str]) -> list[str]:
     for name, text in files.items():
         (project / name).write_text(text, encoding="utf-8")
     try:
-        require_supported(project, stock)
+        require_supported(project, stock, guide=guide_for([]))
     except InputError as error:
         return [str(problem) for problem in error.problems]
     return []

@@ -11,6 +11,8 @@ from otolith.report.exhibits import HOMES, registered
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.plot import Plot
 from otolith.report.front import front_matter
+from otolith.report.guide import guide_for
+from otolith.report.model_methods import described_models
 from otolith.report.study import ReportResults
 from otolith.report.wording import marked, pointer
 from otolith.results import Results
@@ -65,6 +67,7 @@ def build_document(results: Results, folder: Path, map: Map = _serial, memory: D
         outline=study.settings.report.outline,
         leave_out=study.settings.report.leave_out,
         homes={name: HOMES[name] for name in made if name in HOMES},
+        guide=guide_for(described_models(study)),
     )
     document.save(folder)
     web_tables.store((item for items in made.values() for item in items if isinstance(item, Table)), folder)

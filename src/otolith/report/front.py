@@ -92,4 +92,5 @@ def front_matter(study: ReportResults) -> FrontMatter:
         logo_alt=report.logo.alt if report.logo else "",
         number=report.number or "",
         authors=[author.name for author in report.authors],
+        labels={"data_years": "Data", "statement": "Estimates"},
     )

@@ -4,13 +4,26 @@ from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs import Settings
-from otolith.register import MODELS
+from otolith.register import MODELS, part_of
+from otolith.report.guide import guide_for
 from otolith.typesetting import TextSlot, require_supported, text_slots, unused_texts
+from otolith.typesetting.document import Guide
+
+
+def _guide(settings: Settings) -> Guide:
+    """With the models whose methods the report will describe, as far as the settings tell."""
+    second = {run.set.get("model") for run in settings.second_models.values()} - {settings.model}
+    also = [model for model in MODELS if model in second and part_of(model, "methods").chapter_for_second_models]
+    return guide_for([settings.model, *also])
 
 
 def check_writing(project: Path, folder: Path, settings: Settings) -> None:
     """Raises InputError for whatever in the chapters, texts and Quarto's settings the report would garble or ignore."""
-    require_supported(project, folder / "text", settings.report.outline)
+    require_supported(project, folder / "text", settings.report.outline, _guide(settings))
+
+
+def _slots(project: Path, settings: Settings) -> list[TextSlot]:
+    return text_slots(project, settings.report.outline, _guide(settings))
 
 
 def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
@@ -27,14 +40,14 @@ def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
         "second_models": bool(settings.second_models),
         "projections": settings.projections is not None,
     }
-    slots = (slot for slot in text_slots(project, settings.report.outline) if slot.prompt and slot.applies(known))
+    slots = (slot for slot in _slots(project, settings) if slot.prompt and slot.applies(known))
     return [slot for slot in slots if not {*slot.sections} & {*settings.report.leave_out}]
 
 
 def text_warnings(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """The texts that are still to be written, and those that the report has no place for."""
     check_writing(project, folder, settings)
-    unused, replaced = unused_texts(project, folder / "text", settings.report.outline)
+    unused, replaced = unused_texts(project, folder / "text", settings.report.outline, _guide(settings))
     missing = [
         InputProblem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
         for slot in wanted_texts(project, settings)
@@ -46,13 +59,14 @@ def text_warnings(project: Path, folder: Path, settings: Settings) -> list[Input
 def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """Only the latter. Faults in the texts are left to the typesetting, which lists them all at once."""
     try:
-        return _unplaced(project, unused_texts(project, folder / "text", settings.report.outline)[0], settings)
+        unused, _ = unused_texts(project, folder / "text", settings.report.outline, _guide(settings))
+        return _unplaced(project, unused, settings)
     except InputError:
         return []
 
 
 def _unplaced(project: Path, names: list[str], settings: Settings) -> list[InputProblem]:
-    slots = [f"{slot.name}.md" for slot in text_slots(project, settings.report.outline)] if names else []
+    slots = [f"{slot.name}.md" for slot in _slots(project, settings)] if names else []
     cause = 'this text is not in the report. Give it a place in a header, such as "after: sec-landings".'
     problems = []
     for name in names:

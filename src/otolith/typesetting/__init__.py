@@ -1,4 +1,4 @@
-"""Turn the chapters, a stock's own text and a saved `Document` into a report, by either door."""
+"""Turn the chapters, the authors' own texts and a saved `Document` into a report, by either door."""
 
 from otolith.typesetting._doors import (
     FORMATS,
@@ -10,8 +10,8 @@ from otolith.typesetting._doors import (
 )
 from otolith.typesetting._quarto_settings import WATCHED, project_settings
 from otolith.typesetting._quarto_setup import other_document_problems, report_setup_problems
-from otolith.typesetting._sources import TextSlot, text_slots, unused_texts
-from otolith.typesetting._supported import require_supported
+from otolith.typesetting._sources import TextSlot
+from otolith.typesetting._supported import require_supported, text_slots, unused_texts
 
 __all__ = [
     "FORMATS",

@@ -9,7 +9,7 @@ from otolith.typesetting._nodes import Node, find, plain, rewrite
 from otolith.typesetting._sources import Source
 from otolith.typesetting.document import Column, Markdown, Table
 
-_JOINT = "\N{ZERO WIDTH SPACE}"  # lets F~MSY~ count as a use of F, of MSY and of F~MSY~
+_JOINT = "\N{ZERO WIDTH SPACE}"  # lets T~max~ count as a use of T, of max and of T~max~
 
 
 def with_abbreviations(tree: list[Node], glossary: Mapping[str, str], generator: Generator) -> list[Node]:

@@ -15,7 +15,7 @@ from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewr
 from otolith.typesetting._omissions import without_references
 from otolith.typesetting._sources import Library, Source, in_reading_order
 from otolith.typesetting._table_layout import lay_out
-from otolith.typesetting.document import Document, FrontMatter
+from otolith.typesetting.document import FACTS, Document, FrontMatter
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Report:
     def field(self, name: str) -> list[list[Node]]:
         """The finished inlines of each text that the front matter has under `name`."""
         return [item["c"] for item in self.fields if item["name"] == name]
+
+    def facts(self) -> list[tuple[str, list[list[Node]]]]:
+        """The label and the lines of each fact that the title page has."""
+        labels = {name: name.replace("_", " ").capitalize() for name in FACTS} | self.front.labels
+        return [(labels[name], self.field(name)) for name in FACTS if self.field(name)]
 
     def text(self, name: str) -> str:
         return "; ".join(map(plain, self.field(name)))
@@ -50,13 +55,13 @@ def assemble(
     gone: Collection[str] = (),
     output_format: str = "html",
 ) -> Report:
-    """Raises InputError with every fault in the chapters and the stock's text.
+    """Raises InputError with every fault in the chapters and the authors' texts.
 
     A document that accompanies the report has its own `entry`, and can refer to the targets `elsewhere`, and to
     those that are `gone` from there.
     """
     document = Document.load(document_folder)
-    library = Library(project.absolute(), text_folder.absolute(), entry)
+    library = Library(project.absolute(), text_folder.absolute(), document.guide, entry)
     expansion = Expansion(library, document, is_report=elsewhere is None, output_format=output_format)
     if elsewhere is None:
         tree, gone = _arranged(expansion)
@@ -69,7 +74,7 @@ def assemble(
     tree = with_abbreviations(_outline.without_empty_sections(tree), document.abbreviations, expansion.generator)
     tree = _outline.without_empty_sections(tree)
     _outline.number(tree)
-    library.problems += _unsafe_links(tree) + _logo_problems(document.front)
+    library.problems += _unsafe_links(tree) + _logo_problems(document)
     tree = with_citations(_outline.with_references(tree, headings, library.problems, elsewhere or {}), library)
     if library.problems:
         raise InputError(*in_reading_order(library.problems))
@@ -90,14 +95,14 @@ def _never_placed(expansion: Expansion, tree: list[Node]) -> set[str]:
     """The exhibits that generated text refers to but that no chapter has a place for, as in an older project."""
     made = expansion.document.blocks
     unplaced = (
-        block for name in made if made[name] and not expansion.library.places_block(name) for block in made[name]
+        block for name in made if made[name] and not expansion.library.has_place("block", name) for block in made[name]
     )
     cited = {each["citationId"] for item in find(tree, "Cite") if not item["origin"].text for each in item["c"][0]}
     return cited & {getattr(block, "id", "") for block in unplaced}
 
 
 def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
-    """The report in its outline, with the stock's texts and without what is left out; and the ids that this cost."""
+    """The report in its outline, with the authors' texts and without what is left out; and the ids that this cost."""
     library, document = expansion.library, expansion.document
     chapters, outline, texts = expansion.report(), expansion.outlined(), expansion.own_texts()
     report = _sections.nested(chapters)
@@ -118,7 +123,7 @@ def _arranged(expansion: Expansion) -> tuple[list[Node], set[str]]:
     for name in document.leave_out:
         if name not in known:
             cause = f'report.leave_out: the id "{name}" is unknown.{suggest(name, known)}'
-            library.problems.append(InputProblem("assessment.yml", cause))
+            library.problems.append(InputProblem(document.guide.settings_file, cause))
     report = _sections.with_appendices_marked(_sections.nested(_sections.placed_once(tree)))
     tree = _sections.flattened(_sections.without(report, document.leave_out))
     while True:  # a section that only pointed to what is gone goes too
@@ -152,10 +157,10 @@ def _unsafe_links(tree: list[Node]) -> list[InputProblem]:
     return problems
 
 
-def _logo_problems(front: FrontMatter) -> list[InputProblem]:
+def _logo_problems(document: Document) -> list[InputProblem]:
     try:
-        if front.logo:
-            require_image(front.logo, "report.logo.file")
+        if document.front.logo:
+            require_image(document.front.logo, "report.logo.file")
     except ValueError as error:
-        return [InputProblem("assessment.yml", str(error))]
+        return [InputProblem(document.guide.settings_file, str(error))]
     return []

@@ -6,8 +6,7 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 
 from otolith.errors import InputError
-from otolith.tables.delimited import read_delimited
-from otolith.tables.hints import Hints
+from otolith.text_tables import read_sheet
 from otolith.typesetting._nodes import Node, inlines_of, node, plain, trimmed
 from otolith.typesetting._sources import Source
 from otolith.typesetting.document import Alignment, Column, Markdown, Table
@@ -83,7 +82,7 @@ def data_table(table: Node) -> Node:
 def csv_table(name: str, identifier: str, caption: list[Node], source: Source) -> Node:
     """A CSV file with its cells as typed, and numbers aligned right. Raises ValueError if it cannot be read."""
     try:
-        sheet = read_delimited(source.file(name), name, Hints(), lambda cells: 0)
+        sheet = read_sheet(source.file(name), name)
     except InputError as error:
         raise ValueError(f'"{name}" cannot be read. {error}') from None
     labels, *rows = (list(map(str, sheet.row(position))) for position in range(len(sheet.lines)))

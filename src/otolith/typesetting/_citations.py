@@ -13,9 +13,9 @@ _ENTRY = re.compile(r"@\w+\s*[{(]\s*([^\s,]+)\s*,")
 
 
 def bibliographies(library: Library) -> list[Path]:
-    """The stock's files come last, so that their entries replace the chapters' entries of the same key."""
+    """The authors' files come last, so that their entries replace the chapters' entries of the same key."""
     own = sorted(library.text_folder.glob("*.bib")) if library.text_folder else []
-    files = [*sorted((library.project / "chapters").glob("*.bib")), *(library.stock_file(file.name) for file in own)]
+    files = [*sorted((library.project / "chapters").glob("*.bib")), *(library.text_file(file.name) for file in own)]
     return [file for file in files if file and library.decoded(file).strip()]
 
 

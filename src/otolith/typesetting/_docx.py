@@ -1,4 +1,7 @@
-"""Lay the report out for Word. Pandoc writes the content, and `_word_styles` gives it the report's look."""
+"""Lay the report out for Word. Pandoc writes the content, in the styles of reference.docx.
+
+That file has a sample of each style, and the two lists that number the headings. Change the look there, in Word.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,10 +18,10 @@ from otolith.typesetting._pagination import paginate
 from otolith.typesetting._speech import spoken
 from otolith.typesetting._together import pairs
 from otolith.typesetting._word_fields import Fields
-from otolith.typesetting._word_pages import finished
-from otolith.typesetting._word_styles import SECTION_MARK
-from otolith.typesetting._word_xml import paragraph, raw, run
+from otolith.typesetting._word_pages import SECTION_MARK, finished
+from otolith.typesetting._word_xml import TAB, paragraph, raw, run
 
+_REFERENCE = _pandoc.SCRIPTS / "reference.docx"
 _PIXELS_PER_INCH = 200
 
 
@@ -33,7 +36,7 @@ def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
     back = [] if is_form else writer.fields.exhibit_lists()
     source = _pandoc.serialise(rewrite([*front, *blocks, *back], writer.visit), {"lang": report.front.language})
     writer.rasterise()
-    written = _pandoc.run(["--from=json", "--to=docx", "--output=-"], source, scratch)
+    written = _pandoc.run(["--from=json", "--to=docx", "--output=-", "--reference-doc", _REFERENCE], source, scratch)
     return finished(written, report, is_form)
 
 
@@ -63,11 +66,10 @@ class _Writer:
         lines = []
         if logo := report.front.logo:
             lines.append(paragraph("Logo", [self._image(logo, report.front.logo_alt, logo_size(logo)[0])]))
-        labels = {"data_years": "Data", "date": "Date", "prepared_by": "Prepared by", "statement": "Estimates"}
         lines += [paragraph(name.title(), text) for name in ("title", "subtitle") for text in report.field(name)]
-        for name, label in labels.items():
-            for index, text in enumerate(report.field(name)):
-                lines.append(paragraph("Title Fact", run(label * (not index), "Strong") + "<w:r><w:tab/></w:r>", text))
+        for label, (first, *others) in report.facts():
+            lines.append(paragraph("Title Fact", run(label, "Strong") + TAB, first))
+            lines += [paragraph("Title Fact", TAB, text) for text in others]
         lines += [paragraph("Warning", [node("Strong", text)]) for text in report.field("warnings")]
         return lines + [paragraph("Note", text) for text in report.field("notices")]
 

@@ -1,4 +1,4 @@
-"""Carry out the author's syntax: includes, values, conditions, generated blocks and the stock's text."""
+"""Carry out the author's syntax: includes, values, conditions, generated blocks and the authors' texts."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 from otolith.errors import InputProblem, suggest
 from otolith.typesetting import _authored, _pandoc, _visibility
 from otolith.typesetting._generated import Generator, markdown_texts
-from otolith.typesetting._markup import DIRECTIVES, markup_problems
+from otolith.typesetting._markup import DIRECTIVES, INSERTIONS, markup_problems
 from otolith.typesetting._nodes import Node, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
 from otolith.typesetting._quarto_settings import header_problems
 from otolith.typesetting._sections import OwnText
@@ -29,8 +29,7 @@ class Expansion:
         self.library, self.document, self.output_format = library, document, output_format
         self.depends_on_format = False
         self.index = library.index()
-        self.outline = library.outline(document.outline) if is_report else None
-        self.places = library.places() if is_report else []
+        self.outline, self.places = library.read_report(document.outline) if is_report else (None, [])
         sources, texts = list(library.sources.values()), markdown_texts(document)
         generated = [library.tokenised(Source("generated text", text)) for text in texts]
         parsed = _pandoc.parse([*map(library.tokenised, sources), *generated])
@@ -38,7 +37,7 @@ class Expansion:
         for source, tree in self.parsed.items():
             library.problems += markup_problems(library, source, tree)
         if not is_report:  # the report's own headers are checked before the analysis, with Quarto's other settings
-            library.problems += header_problems(self.index)
+            library.problems += header_problems(self.index, library.guide)
         for text, tree in zip(texts, parsed[len(sources) :], strict=True):
             if "{" in text:  # a notebook or a setting may have given it attributes
                 problems = markup_problems(library, Source("generated text", text), tree)
@@ -49,25 +48,25 @@ class Expansion:
 
     def report(self) -> list[Node]:
         front = self.within(Source("title page"), self.generator.front(self.document.front))
-        return front + self.within(self.index, self.parsed[self.index])
+        return front + self._inserted(self.index)
 
     def outlined(self) -> list[Node]:
-        return self.within(self.outline, self.parsed[self.outline]) if self.outline else []
+        return self._inserted(self.outline)
 
     def at_home(self, section: str) -> list[Node]:
         """The blocks that belong to this section and that no text places."""
         names = (name for name, home in self.document.homes.items() if home == section)
-        return [item for name in names if not self.library.places_block(name) for item in self._blocks(name)]
+        return [item for name in names if not self.library.has_place("block", name) for item in self._blocks(name)]
 
     def own_texts(self) -> list[OwnText]:
         texts = []
         for place in self.places:
             self.level = 0
-            texts.append(OwnText(place, self.within(place.source, self.parsed[place.source])))
+            texts.append(OwnText(place, self._inserted(place.source)))
         return texts
 
     def _placed(self, name: str, nodes: list[Node]) -> list[Node]:
-        """Note who placed these nodes: a stock's text outranks the outline, which outranks the chapters."""
+        """Note who placed these nodes: an author's text outranks the outline, which outranks the chapters."""
         rank = 2 if any(source.confined for source in self.stack) else int(self.outline in self.stack)
         return [{**item, "placed": (*item.get("placed", ()), (name, rank))} for item in nodes]
 
@@ -176,15 +175,16 @@ class Expansion:
         options = dict(given[2])
         if not (self._is_shown(given) and self._holds(options)):
             return []
-        if item["t"] == "Span" and options.keys() & {"block", "text", "csv"}:
-            name = options.get("block") or options.get("text") or options.get("csv")
-            raise ValueError(f'"{name}" must be inserted by a div, not by a span.')
+        if item["t"] == "Span" and (names := [options[key] for key in INSERTIONS if key in options]):
+            raise ValueError(f'"{names[0]}" must be inserted by a div, not by a span.')
         if given[0] == "refs":
             return [node("Bibliography")]
         if "block" in options:
             return self._blocks(options["block"])
+        if "chapters" in options:
+            return self._chapters(options["chapters"])
         if "text" in options:
-            nodes = self._stock_text(options["text"], options.get("prompt", ""), content)
+            nodes = self._own_text(options["text"], options.get("prompt", ""), content)
             return nodes if self.stack[-1].confined else self._placed(f"text {options['text']}", nodes)
         if "csv" in options:
             caption = inlines_of(self._expand(content))
@@ -211,13 +211,21 @@ class Expansion:
         self._unknown("block", "block", name, [*self.document.blocks, "abbreviations"])
         return []
 
-    def _stock_text(self, name: str, prompt: str, fallback: list[Node]) -> list[Node]:
-        source = self.library.stock_text(name)
+    def _chapters(self, name: str) -> list[Node]:
+        if name not in self.library.guide.chapters:
+            self._unknown("list of chapters", "chapters", name, self.library.guide.chapters)
+        return [item for source in self.library.chapters(name) for item in self._inserted(source)]
+
+    def _inserted(self, source: Source | None) -> list[Node]:
+        return self.within(source, self.parsed[source]) if source and source in self.parsed else []
+
+    def _own_text(self, name: str, prompt: str, fallback: list[Node]) -> list[Node]:
+        source = self.library.own_text(name)
         if any(place.source == source for place in self.places):
             return []
         if source is not None and source in self.parsed and source.text.strip():
             level = self.level
-            nodes = self.within(source, self.parsed[source])
+            nodes = self._inserted(source)
             headings = list(find(nodes, "Header"))
             shift = level + 1 - min((heading["c"][0] for heading in headings), default=0)
             for heading in headings:
@@ -238,8 +246,7 @@ class Expansion:
             if shortcode.name == "pagebreak":
                 return [node("PageBreak")]
             if shortcode.name == "include":
-                source = self.library.included(shortcode)
-                return self.within(source, self.parsed[source]) if source and source in self.parsed else []
+                return self._inserted(self.library.included(shortcode))
         return _authored.around_equations({**paragraph, "c": trimmed(self._expand(content))})
 
     def _chart(self, image: Node, identifier: str, caption: list[Node]) -> Node:
@@ -258,9 +265,7 @@ class Expansion:
             return []
         if not self.stack[-1].confined:
             return [node(item["t"], [language, self._filled(code)])]
-        if language != "html":
-            self._fault(f"a stock's text cannot hold raw {language} code.", f"={language}")
-        literal = words(self._filled(code))
+        literal = words(self._filled(code))  # any language but HTML is among the `markup_problems`
         return literal if item["t"] == "RawInline" else [node("Para", literal)]
 
     def _words(self, text: str) -> list[Node] | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from otolith.typesetting._cells import marked_up
 from otolith.typesetting._nodes import Node, attributes, inlines_of, node, plain, rewrite, words
 from otolith.typesetting.document import (
+    FACTS,
     Block,
     Document,
     Equation,
@@ -18,6 +19,7 @@ from otolith.typesetting.document import (
     Table,
 )
 
+FIELDS = ("title", "subtitle", *FACTS, "notices", "warnings")  # the texts of the title page
 # An empty span in front keeps a phrase such as "1990. Then" or "# 2" from being read as a list or a heading.
 _GUARD = "[]{}"
 
@@ -59,9 +61,7 @@ class Generator:
                 return [node("DataTable", content, id=block.id, table=block)]
 
     def front(self, front: FrontMatter) -> list[Node]:
-        single = {name: [getattr(front, name)] for name in ("title", "subtitle", "data_years", "date", "statement")}
-        texts = {**single, "prepared_by": front.prepared_by, "notices": front.notices, "warnings": front.warnings}
-        texts["subtitle"] = [front.subtitle, front.number]
+        texts = {name: getattr(front, name) for name in FIELDS} | {"subtitle": [front.subtitle, front.number]}
         return [
             node("Field", self.inlines(text), name=name)
             for name, given in texts.items()

@@ -80,14 +80,8 @@ def _front(report: Report) -> Code:
         "warnings", '<div class="notice warning" role="note"><p class="notice-title">Warning</p><p>', "</p></div>"
     )
     code.append("<dl>")
-    for name, label in {
-        "data_years": "Data",
-        "date": "Date",
-        "prepared_by": "Prepared by",
-        "statement": "Estimates",
-    }.items():
-        if report.field(name):
-            code += [f"<dt>{label}</dt>", *each(name, "<dd>", "</dd>")]
+    for label, lines in report.facts():
+        code += [f"<dt>{escape(label)}</dt>", *(part for line in lines for part in ("<dd>", line, "</dd>"))]
     return [*code, "</dl>", *each("notices", '<div class="notice note" role="note"><p>', "</p></div>")]
 
 

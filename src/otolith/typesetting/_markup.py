@@ -11,7 +11,8 @@ from otolith.typesetting import _visibility
 from otolith.typesetting._nodes import Node, attributes, find, rewrite
 from otolith.typesetting._sources import SHORTCODES, TOKEN, Library, Source
 
-DIRECTIVES = ("when", "unless", "block", "text", "prompt", "csv")
+INSERTIONS = ("block", "text", "csv", "chapters")  # the attributes that make a div stand for something else
+DIRECTIVES = ("when", "unless", "prompt", *INSERTIONS)
 _CALLOUTS = ("callout", "callout-note", "callout-tip", "callout-warning", "callout-caution", "callout-important")
 _CONTAINER_KEYS = (*DIRECTIVES, *_visibility.KEYS, "title", "alt", "lang", "style", "custom-style")
 
@@ -49,7 +50,7 @@ _REMEDIES = {
     ("landscape",): "Remove the div: a wide table turns by itself.",
     ("height",): "Give the width alone, as in width=70%.",
     ("fig-cap", "tbl-cap"): "Write ![Caption.](file.png) for an image, or the line : Caption. below a table.",
-    ("when", "unless"): 'Put a div around it, as in ::: {when="overfished"}.',
+    ("when", "unless"): 'Put a div around it, as in ::: {when="..."}.',
     (*_HIDING_CLASSES, "content-hid"): _HIDE,
     ("content-",): 'Put a div around it, as in ::: {.content-visible when-format="html"}.',
 }
@@ -91,10 +92,8 @@ def _remedy(name: str, known: tuple[str, ...]) -> str:
     return next((remedy for starts, remedy in _REMEDIES.items() if name.startswith(starts)), "Remove it.")
 
 
-def _attribute_fault(kind: str, classes: list[str], key: str, value: str) -> str:
+def _attribute_fault(kind: str, key: str, value: str) -> str:
     known = _KEYS.get(kind, ())
-    if fault := _visibility.fault_of(key, value, classes):
-        return fault
     if key == "style" and _HIDING_STYLE.search(value):
         return f"a style cannot hide text in every format. {_HIDE}"
     if (kind, key) == ("Image", "width") and not re.fullmatch(rf"(?:[\d.]+|{TOKEN.pattern})%", value):
@@ -128,7 +127,7 @@ def _may_be_numbered(item: Node) -> bool:
             return bool(identifier)
         case "Span":
             return bool(identifier) and "equation-label" in classes
-    return any(key in ("block", "text", "csv") for key, _ in pairs)
+    return any(key in INSERTIONS for key, _ in pairs)
 
 
 def _colons_at(paragraph: Node) -> int | None:
@@ -172,7 +171,7 @@ class _Check:
         return list(lines)
 
     def _at(self, lines: list[int], cause: str) -> list[InputProblem]:
-        return [InputProblem(self.source.name, cause, f"line {number}") for number in lines]
+        return [self.source.at(number, cause) for number in lines]
 
     def _somewhere(self, lines: list[int], cause: str) -> list[InputProblem]:
         return self._at(lines, cause) or [InputProblem(self.source.name, cause)]
@@ -189,12 +188,13 @@ class _Check:
                     f'the report runs no cells. {_NOTEBOOK}, and place it with ::: {{block="own.name"}}. '
                     f"To show the code only, start with ```{cell[1]}."
                 )
-            yield InputProblem(self.source.name, cause, f"line {number}")
+            yield self.source.at(number, cause)
 
     def _inline_cell(self, code: str) -> list[InputProblem]:
         if not (cell := _INLINE_CELL.match(code)):
             return []
-        cause = f"the report runs no inline code. {_NOTEBOOK}, or quote a result, as in {{{{< var msy >}}}}."
+        example = "{{< var " + self.library.guide.example_value + " >}}"
+        cause = f"the report runs no inline code. {_NOTEBOOK}, or quote a result, as in {example}."
         single_backtick = r"(?<!`)(?<!`` )`"  # more of them show the syntax, or open a cell
         pattern = rf"{single_backtick}{re.escape(cell[1])}(?:\s+[^\s=<>*/+~]|\s*$)"
         return self._at(self._lines(pattern), cause)
@@ -206,7 +206,7 @@ class _Check:
             line = self.source.text.count("\n", 0, block.start(1)) + 1
             if prose.get(line, "").startswith("---"):
                 cause = "YAML is read only from the first line of a file. Move it there, or remove it."
-                yield InputProblem(self.source.name, cause, f"line {line}")
+                yield self.source.at(line, cause)
 
     def _shortcodes(self, tree: list[Node]) -> Iterator[InputProblem]:
         for number in TOKEN.findall(json.dumps(tree, ensure_ascii=False)):
@@ -229,12 +229,14 @@ class _Check:
                 remedy = _remedy(name, _CLASSES.get(kind, ()))
                 yield _typed_class(name), f'the class ".{name}" does nothing here. {remedy}'
         for key, value in pairs:
-            if cause := _attribute_fault(kind, classes, key, value):
+            cause = _visibility.fault_of(key, value, classes, self.library.guide.example_condition)
+            if cause := cause or _attribute_fault(kind, key, value):
                 yield _typed(key, value), cause
         if cause := _id_fault(item):
             yield _typed_id(identifier), cause
-        if kind == "Div" and item["c"][1] and (name := dict(pairs).get("block")):
-            yield _typed("block", name), 'the div of a block must be empty. Move its text below the closing ":::".'
+        for key, what in (("block", "a block"), ("chapters", "a list of chapters")):
+            if kind == "Div" and item["c"][1] and (name := dict(pairs).get(key)):
+                yield _typed(key, name), f'the div of {what} must be empty. Move its text below the closing ":::".'
         if kind in ("Div", "Span") and _visibility.depends_on_format(item["c"][0]) and self._shifts_numbers(item):
             cause = (
                 "every format has the same numbers, so what depends on the format cannot hold a numbered heading, "
@@ -290,7 +292,7 @@ class _Check:
 
     def _raw(self, language: str, code: str) -> list[InputProblem]:
         if language != "html" and self.source.confined:
-            return self.source.problems(f"a stock's text cannot hold raw {language} code.", f"={language}")
+            return self.source.problems(f"a file in the text folder cannot hold raw {language} code.", f"={language}")
         if language not in ("html", "typst", "openxml"):
             cause = f"no format of the report takes raw {language} code. Write it as Markdown."
             return self.source.problems(cause, f"={language}")

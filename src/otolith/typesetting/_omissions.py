@@ -86,7 +86,7 @@ def _omitted(cite: Node) -> str:
 def without_references(tree: list[Node], gone: Collection[str], absent: Collection[str]) -> list[Node]:
     """The tree with no reference to the ids that are `gone`.
 
-    A generated table, such as that of the terms of reference, may also name sections that are merely `absent`.
+    A generated table that points to sections may also name some that are merely `absent`.
     """
 
     def visit(item: Node) -> list[Node] | None:

@@ -113,7 +113,7 @@ def with_references(
                 parts += _reference(citation, target)
             else:
                 report(item, key, f"@{key}")
-        # Pandoc reads "@eq-catch [@doe2001]" as one citation of two works.
+        # Pandoc reads "@eq-rate [@doe2001]" as one citation of two works.
         works = [each for each in item["c"][0] if each not in references]
         return [*parts, node("Space"), {**item, "c": [works, []]}] if works else parts
 

@@ -8,6 +8,7 @@ from typing import Any
 from otolith.errors import InputError, InputProblem
 from otolith.settings.yaml_text import key_lines, parse_yaml
 from otolith.typesetting._sources import PLACES, Library, Source
+from otolith.typesetting.document import Guide
 
 WATCHED = "_typeset/watched.yml"
 FILTERS = [{"at": "pre-ast", "path": "theme/clear.lua"}, {"at": "post-finalize", "path": "theme/insert.lua"}]
@@ -40,31 +41,25 @@ _FIXED: dict[str, list[Any]] = {
 }
 
 _LOOK = "Edit theme/report.css for the web page, and theme/palette.typ or theme/style.typ for the PDF."
-_NO_FILTERS = "Edit the text in chapters/, or add your own in a stock's text folder."
-# What to do instead, by how a key starts.
+# What to do instead, by how a key starts. The document's `Guide` has those that name its own settings.
 _REMEDIES = {
-    ("title", "subtitle"): "Set stock.name and report.title in assessment.yml, or write a heading: # Title.",
-    ("author", "affiliation", "institute"): "Set report.authors in assessment.yml.",
-    ("date",): "Set report.date in assessment.yml.",
-    ("logo",): "Set report.logo in assessment.yml.",
-    ("papersize",): "Set report.paper in assessment.yml.",
-    ("abstract", "description"): "Write text/summary.md in the stock's folder.",
-    ("bibliography", "references"): "Put the .bib file in chapters/, or in the stock's text folder.",
     ("csl",): "Save the style as theme/references.csl.",
     ("lang",): "Remove it: the report is in English.",
     ("toc", "lof", "lot", "number-"): "Remove it: the report always has its contents, lists and numbers.",
     ("theme", "css", "template", "include-", "header-includes", "font", "mainfont", "margin", "brand"): _LOOK,
     ("reference-doc",): "Change the styles in report.docx itself. The other formats take theirs from theme/.",
-    ("filters", "shortcodes"): _NO_FILTERS,
-    ("params",): "Choose the year with OTOLITH_YEAR or --year, and the rest in assessment.yml.",
     ("output-",): "Remove it, and choose the folder with: otolith render --out DIR.",
-    PLACES: "Only a file in a stock's text folder can name its place. Include a chapter in index.qmd.",
+    PLACES: "Only a file in the text folder can name its place. Include a chapter in index.qmd.",
 }
 
 
-def _not_read(key: str) -> str:
-    remedy = next((remedy for starts, remedy in _REMEDIES.items() if key.startswith(starts)), "Remove it.")
-    return f'"{key}" does not act on the report. {remedy}'
+def _remedy(key: str, guide: Guide) -> str:
+    remedies = [*guide.remedies.items(), *_REMEDIES.items()]
+    return next((remedy for starts, remedy in remedies if key.startswith(starts)), "Remove it.")
+
+
+def _not_read(key: str, guide: Guide) -> str:
+    return f'"{key}" does not act on the report. {_remedy(key, guide)}'
 
 
 def formats_of(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -82,7 +77,7 @@ def read_settings(text: str, name: str) -> dict[str, Any]:
     return settings or {}
 
 
-def _faults(settings: dict[str, Any], keys: Keys = ()) -> Iterator[tuple[Keys, str]]:
+def _faults(settings: dict[str, Any], guide: Guide, keys: Keys = ()) -> Iterator[tuple[Keys, str]]:
     """Each fault with the keys that lead to it. `keys` lead to these settings, if they are those of one format."""
     for key, value in settings.items():
         here = (*keys, str(key))
@@ -95,20 +90,21 @@ def _faults(settings: dict[str, Any], keys: Keys = ()) -> Iterator[tuple[Keys, s
         elif here == ("format",):
             for name, options in formats_of(settings).items():
                 if name in QUARTO_FORMATS:
-                    yield from _faults(options, (*here, name))
+                    yield from _faults(options, guide, (*here, name))
                 else:
                     yield (*here, name), f'the report has no format "{name}". Use html, docx, or typst for a PDF.'
         elif key == "filters" and isinstance(value, list):
             for position, entry in enumerate(value):
                 if entry not in FILTERS:
-                    yield (*here, str(position)), f"a filter of your own does not act on the report. {_NO_FILTERS}"
+                    cause = f"a filter of your own does not act on the report. {_remedy(key, guide)}"
+                    yield (*here, str(position)), cause
         else:
-            yield here, _not_read(str(key))
+            yield here, _not_read(str(key), guide)
 
 
-def _yaml_problems(text: str, name: str, ending: str = "") -> list[InputProblem]:
+def _yaml_problems(text: str, name: str, guide: Guide, ending: str = "") -> list[InputProblem]:
     try:
-        faults = list(_faults(read_settings(text, name)))
+        faults = list(_faults(read_settings(text, name), guide))
     except InputError as error:
         return list(error.problems)
     lines = dict(key_lines(text))
@@ -125,15 +121,15 @@ def _top_keys(text: str) -> Iterator[tuple[str, str, str]]:
             yield entry[1], entry[2].strip(), f"line {number}"
 
 
-def header_problems(source: Source) -> list[InputProblem]:
+def header_problems(source: Source, guide: Guide) -> list[InputProblem]:
     if source.name == "index.qmd":
-        return _yaml_problems(source.header, source.name)
+        return _yaml_problems(source.header, source.name, guide)
     problems = []
     for key, value, line in _top_keys(source.header):
         # A slip in the name of a place has a message of its own.
         is_place = source.confined and (key in PLACES or re.match(r"""[\["'#@]*(?:sec|fig|tbl|eq)-""", value))
         if not is_place and key not in _FOR_EDITORS:
-            problems.append(InputProblem(source.name, _not_read(key), line))
+            problems.append(InputProblem(source.name, _not_read(key, guide), line))
     return problems
 
 
@@ -150,18 +146,18 @@ def project_settings(project: Path) -> dict[str, Any]:
     return {}
 
 
-def shared_settings_files(project: Path, assessment: str) -> list[Path]:
-    """The files whose settings reach the report of this assessment, and every other document too."""
-    profiles = [f"_quarto-{name}.{{}}" for name in ("draft", assessment)]
+def shared_settings_files(project: Path, profile: str) -> list[Path]:
+    """The files whose settings reach the report under this profile, and every other document too."""
+    profiles = [f"_quarto-{name}.{{}}" for name in ("draft", profile)]
     return _existing(project, "_quarto.{}", "_quarto.{}.local", "_metadata.{}", *profiles)
 
 
-def settings_problems(library: Library, assessment: str) -> Iterator[InputProblem]:
+def settings_problems(library: Library, profile: str) -> Iterator[InputProblem]:
     """The faults in all of Quarto's files of settings that could be meant for the report."""
     project = library.project
     elsewhere = " If it is for another document, move it to that document's header."
-    for file in shared_settings_files(project, assessment):
-        yield from _yaml_problems(library.decoded(file), library.name_of(file), elsewhere)
+    for file in shared_settings_files(project, profile):
+        yield from _yaml_problems(library.decoded(file), library.name_of(file), library.guide, elsewhere)
     yield from _folder_problems(library)
     yield from _variable_problems(library)
     if not re.search(r"^brand:\s*false", library.index().header, re.MULTILINE):
@@ -182,7 +178,7 @@ def _folder_problems(library: Library) -> Iterator[InputProblem]:
         for key, value, line in _top_keys(library.decoded(file)):
             is_guard = key == "filters" and re.fullmatch(r"\[(?:\.\./)+theme/alone\.lua\]", value)
             if not is_guard and key not in _FOR_EDITORS:
-                yield InputProblem(library.name_of(file), _not_read(key), line)
+                yield InputProblem(library.name_of(file), _not_read(key, library.guide), line)
 
 
 def _variable_problems(library: Library) -> Iterator[InputProblem]:

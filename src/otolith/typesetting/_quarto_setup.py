@@ -40,10 +40,10 @@ def _line_of(key: str, project: Path) -> str:
     return f"line {lines[0]}" if lines else ""
 
 
-def report_setup_problems(project: Path, assessment: str, asked: Sequence[str]) -> Iterator[InputProblem]:
+def report_setup_problems(project: Path, profile: str, asked: Sequence[str]) -> Iterator[InputProblem]:
     """Why Quarto would not typeset the assembled report in the formats `asked`, or else in those that are listed."""
     library = Library(project)
-    layers = [read_settings(library.decoded(file), file.name) for file in shared_settings_files(project, assessment)]
+    layers = [read_settings(library.decoded(file), file.name) for file in shared_settings_files(project, profile)]
     layers.append(read_settings(library.index().header, "index.qmd"))
     filters = [entry for settings in layers for entry in settings.get("filters") or []]
     formats = [each for settings in layers for each in formats_of(settings).items()]

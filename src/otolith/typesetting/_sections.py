@@ -128,7 +128,7 @@ def _add(report: Section, text: OwnText, anchor: str) -> None:
 
 
 def add_texts(report: Section, texts: Iterable[OwnText], known: Collection[str]) -> list[InputProblem]:
-    """Put each of a stock's texts in its place. Texts for one place follow each other in the order given."""
+    """Put each of the authors' texts in its place. Texts for one place follow each other in the order given."""
     problems, waiting = [], []
     for text in texts:
         if unknown := [name for name in text.place.anchors if name not in known]:
@@ -153,7 +153,7 @@ def add_texts(report: Section, texts: Iterable[OwnText], known: Collection[str])
     for text in waiting:
         cause = (
             f'this report has no "{text.place.anchors[-1]}", so the text has no place. Name a second choice after it, '
-            'or put the whole text under a condition, as in ::: {when="projections"}.'
+            'or put the whole text under that section\'s condition, with ::: {when="..."}.'
         )
         problems.append(text.place.problem(cause))
     return problems
@@ -165,7 +165,7 @@ def _goes_next_to_anchor(text: OwnText) -> bool:
 
 
 def placed_once(blocks: list[Node]) -> list[Node]:
-    """A block or text that an outline or a stock's text places leaves its place in the chapters."""
+    """A block or text that an outline or an author's text places leaves its place in the chapters."""
     highest: dict[str, int] = {}
     for block in blocks:
         for name, rank in block.get("placed", ()):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
-from otolith.typesetting.document import STANDARD_OUTLINE
+from otolith.typesetting.document import UNGUIDED, Guide
 
 # A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
 TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
@@ -28,7 +28,7 @@ class Source:
     name: str
     text: str = ""
     folder: Path = Path()
-    confined: bool = False  # a stock's text is data: no raw code, and no file outside its folder
+    confined: bool = False  # an author's text is data: no raw code, and no file outside its folder
     header: str = ""  # the YAML at the top, from its opening "---" on; `text` has blank lines in its place
 
     def prose_lines(self) -> Iterator[tuple[int, str]]:
@@ -42,19 +42,22 @@ class Source:
                 fence = found[0]
             yield number, line
 
+    def at(self, line: int, cause: str) -> InputProblem:
+        return InputProblem(self.name, cause, f"line {line}")
+
+    def _on_lines(self, pattern: str, cause: str) -> list[InputProblem]:
+        lines = enumerate(self.text.split("\n"), 1)
+        return [self.at(number, cause) for number, line in lines if re.search(pattern, line)]
+
     def problems(self, cause: str, needle: str = "") -> list[InputProblem]:
         """The fault, on each line that holds `needle` as a whole word."""
-        pattern = re.compile(rf"(?<![\w-]){re.escape(needle)}(?![\w-])")
-        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if needle and pattern.search(line)]
-        return [InputProblem(self.name, cause, f"line {number}") for number in lines] or [
-            InputProblem(self.name, cause)
-        ]
+        found = self._on_lines(rf"(?<![\w-]){re.escape(needle)}(?![\w-])", cause) if needle else []
+        return found or [InputProblem(self.name, cause)]
 
     def attribute_problems(self, cause: str, key: str, word: str) -> list[InputProblem]:
         """The fault, on each line where the attribute `key` names `word`."""
-        pattern = re.compile(rf"""\b{key}=["']?(?:[^"'=]* )?{re.escape(word)}(?![\w.-])""")
-        lines = [number for number, line in enumerate(self.text.split("\n"), 1) if pattern.search(line)]
-        return [InputProblem(self.name, cause, f"line {number}") for number in lines] or self.problems(cause, word)
+        pattern = rf"""\b{key}=["']?(?:[^"'=]* )?{re.escape(word)}(?![\w.-])"""
+        return self._on_lines(pattern, cause) or self.problems(cause, word)
 
     def file(self, relative: str) -> Path:
         """The file that this text names. Raises ValueError with the reason why it cannot be used."""
@@ -76,7 +79,7 @@ class Shortcode:
     line: int
 
     def problem(self, cause: str) -> InputProblem:
-        return InputProblem(self.source.name, cause, f"line {self.line}")
+        return self.source.at(self.line, cause)
 
     def unknown(self) -> InputProblem:
         return self.problem(f'the shortcode "{self.name}" is unknown. Choose from: {", ".join(SHORTCODES)}.')
@@ -84,7 +87,7 @@ class Shortcode:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a stock's text goes, as its header says: `how` it stands to the first of `anchors` that the report has."""
+    """Where a text goes, as its header says: `how` it stands to the first of `anchors` that the report has."""
 
     source: Source
     how: str
@@ -92,12 +95,12 @@ class Place:
     line: int
 
     def problem(self, cause: str) -> InputProblem:
-        return InputProblem(self.source.name, cause, f"line {self.line}")
+        return self.source.at(self.line, cause)
 
 
 @dataclass(frozen=True)
 class TextSlot:
-    """A place for the stock's own text, which is the file `name`.md in its text folder."""
+    """A place for an author's own text, which is the file `name`.md in the text folder."""
 
     name: str
     prompt: str  # empty if the text is optional
@@ -112,10 +115,11 @@ class TextSlot:
 
 @dataclass
 class Library:
-    """The chapters and the stock's texts that one report can reach."""
+    """The chapters and the authors' texts that one report can reach."""
 
     project: Path
     text_folder: Path | None = None
+    guide: Guide = UNGUIDED
     entry: str = "index.qmd"
     sources: dict[tuple[Path, bool], Source] = field(default_factory=dict)
     shortcodes: list[Shortcode] = field(default_factory=list)
@@ -128,26 +132,56 @@ class Library:
             raise InputError(InputProblem(str(self.project / self.entry), "the file does not exist."))
         return self.read(self.project / self.entry, confined=False)
 
-    def outline(self, name: str) -> Source | None:
+    def read_report(self, outline: str) -> tuple[Source | None, list[Place]]:
+        """Read all that the report can reach. Returns its outline, and the texts that name their own places."""
+        self.index()
+        arrangement = self._outline(outline), self._places()
+        self.problems += self._missing_chapters()
+        return arrangement
+
+    def _outline(self, name: str) -> Source | None:
         """The file that puts the sections in another order, if one is chosen."""
         files = {file.stem: file for file in sorted(self.project.glob("chapters/outlines/*.qmd"))}
         if name in files:
             return self.read(files[name], confined=False)
-        if name != STANDARD_OUTLINE:
-            remedy = suggest(name, [STANDARD_OUTLINE, *files]) if files else " Copy that folder from a new project."
+        if (usual := self.guide.index_outline) and name not in ("", usual):
+            remedy = suggest(name, [usual, *files]) if files else " Copy that folder from a new project."
             cause = f'report.outline: there is no "{name}.qmd" in chapters/outlines/.{remedy}'
-            self.problems.append(InputProblem("assessment.yml", cause))
+            self.problems.append(InputProblem(self.guide.settings_file, cause))
         return None
 
+    def chapters(self, name: str) -> list[Source]:
+        """Those of a list that this report includes. The others are read too, like what a false condition hides."""
+        listed = self.guide.chapters.get(name, {})
+        files = [file for file in listed if (self.project / file).is_file()]
+        included = [self.read(self.project / file, confined=False) for file in files if listed[file]]
+        self._around = [*self._around, {"hidden": "yes"}]
+        for file in files:
+            self.read(self.project / file, confined=False)
+        self._around = self._around[:-1]
+        return included
+
+    def _missing_chapters(self) -> Iterator[InputProblem]:
+        """An older project includes the chapters that it has one by one. A project that uses none of a list is free."""
+        for name, listed in self.guide.chapters.items():
+            by_name = any(((self.project / file).resolve(), False) in self.sources for file in listed)
+            if not (self.has_place("chapters", name) or by_name):
+                continue
+            cause = "the report needs this chapter, and the project lacks it. Copy it from a new project."
+            if not self.has_place("chapters", name):
+                cause += f' Copy too the chapter that includes it, which has ::: {{chapters="{name}"}}.'
+            needed = (file for file, is_included in listed.items() if is_included)
+            yield from (InputProblem(file, cause) for file in needed if not (self.project / file).is_file())
+
     def text_files(self, *other_endings: str) -> list[Path]:
-        """The Markdown files in the stock's text folder, but for those that editors hide."""
+        """The Markdown files in the text folder, but for those that editors hide."""
         found = self.text_folder.glob("*") if self.text_folder else ()
         endings = (".md", *other_endings)
         names = sorted(file.name for file in found if file.suffix.lower() in endings and file.name[0] not in ".~")
-        return [file for name in names if (file := self.stock_file(name))]
+        return [file for name in names if (file := self.text_file(name))]
 
-    def places(self) -> list[Place]:
-        """The stock's texts that name a place of their own, in the order of their files' names."""
+    def _places(self) -> list[Place]:
+        """The authors' texts that name a place of their own, in the order of their files' names."""
         places = []
         for file in self.text_files():
             # A file with no place may be anything, so its encoding is judged only once it is known to be used.
@@ -160,16 +194,16 @@ class Library:
                 if entry[1] not in PLACES:
                     cause = f'"{entry[1]}" is not a place.{suggest(entry[1], PLACES)}'
                 elif not anchors or entry is not stated[0]:
-                    cause = 'a text has one place, which is an id: "after: sec-landings", for example.'
+                    cause = 'a text has one place, which is an id: "after: sec-methods", for example.'
                 else:
                     places.append(Place(self.read(file, confined=True), entry[1], anchors, line))
                     continue
                 self.problems.append(InputProblem(name, cause, f"line {line}"))
         return places
 
-    def places_block(self, name: str) -> bool:
-        """Whether any text read so far has a place for this block, whatever the conditions."""
-        place = re.compile(rf"""\bblock=["']?{re.escape(name)}(?![\w.-])""")
+    def has_place(self, key: str, name: str) -> bool:
+        """Whether any text read so far has a place for this block or list of chapters, whatever the conditions."""
+        place = re.compile(rf"""\b{key}=["']?{re.escape(name)}(?![\w.-])""")
         return any(place.search(source.text) for source in self.sources.values())
 
     def ids(self) -> set[str]:
@@ -197,9 +231,13 @@ class Library:
         found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
         outer = self._around
         for match in found:
-            if match.re is _DIVISION and "text" in (options := _options(match[1])):
+            options = _options(match[1]) if match.re is _DIVISION else {}
+            if options.keys() & {"text", "chapters"}:
                 self._around = [*outer, *_enclosing(visible[: match.start()]), options]
-                self._note_slot(options)
+                if "text" in options:
+                    self._note_slot(options)
+                else:
+                    self.chapters(options["chapters"])
             elif match.re is _SHORTCODE and match[2] == "include":
                 self._around = [*outer, *_enclosing(visible[: match.start()])]
                 self.included(_shortcode(match, source))
@@ -223,7 +261,7 @@ class Library:
             self.problems.append(shortcode.problem(str(error)))
             return None
 
-    def stock_file(self, name: str) -> Path | None:
+    def text_file(self, name: str) -> Path | None:
         if self.text_folder is None:
             return None
         try:
@@ -233,8 +271,8 @@ class Library:
                 self.problems.append(InputProblem(self.name_of(self.text_folder), str(error)))
             return None
 
-    def stock_text(self, name: str) -> Source | None:
-        path = self.stock_file(f"{name}.md")
+    def own_text(self, name: str) -> Source | None:
+        path = self.text_file(f"{name}.md")
         return self.read(path, confined=True) if path else None
 
     def tokenised(self, source: Source) -> str:
@@ -257,7 +295,7 @@ class Library:
         if any(each["hidden"] for each in self._around):
             prompt = ""
         self.slots.append(TextSlot(options["text"], prompt, when, unless, tuple(filter(None, ids))))
-        self.stock_text(options["text"])
+        self.own_text(options["text"])
 
 
 def _options(attributes: str) -> dict[str, str]:
@@ -282,34 +320,6 @@ def _enclosing(text: str) -> list[dict[str, str]]:
                 opened.pop()
             opened.append((len(heading[1]), heading[2] or ""))
     return [_options(attributes) for _, attributes in opened]
-
-
-def text_slots(project: Path, outline: str = STANDARD_OUTLINE) -> list[TextSlot]:
-    """The texts that the chapters ask of a stock, in reading order, each with the conditions around it."""
-    library = Library(project)
-    library.index()
-    library.outline(outline)
-    if library.problems:
-        raise InputError(*library.problems)
-    first: dict[str, TextSlot] = {}
-    for slot in library.slots:
-        first.setdefault(slot.name, slot)
-    return list(first.values())
-
-
-def unused_texts(project: Path, text_folder: Path, outline: str = STANDARD_OUTLINE) -> tuple[list[str], set[str]]:
-    """The names of a stock's texts that nothing places, and the ids of the sections that its texts replace.
-
-    Raises InputError for a fault that shows without any results.
-    """
-    library = Library(project.absolute(), text_folder.absolute())
-    library.index()
-    library.outline(outline)
-    replaced = {place.anchors[0] for place in library.places() if place.how == "replace"}
-    if library.problems:
-        raise InputError(*library.problems)
-    files = library.text_files(".qmd", ".rmd")
-    return [file.name for file in files if (file.resolve(), True) not in library.sources], replaced
 
 
 def header_of(text: str) -> str:
@@ -340,7 +350,7 @@ def _unbalanced_divisions(source: Source) -> Iterator[InputProblem]:
             opened.append(number)
         elif re.fullmatch(":{3,}", line.strip()):
             if not opened:
-                yield InputProblem(source.name, 'this ":::" closes nothing.', f"line {number}")
+                yield source.at(number, 'this ":::" closes nothing.')
             del opened[-1:]
     for number in opened:
-        yield InputProblem(source.name, 'this div is never closed. End it with a line ":::".', f"line {number}")
+        yield source.at(number, 'this div is never closed. End it with a line ":::".')

@@ -10,6 +10,7 @@ from pathlib import Path
 from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._cells import alignment, cell_reader, emphasis, is_boxed, spans, text_of
+from otolith.typesetting._generated import FIELDS
 from otolith.typesetting._images import printed_size
 from otolith.typesetting._nodes import Code, Node, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.typesetting._outline import heading_number
@@ -63,7 +64,7 @@ class Writer:
             f"paper: {quoted(front.paper)}, draft: {str(bool(front.draft)).lower()}, logo: {logo}, "
             f"language: {quoted(language)}, region: {quoted(region) if len(region) == 2 else 'none'}, "
         ]
-        for name in ("title", "subtitle", "data_years", "date", "statement", "prepared_by", "notices", "warnings"):
+        for name in FIELDS:
             items = [part for inlines in report.field(name) for part in (*self.content(inlines), ",")]
             code += [f"{name.replace('_', '-')}: (", *items, "), "]
         return [*code, "running-title: ", *self.content(unlinked(next(iter(report.field("title")), [])))]

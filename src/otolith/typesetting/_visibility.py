@@ -37,10 +37,10 @@ def depends_on_format(attributes: list[Any]) -> bool:
     return any(key in FORMAT_KEYS for key, _ in attributes[2])
 
 
-def fault_of(key: str, value: str, classes: list[str]) -> str:
+def fault_of(key: str, value: str, classes: list[str], example_condition: str) -> str:
     """Why this attribute cannot decide what is shown; empty if it can, or if it has another job."""
     if key in ("when-meta", "unless-meta"):
-        return f'"{key}" is not read. Use a condition of the report, as in when="overfished".'
+        return f'"{key}" is not read. Use a condition of the report, as in when="{example_condition}".'
     if key in ("when", "unless") and "content-hidden" in classes:
         opposite = "unless" if key == "when" else "when"
         return f'".content-hidden" does not take "{key}". Write {opposite}="{value}" in place of both.'
@@ -49,5 +49,5 @@ def fault_of(key: str, value: str, classes: list[str]) -> str:
     if key in FORMAT_KEYS and value not in _FORMATS:
         return f'the report has no format "{value}".{suggest(value, ("html", "pdf", "docx"))}'
     if key in KEYS and key not in FORMAT_KEYS and value != "draft":
-        return f'"{key}" takes only "draft". Put words for one stock in its text folder.'
+        return f'"{key}" takes only "draft". Put words for one report in its text folder.'
     return ""

@@ -16,7 +16,7 @@ from otolith.typesetting._word_xml import (
     run,
 )
 
-CHAPTERS, APPENDICES = 901, 902  # the lists that number headings, clear of Pandoc's own
+_CHAPTERS, _APPENDICES = 901, 902  # the lists of reference.docx that number headings
 _FIRST_BOOKMARK = 100_000_000
 _NEW_PAGE = "<w:pageBreakBefore/>"
 _UNNUMBERED = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
@@ -30,9 +30,9 @@ class Fields:
     def heading(self, item: Node) -> tuple[str, Code]:
         """Its numbering, where that is not its style's, and its title."""
         level, number = item["c"][0], item["number"]
-        listed = 0 if not number else APPENDICES if number[0].isalpha() else CHAPTERS
+        listed = 0 if not number else _APPENDICES if number[0].isalpha() else _CHAPTERS
         own = f'<w:numPr><w:ilvl w:val="{level - 1}"/><w:numId w:val="{listed}"/></w:numPr>'
-        return own * (listed != CHAPTERS and level <= 3), bookmarked(self.targets[item["id"]][0], item["c"][2])
+        return own * (listed != _CHAPTERS and level <= 3), bookmarked(self.targets[item["id"]][0], item["c"][2])
 
     def number(self, item: Node) -> Code:
         """An exhibit's or equation's own number. It starts again in each appendix."""

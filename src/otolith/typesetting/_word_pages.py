@@ -1,4 +1,4 @@
-"""Finish what Pandoc wrote for Word: its styles, properties, pages and running header."""
+"""Finish what Pandoc wrote for Word: its properties, pages and running header."""
 
 import io
 import re
@@ -10,14 +10,14 @@ from typing import Any
 import docx
 from docx.enum.section import WD_ORIENT
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls, qn
+from docx.oxml.ns import nsdecls
 from docx.shared import Pt
 
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH
-from otolith.typesetting._word_styles import SECTION_MARK, heading_lists, styles
 from otolith.typesetting._word_xml import field, properties, run, style_id
 
+SECTION_MARK = "Section End"  # the style of a paragraph that names the orientation of the section which it ends
 _PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
 # Without this, Word opens the file in the compatibility mode of Word 2007.
 _MODE = (
@@ -31,7 +31,10 @@ def finished(written: bytes, report: Report, is_form: bool) -> bytes:
     document.core_properties.title = report.text("title")[:255]
     document.core_properties.author = report.authors[:255]
     document.core_properties.language = report.front.language
-    _restyle(document, is_form)
+    if is_form:
+        for table in document.tables:
+            if table.style.name == "Table":
+                table.style = "Ruled Table"
     # Only Word knows on which page a heading falls, so it is asked to fill in the contents on opening.
     document.settings.element[:] = _parsed('<w:updateFields w:val="true"/>' * (not is_form) + _MODE)
     _add_running_text(document.sections[0], report)
@@ -52,17 +55,6 @@ def _without_pandocs_properties(xml: bytes) -> bytes:
 
 def _parsed(xml: str) -> list[Any]:
     return list(parse_xml(f"<w:all {nsdecls('w')}>{xml}</w:all>"))
-
-
-def _restyle(document: Any, ruled: bool) -> None:
-    sheet, numbering = document.styles.element, document.part.numbering_part.element
-    for style in _parsed("".join(styles(ruled))):
-        for old in sheet.xpath(f'w:style[@w:styleId="{style.get(qn("w:styleId"))}"]'):
-            sheet.remove(old)
-        sheet.append(style)
-    for definition, instance in heading_lists():
-        numbering.insert(0, *_parsed(definition))
-        numbering.extend(_parsed(instance))
 
 
 def _fill(margin: Any, style: str, runs: str) -> None:

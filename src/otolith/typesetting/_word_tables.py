@@ -6,12 +6,13 @@ from itertools import groupby
 from otolith.typesetting._cells import alignment, cell_reader, emphasis, spans, text_of
 from otolith.typesetting._nodes import Code, Node, attributes, first_sentence, node, plain, words
 from otolith.typesetting._table_layout import PORTRAIT_WIDTH, Part
-from otolith.typesetting._word_styles import HEAD_WASH, NOTE_WASH, TONES, table_text_styles
 from otolith.typesetting._word_xml import paragraph, properties, raw, run, style_id, xml_text
 
 _UNBROKEN_LINES = 22  # a table of no more stays on one page
 _FEWEST_ROWS = 4  # on either side of a break
 _NUMBER_WIDTH = 40.0  # points, beside an equation
+_HEAD_WASH, _NOTE_WASH = "E6EFF4", "EEF5F9"
+_WASHES = {"pass": "E2F2E9", "fail": "FBE9E6", "caution": "FDF3D9"}
 _COLUMN_HEADERS = 'w:val="0420" w:firstRow="1" w:noHBand="0"'
 _ROW_HEADERS = 'w:val="0680" w:firstRow="0" w:firstColumn="1" w:noHBand="1"'
 Pieces = Iterator[str | Node]
@@ -36,7 +37,7 @@ def box(exhibit: Node, anchor: list[Node]) -> list[Node]:
     for number, row in enumerate(rows, 1):
         held, stress = "<w:keepNext/>" if number < len(rows) else "", emphasis(row, 1) or ""
         topic, sentences = (inlines(text_of(cell)) for cell in row.cells)
-        starts = [_cell_start(width, _shading(NOTE_WASH)) for width in widths]
+        starts = [_cell_start(width, _shading(_NOTE_WASH)) for width in widths]
         pieces.append("<w:tr><w:trPr><w:cantSplit/></w:trPr>")
         pieces += _cell(starts[0], "Box Topic", held, topic)
         pieces += _cell(starts[1], "Box Text", held, sentences, stress and f"Table {stress.title()}")
@@ -94,14 +95,20 @@ def _cell(start: str, style: str, more: str, inlines: list[Node], stress: str = 
         yield from (start, paragraph(style, content, more=more), "</w:tc>")
 
 
+def _text_styles(size: float) -> tuple[str, str]:
+    """The styles of the body and of the header, in a table that the PDF sets at this size."""
+    ending = next((ending for least, ending in ((9.5, ""), (8.5, " Small")) if size >= least), " Smallest")
+    return f"Table Text{ending}", f"Table Head{ending}"
+
+
 def _aligned(side: str) -> str:
     return f'<w:jc w:val="{side}"/>'
 
 
 def _head(exhibit: Node, part: Part) -> Pieces:
-    table, inlines, style = exhibit["table"], cell_reader(exhibit), table_text_styles(exhibit["layout"].size)[1]
+    table, inlines, style = exhibit["table"], cell_reader(exhibit), _text_styles(exhibit["layout"].size)[1]
     widths, runs = dict(zip(part.columns, part.widths, strict=True)), spans(table, part.columns)
-    look = f'{_shading(HEAD_WASH)}<w:vAlign w:val="bottom"/>'
+    look = f'{_shading(_HEAD_WASH)}<w:vAlign w:val="bottom"/>'
     row = "<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>"
     if any(spanner for spanner, _ in runs):
         yield row
@@ -122,7 +129,7 @@ def _head(exhibit: Node, part: Part) -> Pieces:
 
 def _body(exhibit: Node, part: Part) -> Pieces:
     table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
-    (style, head_style), rows = table_text_styles(layout.size), table.body
+    (style, head_style), rows = _text_styles(layout.size), table.body
     opening = "<w:tr><w:trPr><w:cantSplit/></w:trPr>" if layout.lines < 8 * len(rows) else "<w:tr>"
     for number, row in enumerate(rows, 1):
         if row.group and (number == 1 or row.group != rows[number - 2].group):
@@ -134,7 +141,7 @@ def _body(exhibit: Node, part: Part) -> Pieces:
         yield opening
         for index, width in zip(part.columns, part.widths, strict=True):
             stress = emphasis(row, index) or ""
-            start = _cell_start(width, _shading(TONES[stress][1]) if stress in TONES else "")
+            start = _cell_start(width, _shading(_WASHES[stress]) if stress in _WASHES else "")
             more = "<w:keepNext/>" * held + _aligned(alignment(table, index))
             content = inlines(text_of(row.cells[index]))
             yield from _cell(start, style, more, content, stress and f"Table {stress.title()}")

@@ -25,7 +25,7 @@ def properties(style: str, more: str = "") -> str:
 
 
 def paragraph(style: str, *code: str | list[Node], more: str = "") -> Node:
-    """Pandoc writes properties of its own before these, and `_word_styles` removes them."""
+    """Pandoc writes properties of its own before these, and `_word_pages` removes them."""
     return node("Para", splice("openxml", properties(style, more), *code))
 
 

@@ -13,7 +13,6 @@ from typing import Any, Literal, Self
 
 DOCUMENT_FILE = "document.json"
 ADDITIONS = "additions"  # a folder of documents whose values, conditions and blocks join those of the one above it
-STANDARD_OUTLINE = "sedar"  # that of index.qmd
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
 Alignment = Literal["left", "center", "right"]
@@ -37,7 +36,7 @@ def escape(text: object) -> Markdown:
 
 
 def markdown(template: str, /, **arguments: object) -> Markdown:
-    """Replace each `{name}` with its escaped argument: `markdown("F~MSY~ of {fleet}", fleet="H&L #2")`.
+    """Replace each `{name}` with its escaped argument: `markdown("CO~2~ at {site}", site="A&B #2")`.
 
     Braces around anything but an argument's name stay, so TeX needs no doubling.
     """
@@ -160,7 +159,7 @@ class FrontMatter:
     data_years: str = ""
     date: str = ""  # as it is to be printed
     prepared_by: Sequence[str] = ()  # one line each
-    statement: str = ""  # how the estimates were obtained
+    statement: str = ""  # how the findings were obtained
     notices: Sequence[str] = ()  # on the first page
     warnings: Sequence[str] = ()  # on the first page, prominently
     draft: bool = False
@@ -170,6 +169,26 @@ class FrontMatter:
     logo_alt: str = "Logo"
     number: str = ""  # of the report in its series
     authors: Sequence[str] = ()  # their names alone, for a file's properties
+    labels: dict[str, str] = field(default_factory=dict)  # for any of `FACTS`, in place of the field's name
+
+
+FACTS = ("data_years", "date", "prepared_by", "statement")  # the fields that a title page lists, each beside a label
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What a document's maker tells the typesetting of its own subject and settings. None of it needs any results."""
+
+    # For ::: {chapters="name"}: each name's files, in order, and whether this report includes each.
+    chapters: dict[str, dict[str, bool]] = field(default_factory=dict)
+    index_outline: str = ""  # the name of the order in index.qmd; if empty, any name that has no file means that
+    settings_file: str = ""  # where the outline, the omissions and the logo were typed
+    remedies: dict[str, str] = field(default_factory=dict)  # in place of a setting of Quarto's, by how its key starts
+    example_condition: str = "name"  # for messages
+    example_value: str = "name"
+
+
+UNGUIDED = Guide()
 
 
 @dataclass(frozen=True)
@@ -184,9 +203,10 @@ class Document:
     conditions: dict[str, bool] = field(default_factory=dict)
     blocks: dict[str, list[Block]] = field(default_factory=dict)
     abbreviations: dict[str, str] = field(default_factory=dict)
-    outline: str = STANDARD_OUTLINE
+    outline: str = ""  # a file in chapters/outlines/, without its ending
     leave_out: Sequence[str] = ()  # ids
     homes: dict[str, str] = field(default_factory=dict)  # the section of a block, should no text place it
+    guide: Guide = UNGUIDED
 
     def save(self, folder: Path) -> None:
         """Write the document to `folder`, with a copy of each file that lies outside it."""
@@ -205,7 +225,7 @@ class Document:
 
 _CLASSES = {
     kind.__name__: kind
-    for kind in (Column, Cell, Row, Table, Figure, Prose, Heading, Equation, Notice, FrontMatter, Document)
+    for kind in (Column, Cell, Row, Table, Figure, Prose, Heading, Equation, Notice, FrontMatter, Guide, Document)
 }
 
 

@@ -54,7 +54,7 @@ _REMEDIES = {
 
 
 def _remedy(key: str, guide: Guide) -> str:
-    remedies = [*guide.remedies.items(), *_REMEDIES.items()]
+    remedies: list[tuple[str | Keys, str]] = [*guide.remedies.items(), *_REMEDIES.items()]
     return next((remedy for starts, remedy in remedies if key.startswith(starts)), "Remove it.")
 
 

@@ -1,12 +1,13 @@
 """A document's generated blocks as nodes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from otolith.typesetting._cells import marked_up
 from otolith.typesetting._nodes import Node, attributes, inlines_of, node, plain, rewrite, words
 from otolith.typesetting.document import (
+    FACTS,
     Block,
-    Cell,
     Document,
     Equation,
     Figure,
@@ -18,6 +19,7 @@ from otolith.typesetting.document import (
     Table,
 )
 
+FIELDS = ("title", "subtitle", *FACTS, "notices", "warnings")  # the texts of the title page
 # An empty span in front keeps a phrase such as "1990. Then" or "# 2" from being read as a list or a heading.
 _GUARD = "[]{}"
 
@@ -59,9 +61,7 @@ class Generator:
                 return [node("DataTable", content, id=block.id, table=block)]
 
     def front(self, front: FrontMatter) -> list[Node]:
-        single = {name: [getattr(front, name)] for name in ("title", "subtitle", "data_years", "date", "statement")}
-        texts = {**single, "prepared_by": front.prepared_by, "notices": front.notices, "warnings": front.warnings}
-        texts["subtitle"] = [front.subtitle, front.number]
+        texts = {name: getattr(front, name) for name in FIELDS} | {"subtitle": [front.subtitle, front.number]}
         return [
             node("Field", self.inlines(text), name=name)
             for name, given in texts.items()
@@ -88,32 +88,3 @@ def markdown_texts(document: Document) -> list[str]:
         for block in blocks:
             generator.block(block)
     return list(dict.fromkeys(texts))
-
-
-def is_boxed(item: Node) -> bool:
-    return item["t"] == "DataTable" and item["table"].boxed
-
-
-def text_of(cell: str | Cell) -> str:
-    return cell.text if isinstance(cell, Cell) else cell
-
-
-def texts_of(table: Table) -> Iterator[str]:
-    """Every text in a table but its caption."""
-    for column in table.columns:
-        yield from (column.spanner, column.label, column.unit)
-    for row in table.body:
-        yield row.group
-        yield from map(text_of, row.cells)
-    yield from table.notes
-
-
-def marked_up(table: Table) -> list[str]:
-    """The table's distinct Markdown texts. Only these become nodes: literal cells are far too many to walk."""
-    return list(dict.fromkeys(text for text in texts_of(table) if isinstance(text, Markdown)))
-
-
-def cell_reader(exhibit: Node) -> Callable[[str], list[Node]]:
-    """A function that gives the finished inlines of any text in a DataTable."""
-    finished = dict(zip(marked_up(exhibit["table"]), exhibit["c"][1], strict=True))
-    return lambda text: finished[text] if isinstance(text, Markdown) else words(text)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from otolith.errors import InputProblem, suggest
-from otolith.typesetting._generated import is_boxed
+from otolith.typesetting._cells import is_boxed
 from otolith.typesetting._nodes import Node, find, first_sentence, link, node, plain, rewrite, unlinked, words
 
 CROSS_REFERENCE = re.compile(r"(fig|tbl|sec|eq)-", re.IGNORECASE)
@@ -113,7 +113,7 @@ def with_references(
                 parts += _reference(citation, target)
             else:
                 report(item, key, f"@{key}")
-        # Pandoc reads "@eq-catch [@doe2001]" as one citation of two works.
+        # Pandoc reads "@eq-rate [@doe2001]" as one citation of two works.
         works = [each for each in item["c"][0] if each not in references]
         return [*parts, node("Space"), {**item, "c": [works, []]}] if works else parts
 

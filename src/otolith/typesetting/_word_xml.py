@@ -3,9 +3,7 @@
 import re
 from xml.sax.saxutils import escape
 
-from otolith.typesetting._nodes import Node, node, splice
-
-Code = list[str | list[Node]]
+from otolith.typesetting._nodes import Code, Node, node, splice
 
 
 def xml_text(text: str) -> str:
@@ -27,7 +25,7 @@ def properties(style: str, more: str = "") -> str:
 
 
 def paragraph(style: str, *code: str | list[Node], more: str = "") -> Node:
-    """Pandoc writes properties of its own before these, and `_word_styles` removes them."""
+    """Pandoc writes properties of its own before these, and `_word_pages` removes them."""
     return node("Para", splice("openxml", properties(style, more), *code))
 
 

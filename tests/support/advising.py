@@ -1,6 +1,6 @@
 """The projections of an assessment, and the report's words on them, by the steps of the stages."""
 
-import json
+from support.results_folder import write_results
 
 from otolith.diagnostics.bases import bases_of_risk
 from otolith.diagnostics.ensemble import ensemble, kept
@@ -8,18 +8,13 @@ from otolith.diagnostics.refits import Refitter, Run, sensitivities
 from otolith.diagnostics.retrospective import peels
 from otolith.estimation import search
 from otolith.report.study import ReportResults
-from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables, sensitivity_tables
 from otolith.results.data import data_tables
 from otolith.results.diagnostics import diagnostic_tables
 from otolith.results.ensemble import ensemble_tables
 from otolith.results.fits import fit_tables
-from otolith.results.folder import FORMAT, SETTINGS, write_table
 from otolith.results.frames import merged
 from otolith.results.projections import projection_tables
-from otolith.results.publishing import finished_tables
-from otolith.workflow.output import seal
-from otolith.workflow.plan import run_settings
 
 
 def advised(assessment, fit=None):
@@ -48,12 +43,4 @@ def studied(assessment, folder):
         ensemble_tables("base", run, members),
         projection_tables(run, starts, others, {}, bases_of_risk({"base": refitter}, starts, others)),
     )
-    runs, filled = run_settings(assessment), {name: table for name, table in tables.items() if len(table)}
-    folder.mkdir(exist_ok=True)
-    for name, table in finished_tables(filled, assessment, runs).items():
-        write_table(folder / f"{name}.csv", table)
-    settings = {name: each.model_dump(mode="json") for name, each in runs.items()}
-    (folder / SETTINGS).write_text(json.dumps(settings), encoding="utf-8")
-    about = {"assessment": "stock", "date": "2025-01-01", "draft": False, "seed": 1, "inputs": {}, "key": ""}
-    seal(folder, format=FORMAT, versions={"otolith": "1"}, last_year=assessment.settings.years.last, **about)
-    return ReportResults(Results(folder))
+    return ReportResults(write_results(assessment, tables, folder))

@@ -6,10 +6,10 @@ settings.
 
 import copy
 import functools
-import json
 
 from support.key_results import Trial, diagnostic_tables_of, projection_tables_of
 from support.key_situations import ALL_THAT_IS_REPORTED
+from support.results_folder import write_results
 
 from otolith.inputs import load, variant
 from otolith.inputs.checks.placeholders import placeholders_in_use
@@ -18,15 +18,12 @@ from otolith.report.abbreviations import abbreviations
 from otolith.report.exhibits import registered
 from otolith.report.front import front_matter
 from otolith.report.study import ReportResults
-from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables, sensitivity_tables
 from otolith.results.data import data_tables
 from otolith.results.ensemble import ensemble_tables
 from otolith.results.fits import fit_tables
-from otolith.results.folder import FORMAT, SETTINGS, write_table
 from otolith.results.frames import merged
-from otolith.results.publishing import finished_tables, in_reporting_units
-from otolith.workflow.output import seal
+from otolith.results.publishing import in_reporting_units
 from otolith.workflow.plan import run_settings
 
 
@@ -49,17 +46,9 @@ def _analyses(folder):
 @functools.cache
 def _results(folder):
     assessment, analyses = _analyses(folder)
-    data = {name: table for name, table in data_tables({"base": assessment}).items() if len(table)}
-    out = folder.parent / f"{folder.name}-results"
-    out.mkdir()
-    for name, table in finished_tables(merged(data, analyses), assessment, run_settings(assessment)).items():
-        write_table(out / f"{name}.csv", table)
-    settings = {run: each.model_dump(mode="json") for run, each in run_settings(assessment).items()}
-    (out / SETTINGS).write_text(json.dumps(settings), encoding="utf-8")
-    about = {"assessment": folder.name, "date": "2014-01-01", "draft": False, "seed": 1, "inputs": {}}
-    about |= {"last_year": assessment.settings.years.last, "key": ""}
-    seal(out, format=FORMAT, versions={"otolith": "1"}, tables=sorted(assessment.files), **about)
-    return Results(out)
+    return write_results(
+        assessment, merged(data_tables({"base": assessment}), analyses), folder.parent / f"{folder.name}-results"
+    )
 
 
 def _study(trial):

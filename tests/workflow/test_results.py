@@ -6,7 +6,9 @@ import pytest
 from support.places import REPOSITORY
 
 from otolith import OtolithError, Results
+from otolith.quantities import is_registered, penalty_label
 from otolith.results import names
+from otolith.selectivity import parameter_label
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("workflow"), pytest.mark.filterwarnings("error")]
 
@@ -70,4 +72,7 @@ def test_the_register_has_every_name_that_is_written_or_asked_for(results):
     for name in results.table_names:
         quantities |= set(results.table(name).get("quantity", ()))
     assert [name for name in tables if not names.is_table(name)] == []
-    assert [name for name in quantities if name and not names.is_quantity(name)] == []
+    assert [name for name in quantities if name and not is_registered(name)] == []
+    parameters, terms = results.table("parameters"), results.table("likelihood", source="")
+    assert [name for name in parameters["name"] if not (is_registered(name) or parameter_label(name))] == []
+    assert [name for name in terms["component"] if not penalty_label(name)] == []

@@ -3,40 +3,31 @@
 No model reads these tables. Their quantities have the names that `results/` gives them.
 """
 
-import re
-
+from otolith.quantities import CATCH, PER_YEAR, SPAWNERS, kind_of, registered
 from otolith.settings import Settings
 from otolith.settings.spawning import converts_to, counts_fecundity
 from otolith.units import is_unit, parse_unit
 
-OWN_BASE_RUN = "base"  # among the source's sensitivity runs
-RELATIVE = "relative"  # the unit of an earlier series whose scale is not ours
 # Each probability, and the ratio that it is about.
 STATUS_RATIOS = {"p_overfished": "msst_status", "p_below_ssb_msy": "stock_status", "p_overfishing": "f_status"}
-SERIES = {
-    "ssb": "ssb",
-    "biomass": "biomass",
-    "recruits": "numbers",
-    "abundance": "numbers",
-    "f": "rate",
-    **dict.fromkeys(("relative_ssb", "ssb_over_msst", "relative_f", "exploitation", "spr"), "ratio"),
-}
-SCALARS = {
-    **dict.fromkeys(("f_msy", "mfmt", "f_oy", "f_current", "f_recent", "episodic_mortality"), "rate"),
-    **dict.fromkeys(("ssb_msy", "msst", "ssb_current", "ssb_unfished"), "ssb"),
-    **dict.fromkeys(("b_msy", "b_unfished"), "biomass"),
-    **dict.fromkeys(("msy", "oy", "d_msy"), "catch"),
-    **dict.fromkeys(("r0", "r_msy", "msy_fish"), "numbers"),
-    **dict.fromkeys((*STATUS_RATIOS.values(), "e_status", "spr_msy", "steepness", "recruitment_sd"), "ratio"),
-}
-_AT_A_RATE = re.compile(r"(f|ssb|yield)_(oy|max|01|spr\d+(_\d+)?|\d+(_\d+)?_fmsy)")
+OWN_BASE_RUN = "base"  # among the source's sensitivity runs
+RELATIVE = "relative"  # the unit of an earlier series whose scale is not ours
+_SERIES = "ssb biomass recruits abundance f relative_ssb ssb_over_msst relative_f exploitation spr"
+_SCALARS = (
+    "f_msy mfmt f_oy f_current f_recent episodic_mortality ssb_msy msst ssb_current ssb_unfished b_msy b_unfished "
+    "msy oy d_msy r0 r_msy msy_fish msst_status stock_status f_status e_status spr_msy steepness recruitment_sd"
+)
+# What each measures. A plain number may be given as a ratio.
+SERIES = {name: kind_of(name).dimension for name in _SERIES.split()}
+SCALARS = {name: kind_of(name).dimension or "ratio" for name in _SCALARS.split()}
 _PLAIN_UNITS = {"rate": ("", "per year"), "ratio": ("", "ratio")}
 
 
 def scalar_dimension(quantity: str) -> str:
     """What a benchmark measures; empty if there is none of this name."""
-    if found := _AT_A_RATE.fullmatch(quantity):
-        return {"f": "rate", "ssb": "ssb", "yield": "catch"}[found[1]]
+    found = registered(quantity)
+    if found and found.name == quantity and found.rate not in ("", "msy") and found.kind in (PER_YEAR, SPAWNERS, CATCH):
+        return found.kind.dimension
     return SCALARS.get(quantity, "")
 
 

@@ -1,11 +1,11 @@
 """The comparison with published numbers, gathered into the lines that a report has room for."""
 
 import math
-import re
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from otolith.quantities import PROBABILITY, SAVING, is_registered, kind_of, registered, split_spread
 from otolith.report.names import component_name, lower, name_of
 from otolith.report.rounding import exact, fixed, percent, significant
 from otolith.report.study import BASE, ReportResults, label_of, records
@@ -14,22 +14,6 @@ from otolith.results.agreement import CLOSE, judged
 from otolith.typesetting.document import escape
 
 _BLANKS = {"scenario": "", "fleet": "", "source": "", "note": ""}
-_SPREAD = re.compile(r"(.+?)(_simulated)?_(p\d\d|se)")
-_AT_A_RATE = re.compile(r"(f|ssb|yield|ypr|ssbpr|spr)_(oy|max|01|90ypr|75_fmax|spr[\d_]+|[\d_]+_fmsy)")
-_NAMES = {
-    "p_below_ssb_msy": "Probability of being below the target",
-    "selectivity": "Selectivity",
-    "relative_selectivity": "Selectivity",
-    "landings_selectivity": "Selectivity of all landings",
-    "discards_selectivity": "Selectivity of all discards",
-    "f_with_discards": "F of landings and discards",
-    "index": "Predicted index",
-    "saving": "Saving",
-    "raw_saving": "Saving before release mortality",
-    "net_saving": "Net saving",
-    "f_implied": "F implied by the saving",
-    "f_expected": "Expected F",
-}
 
 
 class Line(NamedTuple):
@@ -51,12 +35,12 @@ def comparison_of(study: ReportResults) -> pd.DataFrame:
 
 def _kind(each: Any) -> tuple[Any, ...]:
     """What the numbers of one line share: all but their year, age, fleet, percentile, reference rate or level."""
-    stem, spread = each.quantity.partition(":")[0], ""
-    if found := _SPREAD.fullmatch(stem):
-        stem, spread = found[1], "se" if found[3] == "se" else "percentile"
-    if found := _AT_A_RATE.fullmatch(stem):
-        stem = "at other rates"
-    return each.run, each.scenario, stem, spread, pd.isna(each.age), bool(each.fleet), ":" in each.quantity
+    quantity, _, spread = split_spread(each.quantity.partition(":")[0])
+    if (found := registered(quantity)) and found.rate not in ("", "msy"):
+        quantity = "at other rates"
+    if spread not in ("", "se"):
+        spread = "percentile"
+    return each.run, each.scenario, quantity, spread, pd.isna(each.age), bool(each.fleet), ":" in each.quantity
 
 
 def lines_of(comparison: pd.DataFrame) -> list[Line]:
@@ -85,31 +69,37 @@ def _fleet(study: ReportResults, name: str, run: str) -> str:
     return study.source(*sampled[:2], run) if sampled else label_of(name, None)
 
 
+def _measures_and_sectors(study: ReportResults) -> dict[str, Any]:
+    savings = study.settings.savings
+    return {**savings.measures, **savings.sectors} if savings else {}
+
+
 def _detail(study: ReportResults, stem: str, detail: str, run: str) -> str:
     """What follows the colon of a quantity."""
     if stem == "objective":
         return f"term for {lower(component_name(study, detail, '', run))}"
-    if savings := study.settings.savings:
-        known = {**savings.measures, **savings.sectors}
-        if all(part in known for part in detail.split(":")):
-            return ", ".join(label_of(part, known[part]) for part in detail.split(":"))
+    known = _measures_and_sectors(study)
+    if all(part in known for part in detail.split(":")):
+        return ", ".join(label_of(part, known[part]) for part in detail.split(":"))
     return f"landing {escape(detail)}"
 
 
 def number_name(study: ReportResults, each: Any) -> str:
     """One published number, without its run."""
-    run, quantity, spread = each.run if each.run in study.results.run_settings else BASE, each.quantity, []
-    if found := _SPREAD.fullmatch(quantity):
-        quantity = found[1]
-        name = {"se": "SE", "p50": "median"}.get(found[3]) or f"{int(found[3][1:])}th percentile"
-        spread = [f"simulated {name}" if found[2] else name]
+    run = each.run if each.run in study.results.run_settings else BASE
+    ids = {*study.results.run_settings[run].indices, *_measures_and_sectors(study)}
+    quantity, is_simulated, ending = split_spread(each.quantity, ids)
+    spread = []
+    if ending:
+        name = {"se": "SE", "p50": "median"}.get(ending) or f"{int(ending[1:])}th percentile"
+        spread = [f"simulated {name}" if is_simulated else name]
     stem, _, detail = quantity.partition(":")
-    if stem == "q":
+    if (found := registered(stem)) and found.argument == "INDEX":
         parts = [name_of(study, quantity, run)]
     elif "/" in stem:
         parts = [capital(" over ".join(lower(name_of(study, each, run)) for each in stem.split("/")))]
     else:
-        parts = [_NAMES.get(stem) or name_of(study, stem, run)]
+        parts = ["Predicted index" if stem == "index" else name_of(study, stem, run)]
         parts += [_detail(study, stem, detail, run)] if detail else []
     parts += [_fleet(study, each.fleet, run)] if each.fleet else []
     parts += [] if pd.isna(each.age) else [f"age {each.age:.0f}"]
@@ -118,7 +108,10 @@ def number_name(study: ReportResults, each: Any) -> str:
 
 
 def is_share(each: Any) -> bool:
-    return each.quantity.startswith("p_") or "saving:" in each.quantity
+    """Whether a published number is printed in percent."""
+    if not is_registered(each.quantity):  # nothing of ours is set against it, so its name is all that is known
+        return each.quantity.startswith("p_")
+    return kind_of(each.quantity) in (PROBABILITY, SAVING)
 
 
 def both_values(each: Any) -> tuple[str, str]:

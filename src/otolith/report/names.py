@@ -4,157 +4,12 @@ import math
 import re
 from typing import Any
 
+from otolith.quantities import penalty_label, registered
 from otolith.report.study import BASE, ReportResults, label_of, records
 from otolith.report.wording import capital, heading_unit
 from otolith.selectivity import parameter_label
 from otolith.typesetting.document import escape
 
-_QUANTITIES = {
-    "ssb": "{Stock}",
-    "biomass": "Total biomass",
-    "abundance": "Abundance",
-    "recruits": "Recruits",
-    "recruitment_deviation": "Log recruitment deviation",
-    "f": "F",
-    "landings": "Landings",
-    "landed_fish": "Landings",
-    "discards": "Dead discards",
-    "discarded_fish": "Dead discards",
-    "undirected_catch": "Undirected catch",
-    "undirected_fish": "Undirected catch",
-    "releases": "Releases",
-    "released_fish": "Releases",
-    "index": "Index",
-    "exploitation": "Exploitation rate",
-    "spr": "SPR",
-    "relative_ssb": "{ssb}/{ssb_msy}",
-    "ssb_over_msst": "{ssb}/MSST",
-    "relative_biomass": "B/B~{at}~",
-    "relative_f": "F/MFMT",
-    "relative_exploitation": "E/E~{at}~",
-    "stock_status": "{ssb}/{ssb_msy}",
-    "msst_status": "{ssb}/MSST",
-    "f_status": "F/MFMT",
-    "e_status": "E/E~{at}~",
-    "ssb_current": "Current {stock}",
-    "f_current": "Current F",
-    "e_current": "Current exploitation rate",
-    "f_recent": "Recent F",
-    "f_msy": "{f_msy}",
-    "ssb_msy": "{ssb_msy}",
-    "msy": "{msy}",
-    "msy_fish": "{msy} in numbers",
-    "b_msy": "B~{at}~",
-    "r_msy": "Recruits at {f_msy}",
-    "e_msy": "E~{at}~",
-    "spr_msy": "SPR at {f_msy}",
-    "d_msy": "Dead discards at {f_msy}",
-    "d_msy_fish": "Dead discards at {f_msy} in numbers",
-    "mfmt": "MFMT",
-    "msst": "MSST",
-    "oy": "OY",
-    "ofl": "OFL",
-    "abc": "ABC",
-    "rebuilding_catch": "Rebuilding plan's catch",
-    "f_rebuild": "F that rebuilds",
-    "msst_status_adjusted": "{ssb}/MSST, adjusted",
-    "stock_status_adjusted": "{ssb}/{ssb_msy}, adjusted",
-    "f_status_adjusted": "F/MFMT, adjusted",
-    "p_overfishing_at_catch": "Risk of overfishing",
-    "yield_at_mfmt": "Landings at the MFMT",
-    "yield_at_oy": "Landings at F~OY~",
-    "ssb_unfished": "Unfished {stock}",
-    "b_unfished": "Unfished total biomass",
-    "generation_time": "Generation time",
-    "t_min": "T~min~",
-    "t_max": "T~max~",
-    "r0": "Unfished recruitment, R~0~",
-    "steepness": "Steepness",
-    "recruitment_sd": "SD of log recruitment",
-    "bias_correction": "Bias correction",
-    "initial_f": "Initial F",
-    "linf": "Asymptotic length",
-    "growth_k": "Growth coefficient",
-    "t0": "Age at length zero",
-    "carrying_capacity": "Carrying capacity, K",
-    "b1_over_k": "First-year biomass over K",
-    "episodic_mortality": "Episodic mortality",
-    "p_overfished": "Probability of being overfished",
-    "p_overfishing": "Probability of overfishing",
-    "p_rebuilt": "Probability of being at the target",
-    "aic": "AIC",
-    "aicc": "AICc",
-    "bic": "BIC",
-    "log_terminal_f": "Log F in the last year",
-    "log_terminal_numbers": "Log abundance in the last year",
-    "log_oldest_split": "Log ratio of the two oldest ages",
-    "log_f_ratio": "Log F ratio of the plus group",
-    "added_sd": "Added SD",
-    "shared_sd": "SD of all indices",
-    "objective": "Objective",
-    "n_parameters": "Number of estimated parameters",
-    "length": "Length",
-    "length_cv": "CV of length",
-    "mean_weight": "Weight",
-    "natural_mortality": "M",
-    "proportion_female": "Proportion female",
-    "female_maturity": "Females mature",
-    "male_maturity": "Males mature",
-    "maturity": "Proportion mature",
-    "ssb_female": "Females",
-    "ssb_male": "Males",
-    "spawning_output": "Spawning output",
-    "landings_per_recruit": "Landings per recruit",
-    "ssb_per_recruit": "Spawning stock per recruit",
-    "log_r0": "Log unfished recruitment",
-    "initial_multiplier": "Multiplier of initial abundance",
-    "initial_deviation": "Log deviation of initial abundance",
-    "log_mean_f": "Mean log F",
-    "log_f_deviation": "Log F deviation",
-    "log_q": "Log catchability",
-    "log_q_step": "Step in log catchability",
-    "a50_shift": "Shift in age at 50% selection",
-    "log_first_f": "Log F in the first year",
-    "log_theta_age": "Log dispersion of age compositions",
-    "log_theta_length": "Log dispersion of length compositions",
-    "log_msy": "Log MSY in tonnes",
-    "log_carrying_capacity": "Log carrying capacity in tonnes",
-    "log_b1_over_k": "Log first-year biomass over K",
-    "log_sd_factor": "Log factor on the SD",
-    "log_added_sd": "Log added SD",
-    "log_natural_mortality": "Log M",
-    "log_maximum_recruits": "Log maximum recruitment in fish",
-    "log_half_saturation": "Log spawning stock at half of maximum recruitment",
-    "log_departure_sd": "Log SD of departures from the stock-recruit curve",
-    "autocorrelation": "Autocorrelation of departures from the stock-recruit curve",
-    "log_f_msy": "Log F at MSY",
-    "log_exponent": "Log exponent of the production curve",
-    "exponent": "Exponent of the production curve",
-}
-_PENALTIES = {
-    "recruitment": "Recruitment deviations",
-    "recruitment_penalty": "Penalty on recruitment deviations",
-    "deviation_means": "Centering of deviations",
-    "initial_biomass": "First-year biomass",
-    "initial_ages": "First-year abundance at age",
-    "length_cv_smoothness": "Smoothness of length CVs",
-    "log_expected_recruits": "Log of expected recruitment",
-    "log_expected_initial": "Log of expected first-year abundance",
-    "high_f": "F above its limit",
-    "catchability_walk": "Random walk in catchability",
-    "f_random_walk": "Random walk in F",
-    "selectivity_curvature": "Curvature of selectivity",
-    "vulnerability": "Recent changes in vulnerability",
-    "catch_shortfall": "Landings not taken",
-    "recruitment_changes": "Recent changes in recruitment",
-    "stock_recruit_curve": "Departures from the stock-recruit curve",
-    "oldest_ages_split": "Ratio of the two oldest ages in years without their catch",
-    "unseen_year_classes": "Year classes that no index has seen",
-    "f_ratio_changes": "Changes in the plus group's F ratio",
-    "catchability_changes": "Changes in catchability",
-    "mortality_differences": "Differences in M between ages",
-    "variance_differences": "Differences in variance between indices",
-}
 _DATA = {
     "landings": "Landings",
     "discards": "Discards",
@@ -166,28 +21,19 @@ _DATA = {
 
 def target_name(study: ReportResults, target: str, run: str = BASE) -> str:
     """The F behind a family of benchmarks, such as `spr35` or `75_fmsy`; empty if it names none."""
-    f_msy = study.symbols_of(run).f_msy
-    if found := re.fullmatch(r"spr([\d_]+)|([\d_]+)_fmsy", target):
-        share = (found[1] or found[2]).replace("_", ".")
-        return f"F~{share}%~" if found[1] else f"{share}% of {f_msy}"
-    per_recruit = {"01": "F~0.1~", "90ypr": "F at 90% of peak landings per recruit", "75_fmax": "75% of F~max~"}
-    return {"msy": f_msy, "oy": "F~OY~", "max": "F~max~", **per_recruit}.get(target, "")
+    found = registered(f"f_{target}")
+    return name_of(study, found.name, run) if found and found.rate else ""
 
 
 def name_of(study: ReportResults, quantity: str, run: str = BASE) -> str:
-    """A quantity or parameter."""
-    symbols = study.symbols_of(run)
-    if quantity in _QUANTITIES:
-        return _QUANTITIES[quantity].format(Stock=capital(symbols.stock), **symbols._asdict())
-    if quantity.startswith("q:"):
-        return f"Catchability, {study.source('index', quantity[2:], run)}"
-    what, _, target = quantity.partition("_")
-    if what == "yield" and (at := target_name(study, target.removeprefix("at_"), run)):
-        return f"{'Landings' if target.startswith('at_') else 'Yield'} at {at}"
-    measures = {"ssb": symbols.ssb, "ypr": "Landings per recruit", "ssbpr": "SSB per recruit", "spr": "SPR"}
-    if what in ("f", *measures) and (at := target_name(study, target, run)):
-        return at if what == "f" else f"{measures[what]} at {at}"
-    return parameter_label(quantity) or label_of(quantity, None)
+    """A quantity or parameter. One that is not registered is called by its name."""
+    if not (found := registered(quantity)):
+        return parameter_label(quantity) or label_of(quantity, None)
+    symbols, (_, _, own_id) = study.symbols_of(run), quantity.partition(":")
+    label = found.label.format(Stock=capital(symbols.stock), **symbols._asdict())
+    if not own_id:
+        return label
+    return f"{label}, {study.source('index', own_id, run) if found.argument == 'INDEX' else label_of(own_id, None)}"
 
 
 def lower(name: str) -> str:
@@ -226,7 +72,7 @@ def component_group(component: str, source: str) -> str:
 
 def component_name(study: ReportResults, component: str, source: str, run: str = BASE) -> str:
     if not source:
-        return _PENALTIES.get(component) or label_of(component, None)
+        return penalty_label(component) or label_of(component, None)
     return study.source(component.rpartition("_")[2], source, run)
 
 

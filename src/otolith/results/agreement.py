@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from otolith.quantities import kind_of
+
 CLOSE = 0.05
-# A ratio says little of probabilities, shares saved, logarithms and deviations, so these are compared by difference.
-_BY_DIFFERENCE = r"p_.*|.*saving:.*|log_.*|.*_deviation|.*_shift|.*selectivity"
 
 
 def judged(comparison: pd.DataFrame) -> pd.DataFrame:
     """With `gap`, `by_difference` and `agrees`. Half a unit of the last printed digit, `rounding`, is no gap."""
-    by_difference = comparison["quantity"].str.fullmatch(_BY_DIFFERENCE)
+    by_difference = comparison["quantity"].map(lambda name: kind_of(name).by_difference).astype(bool)
     absolute = comparison["ours"] - comparison["published"]
     gap = absolute.where(by_difference, comparison["difference"])
     rounds_to_it = absolute.abs() <= comparison.get("rounding", 0.0) * (1 + 1e-9)

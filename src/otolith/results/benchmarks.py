@@ -17,19 +17,15 @@ from otolith.equations import survivorship
 from otolith.estimation import delta_method
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings
+from otolith.inputs.elsewhere import STATUS_RATIOS
 from otolith.modelling.problem import problem_of
+from otolith.quantities import kind_of
 from otolith.results.fits import convergence_table
 from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, stacked, yearly
+from otolith.settings.advice import percent
 
 _Z = 1.959963984540054  # for 95% intervals
 _ROUNDING = 1e-7  # a standard error below this share of its value is that of a quantity taken as exact
-_SIGNED = (
-    "recruitment_deviation",
-    "t0",
-    "aic",
-    "aicc",
-    "bic",
-)  # every other quantity is positive, so its interval is lognormal
 
 
 def years_of(settings: Settings) -> dict[str, int]:
@@ -74,7 +70,7 @@ def sensitivity_tables(runs: Mapping[str, Run]) -> Tables:
 
 
 def _with_intervals(table: pd.DataFrame, errors: np.ndarray) -> pd.DataFrame:
-    value, signed = table["value"].to_numpy(), table["quantity"].isin(_SIGNED).to_numpy()
+    value, signed = table["value"].to_numpy(), [kind_of(name).signed for name in table["quantity"]]
     errors = np.where(errors > _ROUNDING * abs(value), errors, np.nan)
     factor = np.exp(np.minimum(_Z * errors / np.where(value > 0, value, np.nan), 50))
     lower, upper = np.where(signed, [value - _Z * errors, value + _Z * errors], [value / factor, value * factor])
@@ -101,29 +97,19 @@ def _with_standard_errors(name: str, run: Run, assessment: Assessment) -> Tables
 def _probabilities(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The chance of each status if its ratio is lognormal with the delta method's standard error."""
     ratios, rows = table.set_index("quantity"), []
-    for quantity, ratio, sign in (
-        ("p_overfished", "msst_status", -1),
-        ("p_below_ssb_msy", "stock_status", -1),
-        ("p_overfishing", "f_status", 1),
-    ):
+    for quantity, ratio in STATUS_RATIOS.items():
         value, error = ratios["value"][ratio], ratios["se"][ratio]
         if error > 0:
-            rows.append(
-                {
-                    "run": name,
-                    "kind": "delta",
-                    "quantity": quantity,
-                    "value": ndtr(sign * np.log(value) * value / error),
-                }
-            )
+            above_one = np.log(value) * value / error  # in standard errors
+            chance = ndtr(above_one if ratio == "f_status" else -above_one)
+            rows.append({"run": name, "kind": "delta", "quantity": quantity, "value": chance})
     return pd.DataFrame(rows)
 
 
 def _curves(name: str, run: Run) -> Tables:
     stock = stock_of(run.fit, run.settings)
-    marked = [
-        value for quantity, value in run.benchmarks.items() if quantity.startswith("f_spr") or quantity == "f_current"
-    ]
+    at_spr = [run.benchmarks.get(f"f_spr{percent(ratio)}", np.nan) for ratio in run.settings.benchmarks.spr]
+    marked = [*at_spr, run.benchmarks["f_current"]]
     f = np.linspace(
         0, min(np.nanmax([3 * run.benchmarks["f_msy"], *np.multiply(marked, 1.3)]), run.settings.benchmarks.max_f), 151
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from otolith.inputs import Assessment
 from otolith.inputs.data_tables import read_published
+from otolith.quantities import SELECTED, kind_of
 from otolith.results.agreement import judged
 from otolith.results.elsewhere import unit_size
 from otolith.results.frames import PERCENTILES, Tables, stacked
@@ -47,7 +48,7 @@ def _of_uncertainty(tables: Tables) -> Iterator[pd.DataFrame]:
 def _of_details(tables: Tables) -> Iterator[pd.DataFrame]:
     yield from (tables[name] for name in ("other_projections", "at_age", "biology") if name in tables)
     if (table := tables.get("benchmarks_at_age")) is not None:
-        yield table[table["quantity"].str.endswith("selectivity")]
+        yield table[table["quantity"].map(kind_of) == SELECTED]
     if (table := tables.get("by_fleet")) is not None:
         yield table.assign(fleet=_fleets(table))
         totals = table[table["quantity"] == "f"].groupby(["run", "source", "year"], as_index=False)["value"].sum()

@@ -12,6 +12,8 @@ from otolith.arrays import Floats
 from otolith.diagnostics.cautions import ensemble_cautions
 from otolith.diagnostics.ensemble import Member, kept
 from otolith.diagnostics.refits import Run
+from otolith.inputs.elsewhere import STATUS_RATIOS
+from otolith.quantities import is_beyond
 from otolith.results.frames import PERCENTILES, Tables, caution_tables, grid, percentiles, spread, stacked
 
 _LISTED = ("f_msy", "msy", "ssb_msy", "b_msy", "msst", "f_status", "stock_status", "msst_status")
@@ -35,11 +37,7 @@ def _summaries(name: str, base: Run, members: Sequence[Member]) -> Tables:
     }
     known = {quantity: draws[~np.isnan(draws)] for quantity, draws in values.items() if not np.isnan(draws).all()}
     yearly = {quantity: np.array([member.series[quantity] for member in members]).T for quantity in members[0].series}
-    chances = {
-        "p_overfished": values["msst_status"] < 1,
-        "p_below_ssb_msy": values["stock_status"] < 1,
-        "p_overfishing": values["f_status"] > 1,
-    }
+    chances = {chance: is_beyond(ratio, values[ratio]) for chance, ratio in STATUS_RATIOS.items()}
     numbers = [member.number for member in members]
     return {
         "ensemble_benchmarks": pd.DataFrame(

@@ -13,28 +13,17 @@ import pandas as pd
 
 from otolith.errors import OtolithError
 from otolith.inputs import Settings
+from otolith.quantities import is_registered
 from otolith.results import names
 
 FORMAT = 1
 MANIFEST, SETTINGS = "manifest.json", "settings.json"
 INPUTS, PREVIOUS = "inputs", "previous"  # folders: the run's own inputs, and in an update the previous assessment's
-_TEXT: tuple[str, ...] = (
-    "run",
-    "model",
-    "origin",
-    "quantity",
-    "unit",
-    "kind",
-    "source",
-    "name",
-    "component",
-    "by",
-    "check",
-    "scenario",
-)
+_TEXT: tuple[str, ...] = ("run", "model", "origin", "quantity", "unit", "kind", "source", "name", "component", "by")
 _TEXT += ("profile", "reason", "outcome", "message", "note", "period", "amendment", "measure", "setting", "warning")
 _TEXT += ("other_name", "other_kind", "other_source", "from_reading", "to_reading", "prior", "label", "basis")
 _TEXT += ("table", "change", "place", "column", "old_value", "new_value", "largest_revision_column", "line", "figures")
+_TEXT += ("check", "scenario")
 _STANDARD_TEXT = ("module_name", "era", "uncertainty_label", "fleet", "type", "units")  # in NOAA's standard table
 _MOST_CHOICES = 80  # that a message lists
 
@@ -174,9 +163,9 @@ class Results:
             warnings.warn(message, stacklevel=3)
 
     def _is_quantity(self, name: str) -> bool:
-        if names.is_quantity(name):
+        if is_registered(name):
             return True
-        tables = (self._whole(each) for each in self.table_names)
+        tables = (self._whole(each) for each in self.table_names)  # they may hold names of their authors' own
         return any((table["quantity"] == name).any() for table in tables if "quantity" in table)
 
     def _ids(self) -> set[str]:

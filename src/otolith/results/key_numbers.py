@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from otolith.quantities import kind_of
 from otolith.results.frames import Tables, stacked
 
 _COLUMNS = ["run", "quantity", "year", "value", "unit"]
@@ -13,12 +14,7 @@ _BENCHMARKS = (
     "e_current ssb_current f_status e_status msst_status stock_status ssb_unfished b_unfished r0 generation_time"
 )
 _SERIES = "ssb f recruits relative_ssb relative_f"
-_SAVINGS = {
-    "raw_saving": ("raw_saving", "ratio"),
-    "net_saving": ("net_saving", "ratio"),
-    "first_f": ("f_implied", "per year"),
-    "f": ("f_expected", "per year"),
-}
+_SAVINGS = {"raw_saving": "raw_saving", "net_saving": "net_saving", "first_f": "f_implied", "f": "f_expected"}
 
 
 def key_numbers(tables: Tables) -> pd.DataFrame:
@@ -74,12 +70,13 @@ def _limits(tables: Tables) -> Iterator[pd.DataFrame]:
 
 def _savings(tables: Tables) -> Iterator[pd.DataFrame]:
     if len(table := tables.get("savings", pd.DataFrame())):
-        for column, (name, unit) in _SAVINGS.items():
-            yield table.assign(run="base", quantity=f"{name}:" + table["measure"], value=table[column], unit=unit)
+        for column, name in _SAVINGS.items():
+            quantities = f"{name}:" + table["measure"]
+            yield table.assign(run="base", quantity=quantities, value=table[column], unit=kind_of(name).unit)
     if len(table := tables.get("savings_by_sector", pd.DataFrame())):
         names = table["year"].isna().map({True: "saving:", False: "yearly_saving:"})
         quantities = names + table["measure"] + ":" + table["source"]
-        yield table.assign(run="base", quantity=quantities, value=table["saving"], unit="ratio")
+        yield table.assign(run="base", quantity=quantities, value=table["saving"], unit=kind_of("saving").unit)
 
 
 def _decisions(tables: Tables) -> Iterator[pd.DataFrame]:
@@ -87,5 +84,4 @@ def _decisions(tables: Tables) -> Iterator[pd.DataFrame]:
         table = table.assign(level=table["value"].map("{:.10g} ".format) + table["unit"])
         table = table.drop_duplicates(["run", "level", "year"])
         for name in ("p_rebuilt", "p_overfished", "p_overfishing", "p_capped", "relative_ssb"):
-            unit = "probability" if name.startswith("p_") else "ratio"
-            yield table.assign(quantity=f"{name}:" + table["level"], value=table[name], unit=unit)
+            yield table.assign(quantity=f"{name}:" + table["level"], value=table[name], unit=kind_of(name).unit)

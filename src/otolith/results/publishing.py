@@ -1,14 +1,15 @@
 """From the stages' tables, in tonnes and fish, to those of `results/`, in the reporting units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from otolith.inputs import Assessment, Settings
+from otolith.quantities import is_registered
 from otolith.results.comparison import comparison_table
 from otolith.results.elsewhere import adjusted_by_the_source, earlier_table, source_tables
-from otolith.results.frames import PERCENTILES, Tables, merged, stacked
+from otolith.results.frames import PERCENTILES, Tables, merged, stacked, warning_tables
 from otolith.results.key_numbers import key_numbers
 from otolith.results.quantities import unit_of
 from otolith.results.standard_output import standard_tables
@@ -28,14 +29,21 @@ def in_reporting_units(table: pd.DataFrame, settings: Mapping[str, Settings]) ->
     return table.assign(**converted, unit=[units[pair][0] for pair in pairs])
 
 
+def _unregistered(tables: Iterable[pd.DataFrame]) -> Iterator[str]:
+    for name in dict.fromkeys(name for table in tables for name in table["quantity"].dropna().unique()):
+        if name and not is_registered(name):
+            yield (
+                f'The quantity "{name}" is not registered, so it has no unit and is not converted from tonnes or fish. '
+                "Add it to its model's quantities.py."
+            )
+
+
 def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[str, Settings]) -> Tables:
     """The tables of `results/`."""
-    finished = {
-        name: in_reporting_units(table, settings)
-        if "quantity" in table and not name.startswith("data_table_")
-        else table
-        for name, table in tables.items()
-    }
+    measured = [name for name, table in tables.items() if "quantity" in table and not name.startswith("data_table_")]
+    finished = tables | {name: in_reporting_units(tables[name], settings) for name in measured}
+    if unknown := list(_unregistered(tables[name] for name in measured)):
+        finished |= merged({"warnings": tables.get("warnings", pd.DataFrame())}, warning_tables(unknown))
     finished["key_numbers"] = key_numbers(finished)
     finished["comparison"] = comparison_table(assessment, finished)
     finished |= standard_tables(finished)

@@ -5,11 +5,12 @@ modules matters, and a module holds only what belongs in one plot. Its tables ne
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from otolith.quantities import PROBABILITY, RELATIVE, Kind, kind_of, registered
 from otolith.results.frames import Tables, stacked
 from otolith.selectivity import parameter_label
 
@@ -22,69 +23,13 @@ COLUMNS = tuple(
     )
 )
 _OURS = {"value": "estimate", "source": "fleet", "unit": "units"}
-_SERIES = {
-    "ssb": "spawning_biomass",
-    "biomass": "biomass",
-    "f": "fishing_mortality",
-    "recruits": "recruitment",
-    "recruitment_deviation": "recruitment_deviations",
-    "abundance": "abundance",
-    "landings": "landings_weight",
-    "discards": "discard_weight",
-    "landed_fish": "landings_numbers",
-    "discarded_fish": "discard_numbers",
-    "exploitation": "exploitation_rate",
-    "spr": "spr",
-}
-_RATIOS = {
-    "relative_ssb": "spawning_biomass_spawning_biomass_msy",
-    "ssb_over_msst": "spawning_biomass_msst",
-    "relative_biomass": "biomass_biomass_msy",
-    "relative_f": "fishing_mortality_mfmt",
-    "relative_exploitation": "exploitation_rate_exploitation_rate_msy",
-}
+_SERIES: tuple[str, ...] = ("ssb", "biomass", "f", "recruits", "recruitment_deviation", "abundance")
+_SERIES += ("exploitation", "spr", "landings", "discards", "landed_fish", "discarded_fish")
+_BIOLOGY = ("natural_mortality", "length", "length_cv", "mean_weight", "spawning_output")
 _FURTHER_RATIOS = {  # the labels that `relative = TRUE` looks for, each with its series and its benchmark
     "biomass_biomass_unfished": ("biomass", "b_unfished"),
     "spawning_biomass_spawning_biomass_unfished": ("ssb", "ssb_unfished"),
     "spawning_biomass_spawning_biomass_msst": ("ssb", "msst"),
-}
-_BIOLOGY = {
-    "natural_mortality": "natural_mortality",
-    "length": "length",
-    "length_cv": "length_cv",
-    "mean_weight": "weight",
-    "spawning_output": "reprod",
-}
-_NAMES = {  # of benchmarks, catch limits and parameters
-    "msy": "msy_weight",
-    "msy_fish": "msy_numbers",
-    "d_msy": "discard_msy_weight",
-    "d_msy_fish": "discard_msy_numbers",
-    "r_msy": "recruitment_msy",
-    "r0": "recruitment_unfished",
-    "log_r0": "log_recruitment_unfished",
-    "recruitment_sd": "recruitment_sigma",
-    "recruitment_deviation": "recruitment_deviation_parameter",
-    "log_q": "log_catchability",
-    "log_f_deviation": "log_f_deviations",
-    "initial_f": "initial_fishing_mortality",
-    "growth_k": "k",
-    "f_current": "terminal_fishing_mortality",
-    "ssb_current": "terminal_spawning_biomass",
-    "f_status": _RATIOS["relative_f"],
-    "stock_status": _RATIOS["relative_ssb"],
-    "msst_status": _RATIOS["ssb_over_msst"],
-    "e_status": _RATIOS["relative_exploitation"],
-    "ofl": "catch_ofl",
-    "abc": "catch_abc",
-    "rebuilding_catch": "catch_rebuilding",
-}
-_PREFIXES = {
-    "f": "fishing_mortality",
-    "ssb": "spawning_biomass",
-    "b": "biomass",
-    "e": "exploitation_rate",
-    "yield": "landings",
 }
 
 
@@ -99,16 +44,15 @@ def standard_tables(tables: Tables) -> Tables:
 
 
 def _label(name: str) -> str:
-    start, _, rest = name.partition("_")
-    if name in _NAMES or not (rest and start in _PREFIXES):
-        selective = parameter_label(name) or name == "a50_shift"
-        return _NAMES.get(name, f"selectivity_parameter_{name}" if selective else name)
-    return f"{_PREFIXES[start]}_{rest}"
+    if quantity := registered(name):
+        return quantity.noaa or name
+    return f"selectivity_parameter_{name}" if parameter_label(name) else name
 
 
-def _labelled(rows: pd.DataFrame, labels: Mapping[str, str], *only: str) -> pd.DataFrame:
-    """The rows of the quantities that have a label, or only of some."""
-    rows = rows[rows["quantity"].isin(only or list(labels))]
+def _labelled(rows: pd.DataFrame, *names: str, kinds: tuple[Kind, ...] = ()) -> pd.DataFrame:
+    """The rows of the quantities that have these names, or are of these kinds."""
+    labels = {name: _label(name) for name in rows["quantity"].unique() if name in names or kind_of(name) in kinds}
+    rows = rows[rows["quantity"].isin(list(labels))]
     return rows.assign(label=rows["quantity"].map(labels))
 
 
@@ -154,29 +98,27 @@ class _Run:
     def _history(self) -> Iterator[tuple[str, pd.DataFrame]]:
         at_age, by_fleet = self.rows("at_age"), self.rows("by_fleet", "kind")
         series, fits = self._uncertain("trajectories", "quantity", "year"), self.rows("series_fits", "kind")
-        yield "abundance_at_age", _labelled(at_age, _SERIES, "abundance")
+        yield "abundance_at_age", _labelled(at_age, "abundance")
         if len(discards := fits[fits["kind"] == "discards"]):
             yield "discard_fits", _paired(discards, "discard").assign(uncertainty_label="cv")
-        yield "fleet_weight", _labelled(by_fleet, _SERIES, "landings", "discards")
-        yield "time_series", _labelled(series, _SERIES)
-        yield "status_series", stacked([_labelled(series, _RATIOS), *self._further_ratios(series)])
-        yield "fleet_numbers", _labelled(by_fleet, _SERIES, "landed_fish", "discarded_fish")
+        yield "fleet_weight", _labelled(by_fleet, "landings", "discards")
+        yield "time_series", _labelled(series, *_SERIES)
+        yield "status_series", stacked([_labelled(series, kinds=(RELATIVE,)), *self._further_ratios(series)])
+        yield "fleet_numbers", _labelled(by_fleet, "landed_fish", "discarded_fish")
         f = by_fleet[by_fleet["quantity"] == "f"]
-        yield "fleet_f", f.assign(label=np.where(f["kind"] == "discards", "fishing_mortality_discards", _SERIES["f"]))
-        yield "biomass_at_age", _labelled(at_age, _SERIES, "biomass")
-        yield "f_at_age", _labelled(at_age, _SERIES, "f")
-        yield "landings_at_age", _labelled(at_age, _SERIES, "landings")
-        yield "numbers_caught_at_age", _labelled(at_age, _SERIES, "landed_fish", "discarded_fish")
-        if len(biology := _labelled(self.rows("biology"), _BIOLOGY)):
+        yield "fleet_f", f.assign(label=np.where(f["kind"] == "discards", "fishing_mortality_discards", _label("f")))
+        yield "biomass_at_age", _labelled(at_age, "biomass")
+        yield "f_at_age", _labelled(at_age, "f")
+        yield "landings_at_age", _labelled(at_age, "landings")
+        yield "numbers_caught_at_age", _labelled(at_age, "landed_fish", "discarded_fish")
+        if len(biology := _labelled(self.rows("biology"), *_BIOLOGY)):
             # stockplotr keeps the rows of the latest year, and so would keep none without one.
             yield "biology", biology.assign(year=at_age["year"][at_age["quantity"] == "f"].max())
         curves = self.rows("selectivity", "kind", "source")
         fleets = curves["source"][curves["kind"] == "landings"]
         own = np.where((curves["kind"] == "index") & curves["source"].isin(fleets), "_survey", "")
-        yield (
-            "selectivity",
-            curves.assign(label=np.char.add("selectivity", np.where(curves["kind"] == "discards", "_discard", own))),
-        )
+        endings = np.where(curves["kind"] == "discards", "_discard", own)
+        yield "selectivity", curves.assign(label=np.char.add("selectivity", endings))
 
     def _further_ratios(self, series: pd.DataFrame) -> Iterator[pd.DataFrame]:
         benchmarks = self.rows("benchmarks")
@@ -204,37 +146,24 @@ class _Run:
         if self.run == "base":
             paths = self.tables.get("projections", pd.DataFrame()).rename(columns={"run": "scenario"})
         if len(paths):
-            chances = {name: name for name in paths["quantity"].unique() if name.startswith("p_")}
-            chances["p_overfishing_at_catch"] = "p_overfishing_if_taken"  # stockplotr takes any "catch" for a catch
             paths = paths.assign(era="fore", uncertainty=paths["se"], uncertainty_label="sd")
             for scenario, rows in paths.groupby("scenario", sort=False):
-                yield f"projection.{scenario}", _labelled(rows, _SERIES | _RATIOS | chances)
+                yield f"projection.{scenario}", _labelled(rows, *_SERIES, kinds=(RELATIVE, PROBABILITY))
         limits = self.rows("catch_limits")
         yield "catch_limits", limits.assign(label=limits["quantity"].map(_label), era="fore")
 
     def _summaries(self) -> Iterator[tuple[str, pd.DataFrame]]:
         if len(rows := self._uncertain("benchmarks", "quantity")):
-            catchability = rows["quantity"].str.startswith("q:")
-            yield (
-                "reference_points",
-                rows.assign(
-                    label=rows["quantity"].map(_label).mask(catchability, "catchability"),
-                    source=rows["quantity"].str[2:].where(catchability, ""),
-                ),
-            )
+            sources = rows["quantity"].str.partition(":")[2]  # the index of a catchability
+            yield "reference_points", rows.assign(label=rows["quantity"].map(_label), source=sources)
         if len(rows := self.rows("probabilities")):
             rows = rows.drop_duplicates("quantity", keep="last")
             yield "probabilities", rows.assign(label=rows["quantity"])
         if len(rows := self.rows("parameters")):
-            yield (
-                "parameters",
-                rows.assign(
-                    label=rows["name"].map(_label),
-                    uncertainty=rows["se"],
-                    uncertainty_label="se",
-                    type=np.where(rows["estimated"], "estimated", "fixed"),
-                ),
-            )
+            # stockplotr would take the parameters for the yearly series, if both had its label.
+            labels = rows["name"].map(_label).replace("recruitment_deviations", "recruitment_deviation_parameter")
+            rows = rows.assign(label=labels, uncertainty=rows["se"], uncertainty_label="se")
+            yield "parameters", rows.assign(type=np.where(rows["estimated"], "estimated", "fixed"))
         if len(rows := self.rows("likelihood")):
             yield "likelihood", rows.assign(label="lk_" + rows["component"], likelihood=rows["value"])
         about = self.rows("convergence").iloc[0]
@@ -243,9 +172,5 @@ class _Run:
             "lk_total": about.get("objective"),
             "gradient_max": about.get("max_gradient"),
         }
-        yield (
-            "convergence",
-            pd.DataFrame(
-                {"label": list(values), "value": np.array(list(values.values()), float), "type": about["origin"]}
-            ),
-        )
+        numbers = np.array(list(values.values()), float)
+        yield "convergence", pd.DataFrame({"label": list(values), "value": numbers, "type": about["origin"]})

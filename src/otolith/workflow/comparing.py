@@ -103,13 +103,9 @@ def _as_first_released(name: str, stated: pd.DataFrame, found: pd.DataFrame) -> 
 def _was_corrected(name: str, row: pd.Series, column: str) -> bool:
     """Whether a cell, in this row of the rerun, is one that the first release is known to have got wrong."""
     if name == "other_projections":  # its replicates left out the ensemble
-        return row["basis"] == "ensemble" and (column != "value" or row["quantity"].startswith("p_"))
-    if (
-        name == "standard_output_runs"
-        and row["module_name"].startswith("projection.")
-        and row["label"].startswith("p_")
-    ):
-        return True
+        return row["basis"] == "ensemble" and (column != "value" or row["unit"] == "probability")
+    if name == "standard_output_runs" and row["units"] == "probability":
+        return row["module_name"].startswith("projection.") or column in _CORRECTED[name]
     if name == "probabilities":
         return row["kind"] == "delta"
     if name == "ensemble_benchmarks":

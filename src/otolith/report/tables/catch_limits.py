@@ -8,7 +8,7 @@ from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of
 from otolith.report.rounding import MISSING, exact, risk, significant
 from otolith.report.study import BASE, ReportResults, by, groups, label_of, records
-from otolith.report.tables.common import row, table, text_column, weights_note
+from otolith.report.tables.common import INDENT, row, table, text_column, weights_note
 from otolith.report.tables.status import dated, shown
 from otolith.report.values.bases import tagged
 from otolith.report.values.councils_unit import in_second_unit, second_unit
@@ -21,7 +21,6 @@ _CRITERIA = {
     "Stock size": ("ssb_msy", "msst", "ssb_current", "msst_status", "stock_status"),
     "Long-term landings": ("msy", "oy"),
 }
-_INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
 def _every_run(study: ReportResults) -> list[Limits]:
@@ -38,7 +37,7 @@ def _catch_rows(limits: Limits, label: str, values: pd.Series, group: str, bold:
     rows = [row(cells, group)]
     if unit := second_unit(study):
         converted = [significant(in_second_unit(study, values[year])) if year in values else MISSING for year in years]
-        rows.append(row([f"{_INDENT}In {heading_unit(unit)}", *converted], group))
+        rows.append(row([f"{INDENT}In {heading_unit(unit)}", *converted], group))
     return rows
 
 
@@ -47,7 +46,7 @@ def _risk_rows(limits: Limits, name: str, group: str) -> list[Row]:
         return []
     label = tagged("Risk of overfishing", limits.study, limits.basis, limits.run)
     cells = [risk(risks[year]) if year in risks else MISSING for year in limits.values("ofl").index]
-    return [row([f"{_INDENT}{label}", *cells], group)]
+    return [row([f"{INDENT}{label}", *cells], group)]
 
 
 def _notes(every: list[Limits], *kinds: str) -> list[str]:
@@ -124,7 +123,7 @@ def _other_rates(limits: Limits) -> list[str]:
     """The yields, from the highest F down, without those that another row already shows."""
     names = [name for name, _ in groups(limits.study.table("catch_limits", limits.run), "quantity")]
     distinct = {tuple(limits.values("ofl").round(9)): "ofl"}
-    for name in (each for each in names if each.startswith("yield_")):
+    for name in (each for each in names if each not in LEGAL):
         distinct.setdefault(tuple(limits.values(name).round(9)), name)
     return [name for _, name in sorted(distinct.items(), reverse=True) if name != "ofl"]
 

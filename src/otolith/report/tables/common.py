@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from otolith.quantities import RELATIVE, kind_of
 from otolith.report.names import name_of
 from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, steady
 from otolith.report.study import BASE, ReportResults
 from otolith.report.wording import heading_unit, marked
-from otolith.typesetting.document import Cell, Column, Emphasis, Markdown, Row, Table
+from otolith.typesetting.document import Cell, Column, Emphasis, Markdown, Row, Table, escape
 
 Filled = tuple[Column, pd.Series]  # a column and its formatted cells
+INDENT = "\N{NO-BREAK SPACE}" * 4
+
+
+def footnotes(notes: dict[str, int]) -> list[str]:
+    return [f"Note {number}: {escape(note)}" for note, number in notes.items()]
 
 
 def with_dagger(text: str, daggers: int = 1) -> str:
@@ -79,8 +85,7 @@ def weights_note(study: ReportResults) -> str:
 
 def formatted(quantity: str, values: pd.Series) -> pd.Series:
     """A ratio to a benchmark shows on which side of 1 it lies."""
-    is_status = quantity.startswith("relative_") or quantity == "ssb_over_msst"
-    return values.map(ratio).astype(object) if is_status else steady(values)
+    return values.map(ratio).astype(object) if kind_of(quantity) is RELATIVE else steady(values)
 
 
 def as_given(values: pd.Series, digits: int = 4) -> pd.Series:

@@ -18,9 +18,12 @@ FILLED_MARK = "†"
 ASSUMED_MARK = "‡"
 
 
+def _note_on(mark: str, meaning: str, lines: Iterable[Iterable[str]]) -> str:
+    return f"{mark} {meaning}" if any(cell.startswith(mark) for cells in lines for cell in cells) else ""
+
+
 def filled_note(columns: Sequence[Filled]) -> str:
-    marked = any(cell.startswith(FILLED_MARK) for _, cells in columns for cell in cells)
-    return f"{FILLED_MARK} Filled, not observed (@tbl-fills)." * marked
+    return _note_on(FILLED_MARK, "Filled, not observed (@tbl-fills).", (cells for _, cells in columns))
 
 
 def daggered(cells: pd.Series, years: Iterable[int]) -> pd.Series:
@@ -63,14 +66,12 @@ def with_assumed_marked(study: ReportResults, recruits: pd.Series) -> pd.Series:
 
 
 def assumed_note(lines: Iterable[Iterable[str]]) -> str:
-    marked = any(cell.startswith(ASSUMED_MARK) for cells in lines for cell in cells)
-    return f"{ASSUMED_MARK} Assumed, not estimated." if marked else ""
+    return _note_on(ASSUMED_MARK, "Assumed, not estimated.", lines)
 
 
 def modelled_note(lines: Iterable[Iterable[str]]) -> str:
     """For catches of the model that follow filled values."""
-    marked = any(cell.startswith(FILLED_MARK) for cells in lines for cell in cells)
-    return f"{FILLED_MARK} Rests wholly or partly on values that were filled, not observed (@tbl-fills)." * marked
+    return _note_on(FILLED_MARK, "Rests wholly or partly on values that were filled, not observed (@tbl-fills).", lines)
 
 
 def sampled_name(study: ReportResults, source: str) -> str:

@@ -10,7 +10,7 @@ from otolith.report.compared import Line, both_values, comparison_of, is_share, 
 from otolith.report.exhibits import block
 from otolith.report.rounding import MISSING, fixed
 from otolith.report.study import ReportResults
-from otolith.report.tables.common import pruned, row, table, text_column
+from otolith.report.tables.common import footnotes, pruned, row, table, text_column
 from otolith.report.wording import heading_unit
 from otolith.results.agreement import CLOSE
 from otolith.typesetting.document import Column, Table, escape
@@ -75,8 +75,7 @@ def _comparison(study: ReportResults, name: str, caption: str, lines: list[Line]
             " A row with a count stands for a series or a family of numbers, and shows the one that is furthest from"
             " ours, rounding apart. The file `comparison.csv`, among the results, has them all."
         )
-    footnotes = (f"Note {number}: {escape(note)}" for note, number in notes.items())
-    return pruned(table(name, caption, columns, rows, footnotes))
+    return pruned(table(name, caption, columns, rows, footnotes(notes)))
 
 
 @block

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from otolith.inputs.elsewhere import STATUS_RATIOS
 from otolith.report.exhibits import Maker, block, made_for
 from otolith.report.figures.diagnostics import retrospective_figure
 from otolith.report.figures.fits import discard_fits, index_fits, landings_fits
@@ -104,7 +105,7 @@ def model_intervals(study: ReportResults) -> Iterator[Table]:
     for model in (study.of(run) for run in study.second_models if not study.fault(run)):
         found = {each.quantity: each for each in records(model.table("ensemble_benchmarks")) if model.kept > 1}
         group = f"{model.label}: {model.kept:,} runs" + ", bias-corrected" * model.settings.ensemble.bias_corrected
-        events = {"msst_status": "p_overfished", "stock_status": "p_below_ssb_msy", "f_status": "p_overfishing"}
+        events = {ratio: chance for chance, ratio in STATUS_RATIOS.items()}
         for name in ("f_msy", "ssb_msy", "msy", *STATUS) if found else ():
             each = found[name]
             cells = [name_of(model, name, BASE), heading_unit(model.unit(name)), shown(model, name)]

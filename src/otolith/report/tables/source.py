@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from otolith.inputs.elsewhere import OWN_BASE_RUN
+from otolith.quantities import STATUS_RATIO, kind_of
 from otolith.report.exhibits import placed
 from otolith.report.names import name_of
 from otolith.report.rounding import MISSING, decimals_for, fixed, percent, ratio, significant
 from otolith.report.study import BASE, ReportResults, groups, records
-from otolith.report.tables.common import column, pruned, row, table, text_column
+from otolith.report.tables.common import column, footnotes, pruned, row, table, text_column
 from otolith.report.values.source import event, models_with
 from otolith.report.wording import capital, heading_unit
 from otolith.typesetting.document import Table, escape
@@ -21,7 +22,7 @@ def _group(model: ReportResults, models: list[ReportResults]) -> str:
 
 def _number(quantity: str, value: float) -> str:
     """No digit is added to one that the source rounded."""
-    if quantity.endswith("_status"):
+    if kind_of(quantity) is STATUS_RATIO:
         return ratio(value)
     decimals = decimals_for(value, 3)
     while decimals > 2 and math.isclose(round(value, decimals - 1), value):
@@ -31,10 +32,6 @@ def _number(quantity: str, value: float) -> str:
 
 def _noted(name: str, note: str, notes: dict[str, int]) -> str:
     return f"{name} (note {notes.setdefault(note, len(notes) + 1)})" if note else name
-
-
-def _footnotes(notes: dict[str, int]) -> list[str]:
-    return [f"Note {number}: {escape(note)}" for note, number in notes.items()]
 
 
 def _spread(each: Any) -> list[str]:
@@ -64,7 +61,7 @@ def source_table(study: ReportResults) -> Iterator[Table]:
         interval = capital(names.pop()) if len(names) == 1 else "Interval"
         columns = ["Quantity", text_column("Unit"), "Estimate", "Median", "SE", interval]
         caption = "The source's estimates, with the uncertainty that it states."
-        yield pruned(table("tbl-source", caption, columns, rows, _footnotes(notes)))
+        yield pruned(table("tbl-source", caption, columns, rows, footnotes(notes)))
 
 
 @placed("sec-previous")
@@ -87,4 +84,4 @@ def source_sensitivity_table(study: ReportResults) -> Iterator[Table]:
             rows.append(row([_noted(name, note, notes), *numbers], emphasis="bold" if label == OWN_BASE_RUN else None))
     if rows:
         caption = "The source's sensitivity runs, as it states them. Each is to be compared with the bold row above it."
-        yield table("tbl-source-sensitivities", caption, ["Run", *headings.values()], rows, _footnotes(notes))
+        yield table("tbl-source-sensitivities", caption, ["Run", *headings.values()], rows, footnotes(notes))

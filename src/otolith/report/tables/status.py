@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from otolith.quantities import PER_YEAR, STATUS_RATIO, kind_of, registered
 from otolith.report.exhibits import block
 from otolith.report.names import axis_of, name_of, target_name
 from otolith.report.rounding import (
@@ -20,7 +21,7 @@ from otolith.report.rounding import (
     steady,
 )
 from otolith.report.study import BASE, ReportResults, by, groups, records
-from otolith.report.tables.common import column, formatted, grid, row, table, text_column, weights_note
+from otolith.report.tables.common import INDENT, column, formatted, grid, row, table, text_column, weights_note
 from otolith.report.tables.derived_data import discards_note, modelled, modelled_note
 from otolith.report.wording import capital, heading_unit, share_of, span, spoken
 from otolith.typesetting.document import Column, Table
@@ -29,13 +30,12 @@ STATUS = ("msst_status", "stock_status", "f_status")
 _PAIRS = {"f_current": "mfmt", "mfmt": "f_current", "ssb_current": "msst", "msst": "ssb_current"}
 _RECENT_YEARS = 6
 _HELD = 1e-7  # a relative SE below this is rounding error
-_INDENT = "\N{NO-BREAK SPACE}" * 4
 
 
 def shown(study: ReportResults, quantity: str, run: str = BASE) -> str:
     """A benchmark or status ratio, rounded so that it never hides which side of its limit it is on."""
     value = study.value(quantity, run)
-    if quantity.endswith("_status"):
+    if kind_of(quantity) is STATUS_RATIO:
         return ratio(value)
     return apart(value, study.value(_PAIRS[quantity], run))[0] if quantity in _PAIRS else significant(value)
 
@@ -43,7 +43,7 @@ def shown(study: ReportResults, quantity: str, run: str = BASE) -> str:
 def like(study: ReportResults, quantity: str, *values: float) -> str:
     """A value or a range, with the decimals of the estimate."""
     decimals = decimals_for(study.value(quantity), 3)
-    return "–".join(ratio(each) if quantity.endswith("_status") else fixed(each, decimals, [0]) for each in values)
+    return "–".join(ratio(each) if kind_of(quantity) is STATUS_RATIO else fixed(each, decimals, [0]) for each in values)
 
 
 def share_of_runs(probability: float, runs: int) -> str:
@@ -126,7 +126,7 @@ def recent_table(study: ReportResults) -> Iterator[Table]:
     every_fleet = groups(study.table("by_fleet", quantity="landings"), "source")
     fleets = [(name, rows) for name, rows in every_fleet if study.is_directed(name)]
     lines: dict[str, pd.Series] = {
-        f"{_INDENT}{study.source('landings', name)}": modelled(
+        f"{INDENT}{study.source('landings', name)}": modelled(
             study, "landings", steady(by(rows)[years], landings.max()), name
         )
         for name, rows in fleets
@@ -194,10 +194,11 @@ def benchmark_table(study: ReportResults) -> Iterator[Table]:
 
 @block
 def target_table(study: ReportResults) -> Iterator[Table]:
-    named = {target_name(study, name[2:]): name[2:] for name in study.quantities() if name.startswith("f_")}
-    targets = {name: named[name] for name in sorted(filter(None, named), key=lambda n: study.value(f"f_{named[n]}"))}
+    rates = (found.rate for found in map(registered, study.quantities()) if found and found.kind is PER_YEAR)
+    ordered = sorted(filter(None, rates), key=lambda rate: study.value(f"f_{rate}"))
+    targets = {target_name(study, rate): rate for rate in ordered}
     for name, target in list(targets.items()):
-        if target != "oy" and "oy" in named.values() and math.isclose(study.value(f"f_{target}"), study.value("f_oy")):
+        if target != "oy" and "oy" in ordered and math.isclose(study.value(f"f_{target}"), study.value("f_oy")):
             oy = target_name(study, "oy")
             targets = {f"{oy} ({name})" if key == oy else key: each for key, each in targets.items() if key != name}
             break

@@ -2,6 +2,7 @@
 
 import math
 
+from otolith.quantities import is_beyond
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import name_of
 from otolith.report.rounding import ratio
@@ -31,7 +32,7 @@ def _is_outside(study: ReportResults, quantity: str) -> bool:
 
 
 def crosses_threshold(quantity: str, value: float, adjusted: float) -> bool:
-    return (value < 1) != (adjusted < 1) if quantity == "msst_status" else (value > 1) != (adjusted > 1)
+    return is_beyond(quantity, value) != is_beyond(quantity, adjusted)
 
 
 def _reverses(study: ReportResults, quantity: str) -> bool:

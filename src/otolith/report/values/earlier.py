@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from otolith.quantities import RELATIVE, kind_of
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import percent, ratio
 from otolith.report.study import ReportResults, by, groups
@@ -87,7 +88,7 @@ def _against(study: ReportResults, label: str, series: list[Earlier]) -> str:
     series = [each for each in series if len(_shared(study, each)[0])]
     if not series:
         return f"The series of {label} share no year with the base run's estimates."
-    ratios = [each for each in series if each.quantity in ("relative_ssb", "ssb_over_msst", "relative_f")]
+    ratios = [each for each in series if kind_of(each.quantity) is RELATIVE]
     others = [each for each in series if each.quantity not in {ratio.quantity for ratio in ratios}]
     others = [each for each in others if each.quantity in _NARRATED] or others
     levels = [_level(study, each) for each in others if not each.rescaled]

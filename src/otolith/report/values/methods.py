@@ -12,8 +12,8 @@ from otolith.settings.sources import Index
 
 def measured(study: ReportResults, index: Index) -> str:
     """Such as "numbers at ages 3–20+"."""
-    ages = list(dict.fromkeys(age_names(study, index.ages or ())))
-    return index.measures.replace("_", " ") + f" at age{'s' * (len(ages) > 1)} {'–'.join(ages)}" * bool(ages)
+    what = index.measures.replace("_", " ")
+    return f"{what} at {age_range(study, index.ages)}" if index.ages else what
 
 
 def age_range(study: ReportResults, ages: tuple[int, int]) -> str:

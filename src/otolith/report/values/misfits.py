@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from otolith.report.exhibits import Wording, fitted_words, words
-from otolith.report.names import age_names
 from otolith.report.rounding import exact, percent, significant
 from otolith.report.study import ReportResults, by, groups
 from otolith.report.values.diagnostics import checks_made, failed
+from otolith.report.values.methods import age_range
 from otolith.report.values.phrases import named
 from otolith.report.wording import clauses, counted, listing, span
 
@@ -173,10 +173,10 @@ def _misses_of_means(study: ReportResults, measure: str, samples: pd.DataFrame) 
 
 
 def _bins(study: ReportResults, measure: str, bins: pd.Index) -> str:
-    ends = list(dict.fromkeys([bins[0], bins[-1]]))
+    ends = (bins[0], bins[-1])
     if measure == "length":
-        return f"{'–'.join(map(exact, ends))}\N{NO-BREAK SPACE}mm"
-    return f"{'ages' if len(ends) > 1 else 'age'} {'–'.join(age_names(study, ends))}"
+        return f"{'–'.join(dict.fromkeys(map(exact, ends)))}\N{NO-BREAK SPACE}mm"
+    return age_range(study, ends)
 
 
 def _misses_of_shape(study: ReportResults, measure: str, samples: pd.DataFrame) -> str:

@@ -37,7 +37,7 @@ class Forecast:
         self.target_year = study.years.resolve(rebuilding.year) if rebuilding else self.end
         self.target = "the MSST" if rebuilding and rebuilding.target == "msst" else study.symbols.ssb_msy
         self.needed = (rebuilding.probability if rebuilding else None) or 0.5
-        self.noisy = study.aged and bool(self.basis.recruitment_sd > 0 or options.recruitment_residuals)
+        self.noisy = bases.recruitment_varies(study)
         self.inexact = any(each.f_error for each in options.scenarios.values())
         self.random = bool(self.basis.replicates > 1 and (self.noisy or self.inexact or self.basis.runs > 1))
         self.kind = bases.basis_of(study)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from otolith.quantities import PROBABILITY, kind_of
 from otolith.report.compared import both_values, comparison_of, lines_of, number_name, scenario_of
 from otolith.report.exhibits import Wording, words
 from otolith.report.names import lower
@@ -45,7 +46,7 @@ def _disagreement(study: ReportResults, matched: pd.DataFrame) -> Iterator[str]:
     differing = matched[~matched["agrees"]]
     share = share_of(len(differing), len(matched), "published number")
     yield f"**Ours disagree with {share}** (@tbl-published)."
-    if len(chances := differing[differing["quantity"].str.startswith("p_")]):
+    if len(chances := differing[differing["quantity"].map(kind_of) == PROBABILITY]):
         yield f"Among probabilities, the largest gap is in {_furthest(study, chances)}."
     is_headline = (matched["run"] == BASE) & matched["quantity"].isin(_HEADLINES)
     if len(headlines := matched[is_headline & ~matched["agrees"]].dropna(subset="gap")):
@@ -73,7 +74,7 @@ def finding(study: ReportResults) -> str:
         sentences.append(
             f"Two numbers agree if they are within {CLOSE:.0%} of each other, or ours rounds to the published one."
         )
-        if matched["quantity"].str.startswith("p_").any():
+        if PROBABILITY in map(kind_of, matched["quantity"]):
             sentences.append(f"Two probabilities agree within {number_word(round(100 * CLOSE))} percentage points.")
         if len(gaps := matched["gap"][~matched["by_difference"]].abs().dropna()):
             sentences.append(f"The median relative difference is {_size(gaps.median())}.")

@@ -1,5 +1,6 @@
 """The rebuilding plan: its years, the time that it may take, and the catch that it allows."""
 
+from otolith.quantities import SHORT_REBUILDING
 from otolith.report.exhibits import Wording, words
 from otolith.report.rounding import exact
 from otolith.report.study import BASE, ReportResults, label_of
@@ -8,7 +9,6 @@ from otolith.report.values.phrases import odds
 from otolith.report.wording import amount, counted, listing, quoted
 from otolith.settings.projections import Rebuilding
 
-_SHORT_REBUILDING = 10  # years
 _RULES = {
     "generation": "T~min~ plus one generation",
     "twice": "twice T~min~",
@@ -107,7 +107,7 @@ class Plan:
         if not self._has("t_max"):
             return f"{text}. {self._other_rules('The chosen rule gives no longest time (T~max~), but ')}".strip()
         rule = _RULES[self.options.t_max_rule]
-        if self._value("t_min") <= _SHORT_REBUILDING:
+        if self._value("t_min") <= SHORT_REBUILDING:
             rule = "the limit for a stock that can rebuild within ten"
         last = int(self.start + self._value("t_max"))
         longest = counted(self._value("t_max"), "year")
@@ -144,5 +144,5 @@ def rebuilding(study: ReportResults) -> Wording:
         years = study.value(plan.unfished_quantity)
         yield "rebuilding.t_min", counted(years, "year")
         yield "rebuilding.t_max", counted(study.value("t_max"), "year") if study.has("t_max") else ""
-        yield "rebuilding_short", years <= _SHORT_REBUILDING
+        yield "rebuilding_short", years <= SHORT_REBUILDING
         yield "rebuilding_needed", years > 0

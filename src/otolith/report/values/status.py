@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 
+from otolith.quantities import RELATIVE, kind_of
 from otolith.report.exhibits import Wording, words
 from otolith.report.front import MODELS
 from otolith.report.rounding import chance, exact, percent, ratio, significant
@@ -138,7 +139,7 @@ def estimates(study: ReportResults) -> Wording:
                     yield f"{key}.interval", _interval(study, quantity, interval)
     for quantity, _ in groups(study.table("trajectories"), "quantity"):
         series, unit = study.series(quantity), study.unit(quantity)
-        is_ratio = quantity.startswith("relative_") or quantity == "ssb_over_msst"
+        is_ratio = kind_of(quantity) is RELATIVE
         printed = {year: ratio(value) if is_ratio else amount(value, unit) for year, value in series.items()}
         printed |= dict.fromkeys(years_without_discard_data(study, quantity), "not estimated")
         yield from ((f"{quantity}.{year}", text) for year, text in printed.items())

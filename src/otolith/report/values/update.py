@@ -107,6 +107,10 @@ class Bridge:
         names = {"revised": "Revised history", "catches": "New catches"}
         return names.get(step.kind) or label_of(step.kind, None)
 
+    def moves_with_msy(self, start: Any, end: Any) -> str:
+        before, after = (amount(self.value(step, "msy"), self.study.unit("msy")) for step in (start, end))
+        return f"{self.moves(start, end)}, and the {self.study.symbols.msy} from {before} to {after}"
+
     def moves(self, start: Any, end: Any) -> str:
         return listing(
             f"{name_of(self.study, each)} from {ratio(self.value(start, each))} to {ratio(self.value(end, each))}"
@@ -133,13 +137,12 @@ def _basis(bridge: Bridge) -> str:
 
 
 def _outcome(bridge: Bridge) -> str:
-    study, first, last, text = bridge.study, bridge.start, bridge.last, _basis(bridge)
+    first, last, text = bridge.start, bridge.last, _basis(bridge)
     if bridge.fault(first) or bridge.fault(last):
         return f"{text} One of the two fits did not converge or has no benchmarks, so their findings are not compared."
     before, now = (verdict(*(bridge.value(step, each) for each in _STATUS)) for step in (first, last))
     was = before.replace(" is ", " was ")
-    msy = [amount(bridge.value(step, "msy"), study.unit("msy")) for step in (first, last)]
-    moves = f"moves {bridge.moves(first, last)}, and the {study.symbols.msy} from {msy[0]} to {msy[1]}."
+    moves = f"moves {bridge.moves_with_msy(first, last)}."
     if not bridge.has_results:
         same, other = "Both findings on status are the same in that refit.", f"By that refit, the stock was {was}."
         return f"{text} {same if before == now else other} Compared with it, the update {moves}"
@@ -154,9 +157,7 @@ def _rerun(bridge: Bridge) -> str:
     text = "The previous data and settings, run again, do not give the results that were stored"
     if bridge.fault(bridge.start) or bridge.fault(bridge.first):
         return f"{text}."
-    msy = [amount(bridge.value(step, "msy"), bridge.study.unit("msy")) for step in (bridge.start, bridge.first)]
-    moves = f"{bridge.moves(bridge.start, bridge.first)}, and the {bridge.study.symbols.msy} from {msy[0]} to {msy[1]}"
-    return f"{text}: that alone moves {moves}."
+    return f"{text}: that alone moves {bridge.moves_with_msy(bridge.start, bridge.first)}."
 
 
 def _causes(bridge: Bridge) -> str:

@@ -52,7 +52,7 @@ def _write(report: Callable[[], list[Path]], assessment: str | None, out: Path |
 
 def _changes(assignments: list[str] | None) -> dict[str, Any]:
     from otolith.settings.key_paths import split_assignment
-    from otolith.settings.yaml_text import parse_yaml
+    from otolith.yaml_text import parse_yaml
 
     if faulty := [each for each in assignments or () if not split_assignment(each)]:
         raise InputError(*(InputProblem("--set", f'"{each}" must have the form key.path=value.') for each in faulty))

@@ -250,18 +250,22 @@ def _by_name() -> dict[str, Quantity]:
     return at_rates | own
 
 
+def family_of(name: str) -> str:
+    """The name under which the register has a quantity, such as `f_sprNN` for `f_spr30`."""
+    stem = name.partition(":")[0]
+    return stem if stem in _by_name() else _PERCENTAGE.sub("NN", stem, 1)
+
+
 def registered(name: str) -> Quantity | None:
     """The line for a name, with its blanks filled in; None if there is none.
 
     >>> registered("f_spr37_5").label
     'F~37.5%~'
     """
-    stem = name.partition(":")[0]
-    if stem in _by_name():
-        return _by_name()[stem]
-    if (number := _PERCENTAGE.search(stem)) and (family := _by_name().get(_PERCENTAGE.sub("NN", stem, 1))):
-        return _filled(family, "NN", number[0], number[0].replace("_", "."))
-    return None
+    found = _by_name().get(family_of(name))
+    if found and "NN" in found.name and (number := _PERCENTAGE.search(name)):
+        return _filled(found, "NN", number[0], number[0].replace("_", "."))
+    return found
 
 
 def split_spread(name: str, ids: Container[str] = ()) -> tuple[str, bool, str]:

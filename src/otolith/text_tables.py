@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem
-from otolith.tables.sheet import HEAD, Dialect, Row, Score, Sheet
+from otolith.sheet import HEAD, Dialect, Row, Score, Sheet
 from otolith.text_files import read_bytes, unicode_encoding
 
 CodePage = Callable[[bytes], tuple[str, bool]]  # the encoding of text that is not Unicode, and whether that is a guess

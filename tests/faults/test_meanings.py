@@ -70,7 +70,7 @@ def test_recruits_of_age_0_come_from_the_same_years_spawning(changes):
     states, problem = fit.by_age, problem_of(assessment)
     expected = states.recruitment.at(fit.ssb[1:-1]) * np.exp(states.recruitment_deviations[1:-1])
     np.testing.assert_allclose(states.numbers[1:-1, 0], expected)
-    eased = problem.eased()  # the form in which the ensemble solves it
+    eased = problem.reparameterised()  # the form in which the ensemble solves it
     np.testing.assert_allclose(eased.leave(eased.enter(fit.estimates.values)), fit.estimates.values, atol=1e-6)
 
 

@@ -68,7 +68,7 @@ def test_every_term_is_asap_s(tmp_path, seed):
 def test_the_eased_form_is_the_same_model(tmp_path):
     _, _, problem, values = at_a_point(tmp_path, 1, phases=[1] * 8)
     with jax.disable_jit():
-        eased = problem.eased()
+        eased = problem.reparameterised()
         entered = eased.enter(values)
         assert not np.allclose(entered, values)
         np.testing.assert_allclose(eased.leave(entered), values, atol=1e-9)

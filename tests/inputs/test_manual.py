@@ -14,7 +14,7 @@ from otolith.inputs.reads.models import serves
 from otolith.register import MODELS
 from otolith.results.benchmarks import benchmark_tables
 from otolith.settings.reference import anchor
-from otolith.settings.yaml_text import parse_yaml
+from otolith.yaml_text import parse_yaml
 
 PAGES = [REPOSITORY / "README.md", *sorted(DOCS.glob("*.md")), *sorted(REPOSITORY.glob("data/*/README.md"))]
 

@@ -17,7 +17,7 @@ from otolith.selectivity import FORMS
 from otolith.settings import Settings
 from otolith.settings.file import SettingsFile
 from otolith.settings.reference import reference
-from otolith.settings.yaml_text import parse_yaml
+from otolith.yaml_text import parse_yaml
 
 CHAPTERS = {
     heading.strip("`"): text for heading, text in re.findall(r"^##+ (.+)\n((?:(?!##).*\n)*)", page("settings"), re.M)

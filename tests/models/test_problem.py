@@ -1,5 +1,6 @@
 """A model that writes only what `EstimationProblem` asks for is estimated, with its errors and its priors."""
 
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -96,3 +97,13 @@ def test_a_model_that_lacks_a_method_is_told_which(problem):
 
     with pytest.raises(NotImplementedError, match="Unfinished must define set_up"):
         Unfinished(problem.assessment, problem.assessment)
+
+
+def test_a_problem_with_only_the_released_methods_is_still_estimated(problem):
+    released = ("parameters", "start", "objective", "describe", "dispersion", "eased")
+    own = SimpleNamespace(**{name: getattr(problem, name) for name in released})
+    settings = problem.assessment.settings.estimation
+    fit = with_covariance(own, fit_of(own, solve(own, settings, own.start(), phased=True)))
+    errors = independent_errors(own, fit, lambda fit: np.log(fit.ssb[:1]))
+    np.testing.assert_allclose(abs(errors), [[closed_form(problem)[1] ** 0.5]], rtol=1e-6)
+    assert solve_from(own, settings, Anchor.of(own, fit.estimates, np.zeros(0)), np.zeros(0)).convergence.converged

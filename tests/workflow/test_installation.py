@@ -11,8 +11,8 @@ import pytest
 from support.command import PATIENCE, command, contents, pages
 from support.places import REPOSITORY
 
-from otolith.settings.yaml_text import parse_yaml
 from otolith.workflow.project import project_of
+from otolith.yaml_text import parse_yaml
 
 pytestmark = [pytest.mark.xdist_group("installation"), pytest.mark.long]
 EXAMPLE = "snowy-grouper-2020"

@@ -1,6 +1,6 @@
 """Reference points and status."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -224,3 +224,13 @@ def benchmarks_if_any(fit: Fit, settings: Settings) -> Benchmarks:
         return benchmarks(fit, settings)
     except NoBenchmarkError:
         return {}
+
+
+def adjusted_status(benchmarks: Mapping[str, float], rho: Mapping[str, float]) -> dict[str, float]:
+    """The status ratios, each divided by 1 + Mohn's rho of its numerator."""
+    numerators = {"msst_status": "ssb", "stock_status": "ssb", "f_status": "f"}
+    return {
+        f"{ratio}_adjusted": benchmarks[ratio] / (1 + rho[quantity])
+        for ratio, quantity in numerators.items()
+        if ratio in benchmarks and rho.get(quantity, -1) > -1
+    }

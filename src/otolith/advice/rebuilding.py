@@ -8,11 +8,11 @@ from otolith.advice.projecting import project
 from otolith.advice.replicates import ProjectionReplicates, ProjectionStart, stochastic
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
 from otolith.inputs import Settings
+from otolith.quantities import SHORT_REBUILDING
 from otolith.settings.fishing_rules import Scenario, Schedule
 from otolith.settings.projections import Projections, Rebuilding
 
 _LONGEST_REBUILDING = 200  # years
-_SHORT_REBUILDING = 10  # years: the limit of the Magnuson-Stevens Act for a stock that can rebuild within it
 
 
 def _years_to_target(starts: Sequence[ProjectionStart], settings: Settings, first: int, fishing: Schedule) -> float:
@@ -48,9 +48,9 @@ def rebuilding_times(base: ProjectionStart, starts: Sequence[ProjectionStart], s
         if first != managed:
             t_min = _years_to_target(starts, settings, first, Schedule(f=0))
         times["t_min"] = t_min
-        if t_min <= _SHORT_REBUILDING:
-            times["t_max"] = _SHORT_REBUILDING
-        elif t_min > _SHORT_REBUILDING:
+        if t_min <= SHORT_REBUILDING:
+            times["t_max"] = SHORT_REBUILDING
+        elif t_min > SHORT_REBUILDING:
             times["t_max_generation"] = t_min + base.benchmarks.get("generation_time", np.nan)
             times["t_max_twice"] = 2 * t_min
             times["t_max_at_75_mfmt"] = _years_to_target(starts, settings, first, Schedule(f="msy", fraction=0.75))

@@ -26,7 +26,7 @@ _MOST_PAIRS = 500  # of draws from a covariance
 
 
 @dataclass(frozen=True)
-class Basis:
+class RiskBasis:
     """What a run's replicates start from. With recruitment as the basis, all start from its own estimates."""
 
     kind: Literal["ensemble", "standard_errors", "recruitment"] = "recruitment"
@@ -55,15 +55,15 @@ def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str,
     return tree
 
 
-def _from_ensemble(refitter: Refitter) -> Basis | None:
+def _from_ensemble(refitter: Refitter) -> RiskBasis | None:
     key = ("ensemble", refitter.assessment.fingerprint("ensemble", "benchmarks"), refitter.fit.objective)
     starts = refitter.remembered(
         key, list[ProjectionStart], lambda: [member.start for member in kept(ensemble(refitter)) if member.start]
     )
-    return Basis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
+    return RiskBasis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
 
 
-def _from_covariance(refitter: Refitter) -> Basis | None:
+def _from_covariance(refitter: Refitter) -> RiskBasis | None:
     assessment, fit = refitter.assessment, refitter.fit
     if fit.covariance is None:
         return None
@@ -73,7 +73,7 @@ def _from_covariance(refitter: Refitter) -> Basis | None:
 
     key = ("covariance", assessment.fingerprint("benchmarks"), fit.objective)
     errors = refitter.remembered(key, Floats, lambda: independent_errors(problem_of(assessment), fit, numbers))
-    return Basis("standard_errors", errors=errors)
+    return RiskBasis("standard_errors", errors=errors)
 
 
 def _refitter_of_sensitivity(base: Refitter, name: str, run: Run) -> Refitter:
@@ -98,7 +98,7 @@ def _with_ensemble(refitter: Refitter, base: Assessment, name: str) -> Refitter:
     return replace(refitter, assessment=refitter.assessment.with_settings({"ensemble": inherited}))
 
 
-def _basis_of_other(refitter: Refitter, base: Assessment, name: str, options: Projections) -> Basis:
+def _basis_of_other(refitter: Refitter, base: Assessment, name: str, options: Projections) -> RiskBasis:
     found = None
     if options.uncertainty in ("fullest", "ensemble"):
         try:
@@ -107,20 +107,20 @@ def _basis_of_other(refitter: Refitter, base: Assessment, name: str, options: Pr
             found = None  # the run lacks something that the ensemble draws, holds or sifts by
     if not found and options.uncertainty != "recruitment":
         found = _from_covariance(refitter)
-    return found or Basis()
+    return found or RiskBasis()
 
 
-def _basis_of_base(refitter: Refitter, members: Sequence[ProjectionStart], options: Projections) -> Basis:
+def _basis_of_base(refitter: Refitter, members: Sequence[ProjectionStart], options: Projections) -> RiskBasis:
     if options.uncertainty in ("fullest", "ensemble") and len(members) > 1:
-        return Basis("ensemble", members, refitter.assessment.settings.ensemble.replicates)
+        return RiskBasis("ensemble", members, refitter.assessment.settings.ensemble.replicates)
     if options.uncertainty in ("fullest", "standard_errors"):
-        return _from_covariance(refitter) or Basis()
-    return Basis()
+        return _from_covariance(refitter) or RiskBasis()
+    return RiskBasis()
 
 
 def bases_of_risk(
     models: Mapping[str, Refitter], members: Sequence[ProjectionStart], sensitivities: Mapping[str, Run]
-) -> dict[str, Basis]:
+) -> dict[str, RiskBasis]:
     """The basis of the base run and of each other run that is projected.
 
     `models` are the base run and the second models, and `members` the kept runs of the base run's ensemble.
@@ -132,7 +132,7 @@ def bases_of_risk(
     bases = {}
     for name in ("base", *options.other_runs):
         run = sensitivities.get(name) or Run.of(models[name].assessment.settings, models[name].fit)
-        bases[name] = _basis_of_base(base, members, options) if name == "base" else Basis()
+        bases[name] = _basis_of_base(base, members, options) if name == "base" else RiskBasis()
         if not (needs_refits and run.benchmarks and run.fit.converged and run.fit.origin == "estimated"):
             continue
         refitter = _refitter_of_sensitivity(base, name, run) if name in sensitivities else models[name]

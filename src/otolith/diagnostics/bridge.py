@@ -23,7 +23,7 @@ _SETTINGS: Source = ("settings", "")
 
 
 @dataclass(frozen=True)
-class Step:
+class BridgeStep:
     kind: str  # previous, revised, catches, indices, length_comps, age_comps or settings
     source: str
     run: Run
@@ -117,7 +117,7 @@ def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[
     return steps, joint
 
 
-def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[Step]:
+def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[BridgeStep]:
     """The first step is a plain run of the previous assessment, and the last is the base run itself."""
     key = [previous.fingerprint()]
     found = refitter.remembered(key, Search, lambda: search(previous, covariance=False, workers=refitter.workers))
@@ -127,7 +127,7 @@ def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refit
         last, _ = between.popitem()  # no setting has changed, so the base run is the last step of data
     runs = refitter.refit(between, "bridge", restarts=True)
     return [
-        Step("previous", "", Run.of(previous.settings, found.fit)),
-        *(Step(*source, run, joint=source in joint) for source, run in runs.items()),
-        Step(*last, base, joint=last in joint),
+        BridgeStep("previous", "", Run.of(previous.settings, found.fit)),
+        *(BridgeStep(*source, run, joint=source in joint) for source, run in runs.items()),
+        BridgeStep(*last, base, joint=last in joint),
     ]

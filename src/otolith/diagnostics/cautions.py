@@ -8,27 +8,18 @@ import numpy as np
 from otolith.advice.benchmarks import curve_msy
 from otolith.advice.stock import pattern_years, stock_of
 from otolith.arrays import Ints
-from otolith.diagnostics.ensemble import Member
+from otolith.diagnostics.ensemble import EnsembleMember
 from otolith.diagnostics.recruitment import recruitment_pattern
 from otolith.diagnostics.refits import Run
 from otolith.fit import Fit
 from otolith.inputs.checks.phrases import spans
+from otolith.quantities import registered
 from otolith.register import part_of
 
 _FAR_BELOW_MSY = 0.5  # the proxy's spawning stock over that at the curve's own MSY
 _NEAR_COLLAPSE = 0.1  # of the unfished spawning stock
 _FAR_BEYOND_DATA = 10  # the target over the largest spawning stock estimated
 _MANY_DROPPED = 0.1
-_OF_SCALE = {
-    "log_r0": "R0",
-    "steepness": "steepness",
-    "recruitment_sd": "the standard deviation of recruitment",
-    "log_msy": "MSY",
-    "log_carrying_capacity": "the carrying capacity",
-    "log_f_msy": "F at MSY",
-    "log_terminal_f": "the last year's F at some age",
-    "log_terminal_numbers": "the last year's abundance at some age",
-}
 
 
 class Caution(NamedTuple):
@@ -66,8 +57,9 @@ def _pattern(run: Run) -> Iterator[Caution]:
 
 def _scale(run: Run) -> Iterator[Caution]:
     estimates = run.fit.estimates
-    bounded = {label.name for label in estimates.labels_of(estimates.on_bound)} if estimates else set()
-    if named := [words for name, words in _OF_SCALE.items() if name in bounded]:
+    bounded = [label.name for label in estimates.labels_of(estimates.on_bound)] if estimates else []
+    quantities = map(registered, dict.fromkeys(bounded))
+    if named := [quantity.scale for quantity in quantities if quantity and quantity.scale]:
         finding = f"The estimate of {' and of '.join(named)} is on a bound, so the results rest on that bound."
         yield Caution("bound", finding, "Widen the bound, fix the parameter, or give it a prior.")
     if (ratio := run.benchmarks["ssb_msy"] / np.nanmax(run.fit.ssb)) > _FAR_BEYOND_DATA:
@@ -91,7 +83,7 @@ def fit_cautions(run: Run) -> list[Caution]:
     return [caution for check in checks for caution in check(run)]
 
 
-def ensemble_cautions(base: Run, members: Sequence[Member]) -> Iterator[Caution]:
+def ensemble_cautions(base: Run, members: Sequence[EnsembleMember]) -> Iterator[Caution]:
     kept, total = [each for each in members if not each.dropped], len(members)
     trimmed = sum(each.dropped.startswith("in_tail") for each in members)
     dropped, remedy = total - len(kept), "See ensemble_counts.csv for the reasons, and ensemble.keep."

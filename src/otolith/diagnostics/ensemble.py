@@ -26,7 +26,7 @@ _BATCH = 8  # replicates that are sent to a worker, and remembered, together
 
 
 @dataclass(frozen=True)
-class Member:
+class EnsembleMember:
     """What is kept of one replicate."""
 
     number: int
@@ -48,14 +48,14 @@ def replicate(assessment: Assessment, number: int, base: Fit | None = None) -> t
     return resampled(assessment, number, base).with_settings(held | draws), draws
 
 
-def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> Member:
+def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> EnsembleMember:
     changed, draws = replicate(assessment, number, base)
     settings, problem = changed.settings, problem_of(changed, assessment)
     options = settings.estimation.model_copy(update={"gradient_limit": settings.ensemble.keep.gradient})
     solution = solve_from(problem, options, anchor, np.array(list(draws.values())), settings.ensemble.keep.off_bounds)
     fit, convergence = fit_of(problem, solution), solution.convergence
     assert fit.estimates
-    member = Member(
+    member = EnsembleMember(
         number=number,
         draws=draws,
         objective=solution.objective,
@@ -77,12 +77,14 @@ def _member(assessment: Assessment, base: Fit, anchor: Anchor, number: int) -> M
     return replace(member, quantities=found | fit.scalars, series=series, start=start)
 
 
-def _members(assessment: Assessment, base: Fit, task: tuple[Anchor, tuple[int, ...]]) -> list[Member]:
+def _members(assessment: Assessment, base: Fit, task: tuple[Anchor, tuple[int, ...]]) -> list[EnsembleMember]:
     anchor, numbers = task
     return [_member(assessment, base, anchor, number) for number in numbers]
 
 
-def _sift(member: Member, rule: str, ranges: Mapping[str, Any], off_bounds: Sequence[str] = ()) -> Member:
+def _sift(
+    member: EnsembleMember, rule: str, ranges: Mapping[str, Any], off_bounds: Sequence[str] = ()
+) -> EnsembleMember:
     """The member, with the first rule that it breaks as the reason for dropping it."""
     if member.dropped:
         return member
@@ -91,7 +93,7 @@ def _sift(member: Member, rule: str, ranges: Mapping[str, Any], off_bounds: Sequ
     return replace(member, dropped=reasons[0]) if reasons else member
 
 
-def _sifted(members: list[Member], keep: Keep) -> list[Member]:
+def _sifted(members: list[EnsembleMember], keep: Keep) -> list[EnsembleMember]:
     """The tails are those of the members that the other rules keep."""
     members = [_sift(member, "out_of_range", keep.ranges, keep.off_bounds) for member in members]
     if not kept(members):
@@ -121,7 +123,7 @@ def _check_rules(assessment: Assessment, fit: Fit) -> None:
         raise InputError(*problems)
 
 
-def ensemble(refitter: Refitter) -> list[Member]:
+def ensemble(refitter: Refitter) -> list[EnsembleMember]:
     """Every replicate, kept or dropped. Those that an interrupted run finished are not fitted again."""
     assessment, workers = refitter.assessment, refitter.workers
     count = assessment.settings.ensemble.replicates
@@ -134,22 +136,22 @@ def ensemble(refitter: Refitter) -> list[Member]:
     sifting = {"ensemble.keep": assessment.settings.ensemble.keep.model_dump(include={"gradient", "off_bounds"})}
     context = assessment.with_settings(sifting).fingerprint("ensemble", "benchmarks")
 
-    members: list[Member] = []
+    members: list[EnsembleMember] = []
     tasks: list[tuple[Anchor, tuple[int, ...]]] = []
     for anchor, numbers in groups:
         for first in range(0, len(numbers), _BATCH):
             batch = tuple(numbers[first : first + _BATCH].tolist())
-            if (finished := refitter.memory.recall((context, batch), list[Member])) is None:
+            if (finished := refitter.memory.recall((context, batch), list[EnsembleMember])) is None:
                 tasks.append((anchor, batch))
             members += finished or []
     base = replace(refitter.fit, covariance=None)  # it travels with every task
     workers.progress("replicates", len(members), count)
     for position, finished in workers.as_finished(partial(_members, assessment, base), tasks):
-        refitter.memory.remember((context, tasks[position][1]), list[Member], finished)
+        refitter.memory.remember((context, tasks[position][1]), list[EnsembleMember], finished)
         members += finished
         workers.progress("replicates", len(members), count)
     return _sifted(sorted(members, key=lambda member: member.number), assessment.settings.ensemble.keep)
 
 
-def kept(members: Sequence[Member]) -> list[Member]:
+def kept(members: Sequence[EnsembleMember]) -> list[EnsembleMember]:
     return [member for member in members if not member.dropped]

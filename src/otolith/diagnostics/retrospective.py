@@ -59,16 +59,6 @@ def mohns_rho(base: Run, peeled: Mapping[int, Run]) -> dict[str, float]:
     return mean_differences(relative_differences(base, peeled))
 
 
-def adjusted_status(benchmarks: Mapping[str, float], rho: Mapping[str, float]) -> dict[str, float]:
-    """The status ratios, each divided by 1 + Mohn's rho of its numerator."""
-    numerators = {"msst_status": "ssb", "stock_status": "ssb", "f_status": "f"}
-    return {
-        f"{ratio}_adjusted": benchmarks[ratio] / (1 + rho[quantity])
-        for ratio, quantity in numerators.items()
-        if ratio in benchmarks and rho.get(quantity, -1) > -1
-    }
-
-
 class Prediction(NamedTuple):
     """An index's value in one year, predicted without the indices and compositions of that year or later."""
 

@@ -33,14 +33,14 @@ class Anchor:
     @classmethod
     def of(cls, problem: EstimationProblem, estimates: Estimates, settings: Floats) -> "Anchor":
         """A first anchor, from a problem's own estimates."""
-        form = problem.reparameterised()
+        form = problem.eased()
         if not form.suits(estimates.values):
             return cls(settings, estimates, eased=False)
         return cls(settings, form.problem.parameters.estimates(form.enter(estimates.values)), eased=True)
 
     def form(self, problem: EstimationProblem) -> Reparameterised:
         """A problem in this anchor's terms."""
-        return problem.reparameterised() if self.eased else Reparameterised.unchanged(problem)
+        return problem.eased() if self.eased else Reparameterised.unchanged(problem)
 
 
 def _same_parameters(problem: EstimationProblem, estimates: Estimates) -> bool:

@@ -98,7 +98,7 @@ def solve(
             tolerance=limit * scale,
             max_steps=options.max_iterations,
             inverse_hessian=inverse_hessian,
-            difference=_FINE_DIFFERENCE if problem.kinked else DIFFERENCE,
+            difference=_FINE_DIFFERENCE if getattr(problem, "kinked", False) else DIFFERENCE,
         )
         inside = np.where(found.point >= upper / scale, upper, found.point * scale)
         values[free] = np.where(found.point <= lower / scale, lower, inside)

@@ -59,7 +59,8 @@ def with_covariance(problem: EstimationProblem, fit: Fit) -> Fit:
     if not (convergence.converged and free.any()):
         return fit
     scale, values = problem.parameters.scale[free], estimates.values
-    objective = scaled_objective(problem.curved(values), values, free)
+    curved = problem.curved(values) if hasattr(problem, "curved") else problem  # a user's own problem may lack it
+    objective = scaled_objective(curved, values, free)
     curvature = _curvature(objective, values[free] / scale, estimates.upper[free] / scale)
     try:
         inverse = cho_solve(cho_factor(curvature), np.eye(len(scale)))
@@ -101,7 +102,7 @@ def independent_errors(problem: EstimationProblem, fit: Fit, quantities: Callabl
         else:
             slope = (moved_by(step * axis) - moved_by(-step * axis)) / (2 * step)
         errors.append(error * slope)
-    if at_another_level := problem.with_level_error(_STEP):
+    if hasattr(problem, "with_level_error") and (at_another_level := problem.with_level_error(_STEP)):
         errors.append((quantities(at_another_level.describe(values)) - centre) / _STEP)
     return np.array(errors).reshape(len(errors), len(centre))
 

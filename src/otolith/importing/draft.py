@@ -14,7 +14,7 @@ import numpy as np
 from otolith.arrays import Floats, Ints
 from otolith.errors import InputError
 from otolith.inputs import Assessment, load
-from otolith.settings.yaml_text import dump_yaml
+from otolith.yaml_text import dump_yaml
 
 NOTES_FILE = "IMPORT.md"
 

@@ -8,9 +8,9 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.data_tables import PUBLISHED_FILE, read_data_table
 from otolith.inputs.loading import loadable_tree
 from otolith.settings.file import FILE, SettingsFile
-from otolith.settings.yaml_text import dump_yaml
 from otolith.tables.cutting import cut_files
 from otolith.text_files import read_bytes
+from otolith.yaml_text import dump_yaml
 
 Files = Mapping[str, bytes]  # by relative path
 

@@ -90,7 +90,7 @@ class EstimationProblem:
         return Reparameterised.unchanged(self)
 
     def eased(self) -> "Reparameterised":
-        """Another name for `reparameterised`."""
+        """The released name of `reparameterised`. Estimation calls this one, so that either may be overridden."""
         return self.reparameterised()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from otolith.advice.savings import savings
-from otolith.diagnostics.bridge import Step
+from otolith.diagnostics.bridge import BridgeStep
 from otolith.inputs import Assessment
 from otolith.results.benchmarks import scalar_table, series_table
 from otolith.results.frames import Tables, stacked
@@ -15,7 +15,7 @@ from otolith.results.update import previous_tables, stored_benchmarks
 _SERIES = ("ssb", "f", "recruits", "relative_ssb", "ssb_over_msst", "relative_f")
 
 
-def _refitted_numbers(previous: Assessment, first: Step) -> pd.DataFrame:
+def _refitted_numbers(previous: Assessment, first: BridgeStep) -> pd.DataFrame:
     """The previous assessment's key numbers, where its own results are not at hand."""
     fs = {name: each.f for name, each in savings(previous, first.run.fit).items()}
     options, projected = first.run.settings.projections, {}
@@ -25,7 +25,7 @@ def _refitted_numbers(previous: Assessment, first: Step) -> pd.DataFrame:
     return stacked([series_table(first.run, run="base"), projected.get("projections", pd.DataFrame())])
 
 
-def bridge_tables(previous: Assessment, steps: Sequence[Step], stored: pd.DataFrame | None) -> Tables:
+def bridge_tables(previous: Assessment, steps: Sequence[BridgeStep], stored: pd.DataFrame | None) -> Tables:
     """`stored` are the previous assessment's own key numbers. Step 0 is its refit, and the last the base."""
     series = stacked(series_table(step.run, step=number) for number, step in enumerate(steps))
     return {

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from otolith.advice.benchmarks import adjusted_status
 from otolith.diagnostics.influence import high_correlations
 from otolith.diagnostics.refits import Run
-from otolith.diagnostics.retrospective import Prediction, adjusted_status, mean_differences, relative_differences
+from otolith.diagnostics.retrospective import Prediction, mean_differences, relative_differences
 from otolith.diagnostics.scorecard import Check
 from otolith.estimation import Search
 from otolith.results.benchmarks import scalar_table, series_table

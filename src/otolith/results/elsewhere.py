@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from otolith.diagnostics.retrospective import adjusted_status
+from otolith.advice.benchmarks import adjusted_status
 from otolith.inputs import Assessment, Settings, variant
 from otolith.inputs.elsewhere import OWN_BASE_RUN, SERIES, STATUS_RATIOS, is_convertible
 from otolith.results.frames import Tables, caution_tables, merged, stacked

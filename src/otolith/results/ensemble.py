@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from otolith.advice import trajectories
 from otolith.arrays import Floats
 from otolith.diagnostics.cautions import ensemble_cautions
-from otolith.diagnostics.ensemble import Member, kept
+from otolith.diagnostics.ensemble import EnsembleMember, kept
 from otolith.diagnostics.refits import Run
 from otolith.inputs.elsewhere import STATUS_RATIOS
 from otolith.quantities import is_beyond
@@ -27,7 +27,7 @@ def bias_corrected(draws: Floats, estimate: float) -> dict[str, float]:
     return dict(zip(PERCENTILES, np.quantile(draws, levels).tolist(), strict=True))
 
 
-def _summaries(name: str, base: Run, members: Sequence[Member]) -> Tables:
+def _summaries(name: str, base: Run, members: Sequence[EnsembleMember]) -> Tables:
     def limits(draws: Floats, estimate: float) -> dict[str, float] | dict[str, Floats]:
         return bias_corrected(draws, estimate) if base.settings.ensemble.bias_corrected else percentiles(draws)
 
@@ -67,7 +67,7 @@ def _summaries(name: str, base: Run, members: Sequence[Member]) -> Tables:
     }
 
 
-def ensemble_tables(name: str, base: Run, members: Sequence[Member]) -> Tables:
+def ensemble_tables(name: str, base: Run, members: Sequence[EnsembleMember]) -> Tables:
     """Every replicate and its fate; the distributions are over those that were kept."""
     reasons = [member.dropped or "kept" for member in members]
     return {

@@ -2,16 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from otolith.advice.catch_limits import catch_limits
 from otolith.advice.projecting import project
-from otolith.advice.rebuilding import plan_projection, rebuilding_times
+from otolith.advice.rebuilding import is_the_plan, plan_projection, rebuilding_times
 from otolith.advice.replicates import ProjectionReplicates, ProjectionStart, deterministic, stochastic
 from otolith.advice.scenarios import Projection, controls, run_scenario, with_status
-from otolith.diagnostics.bases import Basis
+from otolith.diagnostics.bases import RiskBasis
 from otolith.diagnostics.cautions import Caution, recruitment_cautions
 from otolith.diagnostics.refits import Run
 from otolith.errors import OtolithError
@@ -20,7 +21,7 @@ from otolith.results.benchmarks import scalar_table
 from otolith.results.catch_limits import limit_cautions, limit_tables
 from otolith.results.frames import Tables, caution_tables, grid, merged, percentiles, spread, stacked
 from otolith.results.savings import savings_tables
-from otolith.settings.fishing_rules import Schedule
+from otolith.settings.fishing_rules import Scenario, Schedule
 from otolith.settings.projections import Projections
 from otolith.units import parse_unit
 
@@ -34,20 +35,29 @@ class _Projected:
     """One run, ready to be projected under the base run's settings."""
 
     name: str
-    basis: Basis
+    basis: RiskBasis
     start: ProjectionStart
     starts: list[ProjectionStart]  # of its replicates
     expected: ProjectionReplicates
     replicates: ProjectionReplicates
 
     @classmethod
-    def of(cls, name: str, run: Run, basis: Basis, settings: Settings, fs: Mapping[str, float]) -> "_Projected":
+    def of(cls, name: str, run: Run, basis: RiskBasis, settings: Settings, fs: Mapping[str, float]) -> "_Projected":
         estimate = ProjectionStart.of(run.fit, run.settings, run.benchmarks)
         every = [each.with_fs(fs) for each in (estimate, *basis.starts(estimate, settings))]
         if basis.rho is not None:
             every = [each.adjusted(basis.rho) for each in every]
         start, *starts = every
         return cls(name, basis, start, starts, deterministic(start, settings), stochastic(starts, settings))
+
+    @cached_property
+    def plan(self) -> Projection | None:
+        return plan_projection(self.expected, self.replicates)
+
+    def under(self, scenario: Scenario) -> Projection:
+        if is_the_plan(scenario, self.expected.options) and self.plan:
+            return self.plan
+        return run_scenario(self.expected, self.replicates, scenario)
 
 
 def _paths(name: str, projection: Projection, years: range, basis: str) -> pd.DataFrame:
@@ -98,7 +108,7 @@ def _decisions(run: _Projected, options: Projections) -> Iterator[pd.DataFrame]:
 
 def _limits(run: _Projected, for_abc: _Projected | None, settings: Settings) -> Tables:
     """The catch limits and any rebuilding plan. `for_abc` has the replicates behind the ABC and the limits' risks."""
-    options, plan = run.expected.options, plan_projection(run.expected, run.replicates)
+    options, plan = run.expected.options, run.plan
     found = catch_limits(
         run.expected, for_abc.replicates if for_abc else None, settings.benchmarks.yield_fractions, plan
     )
@@ -117,7 +127,7 @@ def _limits(run: _Projected, for_abc: _Projected | None, settings: Settings) -> 
 def _of_base(run: _Projected, options: Projections, abc_runs: int) -> Tables:
     paths, summaries = [], []
     for name, scenario in options.scenarios.items():
-        projection = run_scenario(run.expected, run.replicates, scenario)
+        projection = run.under(scenario)
         paths.append(_paths(name, projection, run.expected.calendar, run.basis.kind))
         summaries.append(_summary(name, projection, run.expected))
     sd = float(run.start.stock.scatter) if options.recruitment_sd is None else options.recruitment_sd
@@ -140,7 +150,7 @@ def _of_other(run: _Projected, options: Projections) -> Tables:
     """A run beside the base run, under the base run's scenarios."""
     paths = []
     for name, scenario in options.scenarios.items():
-        projection = run_scenario(run.expected, run.replicates, scenario)
+        projection = run.under(scenario)
         table = _paths(name, projection, run.expected.calendar, run.basis.kind)
         paths.append(table.rename(columns={"run": "scenario"}).assign(run=run.name))
     return {"other_projections": stacked(paths)}
@@ -177,7 +187,7 @@ def _cautions(options: Projections, no_ensemble: bool, runs: Mapping[str, _Proje
             yield Caution("projections", f"{subject} has no Mohn's rho, so its starting stock was not adjusted.")
 
 
-def _without_refits(options: Projections, members: Sequence[ProjectionStart], refits: int) -> dict[str, Basis]:
+def _without_refits(options: Projections, members: Sequence[ProjectionStart], refits: int) -> dict[str, RiskBasis]:
     """The bases that need no more than the base run's ensemble."""
     if options.retrospective_adjustment or options.uncertainty == "standard_errors":
         raise OtolithError(
@@ -185,7 +195,7 @@ def _without_refits(options: Projections, members: Sequence[ProjectionStart], re
             "Copy analysis/ and chapters/ from a new project."
         )
     if len(members) > 1 and options.uncertainty != "recruitment":
-        return {"base": Basis("ensemble", members, refits)}
+        return {"base": RiskBasis("ensemble", members, refits)}
     return {}
 
 
@@ -194,7 +204,7 @@ def projection_tables(
     members: Sequence[ProjectionStart],
     others: Mapping[str, Run],
     fs: Mapping[str, float] | None = None,
-    bases: Mapping[str, Basis] | None = None,
+    bases: Mapping[str, RiskBasis] | None = None,
 ) -> Tables:
     """Every scenario, the catch limits and the decision table.
 
@@ -208,11 +218,11 @@ def projection_tables(
     no_ensemble = refits > 0 and base.fit.origin == "estimated" and len(members) < 2
     if bases is None:
         bases = _without_refits(options, members, refits)
-    runs = {"base": _Projected.of("base", base, bases.get("base", Basis()), settings, fs)}
+    runs = {"base": _Projected.of("base", base, bases.get("base", RiskBasis()), settings, fs)}
     for name in options.other_runs:
         run = others.get(name)
         if run and run.benchmarks and run.fit.converged and run.settings.years.last == settings.years.last:
-            runs[name] = _Projected.of(name, run, bases.get(name, Basis()), settings, fs)
+            runs[name] = _Projected.of(name, run, bases.get(name, RiskBasis()), settings, fs)
 
     # P* is a chance under all the uncertainty that is known, so it uses the ensemble even where the scenarios do not.
     for_abc: _Projected | None = runs["base"]
@@ -220,7 +230,7 @@ def projection_tables(
         for_abc = None
     elif options.p_star and len(members) > 1 and options.uncertainty == "recruitment":
         for_abc = _Projected.of(
-            "base", base, Basis("ensemble", members, refits, rho=runs["base"].basis.rho), settings, fs
+            "base", base, RiskBasis("ensemble", members, refits, rho=runs["base"].basis.rho), settings, fs
         )
 
     parts = [

@@ -13,8 +13,8 @@ import otolith.limits as limits
 from otolith.errors import InputError, InputProblem, suggest
 from otolith.settings import Settings
 from otolith.settings.key_paths import split_path, with_changes, without
-from otolith.settings.yaml_text import key_lines, parse_yaml
 from otolith.text_files import read_text
+from otolith.yaml_text import key_lines, parse_yaml
 
 FILE = "assessment.yml"
 Keys = tuple[str | int, ...]

@@ -23,7 +23,7 @@ from otolith.settings.file import sections_in
 from otolith.settings.fishing_rules import Schedule
 from otolith.settings.formats import defaults_of_format_2
 from otolith.settings.sources import CompositionFit, SelectivityPeriod
-from otolith.settings.yaml_text import dump_yaml
+from otolith.yaml_text import dump_yaml
 
 _SHAPES: dict[type[BaseModel], str] = {  # that recur, and their headings
     Parameter: "Parameter",

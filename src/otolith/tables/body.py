@@ -10,10 +10,10 @@ import numpy as np
 
 from otolith.arrays import Ints
 from otolith.errors import InputProblem
+from otolith.sheet import HEAD, Score, Sheet
 from otolith.tables.hints import Hints, folded, folded_heading, known_name
 from otolith.tables.layouts import Column
 from otolith.tables.numbers import Form, number_of, scan
-from otolith.tables.sheet import HEAD, Score, Sheet
 from otolith.units import is_unit
 
 _TOTAL = r"(?:grand |sub ?-?)?total(?:s|es|e|t)?|sum|summe|gesamt"

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 import otolith.limits as limits
 from otolith.arrays import Bools, Floats
 from otolith.errors import InputProblem
+from otolith.sheet import Sheet, Texts
 from otolith.tables.hints import Hints, known_name, visible
 from otolith.tables.layouts import Column, Layout
 from otolith.tables.numbers import MARKS, MISSING, Form, Numbers, decimal_mark, scan, settled, unsettled
 from otolith.tables.shapes import Long
-from otolith.tables.sheet import Sheet, Texts
 from otolith.tables.workbooks import UNCOMPUTED
 from otolith.units import parse_unit
 

@@ -1,39 +1,15 @@
-"""Text tables: their encoding, their separator and their rows."""
+"""Text tables of an assessment, whose settings may state their encoding or hold names that show it."""
 
-import csv
-import io
-import itertools
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 from pathlib import Path
 
-from otolith.errors import InputError, InputProblem
+from otolith.sheet import Dialect, Score, Sheet
 from otolith.tables.hints import Hints, folded
-from otolith.tables.sheet import HEAD, Dialect, Row, Score, Sheet
-from otolith.text_files import read_bytes, unicode_encoding
+from otolith.text_tables import decodes, read_sheet
 
-_SEPARATORS = ",;\t|"
 _WINDOWS = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1258", "cp1255", "cp1256")
 _CODE_PAGES = (*_WINDOWS, "mac_roman", "cp850", "cp437", "cp932", "gbk", "cp949", "cp950")
-_DECLARATION = re.compile(r'"?(?:sep=(?P<separator>.)|decimal=(?P<decimal>point|comma))"?[,;\s]*', re.IGNORECASE)
 _SAMPLE = 1_000_000  # bytes searched for known names
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "this is a workbook, not text. If it is Excel's, end its name in .xlsx; or else save it as that.",
-    b"\xd0\xcf\x11\xe0": "this is an old Excel file. Save it as .xlsx or as CSV.",
-}
-
-
-def _decodes(content: bytes, encoding: str, file: str, remedy: str = "") -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if remedy:
-            line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise InputError(InputProblem(file, f"the text is not {encoding}. {remedy}", f"row {line}")) from None
-        return False
-    return True
 
 
 def _code_page_of(content: bytes, names: Collection[str]) -> str | None:
@@ -43,90 +19,18 @@ def _code_page_of(content: bytes, names: Collection[str]) -> str | None:
     texts = {page: folded(content[:_SAMPLE].decode(page, "replace")) for page in _CODE_PAGES}
     found = {page: sum(name in text for name in accented) for page, text in texts.items()}
     best = max(found, key=found.__getitem__)
-    return best if found[best] and _decodes(content, best, "") else None
+    return best if found[best] and decodes(content, best, "") else None
 
 
-def _encoding_of(content: bytes, file: str, hints: Hints) -> tuple[str, bool]:
-    """A file's encoding, and whether that is a guess."""
-    if encoding := unicode_encoding(content):
-        _decodes(content, encoding, file, "Save the file again, as UTF-8.")
-        return encoding, False
-    if b"\0" in content:
-        raise InputError(InputProblem(file, "this is not a text file. Save the table as CSV or as .xlsx."))
-    if _decodes(content, "utf-8", file):
-        return "utf-8", False
+def _code_page(content: bytes, file: str, hints: Hints) -> tuple[str, bool]:
+    """The encoding of a file that is not Unicode, and whether that is a guess."""
     if encoding := hints.conventions.encoding:
-        _decodes(content, encoding, file, "Correct reading.encoding in assessment.yml, or save the file as UTF-8.")
+        decodes(content, encoding, file, "Correct reading.encoding in assessment.yml, or save the file as UTF-8.")
         return encoding, False
     page = _code_page_of(content, hints.every_name | set(hints.conventions.columns.values()))
     return page or "cp1252", page is None
 
 
-def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-
-def _separator_of(head: list[str], score: Score) -> str:
-    """The one that gives the best header, and then the most rows of one width. Spaces are the last resort."""
-
-    def merit(separator: str) -> tuple[int, int, int]:
-        rows: list[list[str]] = []
-        with suppress(csv.Error):
-            rows += (row for row in _split(head, separator) if len(row) > 1)
-        width, count = max(Counter(map(len, rows)).items(), key=lambda each: each[::-1], default=(0, 0))
-        return max(map(score, rows), default=0), count, width
-
-    best = max(_SEPARATORS, key=merit)
-    if merit(best)[0] == 0 and merit(" ")[0] > 1 and max(score([line.strip()]) for line in head) == 0:
-        return " "
-    return best if any(merit(best)) else ","
-
-
-def _rows(lines: Iterable[str], separator: str, file: str, line: int) -> Iterator[Row]:
-    """Each row with the line on which it begins. A quotation mark that is left open would swallow rows."""
-    end = "\ufffe"
-    reader = csv.reader(itertools.chain(lines, [end]), delimiter=separator, skipinitialspace=True)
-    before, width = line, 0
-    try:
-        for row in reader:
-            line, start = before + reader.line_num, line + 1
-            if row == [end]:
-                return
-            if line > start and any(
-                end in cell or (width > 2 and any(part.count(separator) == width - 1 for part in cell.splitlines()[1:]))
-                for cell in row
-            ):
-                cause = "a quotation mark opens here and is not closed, so the next rows would be lost in one cell."
-                raise InputError(InputProblem(file, cause, f"row {start}"))
-            width = len(row)
-            yield start, row
-    except csv.Error as error:
-        cause = f"not valid CSV: {error}. Is a quotation mark left open?"
-        raise InputError(InputProblem(file, cause, f"row {line + 1}")) from None
-
-
 def read_delimited(path: Path, file: str, hints: Hints, score: Score, dialect: Dialect | None = None) -> Sheet:
     """A text table's cells. `dialect` is that of an earlier reading of the same file."""
-    content = read_bytes(path, file)
-    for mark, cause in _OTHER_FORMATS.items():
-        if content.startswith(mark):
-            raise InputError(InputProblem(file, cause))
-    encoding, guessed = (dialect.encoding, dialect.guessed) if dialect else _encoding_of(content, file, hints)
-    stream = io.TextIOWrapper(io.BytesIO(content.removesuffix(b"\x1a")), encoding, "replace", newline="")
-    head, declared, skipped = list[str](), dict[str, str](), 0
-    for line in stream:
-        if not head and (match := _DECLARATION.fullmatch(line.lstrip("\ufeff"))):
-            declared |= {key: value.lower() for key, value in match.groupdict().items() if value}
-            skipped += 1
-            continue
-        head.append(line.lstrip("\ufeff"))
-        if len(head) >= HEAD and line.strip():
-            break
-    separator = dialect.separator if dialect else declared.get("separator") or _separator_of(head or [""], score)
-    lines: Iterable[str] = itertools.chain(head, stream)
-    if separator == " ":
-        lines = (" ".join(line.split()) for line in lines)
-    if separator in '"\r\n':
-        raise InputError(InputProblem(file, "sep= must name the character between the cells.", "row 1"))
-    dialect = Dialect(separator, encoding, guessed, declared.get("decimal"))
-    return Sheet(file, _rows(lines, separator, file, skipped), dialect)
+    return read_sheet(path, file, score, dialect, lambda content: _code_page(content, file, hints))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import otolith.limits as limits
 from otolith.errors import InputProblem
 from otolith.settings.reading import FileConventions
-from otolith.tables.sheet import Dialect
+from otolith.sheet import Dialect
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otolith.arrays import Bools, Floats
+from otolith.sheet import TEXT, Texts
 from otolith.tables.hints import visible
-from otolith.tables.sheet import TEXT, Texts
 
 MISSING = ("", "na", "n/a", "n.a.", "<na>", "nan", "null", ".", "..", "-", "--", "–", "—", "−")
 MISSING_NUMBERS = (-999, -9999, -99999)

@@ -8,10 +8,10 @@ import numpy as np
 
 from otolith.arrays import Floats, Ints
 from otolith.errors import suggest
+from otolith.sheet import TEXT, Score, Texts
 from otolith.tables.body import Body
 from otolith.tables.hints import Hints, folded_heading, known_name
 from otolith.tables.layouts import Layout
-from otolith.tables.sheet import TEXT, Score, Texts
 from otolith.units import is_unit
 
 _PERCENT = re.compile(r"(.+?)_(?:in_)?(?:%|percent|pct)|(?:%|percent)_(.+)")

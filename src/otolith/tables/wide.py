@@ -8,12 +8,12 @@ import numpy as np
 
 from otolith.arrays import Bools, Floats
 from otolith.errors import suggest
+from otolith.sheet import Texts
 from otolith.tables.body import TOTAL, Body
 from otolith.tables.hints import Hints, folded, folded_heading, known_name, visible
 from otolith.tables.layouts import WEIGHT_COLUMNS, Layout
 from otolith.tables.numbers import Form, scan
 from otolith.tables.shapes import Found, Long, check_columns, constant, endings, unused
-from otolith.tables.sheet import Texts
 from otolith.units import is_unit, parse_unit
 
 _AGE = re.compile(r"(?:ages?|a|x)?[ _.-]?(\d{1,3})(?:[.,]0+)?( ?\+|[ _]?plus|p|\.)?")

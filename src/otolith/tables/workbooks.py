@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 
 import otolith.limits as limits
 from otolith.errors import InputError, InputProblem, suggest
+from otolith.sheet import HEAD, Dialect, Score, Sheet
 from otolith.tables.hints import folded, split_sheet
-from otolith.tables.sheet import HEAD, Dialect, Score, Sheet
 from otolith.text_files import check_size
 
 UNCOMPUTED = "\ufffc"  # begins the text of a formula whose value was never saved

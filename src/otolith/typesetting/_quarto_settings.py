@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from otolith.errors import InputError, InputProblem
-from otolith.settings.yaml_text import key_lines, parse_yaml
 from otolith.typesetting._sources import PLACES, Library, Source
 from otolith.typesetting.document import Guide
+from otolith.yaml_text import key_lines, parse_yaml
 
 WATCHED = "_typeset/watched.yml"
 FILTERS = [{"at": "pre-ast", "path": "theme/clear.lua"}, {"at": "post-finalize", "path": "theme/insert.lua"}]

@@ -13,8 +13,8 @@ import xlsxwriter
 from packaging.requirements import Requirement
 
 from otolith.results import Results
-from otolith.settings.yaml_text import dump_yaml
 from otolith.typesetting.export import PrintedTable
+from otolith.yaml_text import dump_yaml
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 

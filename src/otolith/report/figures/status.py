@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from otolith.quantities import STATUS_RATIO, family_of, kind_of
 from otolith.report.exhibits import block
 from otolith.report.figures.common import regulations, told, trajectory
 from otolith.report.figures.marks import Bars, Level, Line, Mark, Points, Uprights, Zone
@@ -127,7 +128,7 @@ def _curves(study: ReportResults, quantities: tuple[str, ...], marked: list[str]
 
 @block
 def per_recruit_figure(study: ReportResults) -> Iterator[Plot]:
-    marked = ["f_msy", *(name for name in study.quantities() if name.startswith(("f_spr", "f_max", "f_01")))]
+    marked = ["f_msy", *(name for name in study.quantities() if family_of(name) in ("f_sprNN", "f_max", "f_01"))]
     marked = [name for name in marked if name == "f_msy" or name_of(study, name) != study.symbols.f_msy]
     if panels := _curves(study, ("landings_per_recruit", "spr"), marked):
         finding = f"SPR falls from 100% without fishing to {percent(study.value('spr_msy'))} at {study.symbols.f_msy}."
@@ -198,7 +199,7 @@ def ensemble_figure(study: ReportResults) -> Iterator[Plot]:
         values = study.table("ensemble_values", quantity=quantity)
         if len(values) and np.ptp(draws := values["value"].dropna()) > 1e-9 * draws.max():
             axis = axis_of(study, quantity).replace("Unfished recruitment, ", "")
-            panels.append(_histogram(draws, axis, study.value(quantity), quantity.endswith("status")))
+            panels.append(_histogram(draws, axis, study.value(quantity), kind_of(quantity) is STATUS_RATIO))
     kept, options = study.table("ensemble_runs", reason="kept"), study.settings.ensemble.draws
     drawn = [
         _histogram(rows[rows["replicate"].isin(kept["replicate"])]["value"], f"{name}, as drawn", np.nan)

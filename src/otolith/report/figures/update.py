@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from otolith.quantities import STATUS_RATIO, kind_of
 from otolith.report.exhibits import block
 from otolith.report.figures.common import compared, thresholds, trajectory
 from otolith.report.figures.marks import Level, Line, Mark, Points
@@ -28,7 +29,7 @@ def _by_step(bridge: Bridge, quantity: str) -> Panel:
     if bridge.last.kind == "settings":
         marks.append(Points(values.iloc[-1:], bridge.label(bridge.last), _MODEL, "D", 4.5))
     marks += [Level(1, "", RED)] if quantity in ("msst_status", "f_status") else []
-    top = 1.15 * max(1 if quantity.endswith("_status") else 1e-9, values.fillna(0).max())
+    top = 1.15 * max(1 if kind_of(quantity) is STATUS_RATIO else 1e-9, values.fillna(0).max())
     return Panel(axis_of(bridge.study, quantity), marks, "Step", x_limits=(-0.5, len(values) - 0.5), top=top)
 
 

@@ -104,6 +104,7 @@ def production(study: ReportResults) -> Wording:
     productions = [each.settings.of(Production) for each in models.values()]
     yield "production.generalized", any(each.shape == "generalized" for each in productions)
     yield "production_model", bool(productions)
+    yield "production.base", BASE in runs
     yield from ((shape, any(each.shape == shape for each in productions)) for shape in ("schaefer", "fox"))
     if productions:
         weights = dict.fromkeys(exact(each.b1_penalty) for each in productions)

@@ -8,7 +8,7 @@ from otolith.errors import InputError, OtolithError
 
 if TYPE_CHECKING:
     from otolith.advice.benchmarks import benchmarks
-    from otolith.api import check, import_assessment, load, new, package, render, run, update, variant, verify
+    from otolith.api import check, import_assessment, load, new, package, render, run, update, upgrade, variant, verify
     from otolith.diagnostics.simulating import simulate
     from otolith.estimation import NotConvergedError, estimate
     from otolith.fit import Fit
@@ -35,6 +35,7 @@ __all__ = [
     "run",
     "simulate",
     "update",
+    "upgrade",
     "variant",
     "verify",
 ]

@@ -15,11 +15,12 @@ from otolith.typesetting import FORMATS, typeset
 from otolith.workflow.output import default_output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
-from otolith.workflow.project import create_project, find_assessment, project_of
+from otolith.workflow.project import create_project, find_assessment, project_of, working_project
 from otolith.workflow.request import Request
 from otolith.workflow.standing import as_it_stands
 
 if TYPE_CHECKING:
+    from otolith.workflow.upgrading import Upgrade
     from otolith.workflow.verification import Verdict
 
 Name = str | Path | None
@@ -56,6 +57,32 @@ def check(
 def new(folder: str | Path, *, example: str | None = None, model: str | None = None) -> Path:
     """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
     return create_project(Path(folder), example, model)
+
+
+def upgrade(folder: str | Path | None = None, *, dry_run: bool = False) -> "Upgrade":
+    """Bring a project's unedited copies and its assessments' format up to date, without changing a result.
+
+    Args:
+        folder: A project, or the folder of one assessment. By default, the one that you are in.
+        dry_run: Only say what would be done.
+
+    Returns:
+        What was done, which prints as the command's account. `updated`, `added` and `removed` list files. `edited`
+        has each edited copy's differences, `kept` the reason for each other file that was left as it is, and
+        `settings` the changes to each `assessment.yml`.
+
+    Example:
+        >>> import pathlib, tempfile, otolith
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = otolith.new(folder, model="production")
+        ...     _ = pathlib.Path(folder, "chapters/discussion.qmd").write_bytes(b"# Discussion")
+        ...     done = otolith.upgrade(folder)
+        >>> done.updated, list(done.edited)
+        ([], ['chapters/discussion.qmd'])
+    """
+    from otolith.workflow.upgrading import upgrade_folder
+
+    return upgrade_folder(Path(folder or working_project() or Path.cwd()), dry_run)
 
 
 def import_assessment(format_name: str, file: str | Path, folder: str | Path) -> str:

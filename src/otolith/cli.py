@@ -137,13 +137,8 @@ def update(
     watch: Watch = False,
 ) -> None:
     """Assess a new data year, with what changed and a bridge from the previous assessment."""
-    options: dict[str, Any] = {
-        "changes": _changes(assignments),
-        "out": out,
-        "draft": draft,
-        "jobs": jobs,
-        "scheduler": scheduler,
-    }
+    changes = _changes(assignments)
+    options: dict[str, Any] = {"changes": changes, "out": out, "draft": draft, "jobs": jobs, "scheduler": scheduler}
     _write(lambda: otolith.update(assessment, year=year, previous=previous, to=to, **options), assessment, out, watch)
 
 
@@ -227,6 +222,17 @@ def new(
 
 
 @app.command()
+def upgrade(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A project or an assessment. [default: the one you are in]")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would be done.")] = False,
+) -> None:
+    """Bring unedited copies and the assessment format up to date, without changing a result."""
+    typer.echo(otolith.upgrade(folder, dry_run=dry_run))
+
+
+@app.command()
 def schema() -> None:
     """Print the JSON Schema of assessment.yml, for editors."""
     from otolith.inputs.schema import schema_text
@@ -260,15 +266,11 @@ def quarto_post_render() -> None:
 
 
 def _print_error(error: OtolithError) -> None:
-    if isinstance(error, InputError):
-        _print_problems(error.problems)
-    else:
+    if not isinstance(error, InputError):
         typer.echo(error, err=True)
-
-
-def _print_problems(problems: tuple[InputProblem, ...]) -> None:
-    for file in dict.fromkeys(problem.file for problem in problems):
-        own = [problem for problem in problems if problem.file == file]
+        return
+    for file in dict.fromkeys(problem.file for problem in error.problems):
+        own = [problem for problem in error.problems if problem.file == file]
         for problem in own[:_MOST_PROBLEMS_OF_A_FILE]:
             typer.echo(problem, err=True)
         if len(own) > _MOST_PROBLEMS_OF_A_FILE:

@@ -2,6 +2,9 @@
 
 import base64
 import hashlib
+import io
+import zipfile
+import zlib
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
@@ -50,6 +53,17 @@ def _wheel(project: Mapping[str, bytes]) -> bytes:
             files[f"{about}/{name}"] = text.encode()
     files[f"{about}/WHEEL"] = _WHEEL.encode()
     return zipped(files | {f"{about}/RECORD": _record(files, f"{about}/RECORD")})
+
+
+def is_own_wheel(content: bytes) -> bool:
+    """Whether a wheel is as some Otolith packed it: its list of hashes is ours, and true."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as wheel:
+            files = {name: wheel.read(name) for name in wheel.namelist()}
+    except (zipfile.BadZipFile, zlib.error):
+        return False
+    name = next((name for name in files if name.endswith(".dist-info/RECORD")), "")
+    return files.pop(name, None) == _record(files, name)
 
 
 def environment_files(project: Mapping[str, bytes]) -> Files:

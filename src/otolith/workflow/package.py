@@ -16,6 +16,7 @@ from otolith.typesetting import typeset
 from otolith.typesetting.export import printed_exhibits
 from otolith.workflow import package_parts
 from otolith.workflow.archive import unportable, zipped
+from otolith.workflow.copies import RECORD
 from otolith.workflow.earlier import editions
 from otolith.workflow.own_stages import EXTRA, visible_files
 from otolith.workflow.pipeline import Pipeline
@@ -75,6 +76,8 @@ def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
     )
     own = [stage.notebook.name for stage in pipeline.own]
     parts = {"notebooks": visible_files(pipeline.output.notebooks), "project": project_files(pipeline.project)}
+    if (pipeline.project / RECORD).is_file():
+        parts["project"][RECORD] = (pipeline.project / RECORD).read_bytes()
     for part, files in parts.items():
         notebooks = (name for name in files if name.endswith(".ipynb"))
         write_files(

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
+from otolith.inputs.schema import SCHEMA_FILE, schema_text
 from otolith.inputs.snapshot import read_files, write_files
+from otolith.workflow.copies import RECORD, copy_hash, record_of
 from otolith.workflow.environment import environment_files
 from otolith.workflow.quarto_files import list_watched_files
 from otolith.workflow.starter import MODELS, write_starter
@@ -20,26 +22,26 @@ def bundled_project() -> Path:
     return package / "project" if (package / "project").is_dir() else package.parents[1]
 
 
-def _is_project(folder: Path) -> bool:
+def is_project(folder: Path) -> bool:
     return all((folder / part).exists() for part in PARTS)
 
 
-def _assessments(project: Path) -> dict[str, Path]:
+def assessments_in(project: Path) -> dict[str, Path]:
     return {file.parent.name: file.parent for file in sorted(project.glob("data/*/assessment.yml"))}
 
 
 def working_project() -> Path | None:
-    return next(filter(_is_project, (Path.cwd(), *Path.cwd().parents)), None)
+    return next(filter(is_project, (Path.cwd(), *Path.cwd().parents)), None)
 
 
 def project_of(assessment: Path) -> Path:
     """The project whose chapters and notebooks serve an assessment: the one it lies in, or else the one worked in."""
-    own = next(filter(_is_project, assessment.resolve().parents), None)
+    own = next(filter(is_project, assessment.resolve().parents), None)
     return own if own and own != bundled_project() else working_project() or bundled_project()
 
 
 def _only_assessment(project: Path) -> Path:
-    found = _assessments(project)
+    found = assessments_in(project)
     if DEFAULT_ASSESSMENT not in found and len(found) != 1:
         raise InputError(InputProblem(str(project / "data"), f"name the assessment to use.{suggest('', found)}"))
     return found.get(DEFAULT_ASSESSMENT) or next(iter(found.values()))
@@ -52,14 +54,14 @@ def find_assessment(name: str | Path | None) -> Path:
         return (
             Path.cwd()
             if Path("assessment.yml").is_file()
-            else _only_assessment(here if _assessments(here) else bundled_project())
+            else _only_assessment(here if assessments_in(here) else bundled_project())
         )
-    path, known = Path(name), _assessments(bundled_project()) | _assessments(here)
+    path, known = Path(name), assessments_in(bundled_project()) | assessments_in(here)
     if (path / "assessment.yml").is_file():
         return path
     if path.name == "assessment.yml" and path.is_file():
         return path.parent
-    if _is_project(path):
+    if is_project(path):
         return _only_assessment(path)
     if (here / "data" / path).is_dir():
         return here / "data" / path
@@ -81,18 +83,19 @@ def project_files(project: Path) -> dict[str, bytes]:
     return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
 
 
-def _carried_files() -> dict[str, bytes]:
-    """All that Otolith's wheel carries beside its code."""
+def new_project_files() -> dict[str, bytes]:
+    """The copies that a project is given. Its wheel carries them too, with the examples."""
     source = bundled_project()
-    files = project_files(source) | {"constraints.txt": (source / "constraints.txt").read_bytes()}
-    for name, folder in _assessments(source).items():
-        files |= {f"data/{name}/{file}": content for file, content in read_files(folder).items()}
-    return files
+    copies = project_files(source)
+    carried = copies | {"constraints.txt": (source / "constraints.txt").read_bytes()}
+    for name, folder in assessments_in(source).items():
+        carried |= {f"data/{name}/{file}": content for file, content in read_files(folder).items()}
+    return {**copies, **environment_files(carried), ".gitignore": _IGNORED.encode()}
 
 
 def create_project(folder: Path, example: str | None = None, model: str | None = None) -> Path:
     """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
-    source, examples = bundled_project(), _assessments(bundled_project())
+    examples = assessments_in(bundled_project())
     if example and model:
         raise InputError(InputProblem("--model", "an example has its own model. Give --model or --example, not both."))
     if model and model not in MODELS:
@@ -102,7 +105,9 @@ def create_project(folder: Path, example: str | None = None, model: str | None =
     if folder.exists() and (folder.is_file() or any(entry.name != ".git" for entry in folder.iterdir())):
         raise InputError(InputProblem(str(folder), "this already exists and is not an empty folder. Choose another."))
     name = example or "-".join(re.findall(r"\w+", folder.resolve().name)) or "stock"  # it is also a Quarto profile
-    files = {**project_files(source), **environment_files(_carried_files()), ".gitignore": _IGNORED.encode()}
+    files = new_project_files()
+    given = files | {SCHEMA_FILE: schema_text().encode()}
+    files[RECORD] = record_of({file: copy_hash(file, content) for file, content in given.items()})
     try:
         write_files(folder, files)
     except OSError as error:

@@ -32,11 +32,23 @@ def _entries(node: Node) -> dict[str, tuple[Node, Node]]:
     return {}
 
 
+def _holder(node: Node, key: str) -> Node | None:
+    """The node itself if it has this key, or else whichever of the mappings that it merges with `<<` has it."""
+    entries = _entries(node)
+    if key in entries:
+        return node
+    if "<<" not in entries:
+        return None
+    _, merged = entries["<<"]
+    sources = merged.value if isinstance(merged, SequenceNode) else [merged]
+    return next(filter(None, (_holder(source, key) for source in sources)), None)
+
+
 def _descend(text: str, keys: Sequence[str | int]) -> tuple[Any, list[str]]:
     """The deepest node that these keys lead to, and the keys that are left."""
     node, left = YAML(typ="safe", pure=True).compose(text), list(map(str, keys))
-    while left and left[0] in _entries(node):
-        _, node = _entries(node)[left.pop(0)]
+    while left and (holder := _holder(node, left[0])):
+        _, node = _entries(holder)[left.pop(0)]
     return node, left
 
 
@@ -81,10 +93,11 @@ def with_value(text: str, keys: Sequence[str | int], value: Any, comment: str = 
 
 def commented_out(text: str, keys: Sequence[str | int], why: str) -> str:
     """The text with one entry made a comment. One that stands in braces moves to a line above."""
-    node, missing = _descend(text, keys[:-1])
-    entries = _entries(node)
-    if missing or str(keys[-1]) not in entries:
+    section, missing = _descend(text, keys[:-1])
+    node: Any = _holder(section, str(keys[-1]))
+    if missing or not node:  # an alias of it has gone already
         return text
+    entries = _entries(node)
     starts = [first.start_mark.index for first, _ in entries.values()]
     if isinstance(node, SequenceNode) and not node.flow_style:
         starts = [text.rindex("-", 0, start) for start in starts]

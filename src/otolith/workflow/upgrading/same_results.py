@@ -4,13 +4,12 @@ They do if they have the same runs, and each run has the same tables and the sam
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
 from otolith.inputs import Assessment, variant
-from otolith.inputs.reads.keys import unread_keys
 from otolith.inputs.reads.models import reads_of
+from otolith.inputs.reads.trying import makes_a_difference, never_read
 from otolith.settings.file import Keys
 from otolith.settings.formats import defaults_of_format_2
 from otolith.settings.key_paths import overlaps
@@ -48,20 +47,6 @@ def _runs(base: Assessment) -> dict[Keys, Assessment]:
     return runs
 
 
-def _unread(run: Assessment) -> list[Keys]:
-    """Those that more years of data could not bring into use."""
-    return [keys for keys, why in unread_keys(run).items() if not why.of_data]
-
-
-def makes_a_difference(run: Assessment, path: str, one: Any, other: Any) -> bool:
-    """Whether the run would read each of these values of a setting, were it typed."""
-    for value in (one, other):
-        tried = replace(run, typed=run.typed.changed({path: value}))
-        if any(overlaps(keys, path.split(".")) for keys in _unread(tried)):
-            return False
-    return one != other
-
-
 def _differences(old: Any, new: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any, Any]]:
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
@@ -79,15 +64,15 @@ def _is_a_switch(run: Assessment, path: str) -> bool:
 
 
 def _differing_settings(old: Assessment, new: Assessment) -> Iterator[str]:
-    unread = _unread(old)
+    unread = never_read(old)
     before, after = (run.settings.model_dump(mode="json", by_alias=True, exclude=_NO_RESULT) for run in (old, new))
     for keys, one, other in _differences(before, after):
         path = ".".join(map(str, keys))
-        if path.endswith(".recruitment.lag") and path.startswith(f"{old.settings.model}."):
+        if path.endswith(".recruitment.lag"):
             continue  # compared below, since its default is no value
         if any(overlaps(keys, each) for each in unread):
             differs = isinstance(one, dict) and other is None and _is_a_switch(old, path)
-        elif any(overlaps(keys, each.split(".")) for each in defaults_of_format_2()) or keys[-1] == "lag":
+        elif any(overlaps(keys, each.split(".")) for each in defaults_of_format_2()):
             differs = makes_a_difference(old, path, one, other)
         else:
             differs = True

@@ -9,6 +9,7 @@ from otolith.errors import InputError, InputProblem
 from otolith.inputs import Assessment, variant
 from otolith.inputs.checks.old_defaults import _unsound
 from otolith.inputs.loading import idle_settings
+from otolith.inputs.reads.trying import makes_a_difference
 from otolith.settings.analyses import Variant
 from otolith.settings.file import FILE, Keys, SettingsFile
 from otolith.settings.formats import NEWEST, with_defaults_of_format
@@ -16,7 +17,7 @@ from otolith.settings.key_paths import overlaps, pruned
 from otolith.settings.yaml_edits import commented_out, on_one_line, with_value
 from otolith.settings.yaml_text import parse_yaml
 from otolith.text_files import read_text
-from otolith.workflow.upgrading.same_results import GROUPS, OTHER_WAY, changes_of_runs, differences, makes_a_difference
+from otolith.workflow.upgrading.same_results import GROUPS, OTHER_WAY, changes_of_runs, differences
 
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
@@ -132,11 +133,18 @@ def _encoded_as(original: bytes, text: str, edited: str) -> bytes:
     return (mark + edited).encode(encoding)
 
 
-def _says(text: str, tree: Mapping[str, Any]) -> bool:
-    try:
-        return parse_yaml(text, FILE) == tree
-    except InputError:
-        return False
+def _require_same_results(base: Assessment, edited: str, planned: Mapping[str, Any], edits: list[str]) -> None:
+    tree = None
+    with suppress(InputError):
+        tree = parse_yaml(edited, FILE)
+    if tree != planned:
+        faults = ["An alias, or the layout, would carry these edits to other settings. Make them by hand:", *edits]
+    else:
+        new = variant(replace(base, typed=replace(base.typed, tree=tree)), {})
+        faults = [f"{_dotted(keys)} would then be unread too. Remove it first." for keys in idle_settings(new)]
+        faults += differences(base, new)
+    if faults:
+        raise InputError(*(InputProblem("", fault) for fault in faults))
 
 
 def in_newest_format(assessment: Assessment) -> tuple[bytes, list[str]]:
@@ -164,11 +172,5 @@ def in_newest_format(assessment: Assessment) -> tuple[bytes, list[str]]:
         said.append(f"{_dotted(OTHER_WAY)}: true keeps the settings of a refit.")
     edited = with_value(edited, ("format",), NEWEST)
 
-    new = variant(replace(base, typed=replace(base.typed, tree=tree)), {})
-    faults = [f"{_dotted(keys)} would be refused, as no run would read it." for keys in idle_settings(new)]
-    faults += differences(base, new)
-    if not faults and not _says(edited, tree):
-        faults = ["an alias, or the layout, keeps these edits from being made safely. Make them by hand.", *said]
-    if faults:
-        raise InputError(*(InputProblem("", fault) for fault in faults))
+    _require_same_results(base, edited, tree, said)
     return _encoded_as(file.read_bytes(), text, edited), said

@@ -74,8 +74,11 @@ def with_value(text: str, keys: Sequence[str | int], value: Any, comment: str = 
     for key in reversed(missing):
         value = {key: value}
     start, end, typed = node.start_mark.index, node.end_mark.index, on_one_line(value)
+    if start == end:  # nothing follows the colon
+        place = _content_end(text, start)
+        return f"{text[:place]} {typed}{text[place:]}"
     if not (missing and isinstance(node, MappingNode)):
-        return text[:start] + (typed if end > start else f" {typed}") + text[end:]
+        return text[:start] + typed + text[end:]
     entry = typed[1:-1]
     if node.flow_style:
         place = _content_end(text, end - 1)

@@ -21,6 +21,8 @@ def recorded_name(name: str) -> str:
 
 def as_written(name: str, content: bytes) -> str:
     """What a person wrote in a file: without its kind of line ending, or all that Jupyter keeps beside the cells."""
+    if name.endswith(".whl"):
+        return f"A wheel with the hash {hashlib.sha256(content).hexdigest()}\n"
     text = content.decode("utf-8-sig", "backslashreplace")
     if name.endswith(".ipynb"):
         text = _cells(text)

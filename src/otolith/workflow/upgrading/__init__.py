@@ -74,6 +74,6 @@ def upgrade_folder(folder: Path, dry_run: bool) -> Upgrade:
         raise InputError(InputProblem(str(folder), cause))
     if not dry_run:
         _carry_out(upgrade)
-        if "_quarto.yml" in upgrade.updated:
+        if RECORD in upgrade.contents:
             list_watched_files(folder)
     return upgrade

@@ -27,7 +27,7 @@ class _Copy:
     released: Mapping[str, str | None]  # the hash in each release
 
     def text(self, content: bytes | None) -> str:
-        return "" if content is None or self.name.endswith(".whl") else as_written(self.name, content)
+        return "" if content is None else as_written(self.name, content)
 
     def hash(self, content: bytes | None) -> str | None:
         return None if content is None else copy_hash(self.name, content)

@@ -116,8 +116,8 @@ def _idle_branches(base: Assessment) -> list[Keys]:
 def _old_defaults(base: Assessment, tree: Mapping[str, Any]) -> tuple[dict[Keys, Any], dict[Keys, str]]:
     """What to type in this tree of format 2, by place; and the effect of each such value that is unsound."""
     values, effects = dict[Keys, Any](), dict[Keys, str]()
-    for name, changes in changes_of_runs(base).items():
-        run, changes = variant(base, changes), _changes_in(tree, name, changes)
+    for name, declared in changes_of_runs(base).items():
+        run, changes = variant(base, declared), _changes_in(tree, name, declared)
         unsound = {path: effect for path, effect, _ in _unsound(run)}
         for keys, value in list(_lost_defaults(run, SettingsFile(tree).changed(changes))):
             place = _place(base, name, changes, keys, value)

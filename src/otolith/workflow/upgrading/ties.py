@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 _HOLDS = (
     r"#((?:sec|fig|tbl|eq)-[\w-]*\w)",
-    r"""\b(?:block|text)=["']([\w.-]+)""",
+    r"""\btext=["']([\w.-]+)""",
     r"\b((?:chapters|theme|environment)/[\w./-]*\w)",  # a file that it includes or names
     r"(?m)^@\w+\{([^,\s]+),",  # a work in a bibliography
     r"(?m)^#let ([\w-]+)",  # a definition in Typst
 )
+_BLOCK = r"""\bblock=["']([\w.-]+)"""
 _CITED = r"@([\w-]*\w)"
 _IMPORTED = r'(?m)^#import "[^"]*":(.*)'
 
@@ -25,14 +26,19 @@ class Change(NamedTuple):
 
     held: set[str]
     mentioned: set[str]  # those too
+    blocks_gained: set[str]
+    blocks_lost: set[str]
 
     @classmethod
     def between(cls, old: str, new: str, came_or_went: Collection[str] = ()) -> "Change":
         held = _held(old) ^ _held(new) | set(came_or_went)
-        return cls(held, held | _used(old) ^ _used(new))
+        old_blocks, new_blocks = set(re.findall(_BLOCK, old)), set(re.findall(_BLOCK, new))
+        return cls(held, held | _used(old) ^ _used(new), new_blocks - old_blocks, old_blocks - new_blocks)
 
-    def shared_with(self, other: "Change") -> set[str]:
-        return (self.held & other.mentioned) | (other.held & self.mentioned)
+    def needs_from(self, other: "Change") -> set[str]:
+        """The names for which this change needs the other. Two files may each gain a block, or each lose it."""
+        moved = (self.blocks_lost & other.blocks_gained) | (self.blocks_gained & other.blocks_lost)
+        return moved | (self.held & other.mentioned) | (other.held & self.mentioned)
 
 
 def _held(text: str) -> set[str]:
@@ -51,7 +57,7 @@ def tied_to(staying: Collection[str], changes: Mapping[str, Change]) -> dict[str
     while waiting:
         name, cause = waiting.pop(0)
         for other, change in changes.items():
-            shared = change.shared_with(changes[name])
+            shared = change.needs_from(changes[name])
             if shared and other not in staying and other not in reasons:
                 reasons[other] = f'its new version needs that of {name}, for "{min(shared)}". Merge {cause} first.'
                 waiting.append((other, cause))

@@ -81,8 +81,8 @@ sensitivities:
   replaced: {set: {catch_at_age.recruitment: {steepness: 0.7}}}
   switched_on: {set: {catch_at_age.initial.age_deviations.phase: 2}}
 """
-    landings = pd.read_csv(starter(tmp_path, "catch_at_age", runs) / "landings.csv")
-    landings.assign(unit="mt").to_csv(tmp_path / "weights.csv", index=False)
+    landings = pd.read_csv(starter(tmp_path, "catch_at_age", runs) / "landings.csv", skiprows=1)
+    landings.rename(columns=lambda name: name.replace("1000 fish", "mt")).to_csv(tmp_path / "weights.csv", index=False)
     base, _ = upgraded(tmp_path)
     declared = base.settings.second_models | base.settings.sensitivities
     pooled, replaced, switched_on = (otolith.inputs.variant(base, run.changes).settings for run in declared.values())
@@ -104,8 +104,8 @@ def test_fish_of_age_0_keep_their_lag(tmp_path):
     ages = otolith.load(tmp_path).settings.ages
     text = re.sub(r"(?m)^ages:.*", f"ages: {{first: 0, last: {ages.last}}}", (tmp_path / FILE).read_text("utf-8"))
     (tmp_path / FILE).write_bytes(text.encode())
-    table = pd.read_csv(tmp_path / "life_history.csv")
-    pd.concat([table[:1].assign(age=0), table]).to_csv(tmp_path / "life_history.csv", index=False)
+    table = pd.read_csv(tmp_path / "life_history.csv", skiprows=1)
+    pd.concat([table[:1].assign(age=0, maturity=0), table]).to_csv(tmp_path / "life_history.csv", index=False)
     assert upgraded(tmp_path)[0].settings.recruitment_lag == 1
 
 

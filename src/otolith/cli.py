@@ -224,7 +224,7 @@ def new(
 @app.command()
 def upgrade(
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="A project or an assessment. [default: the one you are in]")
+        Path | None, typer.Argument(metavar="DIR", help="A project or an assessment. [default: the one you are in]")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would be done.")] = False,
 ) -> None:

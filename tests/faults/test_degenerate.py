@@ -6,6 +6,7 @@ import pytest
 from support.faults import STOCKS, by_year, cautions, copied, estimates, fitted, members, projected, said, stock
 
 import otolith
+from otolith.register import folder_of
 from otolith.results.ensemble import ensemble_tables
 
 pytestmark = pytest.mark.long
@@ -79,3 +80,9 @@ def test_an_unconverged_fit_can_be_looked_at():
     fit = otolith.estimate(stock(CLOSED, {"estimation.max_iterations": 1}), restarts=0, allow_unconverged=True)
     assert not fit.converged
     assert np.isfinite(fit.ssb).all()
+
+
+def test_a_converged_stock_that_fishing_has_not_touched_is_doubted():
+    vast = {"production.k": 1e12, "production.msy": 1e11}
+    _, said = estimates(otolith.load(folder_of("production") / "starter", changes=vast))
+    assert "the catches cannot show how large the stock is" in said

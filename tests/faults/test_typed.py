@@ -8,6 +8,7 @@ from support.faults import STOCKS, by_year, copied, estimates, fitted, projected
 import otolith
 from otolith.inputs import load
 from otolith.inputs.snapshot import snapshot, write_files
+from otolith.register import folder_of
 from otolith.results.quantities import unit_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::otolith.errors.UnreadWarning")
@@ -218,3 +219,11 @@ def test_format_1_warns_of_an_unsound_default_until_it_is_named(name, changes, p
     assert path in said(stock(name, changes))
     assert path not in said(stock(name, changes | {path: old}))
     assert path not in said(stock(name, changes | {"format": 2}))
+
+
+@pytest.mark.parametrize(
+    ("model", "table"), [("production", "landings"), ("vpa", "indices"), ("catch_at_age", "sample_sizes")]
+)
+def test_a_table_that_is_needed_cannot_be_left_out_in_silence(model, table):
+    with pytest.raises(otolith.InputError, match=f"tables.{table}: these settings need this table"):
+        otolith.load(folder_of(model) / "starter", changes={f"tables.{table}": None})

@@ -220,11 +220,12 @@ def test_records_without_a_key_keep_their_order(folder):
     )
 
 
-def test_records_cut_by_their_years_alone_keep_their_decimal_mark(folder):
-    (folder / "r.csv").write_bytes(b'year,weight\n1990,"1,234"\n1991,"0,5"\n')
+@pytest.mark.parametrize(("typed", "meant"), [('"1,234"', 1.234), ("1.234", 1234)])
+def test_records_cut_by_their_years_alone_keep_their_decimal_mark(folder, typed, meant):
+    (folder / "r.csv").write_bytes(f'year,weight\n1990,{typed}\n1991,"0,5"\n'.encode())
     years = read_table(folder, "r.csv", Layout((), {"year": Column("whole")})).table
     (folder / "r.csv").write_bytes(cut_files(folder, [years.where(years["year"] == 1990)])["r.csv"])
-    assert read_table(folder, "r.csv", Layout((), {"weight": Column("number")})).table["weight"].tolist() == [1.234]
+    assert read_table(folder, "r.csv", Layout((), {"weight": Column("number")})).table["weight"].tolist() == [meant]
 
 
 amounts = st.none() | st.integers(0, 10**7).map(float) | st.integers(0, 10**9).map(lambda n: n / 1000)

@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import otolith
+from otolith.inputs.changes import setting_changes
 from otolith.settings.yaml_edits import commented_out, with_value
-from otolith.settings.yaml_text import parse_yaml
 from otolith.workflow.starter import write_starter
 from otolith.workflow.upgrading import settings_file
+from otolith.yaml_text import parse_yaml
 
 FILE = "assessment.yml"
 PRODUCTION = """\
@@ -187,3 +188,16 @@ def test_commenting_out(text, keys, expected):
     edited = commented_out(text, keys, "why")
     assert parse_yaml(edited, FILE) == expected
     assert "# (why) " in edited and "x: " in edited and edited.count("# one") == text.count("# one")
+
+
+@pytest.mark.parametrize("model", ["catch_at_age", "vpa", "production"])
+def test_an_update_lists_no_setting_as_changed_by_the_upgrade(tmp_path, model):
+    before = otolith.load(starter(tmp_path, model))
+    after, _ = upgraded(tmp_path)
+    assert setting_changes(before, after) == []
+
+
+def test_an_update_lists_a_new_default_that_was_taken(tmp_path):
+    before = otolith.load(starter(tmp_path, "production"))
+    after = otolith.load(tmp_path, changes={"format": 2})
+    assert setting_changes(before, after) == [("production.objective", "residuals", "likelihood")]

@@ -57,7 +57,7 @@ def checkout(tmp_path_factory):
     files = dict(re.findall(r"```\w+\n(?:#|<!--) (\S+/annual\S+)[^\n]*\n(.*?)```", recipe, re.DOTALL))
     files["src/otolith/models/annual/__init__.py"] = '"""A Schaefer model in yearly steps."""\n'
     register = (root / "src/otolith/register.py").read_text(encoding="utf-8")
-    files["src/otolith/register.py"] = register.replace('\n)\n', '\n    "annual",\n)\n', 1)
+    files["src/otolith/register.py"] = register.replace("\n)\n", '\n    "annual",\n)\n', 1)
     files["data/toy/assessment.yml"] = SETTINGS
     landings = pd.DataFrame({"year": YEARS, "fleet": "nets", "value": CATCH, "unit": "mt"})
     files["data/toy/landings.csv"] = landings.to_csv(index=False)

@@ -11,6 +11,7 @@ from otolith.arrays import Ints
 from otolith.diagnostics.ensemble import EnsembleMember
 from otolith.diagnostics.recruitment import recruitment_pattern
 from otolith.diagnostics.refits import Run
+from otolith.estimation.runaway import NO_FISHING
 from otolith.fit import Fit
 from otolith.inputs.checks.phrases import spans
 from otolith.quantities import registered
@@ -61,10 +62,13 @@ def _scale(run: Run) -> Iterator[Caution]:
     quantities = map(registered, dict.fromkeys(bounded))
     if named := [quantity.scale for quantity in quantities if quantity and quantity.scale]:
         finding = f"The estimate of {' and of '.join(named)} is on a bound, so the results rest on that bound."
-        yield Caution("bound", finding, "Widen the bound, fix the parameter, or give it a prior.")
+        yield Caution("bound", finding, "Fix the parameter, give it a prior, or widen the bound.")
     if (ratio := run.benchmarks["ssb_msy"] / np.nanmax(run.fit.ssb)) > _FAR_BEYOND_DATA:
         finding = f"The target is {ratio:,.0f} times the largest stock in any year, so the data say little of it."
         yield Caution("extrapolation", finding)
+    if estimates and run.fit.f.max() < NO_FISHING:
+        finding = f"F is nowhere above {run.fit.f.max():.1g}, so the catches cannot show how large the stock is."
+        yield Caution("bound", finding, "Fix a catchability, or give the stock's size a prior.")
 
 
 def unseen_years(fit: Fit) -> Ints:

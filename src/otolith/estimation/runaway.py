@@ -5,7 +5,7 @@ from dataclasses import replace
 from otolith.fit import Fit
 from otolith.register import part_of
 
-_NO_FISHING = 1e-4  # no year's F is above this
+NO_FISHING = 1e-4  # no year's F is above this
 _NO_SCALE = (
     "The stock's size is running away: F is nowhere above {f:.1g}. The data show no effect of the catches, so they "
     "cannot tell how large the stock is. Fix a catchability, or give the stock's size a prior or an upper bound."
@@ -13,7 +13,7 @@ _NO_SCALE = (
 
 
 def without_scale(fit: Fit) -> str:
-    return _NO_SCALE.format(f=fit.f.max()) if fit.f.max() < _NO_FISHING else ""
+    return _NO_SCALE.format(f=fit.f.max()) if fit.f.max() < NO_FISHING else ""
 
 
 def _usual(fit: Fit) -> str:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from otolith.inputs.assessment import Assessment
+from otolith.inputs.reads.trying import makes_a_difference
+from otolith.settings.formats import defaults_of_format_2
 from otolith.tables.layouts import EARLIER, LAYOUTS, SOURCE_TABLES, Table
 from otolith.units import parse_unit
 
@@ -94,6 +96,15 @@ def _flattened(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield from _flattened(value, f"{path}.{key}" if path else str(key))
 
 
+def _same_in_effect(previous: Assessment, current: Assessment, path: str, old: Any, new: Any) -> bool:
+    """Whether a setting differs only by a default of the folder's format, which changes nothing here."""
+    if path.endswith(".recruitment.lag") and previous.settings.has_ages and current.settings.has_ages:
+        return previous.settings.recruitment_lag == current.settings.recruitment_lag
+    if not path.startswith(tuple(defaults_of_format_2())):
+        return False
+    return not any(makes_a_difference(run, path, old, new) for run in (previous, current))
+
+
 def setting_changes(previous: Assessment, current: Assessment) -> list[tuple[str, str, str]]:
     """Each setting whose value differs: its path, and both values as text. Labels and the data year are left out."""
     runs = (previous, current)
@@ -101,6 +112,9 @@ def setting_changes(previous: Assessment, current: Assessment) -> list[tuple[str
     typed = {
         path for run in runs for path, _ in _flattened(run.settings.model_dump(mode="json", exclude_defaults=True))
     }
+
+    if previous.settings.format != current.settings.format:
+        typed -= {path for path in typed if _same_in_effect(previous, current, path, old.get(path), new.get(path))}
 
     def text(value: Any) -> str:
         return "" if value is None else value if isinstance(value, str) else json.dumps(value).replace('"', "")

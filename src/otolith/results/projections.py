@@ -192,7 +192,7 @@ def _without_refits(options: Projections, members: Sequence[ProjectionStart], re
     if options.retrospective_adjustment or options.uncertainty == "standard_errors":
         raise OtolithError(
             "These projections need bases_of_risk, which this project's analysis/7-projections.ipynb does not call. "
-            "Copy analysis/ and chapters/ from a new project."
+            "Run otolith upgrade."
         )
     if len(members) > 1 and options.uncertainty != "recruitment":
         return {"base": RiskBasis("ensemble", members, refits)}

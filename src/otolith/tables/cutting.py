@@ -38,15 +38,19 @@ def _text(path: Path, use: _Use) -> bytes:
         return path.read_bytes()
     saved, kept, text = use.saved, use.kept(), io.StringIO()
     sheet = read_delimited(path, use.file, Hints(saved.conventions), lambda _: 0, saved.dialect)
-    separator, commas = saved.dialect.separator.replace(" ", "\t"), False
+    separator = saved.dialect.separator.replace(" ", "\t")
+    commas = any_commas = False  # in the numbers of the rows kept, and in any row
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")
     for position, line in enumerate(sheet.lines.tolist()):
+        cells = sheet.row(position)
+        has_comma = "," in "".join(cells)
+        any_commas = any_commas or has_comma
         if line in kept:
-            writer.writerow(cells := sheet.row(position))
-            commas = commas or ("," in "".join(cells) and any(map(_COMMA_IN_NUMBER.fullmatch, cells)))
+            writer.writerow(cells)
+            commas = commas or (has_comma and any(map(_COMMA_IN_NUMBER.fullmatch, cells)))
     # The rows that were cut may be those that showed the decimal mark.
     decimal = saved.decimal if use.mark_known else None
-    if not use.mark_known and (separator != "," or commas):
+    if not use.mark_known and (separator != "," or any_commas):
         decimal = decimal_mark({place: scan(sheet.column(place)) for place in range(sheet.width)}, separator)
     evident = separator == "," and decimal == "point" and not commas and not saved.dialect.decimal
     declared = "" if separator in ",;\t|" else f"sep={separator}\n"

@@ -7,7 +7,7 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.model_checks import Unsound, checks_of
 
 
-def _unsound(assessment: Assessment) -> Iterator[Unsound]:
+def unsound_defaults(assessment: Assessment) -> Iterator[Unsound]:
     settings = assessment.settings
     yield from checks_of(settings.model).old_defaults(assessment)
     options = settings.projections
@@ -21,6 +21,6 @@ def _unsound(assessment: Assessment) -> Iterator[Unsound]:
 
 
 def old_default_doubts(assessment: Assessment) -> Iterator[InputProblem]:
-    for path, effect, sound in _unsound(assessment) if assessment.settings.format == 1 else ():
+    for path, effect, sound in unsound_defaults(assessment) if assessment.settings.format == 1 else ():
         if assessment.typed.value(path) is None:
             yield assessment.typed.problem((), f"in format 1, {effect}. Set format: 2, or {path}: {sound}.")

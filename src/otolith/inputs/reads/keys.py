@@ -104,6 +104,9 @@ def _unread_of_files(run: Assessment) -> Iterator[tuple[Keys, Unread]]:
     for name, file in settings.tables.items():
         if file and not serves(name, run.typed.tree):
             yield ("tables", name), Unread(f"{reads_of(run.typed.tree).title} does not read this table here.")
+        if not file and name in tables:
+            cause = f"these settings need this table, so {tables[name].file} is still read. Leave out what needs it."
+            yield ("tables", name), Unread(cause)
     for file, conventions in settings.reading.files.items():
         keys, typed = ("reading", "files", file), conventions.model_fields_set
         own = [name for name, table in tables.items() if _same_file(file, table.file)]

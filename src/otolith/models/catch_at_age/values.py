@@ -9,6 +9,7 @@ from otolith.report.names import lower, name_of
 from otolith.report.rounding import brief, exact, significant
 from otolith.report.study import ReportResults, groups, records
 from otolith.report.tables.methods import composition_options, own_periods, period_years
+from otolith.report.values.estimation import treatment
 from otolith.report.values.methods import age_range, episodes, measured
 from otolith.report.values.phrases import at_time, named
 from otolith.report.values.priors import Named, parameters_of
@@ -24,15 +25,9 @@ _SIZES = {
 }
 
 
-def _treatment(study: ReportResults, name: str) -> str:
-    """Such as "estimated" or "fixed at 0.84"."""
-    rows = records(study.table("parameters", name=name))
-    return "estimated" if not rows or any(row.estimated for row in rows) else f"fixed at {brief(rows[0].value)}"
-
-
 def _stated_first_year(study: ReportResults, numbers: InitialNumbers) -> str:
     deviations = study.settings.of(CatchAtAge).initial.age_deviations
-    estimated = deviations and _treatment(study, "initial_deviation") == "estimated"
+    estimated = deviations and treatment(study, "initial_deviation") == "estimated"
     text = (
         f"In {study.years.first}, abundance at each age but the first is "
         f"{'estimated, as a log deviation from a stated number' if estimated else 'fixed at a stated number'}. That "
@@ -55,18 +50,18 @@ def _first_year(study: ReportResults) -> str:
     if initial.numbers:
         return _stated_first_year(study, initial.numbers)
     mortality = "that year's mortality"
-    if initial.f != "first_year" and _treatment(study, "initial_f") == "fixed at 0":
+    if initial.f != "first_year" and treatment(study, "initial_f") == "fixed at 0":
         mortality = "natural mortality alone"
     elif initial.f != "first_year":
         fleets = listing(named(study, "landings", name) for name in initial.fleets) or "the fleets"
         shared = f"shared among {fleets} in proportion to their early F" if len(initial.fleets) != 1 else f"of {fleets}"
-        mortality = f"an initial F ({_treatment(study, 'initial_f')}), {shared}"
+        mortality = f"an initial F ({treatment(study, 'initial_f')}), {shared}"
     level = {
         "unfished": "the unfished level",
         "equilibrium": "the equilibrium level for that mortality",
         "first_year": "the unfished level times that year's own deviation, which every age shares",
     }[initial.recruits]
-    if (multiplier := _treatment(study, "initial_multiplier")) != "fixed at 1":
+    if (multiplier := treatment(study, "initial_multiplier")) != "fixed at 1":
         level += f" times a multiplier that is {multiplier}"
     text = f"The age structure of {first} is in equilibrium with {mortality}, and its recruitment is {level}."
     if initial.age_deviations and initial.age_deviations.weight == "recruitment":
@@ -93,13 +88,13 @@ def _other_sds(sd_by_year: dict[int, float], years: set[int]) -> str:
 
 def _deviations(study: ReportResults) -> str:
     options, years = study.settings.of(CatchAtAge).recruitment, study.series("recruitment_deviation").index
-    if years.empty or _treatment(study, "recruitment_deviation") != "estimated":
+    if years.empty or treatment(study, "recruitment_deviation") != "estimated":
         return "No deviations are estimated, so recruitment follows the curve."
     text = f"The deviations $d_y$ cover {spans(years)}{' and sum to zero' * options.deviations.sum_to_zero}."
     if options.sd:
         mean = "zero" if options.likelihood_mean == "zero" else r"$-\sigma_R^2/2$"
         text += rf" They have a normal likelihood with a mean of {mean} and an SD, $\sigma_R$, that is "
-        text += f"{_treatment(study, 'recruitment_sd')}{_other_sds(options.sd_by_year, set(years))}."
+        text += f"{treatment(study, 'recruitment_sd')}{_other_sds(options.sd_by_year, set(years))}."
         text += f" That likelihood has a weight of {exact(options.weight)}." * (options.weight != 1)
     weights = [
         f"{exact(each.weight)} in {span(covered)}"
@@ -225,14 +220,13 @@ def catch_at_age(study: ReportResults) -> Wording:
     yield "curvature", any(each.curvature and each.curvature.weight for each in curves)
     yield "selectivity_equations", any(r"\eta" in FORMS[each.form].equation for each in curves if not each.same_as)
     yield "selectivity_scales", any(r"\beta" in FORMS[each.form].equation for each in curves)
-    yield "steepness.treatment", _treatment(study, "steepness")
     yield "recruitment.deviations", _deviations(study)
     yield "yearly_unfished", recruitment.unfished_biology == "yearly"
     yield "initial.described", _first_year(study)
     yield "indices.described", _indices(study)
     yield "f.limit", exact(model.f.limit)
     yield "f_limited_by_fleet", model.f.limit_applies_to == "each_fleet"
-    yield "f_constant", _treatment(study, "log_f_deviation") != "estimated"
+    yield "f_constant", treatment(study, "log_f_deviation") != "estimated"
     yield "fleets.described", " ".join(_fleets(study))
     yield "weighed_compositions", bool(weighed := _weighed(study))
     yield "compositions.weighed", weighed
@@ -247,10 +241,10 @@ def catch_at_age(study: ReportResults) -> Wording:
     yield "early_f.years", listing(map(number_word, sorted(early)), "or")
     yield "growth", bool(biology.growth)
     if growth := biology.growth:
-        free = [name for name in ("linf", "growth_k", "t0") if _treatment(study, name) == "estimated"]
+        free = [name for name in ("linf", "growth_k", "t0") if treatment(study, name) == "estimated"]
         yield "growth.treatment", {0: "fixed", 3: "estimated within the model"}.get(len(free), "in part estimated")
         yield "growth.time", brief(growth.time_of_year)
-        cv = "a CV for each age" if growth.cv_by_age else f"one CV for all ages, {_treatment(study, 'length_cv')}"
+        cv = "a CV for each age" if growth.cv_by_age else f"one CV for all ages, {treatment(study, 'length_cv')}"
         smooth = (
             ", and squared differences between successive CVs are penalized with a weight of "
             f"{exact(growth.cv_smoothness)}"

@@ -2,8 +2,9 @@
 
 from otolith.report.exhibits import Wording, fitted_words, words
 from otolith.report.model_methods import methods_of
-from otolith.report.rounding import exact
-from otolith.report.study import BASE, ReportResults
+from otolith.report.rounding import brief, exact
+from otolith.report.study import BASE, ReportResults, records
+from otolith.report.tables.catch_at_age import derived_note
 from otolith.report.values.phrases import run_in_sentence
 from otolith.report.values.priors import described_priors
 from otolith.report.wording import capital, counted, number_word
@@ -11,6 +12,12 @@ from otolith.report.wording import capital, counted, number_word
 
 def _is_estimated(study: ReportResults, name: str) -> bool:
     return len(study.table("parameters", name=name, estimated=True)) > 0
+
+
+def treatment(study: ReportResults, name: str) -> str:
+    """Such as "estimated" or "fixed at 0.84"."""
+    rows = records(study.table("parameters", name=name))
+    return "estimated" if not rows or any(row.estimated for row in rows) else f"fixed at {brief(rows[0].value)}"
 
 
 @fitted_words
@@ -27,6 +34,10 @@ def estimation(study: ReportResults) -> Wording:
     yield "reweighted", bool(options.reweight_indices)
     if not study.given:
         yield "priors.list", priors
+        if study.aged:
+            is_a_parameter = len(study.table("parameters", name="steepness")) > 0
+            assumed = f"fixed at {brief(study.value('steepness'))}"
+            yield "steepness.treatment", treatment(study, "steepness") if is_a_parameter else assumed
         yield "parameters.count", number_word(fit.parameters)
         yield "restarts.count", counted(options.restarts, "time")
         yield "gradient.limit", exact(options.gradient_limit)
@@ -36,6 +47,9 @@ def estimation(study: ReportResults) -> Wording:
 def models(study: ReportResults) -> Wording:
     yield "exact_catches", study.exact_catches
     yield "traced_back", study.traced_back
+    yield "capacity_known", study.has("carrying_capacity")
+    yield "first_biomass_known", study.has("b1_over_k")
+    yield "catch.derived", derived_note(study).replace(" Its ", "The ")
     yield "second_models", bool(study.second_models)
     yield "standard_errors", study.value("stock_status", column="se") > 0
     yield "f_summed", study.aged and study.settings.benchmarks.f_measure == "summed"

@@ -7,7 +7,7 @@ from typing import Any
 
 from otolith.errors import InputError, InputProblem
 from otolith.inputs import Assessment, variant
-from otolith.inputs.checks.old_defaults import _unsound
+from otolith.inputs.checks.old_defaults import unsound_defaults
 from otolith.inputs.loading import idle_settings
 from otolith.inputs.reads.trying import makes_a_difference
 from otolith.settings.analyses import Variant
@@ -15,9 +15,9 @@ from otolith.settings.file import FILE, Keys, SettingsFile
 from otolith.settings.formats import NEWEST, with_defaults_of_format
 from otolith.settings.key_paths import overlaps, pruned
 from otolith.settings.yaml_edits import commented_out, on_one_line, with_value
-from otolith.settings.yaml_text import parse_yaml
 from otolith.text_files import read_text
 from otolith.workflow.upgrading.same_results import GROUPS, OTHER_WAY, changes_of_runs, differences
+from otolith.yaml_text import parse_yaml
 
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
@@ -118,7 +118,7 @@ def _old_defaults(base: Assessment, tree: Mapping[str, Any]) -> tuple[dict[Keys,
     values, effects = dict[Keys, Any](), dict[Keys, str]()
     for name, declared in changes_of_runs(base).items():
         run, changes = variant(base, declared), _changes_in(tree, name, declared)
-        unsound = {path: effect for path, effect, _ in _unsound(run)}
+        unsound = {path: effect for path, effect, _ in unsound_defaults(run)}
         for keys, value in list(_lost_defaults(run, SettingsFile(tree).changed(changes))):
             place = _place(base, name, changes, keys, value)
             tree, values[place] = _with(tree, place, value), value

@@ -49,7 +49,10 @@ def _is_numeric(values: pd.Series) -> bool:
 class Analysis:
     """A stage of the project's own. `docs/notebooks.md` describes it.
 
-    Run by hand in Jupyter, it reads the default output folder of `assessment`, and what it is given goes to no report.
+    Args:
+        assessment: Whose default output folder to read when run by hand. What it is given then goes to no report.
+    Example:
+        >>> analysis = otolith.Analysis("my-stock")
     """
 
     def __init__(self, assessment: str | Path | None = None) -> None:
@@ -86,14 +89,29 @@ class Analysis:
         self._save()
 
     def file(self, name: str) -> Path:
-        """A file in the assessment's folder `extra`. A change to it reruns the stage, and packages carry it."""
+        """A file in the assessment's folder `extra`. A change to it reruns the stage, and packages carry it.
+
+        Args:
+            name: Its path within that folder.
+        Example:
+            >>> analysis.file("temperature.csv").parent.name
+            'extra'
+        """
         known = visible_files(self._extra)
         if Path(name).as_posix() not in known:
             raise _fault(name, f"there is no such file in {self.name}/{EXTRA}.{suggest(name, known)}")
         return self._extra / name
 
     def value(self, name: str, value: float | str, unit: str = "", *, decimals: int | None = None) -> str:
-        """Give `{{< var own.NAME >}}`, and return its text. A number is rounded like the report's own."""
+        """Give `{{< var own.NAME >}}`, and return its text.
+
+        Args:
+            name, value, unit: Its name, a number or a text, and what is printed after that.
+            decimals: By default, a number is rounded like the report's own.
+        Example:
+            >>> analysis.value("share", 0.12345, decimals=2)
+            '0.12'
+        """
         key = self._key(name, self._document.values)
         if isinstance(value, str):
             text = f"{value} {unit}".strip()
@@ -111,7 +129,14 @@ class Analysis:
         return text
 
     def condition(self, name: str, truth: bool) -> bool:
-        """Give `when="own.NAME"` and `unless="own.NAME"`."""
+        """Give `when="own.NAME"` and `unless="own.NAME"`, and return which holds.
+
+        Args:
+            name, truth: Its name, and whether it holds.
+        Example:
+            >>> analysis.condition("productive", analysis.results.number("msy") > 0)
+            True
+        """
         self._document.conditions[self._key(name, self._document.conditions)] = bool(truth)
         self._record(name, bool(truth), "")
         self._save()
@@ -134,7 +159,14 @@ class Analysis:
     ) -> pd.DataFrame:
         """Give the block `own.NAME`, a table whose id is `tbl-NAME`. Returns its cells as they will be printed.
 
-        A named index becomes the first columns. `units` and `decimals` are by column. Caption and notes are Markdown.
+        Args:
+            name, frame: Its name and its data frame. A named index becomes the first columns.
+            caption, notes: Markdown, for above and below it.
+            units, decimals: By column.
+        Example:
+            >>> f = analysis.results.table("trajectories", run="base", quantity="f")
+            >>> analysis.table("recent", f[["year", "value"]].tail(2), "Recent F.")["year"].tolist()
+            ['2023', '2024']
         """
         key, frame = self._key(name, self._document.blocks), pd.DataFrame(frame)
         if frame.empty or frame.columns.nlevels > 1:
@@ -164,7 +196,13 @@ class Analysis:
         return pd.DataFrame(rows, columns=labels)
 
     def subplots(self, *grid: int, **options: Any) -> tuple[Any, Any]:
-        """Matplotlib's `subplots`, as wide as the page's text and in the style of the report's figures."""
+        """Matplotlib's `subplots`, as wide as the page's text and in the style of the report's figures.
+
+        Args:
+            grid, options: The numbers of rows and columns, and matplotlib's other arguments.
+        Example:
+            >>> figure, (left, right) = analysis.subplots(1, 2, sharey=True)
+        """
         import matplotlib as mpl
         from matplotlib import pyplot
 
@@ -172,7 +210,16 @@ class Analysis:
         return pyplot.subplots(*grid, **{"figsize": (WIDTH, 3), "layout": "constrained", **options})
 
     def figure(self, name: str, figure: Any, caption: str, *, alt: str) -> None:
-        """Give the block `own.NAME`, a matplotlib figure whose id is `fig-NAME`. `alt` says in words what it shows."""
+        """Give the block `own.NAME`, a matplotlib figure whose id is `fig-NAME`.
+
+        Args:
+            name, figure: Its name, and the figure or its axes.
+            caption, alt: Its caption in Markdown, and what it shows in words.
+        Example:
+            >>> figure, axes = analysis.subplots()
+            >>> bars = axes.bar(["Trawl", "Line"], [60, 40])
+            >>> analysis.figure("shares", figure, "Shares of the quota.", alt="Two bars: trawl 60%, line 40%.")
+        """
         import matplotlib as mpl
 
         key, figure = self._key(name, self._document.blocks), getattr(figure, "figure", figure)

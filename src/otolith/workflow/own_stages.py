@@ -16,7 +16,6 @@ from otolith.storage import digest
 from otolith.typesetting.document import ADDITIONS, Document, Figure, Table
 from otolith.workflow.plan import NUMERICAL_LIBRARIES, REPORT_LIBRARIES, code_digest
 
-_CODE = ("workflow/analysis.py", "results/folder.py", "report/*.py", "report/figures/style.py")
 EXTRA = "extra"  # in an assessment's folder: the files that only these notebooks read
 _CALL = re.compile(r"^[^#\n]*\bAnalysis\(", re.MULTILINE)
 _IMPORT = re.compile(r"^\s*(?:import|from) +(\w+)", re.MULTILINE)
@@ -76,7 +75,7 @@ class OwnStage:
     def key(self, results: Results, assessment: Path) -> str:
         """A hash of all that it can read: its code, the results, and the assessment's further files."""
         versions = [metadata.version(name) for name in self.packages()]
-        code = code_digest(_CODE, (*NUMERICAL_LIBRARIES, *REPORT_LIBRARIES))
+        code = code_digest(("**/*.py",), (*NUMERICAL_LIBRARIES, *REPORT_LIBRARIES))  # it may import any of Otolith
         read = results.manifest["files"], results.manifest["assessment"], visible_files(assessment / EXTRA)
         return digest(self.name, self.content(), read, code, versions)
 

@@ -23,7 +23,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _INPUT_CODE = ("*.py", *(f"{folder}/**/*.py" for folder in ("settings", "tables", "deriving", "inputs", "models")))
 FITTING_CODE = (*_INPUT_CODE, "modelling/**/*.py", "estimation/**/*.py", "diagnostics/refits.py")
 _ADVICE_CODE = (*FITTING_CODE, "advice/**/*.py", "diagnostics/**/*.py", "results/**/*.py", "workflow/stage.py")
-_REPORT_CODE = (*_INPUT_CODE, "report/**/*.py", "typesetting/**/*.py", "results/**/*.py")
+_REPORT_CODE = (*_INPUT_CODE, "report/**/*.py", "typesetting/**/*.py", "results/**/*.py", "workflow/stage.py")
+# The figure that ends each notebook. A change here reruns the notebooks, but they still remember their refits.
+_DRAWING_CODE = [f"report/figures/{name}.py" for name in ("plot", "marks", "drawing", "style")]
+_FIGURE_CODE = ("workflow/stage_figures.py", "report/study.py", *_DRAWING_CODE)
 # The sections of the settings that only some stages read, or that act only through the tables. Every stage is taken to
 # read any other, so that a new section cannot leave a result stale.
 _PLACED = {"model", "estimates", "years", "ages", "seed", "biology", "fleets", "indices", "estimation", "given"}
@@ -104,6 +107,10 @@ def _sources(assessment: Assessment) -> object:
     return found
 
 
+def _compared_runs(base: Assessment) -> object:
+    return [(name, run.fingerprint("benchmarks")) for name, run in {"base": base, **_sensitivities(base)}.items()]
+
+
 def _projections(assessment: Assessment) -> object:
     savings = _as_read(assessment.tables[name] for name in ("trips", "savings_counts"))
     limit = assessment.settings.diagnostics.limits.recruitment_pattern  # it decides a caution on the catch limits
@@ -143,7 +150,8 @@ class Step:
         cells = json.loads(self.notebook(project).read_text(encoding="utf-8"))["cells"]
         source = ["".join(cell["source"]) for cell in cells]
         read = self.inputs(assessment), other_sections(assessment)
-        return digest(read, code_digest(self.code, self.libraries), source, earlier)
+        code = code_digest(self.code, self.libraries), code_digest(_FIGURE_CODE, ("matplotlib", "typst"))
+        return digest(read, code, source, earlier)
 
 
 STEPS = {
@@ -152,11 +160,7 @@ STEPS = {
         Step("data", (), _data),
         Step("fit", (), _models()),
         Step("benchmarks", ("fit",), _models("benchmarks")),
-        Step(
-            "sensitivities",
-            ("fit",),
-            lambda base: [(name, run.fingerprint("benchmarks")) for name, run in _sensitivities(base).items()],
-        ),
+        Step("sensitivities", ("fit",), _compared_runs),
         Step("diagnostics", ("fit",), lambda base: (_models("benchmarks", "diagnostics")(base), _sources(base))),
         Step("ensemble", ("fit",), lambda base: (_models("benchmarks", "ensemble")(base), _sources(base))),
         Step("projections", ("fit", "sensitivities", "ensemble"), _projections),

@@ -1,4 +1,13 @@
-"""Otolith turns a folder of fishery data into a Stock Assessment Report."""
+"""Otolith turns a folder of fishery data into a Stock Assessment Report.
+
+The examples of its functions and classes are run after:
+
+    >>> import os, otolith
+    >>> folder = otolith.new("my-stock", model="production")
+    >>> os.chdir("my-stock")
+    >>> results, assessment = otolith.run("my-stock"), otolith.load("my-stock")
+    >>> fit = otolith.estimate(assessment)
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -27,12 +27,27 @@ Name = str | Path | None
 
 
 def load(assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None) -> Assessment:
-    """Read and validate an assessment, given as a folder or by name. Raises `InputError` with every fault."""
+    """Read and validate an `Assessment`. Raises `InputError` with every fault.
+
+    Args:
+        assessment, year, changes: As for `run`.
+    Example:
+        >>> otolith.load("my-stock", year=2020).settings.years.last
+        2020
+    """
     return _warned_of(Request(find_assessment(assessment), year, changes or {}).load())
 
 
 def variant(assessment: Assessment, changes: Mapping[str, Any]) -> Assessment:
-    """The assessment with changes to its settings, which may name other files, checked in full."""
+    """The assessment with changes to its settings, checked in full.
+
+    Args:
+        assessment: An `Assessment`.
+        changes: New values by key path. They may be NumPy's, and may name other files.
+    Example:
+        >>> otolith.variant(assessment, {"benchmarks.msst": 0.75}).settings.benchmarks.msst
+        0.75
+    """
     return _warned_of(users_variant(assessment, changes))
 
 
@@ -45,7 +60,14 @@ def _warned_of(assessment: Assessment) -> Assessment:
 def check(
     assessment: Name = None, *, year: int | None = None, changes: Mapping[str, Any] | None = None
 ) -> list[InputProblem]:
-    """Validate an assessment as a run would read it, and return the warnings, missing author's text among them."""
+    """Validate an assessment as a run would read it, and return the warnings, missing author's text among them.
+
+    Args:
+        assessment, year, changes: As for `run`.
+    Example:
+        >>> any("made-up" in warning.cause for warning in otolith.check("my-stock"))
+        True
+    """
     folder = find_assessment(assessment)
     out = default_output(folder.resolve().name)
     _, loaded, notes = as_it_stands(Request(folder, year, changes or {}), out)
@@ -55,7 +77,15 @@ def check(
 
 
 def new(folder: str | Path, *, example: str | None = None, model: str | None = None) -> Path:
-    """Write a Quarto project with an example or a model's starter, and return the folder of its assessment."""
+    """Write a Quarto project, and return the folder of its assessment.
+
+    Args:
+        folder: A new or empty folder.
+        example, model: The example to copy, or else the model whose starter to write.
+    Example:
+        >>> otolith.new("../cod", model="vpa").as_posix()
+        '../cod/data/cod'
+    """
     return create_project(Path(folder), example, model)
 
 
@@ -86,7 +116,14 @@ def upgrade(folder: str | Path | None = None, *, dry_run: bool = False) -> "Upgr
 
 
 def import_assessment(format_name: str, file: str | Path, folder: str | Path) -> str:
-    """Write an assessment folder from another program's file, and return the notes on what was inferred."""
+    """Write an assessment folder from another program's file, and return the notes on what was inferred.
+
+    Args:
+        format_name, file: The format, such as "bam" or "asap3", and a file of it.
+        folder: A new or empty folder.
+    Example:
+        >>> notes = otolith.import_assessment("aspic", "swordfish.inp", "../swordfish")
+    """
     from otolith import importing
 
     return importing.import_assessment(format_name, Path(file), Path(folder))
@@ -104,7 +141,21 @@ def run(
     scheduler: str | None = None,
     quiet: bool = False,
 ) -> Results:
-    """Run the stages that are stale, up to and including `until`."""
+    """Run the stages that are stale, and return the `Results`.
+
+    Args:
+        assessment: A folder, or the name of one under `data/` or among the examples.
+        until: The last stage to run.
+        year: The last year of data.
+        changes: Settings by key path, in place of those of `assessment.yml`.
+        out: The output folder; by default `_output/<name>/`.
+        draft: Use few replicates, and mark every page.
+        jobs, scheduler: The number of processes, by default one for each core; or a Dask scheduler's address.
+        quiet: Show no progress or warnings.
+    Example:
+        >>> otolith.run("my-stock", until="benchmarks").number("msy") > 0
+        True
+    """
     request = Request(find_assessment(assessment), year, changes or {}, draft)
     return Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)).run(until)
 
@@ -121,7 +172,15 @@ def render(
     scheduler: str | None = None,
     quiet: bool = False,
 ) -> list[Path]:
-    """Run the stages that are stale, typeset the report, and return its files."""
+    """Run the stages that are stale, typeset the report, and return its files.
+
+    Args:
+        to: Any of "pdf", "html" and "docx".
+        assessment, year, changes, out, draft, jobs, scheduler, quiet: As for `run`.
+    Example:
+        >>> [file.name for file in otolith.render("my-stock", to=["html"])]
+        ['report.html']
+    """
     request = Request(find_assessment(assessment), year, changes or {}, draft)
     return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
 
@@ -139,9 +198,15 @@ def update(
     scheduler: str | None = None,
     quiet: bool = False,
 ) -> list[Path]:
-    """Render at a new data year, with a bridge from `previous`: a folder, an output, a package or a year.
+    """Render at a new data year, with a bridge from the previous assessment, and return the report's files.
 
-    By default the previous assessment is the one in the output folder, which is kept in its `earlier/`.
+    Args:
+        year: The new last year of data.
+        previous: A folder, an output, a package or a year. By default the output folder's, then kept in `earlier/`.
+        assessment, to, changes, out, draft, jobs, scheduler, quiet: As for `render`.
+    Example:
+        >>> [file.name for file in otolith.update("my-stock", year=2024, previous=2023, to=["html"])]
+        ['report.html']
     """
     request = Request(find_assessment(assessment), year, changes or {}, draft, update=True, previous=previous)
     return _render(to, lambda: Pipeline(request, Path(out) if out else None, jobs, scheduler, Display(quiet)))
@@ -169,7 +234,16 @@ def package(
     allow_unconverged: bool = False,
     quiet: bool = False,
 ) -> Path:
-    """Write the review package of the finished output folder `results`. Draft and stale results are refused."""
+    """Write the review package, and return its file. Draft and stale results are refused.
+
+    Args:
+        assessment, quiet: As for `run`.
+        out, results: The zip file to write, and the finished output folder if it is not the default one.
+        allow_unconverged: Package even a base fit that did not converge.
+    Example:
+        >>> otolith.package("my-stock", out="review.zip").name
+        'review.zip'
+    """
     from otolith.workflow.package import write_package
 
     folder = find_assessment(assessment)
@@ -181,7 +255,19 @@ def package(
 def verify(
     file: str | Path, *, rerun: bool = False, trust: bool = False, jobs: int | None = None, quiet: bool = False
 ) -> "Verdict":
-    """Check a review package's files and, with `rerun`, its results. `trust` also runs its authors' notebooks."""
+    """Check a review package's files.
+
+    Args:
+        file: The package.
+        rerun, trust: Also recompute its results; and also run its authors' notebooks, which is code from the package.
+        jobs, quiet: As for `run`.
+    Returns:
+        A verdict: whether it is `sound`, the `findings`, `notes` on what a later release adds, and the authors'
+        `notebooks` that were rerun or `skipped`.
+    Example:
+        >>> otolith.verify("review.zip").sound  # from the example of `package`
+        True
+    """
     from otolith.workflow.verification import verify_package
 
     return verify_package(Path(file), rerun=rerun or trust, jobs=jobs, display=Display(quiet), trust=trust)

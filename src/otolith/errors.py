@@ -19,11 +19,27 @@ class InputProblem:
 
 
 class OtolithError(Exception):
-    """A failure whose message tells the user all that they need."""
+    """A failure whose message tells the user all that they need.
+
+    Args:
+        message: Its cause and its remedy.
+    Example:
+        >>> otolith.Results("nowhere")
+        Traceback (most recent call last):
+        otolith.errors.OtolithError: nowhere holds no finished results. Run otolith run first.
+    """
 
 
 class InputError(OtolithError):
-    """Faults in the user's input, all of them at once."""
+    """Faults in the user's input, all of them at once.
+
+    Args:
+        problems: Each has a `file`, a `place` and a `cause`.
+    Example:
+        >>> otolith.load("my-stok")
+        Traceback (most recent call last):
+        otolith.errors.InputError: my-stok: there is no such folder, ... Did you mean "my-stock"?
+    """
 
     def __init__(self, *problems: InputProblem) -> None:
         self.problems = tuple(dict.fromkeys(problems))

@@ -254,7 +254,19 @@ def _differences(made_with: Settings, other: Settings) -> list[str]:
 
 @dataclass(frozen=True)
 class Fit(HasAxes):
-    """A model's account of a stock. Nothing downstream needs to know which model made it."""
+    """A model's account of a stock, from `estimate`. Nothing downstream needs to know which model made it.
+
+    Args:
+        model, origin, settings: Which model, whether "estimated" or "given", and the settings it was made with.
+        years, ssb, biomass, f, landings: The stock and its fishing by year, in tonnes.
+        dynamics: The states at age, or the production curve.
+        series, compositions: The observations and their predictions.
+        estimates, scalars, covariance: Every parameter, the main ones by name, and the covariance of those estimated.
+        likelihood, convergence: The terms of the objective, and whether it reached a minimum.
+    Example:
+        >>> fit.origin, len(fit.years), len(fit.biomass)
+        ('estimated', 24, 25)
+    """
 
     model: str
     years: Ints
@@ -284,7 +296,15 @@ class Fit(HasAxes):
         return {"year": self.years, "estimated": self.estimates.labels_of(self.estimates.estimated)}
 
     def labelled(self, name: str, **labels: Any) -> "pd.Series":
-        """A copy of one array of the fit or of its `dynamics`, indexed by its axes: "numbers" by year and age."""
+        """A copy of one array of the fit or of its `dynamics`, as a pandas Series indexed by its axes.
+
+        Args:
+            name: The array, such as "ssb", or "numbers" by year and age.
+            labels: By axis, for one that the fit has no labels for.
+        Example:
+            >>> fit.labelled("f").index.tolist()[-2:]
+            [2023, 2024]
+        """
         if name in self.dynamics.axes:
             return self.dynamics.labelled(name, **{"year": self.years, **labels})
         if name not in self.axes:

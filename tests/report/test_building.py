@@ -33,7 +33,7 @@ def test_many_panels_continue_in_figures_that_fit_a_page(tmp_path):
 def test_the_report_layer_imports_no_science():
     code = "import sys, otolith.report.building as b; b.registered(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    science = ("jax", "otolith.models", "otolith.estimation", "otolith.advice", "otolith.diagnostics")
+    science = ("jax", "otolith.fit", "otolith.modelling", "otolith.estimation", "otolith.advice", "otolith.diagnostics")
     assert [name for name in loaded if name.startswith(science)] == []
 
 

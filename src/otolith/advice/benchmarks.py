@@ -160,9 +160,15 @@ def exploitation_rates(fit: Fit, settings: Settings) -> Floats | None:
 
 
 def benchmarks(fit: Fit, settings: Settings | None = None) -> Benchmarks:
-    """Reference points and status, in tonnes and fish. One that does not exist for this stock is NaN.
+    """Reference points and status by name, in tonnes and fish. One that does not exist for this stock is NaN.
 
-    The settings are the fit's own unless others are given, which may define F, status and the proxy differently.
+    Args:
+        fit: A `Fit`.
+        settings: By default the fit's own. Others may redefine F, status or the proxy, but not change the estimates.
+    Example:
+        >>> found = otolith.benchmarks(fit)
+        >>> round(found["msst"] / found["ssb_msy"], 2)
+        0.5
     """
     if (settings := settings or fit.settings) is None:
         raise OtolithError("This fit carries no settings. Give those that it was made with.")

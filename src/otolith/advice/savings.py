@@ -71,7 +71,14 @@ def _sector_saving(assessment: Assessment, measure: str, sector: str, share: flo
 
 
 def savings(assessment: Assessment, fit: Fit) -> dict[str, MeasureSaving]:
-    """Each measure's savings. A fleet that is in no sector saves nothing."""
+    """Each management measure's savings, and the `f` to expect under it. A fleet that is in no sector saves nothing.
+
+    Args:
+        assessment, fit: The base run's.
+    Example:
+        >>> savings(stage.assessment, run.fit)  # this stock has no measures
+        {}
+    """
     if not (options := assessment.settings.savings):
         return {}
     years, landings = assessment.settings.years.positions(options.years), _landings_by_fleet(assessment, fit)

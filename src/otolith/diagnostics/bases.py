@@ -121,9 +121,14 @@ def _basis_of_base(refitter: Refitter, members: Sequence[ProjectionStart], optio
 def bases_of_risk(
     models: Mapping[str, Refitter], members: Sequence[ProjectionStart], sensitivities: Mapping[str, Run]
 ) -> dict[str, RiskBasis]:
-    """The basis of the base run and of each other run that is projected.
+    """The basis of risk of the base run, and of each other run that is projected.
 
-    `models` are the base run and the second models, and `members` the kept runs of the base run's ensemble.
+    Args:
+        models: The refitters of the base run and the second models, by id.
+        members, sensitivities: The starts that the base run's ensemble kept, and the sensitivity runs.
+    Example:
+        >>> bases_of_risk({"base": refitter}, stage.earlier("ensemble"), {})["base"].kind
+        'ensemble'
     """
     base = models["base"]
     if not (options := base.assessment.settings.projections):

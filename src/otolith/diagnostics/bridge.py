@@ -118,7 +118,15 @@ def intermediate_steps(previous: Assessment, current: Assessment) -> tuple[dict[
 
 
 def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refitter) -> list[BridgeStep]:
-    """The first step is a plain run of the previous assessment, and the last is the base run itself."""
+    """Refits from one assessment to the next. The first is a plain run of the previous one, and the last the base run.
+
+    Args:
+        previous, current: The two assessments.
+        base, refitter: The current one's, from `Stage.run` and `Stage.refitter`.
+    Example:
+        >>> [step.kind for step in bridge(stage.previous()[0], stage.assessment, run, refitter)]
+        ['previous', 'catches', 'indices']
+    """
     key = [previous.fingerprint()]
     found = refitter.remembered(key, Search, lambda: search(previous, covariance=False, workers=refitter.workers))
     between, joint = intermediate_steps(previous, current)

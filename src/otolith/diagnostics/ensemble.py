@@ -124,7 +124,14 @@ def _check_rules(assessment: Assessment, fit: Fit) -> None:
 
 
 def ensemble(refitter: Refitter) -> list[EnsembleMember]:
-    """Every replicate, kept or dropped. Those that an interrupted run finished are not fitted again."""
+    """Every replicate, kept or `dropped`. Those that an interrupted run finished are not fitted again.
+
+    Args:
+        refitter: From `Stage.refitter`.
+    Example:
+        >>> len(ensemble(refitter)) == stage.settings.ensemble.replicates
+        True
+    """
     assessment, workers = refitter.assessment, refitter.workers
     count = assessment.settings.ensemble.replicates
     if not count or refitter.fit.origin == "given" or not benchmarks_if_any(refitter.fit, assessment.settings):

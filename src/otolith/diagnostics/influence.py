@@ -19,7 +19,14 @@ def held_at(assessment: Assessment, key: str, value: float) -> dict[str, Any]:
 
 
 def profiles(refitter: Refitter) -> dict[tuple[str, float], Run]:
-    """Refits by profile and value. Given estimates have no likelihood to profile."""
+    """Refits by profile and value. Given estimates have no likelihood to profile.
+
+    Args:
+        refitter: From `Stage.refitter`.
+    Example:
+        >>> profiles(refitter)  # this stock declares none
+        {}
+    """
     if refitter.fit.origin == "given":
         return {}
     changes = {
@@ -31,7 +38,14 @@ def profiles(refitter: Refitter) -> dict[tuple[str, float], Run]:
 
 
 def without_each_index(refitter: Refitter) -> dict[str, Run]:
-    """Refits by the index left out. Its compositions stay."""
+    """Refits by the index left out. Its compositions stay.
+
+    Args:
+        refitter: From `Stage.refitter`.
+    Example:
+        >>> without_each_index(refitter)  # this stock has only one
+        {}
+    """
     used = [series.name for series in refitter.assessment.indices if series.fitted.any()]
     if len(used) < 2 or not refitter.assessment.settings.diagnostics.leave_one_out:
         return {}

@@ -98,7 +98,14 @@ class Refitter:
 
 
 def sensitivities(refitter: Refitter) -> dict[str, Run]:
-    """The sensitivity runs that the settings declare."""
+    """The sensitivity runs that the settings declare, by id.
+
+    Args:
+        refitter: The base run's, from `Stage.refitter`.
+    Example:
+        >>> sensitivities(refitter)["fox"].fit.converged
+        True
+    """
     base = refitter.assessment
     declared = {name: variant(base, each.changes) for name, each in base.settings.sensitivities.items()}
     return refitter.refit(declared, "sensitivity runs", restarts=True)

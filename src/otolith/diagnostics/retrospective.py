@@ -30,7 +30,14 @@ def peeled_to(settings: Settings, year: int) -> dict[str, Any]:
 
 
 def peels(refitter: Refitter) -> dict[int, Run]:
-    """Refits to ever fewer years, by their last year. Windows and periods written with `last` move with it."""
+    """Refits to ever fewer years, by their last year. Windows and periods written with `last` move with it.
+
+    Args:
+        refitter: From `Stage.refitter`.
+    Example:
+        >>> max(peels(refitter))
+        2023
+    """
     settings = refitter.assessment.settings
     years = range(settings.years.last - 1, settings.years.last - 1 - settings.diagnostics.peels, -1)
     changes = {year: peeled_to(settings, year) for year in years}
@@ -91,6 +98,12 @@ def hindcast(refitter: Refitter) -> list[Prediction]:
     """Predictions one year ahead. That year's catches stay known, as they are when a catch limit is taken.
 
     Each refit ends in the year that it predicts, and starts from values that owe nothing to the base fit.
+
+    Args:
+        refitter: From `Stage.refitter`.
+    Example:
+        >>> hindcast(refitter)[-1].year
+        2024
     """
     settings = refitter.assessment.settings
     if refitter.fit.origin == "given":

@@ -179,7 +179,15 @@ def _hindcasts(run: Run, predictions: list[Prediction]) -> Iterator[Check]:
 
 
 def scorecard(run: Run, found: Search, peeled: Mapping[int, Run], predictions: list[Prediction]) -> list[Check]:
-    """Every check that suits the run's model. One that its data or refits do not allow says so."""
+    """Every check that suits the run's model. One that its data or refits do not allow says so.
+
+    Args:
+        run, found: The model's run and search.
+        peeled, predictions: From `peels` and `hindcast`.
+    Example:
+        >>> scorecard(run, search, {}, [])[0].check
+        'gradient'
+    """
     return [
         *_estimation(run, found),
         *_retrospective(run, peeled),

@@ -66,9 +66,17 @@ def simulator_of(model: str) -> Simulator:
 
 
 def simulate(assessment: Assessment, fit: Fit, number: int = 0) -> Assessment:
-    """The assessment with data that its fitted stock could have given. Each `number` gives other data.
+    """The assessment with data that its fitted stock could have given.
 
-    Every fitted catch, index and composition is drawn about its prediction. What the model takes as exact stays so.
+    Every fitted catch, index and composition is drawn about its prediction, with the errors of its likelihood.
+    Recruitment and F stay as estimated, and what the model takes as exact stays so.
+
+    Args:
+        assessment, fit: An `Assessment` and its `Fit`.
+        number: Each gives other data.
+    Example:
+        >>> otolith.estimate(otolith.simulate(assessment, fit, 1), restarts=0).converged
+        True
     """
     fit.require_made_with(assessment.settings)
     if fit.origin == "given":

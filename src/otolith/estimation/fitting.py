@@ -24,7 +24,15 @@ _ROUND = 8  # restarts that jitter the same point; fixed, so that the number of 
 
 
 class NotConvergedError(OtolithError):
-    """The search found no minimum. `fit` is where it stopped."""
+    """The search found no minimum.
+
+    Args:
+        fit: Where it stopped.
+    Example:
+        >>> otolith.estimate(otolith.variant(assessment, {"estimation.max_iterations": 1}), restarts=0)
+        Traceback (most recent call last):
+        otolith.estimation.fitting.NotConvergedError: The fit did not converge. ...
+    """
 
     def __init__(self, fit: Fit) -> None:
         super().__init__(fit)
@@ -134,7 +142,16 @@ def search(
 def estimate(
     assessment: Assessment, *, restarts: int | None = None, jobs: int = 1, allow_unconverged: bool = False
 ) -> Fit:
-    """The best fit of an assessment's model. One that has not converged raises `NotConvergedError`, unless allowed."""
+    """The best `Fit` of an assessment's model.
+
+    Args:
+        assessment: An `Assessment`.
+        restarts, jobs: The number of searches from jittered values, if not that of the settings; and of processes.
+        allow_unconverged: Return a fit that has not converged, rather than raise `NotConvergedError`.
+    Example:
+        >>> otolith.estimate(assessment, restarts=2).converged
+        True
+    """
     with Workers(jobs) as workers:
         fit = search(assessment, restarts=restarts, workers=workers).fit
     if not (fit.converged or allow_unconverged):

@@ -40,7 +40,17 @@ class Redrawn(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """One run's settings and data. A sensitivity, a peel and a replicate are each made from another of these."""
+    """One run's settings and data, from `load`. A sensitivity, a peel and a replicate are each made from another.
+
+    Args:
+        name, folder, settings: What it is called, where it lies, and its settings with every default filled in.
+        typed, unread: The settings as they were typed, and those of them that no run reads.
+        files, derivation: Its tables, and what of them was derived from records.
+        redrawn: What was drawn at random, in a replicate of the ensemble.
+    Example:
+        >>> assessment.name, list(assessment.settings.indices)
+        ('my-stock', ['survey'])
+    """
 
     name: str
     folder: Path

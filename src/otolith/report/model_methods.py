@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from otolith.register import MODELS, part_of
 from otolith.report.exhibits import Maker
-from otolith.report.study import BASE, ReportResults
+from otolith.report.study import ReportResults
 from otolith.settings import Settings
 from otolith.settings.common import Parameter
 from otolith.typesetting.document import Table
@@ -57,11 +57,9 @@ def methods_of(study: ReportResults) -> Methods:
 
 
 def described_models(study: ReportResults) -> list[str]:
-    """The models whose methods chapters the report includes, in the register's order."""
-    used = {study.results.run_settings[run].model for run in (BASE, *study.second_models)}
-    fitted = None if study.fitted.given else study.settings.model
-    return [
-        model
-        for model in MODELS
-        if model == fitted or (model in used and part_of(model, "methods").chapter_for_second_models)
+    """The models whose methods chapters the report includes, that of the base run first."""
+    described = [] if study.fitted.given else [study.settings.model]
+    others = {study.results.run_settings[run].model for run in study.second_models} - {*described}
+    return described + [
+        each for each in MODELS if each in others and part_of(each, "methods").chapter_for_second_models
     ]

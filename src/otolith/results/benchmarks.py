@@ -62,6 +62,13 @@ def run_tables(name: str, run: Run) -> Tables:
 
 
 def sensitivity_tables(runs: Mapping[str, Run]) -> Tables:
+    """Each run's benchmarks, trajectories, convergence and cautions.
+
+    Args:
+        runs: From `sensitivities`.
+    Example:
+        >>> trajectories = sensitivity_tables(stage.earlier("sensitivities"))["trajectories"]
+    """
     parts = []
     for name, run in runs.items():
         parts += [run_tables(name, run), caution_tables(name, fit_cautions(run))]
@@ -172,7 +179,13 @@ def _spawners_by_sex(name: str, fit: Fit, assessment: Assessment) -> pd.DataFram
 
 
 def benchmark_tables(name: str, run: Run, assessment: Assessment) -> Tables:
-    """A run's benchmarks and trajectories with their standard errors, its curves, and the simulated percentiles."""
+    """A run's benchmarks and trajectories with their standard errors, its curves, and the simulated percentiles.
+
+    Args:
+        name, run, assessment: The model's id, its run, and its assessment from `Stage.fitted`.
+    Example:
+        >>> curves = benchmark_tables("base", run, stage.fitted["base"].assessment)["equilibrium"]
+    """
     if not run.benchmarks:
         return run_tables(name, run)
     tables = _with_standard_errors(name, run, assessment)

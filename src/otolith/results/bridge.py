@@ -26,7 +26,15 @@ def _refitted_numbers(previous: Assessment, first: BridgeStep) -> pd.DataFrame:
 
 
 def bridge_tables(previous: Assessment, steps: Sequence[BridgeStep], stored: pd.DataFrame | None) -> Tables:
-    """`stored` are the previous assessment's own key numbers. Step 0 is its refit, and the last the base."""
+    """The benchmarks and trajectories of each step. Step 0 is the previous assessment's refit, and the last the base.
+
+    Args:
+        previous, stored: The previous assessment and its own key numbers, from `Stage.previous`.
+        steps: From `bridge`.
+    Example:
+        >>> previous, stored = stage.previous()
+        >>> tables = bridge_tables(previous, bridge(previous, stage.assessment, run, refitter), stored)
+    """
     series = stacked(series_table(step.run, step=number) for number, step in enumerate(steps))
     return {
         "bridge_steps": pd.DataFrame(

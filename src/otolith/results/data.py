@@ -107,7 +107,14 @@ def _as_read(table: Table | None) -> pd.DataFrame:
 
 
 def data_tables(runs: Mapping[str, Assessment]) -> Tables:
-    """The data of the base run, and the yearly series of each second model."""
+    """The data of the base run, and the yearly series of each second model.
+
+    Args:
+        runs: The assessments by id, as in `Stage.models`.
+    Example:
+        >>> data_tables(stage.models)["data_series"]["source"].unique().tolist()
+        ['all_gears', 'survey']
+    """
     assessment = runs["base"]
     series = [_series(run, each) for run, data in runs.items() for each in (*data.catches, *data.indices)]
     further = assessment.settings.report.data_tables.items()

@@ -50,6 +50,15 @@ def diagnostic_tables(
     profiles: Mapping[tuple[str, float], Run],
     left_out: Mapping[str, Run],
 ) -> Tables:
+    """One model's diagnostics, its other optima and its correlated parameters.
+
+    Args:
+        name, run, found: The model's id, run and search.
+        checks, peels, predictions: From `scorecard`, `peels` and `hindcast`.
+        profiles, left_out: From `profiles` and `without_each_index`.
+    Example:
+        >>> optima = diagnostic_tables("base", run, search, [], {}, [], {}, {})["optima"]
+    """
     differences = relative_differences(run, peels)
     optima = [
         _summary(

@@ -68,7 +68,13 @@ def _summaries(name: str, base: Run, members: Sequence[EnsembleMember]) -> Table
 
 
 def ensemble_tables(name: str, base: Run, members: Sequence[EnsembleMember]) -> Tables:
-    """Every replicate and its fate; the distributions are over those that were kept."""
+    """Every replicate and its fate; the distributions are over those that were kept.
+
+    Args:
+        name, base, members: The model's id, its run, and its replicates from `ensemble`.
+    Example:
+        >>> counts = ensemble_tables("base", run, ensemble(refitter))["ensemble_counts"]
+    """
     reasons = [member.dropped or "kept" for member in members]
     return {
         "ensemble_runs": pd.DataFrame(

@@ -157,7 +157,13 @@ def _ages(run: str, fit: Fit, states: AgeStructure) -> Tables:
 
 
 def fit_tables(run: str, found: Search, seed: int) -> Tables:
-    """Everything about one fit that needs no benchmark."""
+    """Everything about one fit that needs no benchmark.
+
+    Args:
+        run, found, seed: The model's id, its search, and the seed of its randomised residuals.
+    Example:
+        >>> parameters = fit_tables("base", search, stage.settings.seed)["parameters"]
+    """
     fit, changes = found.fit, [(run, key, value) for key, value in found.changes.items() if value is not None]
     return {
         "reweighting": pd.DataFrame(changes, columns=["run", "setting", "value"]),

@@ -64,7 +64,14 @@ def _choices(word: str, known: Iterable[str]) -> str:
 
 
 class Results:
-    """A `results/` folder, or the output folder that holds one. `docs/results.md` describes its tables."""
+    """The results of a run, in the reporting units. `docs/results.md` describes their tables.
+
+    Args:
+        folder: A `results/` folder, or the output folder that holds one.
+    Example:
+        >>> "trajectories" in otolith.Results("_output/my-stock")
+        True
+    """
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
@@ -119,9 +126,16 @@ class Results:
         return self._tables[name]
 
     def table(self, name: str, /, **equal: object) -> pd.DataFrame:
-        """A table's rows in which these columns have these values. A list stands for any of its values.
+        """A table's rows, as a data frame.
 
         A table or quantity that only this assessment lacks gives an empty frame. One that none can have is an error.
+
+        Args:
+            name: The table.
+            equal: The value that a column must have. A list stands for any of its values.
+        Example:
+            >>> results.table("trajectories", run="base", quantity="f", year=[2023, 2024])["year"].tolist()
+            [2023, 2024]
         """
         if name not in self:
             if not names.is_table(name):
@@ -177,7 +191,14 @@ class Results:
         return ids
 
     def number(self, quantity: str, run: str = "base", year: int | None = None) -> float:
-        """One key number, in its reporting unit."""
+        """One key number, in its reporting unit.
+
+        Args:
+            quantity, run, year: Its row of `key_numbers.csv`. Only a yearly quantity needs the year.
+        Example:
+            >>> results.number("ssb", run="fox", year=2024) > 0
+            True
+        """
         rows = self.table("key_numbers", run=run, quantity=quantity)
         years = rows["year"].dropna() if len(rows) else pd.Series()
         if year is not None and len(rows):

@@ -56,5 +56,11 @@ def caution_tables(run: str, cautions: Iterable[tuple[str, str, str]]) -> Tables
 
 
 def warning_tables(warnings: Iterable[object]) -> Tables:
-    """Warnings on the inputs and on refits, whose text holds any remedy."""
+    """Warnings on the inputs and on refits, which the run then prints.
+
+    Args:
+        warnings: Their texts, which hold any remedy.
+    Example:
+        >>> warnings = warning_tables(refitter.skipped)["warnings"]
+    """
     return caution_tables("base", (("", str(warning), "") for warning in warnings))

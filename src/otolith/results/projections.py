@@ -206,10 +206,15 @@ def projection_tables(
     fs: Mapping[str, float] | None = None,
     bases: Mapping[str, RiskBasis] | None = None,
 ) -> Tables:
-    """Every scenario, the catch limits and the decision table.
+    """Project every scenario, and derive the catch limits and the decision table.
 
-    `members` are the ensemble's kept runs, `others` the sensitivities and second models, and `fs` further named Fs.
-    `bases` come from `bases_of_risk`. Without them, only the base run's ensemble is used beside future recruitment.
+    Args:
+        base, members: The base run, and the starts that its ensemble kept.
+        others, fs: The sensitivity runs and second models, and further Fs that a scenario may name.
+        bases: From `bases_of_risk`. Without them, only the base run's ensemble is used beside future recruitment.
+    Example:
+        >>> projection_tables(run, stage.earlier("ensemble"), {})["scenarios"]["run"].tolist()
+        ['current', 'target']
     """
     settings, options, fs = base.settings, base.settings.projections, fs or {}
     if not options:

@@ -10,6 +10,13 @@ from otolith.results.frames import Tables
 
 
 def savings_tables(found: Mapping[str, MeasureSaving]) -> Tables:
+    """The savings of each measure, in all and by sector.
+
+    Args:
+        found: From `savings`.
+    Example:
+        >>> by_sector = savings_tables(savings(stage.assessment, run.fit))["savings_by_sector"]
+    """
     sectors = [(measure, sector, each) for measure, saving in found.items() for sector, each in saving.sectors.items()]
     return {
         "savings": pd.DataFrame(

@@ -44,7 +44,13 @@ def _summary(changes: pd.DataFrame) -> Iterator[dict[str, object]]:
 
 
 def change_tables(previous: Assessment, current: Assessment) -> Tables:
-    """Revisions are relative: (new - old) / old. `changes_data` lists the revised and removed cells."""
+    """What changed. Revisions are relative: (new - old) / old. `changes_data` lists the revised and removed cells.
+
+    Args:
+        previous, current: The two assessments.
+    Example:
+        >>> summary = change_tables(stage.previous()[0], stage.assessment)["changes_summary"]
+    """
     changes = pd.DataFrame(data_changes(previous, current), columns=list(Change._fields))
     changes["relative"] = changes["new"] / changes["old"].where(changes["old"] != 0) - 1
     return {

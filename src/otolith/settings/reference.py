@@ -187,4 +187,5 @@ def reference(template: str = "") -> str:
 
 if __name__ == "__main__":
     file = Path(sys.argv[1])
-    file.write_bytes(reference((file.parent / "templates" / file.name).read_text(encoding="utf-8")).encode())
+    template = file.parent / "templates" / file.name  # without it, the page has no examples
+    file.write_bytes(reference(template.read_text(encoding="utf-8") if template.exists() else "").encode())

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from otolith.quantities import RELATIVE, kind_of
 from otolith.report.figures.marks import Band, Bars, Bubbles, Events, Level, Line, Mark, Points, Zone
 from otolith.report.figures.plot import AGE, Panel
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
@@ -102,8 +103,9 @@ def compared(
         marks += [Line(mark.data.iloc[-1:], "", mark.colour, marker="o") for mark in list(marks)]
     base = Line(study.series(quantity).loc[years or slice(None)], study.run_label(BASE), INK, width=1.5)
     values = pd.concat([mark.data for mark in (base, *marks)])
-    close = "relative" in quantity and values.min() > 0.5 * values.max()  # from zero, they would run together
-    levels = thresholds(study, quantity) * ("relative" in quantity)
+    is_relative = kind_of(quantity) is RELATIVE
+    close = is_relative and values.min() > 0.5 * values.max()  # from zero, they would run together
+    levels = thresholds(study, quantity) if is_relative else []
     top = _ceiling([base.data.max(), *(level.data for level in levels)], [mark.data for mark in marks])
     peaks = [_peak(mark, top) for mark in marks if top and len(mark.data) > 1 and mark.data.max() > top]
     assumed = assumed_recruits(study, base.data) if quantity == "recruits" else []

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from otolith.inputs.elsewhere import SERIES
+from otolith.quantities import RELATIVE, kind_of
 from otolith.report.exhibits import made_for, placed
 from otolith.report.figures.common import compared, thresholds
 from otolith.report.figures.marks import Line, Mark, Points
@@ -33,7 +34,7 @@ def earlier_figure(study: ReportResults) -> Iterator[Plot]:
                 marks.append(Points(each.values, name, colour(at), marker(at), 5))
         if marks:
             ours = Line(study.observed_years(quantity).loc[start:], study.run_label(BASE), INK)
-            levels = thresholds(study, quantity) if quantity.startswith("relative") else []
+            levels = thresholds(study, quantity) if kind_of(quantity) is RELATIVE else []
             panels.append(Panel(axis_of(study, quantity), [ours, *marks, *levels]))
     if panels:
         caption = f"The base run, against the estimates of {listing(labels)}."

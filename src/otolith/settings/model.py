@@ -62,7 +62,7 @@ class ModelSettings(Section):
     @property
     def redraws_priors(self) -> bool:
         """Whether the fit has priors or penalties whose centres the ensemble can draw."""
-        return self.has_ages
+        return False
 
     @property
     def fits_zero_catches(self) -> bool:

@@ -259,6 +259,10 @@ class CatchAtAge(ModelSettings):
         return self.zero_catch == "observation"
 
     @property
+    def redraws_priors(self) -> bool:
+        return True
+
+    @property
     def fixes_r0(self) -> bool:
         return self.recruitment.log_r0.fixed
 

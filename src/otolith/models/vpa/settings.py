@@ -215,6 +215,10 @@ class Vpa(ModelSettings):
         return self
 
     @property
+    def redraws_priors(self) -> bool:
+        return True
+
+    @property
     def fixes_r0(self) -> bool:
         return self.recruitment.r0 is not None
 

@@ -30,6 +30,7 @@ def estimation(study: ReportResults) -> Wording:
     yield "fitted.Name", capital(run_in_sentence(study))
     yield "priors", not study.given and bool(priors := described_priors(methods_of(study).parameters(study)))
     yield "restarts", not study.given and options.restarts > 0
+    yield "one_parameter", not study.given and fit.parameters == 1
     yield "first_kept", options.keep == "first"
     yield "reweighted", bool(options.reweight_indices)
     if not study.given:

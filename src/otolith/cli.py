@@ -12,6 +12,7 @@ import typer
 import otolith
 from otolith.errors import InputError, InputProblem, OtolithError
 from otolith.importing import FORMATS
+from otolith.register import MODELS
 
 _MOST_PROBLEMS_OF_A_FILE = 100
 
@@ -210,7 +211,7 @@ def new(
     model: Annotated[
         str | None,
         typer.Option(
-            "--model", metavar="MODEL", help="The starter's model: catch_at_age (the default), vpa or production."
+            "--model", metavar="MODEL", help=f"The starter's model: {', '.join(MODELS)}. The first is the default."
         ),
     ] = None,
 ) -> None:

@@ -104,6 +104,7 @@ def test_its_report_has_its_name_and_its_chapter(output):
     text = " ".join(pages(output / "report.pdf"))
     assert "The estimates come from a yearly Schaefer model" in text
     assert "The log index has an SD of 0.1." in text
+    assert text.index("The log index has an SD") < text.index("As a check on the base run")
     assert "The base run is a surplus-production model" not in text
 
 

@@ -23,8 +23,9 @@ _REMEDIES = {
 
 
 def guide_for(described: Collection[str]) -> Guide:
-    """The guide to a report that describes the methods of these models."""
-    methods = {f"chapters/methods/{model.replace('_', '-')}.qmd": model in described for model in MODELS}
+    """The guide to a report that describes the methods of these models, in this order."""
+    ordered = dict.fromkeys([*described, *MODELS])
+    methods = {f"chapters/methods/{model.replace('_', '-')}.qmd": model in described for model in ordered}
     return Guide(
         chapters={"models": methods},
         index_outline=STANDARD_OUTLINE,

@@ -1,6 +1,6 @@
 """What a model's `methods.py` tells the report. Its own values and tables register themselves as it is imported."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -56,10 +56,13 @@ def methods_of(study: ReportResults) -> Methods:
     return part_of(study.settings.model, "methods")
 
 
+def with_chapters(base: str | None, second_models: Collection[object]) -> list[str]:
+    """The models whose methods chapters a report includes, that of the base run first if it was fitted."""
+    others = [model for model in MODELS if model in second_models and model != base]
+    others = [model for model in others if part_of(model, "methods").chapter_for_second_models]
+    return [base, *others] if base else others
+
+
 def described_models(study: ReportResults) -> list[str]:
-    """The models whose methods chapters the report includes, that of the base run first."""
-    described = [] if study.fitted.given else [study.settings.model]
-    others = {study.results.run_settings[run].model for run in study.second_models} - {*described}
-    return described + [
-        each for each in MODELS if each in others and part_of(each, "methods").chapter_for_second_models
-    ]
+    second_models = [study.results.run_settings[run].model for run in study.second_models]
+    return with_chapters(None if study.fitted.given else study.settings.model, second_models)

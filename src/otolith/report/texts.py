@@ -4,17 +4,17 @@ from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
 from otolith.inputs import Settings
-from otolith.register import MODELS, part_of
+from otolith.register import MODELS
 from otolith.report.guide import guide_for
+from otolith.report.model_methods import with_chapters
 from otolith.typesetting import TextSlot, require_supported, text_slots, unused_texts
 from otolith.typesetting.document import Guide
 
 
 def _guide(settings: Settings) -> Guide:
     """With the models whose methods the report will describe, as far as the settings tell."""
-    second = {run.set.get("model") for run in settings.second_models.values()} - {settings.model}
-    also = [model for model in MODELS if model in second and part_of(model, "methods").chapter_for_second_models]
-    return guide_for([settings.model, *also])
+    second_models = [run.set.get("model") for run in settings.second_models.values()]
+    return guide_for(with_chapters(settings.model, second_models))
 
 
 def check_writing(project: Path, folder: Path, settings: Settings) -> None:

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -89,6 +89,13 @@ class DiskCache:
     def remember(self, key: Iterable[object], kind: type[Kept], value: Kept) -> None:
         if path := self._path(key):
             save(path, kind, value)
+
+    def remembered(self, key: Iterable[object], kind: type[Kept], compute: Callable[[], Kept]) -> Kept:
+        """What an earlier run computed under this key, or else what is computed now and kept."""
+        if (value := self.recall(key, kind)) is None:
+            value = compute()
+            self.remember(key, kind, value)
+        return value
 
     def forget_unused(self) -> None:
         for path in self.folder.glob("*") if self.folder else ():

@@ -57,7 +57,7 @@ def _inherited_ensemble(base: Settings, changes: Mapping[str, Any]) -> dict[str,
 
 def _from_ensemble(refitter: Refitter) -> RiskBasis | None:
     key = ("ensemble", refitter.assessment.fingerprint("ensemble", "benchmarks"), refitter.fit.objective)
-    starts = refitter.remembered(
+    starts = refitter.memory.remembered(
         key, list[ProjectionStart], lambda: [member.start for member in kept(ensemble(refitter)) if member.start]
     )
     return RiskBasis("ensemble", starts, refitter.assessment.settings.ensemble.replicates) if len(starts) > 1 else None
@@ -72,7 +72,7 @@ def _from_covariance(refitter: Refitter) -> RiskBasis | None:
         return as_vector(ProjectionStart.of(moved, assessment.settings, benchmarks(moved, assessment.settings)))
 
     key = ("covariance", assessment.fingerprint("benchmarks"), fit.objective)
-    errors = refitter.remembered(key, Floats, lambda: independent_errors(problem_of(assessment), fit, numbers))
+    errors = refitter.memory.remembered(key, Floats, lambda: independent_errors(problem_of(assessment), fit, numbers))
     return RiskBasis("standard_errors", errors=errors)
 
 
@@ -85,7 +85,7 @@ def _refitter_of_sensitivity(base: Refitter, name: str, run: Run) -> Refitter:
         return found.fit, found.changes
 
     key = ("sensitivity", assessment.fingerprint(), run.fit.objective)
-    fit, reweighting = base.remembered(key, tuple[Fit, dict[str, float | None]], refit)
+    fit, reweighting = base.memory.remembered(key, tuple[Fit, dict[str, float | None]], refit)
     return replace(base, assessment=assessment.with_settings(reweighting), fit=fit)
 
 

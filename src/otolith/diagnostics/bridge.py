@@ -128,7 +128,9 @@ def bridge(previous: Assessment, current: Assessment, base: Run, refitter: Refit
         ['previous', 'catches', 'indices']
     """
     key = [previous.fingerprint()]
-    found = refitter.remembered(key, Search, lambda: search(previous, covariance=False, workers=refitter.workers))
+    found = refitter.memory.remembered(
+        key, Search, lambda: search(previous, covariance=False, workers=refitter.workers)
+    )
     between, joint = intermediate_steps(previous, current)
     last = _SETTINGS
     if between and list(between.values())[-1].fingerprint("benchmarks") == current.fingerprint("benchmarks"):

@@ -1,6 +1,6 @@
 """Refits of changed assessments, each started from the base fit and remembered once finished."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -10,7 +10,7 @@ from otolith.errors import InputError
 from otolith.estimation import Workers, search
 from otolith.fit import Fit
 from otolith.inputs import Assessment, Settings, variant
-from otolith.storage import DiskCache, Kept
+from otolith.storage import DiskCache
 
 Id = TypeVar("Id")
 FIT_ONLY: dict[str, Any] = {"ensemble": {}, "projections": None, "savings": None}  # changes that drop what follows
@@ -48,13 +48,6 @@ class Refitter:
     workers: Workers = field(default_factory=Workers)
     memory: DiskCache = field(default_factory=DiskCache)
     skipped: list[str] = field(default_factory=list)  # refits that failed or were not possible, each with its cause
-
-    def remembered(self, key: Iterable[object], kind: type[Kept], compute: Callable[[], Kept]) -> Kept:
-        """What an earlier run computed under this key, or else what is computed now and kept."""
-        if (value := self.memory.recall(key, kind)) is None:
-            value = compute()
-            self.memory.remember(key, kind, value)
-        return value
 
     def refit(
         self, variants: Mapping[Id, Assessment], label: str, restarts: bool = False, afresh: bool = False

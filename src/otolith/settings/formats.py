@@ -6,6 +6,7 @@ Each section's own defaults are those of format 1, so that whatever was stored w
 from collections.abc import Mapping
 from typing import Any
 
+from otolith.settings.key_paths import branch
 from otolith.settings.model import model_sections
 
 NEWEST = 2
@@ -36,13 +37,6 @@ def _with_default(tree: Any, keys: list[str], default: Any) -> Any:
     if not rest:
         return {key: default, **tree}
     return {**tree, key: _with_default(tree.get(key, {}), rest, default)}
-
-
-def branch(tree: Any, path: str) -> Mapping[str, Any]:
-    """The mapping that was typed at a path; empty if there is none."""
-    for key in path.split("."):
-        tree = tree.get(key) if isinstance(tree, Mapping) else None
-    return tree if isinstance(tree, Mapping) else {}
 
 
 def with_defaults_of_format(tree: Any) -> Any:

@@ -45,15 +45,16 @@ def split_path(path: str, tree: Any) -> list[str | int]:
     return keys
 
 
-def _replaced(tree: Any, keys: list[str | int], value: Any) -> Any:
+def replaced(tree: Any, keys: Sequence[str | int], value: Any) -> Any:
+    """A copy of the tree with a value under these keys. Unlike the parts of a path, they may hold points."""
     if not keys:
         return value
     key, *rest = keys
     if isinstance(tree, list | tuple):
-        return [_replaced(item, rest, value) if position == key else item for position, item in enumerate(tree)]
-    branch = dict(tree) if isinstance(tree, Mapping) else {}
-    branch[key] = _replaced(branch.get(key), rest, value)
-    return branch
+        return [replaced(item, rest, value) if position == key else item for position, item in enumerate(tree)]
+    section = dict(branch(tree))
+    section[key] = replaced(section.get(key), rest, value)
+    return section
 
 
 def plain(value: Any) -> Any:
@@ -78,7 +79,7 @@ def with_changes(tree: Mapping[str, Any], changes: Mapping[str, Any], closed: Co
         if keys[0] in closed and len(keys) > 2 and keys[1] not in (known := changed.get(str(keys[0])) or ()):
             hint = suggest(str(keys[1]), map(str, known)).removesuffix(".")
             raise ValueError(f'{path}: "{keys[1]}" is not among the {keys[0]}.{hint}'.removesuffix("."))
-        changed = _replaced(changed, keys, plain(value))
+        changed = replaced(changed, keys, plain(value))
     return changed
 
 
@@ -88,7 +89,7 @@ def without(tree: Any, keys: tuple[str | int, ...]) -> Any:
     branch = tree
     for key in parents:
         branch = branch[key]
-    return _replaced(tree, parents, {key: value for key, value in branch.items() if key != last})
+    return replaced(tree, parents, {key: value for key, value in branch.items() if key != last})
 
 
 def overlaps(keys: Sequence[str | int], others: Sequence[str | int]) -> bool:
@@ -113,3 +114,10 @@ def pruned(tree: Any, unwanted: Collection[tuple[str | int, ...]], above: tuple[
         if (*above, key) not in unwanted and not emptied:
             kept[key] = rest
     return kept if isinstance(tree, Mapping) else list(kept.values())
+
+
+def branch(tree: Any, *keys: str) -> Mapping[Any, Any]:
+    """The mapping that was typed under these keys; empty if there is none."""
+    for key in keys:
+        tree = tree.get(key) if isinstance(tree, Mapping) else None
+    return tree if isinstance(tree, Mapping) else {}

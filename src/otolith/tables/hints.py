@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from otolith.register import typed_model
+from otolith.settings.key_paths import branch
 from otolith.settings.reading import FileConventions, TableReading
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -75,22 +76,16 @@ def _words(tree: Any) -> Iterator[str]:
         yield tree
 
 
-def _branch(tree: Any, *keys: str) -> Mapping[Any, Any]:
-    for key in keys:
-        tree = tree.get(key) if isinstance(tree, Mapping) else None
-    return tree if isinstance(tree, Mapping) else {}
-
-
 def names_of(tree: Mapping[str, Any]) -> dict[str, set[str]]:
     """The names that each column may hold. This works on the settings as typed, whatever their faults."""
-    fleets, indices = ({str(name) for name in _branch(tree, key)} for key in ("fleets", "indices"))
+    fleets, indices = ({str(name) for name in branch(tree, key)} for key in ("fleets", "indices"))
     sources = fleets | indices | {f"{name}_index" for name in indices}
     sources |= {f"{name}_{kind}" for name in fleets for kind in ("landings", "discards")}
-    readings = set(_words(_branch(tree, typed_model(tree), "compositions", "convert_ages")))
+    readings = set(_words(branch(tree, typed_model(tree), "compositions", "convert_ages")))
     names = {"fleet": fleets, "index": indices, "source": sources, "kind": {"age", "length"}}
     names |= {"from_reading": readings, "to_reading": readings}
     return names | {
-        column: {str(name) for name in _branch(tree, "savings", f"{column}s")} for column in ("sector", "measure")
+        column: {str(name) for name in branch(tree, "savings", f"{column}s")} for column in ("sector", "measure")
     }
 
 
@@ -112,9 +107,9 @@ def _last_ages(tree: Mapping[str, Any]) -> dict[str, int]:
     """By each folded name that a source of compositions can have. A fleet comes before an index of the same name."""
     found: dict[str, int] = {}
     for group, kinds in (("indices", ["index"]), ("fleets", ["landings", "discards"])):
-        for name, source in _branch(tree, group).items():
-            ages = _branch(source).get("ages")
-            stated = [_branch(tree, "ages").get("last"), _branch(source, "age_comps").get("last_age")]
+        for name, source in branch(tree, group).items():
+            ages = branch(source).get("ages")
+            stated = [branch(tree, "ages").get("last"), branch(source, "age_comps").get("last_age")]
             stated += ages[-1:] if isinstance(ages, list) else []
             if known := [age for age in stated if isinstance(age, int)]:
                 found |= dict.fromkeys((folded(f"{name} {kind}") for kind in ("", *kinds)), min(known))
@@ -122,7 +117,7 @@ def _last_ages(tree: Mapping[str, Any]) -> dict[str, int]:
 
 
 def hints_of(tree: Mapping[str, Any], file: str) -> Hints:
-    last = _branch(tree, "years").get("last")
+    last = branch(tree, "years").get("last")
     return Hints(
         conventions_of(tree, file), names_of(tree), last if isinstance(last, int) else math.inf, _last_ages(tree)
     )

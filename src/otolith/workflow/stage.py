@@ -119,10 +119,8 @@ class Stage:
             >>> stage.search("base").fit.converged
             True
         """
-        key = [self.models[name].fingerprint()]
-        found = self.memory.recall(key, Search) or search(self.models[name], workers=self.workers)
-        self.memory.remember(key, Search, found)
-        return found
+        model = self.models[name]
+        return self.memory.remembered([model.fingerprint()], Search, lambda: search(model, workers=self.workers))
 
     def previous(self) -> tuple[Assessment, pd.DataFrame | None]:
         """An update's previous assessment, and its key numbers if it came with results.

@@ -60,7 +60,7 @@ def _across_bounds(assessment: Assessment) -> list[Fit]:
 
 def _on_bound(fit: Fit) -> list[str]:
     assert fit.estimates
-    names = (label.name for label, bound in zip(fit.estimates.labels, fit.estimates.on_bound, strict=True) if bound)
+    names = (label.name for label in fit.estimates.labels_of(fit.estimates.on_bound))
     return [f"`production.{SETTINGS[name]}`" for name in names if name in BOUNDED]
 
 

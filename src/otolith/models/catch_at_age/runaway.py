@@ -16,7 +16,7 @@ def _runaway(fit: Fit) -> str:
     """Where R0 is free, the objective is so flat that even a small gradient shows no minimum."""
     assert fit.estimates and fit.by_age and fit.settings
     free = fit.estimates.estimated & ~fit.estimates.on_bound
-    names = {label.name for label, is_free in zip(fit.estimates.labels, free, strict=True) if is_free}
+    names = {label.name for label in fit.estimates.labels_of(free)}
     if fit.converged and ("log_r0" not in names or fit.settings.of(CatchAtAge).recruitment.log_r0.prior):
         return ""
     ratio = fit.by_age.recruitment.r0 / fit.by_age.numbers[:, 0].max()

@@ -17,7 +17,7 @@ from otolith.settings.common import (
     Window,
     fixed,
 )
-from otolith.settings.formats import branch
+from otolith.settings.key_paths import branch
 from otolith.settings.model import CompositionOptions, ModelSettings
 from otolith.settings.sources import SeriesLikelihood
 
@@ -248,7 +248,7 @@ class CatchAtAge(ModelSettings):
         defaults = dict(cls.defaults_of_format_2)
         like_recruitment = defaults.pop("initial.age_deviations")
         has_sd = branch(typed, "recruitment").get("sd", True) is not None
-        phase = branch(typed, "recruitment.deviations").get("phase")
+        phase = branch(typed, "recruitment", "deviations").get("phase")
         switched_off = isinstance(phase, int) and phase < 1
         if has_sd and not switched_off and not branch(typed, "initial").get("numbers"):
             defaults["initial.age_deviations.weight"] = like_recruitment["weight"]

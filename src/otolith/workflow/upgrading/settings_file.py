@@ -13,7 +13,7 @@ from otolith.inputs.reads.trying import makes_a_difference
 from otolith.settings.analyses import Variant
 from otolith.settings.file import FILE, Keys, SettingsFile
 from otolith.settings.formats import NEWEST, with_defaults_of_format
-from otolith.settings.key_paths import overlaps, pruned
+from otolith.settings.key_paths import overlaps, pruned, replaced
 from otolith.settings.yaml_edits import commented_out, on_one_line, with_value
 from otolith.text_files import read_text
 from otolith.workflow.upgrading.same_results import GROUPS, OTHER_WAY, changes_of_runs, differences
@@ -24,14 +24,6 @@ _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
 def _dotted(keys: Keys) -> str:
     return ".".join(map(str, keys))
-
-
-def _with(tree: Any, keys: Keys, value: Any) -> Any:
-    """Unlike a path, these keys may hold points, as those of a run's `set` do."""
-    if not keys:
-        return value
-    branch = tree or {}
-    return {**branch, keys[0]: _with(branch.get(keys[0]), keys[1:], value)}
 
 
 def _filled_in(typed: Any, filled: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
@@ -56,7 +48,7 @@ def _lost_defaults(run: Assessment, typed: SettingsFile) -> Iterator[tuple[Keys,
     """The values that a run of format 1 reads, and that it would lose under these settings of format 2."""
     for keys, new in _filled_in(typed.tree, with_defaults_of_format(typed.tree)):
         place, old = _old_default(run, keys)
-        if makes_a_difference(run, _dotted(place), old, _with({}, keys[len(place) :], new)):
+        if makes_a_difference(run, _dotted(place), old, replaced({}, keys[len(place) :], new)):
             yield place, old
     settings = run.settings
     if settings.has_ages and settings.ages:
@@ -121,7 +113,7 @@ def _old_defaults(base: Assessment, tree: Mapping[str, Any]) -> tuple[dict[Keys,
         unsound = {path: effect for path, effect, _ in unsound_defaults(run)}
         for keys, value in list(_lost_defaults(run, SettingsFile(tree).changed(changes))):
             place = _place(base, name, changes, keys, value)
-            tree, values[place] = _with(tree, place, value), value
+            tree, values[place] = replaced(tree, place, value), value
             if _dotted(keys) in unsound:
                 effects[place] = unsound[_dotted(keys)]
     return values, effects
@@ -163,7 +155,7 @@ def in_newest_format(assessment: Assessment) -> tuple[bytes, list[str]]:
         edited = commented_out(edited, keys, "no run reads this")
         said.insert(1, f"{_dotted(keys)} is commented out: no run reads it, and format {NEWEST} would refuse it.")
     for keys, value in values.items():
-        tree, edited = _with(tree, keys, value), with_value(edited, keys, value, "as in format 1")
+        tree, edited = replaced(tree, keys, value), with_value(edited, keys, value, "as in format 1")
         said.append(f"{_dotted(keys)}: {on_one_line(value)} keeps the default of format 1.")
         if keys in effects:
             said[-1] += f" It is UNSOUND: {effects[keys]}. Delete it to take the sound default, which changes results."

@@ -1,16 +1,14 @@
 """Lay the report out as one web page, for theme/report.html."""
 
-import base64
-import csv
-import io
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from otolith.typesetting import _pandoc, web_tables
+from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._authored import IMAGE_TYPES
-from otolith.typesetting._cells import cell_reader, emphasis, is_boxed, spreadsheet_rows, text_of
+from otolith.typesetting._cells import is_boxed
+from otolith.typesetting._html_tables import boxed_table, data_address, data_table
 from otolith.typesetting._images import printed_size
 from otolith.typesetting._nodes import Code, Node, find, first_sentence, node, plain, rewrite, splice, unlinked
 from otolith.typesetting._outline import NOUNS, heading_number
@@ -51,12 +49,10 @@ def html_source(report: Report) -> str:
     return _pandoc.serialise(rewrite(blocks, visit), variables)
 
 
-def _data(content: bytes, media_type: str) -> str:
-    return f"data:{media_type};base64,{base64.b64encode(content).decode('ascii')}"
-
-
 def _image(file: Path, alt: str, extra: str) -> str:
-    return f'<img src="{_data(file.read_bytes(), IMAGE_TYPES[file.suffix.lower()])}" alt="{escape(alt)}" {extra}>'
+    return (
+        f'<img src="{data_address(file.read_bytes(), IMAGE_TYPES[file.suffix.lower()])}" alt="{escape(alt)}" {extra}>'
+    )
 
 
 def _picture(chart: Node) -> str:
@@ -125,6 +121,9 @@ class _Writer:
     def inlines(self, content: list[Node]) -> list[Node]:
         return rewrite(content, self.visit)
 
+    def finished(self, code: Code) -> Code:
+        return [part if isinstance(part, str) else self.inlines(part) for part in code]
+
     def visit(self, item: Node) -> list[Node] | None:
         identity = f'id="{escape(item.get("id", ""))}"'
         match item["t"]:
@@ -142,12 +141,13 @@ class _Writer:
             case "Chart":
                 return [_block(f"<figure {identity}>{_picture(item)}", *self._caption(item), "</figure>")]
             case "DataTable" if is_boxed(item):
-                return [_block(*self._box(item))]
+                return [_block(*self.finished(boxed_table(item)))]
             case "DataTable":
                 layout = item["layout"]
                 printed = f'style="--printed: {layout.size / len(layout.parts):.1f}pt"'
                 opening = f'<figure class="table{" wide" * layout.landscape}" {identity} {printed}>'
-                return [_block(opening, *self._caption(item), *self._table(item), "</figure>")]
+                table = self.finished(data_table(item, self.document_folder))
+                return [_block(opening, *self._caption(item), *table, "</figure>")]
             case "Notice":
                 title: Code = ['<p class="notice-title">', self.inlines(item["c"][0]), "</p>"] if item["c"][0] else []
                 opening_block = _block(f'<div class="notice {item["kind"]}" role="note">', *title)
@@ -162,34 +162,3 @@ class _Writer:
         if not item["number"]:
             return []
         return [f"<figcaption><b>{plain(item['label'])}.</b> ", self.inlines(item["c"][0]), "</figcaption>"]
-
-    def _box(self, exhibit: Node) -> Code:
-        """The roles keep it a table where a narrow screen sets each topic above its sentences."""
-        table, inlines = exhibit["table"], cell_reader(exhibit)
-        code: Code = [f'<div class="boxed" id="{escape(exhibit["id"])}"><table role="table"><caption>']
-        code += [self.inlines(exhibit["c"][0]), "</caption><tbody>"]
-        for row in table.body:
-            topic, sentences = (self.inlines(inlines(text_of(cell))) for cell in row.cells)
-            style = f' class="{emphasis(row, 1)}"' if emphasis(row, 1) else ""
-            code += ['<tr role="row"><th scope="row" role="rowheader">', topic, "</th>"]
-            code += [f'<td role="cell"{style}>', sentences, "</td></tr>"]
-        return [*code, "</tbody></table>", *self._notes(exhibit), "</div>"]
-
-    def _table(self, exhibit: Node) -> Code:
-        name = plain(exhibit["label"]).strip()
-        pieces = web_tables.SLOT.split(web_tables.fetch(exhibit["table"], "table", self.document_folder))
-        code: Code = [f'<div class="scroll" role="group" tabindex="0" aria-label="{name}">']
-        code += [
-            self.inlines(exhibit["c"][1][int(piece)]) if index % 2 else piece for index, piece in enumerate(pieces)
-        ]
-        code += ["</div>", *self._notes(exhibit)]
-        csv.writer(download := io.StringIO()).writerows(spreadsheet_rows(exhibit))
-        address = _data(download.getvalue().encode("utf-8-sig"), "text/csv")
-        file = f"{escape(exhibit['id'].removeprefix('tbl-'))}.csv"
-        return [*code, f'<a class="download" download="{file}" href="{address}">Download {name} as CSV</a>']
-
-    def _notes(self, exhibit: Node) -> Code:
-        code: Code = []
-        for note in map(cell_reader(exhibit), exhibit["table"].notes):
-            code += ['<p class="table-note">', self.inlines(note), "</p>"]
-        return code

@@ -16,7 +16,8 @@ from otolith.typesetting._images import least_scale, printed_size
 from otolith.typesetting._nodes import Node, find, plain
 from otolith.typesetting._page_search import Box, Page
 from otolith.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, UNBROKEN_LINES, repeats_height
-from otolith.typesetting._typst_calls import INPUT, Writer, call
+from otolith.typesetting._typst_calls import INPUT, Writer
+from otolith.typesetting._typst_code import call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
 _TALLEST_BOX = 560.0  # points; library.typ keeps a boxed table of no more on one page

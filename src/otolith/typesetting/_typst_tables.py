@@ -1,0 +1,98 @@
+"""Tables as calls to the functions of theme/style.typ and library.typ."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+from otolith.typesetting._cells import alignment, cell_reader, emphasis, spans, text_of
+from otolith.typesetting._nodes import Code, Node, plain
+from otolith.typesetting._table_layout import Part
+from otolith.typesetting._typst_code import Content, call, caption, identity, quoted
+from otolith.typesetting.document import Markdown, Row, Table
+
+
+def boxed_table(exhibit: Node, content: Content) -> Node:
+    table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
+    code: Code = [f"#library.boxed({quoted(exhibit['id'])}, ", *content(exhibit["c"][0])]
+    code.append(f", size: {layout.size}pt, topic-width: {layout.parts[0].widths[0]:.2f}pt, notes: (")
+    code += [piece for note in table.notes for piece in (*content(inlines(note)), ",")]
+    code.append("), rows: (")
+    for row in table.body:
+        topic, sentences = (content(inlines(text_of(cell))) for cell in row.cells)
+        code += ["(", *topic, ", ", *sentences, f", {quoted(emphasis(row, 1) or '')}),"]
+    return call(*code, "))")
+
+
+def table_calls(exhibit: Node, content: Content) -> list[Node]:
+    table, layout, inlines = exhibit["table"], exhibit["layout"], cell_reader(exhibit)
+
+    def cell(text: str) -> Code:
+        return content(inlines(text)) if isinstance(text, Markdown) else [quoted(text)]
+
+    def header(text: str) -> Code:
+        return cell(text) if plain(inlines(text)) else ['""']
+
+    def data_table(part: Part, size: float, rows: list[Row]) -> Code:
+        mark = "library.mark + " * ("marked_rows" in exhibit)
+        return [
+            f"size: {size:.2f}pt, lines: {layout.lines}, widths: {_lengths(part.widths)}, "
+            f"aligns: ({''.join(alignment(table, column) + ',' for column in part.columns)}), head: (",
+            *_head(table, part, header),
+            "), rows: (\n",
+            *_rows(rows, part, cell, mark),
+            "))",
+        ]
+
+    notes = ["notes: (", *(piece for note in table.notes for piece in (*cell(note), ",")), "), "]
+    opening = [f"({identity(exhibit)}, ", *caption(exhibit, content), ", ", *notes]
+    if panels := layout.panels:
+        widths = [sum(panels.part.widths)] * len(panels.rows)
+        code: Code = ["#library.panels", *opening, f"size: {panels.size}pt, widths: {_lengths(widths)}"]
+        for index, rows in enumerate(panels.rows):
+            code += [", data-table(", quoted(f"{exhibit['id']}:{index}"), ', "", [], [], ']
+            code += data_table(panels.part, panels.size, rows)
+        return [call(*code, ")")]
+    return [
+        call(
+            "#data-table",
+            *opening,
+            f"part: {index + 1}, parts: {len(layout.parts)}, ",
+            *data_table(part, layout.size * exhibit.get("scale", 1), exhibit.get("marked_rows", table.body)),
+        )
+        for index, part in enumerate(layout.parts)
+        if index == exhibit.get("part", index)
+    ]
+
+
+def _lengths(points: list[float]) -> str:
+    return f"({''.join(f'{each:.2f}pt,' for each in points)})"
+
+
+def _head(table: Table, part: Part, cell: Callable[[str], Code]) -> Code:
+    code: Code = []
+    for spanner, run in spans(table, part.columns):
+        code += ["(spanner: ", *(cell(spanner) if spanner else ["none"]), ", labels: ("]
+        for column in (table.columns[index] for index in run):
+            code += [
+                "column-label(",
+                *cell(column.label),
+                ", ",
+                *(cell(column.unit) if column.unit else ["none"]),
+                "),",
+            ]
+        code.append(")),")
+    return code
+
+
+def _rows(body: list[Row], part: Part, cell: Callable[[str], Code], mark: str) -> Code:
+    """`mark` goes before each row's first cell."""
+    code: Code = []
+    for group, rows in groupby(body, lambda row: row.group):
+        if group:
+            code += [f"row-group({len(part.columns)}, ", *cell(group), "),\n"]
+        for row in rows:
+            for index in part.columns:
+                style, content = emphasis(row, index), cell(text_of(row.cells[index]))
+                content = [mark, *content] if index == part.columns[0] else content
+                code += [f'emphasised("{style}", ', *content, "),"] if style else [*content, ","]
+            code.append("\n")
+    return code

@@ -1,4 +1,4 @@
-"""Runs notebooks with papermill, in one Jupyter kernel of the running interpreter."""
+"""Runs notebooks with papermill, or single cells, in one Jupyter kernel of the running interpreter."""
 
 import json
 import logging
@@ -7,7 +7,8 @@ import re
 import subprocess
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -28,9 +29,16 @@ def _literal(path: Path) -> str:
 class Kernel:
     """The kernel starts with the first notebook, and is emptied after each."""
 
-    def __init__(self, work: Path, context: Mapping[str, Any], home: Path | None = None) -> None:
+    def __init__(
+        self,
+        work: Path,
+        context: Mapping[str, Any],
+        home: Path | None = None,
+        variables: Mapping[str, str] | None = None,
+    ) -> None:
         """A kernel with a `home` works in that folder and imports from it, as Jupyter does in a notebook's."""
         self._work, self.context, self._home = work, context, home
+        self._variables = variables or {}
         self._manager: Any = None
 
     def __enter__(self) -> Self:
@@ -65,6 +73,7 @@ class Kernel:
             paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
             environment["PYTHONPATH"] = os.pathsep.join(str(Path(each).absolute()) for each in paths)
             environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"  # no window may open
+        environment.update(self._variables)
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         manager.start_kernel(env=environment, cwd=str(self._home) if self._home else None, **streams)
         return manager
@@ -78,6 +87,23 @@ class Kernel:
         # The reset also removes __spec__, without which no worker process can start.
         client.execute("%reset -f\n__spec__ = None", silent=True, reply=True, timeout=_PATIENCE)
         client.stop_channels()
+
+    @contextmanager
+    def client(self) -> Iterator[Any]:
+        """nbclient's client, to run one cell at a time. An error in a cell raises nothing here."""
+        from nbclient import NotebookClient
+        from nbformat.v4 import new_notebook
+
+        warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)  # ZeroMQ's, on Windows
+        self._manager = self._manager or self._start()
+        notebook = new_notebook()  # type: ignore[no-untyped-call]
+        client = NotebookClient(notebook, self._manager, startup_timeout=_PATIENCE, allow_errors=True)
+        client.start_new_kernel_client()
+        try:
+            yield client
+        finally:
+            if client.kc:
+                client.kc.stop_channels()
 
     def execute(self, notebook: Path, executed: Path, parameters: Mapping[str, Any], failed: Path) -> None:
         """Run a notebook. If it fails for a reason that Otolith did not foresee, it is kept as `failed`."""

@@ -66,6 +66,7 @@ class Output:
         self.results, self.notebooks, self._cache = (self.folder / name for name in ("results", "notebooks", ".cache"))
         # A draft keeps its own stages, so that it does not cost the full run its.
         self._kept = self._cache / "kept" / ("draft" if draft else "full")
+        self.values = self._cache / "values"  # of the last report, for an author who tries a cell in an editor
         self.work = self._cache / "work" / uuid.uuid4().hex[:8]
 
     def stage(self, name: str) -> Path:

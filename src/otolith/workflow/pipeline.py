@@ -24,6 +24,7 @@ from otolith.workflow.previous import previous_of
 from otolith.workflow.progress import Display
 from otolith.workflow.project import project_of
 from otolith.workflow.publishing import Publication, hashes_of, publish_notebooks
+from otolith.workflow.report_values import write_values
 from otolith.workflow.request import Request
 from otolith.workflow.standing import as_it_stands
 
@@ -209,7 +210,10 @@ class Pipeline:
                 for warning in unplaced_texts(self.project, self.request.folder, self.assessment.settings):
                     self.display.say(f"Warning: {warning}")
                 with self.display.running("typesetting"):
-                    typeset(with_additions(self.output.stage("report") / "document", added, self.output.work / "whole"))
+                    whole = with_additions(self.output.stage("report") / "document", added, self.output.work / "whole")
+                    write_values(self.output.values, Document.load(whole))
+                    seal(self.output.values, key=results.manifest["key"])
+                    typeset(whole)
             finally:
                 self._warn_of_results(results)
         return results

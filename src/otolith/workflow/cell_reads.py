@@ -18,6 +18,7 @@ from typing import Any, Self
 from otolith.errors import OtolithError
 from otolith.storage import cache_folder, digest, file_digest
 
+STAGE, READS = "cells", "reads.json"  # their folder in the cache, and this record in it
 QUARTO_COPIES = (Path("_typeset", "results"), Path("_typeset", "notebooks"))
 _PROGRAM, _NETWORK = "starts another program", "uses the network"
 # Python cannot see what is read after one of these events, or by one of these libraries.
@@ -70,6 +71,7 @@ class Reads:
     # By use, the state of each path. Those in the project are given from its root.
     paths: dict[str, dict[str, str]] = field(default_factory=lambda: {use: {} for use in _STATES})
     variables: dict[str, str] = field(default_factory=dict)  # of the environment
+    modules: list[str] = field(default_factory=list)  # that the code imported, directly or not, by their first names
     unseen: str = ""  # why more may have been read than is known
 
     def save(self, file: Path) -> None:
@@ -104,6 +106,12 @@ def module_sources(project: Path, reads: Reads) -> list[str]:
     return [module.read_text(encoding="utf-8", errors="replace") for module in modules]
 
 
+def files_named_in(project: Path, code: Iterable[str]) -> list[Path]:
+    """The existing files whose paths the code quotes."""
+    quoted = sorted({name for text in code for name in _QUOTED.findall(text)})
+    return [project / name for name in quoted if _state("sought", project / name) == "file"]
+
+
 class Recorder:
     """Notes each path that this process uses from now on, as it was when first used."""
 
@@ -113,10 +121,19 @@ class Recorder:
         self._project, self._reads = project, Reads()
         self._busy = threading.local()  # noting a file opens it too
         self._is_finished = False
+        self._imported_before = set(sys.modules)
         # Libraries count by their versions, and the results by their hashes.
         libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")]
         libraries += [*site.getsitepackages(), site.getusersitepackages(), str(Path(__file__).parents[1])]
-        passing = [work, cache_folder(""), mpl.get_cachedir(), sys.pycache_prefix or work, "/proc", "/sys", "/dev"]
+        passing: list[str | Path] = [
+            work,
+            cache_folder(""),
+            mpl.get_cachedir(),
+            sys.pycache_prefix or work,
+            "/proc",
+            "/sys",
+            "/dev",
+        ]
         self._ignored = [Path(folder).absolute() for folder in (*libraries, *passing)]
         self._ignored = [folder for folder in self._ignored if not project.is_relative_to(folder)]
         self._ignored += [folder.resolve() for folder in self._ignored]
@@ -180,19 +197,18 @@ class Recorder:
             self._reads.unseen = _UNSEEN_EVENTS[event]
 
     def finish(self, code: Iterable[str]) -> Reads:
-        for module in list(sys.modules.values()):
+        imported = {name: module for name, module in list(sys.modules.items()) if name not in self._imported_before}
+        for module in imported.values():
             self._note("read", getattr(module, "__dict__", {}).get("__file__"))
         # A compiled library may open a file unseen, so one that the code names counts as read.
         self._busy.now = True
-        quoted = {
-            each for text in (*code, *module_sources(self._project, self._reads)) for each in _QUOTED.findall(text)
-        }
-        named = [self._project / name for name in quoted if _state("sought", self._project / name) == "file"]
+        named = files_named_in(self._project, [*code, *module_sources(self._project, self._reads)])
         self._busy.now = False
         for file in named:
             with suppress(OtolithError):
                 self._note("read", file)
         self._is_finished = True
+        self._reads.modules = sorted({name.partition(".")[0] for name in imported})
         if readers := [name for name in _UNSEEN_READERS if name in sys.modules]:
             self._reads.unseen = f"uses {readers[0].partition('.')[0]}"
         written = self._reads.paths["written"]

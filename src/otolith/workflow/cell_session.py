@@ -34,7 +34,8 @@ class Session:
 
         self._project, self._work = project, work
         self._error: BaseException | None = None
-        get_ipython().events.register("post_run_cell", self._note_error)  # type: ignore[no-untyped-call]
+        shell: Any = get_ipython()
+        shell.events.register("post_run_cell", self._note_error)
         self._recorder = Recorder(project, work)
 
     def _note_error(self, result: Any) -> None:

@@ -9,19 +9,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem
+from otolith.inputs.snapshot import read_files
 from otolith.results import Results
+from otolith.results.folder import MANIFEST
 from otolith.storage import digest, source_digest
 from otolith.typesetting.chapter_code import ChapterCode, RunCode
 from otolith.typesetting.document import Document
 from otolith.workflow.cell_kernel import fault, is_run, run_pieces
 from otolith.workflow.cell_markdown import CellOutput, cell_markdown, inline_markdown
-from otolith.workflow.cell_reads import Reads
+from otolith.workflow.cell_reads import READS, STAGE, Reads
 from otolith.workflow.output import seal, sealed
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.report_values import values_key, write_values
 
-STAGE = "cells"
-_OUTPUTS, _READS = "outputs.json", "reads.json"
+_OUTPUTS = "outputs.json"
 _FORMATS = ("svg", "png", "retina", "jpeg")
 
 
@@ -96,27 +97,36 @@ class RunCells:
     @classmethod
     def load(cls, folder: Path) -> "RunCells":
         outputs = json.loads((folder / _OUTPUTS).read_text(encoding="utf-8"))
-        return cls(outputs, Reads.load(folder / _READS), folder)
+        return cls(outputs, Reads.load(folder / READS), folder)
 
 
-def _run(pipeline: Pipeline, document: Document, pieces: Sequence[ChapterCode], key: str) -> None:
+def _given(folder: Path) -> dict[str, bytes]:
+    return {name: content for name, content in read_files(folder).items() if name not in (READS, MANIFEST)}
+
+
+def _run(pipeline: Pipeline, project: Path, document: Document, pieces: Sequence[ChapterCode], key: str) -> None:
     output, started = pipeline.output, time.monotonic()
     folder, values = output.work / STAGE, output.work / "values"
     folder.mkdir(exist_ok=True)
     write_values(values, document)
     context = {"folder": str(pipeline.request.folder.resolve()), "out": str(output.folder), "values": str(values)}
-    outputs, reads = run_pieces(pieces, pipeline.project.resolve(), output.work, context, folder)
+    outputs, reads = run_pieces(pieces, project, output.work, context, folder)
     (folder / _OUTPUTS).write_text(json.dumps(outputs, indent=1), encoding="utf-8")
-    reads.save(folder / _READS)
+    reads.save(folder / READS)
     seal(folder, key=key)
+    if output.stage(STAGE).is_dir() and _given(output.stage(STAGE)) != _given(folder):
+        output.remove_reports()
     output.replace(output.stage(STAGE), folder)
     pipeline.display.say(f"{STAGE:<14} done in {time.monotonic() - started:.0f} s")
     if reads.unseen:
         pipeline.display.say(f"The chapters' code {reads.unseen}, so it runs again at every render.")
 
 
-def run_cells(pipeline: Pipeline, document: Path, pieces: Sequence[ChapterCode]) -> RunCells:
-    """Run the pieces, unless their outputs still hold. Call it within `Pipeline.report`."""
+def run_cells(
+    pipeline: Pipeline, document: Path, pieces: Sequence[ChapterCode], project: Path | None = None
+) -> RunCells:
+    """Run the pieces in a project's folder, unless their outputs still hold. Call it within `Pipeline.report`."""
+    project = (project or pipeline.project).resolve()
     if problems := list(_problems(pieces)):
         raise InputError(*problems)
     folder = pipeline.output.stage(STAGE)
@@ -124,26 +134,41 @@ def run_cells(pipeline: Pipeline, document: Path, pieces: Sequence[ChapterCode])
         return RunCells([[] for _ in pieces], Reads(), folder)
     loaded = Document.load(document)
     key = _key(pieces, Results(pipeline.output.results), loaded)
-    if sealed(folder, key) and Reads.load(folder / _READS).still_hold(pipeline.project.resolve()):
+    if sealed(folder, key) and Reads.load(folder / READS).still_hold(project):
         pipeline.display.up_to_date(STAGE)
     else:
-        _run(pipeline, loaded, pieces, key)
+        _run(pipeline, project, loaded, pieces, key)
     return RunCells.load(folder)
+
+
+class CellRunner:
+    """Gives each piece's Markdown. However many formats ask, the pieces run once, so that all show the same numbers."""
+
+    def __init__(self, pipeline: Pipeline, document: Path) -> None:
+        self._pipeline, self._document = pipeline, document
+        self._last: tuple[list[ChapterCode], RunCells] | None = None
+
+    def ran(self, pieces: Sequence[ChapterCode]) -> RunCells:
+        if self._last is None or self._last[0] != list(pieces):
+            self._last = list(pieces), run_cells(self._pipeline, self._document, pieces)
+            for problem in _unformatted_numbers(pieces, self._last[1]):
+                self._pipeline.display.say(f"Warning: {problem}")
+        return self._last[1]
+
+    def __call__(self, pieces: Sequence[ChapterCode]) -> list[str]:
+        ran = self.ran(pieces)
+        return [
+            inline_markdown(outputs[0], ran.folder) if piece.is_inline else cell_markdown(piece, outputs, ran.folder)
+            for piece, outputs in zip(pieces, ran.outputs, strict=True)
+        ]
+
+
+def _unformatted_numbers(pieces: Sequence[ChapterCode], ran: RunCells) -> Iterator[InputProblem]:
+    for piece, outputs in zip(pieces, ran.outputs, strict=True):
+        if piece.is_inline and (shown := outputs[0]["data"].get("text/plain", "")).startswith("np."):
+            yield fault(piece, f'the inline code prints as {shown}. Format it, as in f"{{number:.2f}}".')
 
 
 def cell_runner(pipeline: Pipeline, document: Path) -> RunCode:
     """What runs the chapters' code for the report whose values, tables and figures are in the folder `document`."""
-
-    def run(pieces: Sequence[ChapterCode]) -> list[str]:
-        ran, texts = run_cells(pipeline, document, pieces), []
-        for piece, outputs in zip(pieces, ran.outputs, strict=True):
-            if not piece.is_inline:
-                texts.append(cell_markdown(piece, outputs, ran.folder))
-                continue
-            texts.append(inline_markdown(outputs[0], ran.folder))
-            if (shown := outputs[0]["data"].get("text/plain", "")).startswith("np."):
-                cause = f'the inline code prints as {shown}. Format it, as in f"{{number:.2f}}".'
-                pipeline.display.say(f"Warning: {fault(piece, cause)}")
-        return texts
-
-    return run
+    return CellRunner(pipeline, document)

@@ -42,6 +42,13 @@ def visible_files(folder: Path) -> dict[str, bytes]:
     return {name: (folder / name).read_bytes() for name in names if not hidden.search(name)}
 
 
+def packages_of(modules: set[str]) -> list[str]:
+    """The installed packages that hold these modules, beyond Otolith and the libraries that every stage has."""
+    names = modules - sys.stdlib_module_names - {"otolith", *NUMERICAL_LIBRARIES, *REPORT_LIBRARIES}
+    homes = metadata.packages_distributions() if names else {}  # this takes a second
+    return sorted({package for name in names for package in homes.get(name, ())})
+
+
 @dataclass(frozen=True)
 class OwnStage:
     notebook: Path
@@ -62,11 +69,8 @@ class OwnStage:
     def packages(self) -> list[str]:
         """The installed packages that it imports, beyond Otolith and the libraries that every stage has."""
         modules = (each.decode("utf-8", "replace") for name, each in self.companions().items() if name.endswith(".py"))
-        names = set(_IMPORT.findall("\n".join([_code(self.notebook), *modules]))) - sys.stdlib_module_names
-        local = (name.partition("/")[0].removesuffix(".py") for name in self.companions())
-        names -= {"otolith", *NUMERICAL_LIBRARIES, *REPORT_LIBRARIES, *local}
-        homes = metadata.packages_distributions() if names else {}  # this takes a second
-        return sorted({package for name in names for package in homes.get(name, ())})
+        names = set(_IMPORT.findall("\n".join([_code(self.notebook), *modules])))
+        return packages_of(names - {name.partition("/")[0].removesuffix(".py") for name in self.companions()})
 
     def content(self) -> object:
         """All the code that running it can run, apart from installed packages."""

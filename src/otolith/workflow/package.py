@@ -1,6 +1,7 @@
 """The peer-review package: one zip file that holds a BagIt bag."""
 
 import logging
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -9,24 +10,30 @@ import bagit
 from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import read_files, write_files
 from otolith.report.review import write_review_documents
+from otolith.report.texts import only_for_quarto
 from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
 from otolith.typesetting import typeset
 from otolith.typesetting.export import printed_exhibits
-from otolith.workflow import package_parts
+from otolith.workflow import package_code, package_parts
 from otolith.workflow.archive import unportable, zipped
+from otolith.workflow.chapter_cells import CellRunner
+from otolith.workflow.chapter_needs import ChapterNeeds, chapter_needs
 from otolith.workflow.copies import RECORD
 from otolith.workflow.earlier import editions
 from otolith.workflow.own_stages import EXTRA, visible_files
+from otolith.workflow.package_code import CodeRecord
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import project_files
 from otolith.workflow.publishing import hashes_of
+from otolith.workflow.quarto_kept import kept_report
 from otolith.workflow.request import Request
 
 FORMAT = 1
 FORMAT_TAG, TAG_MANIFEST = "Otolith-Package-Format", "tagmanifest-sha256.txt"
+_FORMATS = ("pdf", "html")
 
 
 def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -> Pipeline:
@@ -60,22 +67,58 @@ def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -
     )
 
 
+def _made_by_quarto(pipeline: Pipeline, needs: ChapterNeeds) -> Path:
+    """Nothing watched Quarto's cells, so only its time can tell that a file has changed since they read it."""
+    kept = kept_report(pipeline)
+    made = min((kept / name / f"report.{name}").stat().st_mtime_ns for name in _FORMATS)
+    if changed := [name for name in needs.read if (pipeline.project / name).stat().st_mtime_ns > made]:
+        cause = "the chapters' code reads this file, and it has changed since the report was made. Run quarto render."
+        raise InputError(*(InputProblem(name, cause) for name in changed))
+    return kept
+
+
+def _write_report(pipeline: Pipeline, document: Path, folder: Path, runner: CellRunner, needs: ChapterNeeds) -> None:
+    """The report, its companions, and its tables and figures as files."""
+    project, text, by_quarto = pipeline.project, pipeline.request.folder / "text", None
+    if only_for_quarto(project, pipeline.request.folder, pipeline.assessment.settings):
+        by_quarto = _made_by_quarto(pipeline, needs)
+        for name in _FORMATS:
+            shutil.copyfile(by_quarto / name / f"report.{name}", folder / f"report.{name}")
+    else:
+        typeset(project, document, text, folder, _FORMATS, runner, pipeline.display.warn)
+    write_review_documents(project, document, text, folder, runner, by_quarto)
+    tables, figures = printed_exhibits(project, document, text, runner, by_quarto)
+    date = Results(pipeline.output.results).manifest["date"]
+    write_files(folder, package_parts.exhibit_files(tables, figures, date))
+
+
+def _write_code_record(pipeline: Pipeline, folder: Path, needs: ChapterNeeds) -> None:
+    """Comes last, when it is known which of the project's files are not packaged as the code read them."""
+    if needs.record.pieces or needs.record.for_quarto:
+        write_files(folder, {package_code.RECORD: needs.record.as_bytes()})
+    altered = {name: read for name, read in needs.read.items() if (folder / "project" / name).read_bytes() != read}
+    write_files(folder / package_code.AS_READ, altered)
+    if needs.read:
+        pipeline.display.say(f"The package carries what the chapters' code reads: {', '.join(sorted(needs.read))}.")
+
+
 def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
     results, text = Results(pipeline.output.results), pipeline.request.folder / "text"
-    typeset(pipeline.project, document, text, folder, ("pdf", "html"))
-    write_review_documents(pipeline.project, document, text, folder)
-    write_files(
-        folder,
-        package_parts.exhibit_files(*printed_exhibits(pipeline.project, document, text), results.manifest["date"]),
-    )
-    pinned = package_parts.pinned_versions(name for stage in pipeline.own for name in stage.packages())
+    runner = CellRunner(pipeline, document)
+    needs = chapter_needs(pipeline, runner)
+    _write_report(pipeline, document, folder, runner, needs)
+    of_stages = (name for stage in pipeline.own for name in stage.packages())
+    pinned = package_parts.pinned_versions([*of_stages, *needs.packages])
     write_files(folder, {"requirements.txt": pinned, "CITATION.cff": package_parts.citation(results)})
     write_files(
         folder / "results",
         {name: (results.folder / name).read_bytes() for name in (MANIFEST, *results.manifest["files"])},
     )
     own = [stage.notebook.name for stage in pipeline.own]
-    parts = {"notebooks": visible_files(pipeline.output.notebooks), "project": project_files(pipeline.project)}
+    parts = {
+        "notebooks": visible_files(pipeline.output.notebooks),
+        "project": {**needs.files, **project_files(pipeline.project)},
+    }
     if (pipeline.project / RECORD).is_file():
         parts["project"][RECORD] = (pipeline.project / RECORD).read_bytes()
     for part, files in parts.items():
@@ -87,6 +130,7 @@ def _payload(pipeline: Pipeline, document: Path, folder: Path) -> None:
     write_files(assessment, read_files(results.folder / INPUTS))
     write_files(assessment / "text", visible_files(text))
     write_files(assessment / EXTRA, visible_files(pipeline.request.folder / EXTRA) if own else {})
+    _write_code_record(pipeline, folder, needs)
 
 
 def _of_version_one(files: dict[str, bytes]) -> dict[str, bytes]:
@@ -115,7 +159,7 @@ def write_package(folder: Path, output: Path, file: Path, *, unconverged: bool, 
             ),
             FORMAT_TAG: str(FORMAT),
         }
-        readme = package_parts.readme(results, [stage.notebook.name for stage in pipeline.own])
+        readme = package_parts.readme(results, [stage.notebook.name for stage in pipeline.own], CodeRecord.load(bag))
         made = bagit.make_bag(scratch, about, checksums=["sha256"])
         (bag / "README.md").write_bytes(readme)
         made.save()

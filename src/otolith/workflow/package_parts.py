@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 
 from otolith.results import Results
 from otolith.typesetting.export import PrintedTable
+from otolith.workflow.package_code import RECORD, CodeRecord
 from otolith.yaml_text import dump_yaml
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
@@ -112,7 +113,24 @@ def citation(results: Results) -> bytes:
     return dump_yaml(about).encode()
 
 
-def readme(results: Results, own_notebooks: Sequence[str] = ()) -> bytes:
+def _about_code(code: CodeRecord) -> str:
+    paragraphs = []
+    if code.other_languages:
+        paragraphs.append(
+            f"There is code in {', '.join(code.files)}. It needs Quarto and {' and '.join(code.other_languages)},\n"
+            "so `otolith verify` cannot run it."
+        )
+    elif code.pieces:
+        paragraphs.append(
+            f"There is code in {', '.join(code.files)}. Once you have read it, add `--trust` to run it too,\n"
+            f"and compare the text that it gives with `data/{RECORD}`."
+        )
+    if code.for_quarto:
+        paragraphs.append(f"Only Quarto runs these, so `otolith verify` skips them: {'; '.join(code.for_quarto)}.")
+    return "".join(f"\n\n{paragraph}" for paragraph in paragraphs)
+
+
+def readme(results: Results, own_notebooks: Sequence[str] = (), code: CodeRecord | None = None) -> bytes:
     manifest, name = results.manifest, results.manifest["assessment"]
     failed = not results.table("convergence", run="base")["converged"].all()
     warning = "**The base fit did not converge. Its numbers must not be used for advice.**\n\n" if failed else ""
@@ -125,6 +143,12 @@ def readme(results: Results, own_notebooks: Sequence[str] = ()) -> bytes:
         f"\n\nThe authors added to the stages: {', '.join(own_notebooks)}, in `data/project/analysis/`. Once you have "
         "read\nwhat is in that folder, add `--trust` to run that code too and compare its tables and values."
     ) * bool(own_notebooks)
+    code = code or CodeRecord()
+    runs = "notebooks and the code in its chapters" if code.pieces or code.for_quarto else "notebooks"
+    command = f"otolith {command}"
+    if code.other_languages or code.for_quarto:
+        update = f"OTOLITH_YEAR={manifest['last_year']} OTOLITH_FROM=../results/previous "
+        command = f"{update * ('bridge' in manifest['stages'])}quarto render --profile {name}"
     return f"""# Review package: {results.settings.stock.name}, data through {manifest["last_year"]}
 
 {warning}| In `data/` | What it is |
@@ -148,10 +172,10 @@ With Python {manifest["versions"]["python"]} and Otolith {manifest["versions"]["
     otolith verify PACKAGE.zip --rerun
 
 That checks every hash, recomputes the results from the inputs, and compares every table of results. It runs no code
-from the package. The random seed is {manifest["seed"]}.{own}
+from the package. The random seed is {manifest["seed"]}.{own}{_about_code(code)}
 
 To try a change, edit `data/project/data/{name}/assessment.yml`. Then, in `data/project`, run the command below, which
-does run that folder's notebooks:
+does run that folder's {runs}:
 
-    otolith {command}
+    {command}
 """.encode()

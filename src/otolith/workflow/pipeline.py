@@ -198,6 +198,17 @@ class Pipeline:
         Without `compute`, results that are not up to date are refused.
         """
         check_writing(self.project, self.request.folder, self.assessment.settings)
+
+        def write(document: Path) -> None:
+            for warning in unplaced_texts(self.project, self.request.folder, self.assessment.settings):
+                self.display.say(f"Warning: {warning}")
+            with self.display.running("typesetting"):
+                typeset(document)
+
+        return self.with_document(write, compute)
+
+    def with_document(self, use: Callable[[Path], None], compute: bool = True) -> Results:
+        """As `report`, for a use of the tables and figures that does not need the project's chapters."""
         with self._session() as kernel:
             stages = self._compute(kernel, self.stages[-1]) if compute else self._require_fresh()
             results = Results(self.output.results)
@@ -207,13 +218,10 @@ class Pipeline:
                 kernel.stop()
                 publish_notebooks(self.output, [*stages, "report", *self._run_own(self.own, kernel.context)])
                 added = {stage: self.output.stage(stage.folder) / "document" for stage in self.own}
-                for warning in unplaced_texts(self.project, self.request.folder, self.assessment.settings):
-                    self.display.say(f"Warning: {warning}")
-                with self.display.running("typesetting"):
-                    whole = with_additions(self.output.stage("report") / "document", added, self.output.work / "whole")
-                    write_values(self.output.values, Document.load(whole))
-                    seal(self.output.values, key=results.manifest["key"])
-                    typeset(whole)
+                whole = with_additions(self.output.stage("report") / "document", added, self.output.work / "whole")
+                write_values(self.output.values, Document.load(whole))
+                seal(self.output.values, key=results.manifest["key"])
+                use(whole)
             finally:
                 self._warn_of_results(results)
         return results

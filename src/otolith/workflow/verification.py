@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from otolith.results.folder import INPUTS, PREVIOUS
 from otolith.storage import file_digest
 from otolith.workflow.archive import unpack
 from otolith.workflow.comparing import RELATIVE_TOLERANCE, compare_results
+from otolith.workflow.output import default_output
 from otolith.workflow.own_stages import EXTRA, OwnStage, own_stages, visible_files
 from otolith.workflow.package import FORMAT, FORMAT_TAG, TAG_MANIFEST
+from otolith.workflow.package_code import CodeRecord, code_findings, copy_project_as_read
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import bundled_project, working_project
@@ -34,7 +37,9 @@ class Verdict:
     notebooks: list[str] = field(default_factory=list)  # the authors' own that were rerun
     skipped: list[str] = field(default_factory=list)  # those that were not, for want of trust
     tables: int = 0  # compared in a rerun
-    notes: list[str] = field(default_factory=list)  # what a later release adds, which is no fault
+    notes: list[str] = field(default_factory=list)  # what is no fault, such as what a later release adds
+    chapters: list[str] = field(default_factory=list)  # those whose cells and inline code were rerun
+    skipped_code: list[str] = field(default_factory=list)  # the chapters, filters and shortcodes that were not
 
     @property
     def sound(self) -> bool:
@@ -93,6 +98,28 @@ def _own_findings(packaged: Path, fresh: Path, stage: OwnStage) -> list[str]:
     return [f"differs: notebooks/{stage.name}/{name} is not what the rerun gives" for name in differing]
 
 
+def _rerun_with_code(payload: Path, project: Path, record: CodeRecord, pipeline: Pipeline, verdict: Verdict) -> Results:
+    copy_project_as_read(payload, project)
+
+    def compare(document: Path) -> None:
+        verdict.findings += code_findings(record, pipeline, document, project)
+
+    return pipeline.with_document(compare)
+
+
+def _code_notes(record: CodeRecord, was_run: bool) -> Iterator[str]:
+    code = f"the cells and inline code in {', '.join(record.files)}"
+    if was_run:
+        yield f"{code} were rerun, and their text was compared. Their images were not"
+    elif record.other_languages:
+        needs = " and ".join(["Quarto", *record.other_languages])
+        yield f"{code} were skipped, as they need {needs}. To run them, use quarto render in data/project"
+    elif record.pieces:
+        yield f"{code} were skipped, as they are code from the package. Read them in data/project, then add --trust"
+    for each in record.for_quarto:
+        yield f"{each} was skipped, as it needs Quarto"
+
+
 def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, display: Display, trust: bool) -> None:
     packaged = Results(payload / "results")
     inputs = {name: file_digest(each) for name, each in _files(packaged.folder / INPUTS).items()}
@@ -113,12 +140,19 @@ def _rerun(payload: Path, clean: Path, verdict: Verdict, jobs: int | None, displ
     verdict.skipped = [stage.notebook.name for stage in stages if stage.notebook.name not in verdict.notebooks]
     previous = packaged.folder / PREVIOUS if (packaged.folder / PREVIOUS).is_dir() else None
     request = Request(folder, update=bool(previous), previous=previous)
-    fresh = Pipeline(request, clean / "output", jobs, display=display, project=bundled_project(), own=own).run()
+    record, project = CodeRecord.load(payload), clean / "project"
+    out = project / default_output(folder.name)  # where a cell that names the output folder expects it
+    pipeline = Pipeline(request, out, jobs, display=display, project=bundled_project(), own=own)
+    runs_code = trust and bool(record.pieces) and not record.other_languages
+    fresh = _rerun_with_code(payload, project, record, pipeline, verdict) if runs_code else pipeline.run()
     for stage in own:
-        verdict.findings += _own_findings(payload / "notebooks", clean / "output" / "notebooks", stage)
+        verdict.findings += _own_findings(payload / "notebooks", out / "notebooks", stage)
     comparison = compare_results(packaged, fresh)
     verdict.findings += comparison.findings
     verdict.notes, verdict.numbers, verdict.tables = comparison.notes, comparison.numbers, comparison.tables
+    verdict.chapters = record.files if runs_code else []
+    verdict.skipped_code = [*([] if runs_code else record.files), *record.for_quarto]
+    verdict.notes += _code_notes(record, runs_code)
 
 
 def _files(folder: Path) -> dict[str, Path]:
@@ -128,7 +162,7 @@ def _files(folder: Path) -> dict[str, Path]:
 def verify_package(file: Path, *, rerun: bool, jobs: int | None, display: Display, trust: bool = False) -> Verdict:
     """A rerun uses the installed stages, and happens only if every file is as packaged.
 
-    It runs no code from the package, unless `trust` lets it run the authors' own notebooks.
+    It runs no code from the package, unless `trust` lets it run the authors' own notebooks and cells.
     """
     with tempfile.TemporaryDirectory(prefix="otolith-", ignore_cleanup_errors=True) as scratch:
         unpacked = Path(scratch) / "package"

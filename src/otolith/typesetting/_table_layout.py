@@ -160,7 +160,7 @@ def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
     bold, needs = 1.12, []
     spanned = {
         index: bold * max(_longest_word(text(spanner)), _width(text(spanner)) / 2.5) / len(run)
-        for spanner, run in spans(table, range(len(table.columns)))
+        for spanner, run, _ in spans(table, range(len(table.columns)))
         for index in run
     }
     for index, column in enumerate(table.columns):

@@ -69,7 +69,7 @@ def _lengths(points: list[float]) -> str:
 
 def _head(table: Table, part: Part, cell: Callable[[str], Code]) -> Code:
     code: Code = []
-    for spanner, run in spans(table, part.columns):
+    for spanner, run, _ in spans(table, part.columns):
         code += ["(spanner: ", *(cell(spanner) if spanner else ["none"]), ", labels: ("]
         for column in (table.columns[index] for index in run):
             code += [

@@ -110,9 +110,9 @@ def _head(exhibit: Node, part: Part) -> Pieces:
     widths, runs = dict(zip(part.columns, part.widths, strict=True)), spans(table, part.columns)
     look = f'{_shading(_HEAD_WASH)}<w:vAlign w:val="bottom"/>'
     row = "<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>"
-    if any(spanner for spanner, _ in runs):
+    if any(spanner for spanner, _, _ in runs):
         yield row
-        for spanner, indices in runs:
+        for spanner, indices, _ in runs:
             rule = '<w:tcBorders><w:bottom w:val="single" w:sz="4" w:color="56636D"/></w:tcBorders>' * bool(spanner)
             span = f'<w:gridSpan w:val="{len(indices)}"/>{rule}{look}'
             start = _cell_start(sum(widths[index] for index in indices), span)

@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 DOCUMENT_FILE = "document.json"
 ADDITIONS = "additions"  # a folder of documents whose values, conditions and blocks join those of the one above it
@@ -51,17 +51,49 @@ def join(parts: Iterable[object], separator: str = " ") -> Markdown:
 
 
 @dataclass(frozen=True)
+class Border:
+    side: Literal["top", "left", "bottom", "right"]
+    width: float  # points
+    colour: str  # "#rrggbb"
+    line: Literal["solid", "dashed", "dotted"] = "solid"
+
+
+@dataclass(frozen=True)
+class Look:
+    """What an author has chosen for one cell of a table. An `Emphasis` leaves the colours to the theme."""
+
+    fill: str = ""  # "#rrggbb"
+    colour: str = ""  # of the text
+    bold: bool = False
+    italic: bool = False
+    align: Alignment | None = None  # where it differs from the column's
+    indent: int = 0  # ems
+    borders: Sequence[Border] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "borders", tuple(self.borders))
+        for colour in (self.fill, self.colour, *(border.colour for border in self.borders)):
+            if not re.fullmatch(r"(#[0-9a-fA-F]{6})?", colour):
+                raise ValueError(f'the colour "{colour}" must be written as "#rrggbb"')
+
+
+@dataclass(frozen=True)
 class Column:
     label: str
     unit: str = ""  # shown in parentheses under the label
     align: Alignment | None = None  # left for a stub column and right for the others, unless given
     spanner: str = ""  # neighbours with the same spanner share one heading above their labels
+    outer_spanners: Sequence[str] = ()  # the headings above `spanner`, from the lowest up
+    look: Look | None = None  # of the label
+    spanner_looks: Sequence[Look | None] = ()  # of `spanner`, then of each outer one
 
 
 @dataclass(frozen=True)
 class Cell:
     text: str
     emphasis: Emphasis | None = None
+    look: Look | None = None
+    download: str | None = None  # for a spreadsheet, where the text without its markup would mislead
 
 
 @dataclass(frozen=True)
@@ -69,6 +101,7 @@ class Row:
     cells: Sequence[str | Cell]
     emphasis: Emphasis | None = None
     group: str = ""  # neighbours with the same group share one heading row
+    group_look: Look | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +119,9 @@ class Table:
     stub_columns: int = 1  # the leading columns, which repeat when a wide table is split
     notes: Sequence[str] = ()
     boxed: bool = False
+    title: str = ""  # this and the subtitle stand between the caption and the table
+    subtitle: str = ""
+    labelled: bool = True  # whether the columns' labels are shown
 
     def __post_init__(self) -> None:
         _require_id(self.id, "tbl")
@@ -224,8 +260,7 @@ class Document:
 
 
 _CLASSES = {
-    kind.__name__: kind
-    for kind in (Column, Cell, Row, Table, Figure, Prose, Heading, Equation, Notice, FrontMatter, Guide, Document)
+    kind.__name__: kind for kind in (Border, Look, Column, Cell, Row, *get_args(Block), FrontMatter, Guide, Document)
 }
 
 

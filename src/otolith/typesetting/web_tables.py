@@ -56,7 +56,7 @@ def render(table: Table, identifier: str) -> str:
     made = made.cols_label(cases=dict(labels))
     for side, indices in groupby(range(stub, len(names)), lambda index: alignment(table, index)):
         made = made.cols_align(side, [names[index] for index in indices])
-    for spanner, run in spans(table, range(len(names))):
+    for spanner, run, _ in spans(table, range(len(names))):
         if spanner:
             made = made.tab_spanner(texts.stand_in(texts.html(spanner)), [names[index] for index in run])
     return _bare(texts.restored(made.as_raw_html()))

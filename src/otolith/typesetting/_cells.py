@@ -9,7 +9,7 @@ from otolith.typesetting._nodes import Node, node, plain, rewrite, words
 from otolith.typesetting.document import Alignment, Cell, Column, Emphasis, Look, Markdown, Row, Table
 
 LINE_BREAK = "<br>"  # in a table's Markdown, which is read as one line
-NOTE_MARK = "note-mark"  # the class of a span that holds a footnote's mark
+NOTE_MARK = "Footnote"  # the title of a span that holds a footnote's mark
 UNSTYLED = Look()
 
 
@@ -45,9 +45,15 @@ def spans(table: Table, columns: Sequence[int], level: int = 0) -> list[Spanner]
         indices = list(run)
         first = table.columns[indices[0]]
         text = next(iter(spanners_of(first)[level:]), "")
-        look = next(iter(first.spanner_looks[level:]), None)
+        look = next(iter(first.spanner_looks[level:]), None) if text else Look(fill=header_fill(table))
         runs.append(Spanner(text, indices, look or UNSTYLED))
     return runs
+
+
+def header_fill(table: Table) -> str:
+    """The fill that every column's label has, if there is one. The blanks above them then have it too."""
+    fills = {(column.look or UNSTYLED).fill for column in table.columns}
+    return fills.pop() if len(fills) == 1 else ""
 
 
 def _spanners_from(column: Column, level: int) -> dict[int, str]:
@@ -96,7 +102,7 @@ def _as_line_break(item: Node) -> list[Node] | None:
 
 
 def _without_mark(item: Node) -> list[Node] | None:
-    return [] if item["t"] == "Span" and NOTE_MARK in item["c"][0][1] else None
+    return [] if item["t"] == "Span" and ["title", NOTE_MARK] in item["c"][0][2] else None
 
 
 def spreadsheet_rows(exhibit: Node) -> list[list[str]]:

@@ -30,10 +30,12 @@ def boxed_table(exhibit: Node) -> Code:
 
 def data_table(exhibit: Node, document_folder: Path) -> Code:
     name = plain(exhibit["label"]).strip()
-    pieces = web_tables.SLOT.split(web_tables.fetch(exhibit["table"], "table", document_folder))
-    code: Code = [f'<div class="scroll" role="group" tabindex="0" aria-label="{name}">']
-    code += [exhibit["c"][1][int(piece)] if index % 2 else piece for index, piece in enumerate(pieces)]
-    code += ["</div>", *_notes(exhibit)]
+    scrolling = f'<div class="scroll" role="group" tabindex="0" aria-label="{name}">'
+    written = web_tables.fetch(exhibit["table"], "table", document_folder)
+    pieces = web_tables.SLOT.split(
+        written.replace("<table", f"{scrolling}<table").replace("</table>", "</table></div>")
+    )
+    code: Code = [exhibit["c"][1][int(piece)] if index % 2 else piece for index, piece in enumerate(pieces)]
     csv.writer(download := io.StringIO()).writerows(spreadsheet_rows(exhibit))
     address = data_address(download.getvalue().encode("utf-8-sig"), "text/csv")
     file = f"{escape(exhibit['id'].removeprefix('tbl-'))}.csv"

@@ -13,7 +13,7 @@ from otolith.typesetting.document import Markdown, escape
 
 _GAP = "[]{}"  # an empty span, which keeps two delimiters from being read as a third
 _DELIMITERS = {
-    "mark": (f"[{_GAP}", f"]{{.{NOTE_MARK}}}"),
+    "mark": (f"[{_GAP}", f']{{title="{NOTE_MARK}"}}'),
     "bold": ("**", "**"),
     "italic": ("*", "*"),
     "underline": ("[", "]{.underline}"),

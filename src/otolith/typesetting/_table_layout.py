@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
-from otolith.typesetting._cells import cell_reader, emphasis, spans, text_of
+from otolith.typesetting._cells import LINE_BREAK, cell_reader, emphasis, look_of, spanner_rows, text_of
 from otolith.typesetting._nodes import Node, plain, rewrite, words
 from otolith.typesetting.document import Markdown, Row, Table
 
@@ -23,6 +23,7 @@ _PANEL_GAP = 16.0  # points
 _PORTRAIT_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _LANDSCAPE_SIZES = (9.0, 8.5, 8.0, 7.5)
 _BOX_SIZE = 10.0
+_NEW_LINE = "\N{LINE SEPARATOR}"  # stands for a line break in a text that is measured
 _PADDING = 0.8  # widths from here on are in ems
 _TOPIC_WIDTH = 6.5
 _WRAPPED_WIDTH = 11.0
@@ -79,10 +80,14 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
     parts = [Part(group, [size * em for em in _share([needs[i] for i in group], room / size)]) for group in groups]
     first = list(zip(parts[0].columns, parts[0].widths, strict=True))
     lines = sum(
-        max(math.ceil(_width(text(text_of(row.cells[index]))) * size / width) or 1 for index, width in first)
-        for row in table.body
+        max(_count_lines(text(text_of(row.cells[index])), size, width) for index, width in first) for row in table.body
     )
-    return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, table.body) if can_turn else None)
+    may_have_panels = can_turn and not (table.title or table.subtitle)
+    return Layout(parts, size, room > PORTRAIT_WIDTH, lines, _panels(needs, table.body) if may_have_panels else None)
+
+
+def _count_lines(text: str, size: float, width: float) -> int:
+    return sum(math.ceil(_width(line) * size / width) or 1 for line in text.split(_NEW_LINE))
 
 
 def _box_layout(table: Table, text: Callable[[str], str]) -> Layout:
@@ -100,7 +105,7 @@ def repeats_height(exhibit: Node, part: Part) -> list[bool]:
     rows, text, size = exhibit["table"].body, _text_reader(exhibit), exhibit["layout"].size
 
     def is_short(cell: str, width: float) -> bool:
-        if isinstance(cell, Markdown) and re.search(r"(?<!\\)[$`^~]", cell):
+        if isinstance(cell, Markdown) and (LINE_BREAK in cell or re.search(r"(?<!\\)[$`^~]", cell)):
             return False
         shown = text(cell)
         return not re.search(r"[ /–-]", shown) or (1.2 * _width(shown) + _PADDING) * size < width
@@ -108,6 +113,7 @@ def repeats_height(exhibit: Node, part: Part) -> list[bool]:
     plain_rows = [
         below is not None
         and below.group == row.group
+        and not any(look_of(row, at).indent or look_of(row, at).bold for at in part.columns)
         and all(is_short(text_of(row.cells[at]), width) for at, width in zip(part.columns, part.widths, strict=True))
         for row, below in zip(rows, [*rows[1:], None], strict=False)
     ]
@@ -135,10 +141,12 @@ def _dealt(rows: list[Row], count: int) -> list[list[Row]]:
 
 def _text_reader(exhibit: Node) -> Callable[[str], str]:
     inlines = cell_reader(exhibit)
-    return lambda given: plain(rewrite(inlines(given), _as_wide_as_code)) if isinstance(given, Markdown) else str(given)
+    return lambda given: plain(rewrite(inlines(given), _as_measured)) if isinstance(given, Markdown) else str(given)
 
 
-def _as_wide_as_code(item: Node) -> list[Node] | None:
+def _as_measured(item: Node) -> list[Node] | None:
+    if item["t"] == "LineBreak":
+        return words(_NEW_LINE)
     return words(re.sub(r"\S", "n", item["c"][1])) if item["t"] == "Code" else None
 
 
@@ -149,7 +157,8 @@ def _glyph(character: str) -> float:
 
 
 def _width(text: str) -> float:
-    return sum(map(_glyph, text))
+    """Of its longest line."""
+    return max(map(_width, text.split(_NEW_LINE))) if _NEW_LINE in text else sum(map(_glyph, text))
 
 
 def _longest_word(text: str) -> float:
@@ -158,13 +167,17 @@ def _longest_word(text: str) -> float:
 
 def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
     bold, needs = 1.12, []
-    spanned = {
-        index: bold * max(_longest_word(text(spanner)), _width(text(spanner)) / 2.5) / len(run)
-        for spanner, run, _ in spans(table, range(len(table.columns)))
-        for index in run
-    }
+    spanned = [0.0] * len(table.columns)
+    for spanner, run, _ in chain.from_iterable(spanner_rows(table, range(len(table.columns)))):
+        share = bold * max(_longest_word(text(spanner)), _width(text(spanner)) / 2.5) / len(run)
+        for index in run:
+            spanned[index] = max(spanned[index], share)
     for index, column in enumerate(table.columns):
-        cells = {(text(text_of(row.cells[index])), bold if emphasis(row, index) else 1) for row in table.body}
+        cells = {
+            (text(text_of(row.cells[index])), bold if emphasis(row, index) or look_of(row, index).bold else 1)
+            for row in table.body
+        }
+        margin = _PADDING + max((look_of(row, index).indent for row in table.body), default=0)
         label, unit = text(column.label), f"({text(column.unit)})" if column.unit else ""
         heading = max(
             bold * _longest_word(label.replace("/", "/ ")),
@@ -177,7 +190,7 @@ def _needs(table: Table, text: Callable[[str], str]) -> list[_Need]:
         tight = max(word, min(natural, 0.9 * _WRAPPED_WIDTH))
         least = max(word, min(natural, _WRAPPED_WIDTH), min(natural / 3, 2 * _WRAPPED_WIDTH))
         whole = max(natural, min(max(bold * _width(label), _width(unit)), _WRAPPED_WIDTH))
-        needs.append(_Need(tight + _PADDING, least + _PADDING, natural + _PADDING, whole + _PADDING))
+        needs.append(_Need(tight + margin, least + margin, natural + margin, whole + margin))
     return needs
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from otolith.typesetting._cells import alignment, cell_reader, emphasis, spans, text_of
+from otolith.typesetting._cells import UNSTYLED, alignment, cell_reader, emphasis, look_of, spanner_rows, text_of
 from otolith.typesetting._nodes import Code, Node, attributes, first_sentence, node, plain, words
 from otolith.typesetting._table_layout import PORTRAIT_WIDTH, Part
-from otolith.typesetting._word_xml import paragraph, properties, raw, run, style_id, xml_text
+from otolith.typesetting._word_xml import coloured, paragraph, properties, raw, run, style_id, xml_text
+from otolith.typesetting.document import Border, Look
 
 _UNBROKEN_LINES = 22  # a table of no more stays on one page
 _FEWEST_ROWS = 4  # on either side of a break
@@ -14,6 +15,10 @@ _NUMBER_WIDTH = 40.0  # points, beside an equation
 _HEAD_WASH, _NOTE_WASH = "E6EFF4", "EEF5F9"
 _WASHES = {"pass": "E2F2E9", "fail": "FBE9E6", "caution": "FDF3D9"}
 _COLUMN_HEADERS = 'w:val="0420" w:firstRow="1" w:noHBand="0"'
+_NO_HEADERS = 'w:val="0400" w:firstRow="0" w:noHBand="0"'
+_SPANNER_RULE = Border("bottom", 0.5, "#56636D")
+_LINES = {"solid": "single", "dashed": "dashed", "dotted": "dotted"}
+_INDENT = 180  # twentieths of a point, for each em
 _ROW_HEADERS = 'w:val="0680" w:firstRow="0" w:firstColumn="1" w:noHBand="1"'
 Pieces = Iterator[str | Node]
 
@@ -22,8 +27,18 @@ def data_table(exhibit: Node, part: Part) -> list[Node]:
     table, inlines = exhibit["table"], cell_reader(exhibit)
     labels = (plain(inlines(table.columns[index].label)) for index in part.columns)
     description = f"{plain(exhibit['c'][0])} Its columns are: {'; '.join(filter(None, labels))}.".strip()
-    opening = _opening("Table", part.widths, plain(first_sentence(exhibit["c"][0])), description)
-    return _blocks([opening, *_head(exhibit, part), *_body(exhibit, part), "</w:tbl>"])
+    look = _COLUMN_HEADERS if table.labelled else _NO_HEADERS
+    opening = _opening("Table", part.widths, plain(first_sentence(exhibit["c"][0])), description, look)
+    titles = _titles(exhibit) if part is exhibit["layout"].parts[0] else []
+    head = _head(exhibit, part) if table.labelled else []
+    return _blocks([*titles, opening, *head, *_body(exhibit, part), "</w:tbl>"])
+
+
+def _titles(exhibit: Node) -> list[Node]:
+    table, inlines = exhibit["table"], cell_reader(exhibit)
+    title = [[node("Strong", inlines(table.title))]] if table.title else []
+    subtitle = [inlines(table.subtitle)] if table.subtitle else []
+    return [paragraph("Table Caption Details", line, more="<w:keepNext/>") for line in (*title, *subtitle)]
 
 
 def box(exhibit: Node, anchor: list[Node]) -> list[Node]:
@@ -87,8 +102,31 @@ def _shading(colour: str) -> str:
     return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour}"/>'
 
 
-def _cell(start: str, style: str, more: str, inlines: list[Node], stress: str = "") -> Pieces:
-    if all(item["t"] in ("Str", "Space") for item in inlines):
+def _painted(look: Look, wash: str = "", *rules: Border) -> str:
+    """A cell's borders and shading. The author's come before the `wash` and `rules` that its kind has."""
+    borders = {border.side: border for border in (*rules, *look.borders)}
+    sides = "".join(
+        f'<w:{each.side} w:val="{_LINES[each.line]}" w:sz="{round(8 * each.width)}" w:color="{each.colour[1:]}"/>'
+        for each in (borders[side] for side in ("top", "left", "bottom", "right") if side in borders)
+    )
+    fill = look.fill[1:] or wash
+    return f"<w:tcBorders>{sides}</w:tcBorders>" * bool(sides) + _shading(fill) * bool(fill)
+
+
+def _placed(look: Look, side: str = "") -> str:
+    """A paragraph's indent and alignment."""
+    side = look.align or side
+    return f'<w:ind w:left="{_INDENT * look.indent}"/>' * bool(look.indent) + f'<w:jc w:val="{side}"/>' * bool(side)
+
+
+def _cell(start: str, style: str, more: str, inlines: list[Node], stress: str = "", look: Look = UNSTYLED) -> Pieces:
+    if look.italic:
+        inlines = [node("Emph", inlines)]
+    if look.bold:
+        inlines = [node("Strong", inlines)]
+    if look.colour:
+        yield from (start, paragraph(style, *coloured(inlines, look.colour[1:], stress), more=more), "</w:tc>")
+    elif all(item["t"] in ("Str", "Space") for item in inlines):
         yield f"{start}<w:p>{properties(style, more)}{run(plain(inlines), stress)}</w:p></w:tc>"
     else:
         content = [node("Span", [attributes(custom_style=stress), inlines])] if stress else inlines
@@ -101,29 +139,25 @@ def _text_styles(size: float) -> tuple[str, str]:
     return f"Table Text{ending}", f"Table Head{ending}"
 
 
-def _aligned(side: str) -> str:
-    return f'<w:jc w:val="{side}"/>'
-
-
 def _head(exhibit: Node, part: Part) -> Pieces:
     table, inlines, style = exhibit["table"], cell_reader(exhibit), _text_styles(exhibit["layout"].size)[1]
-    widths, runs = dict(zip(part.columns, part.widths, strict=True)), spans(table, part.columns)
-    look = f'{_shading(_HEAD_WASH)}<w:vAlign w:val="bottom"/>'
+    widths, low = dict(zip(part.columns, part.widths, strict=True)), '<w:vAlign w:val="bottom"/>'
     row = "<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>"
-    if any(spanner for spanner, _, _ in runs):
+    for spanners in spanner_rows(table, part.columns):
         yield row
-        for spanner, indices, _ in runs:
-            rule = '<w:tcBorders><w:bottom w:val="single" w:sz="4" w:color="56636D"/></w:tcBorders>' * bool(spanner)
-            span = f'<w:gridSpan w:val="{len(indices)}"/>{rule}{look}'
+        for spanner, indices, look in spanners:
+            paint = _painted(look, _HEAD_WASH, _SPANNER_RULE) if spanner else _painted(look, _HEAD_WASH)
+            span = f'<w:gridSpan w:val="{len(indices)}"/>{paint}{low}'
             start = _cell_start(sum(widths[index] for index in indices), span)
-            yield from _cell(start, style, _aligned("center"), inlines(spanner))
+            yield from _cell(start, style, _placed(look, "center"), inlines(spanner), look=look)
         yield "</w:tr>"
     yield row
     for index, width in widths.items():
         column = table.columns[index]
         unit = [node("LineBreak"), *words("("), *inlines(column.unit), *words(")")] if column.unit else []
-        label = [*inlines(column.label), *unit]
-        yield from _cell(_cell_start(width, look), style, _aligned(alignment(table, index)), label)
+        label, look = [*inlines(column.label), *unit], column.look or UNSTYLED
+        start = _cell_start(width, _painted(look, _HEAD_WASH) + low)
+        yield from _cell(start, style, _placed(look, alignment(table, index)), label, look=look)
     yield "</w:tr>"
 
 
@@ -133,16 +167,17 @@ def _body(exhibit: Node, part: Part) -> Pieces:
     opening = "<w:tr><w:trPr><w:cantSplit/></w:trPr>" if layout.lines < 8 * len(rows) else "<w:tr>"
     for number, row in enumerate(rows, 1):
         if row.group and (number == 1 or row.group != rows[number - 2].group):
-            start = _cell_start(sum(part.widths), f'<w:gridSpan w:val="{len(part.columns)}"/>')
-            yield from (opening, *_cell(start, head_style, "", inlines(row.group)), "</w:tr>")
+            look = row.group_look or UNSTYLED
+            start = _cell_start(sum(part.widths), f'<w:gridSpan w:val="{len(part.columns)}"/>{_painted(look)}')
+            yield from (opening, *_cell(start, head_style, _placed(look), inlines(row.group), look=look), "</w:tr>")
         near_end = number < _FEWEST_ROWS or number > len(rows) - _FEWEST_ROWS
         leads_on = bool(number < len(rows) or table.notes or exhibit.get("held"))
         held = (near_end or layout.lines <= _UNBROKEN_LINES) and leads_on
         yield opening
         for index, width in zip(part.columns, part.widths, strict=True):
-            stress = emphasis(row, index) or ""
-            start = _cell_start(width, _shading(_WASHES[stress]) if stress in _WASHES else "")
-            more = "<w:keepNext/>" * held + _aligned(alignment(table, index))
+            stress, look = emphasis(row, index) or "", look_of(row, index)
+            start = _cell_start(width, _painted(look, _WASHES.get(stress, "")))
+            more = "<w:keepNext/>" * held + _placed(look, alignment(table, index))
             content = inlines(text_of(row.cells[index]))
-            yield from _cell(start, style, more, content, stress and f"Table {stress.title()}")
+            yield from _cell(start, style, more, content, stress and f"Table {stress.title()}", look)
         yield "</w:tr>"

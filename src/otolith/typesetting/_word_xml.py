@@ -3,7 +3,18 @@
 import re
 from xml.sax.saxutils import escape
 
-from otolith.typesetting._nodes import Code, Node, node, splice
+from otolith.typesetting._nodes import Code, Node, node, plain, splice
+
+# A run's properties, in the order that Word requires, by the kind of node that asks for each.
+_RUN_PROPERTIES = {
+    "Strong": "<w:b/>",
+    "Emph": "<w:i/>",
+    "Strikeout": "<w:strike/>",
+    "colour": '<w:color w:val="{}"/>',
+    "Underline": '<w:u w:val="single"/>',
+    "Superscript": '<w:vertAlign w:val="superscript"/>',
+    "Subscript": '<w:vertAlign w:val="subscript"/>',
+}
 
 
 def xml_text(text: str) -> str:
@@ -14,6 +25,29 @@ def xml_text(text: str) -> str:
 def run(text: str, style: str = "") -> str:
     properties = f'<w:rPr><w:rStyle w:val="{style_id(style)}"/></w:rPr>' if style else ""
     return f'<w:r>{properties}<w:t xml:space="preserve">{xml_text(text)}</w:t></w:r>' if text else ""
+
+
+def coloured(inlines: list[Node], colour: str, style: str = "", within: frozenset[str] = frozenset()) -> Code:
+    """The inlines as runs of the colour "rrggbb", which Pandoc cannot write. Links and math are left to it."""
+    stated = "".join(xml.format(colour) for kind, xml in _RUN_PROPERTIES.items() if kind in {*within, "colour"})
+    named = f'<w:rStyle w:val="{style_id(style)}"/>' if style else ""
+    code: Code = []
+    for item in inlines:
+        if item["t"] in _RUN_PROPERTIES:
+            outer = within - {"Superscript", "Subscript"} if item["t"].endswith("script") else within
+            code += coloured(item["c"], colour, style, outer | {item["t"]})
+        elif item["t"] == "Span":
+            code += coloured(item["c"][1], colour, style, within)
+        elif item["t"] in ("Str", "Space", "Code"):
+            code.append(
+                f'<w:r><w:rPr>{named}{stated}</w:rPr><w:t xml:space="preserve">{xml_text(plain(item))}</w:t></w:r>'
+            )
+        else:
+            wrapped = [item]
+            for kind in sorted(within):
+                wrapped = [node(kind, wrapped)]
+            code.append(wrapped)
+    return code
 
 
 def style_id(name: str) -> str:

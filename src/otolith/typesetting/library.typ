@@ -1,6 +1,6 @@
 // What Otolith's page layout needs beyond the theme. A project keeps its own theme, which may be older than this file.
 
-#import "theme/style.typ": accent, exhibit, grey, hairline, navy, tones
+#import "theme/style.typ": accent, caption-text, emphasised, exhibit, grey, hairline, navy, stripe, tint, tones
 
 // One table as several side by side. Each is tagged as a table of its own, so a screen reader takes them in order.
 #let panels(id, number, short, caption, widths: (), size: 9pt, notes: (), ..tables) = {
@@ -15,6 +15,100 @@
       block(above: 0.8em, inset: (x: 0.4em), notes.join(linebreak()))
     }
   })))
+}
+
+// A cell as its author has styled it. `usual` holds the options of a cell of its kind, which the author's override.
+#let styled(body, usual, colour: none, bold: false, italic: false, indent: 0em, align: none, ..options) = {
+  if bold { body = strong(body) }
+  if italic { body = emph(body) }
+  if colour != none { body = text(fill: colour, body) }
+  if indent != 0em { body = pad(left: indent, body) }
+  if align != none { usual.align = align + usual.at("align", default: top).y }
+  table.cell(..usual + options.named(), body)
+}
+
+#let styled-cell(emphasis, body, ..look) = {
+  if emphasis == "" { return styled(body, (:), ..look) }
+  let shown = emphasised(emphasis, body)
+  if shown.func() == table.cell { styled(shown.body, (fill: shown.fill), ..look) } else { styled(shown, (:), ..look) }
+}
+
+#let styled-group(columns, name, ..look) = table.header(level: 2, styled(
+  strong(name),
+  (colspan: columns, align: left + top, fill: white, stroke: (bottom: hairline)),
+  colour: accent,
+  ..look,
+))
+
+#let spanner(name, columns, ..look) = {
+  let rule = place(bottom, dy: 0.3em, line(length: 100%, stroke: 0.4pt + look.at("colour", default: grey)))
+  styled(if name == none [] else { strong(name) + rule }, (colspan: columns, align: center + bottom, fill: tint), ..look)
+}
+
+#let column-head(name, unit, ..look) = {
+  let below = if unit != none [ \ #text(fill: look.at("colour", default: grey))[(#unit)]]
+  styled(strong(name) + below, (align: bottom, fill: tint), ..look)
+}
+
+// As the theme's data-table, with what that cannot set: titles, and a header of any depth in its author's colours.
+#let styled-table(
+  id, number, short, caption,
+  part: 1, parts: 1, size: 9pt, lines: 0, widths: (), aligns: (), head: (), rows: (), notes: (),
+  title: none, subtitle: none,
+) = {
+  let name = [Table~#number]
+  let of-parts = if parts > 1 [ (Part #part of #parts.)]
+  let start = label(id + "/" + str(part))
+  let continued = place(top + left, dx: -0.4em, dy: -1.6em, context {
+    if number != "" and here().page() > locate(start).page() {
+      pdf.artifact(box(width: 200pt, align(left, text(size: 9pt, weight: "bold", fill: navy)[#name, continued])))
+    }
+  })
+  // Without labels, a row of no height carries the word "continued".
+  let (first, ..others) = if head == () { (table.cell(colspan: widths.len(), inset: (y: 0pt))[],) } else { head.flatten() }
+  let options = first.fields()
+  let marked = continued + options.remove("body")
+  let grid = {
+    set text(size: size, hyphenate: false, number-type: "lining", number-width: "tabular")
+    set par(justify: false, leading: 0.45em)
+    set align(left)
+    set table.cell(breakable: lines * widths.len() > 15 * rows.len())
+    show raw: set text(size: calc.max(0.9 * size, 7pt))
+    if part == 1 and title != none { block(sticky: true, spacing: 6pt, text(size: 10pt, weight: "bold", title)) }
+    if part == 1 and subtitle != none { block(sticky: true, spacing: 6pt, text(size: 9.5pt, fill: grey, subtitle)) }
+    table(
+      columns: widths,
+      align: aligns.map(each => each + top),
+      inset: (x: 0.4em, y: if lines > 18 { 0.3em } else { 0.4em }),
+      stroke: none,
+      fill: (_, y) => if y > 0 and calc.odd(y - calc.max(head.len(), 1)) { stripe },
+      table.header(
+        table.hline(stroke: 0.9pt + navy), table.cell(..options, marked), ..others, table.hline(stroke: 0.5pt + navy),
+      ),
+      ..rows,
+      table.hline(stroke: 0.9pt + navy),
+      ..if notes != () {
+        let small = text(size: calc.max(size - 1pt, 7.5pt), fill: grey, notes.join(linebreak()))
+        (table.footer(repeat: false, table.cell(colspan: widths.len(), align: left, fill: none, inset: (top: 0.7em), small)),)
+      },
+    )
+  }
+  set figure.caption(position: top)
+  show figure: set block(breakable: true, spacing: 0pt)
+  let breakable = lines > 18
+  if breakable {
+    block(breakable: false, height: 110pt, width: 100%, above: 18pt, below: 0pt)
+    v(-110pt)
+  }
+  block(width: 100%, breakable: breakable, above: if breakable { 0pt } else { 18pt }, below: 18pt, {
+    [#metadata(none)#start]
+    if part == 1 {
+      exhibit(id, number, table, short, caption + of-parts, block(width: 100%, grid))
+    } else {
+      if number != "" { block(sticky: true, below: 6pt, caption-text([#name, continued.], [#short.#of-parts])) }
+      grid
+    }
+  })
 }
 
 // Topics beside their sentences, in a frame. Typst cannot tag a row's header, so this is a list whose labels are the

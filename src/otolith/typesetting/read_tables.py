@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import lxml.html  # type: ignore[import-untyped]
 
-from otolith.typesetting._cells import LINE_BREAK, UNSTYLED
+from otolith.typesetting._cells import LINE_BREAK, UNSTYLED, text_of
 from otolith.typesetting._read_styles import Element, Styles, classes
 from otolith.typesetting._read_text import content_of
 from otolith.typesetting.document import Alignment, Border, Cell, Column, Look, Markdown, Row, Table, join
@@ -81,6 +81,15 @@ def table_from_html(html: str, identifier: str = "tbl-own", caption: str = "") -
         subtitle=subtitle,
         labelled=any(found.text for row in head for found in row),
     )
+
+
+def shown_cells(table: Table) -> tuple[list[str], list[list[str]]]:
+    """The columns' labels and the rows' texts. A cell that was read from HTML comes without its markup."""
+
+    def shown(cell: str | Cell) -> str:
+        return cell.download if isinstance(cell, Cell) and cell.download is not None else text_of(cell)
+
+    return [column.label for column in table.columns], [list(map(shown, row.cells)) for row in table.body]
 
 
 def _only_table(html: str) -> Element:

@@ -1,18 +1,76 @@
-"""Tables as HTML, made by great-tables. That is slow, so a document's maker can `store` them beside it."""
+"""Tables as styled `GT` objects, and as the web page's HTML. That is slow, so a document's maker can `store` it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from otolith.storage import digest
-from otolith.typesetting._cells import alignment, emphasis, marked_up, spans, text_of
-from otolith.typesetting.document import Column, Markdown, Row, Table
+from otolith.typesetting import _great_tables, _pandoc
+from otolith.typesetting._cells import marked_up
+from otolith.typesetting._generated import Generator
+from otolith.typesetting._nodes import Node, first_sentence, node, plain, rewrite, trimmed, words
+from otolith.typesetting.document import Table
+
+if TYPE_CHECKING:
+    from great_tables import GT
 
 # Markdown is finished only at typesetting, when numbers are known, so the HTML holds its index in `marked_up`.
 SLOT = re.compile(r"<slot-(\d+)>")
-_LONG = 45  # characters; such a cell keeps a readable width on a phone
+_NOUNS = {"tbl": "table", "fig": "figure", "sec": "section", "eq": "equation"}
+_DIVIDER = "<!-- next -->"
+# What the page sets above and below the box in which a table scrolls, by the class that great-tables gives it.
+_ABOVE = {"gt_heading gt_title": "table-title", "gt_heading gt_subtitle": "table-subtitle"}
+_BELOW = {"gt_sourcenote": "table-note"}
+_EMPHASES = {css: name for name, css in _great_tables.EMPHASES.items()}
+
+
+def as_gt(table: Table, *, caption: bool = True, references: Mapping[str, str] | None = None) -> "GT":
+    """The table in the report's look, to show by itself in Jupyter or on a slide. Its columns are c0, c1 and so on.
+
+    The `caption` becomes its title. `references` has the words for an id that it refers to, such as "Table 3".
+    """
+    texts = marked_up(table)
+    read = Generator(_reader([*texts, table.caption])).inlines
+    whole = read(table.caption) if caption else []
+    length = len(plain(first_sentence(whole)))
+    cut = next((at for at in range(len(whole)) if len(plain(whole[:at])) > length), len(whole))
+    *written, lead, details = _as_html([*map(read, texts), whole[:cut], trimmed(whole[cut:])], references or {})
+    builder = _great_tables.Builder(table, dict(zip(texts, written, strict=True)))
+    return _great_tables.in_report_look(builder.made(lead=lead, details=details))
+
+
+def _reader(texts: list[str]) -> Callable[[str], list[Node]]:
+    """What a `Generator` needs to read these texts, from one run of Pandoc."""
+    asked: list[str] = []
+
+    def note(text: str) -> list[Node]:
+        asked.append(text)
+        return []
+
+    for text in texts:
+        Generator(note).inlines(text)
+    return dict(zip(asked, _pandoc.parse(asked) if asked else [], strict=True)).__getitem__
+
+
+def _as_html(texts: list[list[Node]], references: Mapping[str, str]) -> list[str]:
+    def named(key: str) -> str:
+        kind, _, name = key.partition("-")
+        return references.get(key) or (f"the report’s {_NOUNS[kind]} “{name}”" if kind in _NOUNS else key)
+
+    def in_words(item: Node) -> list[Node] | None:
+        if item["t"] != "Cite":
+            return None
+        names = "; ".join(named(citation["citationId"]) for citation in item["c"][0])
+        return words(f"({names})" if plain(item["c"][1]).startswith("[") else names)
+
+    if all(item["t"] in ("Str", "Space") for inlines in texts for item in inlines):
+        return [escape(plain(inlines)) for inlines in texts]
+    divider = node("RawInline", ["html", _DIVIDER])
+    line = node("Plain", [item for inlines in texts for item in (*rewrite(inlines, in_words), divider)])
+    written = _pandoc.run(["--from=json", "--to=html", "--wrap=none", "--mathml"], _pandoc.serialise([line]))
+    return written.decode("utf-8").split(_DIVIDER)[:-1]
 
 
 def store(tables: Iterable[Table], folder: Path) -> None:
@@ -35,75 +93,37 @@ def _file(table: Table, folder: Path) -> Path:
 
 
 def render(table: Table, identifier: str) -> str:
-    import pandas as pd
-    from great_tables import GT
-
-    texts = _Texts(table)
-    names = [f"c{index}" for index in range(len(table.columns))]
-    cells = [[texts.cell(row, index) for index in range(len(names))] for row in table.body]
-    frame = pd.DataFrame(cells, columns=names, dtype=object)
-    if grouped := any(row.group for row in table.body):
-        # great-tables would gather rows of one name that lie apart, so each run has a stand-in of its own.
-        groups = groupby(row.group for row in table.body)
-        runs = [(texts.stand_in(texts.html(group)), list(rows)) for group, rows in groups]
-        frame["group"] = [name for name, rows in runs for _ in rows]
-    labels = {name: texts.label(column) for name, column in zip(names, table.columns, strict=True)}
-    stub = bool(table.stub_columns and cells and names[1:]) and not table.columns[0].spanner
-    stub = stub and alignment(table, 0) == "left"
-    made = GT(frame, rowname_col="c0" if stub else None, groupname_col="group" if grouped else None, id=identifier)
-    if stub:
-        made = made.tab_stubhead(labels.pop("c0"))
-    made = made.cols_label(cases=dict(labels))
-    for side, indices in groupby(range(stub, len(names)), lambda index: alignment(table, index)):
-        made = made.cols_align(side, [names[index] for index in indices])
-    for spanner, run, _ in spans(table, range(len(names))):
-        if spanner:
-            made = made.tab_spanner(texts.stand_in(texts.html(spanner)), [names[index] for index in run])
-    return _bare(texts.restored(made.as_raw_html()))
+    """The table's `GT` for the web page, whose one style sheet stands for what great-tables repeats in each table."""
+    slots = {text: f"<slot-{index}>" for index, text in enumerate(marked_up(table))}
+    written = _great_tables.Builder(table, slots).made(identifier).as_raw_html()
+    written = re.sub(r"\n\s*|<!--\d+-->", "", written[written.index("<table") : written.rindex("</table>")])
+    above, below = _paragraphs(written, _ABOVE), _paragraphs(written, _BELOW)
+    written = re.sub(r'<tr class="gt_(?:heading|empty_group_heading)">.*?</tr>|<tfoot.*</tfoot>', "", written)
+    written = re.sub(r'<(t[dh]|tr|table)\b((?:\s+[\w-]+="[^"]*")*)', _without_ids, written)
+    written = re.sub(r'<(t[dh])\b([^>]*) style="([^"]*)"([^>]*)>(.*?)</\1>', _with_emphasis_named, written)
+    written = re.sub(r"<th\b([^>]*)>(?:<span>&nbsp;?</span>)?</th>", _empty_header, written)
+    return f"{above}{written.replace('<thead></thead>', '')}</table>{below}"
 
 
-class _Texts:
-    """Stand-ins for all text but plain numbers, so that nothing depends on what great-tables escapes."""
-
-    def __init__(self, table: Table) -> None:
-        self.slots = {text: f"<slot-{index}>" for index, text in enumerate(marked_up(table))}
-        self.held: list[str] = []
-
-    def html(self, text: str) -> str:
-        return self.slots[text] if isinstance(text, Markdown) else escape(" ".join(str(text).splitlines()))
-
-    def stand_in(self, html: str) -> str:
-        self.held.append(html)
-        return f"text-{len(self.held) - 1}"
-
-    def cell(self, row: Row, index: int) -> str:
-        html = self.html(text_of(row.cells[index]))
-        if len(text_of(row.cells[index])) > _LONG:
-            html = f'<span class="long">{html}</span>'
-        if style := emphasis(row, index):
-            html = f'<span class="{style}">{html}</span>'
-        return html if re.fullmatch(r"[\d.,]+", html) else self.stand_in(html)
-
-    def label(self, column: Column) -> str:
-        unit = f' <span class="unit">({self.html(column.unit)})</span>' if column.unit else ""
-        return self.stand_in(self.html(column.label) + unit)
-
-    def restored(self, written: str) -> str:
-        return re.sub(r"(?<=>)text-(\d+)(?=<)", lambda found: self.held[int(found[1])], written)
-
-
-def _bare(written: str) -> str:
-    """The table element alone, since the theme styles all tables at once. Header scopes make the ids needless."""
-    written = written[written.index("<table") : written.rindex("</table>")] + "</table>"
-    written = re.sub(r'<(t[dh]|table)\b((?:\s+[\w-]+="[^"]*")*)', _without_ids, written)
-    written = re.sub(r'<tr class="gt_group_heading_row">\s*<th[^>]*></th>\s*</tr>', "", written)
-    written = re.sub(r"<th\b([^>]*)></th>", _empty_header, written)
-    return re.sub(r"\n\s*", "", written)
+def _paragraphs(written: str, names: dict[str, str]) -> str:
+    cells = re.findall(rf'<td [^>]*?class="({"|".join(names)})\b[^>]*>(.*?)</td>', written)
+    texts = [(names[kind], re.sub(r'^<span class="gt_from_md">(.*)</span>$', r"\1", text)) for kind, text in cells]
+    return "".join(f'<p class="{name}">{text}</p>' for name, text in texts if text != _great_tables.NO_TITLE)
 
 
 def _without_ids(tag: re.Match[str]) -> str:
-    kept = re.findall(r'\s(?:class|scope)="[^"]*"|\s(?:row|col)span="(?!1")\d+"', tag[2])
+    """Header scopes make them needless."""
+    kept = re.findall(r'\s(?:class|scope|style)="[^"]*"|\s(?:row|col)span="(?!1")\d+"', tag[2])
     return f"<{tag[1]}{''.join(kept).replace('gt_row ', '')}"
+
+
+def _with_emphasis_named(cell: re.Match[str]) -> str:
+    """An emphasis becomes the theme's class, so that a project's own colours apply. An author's style stays."""
+    tag, before, style, after, content = cell.groups()
+    if css := next((css for css in _EMPHASES if style.startswith(css)), ""):
+        style, content = style.removeprefix(css).strip(), f'<span class="{_EMPHASES[css]}">{content}</span>'
+    own = f' style="{style}"' if style else ""
+    return f"<{tag}{before}{own}{after}>{content}</{tag}>"
 
 
 def _empty_header(tag: re.Match[str]) -> str:

@@ -6,9 +6,10 @@ import os
 import re
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
@@ -18,9 +19,14 @@ from otolith.report.rounding import MISSING, fixed, significant, steady
 from otolith.report.wording import heading_unit, marked, with_unit
 from otolith.results import Results
 from otolith.typesetting.document import Column, Document, Figure, FrontMatter, Markdown, Table
+from otolith.typesetting.read_tables import shown_cells, table_from_html
 from otolith.workflow.kernel import CONTEXT
 from otolith.workflow.own_stages import EXTRA, visible_files
 from otolith.workflow.project import find_assessment, project_of
+
+if TYPE_CHECKING:
+    from great_tables import GT
+    from pandas.io.formats.style import Styler
 
 PREFIX = "own."  # so that no later version of Otolith can take an author's name
 _SAVING = {"svg.fonttype": "path", "svg.hashsalt": "otolith", "svg.image_inline": True}
@@ -44,6 +50,62 @@ def _cells(label: str, values: pd.Series, decimals: int | None) -> list[str]:
 
 def _is_numeric(values: pd.Series) -> bool:
     return values.infer_objects().dtype.kind in "iuf"
+
+
+def _is_styled(frame: object) -> bool:
+    """Whether it is a GT or a Styler. Importing their classes to ask would slow every stage."""
+    return any(kind.__name__ in ("GT", "Styler") for kind in type(frame).__mro__)
+
+
+def _styled_table(name: str, styled: Any, caption: str) -> tuple[Table, pd.DataFrame]:
+    """The table as its author has formatted it, and its data at full precision."""
+    is_gt = hasattr(styled, "as_raw_html")
+    try:
+        table = table_from_html(styled.as_raw_html() if is_gt else styled.to_html(), f"tbl-{name}", caption)
+    except ValueError as error:
+        raise _fault(name, str(error)) from None
+    if not table.caption:
+        raise _fault(name, "a table needs a caption, or a title of its own.")
+    data = styled._tbl_data if is_gt else styled.data  # great-tables has no public name for it
+    if not isinstance(data, pd.DataFrame):  # of polars or Arrow
+        return table, pd.DataFrame(data.to_pydict() if hasattr(data, "to_pydict") else data.to_dict(as_series=False))
+    labels = [": ".join(map(str, label)) if isinstance(label, tuple) else label for label in data.columns]
+    data = data.set_axis(labels, axis="columns")
+    if is_gt or data.index.equals(pd.RangeIndex(len(data))):  # a GT shows no index
+        return table, data
+    return table, data.reset_index(names=[each or "" for each in data.index.names], allow_duplicates=True)
+
+
+def _plain_table(
+    name: str,
+    frame: pd.DataFrame,
+    caption: str,
+    units: Mapping[str, str] | None,
+    decimals: int | Mapping[str, int] | None,
+) -> tuple[Table, pd.DataFrame]:
+    """The table rounded like the report's own, and its data at full precision."""
+    if frame.empty or frame.columns.nlevels > 1:
+        raise _fault(name, "a table needs at least one row, and one level of column names. For more, give frame.style.")
+    is_labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
+    frame = frame.reset_index(names=[each or "" for each in frame.index.names]) if is_labelled else frame
+    series = [(str(label), values.infer_objects()) for label, values in frame.items()]
+    labels = [label for label, _ in series]
+    units = {str(label): unit for label, unit in (units or {}).items()}
+    if isinstance(decimals, int):
+        decimals = {label: decimals for label, values in series[1:] if values.dtype.kind == "f"}
+    digits = {str(label): count for label, count in (decimals or {}).items()}
+    if unknown := sorted({*units, *digits} - {*labels}):
+        raise _fault(name, f'the table has no column "{unknown[0]}".{suggest(unknown[0], labels)}')
+    columns = [
+        Column(label, marked(heading_unit(units.get(label, ""))), None if _is_numeric(values) else "left")
+        for label, values in series
+    ]
+    cells = [
+        [marked(cell) if _is_numeric(values) else cell for cell in _cells(label, values, digits.get(label))]
+        for label, values in series
+    ]
+    rows = [list(row) for row in zip(*cells, strict=True)]
+    return Table(f"tbl-{name}", caption, columns, rows), frame
 
 
 class Analysis:
@@ -150,8 +212,8 @@ class Analysis:
     def table(
         self,
         name: str,
-        frame: pd.DataFrame,
-        caption: str,
+        frame: "pd.DataFrame | Styler | GT",
+        caption: str | None = None,
         *,
         units: Mapping[str, str] | None = None,
         decimals: int | Mapping[str, int] | None = None,
@@ -160,39 +222,28 @@ class Analysis:
         """Give the block `own.NAME`, a table whose id is `tbl-NAME`. Returns its cells as they will be printed.
 
         Args:
-            name, frame: Its name and its data frame. A named index becomes the first columns.
-            caption, notes: Markdown, for above and below it.
-            units, decimals: By column.
+            name, frame: Its name and its data frame, whose named index becomes the first columns.
+                A great-tables `GT` or a pandas `Styler` keeps its own formats, headings, notes and colours.
+            caption, notes: Markdown, for above and below it. Without a caption, a `GT` or `Styler` gives its title.
+            units, decimals: By column, for a data frame.
         Example:
             >>> f = analysis.results.table("trajectories", run="base", quantity="f")
             >>> analysis.table("recent", f[["year", "value"]].tail(2), "Recent F.")["year"].tolist()
             ['2023', '2024']
         """
-        key, frame = self._key(name, self._document.blocks), pd.DataFrame(frame)
-        if frame.empty or frame.columns.nlevels > 1:
-            raise _fault(name, "a table needs at least one row, and one level of column names.")
-        is_labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
-        frame = frame.reset_index(names=[each or "" for each in frame.index.names]) if is_labelled else frame
-        series = [(str(label), values.infer_objects()) for label, values in frame.items()]
-        labels = [label for label, _ in series]
-        units = {str(label): unit for label, unit in (units or {}).items()}
-        if isinstance(decimals, int):
-            decimals = {label: decimals for label, values in series[1:] if values.dtype.kind == "f"}
-        digits = {str(label): count for label, count in (decimals or {}).items()}
-        if unknown := sorted({*units, *digits} - {*labels}):
-            raise _fault(name, f'the table has no column "{unknown[0]}".{suggest(unknown[0], labels)}')
-        columns = [
-            Column(label, marked(heading_unit(units.get(label, ""))), None if _is_numeric(values) else "left")
-            for label, values in series
-        ]
-        cells = [
-            [marked(cell) if _is_numeric(values) else cell for cell in _cells(label, values, digits.get(label))]
-            for label, values in series
-        ]
-        rows = [list(row) for row in zip(*cells, strict=True)]
+        key = self._key(name, self._document.blocks)
+        if not _is_styled(frame):
+            if caption is None:
+                raise _fault(name, "a table needs a caption.")
+            table, data = _plain_table(name, pd.DataFrame(cast(Any, frame)), Markdown(caption), units, decimals)
+        elif units or decimals is not None:
+            raise _fault(name, "a GT or Styler has its own labels and formats. Remove units and decimals.")
+        else:
+            table, data = _styled_table(name, frame, Markdown(caption or ""))
         below = [Markdown(note) for note in ([notes] if isinstance(notes, str) else notes)]
-        frame.to_csv(self._folder / "tables" / f"tbl-{name}.csv", index=False, lineterminator="\n", encoding="utf-8")
-        self._add(key, Table(f"tbl-{name}", Markdown(caption), columns, rows, notes=below))
+        data.to_csv(self._folder / "tables" / f"tbl-{name}.csv", index=False, lineterminator="\n", encoding="utf-8")
+        self._add(key, replace(table, notes=[*table.notes, *below]))
+        labels, rows = shown_cells(table)
         return pd.DataFrame(rows, columns=labels)
 
     def subplots(self, *grid: int, **options: Any) -> tuple[Any, Any]:

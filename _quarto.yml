@@ -4,7 +4,7 @@ project:
   render:
     - index.qmd
   output-dir: _typeset/output
-  # The first step runs the analysis and assembles the chapters, exactly as `otolith render` does.
+  # The first step runs the analysis, exactly as `otolith render` does.
   pre-render: otolith quarto-pre-render
   post-render: otolith quarto-post-render
 

@@ -102,7 +102,7 @@
   part: 1, parts: 1, size: 9pt, lines: 0, widths: (), aligns: (), head: (), rows: (), notes: (),
 ) = {
   let depth = if head.any(run => run.spanner != none) { 2 } else { 1 }
-  let name = [Table~#number]
+  let name = context [#state("table-noun", "Table").get()~#number]
   let of-parts = if parts > 1 [ (Part #part of #parts.)]
   let start = label(id + "/" + str(part))
   // It takes no room, so that finding out where it shows cannot move the page breaks.

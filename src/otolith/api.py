@@ -9,9 +9,10 @@ from otolith.errors import InputError, InputProblem, UnreadWarning, suggest
 from otolith.inputs import Assessment, warnings_of
 from otolith.inputs.loading import users_variant
 from otolith.inputs.snapshot import logo_files
-from otolith.report.texts import text_warnings
+from otolith.report.texts import check_writing, only_for_quarto, text_warnings
 from otolith.results import Results
 from otolith.typesetting import FORMATS, typeset
+from otolith.workflow.chapter_cells import cell_runner
 from otolith.workflow.output import default_output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
@@ -219,10 +220,16 @@ def _render(to: Iterable[str], start: Callable[[], Pipeline]) -> list[Path]:
             *(InputProblem("--to", f'"{name}" is not a format.{suggest(name, FORMATS)}') for name in unknown)
         )
     pipeline, files = start(), list[Path]()
-    text = pipeline.request.folder / "text"
-    pipeline.report(
-        lambda document: files.extend(typeset(pipeline.project, document, text, pipeline.output.folder, formats))
-    )
+    project, folder, settings = pipeline.project, pipeline.request.folder, pipeline.assessment.settings
+    if for_quarto := only_for_quarto(project, folder, settings, pipeline.request.draft):
+        check_writing(project, folder, settings)  # what neither door can do comes first
+        raise InputError(*for_quarto)
+
+    def write(document: Path) -> None:
+        run_code, out = cell_runner(pipeline, document), pipeline.output.folder
+        files.extend(typeset(project, document, folder / "text", out, formats, run_code, pipeline.display.warn))
+
+    pipeline.report(write)
     return files
 
 

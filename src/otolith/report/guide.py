@@ -10,14 +10,12 @@ STANDARD_OUTLINE = "sedar"  # that of index.qmd
 
 # What to do in place of one of Quarto's settings, by how its key starts.
 _REMEDIES = {
-    ("title", "subtitle"): "Set stock.name and report.title in assessment.yml, or write a heading: # Title.",
-    ("author", "affiliation", "institute"): "Set report.authors in assessment.yml.",
+    ("affiliation", "institute"): 'Put it under its author, as in "author: {name: A, affiliation: B}".',
     ("date",): "Set report.date in assessment.yml.",
     ("logo",): "Set report.logo in assessment.yml.",
     ("papersize",): "Set report.paper in assessment.yml.",
     ("abstract", "description"): "Write text/summary.md in the stock's folder.",
-    ("bibliography", "references"): "Put the .bib file in chapters/, or in the stock's text folder.",
-    ("filters", "shortcodes"): "Edit the text in chapters/, or add your own in a stock's text folder.",
+    ("references",): 'Put them in a .bib file, and name that under "bibliography".',
     ("params",): "Choose the year with OTOLITH_YEAR or --year, and the rest in assessment.yml.",
 }
 

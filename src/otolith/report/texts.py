@@ -7,11 +7,11 @@ from otolith.inputs import Settings
 from otolith.register import MODELS
 from otolith.report.guide import guide_for
 from otolith.report.model_methods import with_chapters
-from otolith.typesetting import TextSlot, require_supported, text_slots, unused_texts
+from otolith.typesetting import TextSlot, needs_quarto, require_supported, text_slots, unused_texts
 from otolith.typesetting.document import Guide
 
 
-def _guide(settings: Settings) -> Guide:
+def guide_of(settings: Settings) -> Guide:
     """With the models whose methods the report will describe, as far as the settings tell."""
     second_models = [run.set.get("model") for run in settings.second_models.values()]
     return guide_for(with_chapters(settings.model, second_models))
@@ -19,11 +19,16 @@ def _guide(settings: Settings) -> Guide:
 
 def check_writing(project: Path, folder: Path, settings: Settings) -> None:
     """Raises InputError for whatever in the chapters, texts and Quarto's settings the report would garble or ignore."""
-    require_supported(project, folder / "text", settings.report.outline, _guide(settings))
+    require_supported(project, folder / "text", settings.report.outline, guide_of(settings))
+
+
+def only_for_quarto(project: Path, folder: Path, settings: Settings, draft: bool = False) -> list[InputProblem]:
+    """Each thing in the chapters and Quarto's settings that `otolith render` cannot carry out."""
+    return needs_quarto(project, folder / "text", settings.report.outline, guide_of(settings), draft)
 
 
 def _slots(project: Path, settings: Settings) -> list[TextSlot]:
-    return text_slots(project, settings.report.outline, _guide(settings))
+    return text_slots(project, settings.report.outline, guide_of(settings))
 
 
 def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
@@ -47,19 +52,19 @@ def wanted_texts(project: Path, settings: Settings) -> list[TextSlot]:
 def text_warnings(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """The texts that are still to be written, and those that the report has no place for."""
     check_writing(project, folder, settings)
-    unused, replaced = unused_texts(project, folder / "text", settings.report.outline, _guide(settings))
+    unused, replaced = unused_texts(project, folder / "text", settings.report.outline, guide_of(settings))
     missing = [
         InputProblem(f"text/{slot.name}.md", f"this text is not written yet. {slot.prompt}")
         for slot in wanted_texts(project, settings)
         if not ((folder / "text" / f"{slot.name}.md").exists() or replaced & {*slot.sections})
     ]
-    return missing + _unplaced(project, unused, settings)
+    return missing + _unplaced(project, unused, settings) + only_for_quarto(project, folder, settings)
 
 
 def unplaced_texts(project: Path, folder: Path, settings: Settings) -> list[InputProblem]:
     """Only the latter. Faults in the texts are left to the typesetting, which lists them all at once."""
     try:
-        unused, _ = unused_texts(project, folder / "text", settings.report.outline, _guide(settings))
+        unused, _ = unused_texts(project, folder / "text", settings.report.outline, guide_of(settings))
         return _unplaced(project, unused, settings)
     except InputError:
         return []

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from otolith.typesetting._cells import texts_of
 from otolith.typesetting._generated import Generator
+from otolith.typesetting._groups import GROUPS
 from otolith.typesetting._nodes import Node, find, plain, rewrite
 from otolith.typesetting._sources import Source
 from otolith.typesetting.document import Column, Markdown, Table
@@ -32,12 +33,13 @@ def _uses(text: str, term: str) -> bool:
 
 def _passages(tree: list[Node]) -> list[str]:
     passages = []
-    for item in find(tree, "Para", "Plain", "Header", "Field", "Chart", "Notice", "DataTable", "Formula"):
+    titled = ("Notice", "Tab", "Panel", *GROUPS)
+    for item in find(tree, "Para", "Plain", "Header", "Field", "Chart", "DataTable", "Formula", *titled):
         if item["t"] == "DataTable":
             passages += [plain(inlines, _JOINT) for inlines in (item["c"][0], *item["c"][1])]
             passages += {text for text in texts_of(item["table"]) if not isinstance(text, Markdown)}
         elif item["t"] == "Formula":
             passages.append(plain({"t": "Math", "c": [None, item["tex"]]}, _JOINT))
         else:
-            passages.append(plain(item["c"][0] if item["t"] == "Notice" else item, _JOINT))
+            passages.append(plain(item["c"][0] if item["t"] in titled else item, _JOINT))
     return passages

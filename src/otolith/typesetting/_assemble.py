@@ -11,11 +11,18 @@ from otolith.typesetting._abbreviations import with_abbreviations
 from otolith.typesetting._authored import require_image
 from otolith.typesetting._citations import with_citations
 from otolith.typesetting._expand import Expansion
+from otolith.typesetting._groups import share_room
+from otolith.typesetting._metadata import translations
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite, words
 from otolith.typesetting._omissions import without_references
+from otolith.typesetting._quarto_settings import header_problems
+from otolith.typesetting._running import Engine
 from otolith.typesetting._sources import Library, Source, in_reading_order
-from otolith.typesetting._table_layout import lay_out
+from otolith.typesetting._table_layout import PORTRAIT_WIDTH, lay_out
+from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import FACTS, Document, FrontMatter
+
+_NO_ENGINE = Engine()
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,12 @@ class Report:
     document_folder: Path
     gone: frozenset[str] = frozenset()  # the ids of what the authors left out or replaced
     depends_on_format: bool = False  # whether another format would show other words
+    sheets: tuple[Path, ...] = ()  # the project's own CSS
+    is_filtered: bool = False  # whether Quarto has filters to run on it, or shortcodes to expand
+
+    @property
+    def project(self) -> Path:
+        return self.theme.parent
 
     def field(self, name: str) -> list[list[Node]]:
         """The finished inlines of each text that the front matter has under `name`."""
@@ -54,6 +67,7 @@ def assemble(
     elsewhere: Mapping[str, Node] | None = None,
     gone: Collection[str] = (),
     output_format: str = "html",
+    engine: Engine = _NO_ENGINE,
 ) -> Report:
     """Raises InputError with every fault in the chapters and the authors' texts.
 
@@ -62,7 +76,11 @@ def assemble(
     """
     document = Document.load(document_folder)
     library = Library(project.absolute(), text_folder.absolute(), document.guide, entry)
-    expansion = Expansion(library, document, is_report=elsewhere is None, output_format=output_format)
+    writing = Writing(library, document.outline, document.front.draft)
+    # The headers of the report's own chapters are checked before the analysis, with Quarto's other settings.
+    library.problems += header_problems(writing.index, library.guide)
+    expansion = Expansion(writing, document, output_format, engine)
+    document = expansion.document
     if elsewhere is None:
         tree, gone = _arranged(expansion)
     else:
@@ -73,18 +91,32 @@ def assemble(
     headings = {item["c"][1][0] for item in find(tree, "Header")}
     tree = with_abbreviations(_outline.without_empty_sections(tree), document.abbreviations, expansion.generator)
     tree = _outline.without_empty_sections(tree)
-    _outline.number(tree)
+    _outline.number(tree, translations(document.front.language))
     library.problems += _unsafe_links(tree) + _logo_problems(document)
-    tree = with_citations(_outline.with_references(tree, headings, library.problems, elsewhere or {}), library)
+    tree = _outline.with_references(tree, headings, library.problems, elsewhere or {})
+    tree = with_citations(tree, library, writing.settings)
     if library.problems:
         raise InputError(*in_reading_order(library.problems))
-    for exhibit in find(tree, "DataTable"):
-        exhibit["layout"] = lay_out(
-            exhibit, document.front.paper, can_turn=not elsewhere and any(exhibit is item for item in tree)
-        )
+    fit_to_pages(tree, document.front.paper, can_turn=not elsewhere)
     fields = [item for item in tree if item["t"] == "Field"]
-    blocks, theme = tree[len(fields) :], library.project / "theme"
-    return Report(document.front, fields, blocks, theme, document_folder, frozenset(gone), expansion.depends_on_format)
+    return Report(
+        document.front,
+        fields,
+        tree[len(fields) :],
+        library.project / "theme",
+        document_folder,
+        frozenset(gone),
+        expansion.depends_on_format,
+        tuple(writing.settings.files("css")),
+        is_filtered=bool(writing.settings.own_filters) or any(find(tree, "Shortcode")),
+    )
+
+
+def fit_to_pages(tree: list[Node], paper: str, can_turn: bool) -> None:
+    """Give each table its "layout". Only one at the top of the tree can turn."""
+    share_room(tree, PORTRAIT_WIDTH)
+    for exhibit in find(tree, "DataTable"):
+        exhibit["layout"] = lay_out(exhibit, paper, can_turn and any(exhibit is item for item in tree))
 
 
 def _sections_named(cite: Node) -> list[str]:

@@ -1,57 +1,62 @@
 """Carry out the author's syntax: includes, values, conditions, generated blocks and the authors' texts."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import InputProblem, suggest
-from otolith.typesetting import _authored, _pandoc, _visibility
+from otolith.errors import suggest
+from otolith.typesetting import _authored, _groups, _visibility
+from otolith.typesetting._code import LINE
 from otolith.typesetting._generated import Generator, markdown_texts
-from otolith.typesetting._markup import DIRECTIVES, INSERTIONS, markup_problems
-from otolith.typesetting._nodes import Node, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
-from otolith.typesetting._quarto_settings import header_problems
+from otolith.typesetting._markup import DIRECTIVES, INSERTIONS
+from otolith.typesetting._metadata import as_text, with_metadata
+from otolith.typesetting._nodes import Node, anchor, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.typesetting._outputs import cell_blocks
+from otolith.typesetting._running import UNRUN_CODE, Engine, executed, is_unrun
 from otolith.typesetting._sections import OwnText
-from otolith.typesetting._sources import TOKEN, Library, Shortcode, Source
+from otolith.typesetting._sources import SHORTCODES, TOKEN, Shortcode, Source
+from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import Document, Figure, Markdown, Table
 
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
 _SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
-_WITH_ORIGIN = ("Cite", "Link", "Math", "Header", "Formula", "Chart", "DataTable", "Span", "Div")
+_WITH_ORIGIN = (
+    "Cite",
+    "Link",
+    "Math",
+    "Header",
+    "Formula",
+    "Chart",
+    "DataTable",
+    "Span",
+    "Div",
+    "Panel",
+    *_groups.GROUPS,
+)
 
 
 class Expansion:
     """One pass over a report's sources. Faults gather in `library.problems`."""
 
-    def __init__(
-        self, library: Library, document: Document, is_report: bool = True, output_format: str = "html"
-    ) -> None:
-        """Only the report itself has an outline, and texts that choose their own places."""
-        self.library, self.document, self.output_format = library, document, output_format
+    def __init__(self, writing: Writing, document: Document, output_format: str, engine: Engine) -> None:
+        self.writing, self.library, self.output_format = writing, writing.library, output_format
+        self.document = replace(document, front=with_metadata(document.front, writing.settings))
+        self.meta = {key: as_text(value) for key, value in writing.meta().items()}
         self.depends_on_format = False
-        self.index = library.index()
-        self.outline, self.places = library.read_report(document.outline) if is_report else (None, [])
-        sources, texts = list(library.sources.values()), markdown_texts(document)
-        generated = [library.tokenised(Source("generated text", text)) for text in texts]
-        parsed = _pandoc.parse([*map(library.tokenised, sources), *generated])
-        self.parsed = dict(zip(sources, parsed, strict=False))
-        for source, tree in self.parsed.items():
-            library.problems += markup_problems(library, source, tree)
-        if not is_report:  # the report's own headers are checked before the analysis, with Quarto's other settings
-            library.problems += header_problems(self.index, library.guide)
-        for text, tree in zip(texts, parsed[len(sources) :], strict=True):
-            if "{" in text:  # a notebook or a setting may have given it attributes
-                problems = markup_problems(library, Source("generated text", text), tree)
-                library.problems += [InputProblem(each.file, each.cause) for each in problems]
-        self.generator = Generator(dict(zip(texts, parsed[len(sources) :], strict=True)).__getitem__)
+        texts = markdown_texts(self.document, self.meta.values())
+        self.generator = Generator(dict(zip(texts, writing.parse(texts), strict=True)).__getitem__)
+        self.executed, self.of_quarto = executed(writing, engine)
+        self.parsed = writing.parsed | self.executed
         self.stack: list[Source] = []
         self.level = 0
 
     def report(self) -> list[Node]:
         front = self.within(Source("title page"), self.generator.front(self.document.front))
-        return front + self._inserted(self.index)
+        return front + self._inserted(self.writing.index)
 
     def outlined(self) -> list[Node]:
-        return self._inserted(self.outline)
+        return self._inserted(self.writing.outline)
 
     def at_home(self, section: str) -> list[Node]:
         """The blocks that belong to this section and that no text places."""
@@ -60,14 +65,14 @@ class Expansion:
 
     def own_texts(self) -> list[OwnText]:
         texts = []
-        for place in self.places:
+        for place in self.writing.places:
             self.level = 0
             texts.append(OwnText(place, self._inserted(place.source)))
         return texts
 
     def _placed(self, name: str, nodes: list[Node]) -> list[Node]:
         """Note who placed these nodes: an author's text outranks the outline, which outranks the chapters."""
-        rank = 2 if any(source.confined for source in self.stack) else int(self.outline in self.stack)
+        rank = 2 if any(source.confined for source in self.stack) else int(self.writing.outline in self.stack)
         return [{**item, "placed": (*item.get("placed", ()), (name, rank))} for item in nodes]
 
     def within(self, source: Source, nodes: list[Node]) -> list[Node]:
@@ -131,12 +136,14 @@ class Expansion:
             case "Code" | "CodeBlock" if not self._is_shown(content[0]):
                 return []
             case "Code" | "CodeBlock":
-                return [node(item["t"], [attributes(), self._filled(content[1])])]
+                return self._code(item)
+            case "ForTheWeb":
+                return self._for_the_web(item)
             case "RawInline" | "RawBlock":
                 return self._raw(item)
             case "Link":
                 target = [self._filled(part) for part in content[2]]
-                return [node("Link", [attributes(), self._expand(content[1]), target])]
+                return [node("Link", [self._for_filters(content[0]), self._expand(content[1]), target])]
             case "Cite":
                 return [node("Cite", [[self._citation(citation) for citation in content[0]], []])]
             case "Figure":
@@ -159,7 +166,42 @@ class Expansion:
 
     def _is_shown(self, given: list[Any]) -> bool:
         self.depends_on_format |= _visibility.depends_on_format(given)
-        return _visibility.is_shown(given, self.output_format, self.document.front.draft)
+        return _visibility.is_shown(given, self.output_format, self.writing.profiles, self.writing.settings)
+
+    def _for_filters(self, given: list[Any]) -> list[Any]:
+        """Attributes that only an author's filter can use."""
+        is_filtered = self.writing.settings.own_filters and self.stack[-1].is_chapter
+        return self._attributes(given) if is_filtered else attributes()
+
+    def _code(self, item: Node) -> list[Node]:
+        given, text = item["c"]
+        if self.stack[-1] in self.writing.chapters.found and is_unrun(item):
+            if not self.library.problems:  # which would have kept it from running
+                self._fault(UNRUN_CODE, text.split("\n")[0])
+            return []
+        return [node(item["t"], [self._for_filters(given), self._filled(text)])]
+
+    def _cell(self, cell: Node) -> list[Node]:
+        """A fault in what it gave is named at its line."""
+        known, line = len(self.library.problems), dict(cell["c"][0][2]).get(LINE)
+        try:
+            blocks = self._expand(cell_blocks(cell))
+        except ValueError as error:
+            self._fault(str(error))
+            blocks = []
+        for at, problem in enumerate(self.library.problems[known:], known):
+            if line and not problem.place and problem.file == self.stack[-1].name:
+                self.library.problems[at] = replace(problem, place=f"line {line}")
+        return blocks
+
+    def _for_the_web(self, output: Node) -> list[Node]:
+        self.depends_on_format = True
+        if self.output_format != "html":
+            self._fault(
+                "this cell shows HTML that is no table, and has no PDF or Word form. Put the cell between the lines "
+                '::: {.content-visible when-format="html"} and :::.'
+            )
+        return self._expand(output["c"])
 
     def _attributes(self, given: list[Any]) -> list[Any]:
         identifier, classes, pairs = given
@@ -177,6 +219,8 @@ class Expansion:
             return []
         if item["t"] == "Span" and (names := [options[key] for key in INSERTIONS if key in options]):
             raise ValueError(f'"{names[0]}" must be inserted by a div, not by a span.')
+        if item["t"] == "Div" and self.stack[-1] in self.executed and "cell" in given[1]:
+            return self._cell(item)
         if given[0] == "refs":
             return [node("Bibliography")]
         if "block" in options:
@@ -194,11 +238,36 @@ class Expansion:
             title = content[0]["c"][2] if titled else words(options.get("title", ""))
             kind = "note" if callout in ("callout", "callout-note", "callout-tip") else "warning"
             return [node("Notice", [self._expand(title), self._expand(content[1:] if titled else content)], kind=kind)]
-        kept, content = self._attributes(given), self._expand(content)
-        # Sections and exhibits must lie at the top of the tree to be numbered, floated and turned.
-        if item["t"] == "Div" and any(find(content, "Header", "Chart", "DataTable")):
-            return [node("Plain", [node("Span", [attributes(kept[0]), []])]), *content] if kept[0] else content
+        if item["t"] == "Div" and _groups.group_kind(given):
+            return self._exhibit(given, content)
+        kept, level, content = self._attributes(given), self.level, self._expand(content)
+        if item["t"] == "Div" and _groups.TABS in given[1]:
+            self.level = level
+            return [*anchor(kept[0]), *_groups.tab_set(content)]
+        if item["t"] == "Div" and any(find(content, "Header", "Chart", "DataTable", *_groups.GROUPS)):
+            return self._around_exhibits(kept, content)
         return [node(item["t"], [kept, content])] if any(kept) else content
+
+    def _exhibit(self, given: list[Any], content: list[Node]) -> list[Node]:
+        body, caption = _groups.parted(given, content)
+        body, caption = self._expand(body), trimmed(self._expand(caption))
+        if body and self.output_format != "html" and all(_is_html(block) for block in body):
+            raise ValueError(f'"{given[0]}" holds only HTML, which has no PDF or Word form.')
+        self.depends_on_format |= any(map(_is_html, body))
+        return _groups.exhibit(given, body, caption)
+
+    def _around_exhibits(self, kept: list[Any], content: list[Node]) -> list[Node]:
+        """Sections and exhibits must lie at the top of the tree to be floated and turned, so their div goes.
+
+        It stays if an author's filter may look for it.
+        """
+        _, classes, pairs = self._for_filters(kept)
+        names = [*classes, *(key for key, _ in pairs)]
+        if not names:
+            return [*anchor(kept[0]), *content]
+        if any(find(content, "Header")):
+            raise ValueError(f'a div with "{names[0]}" cannot hold a heading. Mark the heading itself.')
+        return [node("Div", [kept, content])]
 
     def _blocks(self, name: str) -> list[Node]:
         if name in self.document.blocks:
@@ -221,7 +290,7 @@ class Expansion:
 
     def _own_text(self, name: str, prompt: str, fallback: list[Node]) -> list[Node]:
         source = self.library.own_text(name)
-        if any(place.source == source for place in self.places):
+        if any(place.source == source for place in self.writing.places):
             return []
         if source is not None and source in self.parsed and source.text.strip():
             level = self.level
@@ -263,6 +332,8 @@ class Expansion:
         language, code = item["c"]
         if language == "html" and code.startswith("<!--"):
             return []
+        if language == "html" and self.stack[-1] in self.executed and re.fullmatch(r"<table\b[^<>]*>", code):
+            raise ValueError("a table printed as HTML has no PDF or Word form. End the cell with the table itself.")
         if not self.stack[-1].confined:
             return [node(item["t"], [language, self._filled(code)])]
         literal = words(self._filled(code))  # any language but HTML is among the `markup_problems`
@@ -283,7 +354,11 @@ class Expansion:
         """The text with its values, where it can hold no markup."""
 
         def fill(token: re.Match[str]) -> str:
-            value = plain(self._value(self.library.shortcodes[int(token[1])]))
+            shortcode = self.library.shortcodes[int(token[1])]
+            nodes = self._value(shortcode)
+            if any(find(nodes, "Shortcode")):
+                self.library.problems.append(shortcode.problem(f"{shortcode.typed} can stand only in running text."))
+            value = plain(nodes)
             return re.sub(r"[%$#&_{}]", r"\\\g<0>", value).replace(",", "{,}") if tex else value
 
         return TOKEN.sub(fill, text)
@@ -296,6 +371,14 @@ class Expansion:
             if isinstance(values[key], Markdown):
                 return self.within(Source(f'value "{key}"'), self.generator.inlines(values[key]))
             return words(str(values[key]))
+        if shortcode.source.is_chapter and shortcode.name == "meta":
+            return self.within(Source(f'setting "{key}"'), self.generator.inlines(self.meta.get(key, "")))
+        if (
+            shortcode.source.is_chapter
+            and self.writing.allowed.expands(shortcode.name)
+            and shortcode.name not in SHORTCODES
+        ):
+            return self._left_to_quarto(shortcode)
         if shortcode.name == "var":
             cause = f'the value "{key}" is unknown.{suggest(key, values)}'
         elif shortcode.name in ("include", "pagebreak"):
@@ -304,3 +387,16 @@ class Expansion:
             cause = shortcode.unknown().cause
         self.library.problems.append(shortcode.problem(cause))
         return []
+
+    def _left_to_quarto(self, shortcode: Shortcode) -> list[Node]:
+        span = self.of_quarto.get(" ".join(shortcode.typed.split()))
+        if span and shortcode.name != "embed":
+            return [node("Shortcode", span=span)]
+        if not self.library.problems:
+            self.library.problems.append(shortcode.problem(f"Quarto could not expand {shortcode.typed} here."))
+        return []
+
+
+def _is_html(block: Node) -> bool:
+    inner = block["c"][1] if block["t"] == "Div" else []
+    return (block["t"] == "RawBlock" and block["c"][0] == "html") or (bool(inner) and all(map(_is_html, inner)))

@@ -1,8 +1,9 @@
 """A document's generated blocks as nodes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from otolith.typesetting import _pandoc
 from otolith.typesetting._cells import marked_up
 from otolith.typesetting._nodes import Node, attributes, inlines_of, node, plain, rewrite, words
 from otolith.typesetting.document import (
@@ -61,7 +62,8 @@ class Generator:
                 return [node("DataTable", content, id=block.id, table=block)]
 
     def front(self, front: FrontMatter) -> list[Node]:
-        texts = {name: getattr(front, name) for name in FIELDS} | {"subtitle": [front.subtitle, front.number]}
+        subtitles = [*front.above_subtitle, front.subtitle, front.number]
+        texts = {name: getattr(front, name) for name in FIELDS} | {"subtitle": subtitles}
         return [
             node("Field", self.inlines(text), name=name)
             for name, given in texts.items()
@@ -70,7 +72,14 @@ class Generator:
         ]
 
 
-def markdown_texts(document: Document) -> list[str]:
+def alone(block: Table) -> Node:
+    """A table that is not among a document's own."""
+    texts = markdown_texts(Document(FrontMatter(""), blocks={"": [block]}))
+    read = dict(zip(texts, _pandoc.parse(texts), strict=True)) if texts else {}
+    return Generator(read.__getitem__).block(block)[0]
+
+
+def markdown_texts(document: Document, further: Iterable[str] = ()) -> list[str]:
     """Every text that a `Generator` may ask to read for this document, so that one run of Pandoc reads them all."""
     texts: list[str] = []
 
@@ -80,7 +89,7 @@ def markdown_texts(document: Document) -> list[str]:
 
     generator = Generator(note)
     generator.front(document.front)
-    for text in (*document.values.values(), *document.abbreviations, *document.abbreviations.values()):
+    for text in (*document.values.values(), *document.abbreviations, *document.abbreviations.values(), *further):
         if isinstance(text, Markdown):
             generator.inlines(text)
             generator.paragraphs(text)

@@ -8,10 +8,12 @@ from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._authored import IMAGE_TYPES
 from otolith.typesetting._cells import is_boxed
+from otolith.typesetting._groups import GROUPS, rows_of, subcaption
 from otolith.typesetting._html_tables import boxed_table, data_address, data_table
 from otolith.typesetting._images import printed_size
+from otolith.typesetting._inlining import Inliner, Warn
 from otolith.typesetting._nodes import Code, Node, find, first_sentence, node, plain, rewrite, splice, unlinked
-from otolith.typesetting._outline import NOUNS, heading_number
+from otolith.typesetting._outline import heading_number, listed
 from otolith.typesetting._speech import spoken
 from otolith.typesetting._together import pairs
 
@@ -19,12 +21,13 @@ _PIXELS_PER_POINT = 1.7  # a figure as wide as the page's text is then as wide a
 _LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read, so it scrolls instead
 
 
-def html_file(report: Report) -> bytes:
+def html_file(report: Report, warn: Warn) -> bytes:
     arguments = ["--from=json", "--to=html", "--wrap=none", "--mathml", "--metadata=pagetitle:Report"]
-    return _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report))
+    page = _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report, warn))
+    return Inliner(warn).page(page.decode("utf-8"), [report.project]).encode("utf-8")
 
 
-def html_source(report: Report) -> str:
+def html_source(report: Report, warn: Warn) -> str:
     """The tree for theme/report.html as JSON."""
     visit = _Writer(report.document_folder).visit
 
@@ -32,11 +35,16 @@ def html_source(report: Report) -> str:
         return rewrite(splice("html", *code), visit)
 
     sheets = [_pandoc.SCRIPTS / "library.css", report.theme / "report.css"]
+    scripts = [report.theme / "report.js"]
+    if any(find(report.blocks, "Tab", *GROUPS)):
+        sheets.insert(1, _pandoc.SCRIPTS / "groups.css")
+        scripts.append(_pandoc.SCRIPTS / "tabs.js")
+    styles = [*(file.read_text(encoding="utf-8") for file in sheets), *map(Inliner(warn).sheet, report.sheets)]
     variables = {
         "report-title": raw(escape(report.text("title"))),
         "report-language": raw(escape(report.front.language)),
-        "report-style": raw(*(file.read_text(encoding="utf-8") for file in sheets)),
-        "report-script": raw((report.theme / "report.js").read_text(encoding="utf-8")),
+        "report-style": raw(*styles),
+        "report-script": raw(*(file.read_text(encoding="utf-8") for file in scripts)),
         "report-front": raw(*_front(report)),
         "report-contents": raw(*_contents(report.blocks)),
     }
@@ -91,11 +99,10 @@ def _contents(blocks: list[Node]) -> Code:
         if heading["c"][0] <= 2:
             code += entry(heading, unlinked(heading["c"][2]), heading["c"][0])
     code.append("</ul></details>")
-    for kind in ("DataTable", "Chart"):
-        exhibits = [item for item in find(blocks, kind) if item["number"]]
-        if exhibits:
+    for noun in ("Table", "Figure"):
+        if exhibits := listed(blocks, noun):
             entries = [part for item in exhibits for part in entry(item, first_sentence(item["c"][0]), 0)]
-            code += [f"<details><summary>{NOUNS[kind]}s</summary><ul>", *entries, "</ul></details>"]
+            code += [f"<details><summary>{noun}s</summary><ul>", *entries, "</ul></details>"]
     return code
 
 
@@ -148,6 +155,13 @@ class _Writer:
                 opening = f'<figure class="table{" wide" * layout.landscape}" {identity} {printed}>'
                 table = self.finished(data_table(item, self.document_folder))
                 return [_block(opening, *self._caption(item), *table, "</figure>")]
+            case "FigureGroup" | "TableGroup":
+                return self._group(item, identity)
+            case "Tab":
+                opening = '<div class="tabs">' if item["is_first"] else "</div>"
+                return [_block(f'{opening}<div class="tab"><p class="tab-title">', self.inlines(item["c"][0]), "</p>")]
+            case "TabsEnd":
+                return [_block("</div></div>")]
             case "Notice":
                 title: Code = ['<p class="notice-title">', self.inlines(item["c"][0]), "</p>"] if item["c"][0] else []
                 opening_block = _block(f'<div class="notice {item["kind"]}" role="note">', *title)
@@ -157,6 +171,25 @@ class _Writer:
             case "PageBreak":
                 return []
         return None
+
+    def _group(self, group: Node, identity: str) -> list[Node]:
+        """Captions stand above tables, and below figures."""
+
+        def figure(opening: str, caption: Code, body: list[Node]) -> list[Node]:
+            if group["t"] == "TableGroup":
+                return [_block(opening, *caption), *body, _block("</figure>")]
+            return [_block(opening), *body, _block(*caption, "</figure>")]
+
+        rows: list[Node] = []
+        for shares, panels in rows_of(group):
+            widths = " ".join(f"minmax(0, {100 * share:.0f}fr)" for share in shares)
+            rows.append(_block(f'<div class="row" style="--columns: {widths}">'))
+            for panel in panels:
+                title = self.inlines(subcaption(panel))
+                caption: Code = ["<figcaption>", title, "</figcaption>"] if title else []
+                rows += figure(f'<figure id="{escape(panel["id"])}">', caption, self.inlines(panel["c"][1]))
+            rows.append(_block("</div>"))
+        return figure(f'<figure class="group" {identity}>', self._caption(group), rows)
 
     def _caption(self, item: Node) -> Code:
         if not item["number"]:

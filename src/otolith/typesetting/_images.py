@@ -31,7 +31,8 @@ def natural_size(file: Path) -> tuple[float, float]:
 
 def printed_size(chart: Node) -> tuple[float, float]:
     width, height = natural_size(chart["file"])
-    wanted = PORTRAIT_WIDTH * chart["share"] if chart.get("share") else min(width, PORTRAIT_WIDTH)
+    wanted = PORTRAIT_WIDTH * chart["share"] if chart.get("share") else width
+    wanted = min(wanted, chart.get("room", PORTRAIT_WIDTH))
     scale = min(wanted / width, _TALLEST / height) * chart.get("scale", 1)
     return width * scale, height * scale
 

@@ -4,27 +4,32 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from otolith.errors import InputProblem, suggest
 from otolith.typesetting import _visibility
-from otolith.typesetting._nodes import Node, attributes, find, rewrite
-from otolith.typesetting._sources import SHORTCODES, TOKEN, Library, Source
+from otolith.typesetting._code import CELL_OPENING, INLINE_OPENING, UNRUN
+from otolith.typesetting._groups import LAYOUT_KEYS, TABS, row_shares
+from otolith.typesetting._metadata import as_text
+from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite
+from otolith.typesetting._report_settings import ReportSettings
+from otolith.typesetting._sources import OF_QUARTO, SHORTCODES, TOKEN, Library, Source
 
 INSERTIONS = ("block", "text", "csv", "chapters")  # the attributes that make a div stand for something else
+SEEN_BY_FILTERS = ("Div", "Span", "Header", "Link", "Code", "CodeBlock")
 DIRECTIVES = ("when", "unless", "prompt", *INSERTIONS)
 _CALLOUTS = ("callout", "callout-note", "callout-tip", "callout-warning", "callout-caution", "callout-important")
 _CONTAINER_KEYS = (*DIRECTIVES, *_visibility.KEYS, "title", "alt", "lang", "style", "custom-style")
 
 # What each kind of node can carry. Code may also have any class, which is its language.
 _CLASSES = {
-    "Div": (*_CALLOUTS, *_visibility.CLASSES),
+    "Div": (*_CALLOUTS, TABS, *_visibility.CLASSES),
     "Span": ("mark", "equation-label", *_visibility.CLASSES),
     "Header": ("appendix", "unnumbered"),
     "Link": ("uri", "email"),
 }
 _KEYS = {
-    "Div": _CONTAINER_KEYS,
+    "Div": (*_CONTAINER_KEYS, *LAYOUT_KEYS, "fig-alt"),
     "Span": _CONTAINER_KEYS,
     "Header": ("when", "unless"),
     "Image": ("fig-alt", "alt", "width"),
@@ -34,18 +39,16 @@ _KEYS = {
 _WITH_ATTRIBUTES = ("Div", "Span", "Header", "Link", "Image", "Figure", "Table", "Code", "CodeBlock")
 _OPENINGS = {"Div": ":::", "Span": r"\]\{", "Header": "# ", "Link": r"\)\{", "Image": r"\)\{", "Code": r"`\{"}
 
-_NOTEBOOK = "Compute it in a notebook of your own in analysis/"
+_DATA = "a stock's text is data, and runs no code. Put that in a file of chapters/"
 _HIDE = "To hide something, put it between the lines ::: {.content-hidden} and :::."
-_IMAGE = 'Save the drawing as an image, and write ![Caption.](file.svg){#fig-name fig-alt="What it shows."}.'
-_ONE_BY_ONE = "Put the parts one after another, or join them in one image."
 _HIDING_CLASSES = ("hidden", "d-none", "invisible", "visually-hidden")
 _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _HIDING_HTML = re.compile(r"""[\s"'=](?:hidden|d-none|content-hidden|content-visible)[\s"'=>]""", re.IGNORECASE)
 
 # The remedy for a class or an attribute, by how its name starts.
 _REMEDIES = {
-    ("panel-",): "The report has no tabs or panels. Remove the div, and keep its headings as sections.",
-    ("layout",): f"The report sets nothing side by side. {_ONE_BY_ONE}",
+    ("panel-",): f'The only panel is "{TABS}".',
+    ("layout",): f"Parts are set side by side by a div with one of: {', '.join(LAYOUT_KEYS)}.",
     ("column", "aside", "margin"): "The report has one column. Use a footnote, or a div {.callout-note}.",
     ("landscape",): "Remove the div: a wide table turns by itself.",
     ("height",): "Give the width alone, as in width=70%.",
@@ -55,19 +58,35 @@ _REMEDIES = {
     ("content-",): 'Put a div around it, as in ::: {.content-visible when-format="html"}.',
 }
 _OTHER_NUMBERED_DIVS = re.compile(r"(?:eq|lst|thm|lem|cor|prp|cnj|def|exm|exr|sol|rem|alg|nte|tip|wrn|imp|cau)-")
-_CELL = re.compile(r"[\s>]*(?:(?:[-*+]|\d+[.)])\s+)?(?:`{3,}|~{3,})\s*\{\{?([A-Za-z][\w-]*+)(?!=)[^`]*$")
-_INLINE_CELL = re.compile(r"(\{\{?(?:python|r|julia|ojs)\}\}?|r)\s+[^\s=<>*/+~]")
 _LOOSE_ATTRIBUTES = re.compile(r"\{[.#][A-Za-z][\w-]*|\{(?:when|unless)[\w-]*=|\.content-(?:hidden|visible)")
 _LATE_HEADER = re.compile(r"(?:\A\s*|\n[ \t]*\n)(---[ \t]*\n[\w-]+:\s.*?\n(?:---|\.\.\.)[ \t]*)$", re.DOTALL | re.M)
 
 
-def markup_problems(library: Library, source: Source, tree: list[Node]) -> list[InputProblem]:
+@dataclass(frozen=True)
+class Allowed:
+    """What a project's own styles, filters and extensions let its chapters use."""
+
+    settings: ReportSettings
+    styled: list[str]  # classes
+    profiles: list[str]
+
+    @classmethod
+    def by(cls, library: Library, settings: ReportSettings) -> Self:
+        sheets = [file for file in (library.project / "theme" / "report.css", *settings.files("css")) if file.is_file()]
+        styled = [name for file in sheets for name in re.findall(r"\.([A-Za-z][\w-]*)", library.decoded(file))]
+        stocks = [folder.name for folder in library.project.glob("data/*") if folder.is_dir()]
+        own = [library.text_folder.parent.name] if library.text_folder else []
+        return cls(settings, styled, list(dict.fromkeys(["draft", *stocks, *own])))
+
+    def expands(self, shortcode: str) -> bool:
+        """An extension does not say which shortcodes it has. A video would be fetched from another host."""
+        known = shortcode in ("", "meta", *SHORTCODES, *OF_QUARTO)
+        return known or (self.settings.has_own_shortcodes and shortcode != "video")
+
+
+def markup_problems(library: Library, source: Source, tree: list[Node], allowed: Allowed) -> list[InputProblem]:
     """Every such fault in one text, whatever its conditions. `tree` is the text as Pandoc has read it."""
-    stylesheet = library.project / "theme" / "report.css"
-    styled = []  # a chapter may use the classes that its own theme styles
-    if stylesheet.is_file() and not source.confined:
-        styled = re.findall(r"\.([A-Za-z][\w-]*)", library.decoded(stylesheet))
-    return list(_Check(library, source, styled).problems(rewrite(tree, _without_unseen)))
+    return list(_Check(library, source, allowed).problems(rewrite(tree, _without_unseen)))
 
 
 def _attributes_of(item: Node) -> list[Any]:
@@ -82,6 +101,8 @@ def _without_unseen(item: Node) -> list[Node] | None:
         return []
     if item["t"] in ("Div", "Span", "Code", "CodeBlock") and _visibility.is_always_hidden(item["c"][0]):
         return []
+    if item["t"] == "CodeBlock" and UNRUN in item["c"][0][1]:  # its options are checked as it is found
+        return [node("CodeBlock", [attributes("", *item["c"][0][1]), ""])]
     return None
 
 
@@ -92,23 +113,29 @@ def _remedy(name: str, known: tuple[str, ...]) -> str:
     return next((remedy for starts, remedy in _REMEDIES.items() if name.startswith(starts)), "Remove it.")
 
 
-def _attribute_fault(kind: str, key: str, value: str) -> str:
+def _is_quartos(name: str) -> bool:
+    """Whether a class or an attribute means something to Quarto, and so is not meant for an author's filter."""
+    return any(map(name.startswith, _REMEDIES)) or name.startswith(("fig-", "tbl-", "code-", "callout", "collapse"))
+
+
+def _attribute_fault(kind: str, key: str, value: str, has_filters: bool) -> str:
     known = _KEYS.get(kind, ())
     if key == "style" and _HIDING_STYLE.search(value):
         return f"a style cannot hide text in every format. {_HIDE}"
     if (kind, key) == ("Image", "width") and not re.fullmatch(rf"(?:[\d.]+|{TOKEN.pattern})%", value):
         return "an image's width is a share of the page's. Write it as in width=70%."
-    if key in known or (key, value) == ("fig-align", "center"):
+    if kind == "Div" and key in LAYOUT_KEYS:
+        try:
+            row_shares({key: value}, 1)
+        except ValueError as error:
+            return str(error)
+    if key in known or (key, value) == ("fig-align", "center") or (has_filters and not _is_quartos(key)):
         return ""
     return f'the attribute "{key}" is unknown. {_remedy(key, known)}'
 
 
 def _id_fault(item: Node) -> str:
-    identifier, _, pairs = _attributes_of(item)
-    if item["t"] == "Div" and identifier.startswith("fig-"):
-        return f"a div cannot be a figure or hold subfigures. Write ![Caption.](file.png){{#{identifier}}} for each."
-    if item["t"] == "Div" and identifier.startswith("tbl-") and "csv" not in dict(pairs):
-        return f"a div cannot be a table or hold subtables. Write : Caption. {{#{identifier}}} below each table."
+    identifier = _attributes_of(item)[0]
     if item["t"] in ("Div", "CodeBlock") and _OTHER_NUMBERED_DIVS.match(identifier):
         return f'only sections, figures, tables and equations are numbered. Remove "#{identifier}".'
     return ""
@@ -120,6 +147,10 @@ def _may_be_numbered(item: Node) -> bool:
         case "Header":
             return "unnumbered" not in classes
         case "Figure":
+            return True
+        case "CodeBlock":
+            return UNRUN in classes and "numbered" in classes
+        case "Div" if identifier.startswith(("fig-", "tbl-")):
             return True
         case "Table":
             return bool(identifier or item["c"][1][1])
@@ -144,16 +175,17 @@ def _colons_at(paragraph: Node) -> int | None:
 class _Check:
     library: Library
     source: Source
-    styled: list[str]
+    allowed: Allowed
 
     def problems(self, tree: list[Node]) -> Iterator[InputProblem]:
-        yield from self._cells()
+        if not self.source.is_chapter:
+            yield from self._cells()
+            for item in find(tree, "Code"):
+                yield from self._inline_cell(item["c"][1])
         yield from self._late_headers()
         yield from self._shortcodes(tree)
         for item in find(tree, *_WITH_ATTRIBUTES):
             yield from self._attributes(item)
-        for item in find(tree, "Code"):
-            yield from self._inline_cell(item["c"][1])
         unread_divs = [item for item in find(tree, "Para", "Plain") if _colons_at(item) is not None]
         for paragraph in unread_divs:
             yield from self._unread_div(paragraph)
@@ -179,24 +211,16 @@ class _Check:
     def _cells(self) -> Iterator[InputProblem]:
         """Pandoc does not know Quarto's cells, so they are found by their first line. Quarto runs even hidden ones."""
         for number, line in self.source.prose_lines():
-            if not (cell := _CELL.match(line)):
-                continue
-            if cell[1] in ("mermaid", "dot"):
-                cause = f"the report does not draw {cell[1]} diagrams. {_IMAGE}"
-            else:
-                cause = (
-                    f'the report runs no cells. {_NOTEBOOK}, and place it with ::: {{block="own.name"}}. '
-                    f"To show the code only, start with ```{cell[1]}."
-                )
-            yield self.source.at(number, cause)
+            if cell := CELL_OPENING.match(line):
+                yield self.source.at(number, f"{_DATA}. To show the code only, start with ```{cell[1]}.")
 
     def _inline_cell(self, code: str) -> list[InputProblem]:
-        if not (cell := _INLINE_CELL.match(code)):
+        if not INLINE_OPENING.match(code):
             return []
         example = "{{< var " + self.library.guide.example_value + " >}}"
-        cause = f"the report runs no inline code. {_NOTEBOOK}, or quote a result, as in {example}."
+        cause = f"{_DATA}, or quote a result, as in {example}."
         single_backtick = r"(?<!`)(?<!`` )`"  # more of them show the syntax, or open a cell
-        pattern = rf"{single_backtick}{re.escape(cell[1])}(?:\s+[^\s=<>*/+~]|\s*$)"
+        pattern = rf"{single_backtick}{re.escape(code.split()[0])}(?:\s+[^\s=<>*/+~]|\s*$)"
         return self._at(self._lines(pattern), cause)
 
     def _late_headers(self) -> Iterator[InputProblem]:
@@ -211,8 +235,13 @@ class _Check:
     def _shortcodes(self, tree: list[Node]) -> Iterator[InputProblem]:
         for number in TOKEN.findall(json.dumps(tree, ensure_ascii=False)):
             shortcode = self.library.shortcodes[int(number)]
-            if shortcode.name not in ("", *SHORTCODES):
+            if shortcode.name in ("", *SHORTCODES):
+                continue
+            if not (self.source.is_chapter and self.allowed.expands(shortcode.name)):
                 yield shortcode.unknown()
+            elif shortcode.name == "meta" and not as_text(self.allowed.settings.value(shortcode.argument)):
+                nearest = suggest(shortcode.argument, self.allowed.settings.metadata)
+                yield shortcode.problem(f'_quarto.yml has no text or number under "{shortcode.argument}".{nearest}')
 
     def _attributes(self, item: Node) -> Iterator[InputProblem]:
         for pattern, cause in self._attribute_faults(item):
@@ -229,13 +258,13 @@ class _Check:
                 remedy = _remedy(name, _CLASSES.get(kind, ()))
                 yield _typed_class(name), f'the class ".{name}" does nothing here. {remedy}'
         for key, value in pairs:
-            cause = _visibility.fault_of(key, value, classes, self.library.guide.example_condition)
-            if cause := cause or _attribute_fault(kind, key, value):
+            cause = _visibility.fault_of(key, value, classes, self.allowed.settings, self.allowed.profiles)
+            if cause := cause or _attribute_fault(kind, key, value, self._is_filtered(kind)):
                 yield _typed(key, value), cause
         if cause := _id_fault(item):
             yield _typed_id(identifier), cause
         for key, what in (("block", "a block"), ("chapters", "a list of chapters")):
-            if kind == "Div" and item["c"][1] and (name := dict(pairs).get(key)):
+            if kind == "Div" and (name := dict(pairs).get(key)) and not self._is_empty(item, key):
                 yield _typed(key, name), f'the div of {what} must be empty. Move its text below the closing ":::".'
         if kind in ("Div", "Span") and _visibility.depends_on_format(item["c"][0]) and self._shifts_numbers(item):
             cause = (
@@ -244,12 +273,24 @@ class _Check:
             )
             yield r"(?:when|unless)-format=", cause
 
+    def _is_empty(self, division: Node, key: str) -> bool:
+        """A list of chapters may include them too, so that Quarto runs their code."""
+        typed = plain(division["c"][1])
+        names = {self.library.shortcodes[int(number)].name for number in TOKEN.findall(typed)}
+        return not division["c"][1] or (key == "chapters" and names == {"include"} and not TOKEN.sub("", typed).strip())
+
+    def _is_filtered(self, kind: str) -> bool:
+        """Whether an author's filter sees the classes and attributes of this kind of node."""
+        return self.source.is_chapter and bool(self.allowed.settings.own_filters) and kind in SEEN_BY_FILTERS
+
     def _is_known_class(self, kind: str, name: str) -> bool:
         if name in _HIDING_CLASSES:
             return False
         if kind in ("Code", "CodeBlock"):
             return name in _visibility.CLASSES or not name.startswith("content-")
-        return name in _CLASSES.get(kind, ()) or (kind in ("Div", "Span") and name in self.styled)
+        if name in _CLASSES.get(kind, ()) or (self._is_filtered(kind) and not _is_quartos(name)):
+            return True
+        return kind in ("Div", "Span") and not self.source.confined and name in self.allowed.styled
 
     def _shifts_numbers(self, container: Node) -> bool:
         def without_title(item: Node) -> list[Node] | None:

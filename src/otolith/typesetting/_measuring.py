@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
+from typing import Literal
 
 from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._cells import is_boxed
 from otolith.typesetting._images import least_scale, printed_size
 from otolith.typesetting._nodes import Node, find, plain
+from otolith.typesetting._outline import NOUNS
 from otolith.typesetting._page_search import Box, Page
 from otolith.typesetting._table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, UNBROKEN_LINES, repeats_height
 from otolith.typesetting._typst_calls import INPUT, Writer
@@ -21,6 +23,7 @@ from otolith.typesetting._typst_code import call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
 _TALLEST_BOX = 560.0  # points; library.typ keeps a boxed table of no more on one page
+_TALLEST_GROUP = 600.0  # points, with its caption
 _SMALLEST_TYPE, _MOST_SHRINKING = 7.1, 1.25  # points, of a table's type
 # These change no height, and each would make Typst lay its surroundings out again.
 _LEFT_OUT = b"#show outline: none\n#show place.where(float: false): none\n#show link: it => it.body\n"
@@ -35,7 +38,7 @@ def measured(report: Report, root: Path) -> tuple[list[Node], list[Box], Page] |
     """
     if any(item["c"][0] == "typst" for item in find(report.blocks, "RawBlock")):
         return None
-    blocks = [piece for block in report.blocks for piece in _pieces(block)]
+    blocks = [piece for block in report.blocks if block["t"] != "TabsEnd" for piece in _pieces(block)]
     (sliver := root / INPUT / "sliver.svg").write_text(_SLIVER, encoding="utf-8")
     samples = [_sample(block, sliver) for block in blocks]
     tree = [call("#library.room #library.line-sizes #landscape(library.room) #set page(height: auto)")]
@@ -98,16 +101,20 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
     match kind:
         case "PageBreak":
             return Box("break", 0, 0)
+        case "Tab":
+            return replace(box, leads=True)
+        case "FigureGroup" | "TableGroup" if box.height <= _TALLEST_GROUP:
+            return replace(box, kind=_floats_as(block), doubt=2 * page.pitch)
         case "Header":
             return replace(box, level=block["c"][0], leads=True)
         case "Chart":
             picture = printed_size(block)[1]
             figure = replace(box, height=box.height + picture, shrinkable=picture, least_scale=least_scale(block))
-            return replace(figure, kind="figure" if block["number"] else "text")
+            return replace(figure, kind=_floats_as(block))
         case "DataTable" if is_boxed(block):
             return replace(box, divisible=box.height > _TALLEST_BOX, doubt=2 * page.pitch)
         case "DataTable":
-            box = replace(box, kind="table" if block["number"] else "text")
+            box = replace(box, kind=_floats_as(block))
             box = replace(box, landscape=_turned(block), joined=block["part"] > 0)
             caption, *tops = [0.0] * (not captioned) + [each - top for each in row_tops]
             return _with_rows(box, block, sample["repeats"], tops, caption) if tops else box
@@ -116,6 +123,12 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
     divisible = (kind == "Para" and not notes) or box.height > (8 if kind in _LISTS else 20) * page.pitch
     doubt = page.portrait / 2 if any(find(block, "Chart", "DataTable")) else 2 * page.pitch * (kind != "Para") + notes
     return replace(box, leads=leads, divisible=divisible, doubt=doubt)
+
+
+def _floats_as(exhibit: Node) -> Literal["text", "figure", "table"]:
+    if not exhibit["number"] or exhibit.get("in_tab"):
+        return "text"
+    return "table" if NOUNS[exhibit["t"]] == "Table" else "figure"
 
 
 def _with_rows(box: Box, block: Node, repeats: list[bool], tops: list[float], caption: float) -> Box:

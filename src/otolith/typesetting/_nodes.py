@@ -1,6 +1,6 @@
 """Pandoc's syntax tree in its JSON form, where a node's kind is "t" and its content is "c".
 
-Until a format lays them out, the tree also holds kinds of our own: DataTable, Chart, Formula, Notice and Field.
+Until a format lays them out, the tree also holds kinds of our own, such as DataTable, Chart, Formula and Notice.
 """
 
 import re
@@ -31,6 +31,11 @@ def words(text: str) -> list[Node]:
 
 def link(content: list[Node], identifier: str, document: str = "") -> Node:
     return node("Link", [attributes(), content, [f"{document}#{identifier}", ""]])
+
+
+def anchor(identifier: str) -> list[Node]:
+    """A block that only gives links somewhere to lead, or none without an id."""
+    return [node("Plain", [node("Span", [attributes(identifier), []])])] if identifier else []
 
 
 def splice(language: str, *parts: str | list[Node]) -> list[Node]:

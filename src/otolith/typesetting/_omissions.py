@@ -94,8 +94,9 @@ def without_references(tree: list[Node], gone: Collection[str], absent: Collecti
             case "Para" | "Plain":
                 kept = _pruned(item["c"], gone)
                 return [{**item, "c": rewrite(kept, visit)}] if kept or not item["c"] else []
-            case "Chart":
-                return [{**item, "c": rewrite([_pruned(item["c"][0], gone) or item["c"][0]], visit)}]
+            case "Chart" | "FigureGroup" | "TableGroup" | "Panel":
+                caption, *body = item["c"]
+                return [{**item, "c": rewrite([_pruned(caption, gone) or caption, *body], visit)}]
             case "DataTable":
                 lost = gone if item["origin"].text else {*gone, *absent}
                 cells = [_pruned(cell, lost, is_cell=True) for cell in item["c"][1]]

@@ -6,10 +6,24 @@ from collections.abc import Mapping
 
 from otolith.errors import InputProblem, suggest
 from otolith.typesetting._cells import is_boxed
+from otolith.typesetting._groups import GROUPS, letter_panels
 from otolith.typesetting._nodes import Node, find, first_sentence, link, node, plain, rewrite, unlinked, words
 
 CROSS_REFERENCE = re.compile(r"(fig|tbl|sec|eq)-", re.IGNORECASE)
-NOUNS = {"Chart": "Figure", "DataTable": "Table", "Formula": "Equation"}
+NOUNS = {
+    "Chart": "Figure",
+    "FigureGroup": "Figure",
+    "DataTable": "Table",
+    "TableGroup": "Table",
+    "Formula": "Equation",
+}
+UNNAMED = "exhibit-"  # how the id starts of an exhibit that was given none
+TARGETS = ("Header", "Panel", *NOUNS)  # what a reference can lead to
+
+
+def listed(blocks: list[Node], noun: str) -> list[Node]:
+    """The exhibits in the list of figures or of tables."""
+    return [item for item in find(blocks, *NOUNS) if NOUNS[item["t"]] == noun and item["number"]]
 
 
 def without_empty_sections(blocks: list[Node]) -> list[Node]:
@@ -21,7 +35,7 @@ def without_empty_sections(blocks: list[Node]) -> list[Node]:
     return kept[:-1]
 
 
-def number(blocks: list[Node]) -> None:
+def number(blocks: list[Node], translations: Mapping[str, str]) -> None:
     """Give each heading and exhibit its "id", its "number" and the "label" by which the text refers to it."""
     sections: list[int] = []
     levels: list[int] = []
@@ -32,12 +46,15 @@ def number(blocks: list[Node]) -> None:
             item["number"], item["label"] = "", _title(first_sentence(item["c"][0]))
             continue
         if item["t"] != "Header":
-            item["number"] = ""
+            noun, item["number"] = NOUNS[item["t"]], ""
             if item["id"] or (item["t"] != "Formula" and item["c"][0]):
-                exhibits[appendix, item["t"]] += 1
-                item["number"] = f"{appendix}.{exhibits[appendix, item['t']]}".lstrip(".")
-            item["id"] = item["id"] or f"exhibit-{index}"
-            item["label"] = words(f"{NOUNS[item['t']]}\N{NO-BREAK SPACE}{item['number']}")
+                exhibits[appendix, noun] += 1
+                item["number"] = f"{appendix}.{exhibits[appendix, noun]}".lstrip(".")
+            item["id"] = item["id"] or f"{UNNAMED}{index}"
+            item["noun"] = translations.get(noun, noun)
+            item["label"] = words(f"{item['noun']}\N{NO-BREAK SPACE}{item['number']}")
+            if item["t"] in GROUPS:
+                letter_panels(item)
             continue
         given_level, (identifier, classes, _), title = item["c"]
         # PDF/UA forbids a skipped level, as where "###" follows "#".
@@ -82,7 +99,7 @@ def with_references(
     `elsewhere` are the targets in another document, each with the name of that document as its "document".
     """
     targets: dict[str, Node] = {}
-    for item in find(tree, "Header", *NOUNS):
+    for item in find(tree, *TARGETS):
         if item["id"] in targets:
             cause = f'the id "{item["id"]}" is already used in {targets[item["id"]]["origin"].name}.'
             problems += item["origin"].problems(cause, f"#{item['id']}")

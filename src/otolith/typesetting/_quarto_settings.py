@@ -1,28 +1,42 @@
-"""Quarto's settings, in its YAML files and in the headers of texts. Those that the report would ignore are refused."""
+"""Quarto's settings that the report would ignore, in its YAML files and in the headers of texts. They are refused."""
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
-from otolith.errors import InputError, InputProblem
+from otolith.errors import InputProblem, suggest
+from otolith.typesetting._metadata import AFFILIATION_KEYS, AUTHOR_KEYS, LANGUAGE, NAME_KEYS
+from otolith.typesetting._report_settings import (
+    CELL_SETTINGS,
+    FOR_THE_REPORT,
+    WATCHED,
+    Keys,
+    Layer,
+    ReportSettings,
+    as_list,
+    existing,
+    filter_file,
+    read_settings,
+)
 from otolith.typesetting._sources import PLACES, Library, Source
 from otolith.typesetting.document import Guide
-from otolith.yaml_text import key_lines, parse_yaml
+from otolith.yaml_text import key_lines
 
-WATCHED = "_typeset/watched.yml"
-FILTERS = [{"at": "pre-ast", "path": "theme/clear.lua"}, {"at": "post-finalize", "path": "theme/insert.lua"}]
 TEMPLATES = {"html": "theme/report.html", "typst": "theme/report.typ"}
-QUARTO_FORMATS = ("html", "typst", "docx")
-Keys = tuple[str, ...]
+QUARTO_FORMATS = ("html", "typst", "pdf", "docx")
 
 _FOR_EDITORS = ("editor", "editor_options")
-# These take any value: they steer only Quarto's own work, or the cells of other documents.
+# These take any value: they steer only Quarto's own work.
 _FREE = (
     *_FOR_EDITORS,
     *("profile", "quarto-required", "keep-md", "keep-typ", "font-paths", "pdf-standard"),
-    *("execute", "engine", "jupyter", "knitr"),
+    *("engine", "jupyter", "knitr"),
 )
+# These act on the report. The first are the same in every format.
+_AT_THE_TOP = ("title", "subtitle", "author", "authors", "lang", "bibliography", "csl", "metadata-files")
+_ANYWHERE = ("css", "filters", "shortcodes")
+_FOR_CELLS = ("execute", "freeze", "cache", *CELL_SETTINGS)
 # These take only the values that are true of the report.
 _FIXED: dict[str, list[Any]] = {
     "wrap": ["none"],
@@ -30,9 +44,7 @@ _FIXED: dict[str, list[Any]] = {
     "number-sections": [True],
     "embed-resources": [True],
     "self-contained": [True],
-    "lang": ["en", "en-US"],
     "brand": [False],
-    "metadata-files": [[WATCHED]],
     "html.template": [TEMPLATES["html"]],
     "html.theme": ["none"],
     "html.minimal": [True],
@@ -41,77 +53,144 @@ _FIXED: dict[str, list[Any]] = {
 }
 
 _LOOK = "Edit theme/report.css for the web page, and theme/palette.typ or theme/style.typ for the PDF."
+# How Quarto's other settings start. Any other key may be the author's own, for `meta` or a filter.
+_OF_QUARTO = (
+    *("code-", "crossref", "fig-", "tbl-", "cap-location", "cit", "link", "lightbox", "highlight", "syntax-", "page-"),
+    *("grid", "section-", "shift-", "reference-", "appendix-", "callout-", "df-print", "nocite", "linestretch"),
+    *("geometry", "documentclass", "keywords", "language", "html-", "pdf-", "title-", "embed-", "self-contained"),
+    *("minimal", "wrap", "notebook-", "columns"),
+)
 # What to do instead, by how a key starts. The document's `Guide` has those that name its own settings.
 _REMEDIES = {
-    ("csl",): "Save the style as theme/references.csl.",
-    ("lang",): "Remove it: the report is in English.",
     ("toc", "lof", "lot", "number-"): "Remove it: the report always has its contents, lists and numbers.",
-    ("theme", "css", "template", "include-", "header-includes", "font", "mainfont", "margin", "brand"): _LOOK,
+    ("theme", "template", "include-", "header-includes", "font", "mainfont", "margin", "brand"): _LOOK,
     ("reference-doc",): "Change the styles in report.docx itself. The other formats take theirs from theme/.",
     ("output-",): "Remove it, and choose the folder with: otolith render --out DIR.",
     PLACES: "Only a file in the text folder can name its place. Include a chapter in index.qmd.",
+    _OF_QUARTO: "Remove it.",
 }
+_AFRESH = "the report's cells always run afresh, so that they cannot show the numbers of an earlier run. Remove it."
+_ONE_FOR_ALL = "is the same in every format of the report. Move it to the top of the file."
 
 
 def _remedy(key: str, guide: Guide) -> str:
+    """Empty for a key that is not Quarto's."""
     remedies: list[tuple[str | Keys, str]] = [*guide.remedies.items(), *_REMEDIES.items()]
-    return next((remedy for starts, remedy in remedies if key.startswith(starts)), "Remove it.")
+    otherwise = "Remove it." if key in ("from", "to") else ""
+    return next((remedy for starts, remedy in remedies if key.startswith(starts)), otherwise)
 
 
-def _not_read(key: str, guide: Guide) -> str:
-    return f'"{key}" does not act on the report. {_remedy(key, guide)}'
+def _misplaced(key: str, guide: Guide) -> str:
+    """For a key in the header of a text, or in a folder's settings."""
+    if key in (*_AT_THE_TOP, *_ANYWHERE, *_FOR_CELLS):
+        heading = " For a heading, write: # Title." if key == "title" else ""
+        return f'"{key}" is not read here. For the whole report, set it in _quarto.yml.{heading}'
+    return f'"{key}" does not act on the report. {_remedy(key, guide) or "Remove it."}'
 
 
-def formats_of(settings: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """The options of each format that these settings name. Quarto also takes a bare name, and "default"."""
-    given = settings.get("format") or {}
-    if not isinstance(given, dict):
-        return {str(name): {} for name in (given if isinstance(given, list) else [given])}
-    return {str(name): options if isinstance(options, dict) else {} for name, options in given.items()}
+@dataclass(frozen=True)
+class _Check:
+    settings: ReportSettings
+    guide: Guide
+    quoted: set[str]  # the keys that a document of the project quotes
+    has_code: bool
 
+    def problems(self, layer: Layer) -> Iterator[InputProblem]:
+        for keys, group in layer.groups():
+            if keys and keys[1] not in QUARTO_FORMATS:
+                cause = f'the report has no format "{keys[1]}". Use html, pdf or docx.'
+                yield layer.problem(keys, cause + self._elsewhere(layer))
+                continue
+            for key, value in group.items():
+                for place, cause in self._faults((*keys, str(key)), value, layer):
+                    yield layer.problem(place, cause)
 
-def read_settings(text: str, name: str) -> dict[str, Any]:
-    settings = parse_yaml(text, name)
-    if not isinstance(settings, dict | None):
-        raise InputError(InputProblem(name, 'the settings must be lines of the form "key: value".', "line 1"))
-    return settings or {}
+    def _elsewhere(self, layer: Layer) -> str:
+        if layer.name == "index.qmd":
+            return ""
+        return " If it is for another document, move it to that document's header."
 
-
-def _faults(settings: dict[str, Any], guide: Guide, keys: Keys = ()) -> Iterator[tuple[Keys, str]]:
-    """Each fault with the keys that lead to it. `keys` lead to these settings, if they are those of one format."""
-    for key, value in settings.items():
-        here = (*keys, str(key))
-        accepted = _FIXED.get(".".join(here[-2:])) or _FIXED.get(key, [])
-        if key in _FREE or value in accepted:
-            continue
-        if here == ("project",):
+    def _faults(self, keys: Keys, value: Any, layer: Layer) -> Iterator[tuple[Keys, str]]:
+        key, of_format = keys[-1], len(keys) > 1
+        accepted = _FIXED.get(".".join(keys[-2:])) or _FIXED.get(key, [])
+        if key in _FREE or key in _ANYWHERE or value in accepted or keys == ("format",):
+            return
+        if keys == ("project",):
             if isinstance(value, dict) and value.get("type", "default") != "default":
-                yield (*here, "type"), 'the report needs the project type "default". Set that.'
-        elif here == ("format",):
-            for name, options in formats_of(settings).items():
-                if name in QUARTO_FORMATS:
-                    yield from _faults(options, guide, (*here, name))
-                else:
-                    yield (*here, name), f'the report has no format "{name}". Use html, docx, or typst for a PDF.'
-        elif key == "filters" and isinstance(value, list):
-            for position, entry in enumerate(value):
-                if entry not in FILTERS:
-                    cause = f"a filter of your own does not act on the report. {_remedy(key, guide)}"
-                    yield (*here, str(position)), cause
-        else:
-            yield here, _not_read(str(key), guide)
+                yield (*keys, "type"), 'the report needs the project type "default". Set that.'
+        elif key in _FOR_CELLS and not self.has_code:
+            return  # it is for the cells of other documents
+        elif key in (*_AT_THE_TOP, *_FOR_CELLS) and of_format:
+            yield keys, f'"{key}" {_ONE_FOR_ALL}'
+        elif key in _FOR_CELLS:
+            yield from _cell_faults(keys, value, is_shared=layer.name != "index.qmd")
+        elif key in _AT_THE_TOP:
+            yield from ((keys, cause) for cause in _value_faults(key, value))
+        elif remedy := _remedy(key, self.guide):
+            yield keys, f'"{key}" does not act on the report. {remedy}{self._elsewhere(layer)}'
+        elif not (key in self.quoted or self.settings.own_filters or self.settings.has_own_shortcodes):
+            nearest = suggest(key, (*_AT_THE_TOP, *_ANYWHERE))
+            remedy = nearest if "Did you mean" in nearest else f" Remove it, or quote it with {{{{< meta {key} >}}}}."
+            yield keys, f'"{key}" does not act on the report.{remedy}'
 
 
-def _yaml_problems(text: str, name: str, guide: Guide, ending: str = "") -> list[InputProblem]:
-    try:
-        faults = list(_faults(read_settings(text, name), guide))
-    except InputError as error:
-        return list(error.problems)
-    lines = dict(key_lines(text))
-    return [
-        InputProblem(name, cause + ending, f"line {lines.get(keys) or lines.get(keys[:1], 1)}")
-        for keys, cause in faults
-    ]
+def _cell_faults(keys: Keys, value: Any, is_shared: bool) -> Iterator[tuple[Keys, str]]:
+    """Settings that are shared may freeze or cache the cells of other documents."""
+    key = keys[-1]
+    if key == "execute" and isinstance(value, dict):
+        for name, each in value.items():
+            yield from _cell_faults((*keys, str(name)), each, is_shared)
+    elif key in ("freeze", "cache"):
+        if value and not is_shared:
+            yield keys, f'"{key}" does not act: {_AFRESH}'
+    elif key not in (*CELL_SETTINGS, "daemon", "daemon-restart", "debug") and (key, value) != ("enabled", True):
+        yield keys, f'"{key}" does not act on the cells of the report.{suggest(key, CELL_SETTINGS)}'
+
+
+def _value_faults(key: str, value: Any) -> Iterator[str]:
+    if key in ("title", "subtitle", "csl") and isinstance(value, dict | list):
+        yield f'"{key}" takes one line of text. If that has a colon, put it in quotes.'
+    if key == "lang" and not LANGUAGE.fullmatch(str(value)):
+        yield f'"{value}" is not the code of a language, such as en-GB or es.'
+    if key in ("author", "authors"):
+        for author in (each for each in as_list(value) if isinstance(each, dict)):
+            yield from _unprinted(author, AUTHOR_KEYS, "an author")
+            yield from _unprinted(author.get("name"), NAME_KEYS, "a name")
+            for place in [*as_list(author.get("affiliation")), *as_list(author.get("affiliations"))]:
+                yield from _unprinted(place, AFFILIATION_KEYS, "an affiliation")
+            if "name" not in author:
+                yield 'an author needs a "name".'
+
+
+def _unprinted(details: Any, known: Keys, what: str) -> Iterator[str]:
+    for key in details if isinstance(details, dict) else ():
+        if key not in known:
+            yield f'the title page does not print the "{key}" of {what}.{suggest(str(key), known)}'
+
+
+def _file_problems(settings: ReportSettings) -> Iterator[InputProblem]:
+    for key in ("bibliography", "csl", "css", "metadata-files", "shortcodes"):
+        for entry in settings.entries(key):
+            name = str(entry.value)
+            if re.match(r"https?://", name):
+                yield entry.problem(f'the report fetches nothing. Save "{name}" in the project, and name that file.')
+            elif name not in (WATCHED, FOR_THE_REPORT) and not settings.path(name).is_file():
+                yield entry.problem(f'the file "{name}" does not exist.')
+            elif key == "css" and not name.endswith(".css"):
+                yield entry.problem(f'"{name}" is not a .css file.')
+    for entry in settings.own_filters:
+        name = filter_file(entry.value)
+        if name.endswith(".lua") and not settings.path(name).is_file():
+            yield entry.problem(f'the file "{name}" does not exist.')
+        elif isinstance(entry.value, dict) and entry.value.get("at") in ("pre-ast", "post-finalize"):
+            yield entry.problem(f'at "{entry.value["at"]}" a filter may miss the assembled report. Remove "at".')
+
+
+def _quoted_keys(library: Library) -> set[str]:
+    documents = [*library.project.glob("*.qmd"), *library.project.glob("[!._]*/**/*.qmd")]
+    texts = [file.read_text(encoding="utf-8", errors="replace") for file in documents]
+    texts += [source.text for source in library.sources.values()]
+    return {key for text in texts for key in re.findall(r"""(?:\{\{<\s*meta\s+|-meta=)["']?([\w-]+)""", text)}
 
 
 def _top_keys(text: str) -> Iterator[tuple[str, str, str]]:
@@ -122,51 +201,31 @@ def _top_keys(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def header_problems(source: Source, guide: Guide) -> list[InputProblem]:
-    if source.name == "index.qmd":
-        return _yaml_problems(source.header, source.name, guide)
+    """Those of a text or a chapter. The header of index.qmd is among the report's settings."""
     problems = []
-    for key, value, line in _top_keys(source.header):
+    for key, value, line in _top_keys(source.header if source.name != "index.qmd" else ""):
         # A slip in the name of a place has a message of its own.
         is_place = source.confined and (key in PLACES or re.match(r"""[\["'#@]*(?:sec|fig|tbl|eq)-""", value))
         if not is_place and key not in _FOR_EDITORS:
-            problems.append(InputProblem(source.name, _not_read(key, guide), line))
+            problems.append(InputProblem(source.name, _misplaced(key, guide), line))
     return problems
 
 
-def _existing(folder: Path, *patterns: str) -> list[Path]:
-    """Quarto reads both endings of a YAML file."""
-    names = [pattern.replace("{}", ending) for pattern in patterns for ending in ("yml", "yaml")]
-    return [folder / name for name in names if (folder / name).is_file()]
-
-
-def project_settings(project: Path) -> dict[str, Any]:
-    """What _quarto.yml itself says."""
-    for file in _existing(project, "_quarto.{}"):
-        return read_settings(Library(project).decoded(file), file.name)
-    return {}
-
-
-def shared_settings_files(project: Path, profile: str) -> list[Path]:
-    """The files whose settings reach the report under this profile, and every other document too."""
-    profiles = [f"_quarto-{name}.{{}}" for name in ("draft", profile)]
-    return _existing(project, "_quarto.{}", "_quarto.{}.local", "_metadata.{}", *profiles)
-
-
-def settings_problems(library: Library, profile: str) -> Iterator[InputProblem]:
+def settings_problems(library: Library, settings: ReportSettings, has_code: bool) -> Iterator[InputProblem]:
     """The faults in all of Quarto's files of settings that could be meant for the report."""
-    project = library.project
-    elsewhere = " If it is for another document, move it to that document's header."
-    for file in shared_settings_files(project, profile):
-        yield from _yaml_problems(library.decoded(file), library.name_of(file), library.guide, elsewhere)
+    project, check = library.project, _Check(settings, library.guide, _quoted_keys(library), has_code)
+    for layer in settings.layers:
+        yield from check.problems(layer)
+    yield from _file_problems(settings)
     yield from _folder_problems(library)
     yield from _variable_problems(library)
     if not re.search(r"^brand:\s*false", library.index().header, re.MULTILINE):
-        for file in _existing(project, "_brand.{}", "_brand/_brand.{}"):
+        for file in existing(project, "_brand.{}", "_brand/_brand.{}"):
             remedy = 'To keep it for other documents, add "brand: false" to the header of index.qmd.'
             yield InputProblem(library.name_of(file), f"a brand does not act on the report. {_LOOK} {remedy}")
-    for file in _existing(project, "_language.{}"):
+    for file in existing(project, "_language.{}"):
         remedy = 'Rename the file, and name it under "language" in the header of any other document that needs it.'
-        yield InputProblem(library.name_of(file), f"the report's words cannot be translated. {remedy}")
+        yield InputProblem(library.name_of(file), f"the report does not take its words from this file. {remedy}")
 
 
 def _folder_problems(library: Library) -> Iterator[InputProblem]:
@@ -174,16 +233,16 @@ def _folder_problems(library: Library) -> Iterator[InputProblem]:
     folders = [library.project / "chapters", *(library.project / "chapters").glob("**/")]
     if library.text_folder:
         folders += [library.text_folder, library.text_folder.parent]
-    for file in (file for folder in folders for file in _existing(folder, "_metadata.{}")):
+    for file in (file for folder in folders for file in existing(folder, "_metadata.{}")):
         for key, value, line in _top_keys(library.decoded(file)):
             is_guard = key == "filters" and re.fullmatch(r"\[(?:\.\./)+theme/alone\.lua\]", value)
             if not is_guard and key not in _FOR_EDITORS:
-                yield InputProblem(library.name_of(file), _not_read(key, library.guide), line)
+                yield InputProblem(library.name_of(file), _misplaced(key, library.guide), line)
 
 
 def _variable_problems(library: Library) -> Iterator[InputProblem]:
     """Other documents may use _variables.yml, but the report's values come from the results."""
-    for file in _existing(library.project, "_variables.{}"):
+    for file in existing(library.project, "_variables.{}"):
         text = library.decoded(file)
         read_settings(text, file.name)
         lines = {".".join(keys): line for keys, line in key_lines(text)}

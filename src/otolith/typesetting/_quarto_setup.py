@@ -4,16 +4,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from otolith.errors import InputProblem
-from otolith.typesetting._quarto_settings import (
+from otolith.typesetting._quarto_settings import QUARTO_FORMATS, TEMPLATES
+from otolith.typesetting._report_settings import (
     FILTERS,
-    QUARTO_FORMATS,
-    TEMPLATES,
+    FOR_THE_REPORT,
+    PRINTING_FILTERS,
+    ReportSettings,
     formats_of,
     project_settings,
-    read_settings,
-    shared_settings_files,
 )
 from otolith.typesetting._sources import Library
+from otolith.typesetting._writing import Writing
+from otolith.typesetting.document import UNGUIDED, Guide
+
+_NEW_HEADER = "Copy the header of index.qmd from a new project."
+_UPGRADE = "Run otolith upgrade. If you have edited index.qmd, then copy its header from a new project."
 
 
 def other_document_problems(project: Path, documents: Sequence[str]) -> Iterator[InputProblem]:
@@ -25,7 +30,7 @@ def other_document_problems(project: Path, documents: Sequence[str]) -> Iterator
                 "your other documents by name."
             )
             yield InputProblem("_quarto.yml", cause, _line_of("render:", project))
-        elif FILTERS[1] in (project_settings(project).get("filters") or []):
+        elif any(each[1] in (project_settings(project).get("filters") or []) for each in (FILTERS, PRINTING_FILTERS)):
             cause = (
                 f'these filters would turn {name} into a copy of the report. Move "filters", "wrap" and "format" to '
                 'the top of index.qmd, between two lines "---".'
@@ -40,20 +45,35 @@ def _line_of(key: str, project: Path) -> str:
     return f"line {lines[0]}" if lines else ""
 
 
-def report_setup_problems(project: Path, profile: str, asked: Sequence[str]) -> Iterator[InputProblem]:
-    """Why Quarto would not typeset the assembled report in the formats `asked`, or else in those that are listed."""
-    library = Library(project)
-    layers = [read_settings(library.decoded(file), file.name) for file in shared_settings_files(project, profile)]
-    layers.append(read_settings(library.index().header, "index.qmd"))
-    filters = [entry for settings in layers for entry in settings.get("filters") or []]
-    formats = [each for settings in layers for each in formats_of(settings).items()]
-    templated = [name for name, options in formats if "template" in options]
+def only_prints(project: Path, profile: str) -> bool:
+    """Whether the project has the older filters, with which Quarto runs nothing of the report."""
+    return ReportSettings.read(Library(project), ["draft", profile]).uses(PRINTING_FILTERS)
 
-    remedy = "Copy the header of index.qmd from a new project."
-    if not all(entry in filters for entry in FILTERS):
-        yield InputProblem("index.qmd", f"Quarto needs the report's two filters. {remedy}", "line 1")
-    for name in asked or [name for name, _ in formats] or ["html"]:
-        if name in TEMPLATES and name not in templated:
-            yield InputProblem("index.qmd", f"Quarto needs the report's template for {name}. {remedy}", "line 1")
+
+def report_setup_problems(
+    project: Path, profile: str, asked: Sequence[str], guide: Guide = UNGUIDED
+) -> Iterator[InputProblem]:
+    """Why Quarto would not typeset the report in the formats `asked`, or else in those that are listed."""
+    writing = Writing(Library(project, project / "data" / profile / "text", guide), draft=True)
+    settings = writing.settings
+    formats = [each for layer in settings.layers for each in formats_of(layer.settings).items()]
+    templated = [name for name, options in formats if "template" in options]
+    wanted = asked or list(dict.fromkeys(name for name, _ in formats)) or ["html"]
+
+    if settings.uses(PRINTING_FILTERS):
+        needs = [InputProblem(code.file, "code", f"line {code.line}") for code in writing.chapters.in_order[:1]]
+        needs += [*writing.for_quarto(), *([InputProblem("--to", "pdf")] if "pdf" in wanted else [])]
+        for need in needs:
+            yield InputProblem(need.file, f"this needs newer filters than the project has. {_UPGRADE}", need.place)
+    elif not settings.uses(FILTERS):
+        yield InputProblem("index.qmd", f"Quarto needs the report's two filters. {_NEW_HEADER}", "line 1")
+    elif FOR_THE_REPORT not in [entry.value for entry in settings.entries("metadata-files")]:
+        yield InputProblem(
+            "index.qmd", f'Quarto needs {FOR_THE_REPORT} under "metadata-files". {_NEW_HEADER}', "line 1"
+        )
+    for name in wanted:
+        writer = "typst" if name == "pdf" else name
+        if writer in TEMPLATES and writer not in templated:
+            yield InputProblem("index.qmd", f"Quarto needs the report's template for {writer}. {_NEW_HEADER}", "line 1")
         elif name in asked and name not in QUARTO_FORMATS:
-            yield InputProblem("--to", f'the report has no format "{name}". Use html, docx, or typst for a PDF.')
+            yield InputProblem("--to", f'the report has no format "{name}". Use html, pdf or docx.')

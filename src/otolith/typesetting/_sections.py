@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from otolith.errors import InputProblem, suggest
-from otolith.typesetting._nodes import Node, find
-from otolith.typesetting._outline import NOUNS
+from otolith.typesetting._nodes import Node, find, rewrite
+from otolith.typesetting._outline import TARGETS
 from otolith.typesetting._sources import Place
 
 
@@ -37,7 +37,7 @@ class OwnText(NamedTuple):
 
 
 def ids_of(blocks: list[Node]) -> set[str]:
-    found = {item["c"][1][0] if item["t"] == "Header" else item["id"] for item in find(blocks, "Header", *NOUNS)}
+    found = {item["c"][1][0] if item["t"] == "Header" else item["id"] for item in find(blocks, *TARGETS)}
     return found - {""}
 
 
@@ -175,7 +175,11 @@ def placed_once(blocks: list[Node]) -> list[Node]:
 
 def without(report: Section, ids: Collection[str]) -> Section:
     """The report without these sections, each with all that is under it, and without these tables and figures."""
+
+    def visit(item: Node) -> list[Node] | None:
+        return [] if item["t"] in TARGETS and item.get("id") in ids else None
+
     for section in report.family():
         section.children = [child for child in section.children if child.id not in ids]
-        section.body = [block for block in section.body if block["t"] not in NOUNS or block["id"] not in ids]
+        section.body = rewrite(section.body, visit) if ids else section.body
     return report

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, suggest
+from otolith.typesetting._nodes import Node
 from otolith.typesetting.document import UNGUIDED, Guide
 
 # A shortcode is swapped for a numbered token of letters, which Pandoc carries unchanged through any markup.
 TOKEN = re.compile(r"ǂǁ(\d+)ǁǂ")
-SHORTCODES = ("include", "pagebreak", "var")
-_SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
+SHORTCODES = ("include", "pagebreak", "var")  # those that any text may use
+OF_QUARTO = ("embed", "env", "kbd", "lipsum", "version")  # those that only Quarto can expand, in a chapter
+SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
 _EQUATION_LABEL = re.compile(r"\$\$[ \t]*\n?[ \t]*\{(?=#eq-|alt=)")
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n(?![ \t]*\n).*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
@@ -31,10 +33,18 @@ class Source:
     confined: bool = False  # an author's text is data: no raw code, and no file outside its folder
     header: str = ""  # the YAML at the top, from its opening "---" on; `text` has blank lines in its place
 
+    @property
+    def is_chapter(self) -> bool:
+        """Whether it is a file of the project itself, and so may run code. Generated text has no folder."""
+        return not self.confined and self.folder != Path()
+
+    def without_comments(self) -> str:
+        return _COMMENT.sub(_blank, self.text)
+
     def prose_lines(self) -> Iterator[tuple[int, str]]:
         """The numbered lines, without comments and without what follows the opening line of fenced code."""
         fence = ""
-        for number, line in enumerate(_COMMENT.sub(_blank, self.text).split("\n"), 1):
+        for number, line in enumerate(self.without_comments().split("\n"), 1):
             if fence:
                 fence = "" if line.strip().startswith(fence) else fence
                 continue
@@ -65,9 +75,14 @@ class Source:
         # The first test comes before any look at the disk, since on Windows a path can name another machine.
         if self.confined and (Path(relative).anchor or not path.resolve().is_relative_to(self.folder.resolve())):
             raise ValueError(f'"{relative}" lies outside the text folder. Move it there.')
+        if not path.is_file() and Path(relative).is_absolute():
+            path = Path(relative)  # as a cell's figure may be
         if not path.is_file():
             raise ValueError(f'the file "{relative}" does not exist.')
         return path
+
+
+Trees = dict[Source, list[Node]]
 
 
 @dataclass(frozen=True)
@@ -76,13 +91,18 @@ class Shortcode:
     argument: str
     typed: str
     source: Source
-    line: int
+    line: int  # 0 in the output of a cell
 
     def problem(self, cause: str) -> InputProblem:
+        if not self.line:
+            return InputProblem(self.source.name, f"in the output of its code, {cause}")
         return self.source.at(self.line, cause)
 
     def unknown(self) -> InputProblem:
-        return self.problem(f'the shortcode "{self.name}" is unknown. Choose from: {", ".join(SHORTCODES)}.')
+        if self.source.is_chapter:
+            choices = ", ".join(sorted([*SHORTCODES, "meta", *OF_QUARTO]))
+            return self.problem(f'the shortcode "{self.name}" is unknown. Choose from: {choices}.')
+        return self.problem(f'the shortcode "{self.name}" is not expanded here. Choose from: {", ".join(SHORTCODES)}.')
 
 
 @dataclass(frozen=True)
@@ -211,7 +231,7 @@ class Library:
         return {
             name
             for source in self.sources.values()
-            for name in re.findall(f"{'#' if source.confined else '[#@]'}({_ID.pattern})", source.text)
+            for name in re.findall(f"{'#' if source.confined else '(?:[#@]|label: )'}({_ID.pattern})", source.text)
         }
 
     def name_of(self, path: Path) -> str:
@@ -227,8 +247,8 @@ class Library:
         folder = self.text_folder if confined and self.text_folder else self.project
         source = self.sources[key] = Source(self.name_of(path), text, folder, confined, header_of(whole))
         self.problems += _unbalanced_divisions(source)
-        visible = _COMMENT.sub(_blank, text)
-        found = sorted([*_SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
+        visible = source.without_comments()
+        found = sorted([*SHORTCODE.finditer(visible), *_DIVISION.finditer(visible)], key=re.Match.start)
         outer = self._around
         for match in found:
             options = _options(match[1]) if match.re is _DIVISION else {}
@@ -238,7 +258,7 @@ class Library:
                     self._note_slot(options)
                 else:
                     self.chapters(options["chapters"])
-            elif match.re is _SHORTCODE and match[2] == "include":
+            elif match.re is SHORTCODE and match[2] == "include":
                 self._around = [*outer, *_enclosing(visible[: match.start()])]
                 self.included(_shortcode(match, source))
         self._around = outer
@@ -253,6 +273,13 @@ class Library:
                 InputProblem(self.name_of(path), "this is not UTF-8. Save it as UTF-8.", f"line {line}")
             )
             return ""
+
+    def header(self, path: Path) -> str:
+        return header_of(self.decoded(path))
+
+    def shortcodes_in(self, source: Source) -> list[Shortcode]:
+        """Those outside comments, in reading order."""
+        return [_shortcode(match, source) for match in SHORTCODE.finditer(source.without_comments())]
 
     def included(self, shortcode: Shortcode) -> Source | None:
         try:
@@ -279,13 +306,31 @@ class Library:
         """The text as Pandoc is to read it."""
 
         def token(match: re.Match[str]) -> str:
-            self.shortcodes.append(_shortcode(match, source))
-            mark = f"ǂǁ{len(self.shortcodes) - 1}ǁǂ"
+            mark = self._token(_shortcode(match, source))
             indent = match.string[: match.start()].rpartition("\n")[2]
             alone = match[2] in ("include", "pagebreak") and not indent.strip()
             return f"\n{indent}{mark}\n" if alone else mark
 
-        return _EQUATION_LABEL.sub("$$[]{.equation-label ", _SHORTCODE.sub(token, source.text)) + "\n"
+        return with_equation_labels(SHORTCODE.sub(token, source.text)) + "\n"
+
+    def tokenised_output(self, text: str, source: Source) -> str:
+        """The same for what the code of a chapter gave.
+
+        That may quote a stock's data. So a shortcode stays text, unless it is a value or is typed in the chapter.
+        """
+
+        def token(match: re.Match[str]) -> str:
+            typed = (each for each in self.shortcodes_in(source) if each.typed.split() == match[0].split())
+            shortcode = next(typed, None) or replace(_shortcode(match, source), line=0)
+            if not shortcode.line and shortcode.name not in ("", "var", "pagebreak"):
+                shortcode = replace(shortcode, name="")
+            return self._token(shortcode)
+
+        return SHORTCODE.sub(token, text)
+
+    def _token(self, shortcode: Shortcode) -> str:
+        self.shortcodes.append(shortcode)
+        return f"ǂǁ{len(self.shortcodes) - 1}ǁǂ"
 
     def _note_slot(self, options: dict[str, str]) -> None:
         when, unless = (
@@ -320,6 +365,11 @@ def _enclosing(text: str) -> list[dict[str, str]]:
                 opened.pop()
             opened.append((len(heading[1]), heading[2] or ""))
     return [_options(attributes) for _, attributes in opened]
+
+
+def with_equation_labels(text: str) -> str:
+    """Pandoc does not know the braces after an equation, so they go to an empty span."""
+    return _EQUATION_LABEL.sub("$$[]{.equation-label ", text)
 
 
 def header_of(text: str) -> str:

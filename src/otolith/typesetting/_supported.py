@@ -2,25 +2,54 @@
 
 from pathlib import Path
 
-from otolith.errors import InputError
-from otolith.typesetting import _pandoc
-from otolith.typesetting._markup import markup_problems
+from otolith.errors import InputError, InputProblem
 from otolith.typesetting._quarto_settings import header_problems, settings_problems
 from otolith.typesetting._sources import Library, TextSlot, in_reading_order
+from otolith.typesetting._used_files import embed_problems, used_files
+from otolith.typesetting._writing import Writing
+from otolith.typesetting.chapter_code import ChapterCode
 from otolith.typesetting.document import UNGUIDED, Guide
+
+
+def _writing(project: Path, text_folder: Path, outline: str, guide: Guide) -> Writing:
+    """With the settings of a draft too, so that they are checked before one is made."""
+    return Writing(Library(project.absolute(), text_folder.absolute(), guide), outline, draft=True)
 
 
 def require_supported(project: Path, text_folder: Path, outline: str = "", guide: Guide = UNGUIDED) -> None:
     """Raises InputError for each Quarto setting, and all markup, that the report would garble or ignore."""
-    library = Library(project.absolute(), text_folder.absolute(), guide)
-    library.read_report(outline)
-    sources = list(library.sources.values())
-    trees = _pandoc.parse([library.tokenised(source) for source in sources])
-    problems = list(settings_problems(library, profile=text_folder.absolute().parent.name))
-    for source, tree in zip(sources, trees, strict=True):
-        problems += header_problems(source, guide) + markup_problems(library, source, tree)
+    writing = _writing(project, text_folder, outline, guide)
+    writing.parse()
+    library = writing.library
+    problems = list(settings_problems(library, writing.settings, has_code=bool(writing.chapters.found)))
+    problems += embed_problems(writing)
+    for source in writing.parsed:
+        problems += header_problems(source, guide)
     if problems or library.problems:
         raise InputError(*in_reading_order([*library.problems, *problems]))
+
+
+def needs_quarto(
+    project: Path, text_folder: Path, outline: str = "", guide: Guide = UNGUIDED, draft: bool = False
+) -> list[InputProblem]:
+    """Each thing in the chapters and settings that only `quarto render` can carry out."""
+    library = Library(project.absolute(), text_folder.absolute(), guide)
+    return in_reading_order(Writing(library, outline, draft).for_quarto())
+
+
+def chapter_code_of(project: Path, text_folder: Path, outline: str = "", guide: Guide = UNGUIDED) -> list[ChapterCode]:
+    """The cells and inline code of a final report, in the order in which they run."""
+    return Writing(Library(project.absolute(), text_folder.absolute(), guide), outline).chapters.in_order
+
+
+def files_used(project: Path, text_folder: Path, outline: str = "", guide: Guide = UNGUIDED) -> list[Path]:
+    """Every file that the chapters and Quarto's settings name, but for the stock's own texts and what code reads.
+
+    Some may lie outside the project.
+    """
+    writing = _writing(project, text_folder, outline, guide)
+    writing.parse()
+    return used_files(writing)
 
 
 def text_slots(project: Path, outline: str = "", guide: Guide = UNGUIDED) -> list[TextSlot]:

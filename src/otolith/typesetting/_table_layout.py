@@ -70,7 +70,7 @@ def lay_out(exhibit: Node, paper: str, can_turn: bool) -> Layout:
     needs = _needs(table, text)
     everything = list(range(len(needs)))
     least = sum(need.least for need in needs)
-    choices = [(size, PORTRAIT_WIDTH) for size in _PORTRAIT_SIZES]
+    choices = [(size, exhibit.get("room", PORTRAIT_WIDTH)) for size in _PORTRAIT_SIZES]
     choices += [(size, LANDSCAPE_WIDTH[paper]) for size in _LANDSCAPE_SIZES if can_turn]
     if least * choices[-1][0] > choices[-1][1] >= sum(need.tight for need in needs) * choices[-1][0]:
         needs = [replace(need, least=need.tight) for need in needs]

@@ -9,15 +9,19 @@ from otolith.typesetting import _pandoc
 from otolith.typesetting._assemble import Report
 from otolith.typesetting._cells import is_boxed
 from otolith.typesetting._generated import FIELDS
+from otolith.typesetting._groups import GAP, rows_of, subcaption
 from otolith.typesetting._images import printed_size
+from otolith.typesetting._metadata import translations
 from otolith.typesetting._nodes import Code, Node, node, rewrite, splice, unlinked
 from otolith.typesetting._outline import heading_number
 from otolith.typesetting._speech import spoken
 from otolith.typesetting._table_layout import LONGEST_WORD
 from otolith.typesetting._typst_code import call, caption, identity, quoted
 from otolith.typesetting._typst_tables import boxed_table, table_calls
+from otolith.typesetting.document import FrontMatter
 
 INPUT = Path("_typeset", "input")  # below the root that Typst compiles in
+LIBRARIES = ("library.typ", "groups.typ")
 
 
 @dataclass
@@ -26,7 +30,8 @@ class Writer:
     images: int = 0
 
     def source(self, report: Report, blocks: list[Node]) -> str:
-        tree = [call(f'#import "/{INPUT.as_posix()}/library.typ"'), *rewrite(blocks, self.visit)]
+        imports = [call(f'#import "/{INPUT.as_posix()}/{name}"') for name in LIBRARIES]
+        tree = [*imports, *_nouns(report.front.language), *rewrite(blocks, self.visit)]
         return _pandoc.serialise(tree, {"report-front": splice("typst", *self.front(report))})
 
     def content(self, inlines: list[Node]) -> Code:
@@ -86,6 +91,12 @@ class Writer:
                 return [boxed_table(item, self.content)]
             case "DataTable":
                 return table_calls(item, self.content)
+            case "FigureGroup" | "TableGroup":
+                return self._group(item)
+            case "Tab":
+                return [call("#groups.tab", *self.content(item["c"][0]))]
+            case "TabsEnd":
+                return []
             case "Notice":
                 title = self.content(item["c"][0]) if item["c"][0] else ["none"]
                 opening_call = call(f"#notice({quoted(item['kind'])}, ", *title, ")[")
@@ -99,3 +110,28 @@ class Writer:
             case "HorizontalRule":
                 return [call("#line(length: 100%, stroke: hairline)")]
         return None
+
+    def _group(self, group: Node) -> list[Node]:
+        kind = "table" if group["t"] == "TableGroup" else "image"
+        calls = [call(f"#groups.group({identity(group)}, {kind}, ", *caption(group, self.content), ")[")]
+        for shares, panels in rows_of(group):
+            widths = "".join(f"{share:.4f}fr," for share in shares)
+            calls.append(call(f"#groups.row(({widths}), {GAP}pt, {kind},"))
+            for panel in panels:
+                title = self.content(subcaption(panel)) if subcaption(panel) else ["none"]
+                calls.append(call(f"groups.panel({quoted(panel['id'])}, {kind}, ", *title, ")["))
+                calls += [*rewrite(panel["c"][1], self.visit), call("],")]
+            calls.append(call(")"))
+        return [*calls, call("]")]
+
+
+def _nouns(language: str) -> list[Node]:
+    """Typst has translations of its own, which may differ from those in the other formats."""
+    if language == FrontMatter.language:
+        return []
+    figure, table = (quoted(translations(language).get(noun, noun)) for noun in ("Figure", "Table"))
+    return [
+        call(f"#show figure.where(kind: image): set figure(supplement: {figure})"),
+        call(f"#show figure.where(kind: table): set figure(supplement: {table})"),
+        call(f'#state("table-noun").update({table})'),
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from otolith.typesetting._nodes import Code, Node, find, first_sentence, plain, splice, unlinked, words
-from otolith.typesetting._outline import NOUNS, heading_number
+from otolith.typesetting._outline import NOUNS, heading_number, listed
 from otolith.typesetting._word_xml import (
     FIELD_END,
     TAB,
@@ -24,7 +24,7 @@ _UNNUMBERED = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
 
 class Fields:
     def __init__(self, blocks: list[Node]) -> None:
-        self.items = list(find(blocks, "Header", *NOUNS))
+        self.blocks, self.items = blocks, list(find(blocks, "Header", *NOUNS))
         self.targets = {item["id"]: (_FIRST_BOOKMARK + index, item) for index, item in enumerate(self.items)}
 
     def heading(self, item: Node) -> tuple[str, Code]:
@@ -79,7 +79,7 @@ class Fields:
             title = bookmarked(bookmark, words(f"List of {noun.lower()}s"))
             lines.append(paragraph("Heading 1", *title, more=_UNNUMBERED if lines else _NEW_PAGE + _UNNUMBERED))
             entries = [
-                ("Table of Figures", self.targets[item["id"]][0], f"{noun} {item['number']}.", short)
+                ("Table of Figures", self.targets[item["id"]][0], f"{item['noun']} {item['number']}.", short)
                 for item in exhibits
                 for short in [first_sentence(item["c"][0])]
             ]
@@ -88,9 +88,9 @@ class Fields:
 
     def _lists(self) -> Iterator[tuple[str, int, list[Node]]]:
         """Each list's noun, the bookmark of its heading, and its exhibits."""
-        for offset, kind in enumerate(("DataTable", "Chart")):
-            if exhibits := [item for item in self.items if item["t"] == kind and item["number"]]:
-                yield NOUNS[kind], _FIRST_BOOKMARK + len(self.items) + offset, exhibits
+        for offset, noun in enumerate(("Table", "Figure")):
+            if exhibits := listed(self.blocks, noun):
+                yield noun, _FIRST_BOOKMARK + len(self.items) + offset, exhibits
 
     def _listing(self, instruction: str, entries: list[tuple[str, int, str, list[Node]]]) -> list[Node]:
         """Each entry is a style, a bookmark, a number and a text."""

@@ -138,7 +138,7 @@ class Table:
 
     def as_json(self) -> str:
         """All of its content, which is the same before and after it is saved."""
-        return json.dumps(_encode(self, Path(), {}))
+        return json.dumps(encode(self, Path(), {}))
 
 
 @dataclass(frozen=True)
@@ -206,6 +206,7 @@ class FrontMatter:
     number: str = ""  # of the report in its series
     authors: Sequence[str] = ()  # their names alone, for a file's properties
     labels: dict[str, str] = field(default_factory=dict)  # for any of `FACTS`, in place of the field's name
+    above_subtitle: Sequence[str] = ()  # further lines like it
 
 
 FACTS = ("data_years", "date", "prepared_by", "statement")  # the fields that a title page lists, each beside a label
@@ -247,12 +248,12 @@ class Document:
     def save(self, folder: Path) -> None:
         """Write the document to `folder`, with a copy of each file that lies outside it."""
         folder.mkdir(parents=True, exist_ok=True)
-        encoded = _encode(self, folder.resolve(), {})
+        encoded = encode(self, folder.resolve(), {})
         (folder / DOCUMENT_FILE).write_text(json.dumps(encoded, ensure_ascii=False), encoding="utf-8")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        document = _decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
+        document = decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
         for addition in map(cls.load, sorted((folder / ADDITIONS).glob("*"))):
             for part in ("values", "conditions", "blocks"):
                 getattr(document, part).update(getattr(addition, part))
@@ -280,7 +281,7 @@ def _stored(file: Path, folder: Path, copies: dict[Path, str]) -> str:
     return copies[source]
 
 
-def _encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
+def encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
     if isinstance(value, Markdown):
         return {"type": "Markdown", "value": str(value)}
     if value is None or isinstance(value, str | int | float):
@@ -288,18 +289,18 @@ def _encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
     if isinstance(value, Path):
         return {"type": "Path", "value": _stored(value, folder, copies)}
     if isinstance(value, dict):
-        return {"type": "dict", "value": _encode(value.items(), folder, copies)}
+        return {"type": "dict", "value": encode(value.items(), folder, copies)}
     if is_dataclass(value):
-        members = {member.name: _encode(getattr(value, member.name), folder, copies) for member in fields(value)}
+        members = {member.name: encode(getattr(value, member.name), folder, copies) for member in fields(value)}
         return {"type": type(value).__name__, "value": members}
     if hasattr(value, "tolist"):  # a NumPy boolean or array
-        return _encode(value.tolist(), folder, copies)
-    return [_encode(item, folder, copies) for item in value]
+        return encode(value.tolist(), folder, copies)
+    return [encode(item, folder, copies) for item in value]
 
 
-def _decode(stored: Any, folder: Path) -> Any:
+def decode(stored: Any, folder: Path) -> Any:
     if isinstance(stored, list):
-        return [_decode(item, folder) for item in stored]
+        return [decode(item, folder) for item in stored]
     if not isinstance(stored, dict):
         return stored
     kind, value = stored["type"], stored["value"]
@@ -308,5 +309,5 @@ def _decode(stored: Any, folder: Path) -> Any:
     if kind == "Path":
         return folder / value
     if kind == "dict":
-        return dict(_decode(value, folder))
-    return _CLASSES[kind](**{key: _decode(item, folder) for key, item in value.items()})
+        return dict(decode(value, folder))
+    return _CLASSES[kind](**{key: decode(item, folder) for key, item in value.items()})

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from otolith.typesetting._assemble import assemble
 from otolith.typesetting._cells import spreadsheet_rows
-from otolith.typesetting._nodes import find, plain
+from otolith.typesetting._doors import as_on_the_web
+from otolith.typesetting._nodes import Node, find, plain, rewrite
+from otolith.typesetting.chapter_code import RunCode
 
 
 class PrintedTable(NamedTuple):
@@ -16,10 +17,15 @@ class PrintedTable(NamedTuple):
 
 
 def printed_exhibits(
-    project: Path, document_folder: Path, text_folder: Path
+    project: Path,
+    document_folder: Path,
+    text_folder: Path,
+    run_code: RunCode | None = None,
+    by_quarto: Path | None = None,
 ) -> tuple[list[PrintedTable], dict[str, Path]]:
-    """The tables, and each figure's SVG file by name."""
-    blocks = assemble(project, document_folder, text_folder).blocks
+    """The tables, and each figure's file by name. The last two arguments are those of `typeset_companions`."""
+    blocks = as_on_the_web(project, document_folder, text_folder, run_code, by_quarto).blocks
+    blocks = rewrite(blocks, _named_by_its_panel)
     tables = [
         PrintedTable(
             each["id"].removeprefix("tbl-"),
@@ -30,3 +36,14 @@ def printed_exhibits(
         for each in find(blocks, "DataTable")
     ]
     return tables, {each["id"].removeprefix("fig-"): Path(each["file"]) for each in find(blocks, "Chart")}
+
+
+def _named_by_its_panel(item: Node) -> list[Node] | None:
+    if (
+        item["t"] != "Panel"
+        or not item["letter"]
+        or [each["t"] for each in item["c"][1]] not in (["Chart"], ["DataTable"])
+    ):
+        return None
+    (part,) = item["c"][1]
+    return [{**part, "id": item["id"], "label": item["label"], "c": [item["c"][0], *part["c"][1:]]}]

@@ -20,6 +20,9 @@ class Display:
     def say(self, text: str) -> None:
         self._console.print(text)
 
+    def warn(self, text: str) -> None:
+        self.say(f"Warning: {text}")
+
     def up_to_date(self, name: str) -> None:
         self._console.print(f"{name:<14} up to date", style="dim")
 

@@ -7,23 +7,29 @@ from dataclasses import replace
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem, OtolithError
-from otolith.report.texts import check_writing
+from otolith.report.texts import check_writing, guide_of
 from otolith.results import Results
 from otolith.settings.file import SettingsFile
 from otolith.typesetting import (
+    chapter_code_of,
     finish_quarto,
+    only_prints,
     other_document_problems,
+    prepare_filters,
     prepare_quarto,
     quarto_outputs,
     report_setup_problems,
     typeset,
 )
+from otolith.workflow.chapter_cells import cell_runner
+from otolith.workflow.current import publish_for_cells
 from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.progress import Display
 from otolith.workflow.project import find_assessment
-from otolith.workflow.quarto_command import formats_asked, option_problems, quarto_arguments
+from otolith.workflow.quarto_command import cell_option_problems, formats_asked, option_problems, quarto_arguments
 from otolith.workflow.quarto_files import list_watched_files, remove_copied_sources
+from otolith.workflow.quarto_kept import kept_folder, sources_key
 from otolith.workflow.request import Request
 
 _HANDOVER = Path("_typeset") / "results.json"
@@ -65,12 +71,24 @@ def _require_honoured(pipeline: Pipeline, arguments: list[str], problems: list[I
     project, folder = Path.cwd(), pipeline.request.folder
     problems = [*option_problems(arguments), *problems]
     try:
-        check_writing(project, folder, pipeline.assessment.settings)
-        problems += report_setup_problems(project, folder.name, formats_asked(arguments))
+        settings = pipeline.assessment.settings
+        check_writing(project, folder, settings)
+        problems += report_setup_problems(project, folder.name, formats_asked(arguments), guide_of(settings))
+        if chapter_code_of(project, folder / "text", settings.report.outline, guide_of(settings)):
+            problems += cell_option_problems(arguments)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*problems)
+
+
+def _prepare(pipeline: Pipeline, document: Path) -> None:
+    project, folder = Path.cwd(), pipeline.request.folder
+    publish_for_cells(project, pipeline, document)
+    if only_prints(project, folder.name):
+        prepare_quarto(project, document, folder / "text")
+    else:
+        prepare_filters(project, document, folder / "text", cell_runner(pipeline, document))
 
 
 def before_render() -> None:
@@ -88,14 +106,15 @@ def before_render() -> None:
     pipeline = Pipeline(_request(), display=display)
     _require_honoured(pipeline, arguments or [], problems)
     list_is_new = list_watched_files(Path.cwd())
-    results = pipeline.report(lambda document: prepare_quarto(Path.cwd(), document, pipeline.request.folder / "text"))
-    _HANDOVER.write_text(json.dumps([str(pipeline.output.folder), results.manifest["key"]]), encoding="utf-8")
+    results = pipeline.report(lambda document: _prepare(pipeline, document))
+    handover = [str(pipeline.output.folder), results.manifest["key"], sources_key(pipeline)]
+    _HANDOVER.write_text(json.dumps(handover), encoding="utf-8")
     if list_is_new and "preview" in (arguments or []):
         display.say("Warning: this first preview will not see edits to chapters, texts or data. Start it again.")
 
 
 def _write_word_file(file: Path) -> None:
-    """Replace Quarto's empty Word file. Tables and landscape pages are set after Pandoc, beyond any filter."""
+    """Replace the empty Word file that Quarto writes for an older project."""
     pipeline = Pipeline(_request())
     text, work = pipeline.request.folder / "text", pipeline.output.work
 
@@ -110,11 +129,12 @@ def after_render() -> list[Path]:
         remove_copied_sources(Path.cwd(), Path.cwd() / output_folder)
     if not (_HANDOVER.is_file() and (rendered := quarto_outputs(Path.cwd()))):
         return []
-    if word_file := rendered.get("docx"):
-        _write_word_file(word_file)
-    folder, key = json.loads(_HANDOVER.read_text(encoding="utf-8"))
+    if "docx" in rendered and only_prints(Path.cwd(), _request().folder.name):
+        _write_word_file(rendered["docx"])
+    folder, key, sources = json.loads(_HANDOVER.read_text(encoding="utf-8"))
     output = Output(Path(folder), draft=False)
     with output.locked(lambda: None):
         if Results(output.results).manifest["key"] != key:
             raise OtolithError(f"Another run changed {output.results} while Quarto was typesetting. Render again.")
-        return finish_quarto(Path.cwd(), output.folder)
+        kept = kept_folder(output, key, sources)
+        return finish_quarto(Path.cwd(), output.folder, kept, Display().warn)

@@ -25,7 +25,7 @@ _REMEDIES = {
         "Set the last year in the environment variable OTOLITH_YEAR, and the assessment with --profile NAME."
     ),
     ("-M", "--metadata", "--metadata-file", "-V", "--variable"): (
-        "Set the title page under report in assessment.yml, and the last year in OTOLITH_YEAR."
+        "Set it in _quarto.yml, and the last year in OTOLITH_YEAR."
     ),
     ("-o", "--output"): "Choose the folder with: otolith render --out DIR.",
 }
@@ -69,3 +69,10 @@ def option_problems(arguments: list[str]) -> list[InputProblem]:
             remedy = next((remedy for names, remedy in _REMEDIES.items() if name in names), "Leave it out.")
             problems.append(InputProblem(name, f"this option of Quarto does not act on the report. {remedy}"))
     return problems
+
+
+def cell_option_problems(arguments: list[str]) -> list[InputProblem]:
+    """The options that a report with code cannot take."""
+    cause = "the report's cells always run afresh, in the project's folder. Leave this option out."
+    refused = ("--no-execute", "--cache", "--cache-refresh", "--execute-dir", "--execute-daemon")
+    return [InputProblem(name, cause) for name, _ in _options(arguments) if name in refused]

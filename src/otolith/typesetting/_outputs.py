@@ -1,0 +1,101 @@
+"""What a cell gave, as the blocks that an author would have typed for it."""
+
+import json
+import re
+
+from otolith.typesetting import _pandoc
+from otolith.typesetting._code import LINE
+from otolith.typesetting._generated import alone
+from otolith.typesetting._groups import AS_TABLE, LAYOUT_KEYS
+from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite
+from otolith.typesetting.read_tables import is_table, table_from_html
+
+_UNDESCRIBED = "A figure without a description."
+_UNSEEN = re.compile(r"<(script|style)\b.*?</\1>|<!--.*?-->|\s", re.DOTALL | re.IGNORECASE)
+
+
+def cell_blocks(cell: Node) -> list[Node]:
+    """Raises ValueError for a table that cannot be used. HTML that is no table becomes a node "ForTheWeb"."""
+    (identifier, _, pairs), content = cell["c"]
+    options = dict(pairs)
+    is_figure = identifier.startswith("fig-")
+    is_table_cell = identifier.startswith("tbl-") or "tbl-cap" in options
+    caption = _pandoc.parse([options["tbl-cap"]])[0] if "tbl-cap" in options else []
+    if is_figure and content and content[-1]["t"] == "Para":
+        *content, last = content
+        caption = [last]
+    code = [block for block in content if block["t"] == "CodeBlock"]
+    outputs = [_output(block, bool(caption)) for block in content if block["t"] != "CodeBlock"]
+    _describe_images(outputs, plain(caption))
+    layout = {key: options[key] for key in LAYOUT_KEYS if key in options}
+    if not (is_figure or is_table_cell or layout):
+        return [*code, *(block for output in outputs for block in output)]
+
+    # What was only printed stays out of the exhibit, unless that is all there is.
+    shown = [output for output in outputs if any(block["t"] != "CodeBlock" for block in output)] or outputs
+    printed = [block for output in outputs if output not in shown for block in output]
+    if not shown:
+        return code
+    subcaptions = _subcaptions(options.get("tbl-subcap", ""), len(shown))
+    parts = [block for output in shown for block in output]
+    if subcaptions:
+        names = [f"{identifier}-{at}" if identifier.startswith("tbl-") else "" for at in range(1, len(shown) + 1)]
+        parts = [_division(*each) for each in zip(names, shown, subcaptions, strict=True)]
+    if not (is_figure or is_table_cell):
+        return [*code, *printed, node("Div", [["", [], [*map(list, layout.items())]], parts])]
+    whole = _division(identifier if identifier.startswith(("fig-", "tbl-")) else "", parts, caption)
+    whole["c"][0][2] += map(list, layout.items())
+    return [*code, *printed, whole]
+
+
+def _division(identifier: str, body: list[Node], caption: list[Node]) -> Node:
+    """A div that is a figure or a table. Its last paragraph is its caption."""
+    classes = [] if identifier else [AS_TABLE]
+    return node("Div", [attributes(identifier, *classes), [*body, *(caption or [node("Para", [])])]])
+
+
+def _subcaptions(typed: str, count: int) -> list[list[Node]]:
+    if not typed or typed == "false":
+        return []
+    texts = json.loads(typed) if typed.startswith("[") else [""] * count if typed == "true" else [typed]
+    if texts == [""]:
+        texts *= count
+    if len(texts) != count:
+        raise ValueError(f'"tbl-subcap" has {len(texts)} captions, and the cell shows {count} tables.')
+    return _pandoc.parse([str(text) for text in texts])
+
+
+def _output(block: Node, has_caption: bool) -> list[Node]:
+    def visit(item: Node) -> list[Node] | None:
+        if item["t"] == "Div" and _only_wraps(item):
+            return rewrite(item["c"][1], visit)
+        if item["t"] == "RawBlock" and item["c"][0] == "html":
+            return _from_html(item, has_caption)
+        return None
+
+    return rewrite([block], visit)
+
+
+def _only_wraps(division: Node) -> bool:
+    """A div in Markdown that the cell displayed may be an exhibit, or have a condition."""
+    identifier, classes, pairs = division["c"][0]
+    has_options = any(not key.startswith(("execution", "data-", "quarto", LINE)) for key, _ in pairs)
+    has_classes = any(not name.startswith("cell-output") for name in classes)
+    return not (identifier.startswith(("fig-", "tbl-")) or has_options or has_classes)
+
+
+def _from_html(raw: Node, has_caption: bool) -> list[Node]:
+    html = raw["c"][1]
+    if not _UNSEEN.sub("", html):
+        return [raw]
+    if not is_table(html):
+        return [node("ForTheWeb", [raw])]
+    table = alone(table_from_html(html, caption="Given." if has_caption else ""))
+    return [{**table, "id": "", "c": [[] if has_caption else table["c"][0], table["c"][1]]}]
+
+
+def _describe_images(outputs: list[list[Node]], caption: str) -> None:
+    for image in find(outputs, "Image"):
+        pairs = image["c"][0][2]
+        if not (dict(pairs).get("fig-alt") or image["c"][1]):
+            pairs.append(["fig-alt", caption or _UNDESCRIBED])

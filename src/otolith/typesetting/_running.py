@@ -1,0 +1,75 @@
+"""The chapters with their code run: by a kernel of our own, or as Quarto hands them over."""
+
+import re
+from dataclasses import dataclass
+
+from otolith.typesetting import _pandoc
+from otolith.typesetting._code import INLINE_OPENING, LINE, UNRUN, Chapters
+from otolith.typesetting._dialect import shortcodes_of
+from otolith.typesetting._matching import by_file
+from otolith.typesetting._nodes import Node
+from otolith.typesetting._sources import Source, Trees, with_equation_labels
+from otolith.typesetting._writing import Writing
+from otolith.typesetting.chapter_code import ChapterCode, RunCode
+
+_MARK = re.compile(r"ǂ¦(\d+)\n*¦ǂ")
+
+
+UNRUN_CODE = (
+    "this code was not run. Quarto runs inline code only if the chapters have a cell in its language, and runs "
+    'nothing with "eval: false".'
+)
+
+
+@dataclass(frozen=True)
+class Engine:
+    """What runs the chapters' code."""
+
+    run_code: RunCode | None = None
+    quartos_blocks: list[Node] | None = None  # all of index.qmd, as Quarto has read and run it
+
+
+def executed(writing: Writing, engine: Engine) -> tuple[Trees, dict[str, Node]]:
+    """The tree of each chapter that has code, and the spans from which Quarto expands its shortcodes."""
+    library, chapters, blocks = writing.library, writing.chapters, engine.quartos_blocks
+    if library.entry != "index.qmd":
+        return {}, {}
+    if blocks is None:
+        library.problems += writing.for_quarto()
+    if library.problems:
+        return {}, {}
+    spans = shortcodes_of(blocks or [])
+    if chapters.found and engine.run_code:
+        return _run_by_kernel(chapters, engine.run_code), spans
+    if blocks is not None and (chapters.found or any(each.name == "embed" for each in writing.shortcodes())):
+        return by_file(chapters, writing.parsed, blocks), spans
+    return {}, spans
+
+
+def is_unrun(item: Node) -> bool:
+    """Whether this code is a cell or inline code, still as it was typed."""
+    if item["t"] == "Code":
+        return bool(INLINE_OPENING.match(item["c"][1]))
+    return item["t"] == "CodeBlock" and any(name == UNRUN or re.match(r"\{\w", name) for name in item["c"][0][1])
+
+
+def _run_by_kernel(chapters: Chapters, run_code: RunCode) -> Trees:
+    """The tree of each chapter that has code."""
+    library, pieces = chapters.library, chapters.in_order
+    outputs = run_code(pieces)
+
+    def mark(code: ChapterCode, typed: str) -> str:
+        position = next(at for at, each in enumerate(pieces) if each is code)
+        return f"ǂ¦{position}" + "\n" * typed.count("\n") + "¦ǂ"  # which leaves each shortcode on its line
+
+    def text_of(source: Source) -> str:
+        def output(found: re.Match[str]) -> str:
+            code, text = pieces[int(found[1])], library.tokenised_output(outputs[int(found[1])], source)
+            if code.is_inline:
+                return text
+            text = re.sub(r"(?m)^(:{3,} *\{[^{}]*?\.cell)(?=[ }])", rf"\1 {LINE}={code.line}", text, count=1)
+            return f"\n{with_equation_labels(text)}\n"
+
+        return _MARK.sub(output, library.tokenised(chapters.with_code_replaced(source, mark)))
+
+    return dict(zip(chapters.found, _pandoc.parse([text_of(source) for source in chapters.found]), strict=True))

@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 DOCUMENT_FILE = "document.json"
 ADDITIONS = "additions"  # a folder of documents whose values, conditions and blocks join those of the one above it
@@ -51,17 +51,49 @@ def join(parts: Iterable[object], separator: str = " ") -> Markdown:
 
 
 @dataclass(frozen=True)
+class Border:
+    side: Literal["top", "left", "bottom", "right"]
+    width: float  # points
+    colour: str  # "#rrggbb"
+    line: Literal["solid", "dashed", "dotted"] = "solid"
+
+
+@dataclass(frozen=True)
+class Look:
+    """What an author has chosen for one cell of a table. An `Emphasis` leaves the colours to the theme."""
+
+    fill: str = ""  # "#rrggbb"
+    colour: str = ""  # of the text
+    bold: bool = False
+    italic: bool = False
+    align: Alignment | None = None  # where it differs from the column's
+    indent: int = 0  # ems
+    borders: Sequence[Border] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "borders", tuple(self.borders))
+        for colour in (self.fill, self.colour, *(border.colour for border in self.borders)):
+            if not re.fullmatch(r"(#[0-9a-fA-F]{6})?", colour):
+                raise ValueError(f'the colour "{colour}" must be written as "#rrggbb"')
+
+
+@dataclass(frozen=True)
 class Column:
     label: str
     unit: str = ""  # shown in parentheses under the label
     align: Alignment | None = None  # left for a stub column and right for the others, unless given
     spanner: str = ""  # neighbours with the same spanner share one heading above their labels
+    outer_spanners: Sequence[str] = ()  # the headings above `spanner`, from the lowest up
+    look: Look | None = None  # of the label
+    spanner_looks: Sequence[Look | None] = ()  # of `spanner`, then of each outer one
 
 
 @dataclass(frozen=True)
 class Cell:
     text: str
     emphasis: Emphasis | None = None
+    look: Look | None = None
+    download: str | None = None  # for a spreadsheet, where the text without its markup would mislead
 
 
 @dataclass(frozen=True)
@@ -69,6 +101,7 @@ class Row:
     cells: Sequence[str | Cell]
     emphasis: Emphasis | None = None
     group: str = ""  # neighbours with the same group share one heading row
+    group_look: Look | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +119,9 @@ class Table:
     stub_columns: int = 1  # the leading columns, which repeat when a wide table is split
     notes: Sequence[str] = ()
     boxed: bool = False
+    title: str = ""  # this and the subtitle stand between the caption and the table
+    subtitle: str = ""
+    labelled: bool = True  # whether the columns' labels are shown
 
     def __post_init__(self) -> None:
         _require_id(self.id, "tbl")
@@ -102,7 +138,7 @@ class Table:
 
     def as_json(self) -> str:
         """All of its content, which is the same before and after it is saved."""
-        return json.dumps(_encode(self, Path(), {}))
+        return json.dumps(encode(self, Path(), {}))
 
 
 @dataclass(frozen=True)
@@ -170,6 +206,7 @@ class FrontMatter:
     number: str = ""  # of the report in its series
     authors: Sequence[str] = ()  # their names alone, for a file's properties
     labels: dict[str, str] = field(default_factory=dict)  # for any of `FACTS`, in place of the field's name
+    above_subtitle: Sequence[str] = ()  # further lines like it
 
 
 FACTS = ("data_years", "date", "prepared_by", "statement")  # the fields that a title page lists, each beside a label
@@ -211,12 +248,12 @@ class Document:
     def save(self, folder: Path) -> None:
         """Write the document to `folder`, with a copy of each file that lies outside it."""
         folder.mkdir(parents=True, exist_ok=True)
-        encoded = _encode(self, folder.resolve(), {})
+        encoded = encode(self, folder.resolve(), {})
         (folder / DOCUMENT_FILE).write_text(json.dumps(encoded, ensure_ascii=False), encoding="utf-8")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        document = _decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
+        document = decode(json.loads((folder / DOCUMENT_FILE).read_text(encoding="utf-8")), folder.resolve())
         for addition in map(cls.load, sorted((folder / ADDITIONS).glob("*"))):
             for part in ("values", "conditions", "blocks"):
                 getattr(document, part).update(getattr(addition, part))
@@ -224,8 +261,7 @@ class Document:
 
 
 _CLASSES = {
-    kind.__name__: kind
-    for kind in (Column, Cell, Row, Table, Figure, Prose, Heading, Equation, Notice, FrontMatter, Guide, Document)
+    kind.__name__: kind for kind in (Border, Look, Column, Cell, Row, *get_args(Block), FrontMatter, Guide, Document)
 }
 
 
@@ -245,7 +281,7 @@ def _stored(file: Path, folder: Path, copies: dict[Path, str]) -> str:
     return copies[source]
 
 
-def _encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
+def encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
     if isinstance(value, Markdown):
         return {"type": "Markdown", "value": str(value)}
     if value is None or isinstance(value, str | int | float):
@@ -253,18 +289,18 @@ def _encode(value: Any, folder: Path, copies: dict[Path, str]) -> Any:
     if isinstance(value, Path):
         return {"type": "Path", "value": _stored(value, folder, copies)}
     if isinstance(value, dict):
-        return {"type": "dict", "value": _encode(value.items(), folder, copies)}
+        return {"type": "dict", "value": encode(value.items(), folder, copies)}
     if is_dataclass(value):
-        members = {member.name: _encode(getattr(value, member.name), folder, copies) for member in fields(value)}
+        members = {member.name: encode(getattr(value, member.name), folder, copies) for member in fields(value)}
         return {"type": type(value).__name__, "value": members}
     if hasattr(value, "tolist"):  # a NumPy boolean or array
-        return _encode(value.tolist(), folder, copies)
-    return [_encode(item, folder, copies) for item in value]
+        return encode(value.tolist(), folder, copies)
+    return [encode(item, folder, copies) for item in value]
 
 
-def _decode(stored: Any, folder: Path) -> Any:
+def decode(stored: Any, folder: Path) -> Any:
     if isinstance(stored, list):
-        return [_decode(item, folder) for item in stored]
+        return [decode(item, folder) for item in stored]
     if not isinstance(stored, dict):
         return stored
     kind, value = stored["type"], stored["value"]
@@ -273,5 +309,5 @@ def _decode(stored: Any, folder: Path) -> Any:
     if kind == "Path":
         return folder / value
     if kind == "dict":
-        return dict(_decode(value, folder))
-    return _CLASSES[kind](**{key: _decode(item, folder) for key, item in value.items()})
+        return dict(decode(value, folder))
+    return _CLASSES[kind](**{key: decode(item, folder) for key, item in value.items()})

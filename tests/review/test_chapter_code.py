@@ -77,7 +77,7 @@ def test_a_package_carries_what_the_chapters_use_and_no_more(packaged):
     files, results = packaged
     carried = {name for name in (*OWN, "ran.txt") if f"data/project/{name}" in files}
     assert carried == OWN.keys() - {".env", "own/unused.csv"}
-    assert not [name for name in files if "_output" in name]
+    assert not [name for name in files if "/_output/" in name]
     assert f"iniconfig=={metadata.version('iniconfig')}\n" in files["data/requirements.txt"].decode()
     pieces = json.loads(files["data/chapter-code/outputs.json"])["pieces"]
     assert [piece["text"] for piece in pieces] == ["14 19", f"'{results.number('msy'):.3f}'"]

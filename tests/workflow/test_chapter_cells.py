@@ -25,6 +25,7 @@ from otolith.workflow.project import PARTS
 from otolith.workflow.report_values import write_values
 from otolith.workflow.request import Request
 
+pytestmark = pytest.mark.xdist_group("chapter cells")
 SHIPPED = {"echo": False, "warning": False, "fig-format": "svg", "fig-width": 6.5, "fig-height": 3.6}
 DOCUMENT = Document(
     FrontMatter(""),

@@ -51,7 +51,7 @@ def _is_of_the_machine(project: Path, file: Path, installed: set[str]) -> bool:
     own_parts = [each.name for each in (file, *file.parents) if not project.is_relative_to(each)]
     is_module = file.suffix in (".py", ".so", ".pyd") and bool({*own_parts, file.stem} & installed)
     is_setting = any(part.startswith(".") or part in ("AppData", "Library") for part in own_parts)
-    is_installed = any(map(file.is_relative_to, (*_SYSTEM, bundled_project() / "data")))
+    is_installed = any(map(file.is_relative_to, (*_SYSTEM, str(bundled_project() / "data"))))
     return is_module or is_setting or is_installed or file.suffix.lower() in _FONTS
 
 
@@ -82,7 +82,7 @@ def _scripts(project: Path) -> Iterator[Path]:
 
 def _with_lua_modules(project: Path, files: Sequence[Path]) -> list[Path]:
     """A filter may load modules and files that lie beside it."""
-    found, waiting = {}, list(files)
+    found, waiting = dict[Path, None](), list(files)
     while waiting:
         file = Path(os.path.normpath(waiting.pop(0)))
         if file not in found and file.suffix == ".lua" and file.is_relative_to(project):

@@ -15,13 +15,14 @@ from otolith.errors import InputError, OtolithError
 from otolith.results import Results
 from otolith.typesetting.chapter_code import ChapterCode
 from otolith.typesetting.document import Document, FrontMatter, Markdown
-from otolith.workflow import chapter_cells
+from otolith.workflow import chapter_cells, watching
 from otolith.workflow.cell_markdown import cell_markdown
+from otolith.workflow.cell_reads import Reads
 from otolith.workflow.chapter_cells import cell_runner
 from otolith.workflow.current import current_results, publish_for_cells
-from otolith.workflow.output import seal
+from otolith.workflow.output import Output, seal
 from otolith.workflow.pipeline import Pipeline
-from otolith.workflow.project import PARTS
+from otolith.workflow.project import PARTS, create_project
 from otolith.workflow.report_values import write_values
 from otolith.workflow.request import Request
 
@@ -60,7 +61,7 @@ class Place:
             return cell_runner(self.pipeline, self.document)(pieces)
 
     def write(self, name, text):
-        (self.project / name).parent.mkdir(exist_ok=True)
+        (self.project / name).parent.mkdir(parents=True, exist_ok=True)
         (self.project / name).write_text(text, encoding="utf-8")
 
 
@@ -310,7 +311,10 @@ def test_cells_run_again_exactly_when_something_that_they_use_changes(place, rer
 
 def test_code_that_starts_a_program_is_never_taken_from_the_cache(place, reruns, capsys):
     pieces = [cell("import subprocess, sys\nsubprocess.run([sys.executable, '-c', ''], check=True);")]
+    place.write("_output/cod/.cache/kept/full/cells/outputs.json", "Other outputs.")
+    place.write("_output/cod/report.docx", "")
     assert place.run(*pieces) == [""]
+    assert not (place.out / "report.docx").exists()
     assert "starts another program, so it runs again" in capsys.readouterr().err
     assert reruns(place, pieces)
 
@@ -353,6 +357,24 @@ def test_faulty_options_are_all_named_before_anything_runs(place):
 def test_no_kernel_starts_for_code_that_is_only_shown(place, reruns):
     assert not reruns(place, [])
     assert not reruns(place, [cell("1", eval=False)])
+
+
+def test_watching_follows_the_files_that_cells_turn_out_to_read(tmp_path, monkeypatch):
+    folder, data = create_project(tmp_path / "project", model="production"), tmp_path / "project" / "tags.csv"
+    data.write_text("1", encoding="utf-8")
+    edits = [None, None, None, "22"]
+
+    def edit_instead_of_sleeping(_):
+        if edits and (text := edits.pop(0)):
+            data.write_text(text, encoding="utf-8")
+
+    monkeypatch.setattr(watching.time, "sleep", edit_instead_of_sleeping)
+    changes = watching.changes(folder, tmp_path / "out", lambda: None)
+    next(changes)
+    (stage := Output(tmp_path / "out", draft=False).stage("cells")).mkdir(parents=True)
+    Reads({"read": {"tags.csv": ""}, "written": {}}).save(stage / "reads.json")
+    next(changes)
+    assert edits == []
 
 
 @pytest.fixture

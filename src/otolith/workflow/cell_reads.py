@@ -137,6 +137,7 @@ class Recorder:
         self._ignored = [Path(folder).absolute() for folder in (*libraries, *passing)]
         self._ignored = [folder for folder in self._ignored if not project.is_relative_to(folder)]
         self._ignored += [folder.resolve() for folder in self._ignored]
+        self._note("read", project / "matplotlibrc")  # matplotlib has looked for it already
         sys.addaudithook(self._hear)
         # Asking whether a file exists raises no event.
         for module, name in ((os, "stat"), (os.path, "exists"), (os.path, "isfile"), (os.path, "isdir")):

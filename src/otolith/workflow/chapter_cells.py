@@ -114,8 +114,6 @@ def _run(pipeline: Pipeline, project: Path, document: Document, pieces: Sequence
     (folder / _OUTPUTS).write_text(json.dumps(outputs, indent=1), encoding="utf-8")
     reads.save(folder / READS)
     seal(folder, key=key)
-    if output.stage(STAGE).is_dir() and _given(output.stage(STAGE)) != _given(folder):
-        output.remove_reports()
     output.replace(output.stage(STAGE), folder)
     pipeline.display.say(f"{STAGE:<14} done in {time.monotonic() - started:.0f} s")
     if reads.unseen:
@@ -171,4 +169,13 @@ def _unformatted_numbers(pieces: Sequence[ChapterCode], ran: RunCells) -> Iterat
 
 def cell_runner(pipeline: Pipeline, document: Path) -> RunCode:
     """What runs the chapters' code for the report whose values, tables and figures are in the folder `document`."""
-    return CellRunner(pipeline, document)
+    runner, folder = CellRunner(pipeline, document), pipeline.output.stage(STAGE)
+
+    def run(pieces: Sequence[ChapterCode]) -> list[str]:
+        earlier = _given(folder)
+        texts = runner(pieces)
+        if earlier and earlier != _given(folder):  # a format that is not made now would keep the old numbers
+            pipeline.output.remove_reports()
+        return texts
+
+    return run

@@ -23,6 +23,7 @@ from otolith.typesetting._typst_code import call
 
 _SLIVER = '<svg xmlns="http://www.w3.org/2000/svg" width="10000" height="1"/>'
 _TALLEST_BOX = 560.0  # points; library.typ keeps a boxed table of no more on one page
+_TAB_LEVEL = 3  # a tab's title holds back waiting exhibits as a heading of this level does
 _TALLEST_GROUP = 600.0  # points, with its caption
 _SMALLEST_TYPE, _MOST_SHRINKING = 7.1, 1.25  # points, of a table's type
 # These change no height, and each would make Typst lay its surroundings out again.
@@ -38,7 +39,7 @@ def measured(report: Report, root: Path) -> tuple[list[Node], list[Box], Page] |
     """
     if any(item["c"][0] == "typst" for item in find(report.blocks, "RawBlock")):
         return None
-    blocks = [piece for block in report.blocks if block["t"] != "TabsEnd" for piece in _pieces(block)]
+    blocks = [piece for block in report.blocks for piece in _pieces(block)]
     (sliver := root / INPUT / "sliver.svg").write_text(_SLIVER, encoding="utf-8")
     samples = [_sample(block, sliver) for block in blocks]
     tree = [call("#library.room #library.line-sizes #landscape(library.room) #set page(height: auto)")]
@@ -102,7 +103,7 @@ def _box(block: Node, sample: Node, following: Node | None, marks: Iterator[floa
         case "PageBreak":
             return Box("break", 0, 0)
         case "Tab":
-            return replace(box, leads=True)
+            return replace(box, level=_TAB_LEVEL, leads=True)
         case "FigureGroup" | "TableGroup" if box.height <= _TALLEST_GROUP:
             return replace(box, kind=_floats_as(block), doubt=2 * page.pitch)
         case "Header":

@@ -1,19 +1,23 @@
 """What Quarto's settings add to the report: its title, authors and language, and the values of `meta`."""
 
+import json
 import re
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from otolith.typesetting import _pandoc
 from otolith.typesetting._report_settings import ReportSettings, as_list
 from otolith.typesetting.document import FrontMatter, Markdown, escape, join
-from otolith.yaml_text import parse_yaml
 
 LANGUAGE = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*")
 AUTHOR_KEYS = ("name", "affiliation", "affiliations", "email", "orcid")
 NAME_KEYS = ("literal", "given", "family")
 AFFILIATION_KEYS = ("department", "name", "address", "city", "state", "region", "postal-code", "country")
+_SAMPLES = """
+#set text(LANGUAGE)
+#figure(kind: image)[]<sample> #figure(kind: table)[]<sample> #math.equation(block: true)[]<sample> #heading[]<sample>
+#context [#metadata(query(<sample>).map(each => each.supplement.text))<nouns>]
+"""
 
 
 def as_text(value: Any) -> str:
@@ -61,13 +65,12 @@ def with_metadata(front: FrontMatter, settings: ReportSettings) -> FrontMatter:
 
 @cache
 def translations(language: str) -> dict[str, str]:
-    """Pandoc's words for "Figure" and "Table". Without them, the English ones stay."""
-    main = language.partition("-")[0].lower()
-    for name in dict.fromkeys((language, main)) if main != "en" else ():
-        try:
-            text = _pandoc.run([f"--print-default-data-file=translations/{name}.yaml"], "").decode("utf-8")
-        except _pandoc.PandocError:
-            continue
-        terms = parse_yaml(text, name)
-        return {noun: terms[noun] for noun in ("Figure", "Table") if terms.get(noun)}
-    return {}
+    """The words for "Figure", "Table", "Equation" and "Section". They are Typst's, which its captions use anyway."""
+    main, _, region = language.lower().partition("-")
+    if main == "en":
+        return {}
+    import typst
+
+    source = _SAMPLES.replace("LANGUAGE", f'lang: "{main}"' + (f', region: "{region}"' if len(region) == 2 else ""))
+    found = typst.Compiler(source.encode(), ignore_system_fonts=True).query("<nouns>", field="value", one=True)
+    return dict(zip(("Figure", "Table", "Equation", "Section"), json.loads(found), strict=True))

@@ -18,7 +18,6 @@ from otolith.typesetting._speech import spoken
 from otolith.typesetting._table_layout import LONGEST_WORD
 from otolith.typesetting._typst_code import call, caption, identity, quoted
 from otolith.typesetting._typst_tables import boxed_table, table_calls
-from otolith.typesetting.document import FrontMatter
 
 INPUT = Path("_typeset", "input")  # below the root that Typst compiles in
 LIBRARIES = ("library.typ", "groups.typ")
@@ -31,7 +30,9 @@ class Writer:
 
     def source(self, report: Report, blocks: list[Node]) -> str:
         imports = [call(f'#import "/{INPUT.as_posix()}/{name}"') for name in LIBRARIES]
-        tree = [*imports, *_nouns(report.front.language), *rewrite(blocks, self.visit)]
+        if table_noun := translations(report.front.language).get("Table"):  # for "Table 3, continued"
+            imports.append(call(f'#state("table-noun").update({quoted(table_noun)})'))
+        tree = [*imports, *rewrite(blocks, self.visit)]
         return _pandoc.serialise(tree, {"report-front": splice("typst", *self.front(report))})
 
     def content(self, inlines: list[Node]) -> Code:
@@ -67,7 +68,8 @@ class Writer:
                 # Quarto's Pandoc would highlight code with functions that the theme does not define.
                 return splice("typst", f"#raw({quoted(item['c'][1])});")
             case "CodeBlock":
-                return [call(f"#raw(block: true, {quoted(item['c'][1])})")]
+                lines = "".join(f"{quoted(line)}," for line in item["c"][1].expandtabs(4).split("\n"))
+                return [call(f'#raw(block: true, ({lines}).join("\\n"))')]
             case "Quoted":
                 marks = "“”" if item["c"][0]["t"] == "DoubleQuote" else "\N{LEFT SINGLE QUOTATION MARK}’"
                 return rewrite([node("Str", marks[0]), *item["c"][1], node("Str", marks[1])], self.visit)
@@ -96,7 +98,7 @@ class Writer:
             case "Tab":
                 return [call("#groups.tab", *self.content(item["c"][0]))]
             case "TabsEnd":
-                return []
+                return [call("#groups.tabs-end")]
             case "Notice":
                 title = self.content(item["c"][0]) if item["c"][0] else ["none"]
                 opening_call = call(f"#notice({quoted(item['kind'])}, ", *title, ")[")
@@ -123,15 +125,3 @@ class Writer:
                 calls += [*rewrite(panel["c"][1], self.visit), call("],")]
             calls.append(call(")"))
         return [*calls, call("]")]
-
-
-def _nouns(language: str) -> list[Node]:
-    """Typst has translations of its own, which may differ from those in the other formats."""
-    if language == FrontMatter.language:
-        return []
-    figure, table = (quoted(translations(language).get(noun, noun)) for noun in ("Figure", "Table"))
-    return [
-        call(f"#show figure.where(kind: image): set figure(supplement: {figure})"),
-        call(f"#show figure.where(kind: table): set figure(supplement: {table})"),
-        call(f'#state("table-noun").update({table})'),
-    ]

@@ -4,6 +4,7 @@
 
 // It stays on one page unless it needs more than one.
 #let group(id, number, kind, short, caption, body) = {
+  set figure(gap: 9pt)
   set figure.caption(position: if kind == table { top } else { bottom })
   show figure: set block(breakable: true, spacing: 0pt)
   show figure.caption: set block(spacing: 0pt)
@@ -29,3 +30,5 @@
   width: 100%, sticky: true, above: 1.3em, below: 0.8em, inset: (bottom: 4pt), stroke: (bottom: hairline),
   text(weight: "bold", fill: navy, title),
 )
+
+#let tabs-end = block(width: 100%, above: 0.8em, below: 1.3em, stroke: (bottom: hairline))

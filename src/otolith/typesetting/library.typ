@@ -56,7 +56,7 @@
   part: 1, parts: 1, size: 9pt, lines: 0, widths: (), aligns: (), head: (), rows: (), notes: (),
   title: none, subtitle: none,
 ) = {
-  let name = [Table~#number]
+  let name = context [#state("table-noun", "Table").get()~#number]
   let of-parts = if parts > 1 [ (Part #part of #parts.)]
   let start = label(id + "/" + str(part))
   let continued = place(top + left, dx: -0.4em, dy: -1.6em, context {

@@ -1,0 +1,4 @@
+title: Agency
+contributes:
+  filters: [agency.lua]
+  shortcodes: [shout.lua]

@@ -26,7 +26,7 @@ from otolith.typesetting._word_xml import TAB, paragraph, raw, run
 
 _REFERENCE = _pandoc.SCRIPTS / "reference.docx"
 _PIXELS_PER_INCH = 200
-_WITH_NEXT, _CENTRED = "<w:keepNext/>", '<w:jc w:val="center"/>'
+_WITH_NEXT, _SPACED, _CENTRED = "<w:keepNext/>", '<w:spacing w:before="240"/>', '<w:jc w:val="center"/>'
 
 
 def word_file(report: Report, scratch: Path, is_form: bool = False) -> bytes:
@@ -123,7 +123,7 @@ class _Writer:
                     *self._rows(item, [] if item["number"] else _anchor(item)),
                 ]
             case "Tab":
-                return [paragraph("Body Text", [node("Strong", item["c"][0])], more=_WITH_NEXT)]
+                return [paragraph("Body Text", [node("Strong", item["c"][0])], more=_WITH_NEXT + _SPACED)]
             case "TabsEnd":
                 return []
             case "Notice":

@@ -75,6 +75,10 @@ def number(blocks: list[Node], translations: Mapping[str, str]) -> None:
         item["appendix"] = shown and level == 1 and bool(appendix)
         noun = "Appendix" if item["appendix"] else translations.get("Section", "Section")
         item["label"] = words(f"{noun}\N{NO-BREAK SPACE}{item['number']}") if shown else _title(title)
+    for panel in find(blocks, "Panel"):
+        for part in panel["c"][1]:
+            if panel["letter"] and part["t"] in NOUNS:
+                part["label"] = panel["label"]
 
 
 def heading_number(heading: Node) -> str:

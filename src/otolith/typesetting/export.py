@@ -46,4 +46,4 @@ def _named_by_its_panel(item: Node) -> list[Node] | None:
     ):
         return None
     (part,) = item["c"][1]
-    return [{**part, "id": item["id"], "label": item["label"], "c": [item["c"][0], *part["c"][1:]]}]
+    return [{**part, "id": item["id"], "c": [item["c"][0], *part["c"][1:]]}]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from great_tables import GT
 
 # The colours of theme/report.css, for a table that is shown without it.
-_INK, _NAVY, _ACCENT, _GREY = "#1b2329", "#12344d", "#0b6489", "#56636d"
+_INK, _NAVY, _GREY = "#1b2329", "#12344d", "#56636d"
 _TINT, _STRIPE, _HAIRLINE = "#e6eff4", "#f5f8fa", "#cfd9df"
 EMPHASES = {
     "pass": "color: #14603d; font-weight: 700; background-color: #e2f2e9;",
@@ -39,6 +39,8 @@ _LONG = 45  # characters; such a cell keeps a readable width on a phone
 
 def in_report_look(made: "GT") -> "GT":
     """What theme/report.css does for every table of the web page."""
+    from great_tables import loc, style
+
     rules = {
         "table_border_top": ("0px", _NAVY),
         "table_border_bottom": ("0px", _NAVY),
@@ -52,13 +54,12 @@ def in_report_look(made: "GT") -> "GT":
     }
     options: dict[str, Any] = {f"{name}_width": width for name, (width, _) in rules.items()}
     options |= {f"{name}_color": colour for name, (_, colour) in rules.items()}
-    return made.tab_options(
+    made = made.tab_options(
         table_font_names=["system-ui", "Segoe UI", "Helvetica Neue", "Arial", "sans-serif"],
         table_font_size="14px",
         table_font_color=_INK,
         heading_align="left",
         heading_title_font_size="105%",
-        heading_title_font_weight="600",
         heading_subtitle_font_size="95%",
         column_labels_background_color=_TINT,
         column_labels_font_weight="600",
@@ -74,10 +75,10 @@ def in_report_look(made: "GT") -> "GT":
         row_striping_background_color=_STRIPE,
         quarto_disable_processing=True,
         **options,
-    ).opt_css(
-        f".gt_table .unit {{ display: block; color: {_GREY}; font-weight: 400; }}\n"
-        f".gt_table .gt_group_heading_row .gt_group_heading {{ color: {_ACCENT}; }}"
     )
+    made = made.tab_style(style.text(weight="bold", color=_NAVY), loc.title())
+    made = made.tab_style(style.text(color=_GREY), [loc.subtitle(), loc.source_notes()])
+    return made.opt_css(".gt_table .unit { display: block; font-weight: 400; }")
 
 
 def _css(look: Look) -> str:

@@ -16,10 +16,11 @@ _SIDES = ("top", "left", "bottom", "right")
 _READ = (*_INHERITED, "background-image", "text-align", "display", "visibility", *(f"border-{side}" for side in _SIDES))
 _UNSET = ("", "none", "transparent", "inherit", "initial", "unset", "currentcolor")
 _PASSING = re.compile(r":(?:hover|focus|active|visited)")  # states that a printed page never has
-_COMPOUND = re.compile(r"(\w+|\*)?((?:[#.][\w-]+|:(?:first|last)-child|:nth-child\((?:even|odd|\d+)\))*)")
+_CONDITION = re.compile(r"[#.][\w-]+|:(?:first|last)-child|:nth-(?:child|of-type)\((?:even|odd|\d+)\)")
+_COMPOUND = re.compile(rf"(\w+|\*)?((?:{_CONDITION.pattern}|:not\((?:{_CONDITION.pattern})\))*)")
 _POINTS = {"px": 0.75, "pt": 1.0, "em": 10.0, "rem": 10.0}
-# What great-tables and gt give every table. The report's own ink, paper and stripes stand for these.
-_GT_INK, _GT_PAPER, _GT_STRIPES = "#333333", "#ffffff", ("#f4f4f4", "#f9f9f9")
+# What great-tables, gt and our own `as_gt` give every table. The theme stands for these.
+_GT_INKS, _GT_PAPER, _GT_STRIPES = ("#333333", "#1b2329"), "#ffffff", ("#f4f4f4", "#f9f9f9", "#f5f8fa")
 
 
 def classes(element: Element) -> list[str]:
@@ -27,7 +28,7 @@ def classes(element: Element) -> list[str]:
 
 
 def declarations(css: str) -> Style:
-    style = {}
+    style: Style = {}
     for declaration in css.lower().replace("!important", "").split(";"):
         name, _, value = (part.strip() for part in declaration.partition(":"))
         if name == "background":
@@ -86,7 +87,7 @@ class Styles:
         if not all(step == ">" or _COMPOUND.fullmatch(step) for step in steps):
             raise ValueError(f'the CSS selector "{selector}" cannot be followed in print. Style the cells themselves.')
         weight = (selector.count("#"), len(re.findall(r"[.:]", selector)), len(re.findall(r"(?:^|[\s>])\w", selector)))
-        name = re.search(r"[#.][\w-]+", steps[-1])
+        name = re.search(r"(?<!\()[#.][\w-]+", steps[-1])
         self._rules[name[0] if name else ""].append(((*weight, order), steps, style))
 
     def own(self, element: Element) -> Style:
@@ -104,7 +105,7 @@ class Styles:
         is_data = element.tag == "td" and "gt_row" in classes(element) and not re.search("summary|stub", names)
         if (fill == _GT_PAPER and not is_data) or (fill in _GT_STRIPES and "gt_striped" in names):
             del style["background-color"]
-        if style.get("color") == _GT_INK:
+        if style.get("color") in _GT_INKS:
             del style["color"]
         return style
 
@@ -152,15 +153,17 @@ def _matches(element: Element, steps: list[str]) -> bool:
 
 def _is(element: Element, compound: str) -> bool:
     """Whether the element is what a selector such as td.data:first-child names."""
-    tag, *conditions = re.split(r"(?=[#.:])", compound)
+    tag, conditions = _COMPOUND.findall(compound)[0]
     if tag not in ("", "*", element.tag):
         return False
     met = _names(element)
-    if ":" in compound and element.getparent() is not None:
-        place = element.getparent().index(element) + 1
-        met += [f":nth-child({place})", f":nth-child({'odd' if place % 2 else 'even'})"]
-        met += [":first-child"] * (place == 1) + [":last-child"] * (element.getnext() is None)
-    return all(condition in met for condition in conditions)
+    if ":" in conditions:
+        for kind, sibling in (("child", "*"), ("of-type", element.tag)):
+            place = len(list(element.itersiblings(sibling, preceding=True))) + 1
+            met += [f":nth-{kind}({place})", f":nth-{kind}({'odd' if place % 2 else 'even'})"]
+        met += [":first-child"] * (":nth-child(1)" in met) + [":last-child"] * (element.getnext() is None)
+    stated = re.findall(rf"(:not\()?({_CONDITION.pattern})", conditions)
+    return all((condition in met) != bool(negated) for negated, condition in stated)
 
 
 def _alignment(cell: Element, style: Style) -> Alignment | None:

@@ -37,7 +37,7 @@ _REFUSED = {
     "img": "an image cannot be printed in a table. Remove it, or make a figure.",
     "table": "a table cannot hold another.",
 }
-_CASES = {"uppercase": str.upper, "lowercase": str.lower, "capitalize": lambda text: re.sub(r"\b\w", _upper, text)}
+_DECIMAL_POINT = re.compile("(?<=[0-9]) (?=\N{FIGURE SPACE})")  # where cols_align_decimal leaves room for one
 _SPACES = re.compile(r"[ \t\r\n\f]+")
 
 
@@ -69,8 +69,8 @@ def content_of(cell: Element, style: Style, *, weighted: bool = False) -> Conten
     """`style` is the cell's. Its bold and italic go into the text only if that is `weighted`."""
     formats = [name for name in _formats(style) if weighted or name not in ("bold", "italic")]
     runs = _tidied(_inside(cell, _Run().within(*formats)))
-    if case := _CASES.get(style.get("text-transform", "")):
-        runs = [run if "mark" in run.formats else replace(run, text=case(run.text)) for run in runs]
+    if case := style.get("text-transform"):
+        runs = [run if "mark" in run.formats else replace(run, text=_in_case(run.text, case)) for run in runs]
     said = [run for run in runs if "mark" not in run.formats]
     colours = {(run.colour, run.fill) for run in said if run.text.strip()} or {("", "")}
     if len(colours) > 1:
@@ -80,8 +80,10 @@ def content_of(cell: Element, style: Style, *, weighted: bool = False) -> Conten
     return Content(text if "".join(run.text for run in runs).strip() else "", _plain(said), *colours.pop())
 
 
-def _upper(found: re.Match[str]) -> str:
-    return found[0].upper()
+def _in_case(text: str, case: str) -> str:
+    if case == "capitalize":
+        return re.sub(r"\b\w", lambda initial: initial[0].upper(), text)
+    return {"uppercase": text.upper(), "lowercase": text.lower()}.get(case, text)
 
 
 def _formats(style: Style) -> list[str]:
@@ -174,7 +176,7 @@ def _tidied(runs: list[_Run]) -> list[_Run]:
     for _, line in groupby(runs, lambda run: run == _BREAK):
         kept: list[_Run] = []
         for run in line:
-            text = _SPACES.sub(" ", run.text)
+            text = _SPACES.sub(" ", _DECIMAL_POINT.sub("\N{PUNCTUATION SPACE}", run.text))
             text = text.lstrip(" ") if not kept or kept[-1].text.endswith(" ") else text
             kept += [replace(run, text=text)] if text else []
         if kept:
@@ -207,9 +209,15 @@ def _delimited(name: str, inner: str) -> str:
 
 
 def _plain(runs: list[_Run]) -> str:
+    """No script is run together with a number, which would then read as another."""
     text = ""
-    for is_raised, alike in groupby(runs, lambda run: "raised" in run.formats):
-        text += "^" * is_raised + "".join(run.text for run in alike)
+    for scripts, alike in groupby(runs, lambda run: [name for name in _SCRIPTS if name in run.formats]):
+        said = "".join(run.text for run in alike)
+        if "raised" in scripts:
+            said = f"^{said}"
+        elif scripts and text[-1:].isdigit():
+            said = f"_{said}"
+        text += said
     text = " ".join(text.split())
-    scientific = re.fullmatch(r"([-+−]?[\d.]+) ?× ?10\^([-+−]?\d+)", text)
+    scientific = re.fullmatch(r"([-+−]?[\d.]+)(?: ?× ?10\^|_10)([-+−]?\d+)", text)
     return f"{scientific[1]}e{scientific[2]}".replace("−", "-") if scientific else text

@@ -37,7 +37,9 @@ def table_calls(exhibit: Node, content: Content) -> list[Node]:
     function = "library.styled-table" if is_styled else "data-table"
 
     def cell(text: str) -> Code:
-        return content(inlines(text)) if isinstance(text, Markdown) else [quoted(text)]
+        code: Code = content(inlines(text)) if isinstance(text, Markdown) else [quoted(text)]
+        # Typst would drop the spaces that align decimal points.
+        return [*code, " + box()"] if str(text).endswith("\N{FIGURE SPACE}") else code
 
     def header(text: str) -> Code:
         return cell(text) if plain(inlines(text)) else ['""']

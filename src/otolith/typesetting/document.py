@@ -87,6 +87,10 @@ class Column:
     look: Look | None = None  # of the label
     spanner_looks: Sequence[Look | None] = ()  # of `spanner`, then of each outer one
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "outer_spanners", tuple(self.outer_spanners))
+        object.__setattr__(self, "spanner_looks", tuple(self.spanner_looks))
+
 
 @dataclass(frozen=True)
 class Cell:

@@ -21,7 +21,7 @@
 #let styled(body, usual, colour: none, bold: false, italic: false, indent: 0em, align: none, ..options) = {
   if bold { body = strong(body) }
   if italic { body = emph(body) }
-  if colour != none { body = text(fill: colour, body) }
+  if colour != none { body = { show link: set text(fill: colour); text(fill: colour, body) } }
   if indent != 0em { body = pad(left: indent, body) }
   if align != none { usual.align = align + usual.at("align", default: top).y }
   table.cell(..usual + options.named(), body)

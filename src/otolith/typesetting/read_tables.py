@@ -94,7 +94,7 @@ def shown_cells(table: Table) -> tuple[list[str], list[list[str]]]:
 
 def _only_table(html: str) -> Element:
     if "<table" not in html.lower():
-        raise ValueError("this is not a table. An interactive table cannot be printed.")
+        raise ValueError("there is no table here.")
     page = lxml.html.document_fromstring(f"<html>{html}".encode(), lxml.html.HTMLParser(encoding="utf-8"))
     tables = page.xpath("//table[not(ancestor::table)]")
     if len(tables) != 1:
@@ -272,9 +272,9 @@ def _columns(head: Grid, body: Grid) -> list[Column]:
                 "" if is_stubhead_again else label.text,
                 align=align,
                 spanner=spanner,
-                outer_spanners=tuple(outer),
+                outer_spanners=outer,
                 look=_heading_look(label, align),
-                spanner_looks=tuple(looks) if any(looks) else (),
+                spanner_looks=looks if any(looks) else (),
             )
         )
     return columns

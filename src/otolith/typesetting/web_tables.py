@@ -1,7 +1,7 @@
 """Tables as styled `GT` objects, and as the web page's HTML. That is slow, so a document's maker can `store` it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 from otolith.storage import digest
 from otolith.typesetting import _great_tables, _pandoc
 from otolith.typesetting._cells import marked_up
-from otolith.typesetting._generated import Generator
-from otolith.typesetting._nodes import Node, first_sentence, node, plain, rewrite, trimmed, words
-from otolith.typesetting.document import Table
+from otolith.typesetting._nodes import Node, first_sentence, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.typesetting.document import Markdown, Table
 
 if TYPE_CHECKING:
     from great_tables import GT
@@ -32,26 +31,19 @@ def as_gt(table: Table, *, caption: bool = True, references: Mapping[str, str] |
     The `caption` becomes its title. `references` has the words for an id that it refers to, such as "Table 3".
     """
     texts = marked_up(table)
-    read = Generator(_reader([*texts, table.caption])).inlines
-    whole = read(table.caption) if caption else []
+    *parsed, whole = _inlines([*texts, table.caption if caption else ""])
     length = len(plain(first_sentence(whole)))
     cut = next((at for at in range(len(whole)) if len(plain(whole[:at])) > length), len(whole))
-    *written, lead, details = _as_html([*map(read, texts), whole[:cut], trimmed(whole[cut:])], references or {})
+    *written, lead, details = _as_html([*parsed, whole[:cut], trimmed(whole[cut:])], references or {})
     builder = _great_tables.Builder(table, dict(zip(texts, written, strict=True)))
     return _great_tables.in_report_look(builder.made(lead=lead, details=details))
 
 
-def _reader(texts: list[str]) -> Callable[[str], list[Node]]:
-    """What a `Generator` needs to read these texts, from one run of Pandoc."""
-    asked: list[str] = []
-
-    def note(text: str) -> list[Node]:
-        asked.append(text)
-        return []
-
-    for text in texts:
-        Generator(note).inlines(text)
-    return dict(zip(asked, _pandoc.parse(asked) if asked else [], strict=True)).__getitem__
+def _inlines(texts: list[str]) -> list[list[Node]]:
+    """Of each text, from one run of Pandoc. An empty span in front keeps "1990. Then" from being read as a list."""
+    phrases = ["[]{}" + " ".join(text.split("\n")) for text in texts if isinstance(text, Markdown)]
+    parsed = iter(_pandoc.parse(phrases) if phrases else [])
+    return [inlines_of(next(parsed))[1:] if isinstance(text, Markdown) else words(text) for text in texts]
 
 
 def _as_html(texts: list[list[Node]], references: Mapping[str, str]) -> list[str]:

@@ -54,7 +54,7 @@ def _is_numeric(values: pd.Series) -> bool:
 
 def _is_styled(frame: object) -> bool:
     """Whether it is a GT or a Styler. Importing their classes to ask would slow every stage."""
-    return any(kind.__name__ in ("GT", "Styler") for kind in type(frame).__mro__)
+    return hasattr(type(frame), "as_raw_html") or hasattr(type(frame), "set_table_styles")
 
 
 def _styled_table(name: str, styled: Any, caption: str) -> tuple[Table, pd.DataFrame]:

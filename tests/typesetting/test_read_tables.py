@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from great_tables import GT, html, loc, md, style
+from great_tables import GT, GTI, html, loc, md, style
 from typesetting.sample import FLEET, SHORTCODE
 from typesetting.styled import LANDINGS, landings
 
@@ -62,6 +62,8 @@ def test_a_given_caption_leaves_the_title_in_the_table() -> None:
 def test_a_gt_reads_the_same_however_it_is_written(monkeypatch: pytest.MonkeyPatch) -> None:
     expected = table_from_html(landings().as_raw_html())
     assert table_from_html(landings().opt_row_striping().as_raw_html(make_page=True, all_important=True)) == expected
+    interactive = table_from_html(GTI(LANDINGS).as_raw_html())
+    assert shown_cells(interactive) == shown_cells(table_from_html(GT(LANDINGS).as_raw_html()))
     monkeypatch.setenv("QUARTO_BIN_PATH", "quarto")
     assert table_from_html(landings()._repr_html_()) == expected
 
@@ -135,7 +137,7 @@ def test_polars_and_r_are_read() -> None:
 @pytest.mark.parametrize(
     ("write", "cause"),
     [
-        (lambda: pd.DataFrame({"a": range(99)})._repr_html_(), "pandas has cut"),
+        (pd.DataFrame({"a": range(99)})._repr_html_, "pandas has cut"),
         (lambda: pd.DataFrame([range(9)]).to_html(max_cols=4), "pandas has cut"),
         (lambda: pd.DataFrame({"a": ["long " * 20]})._repr_html_(), "pandas has cut"),
         (lambda: pd.DataFrame({"a": range(9)}).style.to_html(max_rows=4), "pandas has cut"),
@@ -145,7 +147,7 @@ def test_polars_and_r_are_read() -> None:
         (lambda: GT(LANDINGS).cols_label(cv=html('C<b style="color:red">V</b>')).as_raw_html(), "whole cell"),
         (lambda: GT(LANDINGS).tab_style(style.fill("blu"), loc.body()).as_raw_html(), '"blu" is unknown'),
         (lambda: LANDINGS.style.bar("cv").to_html(caption="Bars"), "Styler.bar"),
-        (lambda: pd.DataFrame({"a": ["F<Fmsy"]}).style.to_html(), "escape it"),
+        (pd.DataFrame({"a": ["F<Fmsy"]}).style.to_html, "escape it"),
         (lambda: one_cell('<a href="javascript:void(0)">a</a>'), "must start with https"),
         (lambda: '<table><tr><td>a</td><td colspan="2">1</td></tr></table>', "merges columns"),
         (lambda: pd.DataFrame({"a": []})._repr_html_(), "no rows"),

@@ -76,8 +76,6 @@ class Styles:
             r"/\*.*?\*/|@import[^\n]*|@media[^{]*\{(?:[^{}]*\{[^{}]*\})*\s*\}", "", "\n".join(sheets), flags=re.S
         )
         for order, (selectors, body) in enumerate(re.findall(r"([^{}]+)\{([^{}]*)\}", css)):
-            if re.search(r"\bgt-table|\bgti-", selectors):  # for the controls of an interactive GT
-                continue
             if style := {name: value for name, value in declarations(body).items() if name in _READ}:
                 for selector in selectors.split(","):
                     self._add(selector.strip(), style, order)

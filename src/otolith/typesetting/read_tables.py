@@ -54,7 +54,9 @@ def table_from_html(html: str, identifier: str = "tbl-own", caption: str = "") -
     """
     table = _only_table(html)
     is_frame = "dataframe" in classes(table)  # of pandas or polars, whose style sheet holds nothing of the author's
-    styles = Styles(table, [] if is_frame else table.xpath("//style/text()"))
+    # An interactive GT has more sheets, for its controls.
+    sheets = [sheet for sheet in table.xpath("//style/text()") if not re.search(r"\bgt-(?:table|i-)", sheet)]
+    styles = Styles(table, [] if is_frame else sheets)
     head_rows, body_rows, foot_rows = _sections(table, styles)
     heading_rows = [row for row in head_rows if row.xpath("*[contains(@class, 'gt_heading')]")]
     note_rows = [row for row in foot_rows if len(_cells_of(row)) == 1]

@@ -5,16 +5,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import numpy as np
+from pydantic import Field, GetPydanticSchema
 
 from otolith.arrays import AGE, FISHERY, Axes, Bools, Floats, HasAxes, Ints
 from otolith.equations import median_recruits
 from otolith.errors import OtolithError, suggest
+from otolith.inputs.assessment import Assessment
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
 from otolith.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# These mark a field that a fit has in Python, and that the stages' stored fits leave out.
+_UNSTORED, _UNCHECKED = Field(exclude=True), GetPydanticSchema(lambda _, schema_of: schema_of(Any))
 
 
 class Label(NamedTuple):
@@ -263,6 +268,7 @@ class Fit(HasAxes):
         series, compositions: The observations and their predictions.
         estimates, scalars, covariance: Every parameter, the main ones by name, and the covariance of those estimated.
         likelihood, convergence: The terms of the objective, and whether it reached a minimum.
+        assessment, reweighting: What `estimate` was given, and the changes that reweighting made to its settings.
     Example:
         >>> fit.origin, len(fit.years), len(fit.biomass)
         ('estimated', 24, 25)
@@ -284,11 +290,24 @@ class Fit(HasAxes):
     covariance: Annotated[Floats | None, Axes("estimated", "estimated")] = None  # zero for parameters on a bound
     origin: Literal["estimated", "given"] = "estimated"
     settings: Settings | None = field(default=None, repr=False)  # those that it was made with
+    assessment: Annotated[Assessment | None, _UNCHECKED, _UNSTORED] = field(default=None, compare=False)
+    reweighting: Annotated[dict[str, float | None], _UNSTORED] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.dynamics, HasAxes):
             self.dynamics.check_axes(year=len(self.years))
+
+    @cached_property
+    def remembered(self) -> dict[str, Any]:
+        """What was worked out from this fit, so that no table or figure has to wait for it twice."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "remembered"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"reweighting": {}} | state)  # a fit that an earlier version pickled has none
 
     def axis_labels(self) -> dict[str, Any]:
         if not self.estimates:
@@ -322,9 +341,11 @@ class Fit(HasAxes):
         """The same estimates, with F and landings as these settings define them."""
         if settings is self.settings:
             return self
+        assessment = self.assessment if self.assessment and settings == self.settings else None
+        fit = replace(self, settings=settings, assessment=assessment)
         if not (states := self.by_age):
-            return replace(self, settings=settings)
-        return replace(self, settings=settings, f=states.stock_f(settings), landings=states.landings(settings))
+            return fit
+        return replace(fit, f=states.stock_f(settings), landings=states.landings(settings))
 
     @property
     def objective(self) -> float:

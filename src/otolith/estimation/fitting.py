@@ -153,7 +153,10 @@ def estimate(
         True
     """
     with Workers(jobs) as workers:
-        fit = search(assessment, restarts=restarts, workers=workers).fit
+        found = search(assessment, restarts=restarts, workers=workers)
+    if not assessment.folder.is_absolute():  # the fit may be used from another working folder
+        assessment = replace(assessment, folder=assessment.folder.resolve())
+    fit = replace(found.fit, assessment=assessment, reweighting=found.changes)
     if not (fit.converged or allow_unconverged):
         raise NotConvergedError(fit)
     return fit

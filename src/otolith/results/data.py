@@ -106,18 +106,10 @@ def _as_read(table: Table | None) -> pd.DataFrame:
     return pd.DataFrame(dict(table.where(table.rows.argsort()).columns)) if table else pd.DataFrame()
 
 
-def data_tables(runs: Mapping[str, Assessment]) -> Tables:
-    """The data of the base run, and the yearly series of each second model.
-
-    Args:
-        runs: The assessments by id, as in `Stage.models`.
-    Example:
-        >>> data_tables(stage.models)["data_series"]["source"].unique().tolist()
-        ['all_gears', 'survey']
-    """
+def fitted_data_tables(runs: Mapping[str, Assessment]) -> Tables:
+    """Those of the `data_tables` that need no file to be read again."""
     assessment = runs["base"]
     series = [_series(run, each) for run, data in runs.items() for each in (*data.catches, *data.indices)]
-    further = assessment.settings.report.data_tables.items()
     return {
         "data_series": stacked([*series, _releases(assessment)]),
         "data_catch_at_age": stacked(_catch_at_age(run, data) for run, data in runs.items()),
@@ -129,7 +121,23 @@ def data_tables(runs: Mapping[str, Assessment]) -> Tables:
             f"data_{name}": _as_read(assessment.tables[name])
             for name in ("regulations", "age_conversion", "ageing_error")
         },
-        **{f"data_table_{name}": _as_read(read_data_table(assessment, about).table) for name, about in further},
         **derivation_tables(assessment),
+    }
+
+
+def data_tables(runs: Mapping[str, Assessment]) -> Tables:
+    """The data of the base run, and the yearly series of each second model.
+
+    Args:
+        runs: The assessments by id, as in `Stage.models`.
+    Example:
+        >>> data_tables(stage.models)["data_series"]["source"].unique().tolist()
+        ['all_gears', 'survey']
+    """
+    assessment = runs["base"]
+    further = assessment.settings.report.data_tables.items()
+    return {
+        **fitted_data_tables(runs),
+        **{f"data_table_{name}": _as_read(read_data_table(assessment, about).table) for name, about in further},
         **warning_tables(warnings_of(assessment)),
     }

@@ -3,11 +3,10 @@
 import difflib
 import functools
 import json
-import textwrap
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 
@@ -15,6 +14,7 @@ from otolith.errors import OtolithError
 from otolith.inputs import Settings
 from otolith.quantities import is_registered
 from otolith.results import names
+from otolith.summary import Summary
 
 FORMAT = 1
 MANIFEST, SETTINGS = "manifest.json", "settings.json"
@@ -28,7 +28,7 @@ _STANDARD_TEXT = ("module_name", "era", "uncertainty_label", "fleet", "type", "u
 _MOST_CHOICES = 80  # that a message lists
 
 
-def write_table(path: Path, table: pd.DataFrame) -> None:
+def write_table(path: Path | TextIO, table: pd.DataFrame) -> None:
     """At full precision, with whole years and ages, and the same bytes on every system."""
     whole = {
         column: "Int64" for column in table if str(column).endswith(("year", "age")) and table[column].dtype.kind == "f"
@@ -36,7 +36,7 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
     table.astype(whole).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
-def read_table(path: Path) -> pd.DataFrame:
+def read_table(path: Path | TextIO) -> pd.DataFrame:
     """Names stay text, even "NA" or "01", and a blank name is the empty string."""
     text = dict.fromkeys(_TEXT + _STANDARD_TEXT * path.name.startswith("standard_output"), "str")
     table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], encoding="utf-8")
@@ -56,7 +56,8 @@ def _nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | No
     return spellings[found[0]] if found else None
 
 
-def _choices(word: str, known: Iterable[str]) -> str:
+def choices_for(word: str, known: Iterable[str]) -> str:
+    """For the end of a message: the nearest known name, and all of them."""
     choices = sorted(known)
     nearest = _nearest(word, choices)
     listed = ", ".join(choices[:_MOST_CHOICES]) + (" and more" if len(choices) > _MOST_CHOICES else "")
@@ -85,16 +86,23 @@ class Results:
             raise OtolithError(f"{self.folder} has results of format {self.manifest.get('format')}. Upgrade Otolith.")
         self._tables: dict[str, pd.DataFrame] = {}
 
-    def __repr__(self) -> str:
+    def _summary(self) -> Summary:
         heading = f"Results of {self.settings.stock.name}, with data through {self.settings.years.last}"
         if self.manifest.get("draft"):
             heading += " (a draft)"
         if not self.manifest.get("complete", True):
             heading += " (not all stages have run)"
-        lines = [heading, f"Folder: {self.folder}", f"Runs: {', '.join(self.run_settings)}"]
-        lines += [f"Run {run} did not converge." for run in self._unconverged()]
-        lines += textwrap.wrap(f"Tables: {', '.join(self.table_names)}", 100, subsequent_indent="  ")
-        return "\n".join(lines)
+        facts = {"Folder": self._place(), "Runs": ", ".join(self.run_settings), "Tables": ", ".join(self.table_names)}
+        return Summary(heading, facts, alarms=[f"Run {run} did not converge." for run in self._unconverged()])
+
+    def _place(self) -> str:
+        return str(self.folder)
+
+    def __repr__(self) -> str:
+        return repr(self._summary())
+
+    def _repr_html_(self) -> str:
+        return self._summary()._repr_html_()
 
     def _unconverged(self) -> list[str]:
         fits = self.table("convergence", converged=False)
@@ -139,12 +147,12 @@ class Results:
         """
         if name not in self:
             if not names.is_table(name):
-                raise UnknownNameError(f'There is no table "{name}".{_choices(name, self.table_names)}')
+                raise UnknownNameError(f'There is no table "{name}".{choices_for(name, self.table_names)}')
             return pd.DataFrame()
         table = self._whole(name)
         for column, value in equal.items():
             if column not in table:
-                raise UnknownNameError(f'{name}.csv has no column "{column}".{_choices(column, table.columns)}')
+                raise UnknownNameError(f'{name}.csv has no column "{column}".{choices_for(column, table.columns)}')
             several = isinstance(value, Iterable) and not isinstance(value, str)
             wanted: list[Any] = list(value) if several else [value]  # type: ignore[call-overload]
             table = table[table[column].isin(wanted) if several else table[column] == wanted[0]]
@@ -170,7 +178,7 @@ class Results:
             is_typo = value.lower() in {each.lower() for each in present}
             is_typo |= column == "run" and sorted(value.lower()) == sorted("base")
             is_doubtful = column == "run" or _nearest(value, present, likeness=0.75) is not None
-        message = f'{name}.csv has no {column} "{value}".{_choices(value, present)}'
+        message = f'{name}.csv has no {column} "{value}".{choices_for(value, present)}'
         if is_typo:
             raise UnknownNameError(message)
         if is_doubtful:

@@ -38,14 +38,17 @@ def _unregistered(tables: Iterable[pd.DataFrame]) -> Iterator[str]:
             )
 
 
-def finished_tables(tables: Tables, assessment: Assessment, settings: Mapping[str, Settings]) -> Tables:
-    """The tables of `results/`."""
+def finished_tables(
+    tables: Tables, assessment: Assessment, settings: Mapping[str, Settings], beside_published: bool = True
+) -> Tables:
+    """The tables of `results/`. Those of a whole run are also set beside any published numbers."""
     measured = [name for name, table in tables.items() if "quantity" in table and not name.startswith("data_table_")]
     finished = tables | {name: in_reporting_units(tables[name], settings) for name in measured}
     if unknown := list(_unregistered(tables[name] for name in measured)):
         finished |= merged({"warnings": tables.get("warnings", pd.DataFrame())}, warning_tables(unknown))
     finished["key_numbers"] = key_numbers(finished)
-    finished["comparison"] = comparison_table(assessment, finished)
+    if beside_published:
+        finished["comparison"] = comparison_table(assessment, finished)
     finished |= standard_tables(finished)
     # These come last, so that nothing of another assessment's is taken for one of our key numbers.
     of_the_source = source_tables(assessment, finished)

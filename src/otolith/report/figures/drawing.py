@@ -3,13 +3,18 @@
 import io
 import re
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from otolith.report.figures.marks import Events, Gallery, Level, Line, Points, Uprights
 from otolith.report.figures.plot import YEAR, Panel, Plot
 from otolith.report.figures.style import GREY, INK, SETTINGS, WIDTH, lettering
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _CHARACTERS_PER_INCH = 14
 _LINE = 9.5  # points from one line of text to the next
@@ -232,18 +237,24 @@ def _draw_panel(
     return {}
 
 
-def draw(plot: Plot) -> bytes:
-    """The SVG is returned rather than written, since a worker may share no disk with its caller."""
+@contextmanager
+def _report_style() -> Iterator[None]:
     import matplotlib.style
+
+    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Attempting to set identical")
+        yield
+
+
+def figure_of(plot: Plot, kind: "type[Figure]") -> "Figure":
+    """The plot laid out as a figure of matplotlib's, or of a `kind` that inherits from it."""
     from matplotlib.backends.backend_svg import FigureCanvasSVG
-    from matplotlib.figure import Figure
 
     columns = min(plot.columns, len(plot.panels))
     rows, width = -(-len(plot.panels) // columns), WIDTH * plot.width
-    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Attempting to set identical")
-        figure: Any = Figure((width, rows * plot.height), dpi=72, layout="constrained")
-        canvas: Any = FigureCanvasSVG(figure)
+    with _report_style():
+        figure: Any = kind((width, rows * plot.height), dpi=72, layout="constrained")
+        FigureCanvasSVG(figure)
         legend: dict[str, Any] = {}
         grid = figure.add_gridspec(rows, columns)
         one_x = len({panel.x for panel in plot.panels}) == 1
@@ -270,5 +281,14 @@ def draw(plot: Plot) -> bytes:
                 _letter_events(axes, events)
             if panel.corners or any(isinstance(mark, Points) and mark.note for mark in panel.marks):
                 _name_corners(axes, panel, _place_notes(axes, panel))
+    return figure
+
+
+def draw(plot: Plot) -> bytes:
+    """The SVG is returned rather than written, since a worker may share no disk with its caller."""
+    from matplotlib.figure import Figure
+
+    canvas: Any = figure_of(plot, Figure).canvas
+    with _report_style():
         canvas.print_svg(stream := io.BytesIO(), metadata={"Date": None, "Creator": None})
     return stream.getvalue()

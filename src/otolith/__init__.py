@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from otolith.api import check, import_assessment, load, new, package, render, run, update, upgrade, variant, verify
     from otolith.diagnostics.simulating import simulate
     from otolith.estimation import NotConvergedError, estimate
+    from otolith.exploring.ensembles import ensemble
+    from otolith.exploring.profiles import profile
+    from otolith.exploring.projections import project
+    from otolith.exploring.retrospectives import retrospective
     from otolith.fit import Fit
     from otolith.inputs import Assessment
     from otolith.results import Results
@@ -35,12 +39,16 @@ __all__ = [
     "Results",
     "benchmarks",
     "check",
+    "ensemble",
     "estimate",
     "import_assessment",
     "load",
     "new",
     "package",
+    "profile",
+    "project",
     "render",
+    "retrospective",
     "run",
     "simulate",
     "update",
@@ -55,6 +63,10 @@ _HOMES = {
     "estimate": "estimation",
     "NotConvergedError": "estimation",
     "simulate": "diagnostics.simulating",
+    "ensemble": "exploring.ensembles",
+    "profile": "exploring.profiles",
+    "project": "exploring.projections",
+    "retrospective": "exploring.retrospectives",
     "Fit": "fit",
     "Assessment": "inputs",
     "Results": "results",
@@ -63,5 +75,9 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
-        raise AttributeError(f"module 'otolith' has no attribute {name!r}")
+        raise AttributeError(f"module 'otolith' has no attribute {name!r}. Choose from: {', '.join(__all__)}.")
     return getattr(importlib.import_module(f"otolith.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -14,9 +14,13 @@ from otolith.inputs.assessment import Assessment
 from otolith.inputs.compositions import Composition
 from otolith.inputs.series import Series
 from otolith.settings import Settings
+from otolith.summary import Summary
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from otolith.exploring.fit_view import FitView
 
 # These mark a field that a fit has in Python, and that the stages' stored fits leave out.
 _UNSTORED, _UNCHECKED = Field(exclude=True), GetPydanticSchema(lambda _, schema_of: schema_of(Any))
@@ -257,7 +261,7 @@ def _differences(made_with: Settings, other: Settings) -> list[str]:
     return differing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fit(HasAxes):
     """A model's account of a stock, from `estimate`. Nothing downstream needs to know which model made it.
 
@@ -289,7 +293,7 @@ class Fit(HasAxes):
     convergence: Convergence | None = None
     covariance: Annotated[Floats | None, Axes("estimated", "estimated")] = None  # zero for parameters on a bound
     origin: Literal["estimated", "given"] = "estimated"
-    settings: Settings | None = field(default=None, repr=False)  # those that it was made with
+    settings: Settings | None = None  # those that it was made with
     assessment: Annotated[Assessment | None, _UNCHECKED, _UNSTORED] = field(default=None, compare=False)
     reweighting: Annotated[dict[str, float | None], _UNSTORED] = field(default_factory=dict, compare=False)
 
@@ -359,3 +363,81 @@ class Fit(HasAxes):
     @property
     def by_age(self) -> AgeStructure | None:
         return self.dynamics if isinstance(self.dynamics, AgeStructure) else None
+
+    @property
+    def subject(self) -> str:
+        """The stock, the model and the years."""
+        years = f"{self.years[0]}–{self.years[-1]}"
+        if self.settings is None:
+            return f"{self.model}, {years}"
+        model = "given estimates" if self.origin == "given" else self.settings.of_model.full_title
+        return f"{self.settings.stock.name}: {model}, {years}"
+
+    def __repr__(self) -> str:
+        if self.convergence is None:
+            return f"<Fit of {self.subject}>"
+        outcome = "converged" if self.converged else "NOT CONVERGED"
+        return f"<Fit of {self.subject}; {outcome}, objective {self.objective:.3f}>"
+
+    def _repr_html_(self) -> str | None:
+        return self.summary()._repr_html_() if self.assessment else None
+
+    def _view(self) -> "FitView":
+        # The one import against the flow of the layers. No stage comes here.
+        from otolith.exploring.fit_view import view_of
+
+        return view_of(self)
+
+    def summary(self) -> Summary:
+        """Convergence, status and the main benchmarks with their errors. It prints as text, and in Jupyter as a table.
+
+        Example:
+            >>> print(fit.summary())
+            My stock: ... model, 2001–2024
+            Estimation: converged, ...
+        """
+        return self._view().summary()
+
+    def benchmarks(self) -> "pd.DataFrame":
+        """Benchmarks, status and the main parameters by quantity, in the reporting units.
+
+        `se` is the standard error, and `lower` and `upper` an interval at `level`. If there is none, `note` says why.
+
+        Example:
+            >>> msy = fit.benchmarks().loc["msy"]
+            >>> msy["unit"], bool(msy["lower"] < msy["value"] < msy["upper"])
+            ('mt', True)
+        """
+        return self._view().benchmarks()
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        return self._view().tables
+
+    def table(self, name: str = "trajectories", /, **equal: object) -> "pd.DataFrame":
+        """One of the fit's `tables` as a data frame, as `results/` would have it: in the reporting units.
+
+        Args:
+            name: The table.
+            equal: The value that a column must have. A list stands for any of its values.
+        Example:
+            >>> fit.table("trajectories", quantity="f")["year"].tolist()[-2:]
+            [2023, 2024]
+        """
+        return self._view().table(name, **equal)
+
+    @property
+    def plots(self) -> list[str]:
+        """The names that `plot` takes."""
+        return self._view().plots
+
+    def plot(self, name: str = "trajectories") -> "Figure":
+        """One of the fit's `plots`, as the report draws it. It is a matplotlib figure, which can be changed and saved.
+
+        Args:
+            name: The plot.
+        Example:
+            >>> fit.plot("status").savefig("status.png")
+        """
+        return self._view().plot(name)

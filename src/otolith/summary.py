@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from html import escape
 
 _WIDTH = 100  # characters
+_NARROWEST_HEADING = 12  # characters
 _ALARM = "padding: 0.4em 0.7em; border: 2px solid #b3401a; background: #f6d5cc; color: #1b2329"
 
 
@@ -36,7 +37,13 @@ class Summary:
         return "\n".join(lines)
 
     def _table_as_text(self) -> list[str]:
-        rows = [self.columns, *self.rows]
+        headings = []
+        for heading, cells in zip(self.columns, zip(*self.rows, strict=True), strict=True):
+            room = max(_NARROWEST_HEADING, *map(len, cells))
+            headings.append(textwrap.wrap(heading, room, break_long_words=False, break_on_hyphens=False))
+        depth = max(map(len, headings))
+        heading_rows = zip(*([""] * (depth - len(lines)) + lines for lines in headings), strict=True)
+        rows = [*heading_rows, *self.rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = []
         for row in rows:

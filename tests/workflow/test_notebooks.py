@@ -65,6 +65,7 @@ def test_a_notebook_explains_each_step_and_ends_with_its_figure(stage):
 
 def test_a_stages_key_covers_all_the_code_that_its_steps_import():
     graph, package = grimp.build_graph("otolith", cache_dir=None), PROJECT / "src" / "otolith"
+    graph.remove_import(importer="otolith.fit", imported="otolith.exploring.fit_view")  # no stage plots a Fit
     within_stage = {"fit": ["otolith.estimation"], "report": ["otolith.report.building"]}
     for name, step in plan.STEPS.items():
         used = [getattr(stages, each, None) or getattr(otolith, each) for _, each in imported(name) if each != "Stage"]

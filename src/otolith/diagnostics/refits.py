@@ -1,6 +1,6 @@
 """Refits of changed assessments, each started from the base fit and remembered once finished."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
@@ -90,15 +90,17 @@ class Refitter:
         return runs
 
 
-def sensitivities(refitter: Refitter) -> dict[str, Run]:
+def sensitivities(refitter: Refitter, only: Collection[str] | None = None) -> dict[str, Run]:
     """The sensitivity runs that the settings declare, by id.
 
     Args:
         refitter: The base run's, from `Stage.refitter`.
+        only: The ids to keep to, if not every run is wanted.
     Example:
         >>> sensitivities(refitter)["fox"].fit.converged
         True
     """
     base = refitter.assessment
-    declared = {name: variant(base, each.changes) for name, each in base.settings.sensitivities.items()}
+    wanted = {name: each for name, each in base.settings.sensitivities.items() if only is None or name in only}
+    declared = {name: variant(base, each.changes) for name, each in wanted.items()}
     return refitter.refit(declared, "sensitivity runs", restarts=True)

@@ -151,7 +151,8 @@ def _recruitment(run: Run) -> Iterator[Check]:
         yield Check("recruitment_shift", pattern.ratio, None, kind="recruits", year=pattern.shifted_from)
 
 
-def _retrospective(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
+def retrospective_checks(run: Run, peeled: Mapping[int, Run]) -> Iterator[Check]:
+    """Mohn's rho of each quantity, against its limits."""
     asked = max(run.settings.diagnostics.peels, len(peeled)) if run.fit.origin == "estimated" else 0
     failed = asked - sum(each.fit.converged for each in peeled.values())
     if asked and failed == asked:
@@ -190,7 +191,7 @@ def scorecard(run: Run, found: Search, peeled: Mapping[int, Run], predictions: l
     """
     return [
         *_estimation(run, found),
-        *_retrospective(run, peeled),
+        *retrospective_checks(run, peeled),
         *_residuals(run, found),
         *_catches(run),
         *_recruitment(run),

@@ -131,7 +131,8 @@ class Workers:
                     yield running.pop(future), _dask_result(future) if self.scheduler else future.result()
         except BrokenProcessPool:
             raise OtolithError(
-                "A worker process ended abruptly, perhaps for lack of memory. Try fewer --jobs."
+                "A worker process ended abruptly, perhaps for lack of memory. Try fewer --jobs. "
+                'A script that asks for several jobs must do so under `if __name__ == "__main__":`.'
             ) from None
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:

@@ -1,5 +1,6 @@
 """What a fit, its analyses and a comparison have in common: tables and figures by name, and a summary."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -18,6 +19,14 @@ if TYPE_CHECKING:
 
 class NotConvergedWarning(UserWarning):
     """Numbers were taken from a fit that did not converge."""
+
+
+def _steps_to_the_user() -> int:
+    """The `stacklevel` of the nearest caller outside Otolith. Python warns once for each line that it names."""
+    frame, steps = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith("otolith."):
+        frame, steps = frame.f_back, steps + 1
+    return steps
 
 
 def plain(markdown: str) -> str:
@@ -58,6 +67,14 @@ class Explorable:
         """Why none of the numbers may be used. Each table then comes with a warning, and each figure is stamped."""
         return ""
 
+    def _why_lacking(self, name: str) -> str:
+        """Why there is no table or plot of a name that others have; empty if there is nothing to say."""
+        return ""
+
+    def _warn(self) -> None:
+        if alarm := self._alarm():
+            warnings.warn(alarm, NotConvergedWarning, stacklevel=_steps_to_the_user())
+
     @cached_property
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return self._make_tables()
@@ -78,18 +95,18 @@ class Explorable:
 
     def _chosen(self, kind: str, name: str | None, known: list[str]) -> str:
         if not known:
-            raise UnknownNameError(f"There is no {kind} of this. Its summary says why.")
+            raise UnknownNameError(f"There is nothing here to make a {kind} of.\n{self!r}")
         if name is None:
             return known[0]
         if name not in known:
-            raise UnknownNameError(f'There is no {kind} "{name}".{choices_for(str(name), known)}')
+            choices = choices_for(str(name), known)
+            raise UnknownNameError(f'There is no {kind} "{name}".{choices} {self._why_lacking(name)}'.rstrip())
         return name
 
-    def table(self, name: str | None = None) -> pd.DataFrame:
+    def table(self, name: str | None = None, /) -> pd.DataFrame:
         """One of `tables` as a data frame, in the reporting units. Without a name, the first."""
         chosen = self._chosen("table", name, self.tables)
-        if alarm := self._alarm():
-            warnings.warn(alarm, NotConvergedWarning, stacklevel=2)
+        self._warn()
         return self._tables[chosen].copy()
 
     def plot(self, name: str | None = None) -> "Figure":

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from otolith.inputs.compositions import Composition, compositions
 from otolith.inputs.series import Series, catch_series, index_series
 from otolith.settings import Settings
 from otolith.settings.file import Keys, SettingsFile
+from otolith.summary import Summary
 from otolith.tables.layouts import EARLIER, LAYOUTS, SOURCE_TABLES, Table
 from otolith.tables.life_history import LifeHistory, life_history
 
@@ -38,7 +39,7 @@ class Redrawn(NamedTuple):
         return 2.0 if self.indices else 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Assessment:
     """One run's settings and data, from `load`. A sensitivity, a peel and a replicate are each made from another.
 
@@ -54,12 +55,43 @@ class Assessment:
 
     name: str
     folder: Path
-    settings: Settings = field(repr=False)
-    typed: SettingsFile = field(repr=False)
-    files: Mapping[str, Table] = field(repr=False)  # every table as read, later years included
-    derivation: Derivation = field(default_factory=Derivation, repr=False)  # `files` has the rows that it made
-    redrawn: Redrawn = field(default=Redrawn(), repr=False)
-    unread: Mapping[Keys, InputProblem] = field(default_factory=dict, repr=False)  # typed settings that no run reads
+    settings: Settings
+    typed: SettingsFile
+    files: Mapping[str, Table]  # every table as read, later years included
+    derivation: Derivation = field(default_factory=Derivation)  # `files` has the rows that it made
+    redrawn: Redrawn = field(default=Redrawn())
+    unread: Mapping[Keys, InputProblem] = field(default_factory=dict)  # typed settings that no run reads
+
+    def _subject(self) -> str:
+        settings = self.settings
+        model = "given estimates" if settings.estimates == "given" else settings.of_model.full_title
+        return f"{settings.stock.name}: {model}, {settings.years.first}–{settings.years.last}"
+
+    def __repr__(self) -> str:
+        return f'<Assessment "{self.name}" of {self._subject()}>'
+
+    def _repr_html_(self) -> str:
+        settings = self.settings
+        facts = {"Folder": str(self.folder)}
+        if settings.has_ages and settings.ages:
+            facts["Ages"] = f"{settings.ages.first} to {settings.ages.last}"
+        declared: dict[str, Iterable[str]] = {
+            "Fleets": settings.fleets,
+            "Indices": settings.indices,
+            "Second models": settings.second_models,
+            "Sensitivity runs": settings.sensitivities,
+            "Scenarios": settings.projections.scenarios if settings.projections else (),
+        }
+        facts |= {group: ", ".join(ids) for group, ids in declared.items() if ids}
+        rows = []
+        for name, table in self.files.items():
+            read = self._cut(name, table)
+            years = read.numbers(LAYOUTS[name].year)
+            years = years[np.isfinite(years)]
+            span = f"{years.min():.0f}–{years.max():.0f}" if len(years) else ""
+            rows.append([name, table.file, f"{len(read):,}", span])
+        columns = ["Table", "File", "Rows", "Years"]
+        return Summary(self._subject(), facts, columns=columns, rows=rows, text_columns=2)._repr_html_()
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Assessment":
         """The same tables under changed settings. `variant` also reads other files and checks the result in full."""

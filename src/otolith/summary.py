@@ -47,11 +47,11 @@ class Summary:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = []
         for row in rows:
-            cells = [
+            padded = [
                 cell.ljust(width) if position < self.text_columns else cell.rjust(width)
                 for position, (cell, width) in enumerate(zip(row, widths, strict=True))
             ]
-            lines.append("  ".join(cells).rstrip())
+            lines.append("  ".join(padded).rstrip())
         return lines
 
     def _repr_html_(self) -> str:

@@ -38,9 +38,15 @@ class Ensemble(Findings):
         "probabilities",
     )
 
-    def __init__(self, fit: Fit, assessment: Assessment, tables: Tables) -> None:
+    def __init__(self, fit: Fit, assessment: Assessment, members: list[EnsembleMember], tables: Tables) -> None:
         super().__init__(fit, {"base": assessment.settings}, tables)
-        self.assessment = assessment
+        self.assessment, self.members = assessment, members
+
+    def is_of(self, fit: Fit) -> bool:
+        """Whether it was made from this fit, or from a copy of it."""
+        ours, theirs = assessment_of(self.fit), assessment_of(fit)
+        has_same_inputs = ours.settings == theirs.settings and ours.fingerprint() == theirs.fingerprint()
+        return has_same_inputs and self.fit.objective == fit.objective
 
     def _make_plots(self) -> Mapping[str, Plot]:
         if self._study.kept < 2:  # the figures would show the standard errors instead
@@ -92,4 +98,5 @@ def ensemble(
                 with_options(own, "ensemble", {key: limit})  # refuses a setting that the model does not read
     with refitter_of(fit, assessment, jobs, quiet) as refitter:
         members = replicates_of(fit, refitter)
-    return Ensemble(fit, assessment, ensemble_tables("base", Run.of(refitter.assessment.settings, fit), members))
+    run = Run.of(refitter.assessment.settings, fit)
+    return Ensemble(fit, assessment, members, ensemble_tables("base", run, members))

@@ -4,13 +4,14 @@ import io
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from otolith.report.figures.drawing import figure_of
 from otolith.report.figures.plot import Plot
 from otolith.report.figures.style import RED, SETTINGS
 
-_DOTS_PER_INCH = 120
+_DOTS_ON_SCREEN, _DOTS_IN_PRINT = 120, 300  # per inch
 # Matplotlib reads these as it draws. How an SVG is written is left to the user's own settings.
 _LOOK: Any = {key: value for key, value in SETTINGS.items() if not key.startswith("svg.")}
 
@@ -22,6 +23,12 @@ class ReportFigure(Figure):
         with mpl.rc_context(_LOOK):
             super().draw(renderer)
 
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """As matplotlib's, but fine enough for print unless a resolution is chosen."""
+        if mpl.rcParams["savefig.dpi"] == "figure":
+            options.setdefault("dpi", _DOTS_IN_PRINT)
+        super().savefig(fname, **options)
+
     def show(self, warn: bool = True) -> None:
         """Open it in a window or, in Jupyter, show it now."""
         from matplotlib import pyplot
@@ -31,14 +38,15 @@ class ReportFigure(Figure):
         pyplot.show()
 
     def _repr_png_(self) -> bytes:
-        self.savefig(picture := io.BytesIO(), format="png")
+        self.savefig(picture := io.BytesIO(), format="png", dpi=self.dpi)
         return picture.getvalue()
 
 
 def drawn(plot: Plot, alarm: str = "") -> Figure:
     """A plot as the report draws it. A saved figure has no caption, so any `alarm` is written across it."""
     figure = figure_of(plot, ReportFigure)
-    figure.set_dpi(_DOTS_PER_INCH)
+    FigureCanvasAgg(figure)  # so that it is saved as a PNG unless told otherwise
+    figure.set_dpi(_DOTS_ON_SCREEN)
     if alarm:
         style: Any = {"ha": "center", "va": "center", "size": 22, "weight": "bold", "color": RED, "alpha": 0.55}
         figure.text(0.5, 0.55, alarm, in_layout=False, parse_math=False, **style)

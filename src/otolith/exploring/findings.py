@@ -1,6 +1,7 @@
 """The tables and figures of one fit, or of one analysis of it."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import pandas as pd
 
@@ -24,7 +25,15 @@ class OfOneFit(Explorable):
     """Its tables are those of `results`, which are as a run's `results/` would have them."""
 
     def __init__(self, fit: Fit, results: Results) -> None:
-        self.fit, self.results, self._study = fit, results, ReportResults(results)
+        self.fit, self.results = fit, results
+
+    @cached_property
+    def _study(self) -> ReportResults:
+        return ReportResults(self.results)
+
+    def __getstate__(self) -> dict[str, object]:
+        # Its rows cannot be pickled, and it is soon made again.
+        return {name: value for name, value in vars(self).items() if name != "_study"}
 
     def _alarm(self) -> str:
         if self.fit.convergence is None or self.fit.converged:

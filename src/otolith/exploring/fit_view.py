@@ -46,10 +46,10 @@ class FitView(OfOneFit):
     def _make_plots(self) -> Mapping[str, Plot]:
         makers, _ = registered()
         blocks: list[object] = [*trajectories_figure(self._study)]
-        modules = _FIGURES
+        modules = list(_FIGURES)
         if self._study.has("f_status"):
             blocks += status_figure(self._study)  # so that it is listed second
-            modules = ("status", *_FIGURES)
+            modules.insert(0, "status")
         for module in modules:
             for maker in makers.values():
                 if maker.__module__ == f"otolith.report.figures.{module}":

@@ -20,6 +20,7 @@ from otolith.fit import Fit
 from otolith.inputs import Assessment, variant
 from otolith.report.figures.plot import Plot
 from otolith.report.figures.projections import rebuilding_figure, scenario_figures, scenarios
+from otolith.report.study import records
 from otolith.report.tables.catch_limits import catch_limit_table
 from otolith.report.tables.projections import scenario_summary
 from otolith.report.values import bases
@@ -58,7 +59,7 @@ class Projections(Findings):
         plots = {}
         for name, plot in by_name(scenario_figures(study)).items():
             plots[name.removesuffix("_1")] = plot
-        ids = study.results.table("scenarios").get("run", [])
+        ids = [each.run for each in records(study.results.table("scenarios"))]
         for scenario, plot in zip(ids, by_name(scenarios(study)).values(), strict=True):
             plots[f"scenario_{scenario}"] = plot
         return plots | by_name(rebuilding_figure(study))
@@ -132,7 +133,7 @@ def project(
     assessment = assessment_of(fit)
     benchmarks(fit)  # refuses a fit that has none
     if ensemble is not None:
-        if not (isinstance(ensemble, Ensemble) and ensemble.fit is fit):
+        if not (isinstance(ensemble, Ensemble) and ensemble.is_of(fit)):
             raise OtolithError("ensemble must be what otolith.ensemble gave for this same fit.")
         assessment = ensemble.assessment
     if scenarios is not None:
@@ -147,7 +148,9 @@ def project(
         require_same_inputs(assessment)
 
     with refitter_of(fit, assessment, jobs, quiet) as base:
-        members = replicates_of(fit, base) if uses_ensemble else []
+        members = ensemble.members if ensemble else []
+        if uses_ensemble and not ensemble:
+            members = replicates_of(fit, base)
         starts = [member.start for member in kept(members) if member.start]
         others = _other_runs(assessment, base, projections.other_runs)
         risk = bases_of_risk({"base": base, **others.second_models}, starts, others.sensitivities)

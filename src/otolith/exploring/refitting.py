@@ -24,8 +24,9 @@ def with_options(assessment: Assessment, call: str, changes: Mapping[str, Any]) 
     """The same data under the settings of one call. They are checked like a file's, and each must be read."""
     if not changes:
         return assessment
+    blaming_the_call = replace(assessment, typed=assessment.typed.changed(changes, (call, "")))
     try:
-        checked = users_variant(assessment, changes)
+        checked = users_variant(blaming_the_call, changes)
         if checked.unread:
             raise InputError(*checked.unread.values())
     except InputError as error:

@@ -9,7 +9,9 @@ class OneRun(Results):
     """Tables that have no `run` column stay those of the base run."""
 
     def __init__(self, whole: Results, run: str) -> None:
-        self.folder, self.manifest, self._tables = whole.folder, whole.manifest, {}
+        self.manifest, self._tables = whole.manifest, {}
+        if hasattr(whole, "folder"):  # results in memory have none
+            self.folder = whole.folder
         self.whole, self._run = whole, run
         alone = {"second_models": {}, "sensitivities": {}, "report": whole.settings.report}
         self.run_settings = {"base": whole.run_settings[run].model_copy(update=alone)}

@@ -187,6 +187,24 @@ def verify(
 
 
 @app.command()
+def compare(
+    runs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[LABEL=]RUN...",
+            help="Two or more output folders, review packages or assessments. The others are set against the first.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    jobs: Jobs = None,
+) -> None:
+    """Set runs side by side: what differs in their inputs, their series, benchmarks and likelihoods."""
+    from otolith.exploring.comparison import write_comparison
+
+    typer.echo(write_comparison(runs, out, jobs))
+
+
+@app.command()
 def check(assessment: Assessment = None, year: Year = None, assignments: Set = None) -> None:
     """Validate the inputs and list every problem. Fits nothing."""
     problems = otolith.check(assessment, year=year, changes=_changes(assignments))

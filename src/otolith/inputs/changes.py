@@ -15,6 +15,7 @@ from otolith.units import parse_unit
 
 SOURCE_COLUMNS = ("fleet", "index", "source")
 _BOOKKEEPING = ("report", "stock", "format", "reading", "placeholders")
+_AS_DEFAULT: dict[str, Any] = {}  # a section that is typed without keys
 
 
 class Change(NamedTuple):
@@ -60,7 +61,7 @@ def _cell_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[tuple[st
         unit, comparable = (new.get("unit") or old.get("unit", "")) if column == "value" else "", True
         if unit and old.get("unit"):
             was, now = parse_unit(old["unit"]), parse_unit(unit)
-            comparable = was.kind == now.kind
+            comparable = was.kind == now.kind and ("dead" in was.qualifiers) == ("dead" in now.qualifiers)
             before = before * was.size / now.size if comparable else math.nan
         if not (
             comparable and (math.isclose(before, after, rel_tol=1e-9) or (math.isnan(before) and math.isnan(after)))
@@ -81,7 +82,8 @@ def data_changes(previous: Assessment, current: Assessment) -> list[Change]:
     return changes
 
 
-def _flattened(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value of a tree of settings, with its path."""
     branches = (
         tree.items()
         if isinstance(tree, dict)
@@ -93,7 +95,7 @@ def _flattened(tree: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield path, tree
         return
     for key, value in branches:
-        yield from _flattened(value, f"{path}.{key}" if path else str(key))
+        yield from flattened(value, f"{path}.{key}" if path else str(key))
 
 
 def _same_in_effect(previous: Assessment, current: Assessment, path: str, old: Any, new: Any) -> bool:
@@ -105,15 +107,34 @@ def _same_in_effect(previous: Assessment, current: Assessment, path: str, old: A
     return not any(makes_a_difference(run, path, old, new) for run in (previous, current))
 
 
+def _bare_sections(run: Assessment, values: dict[str, Any], of_the_other: dict[str, Any]) -> set[str]:
+    """The sections that only this run has, and in which every key has its default, such as `reweight_indices: {}`."""
+
+    def empty_branches(tree: dict[str, Any], above: str) -> Iterator[str]:
+        for key, value in tree.items():
+            if isinstance(value, dict):
+                yield from empty_branches(value, f"{above}{key}.") if value else [f"{above}{key}"]
+
+    def has(section: str, paths: dict[str, Any]) -> bool:
+        return any(path.startswith(f"{section}.") for path in paths)
+
+    typed = run.settings.model_dump(mode="json", exclude_defaults=True)
+    return {each for each in empty_branches(typed, "") if has(each, values) and not has(each, of_the_other)}
+
+
 def setting_changes(previous: Assessment, current: Assessment) -> list[tuple[str, str, str]]:
     """Each setting whose value differs: its path, and both values as text. Labels and the data year are left out."""
     runs = (previous, current)
-    old, new = (dict(_flattened(run.settings.model_dump(mode="json", exclude=set(_BOOKKEEPING)))) for run in runs)
-    typed = {
-        path for run in runs for path, _ in _flattened(run.settings.model_dump(mode="json", exclude_defaults=True))
-    }
+    old, new = (dict(flattened(run.settings.model_dump(mode="json", exclude=set(_BOOKKEEPING)))) for run in runs)
+    typed = {path for run in runs for path, _ in flattened(run.settings.model_dump(mode="json", exclude_defaults=True))}
+    typed |= old.keys() & new.keys()  # a parameter that is fixed by default is freed by leaving its phase untyped
+    bare_before, bare_now = _bare_sections(previous, old, new), _bare_sections(current, new, old)
+    old |= dict.fromkeys(sorted(bare_before), _AS_DEFAULT)
+    new |= dict.fromkeys(sorted(bare_now), _AS_DEFAULT)
+    typed |= bare_before | bare_now
 
     if previous.settings.format != current.settings.format:
+        typed = {path for path in typed if old.get(path) != new.get(path)}
         typed -= {path for path in typed if _same_in_effect(previous, current, path, old.get(path), new.get(path))}
 
     def text(value: Any) -> str:

@@ -1,0 +1,154 @@
+"""Runs side by side: `otolith.compare`, and the command of that name."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from otolith.estimation.workers import usable_cores
+from otolith.exploring.comparison_cautions import Caution, cautions_of
+from otolith.exploring.comparison_figures import Overlays
+from otolith.exploring.comparison_inputs import LATER_STAGES, data_frame, setting_frame
+from otolith.exploring.comparison_likelihoods import TOTAL, likelihood_frame
+from otolith.exploring.comparison_measures import alike, definitions_of
+from otolith.exploring.comparison_numbers import benchmark_frame, summary_frame, trajectory_frame
+from otolith.exploring.comparison_page import require_free, write_page
+from otolith.exploring.comparison_runs import ComparedRun, Source, fitted_runs, labelled, opened_runs, split_label
+from otolith.exploring.comparison_tables import printed, signed
+from otolith.exploring.explorable import Explorable, plain
+from otolith.report.figures.plot import Plot
+from otolith.report.rounding import MISSING
+from otolith.report.study import records
+from otolith.report.wording import counted, heading_unit, listing, quoted
+from otolith.summary import Summary
+from otolith.workflow.progress import Display
+
+_HEADLINES = ("f_status", "msst_status", "mfmt", "msy")
+_MOST_NAMED = 3  # of the settings or tables in which one run differs
+
+
+def _some_of(names: Sequence[str], noun: str) -> list[str]:
+    return list(names) if len(names) <= _MOST_NAMED else [counted(len(names), noun)]
+
+
+class Comparison(Explorable):
+    """Runs side by side, each set against the first. `compare` makes one."""
+
+    def __init__(self, runs: Sequence[ComparedRun]) -> None:
+        self._runs, self._likelihood = runs, likelihood_frame(runs)
+        self._cautions = cautions_of(runs, self._likelihood)
+
+    @property
+    def labels(self) -> list[str]:
+        """The runs' labels, in order."""
+        return [run.label for run in self._runs]
+
+    @property
+    def cautions(self) -> list[str]:
+        """What must be known before the runs' numbers are set against each other."""
+        return [each.text for each in self._cautions]
+
+    def _make_tables(self) -> dict[str, pd.DataFrame]:
+        runs, benchmarks = self._runs, benchmark_frame(self._runs)
+        definitions = pd.DataFrame({run.label: definitions_of(run.settings) for run in runs})
+        return {
+            "summary": summary_frame(benchmarks, runs),
+            "benchmarks": benchmarks,
+            "trajectories": trajectory_frame(runs),
+            "likelihood": self._likelihood,
+            "settings": setting_frame(runs),
+            "data": data_frame(runs),
+            "definitions": definitions.rename_axis("topic"),
+            "cautions": pd.DataFrame(self._cautions, columns=list(Caution._fields)),
+        }
+
+    def _make_plots(self) -> dict[str, Plot]:
+        return Overlays(self._runs, self._tables["trajectories"]).by_name()
+
+    def _alarm(self) -> str:
+        return " ".join(each.text for each in self._cautions if each.kind == "not_converged")
+
+    def _what_differs(self, run: ComparedRun) -> str:
+        if not (run.assessment and self._runs[0].assessment):
+            return "not known"
+        settings, cells = (self._tables[name][self._tables[name]["run"] == run.label] for name in ("settings", "data"))
+        paths = [path for path in settings["setting"] if path.partition(".")[0] not in LATER_STAGES]
+        tables = [f"the table {name}" for name in cells["table"].unique()]
+        return listing([*_some_of(paths, "setting"), *_some_of(tables, "table")]) or "nothing"
+
+    def summary(self) -> Summary:
+        """Each run's status and main benchmarks, what differs in its inputs, and the cautions."""
+        first, benchmarks = self._runs[0], self._tables["benchmarks"]
+        columns, rows = ["Run", "Last year"], [[run.heading, str(run.settings.years.last)] for run in self._runs]
+        for group in (group for quantity in _HEADLINES for group in alike(quantity, self._runs)):
+            own = benchmarks[(benchmarks["quantity"] == group.quantity) & (benchmarks["measure"] == group.measure)]
+            values = {each.run: plain(printed(each.quantity, each.value)) for each in records(own)}
+            unit = heading_unit(group.unit)
+            columns.append(plain(f"{group.name} ({unit})" if unit else group.name))
+            for run, cells in zip(self._runs, rows, strict=True):
+                cells.append(values.get(run.label, MISSING))
+        totals = self._likelihood[self._likelihood["component"] == TOTAL].dropna(subset="difference")
+        if differences := {each.run: signed(each.difference, 2) for each in records(totals)}:
+            columns.append("Objective, change")
+            for run, cells in zip(self._runs, rows, strict=True):
+                cells.append(differences.get(run.label, MISSING))
+        return Summary(
+            heading=f"Comparison of {counted(len(self._runs), 'run')}, against {quoted(first.label)}",
+            facts={f"{quoted(run.label)} differs in": self._what_differs(run) for run in self._runs[1:]},
+            alarms=[each.text for each in self._cautions if each.is_warning],
+            columns=columns,
+            rows=rows,
+            notes=[each.text for each in self._cautions if not each.is_warning],
+        )
+
+    def save(self, file: str | Path) -> Path:
+        """Write the comparison as one self-contained web page, and return its file.
+
+        Args:
+            file: The page, whose name ends in .html.
+        Example:
+            >>> otolith.compare([fit, results]).save("comparison.html").name
+            'comparison.html'
+        """
+        file = Path(file).expanduser()
+        write_page(self._runs, self._tables, self._cautions, file)
+        return file
+
+
+def compare(runs: Mapping[Any, Source] | Iterable[Source], *, jobs: int = 1) -> Comparison:
+    """Set runs side by side, each against the first, in its units.
+
+    Args:
+        runs: Two or more, as a list or by label. Each is a `Fit`, `Results`, an `Assessment`, or the path of an output
+            folder, a review package or an assessment. An assessment without current results is fitted, in memory.
+        jobs: The number of processes for such a fit.
+    Returns:
+        An object with `table`, `plot` and `save`, whose `tables` and `plots` list the names.
+    Example:
+        >>> fox = otolith.variant(assessment, {"production.shape": "fox"})
+        >>> both = otolith.compare({"base": fit, "Fox": fox})
+        >>> both.table().columns.tolist(), both.table("settings")["setting"].tolist()
+        (['base', 'Fox'], ['production.shape'])
+    """
+    quiet = Display(quiet=True)
+    compared = fitted_runs(opened_runs(labelled(runs), quiet), jobs, quiet)
+    for run in compared:
+        if run.changed_since:
+            warnings.warn(f"{quoted(run.label)} is stale: {run.changed_since} has changed since.", stacklevel=2)
+    return Comparison(compared)
+
+
+def write_comparison(arguments: Sequence[str], out: Path, jobs: int | None = None) -> Path:
+    """The command. Each argument is PATH or LABEL=PATH, and all are checked before anything is fitted."""
+    display = Display()
+    opened = opened_runs([split_label(each) for each in arguments], display)
+    require_free(out, [path for each in opened.values() for path in each.paths])
+    comparison = Comparison(fitted_runs(opened, jobs or usable_cores(), display))
+    file, summary = comparison.save(out), comparison.summary()
+    for alarm in summary.alarms:
+        display.say(f"Warning: {alarm}")
+    for note in summary.notes:
+        display.say(f"Note: {note}")
+    return file

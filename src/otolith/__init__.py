@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from otolith.api import check, import_assessment, load, new, package, render, run, update, upgrade, variant, verify
     from otolith.diagnostics.simulating import simulate
     from otolith.estimation import NotConvergedError, estimate
+    from otolith.exploring.comparison import compare
     from otolith.exploring.ensembles import ensemble
     from otolith.exploring.profiles import profile
     from otolith.exploring.projections import project
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from otolith.inputs import Assessment
     from otolith.results import Results
     from otolith.workflow.analysis import Analysis
+    from otolith.workflow.current import current_results
 
 __all__ = [
     "Analysis",
@@ -39,6 +41,8 @@ __all__ = [
     "Results",
     "benchmarks",
     "check",
+    "compare",
+    "current_results",
     "ensemble",
     "estimate",
     "import_assessment",
@@ -63,6 +67,8 @@ _HOMES = {
     "estimate": "estimation",
     "NotConvergedError": "estimation",
     "simulate": "diagnostics.simulating",
+    "compare": "exploring.comparison",
+    "current_results": "workflow.current",
     "ensemble": "exploring.ensembles",
     "profile": "exploring.profiles",
     "project": "exploring.projections",

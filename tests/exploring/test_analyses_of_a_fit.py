@@ -126,8 +126,7 @@ def test_a_closure_given_in_the_call_follows_the_logistic_curve(plain_fit):
 
 def test_scenarios_of_a_call_replace_all_but_the_rebuilding_plan(fit):
     alone = {"runs": [], "decision_table": None, "retrospective_adjustment": False}
-    base_only = otolith.estimate(otolith.variant(fit.assessment, {"report.advice_run": "base"}))
-    projected = otolith.project(base_only, {"half": {"f": "msy", "fraction": 0.5}}, **alone)
+    projected = otolith.project(fit, {"half": {"f": "msy", "fraction": 0.5}}, **alone)
     assert projected.table("scenarios")["run"].tolist() == ["half", "none"]
 
 

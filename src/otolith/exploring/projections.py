@@ -138,7 +138,10 @@ def project(
         assessment = ensemble.assessment
     if scenarios is not None:
         options["scenarios"] = _with_the_plan(assessment, scenarios, options)
-    assessment = with_options(assessment, "project", {f"projections.{key}": value for key, value in options.items()})
+    changes = {f"projections.{key}": value for key, value in options.items()}
+    if "runs" in options:  # only a report needs its run for the advice to be among them
+        changes["report.advice_run"] = "base"
+    assessment = with_options(assessment, "project", changes)
     if not (projections := assessment.settings.projections):
         raise OtolithError(f"The settings have no projections. Give scenarios, as in project(fit, {_EXAMPLE}).")
     uses_ensemble = bool(projections.p_star) or projections.uncertainty in ("ensemble", "fullest")

@@ -171,8 +171,10 @@ def test_a_call_that_cannot_be_honoured_is_refused(plain_fit, call, said):
         call(plain_fit)
 
 
-def test_given_estimates_are_not_refitted():
+def test_given_estimates_stand_alone_and_are_not_refitted():
     given = otolith.estimate(otolith.load("red-grouper-2009"))
+    assert "red_tide" in given.settings.second_models
+    assert "red_tide" not in str(given.summary())
     for analysis in (otolith.retrospective, otolith.profile, otolith.ensemble):
         with pytest.raises(OtolithError, match="These estimates were given"):
             analysis(given)

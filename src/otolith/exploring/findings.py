@@ -70,7 +70,7 @@ class Findings(OfOneFit):
 
     def _summary_of(self, tables: Iterable[object], facts: Mapping[str, str], finding: str = "") -> Summary:
         """With the first of these tables of the report, if there is one. `finding` is in Markdown."""
-        columns, rows, notes, text_columns = [], [], [finding], 1
+        columns, rows, notes, text_columns = [], [], list[str](), 1
         if table := next((each for each in tables if isinstance(each, Table)), None):
             columns = [_heading(column) for column in table.columns]
             rows = [[plain(cell.text if isinstance(cell, Cell) else cell) for cell in row.cells] for row in table.body]
@@ -82,6 +82,8 @@ class Findings(OfOneFit):
                     is_first = position == 0 or row.group != table.body[position - 1].group
                     rows[position].insert(0, plain(row.group) if is_first else "")
             notes += [table.caption, *table.notes]
+        if finding:
+            facts = {"Finding": plain(finding), **facts}
         return Summary(
             f"{self.title}. {self.fit.subject}",
             {**facts, "Tables": ", ".join(self.tables) or "none", "Plots": ", ".join(self.plots) or "none"},

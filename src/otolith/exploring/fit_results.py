@@ -1,6 +1,7 @@
 """The results of one fit, made by the stages' own steps but kept in memory."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from otolith.diagnostics.refits import Run
@@ -59,7 +60,7 @@ def results_with(fit: Fit, settings: Mapping[str, Settings], *further: Tables) -
     assessment = assessment_of(fit)
     settings = {**settings, "base": _with_only(settings["base"], settings)}
     tables = merged(stage_tables(fit), *map(as_stored, further))
-    finished = finished_tables(tables, assessment, settings, beside_published=False)
+    finished = finished_tables(tables, replace(assessment, settings=settings["base"]), settings, beside_published=False)
     return ResultsInMemory(finished, settings, assessment.name)
 
 

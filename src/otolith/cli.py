@@ -191,7 +191,7 @@ def compare(
     runs: Annotated[
         list[str],
         typer.Argument(
-            metavar="[LABEL=]RUN...",
+            metavar="[LABEL=]RUN",
             help="Two or more output folders, review packages or assessments. The others are set against the first.",
         ),
     ],

@@ -1,7 +1,7 @@
 """Runs side by side: `otolith.compare`, and the command of that name."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +15,21 @@ from otolith.exploring.comparison_likelihoods import TOTAL, likelihood_frame
 from otolith.exploring.comparison_measures import alike, definitions_of
 from otolith.exploring.comparison_numbers import benchmark_frame, summary_frame, trajectory_frame
 from otolith.exploring.comparison_page import require_free, write_page
-from otolith.exploring.comparison_runs import ComparedRun, Source, fitted_runs, labelled, opened_runs, split_label
+from otolith.exploring.comparison_runs import (
+    ComparedRun,
+    Source,
+    as_path,
+    fitted_runs,
+    labelled,
+    opened_runs,
+    split_label,
+)
 from otolith.exploring.comparison_tables import printed, signed
 from otolith.exploring.explorable import Explorable, plain
 from otolith.report.figures.plot import Plot
 from otolith.report.rounding import MISSING
 from otolith.report.study import records
-from otolith.report.wording import counted, heading_unit, listing, quoted
+from otolith.report.wording import counted, listing, quoted
 from otolith.summary import Summary
 from otolith.workflow.progress import Display
 
@@ -78,28 +86,29 @@ class Comparison(Explorable):
         tables = [f"the table {name}" for name in cells["table"].unique()]
         return listing([*_some_of(paths, "setting"), *_some_of(tables, "table")]) or "nothing"
 
+    def _headlines(self) -> Iterator[tuple[str, dict[str, str]]]:
+        """Each column of the summary: its heading, and its cells by run."""
+        yield "Run", {run.label: run.heading for run in self._runs}
+        yield "Last year", {run.label: str(run.settings.years.last) for run in self._runs}
+        for quantity in _HEADLINES:
+            found, rows = alike(quantity, self._runs), records(self._tables["benchmarks"])
+            for group in found:
+                own = (each for each in rows if (each.quantity, each.measure) == (quantity, group.measure))
+                cells = {each.run: plain(printed(quantity, each.value)) for each in own}
+                yield plain(group.title(with_measure=len(found) > 1)), cells
+        totals = self._likelihood[self._likelihood["component"] == TOTAL].dropna(subset="difference")
+        if len(totals):
+            yield "Change in objective", {each.run: signed(each.difference, 2) for each in records(totals)}
+
     def summary(self) -> Summary:
         """Each run's status and main benchmarks, what differs in its inputs, and the cautions."""
-        first, benchmarks = self._runs[0], self._tables["benchmarks"]
-        columns, rows = ["Run", "Last year"], [[run.heading, str(run.settings.years.last)] for run in self._runs]
-        for group in (group for quantity in _HEADLINES for group in alike(quantity, self._runs)):
-            own = benchmarks[(benchmarks["quantity"] == group.quantity) & (benchmarks["measure"] == group.measure)]
-            values = {each.run: plain(printed(each.quantity, each.value)) for each in records(own)}
-            unit = heading_unit(group.unit)
-            columns.append(plain(f"{group.name} ({unit})" if unit else group.name))
-            for run, cells in zip(self._runs, rows, strict=True):
-                cells.append(values.get(run.label, MISSING))
-        totals = self._likelihood[self._likelihood["component"] == TOTAL].dropna(subset="difference")
-        if differences := {each.run: signed(each.difference, 2) for each in records(totals)}:
-            columns.append("Objective, change")
-            for run, cells in zip(self._runs, rows, strict=True):
-                cells.append(differences.get(run.label, MISSING))
+        headlines = list(self._headlines())
         return Summary(
-            heading=f"Comparison of {counted(len(self._runs), 'run')}, against {quoted(first.label)}",
+            heading=f"Comparison of {counted(len(self._runs), 'run')}, against {quoted(self.labels[0])}",
             facts={f"{quoted(run.label)} differs in": self._what_differs(run) for run in self._runs[1:]},
             alarms=[each.text for each in self._cautions if each.is_warning],
-            columns=columns,
-            rows=rows,
+            columns=[heading for heading, _ in headlines],
+            rows=[[cells.get(label, MISSING) for _, cells in headlines] for label in self.labels],
             notes=[each.text for each in self._cautions if not each.is_warning],
         )
 
@@ -112,7 +121,7 @@ class Comparison(Explorable):
             >>> otolith.compare([fit, results]).save("comparison.html").name
             'comparison.html'
         """
-        file = Path(file).expanduser()
+        file = as_path(file)
         write_page(self._runs, self._tables, self._cautions, file)
         return file
 
@@ -144,7 +153,7 @@ def write_comparison(arguments: Sequence[str], out: Path, jobs: int | None = Non
     """The command. Each argument is PATH or LABEL=PATH, and all are checked before anything is fitted."""
     display = Display()
     opened = opened_runs([split_label(each) for each in arguments], display)
-    require_free(out, [path for each in opened.values() for path in each.paths])
+    require_free(as_path(out), [path for each in opened.values() for path in each.paths])
     comparison = Comparison(fitted_runs(opened, jobs or usable_cores(), display))
     file, summary = comparison.save(out), comparison.summary()
     for alarm in summary.alarms:

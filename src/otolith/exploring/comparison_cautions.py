@@ -110,10 +110,13 @@ def _are_the_same(one: ComparedRun, other: ComparedRun) -> bool:
 
 def _of_all(runs: Sequence[ComparedRun]) -> Iterator[Caution]:
     if made_up := [run for run in runs if run.assessment and placeholders_in_use(run.assessment)]:
-        yield Caution("placeholders", f"Some data of {_named(made_up)} are a starter's made-up placeholders.")
+        whose = "every run" if len(made_up) == len(runs) else _named(made_up)
+        yield Caution("placeholders", f"Some data of {whose} are a starter's made-up placeholders.")
     if len({run.settings.stock.name for run in runs}) > 1:
         stocks = _by_wording([(run.settings.stock.name, run) for run in runs])
         yield Caution("stock", f"The stock's name differs: {stocks}.")
+    if len({run.code for run in runs}) > 1:
+        yield Caution("code", "The runs were not all computed by the same code of Otolith, which can move a number.")
     for position, run in enumerate(runs):
         if twin := next((each for each in runs[:position] if _are_the_same(each, run)), None):
             text = f"{quoted(run.label)} has the same data, model and benchmark settings as {quoted(twin.label)}."
@@ -125,7 +128,9 @@ def cautions_of(runs: Sequence[ComparedRun], likelihood: pd.DataFrame) -> list[C
     cautions = [caution for run in runs for caution in _of_one_run(run)]
     cautions += [*_of_all(runs), *_of_measures(runs), *_of_status(runs)]
     totals = records(likelihood[(likelihood["component"] == TOTAL) & (likelihood["note"] != "")])
-    if totals and not runs[0].study.given:
+    converged = {run.label for run in runs if run.study.converged}  # the others have a warning of their own
+    totals = [each for each in totals if each.run in converged]
+    if totals and runs[0].study.converged and not runs[0].study.given:
         apart = "; ".join(f"{quoted(each.run)} ({each.note})" for each in totals)
         text = f"The total objective of {quoted(runs[0].label)} cannot be compared with that of {apart}."
         cautions.append(Caution("likelihood", text))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
 from otolith.exploring.comparison_measures import Alike, alike, differing_definitions
@@ -13,7 +12,7 @@ from otolith.report.figures.marks import Band, Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot, on_one_axis, year_limits
 from otolith.report.figures.style import GREEN, GREY, INK, RED, colour, dashes
 from otolith.report.study import by, groups
-from otolith.report.wording import capital, heading_unit, span
+from otolith.report.wording import capital, span
 from otolith.typesetting.document import escape
 
 _MOST_BANDS = 3  # runs; the intervals of more would hide each other
@@ -56,19 +55,21 @@ class Overlays:
         title = escape(capital(group.measure)) if is_one_of_several else ""
         if any(differing_definitions(quantity, first.settings, run.settings) for run in group.runs):
             title = f"{title}; definitions differ" if title else "Definitions differ"
-        unit = heading_unit(group.unit)
         # A poorly determined interval would otherwise flatten the estimates.
         highest = max(line.data.max() for line in lines)
         top = 2 * highest if any(band.data[1].max() > 2 * highest for band in bands) else None
         marks = [*bands, *lines, *assumed, *([_LIMITS[quantity]] if quantity in _LIMITS else [])]
         years = year_limits([year for line in lines for year in line.data.index])
-        return Panel(f"{group.name} ({unit})" if unit else group.name, marks, title=title, top=top, x_limits=years)
+        return Panel(group.title(), marks, title=title, top=top, x_limits=years)
 
     def _panels(self, *quantities: str) -> list[Panel]:
         panels = []
         for quantity in quantities:
             found = alike(quantity, self.runs)
-            panels += [self._panel(group, len(found) > 1) for group in found]
+            for group in found:
+                repeats_ssb = quantity == "biomass" and "ssb" in quantities and not group.runs[0].settings.has_ages
+                if not repeats_ssb:
+                    panels.append(self._panel(group, len(found) > 1))
         return on_one_axis(panels)
 
     def _plot(self, name: str, caption: str, panels: list[Panel]) -> Plot:
@@ -94,12 +95,12 @@ class Overlays:
 
     def _index(self, name: str, fits: list[tuple[ComparedRun, pd.DataFrame]]) -> Panel:
         observed = pd.concat([by(rows, "observed").rename(run.label) for run, rows in fits], axis=1).sort_index()
-        observed = observed.dropna(how="all")
+        lowest, highest = observed.min(axis=1), observed.max(axis=1)
+        differs = highest - lowest > 1e-9 * highest
         marks: list[Mark] = [self._line(run, by(rows, "predicted")) for run, rows in fits]
-        if np.allclose(observed.min(axis=1), observed.max(axis=1), rtol=1e-9, atol=0):
-            marks.append(Points(observed.max(axis=1), "Observed", INK, hollow=True))
-        else:
-            marks += [Points(observed[run.label], "", self._colour(run), hollow=True) for run, _ in fits]
+        marks.append(Points(highest[~differs], "Observed", INK, hollow=True))
+        if differs.any():
+            marks += [Points(observed[run.label][differs], "", self._colour(run), hollow=True) for run, _ in fits]
         return Panel("Index", marks, title=fits[0][0].study.source("index", name))
 
     def _indices(self) -> Plot:
@@ -113,10 +114,8 @@ class Overlays:
         return self._plot("indices", f"{caption}each run's are in its colour.", panels)
 
     def of_the_page(self) -> Iterator[Plot]:
-        series = ["ssb", "f", "recruits", "biomass", "landings"]
-        if not any(run.settings.has_ages for run in self.runs):
-            series.remove("biomass")  # it is then the spawning stock
-        stock = self._plot("trajectories", "The stock and its fishing in each run.", self._panels(*series))
+        panels = self._panels("ssb", "f", "recruits", "biomass", "landings")
+        stock = self._plot("trajectories", "The stock and its fishing in each run.", panels)
         caption = "Status through time. Each run is set against its own benchmarks."
         status = self._plot("status", caption, self._panels("ssb_over_msst", "relative_f", "relative_ssb"))
         return (plot for plot in (stock, status, self._trends(), self._indices()) if plot.panels)

@@ -16,7 +16,8 @@ from otolith.report.wording import counted, listing, quoted, span, spans
 from otolith.typesetting.document import Block, Cell, Prose, Row, Table, escape
 
 MOST_SETTINGS, MOST_CELLS = 40, 30  # rows of a table; and cells of one run
-_LONGEST_SPANS = 40  # characters
+_MOST_SOURCES = 30  # rows of the summary for one run, beyond which it has one for each table
+_LONGEST_SPANS = 20  # characters
 
 
 def _with_inputs(runs: Sequence[ComparedRun]) -> list[ComparedRun]:
@@ -79,7 +80,7 @@ def _data_name(name: str, source: str) -> str:
 def _years(cells: pd.DataFrame) -> str:
     if not len(years := cells["year"].dropna()):
         return MISSING
-    return spans(years) if len(spans(years)) <= _LONGEST_SPANS else f"some of {span(years)}"
+    return spans(years) if len(spans(years)) <= _LONGEST_SPANS else f"in {span(years)}"
 
 
 def _sized(cells: pd.DataFrame) -> pd.DataFrame:
@@ -95,11 +96,13 @@ def _size(size: float, is_absolute: bool) -> str:
 
 
 def _summary_table(cells: pd.DataFrame, first: str) -> Table:
+    counts = cells.drop_duplicates(["run", "table", "source"])["run"].value_counts()
+    cells = cells.assign(shown=cells["source"].where(cells["run"].map(counts) <= _MOST_SOURCES, ""))
     rows = []
-    for (label, name, source), own in groups(cells, "run", "table", "source"):
+    for (label, name, source), own in groups(cells, "run", "table", "shown"):
         texts = [_data_name(name, source)]
         for change in ("added", "absent"):
-            chosen = own[own["change"] == change].drop_duplicates(["year", "place"])
+            chosen = own[own["change"] == change].drop_duplicates(["source", "year", "place"])
             texts += [f"{len(chosen):,}", _years(chosen)] if len(chosen) else [MISSING] * 2
         if len(different := _sized(own[own["change"] == "different"])):
             largest = different.iloc[0]

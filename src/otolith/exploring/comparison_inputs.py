@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from otolith.exploring.comparison_runs import ComparedRun
-from otolith.inputs import Assessment
+from otolith.inputs import Assessment, Settings
 from otolith.inputs.changes import Change, data_changes, setting_changes
+from otolith.register import MODELS
 
 # No number of a comparison depends on these sections.
 LATER_STAGES = ("second_models", "sensitivities", "diagnostics", "ensemble", "savings", "projections")
@@ -21,6 +22,12 @@ def _pairs(runs: Sequence[ComparedRun]) -> Iterator[tuple[str, Assessment, Asses
             yield run.label, runs[0].assessment, run.assessment
 
 
+def _in_force(run: Assessment, path: str, value: str) -> str:
+    """Settings hold the defaults of every model, but a run has only those of its own."""
+    section = path.partition(".")[0]
+    return "" if section in MODELS and section != run.settings.model else value
+
+
 def setting_frame(runs: Sequence[ComparedRun]) -> pd.DataFrame:
     """A row for each run and setting in which it differs. A setting that a run does not have is blank."""
     rows = []
@@ -28,7 +35,12 @@ def setting_frame(runs: Sequence[ComparedRun]) -> pd.DataFrame:
         ends = (first.settings.years.last, other.settings.years.last)
         if ends[0] != ends[1]:
             rows.append((label, "years.last", *map(str, ends)))
-        rows += [(label, *change) for change in setting_changes(first, other)]
+        for path, before, after in setting_changes(first, other):
+            values = _in_force(first, path, before), _in_force(other, path, after)
+            if any(values):
+                rows.append((label, path, *values))
+    sections = list(Settings.model_fields)
+    rows.sort(key=lambda row: sections.index(row[1].partition(".")[0]))
     return pd.DataFrame(rows, columns=["run", "setting", "first", "value"], dtype=str)
 
 

@@ -161,7 +161,7 @@ def _faults(first: ComparedRun, run: ComparedRun) -> dict[tuple[str, str], str]:
     reasons = [reason.replace("fitted in only one", "other data") for reason in faults.values() if reason]
     if not (reasons or run.settings.of_model.fits_catches or _same_catches(first, run)):
         reasons.append("other catches")
-    return {(TOTAL, ""): ", ".join(dict.fromkeys(reasons)), **faults}
+    return {(TOTAL, ""): ", ".join(sorted(set(reasons), key=str.lower)), **faults}
 
 
 def likelihood_frame(runs: Sequence[ComparedRun]) -> pd.DataFrame:

@@ -12,14 +12,16 @@ from otolith.quantities import kind_of
 from otolith.report.front import MODELS
 from otolith.report.names import name_of
 from otolith.report.rounding import exact
-from otolith.report.wording import listing, span
+from otolith.report.wording import heading_unit, listing, span
 from otolith.settings import Settings
 from otolith.settings.spawning import counts_fecundity
+from otolith.typesetting.document import escape
 from otolith.units import is_unit, parse_unit
 
 _SPAWNERS = {"both_sexes": "mature biomass of both sexes", "females": "mature biomass of females"}
 _FECUNDITY = {"eggs": "fecundity in eggs", "weight": "fecundity by weight", "number": "fecundity in numbers"}
 _F_WEIGHTS = {"equal": "", "numbers": ", weighted by numbers", "biomass": ", weighted by biomass"}
+_REPEATS = ("b_msy", "ssb_unfished")  # without ages, these are `ssb_msy` and `carrying_capacity` again
 
 SPAWNING, TIMING, BIOMASS, FISHING, RECRUITS = "Spawning stock", "Time of spawning", "Total biomass", "F", "Recruits"
 LANDINGS, TARGET, LIMIT, OPTIMUM = "Landings", "Target and MFMT", "MSST", "Optimum yield"
@@ -104,11 +106,13 @@ def definitions_of(settings: Settings) -> dict[str, str]:
     options, years = settings.benchmarks, settings.years
     proxy = options.proxy_spr if settings.has_ages else None
     limit = f"{exact(options.msst)} of the target" if isinstance(options.msst, float) else options.msst
+    elapsed = settings.biology.spawning_time
+    timing = f"after {elapsed:.3g} of the year" if elapsed else "at the start of the year"
     return {
         "Model": MODELS[settings.model],
         "Years": span([years.first, years.last]),
         SPAWNING: _spawning(settings),
-        TIMING: f"{settings.biology.spawning_time:.3g} of the year" if settings.has_ages else "",
+        TIMING: timing if settings.has_ages else "",
         BIOMASS: _biomass(settings),
         FISHING: _fishing(settings),
         RECRUITS: _recruits(settings),
@@ -150,11 +154,18 @@ class Alike(NamedTuple):
         """As Markdown. Runs with different proxies have different symbols."""
         return " or ".join(dict.fromkeys(name_of(run.study, self.quantity) for run in self.runs))
 
+    def title(self, with_measure: bool = False) -> str:
+        """The name with its unit, as Markdown."""
+        details = [each for each in (escape(self.measure) if with_measure else "", heading_unit(self.unit)) if each]
+        return f"{self.name} ({'; '.join(details)})" if details else self.name
+
 
 def alike(quantity: str, runs: Sequence[ComparedRun]) -> list[Alike]:
     """Those of the runs that have a quantity, gathered by their measure of it."""
     gathered: dict[str, list[ComparedRun]] = {}
     for run in runs:
+        if quantity in _REPEATS and not run.settings.has_ages:
+            continue
         if run.study.has(quantity) or run.study.series(quantity).notna().any():
             gathered.setdefault(measure_of(quantity, run.settings), []).append(run)
     return [Alike(quantity, measure, members) for measure, members in gathered.items()]

@@ -58,7 +58,7 @@ def _with_differences(table: str, group: Alike, first: ComparedRun) -> Iterator[
             yield rows.assign(
                 difference=rows["value"] - before,
                 relative=rows["value"] / before.where(before != 0) - 1,
-                note=f"defined differently: {listing(map(lower, topics))}" if topics else "",
+                note=f"Defined differently: {listing(map(lower, topics))}" if topics else "",
             )
 
 

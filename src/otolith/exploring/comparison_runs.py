@@ -17,12 +17,13 @@ from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST
 from otolith.results.in_memory import ResultsInMemory
 from otolith.settings.file import FILE
+from otolith.storage import source_digest
 from otolith.workflow.archive import unpack
 from otolith.workflow.earlier import EARLIER
 from otolith.workflow.output import default_output, sealed
 from otolith.workflow.plan import STEPS
 from otolith.workflow.progress import Display
-from otolith.workflow.project import find_assessment, project_of, working_project
+from otolith.workflow.project import bundled_project, find_assessment, project_of, working_project
 from otolith.workflow.request import Request
 from otolith.workflow.standing import as_it_stands
 from otolith.workflow.verification import verify_package
@@ -63,9 +64,13 @@ class ComparedRun:
         return self.study.results.manifest
 
     @property
+    def code(self) -> str:
+        """A hash of the code that computed it. The first release recorded none."""
+        return source_digest() if isinstance(self.study.results, ResultsInMemory) else self.manifest.get("code", "")
+
+    @property
     def of_first_release(self) -> bool:
-        """Its results name their stages, but not their code."""
-        return "stages" in self.manifest and "code" not in self.manifest
+        return not self.code
 
     @property
     def heading(self) -> str:
@@ -92,6 +97,21 @@ def _refusal(place: object, cause: str) -> InputError:
     return InputError(InputProblem(str(place), cause))
 
 
+def as_path(typed: str | Path) -> Path:
+    """A shell leaves the tilde of `low M=~/runs/low` as it is."""
+    try:
+        return Path(typed).expanduser()
+    except RuntimeError:  # it names no user
+        return Path(typed)
+
+
+def _exists(typed: str) -> bool:
+    try:
+        return as_path(typed).exists()
+    except OSError:
+        return False
+
+
 def _study(results: Results) -> ReportResults:
     for name in _TABLES:
         results.table(name)
@@ -108,6 +128,10 @@ def _finished(folder: Path, shown: object) -> Results:
         raise _refusal(shown, "these results have been changed or damaged since they were computed. Run them again.")
     if "benchmarks" not in results:
         raise _refusal(shown, "these results stop before the benchmarks. Finish them: otolith run --until benchmarks")
+    try:
+        _ = results.settings
+    except ValueError:
+        raise _refusal(shown, "this Otolith cannot read the settings of these results. Upgrade it.") from None
     return results
 
 
@@ -171,8 +195,9 @@ def _up_to_date(assessment: Assessment, output: Path) -> Results | None:
 
 
 def _of_assessment(folder: Path, shown: object, display: Display) -> ComparedRun | Unfitted:
-    usual = default_output(folder.resolve().name)
-    output = usual if usual.is_dir() else project_of(folder) / usual
+    project, output = project_of(folder), default_output(folder.resolve().name)
+    if project != bundled_project() and folder.resolve().is_relative_to(project):
+        output = project / output  # and not that of another project's assessment of the same name
     try:
         _, assessment, notes = as_it_stands(Request(folder), output)
     except InputError as error:  # every assessment's files have the same names
@@ -222,7 +247,7 @@ def _opened(source: Source, label: str, display: Display) -> ComparedRun | Unfit
             raise _refusal(source.folder, cause)
         return _of_output(source.folder, source.folder)
     if isinstance(source, str | Path) and str(source).strip():
-        return _of_path(Path(source).expanduser(), display)
+        return _of_path(as_path(source), display)
     raise _refusal(label, f"a run is a Fit, Results, an Assessment or a path, and not {source!r:.60}.")
 
 
@@ -234,7 +259,7 @@ def _names_for(source: Source) -> list[str]:
         return [source.name]
     if isinstance(source, ResultsInMemory):
         return [source.manifest["assessment"]]
-    path = Path(source.folder if isinstance(source, Results) else source).expanduser()
+    path = as_path(source.folder if isinstance(source, Results) else source)
     path = path.resolve() if path.exists() else path
     parts = (path.parent if path.name in ("results", FILE) else path).parts
     return ["/".join(parts[-count:]) for count in range(1, min(len(parts), 4) + 1)]
@@ -243,7 +268,7 @@ def _names_for(source: Source) -> list[str]:
 def _labels(typed: list[str], sources: list[Source]) -> list[str]:
     """Runs of one name are told apart by the folders above them, or else by their places in the list."""
     choices = [[label] if label else _names_for(source) for label, source in zip(typed, sources, strict=True)]
-    labels = []
+    labels: list[str] = []
     for position, names in enumerate(choices):
         taken = {name for other in choices[:position] + choices[position + 1 :] for name in other}
         free = [name for name in names if name not in taken]
@@ -267,10 +292,10 @@ def labelled(runs: Mapping[Any, Source] | Iterable[Source]) -> list[tuple[str, S
 
 def split_label(argument: str) -> tuple[str, str]:
     """The two sides of LABEL=PATH. Either may hold an equals sign, as in `M=0.2=runs/low`."""
-    if "=" not in argument or Path(argument).exists():
+    if "=" not in argument or _exists(argument):
         return "", argument
     splits = [(argument[:at], argument[at + 1 :]) for at, character in enumerate(argument) if character == "="]
-    label, path = next((each for each in splits if each[1] and Path(each[1]).expanduser().exists()), splits[-1])
+    label, path = next((each for each in splits if each[1] and _exists(each[1])), splits[-1])
     if not (label.strip() and path.strip()):
         raise _refusal(argument, "a labelled run has the form LABEL=PATH.")
     return label, path
@@ -289,6 +314,8 @@ def opened_runs(given: list[tuple[str, Source]], display: Display) -> dict[str, 
             opened.append(_opened(source, label or f"Run {position}", display))
         except InputError as error:
             problems += error.problems
+        except OSError as error:
+            problems.append(InputProblem(str(error.filename or source), f"this cannot be read: {error.strerror}."))
     if problems:
         raise InputError(*problems)
     return dict(zip(_labels(typed, sources), opened, strict=True))

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from otolith.exploring.comparison_likelihoods import TOTAL
-from otolith.exploring.comparison_measures import Alike, alike, definitions_of
+from otolith.exploring.comparison_measures import alike, definitions_of
 from otolith.exploring.comparison_numbers import BENCHMARKS, IN_THE_SHARED_YEAR, last_shared_year
 from otolith.exploring.comparison_runs import ComparedRun
 from otolith.quantities import RELATIVE, STATUS_RATIO, is_beyond, kind_of
@@ -15,7 +15,7 @@ from otolith.report.names import component_group, component_name
 from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, significant
 from otolith.report.study import BASE, records
 from otolith.report.tables.common import column, row, table, text_column
-from otolith.report.wording import capital, heading_unit, marked
+from otolith.report.wording import capital, marked
 from otolith.typesetting.document import Cell, Column, Row, Table, escape
 
 _LIMITED = ("f_status", "msst_status")
@@ -91,15 +91,22 @@ def definition_table(runs: Sequence[ComparedRun]) -> Table:
     return table("tbl-definitions", "What the numbers mean, where the runs differ.", columns, differing, [note])
 
 
-def _estimate(run: ComparedRun, found: Any, with_year: bool) -> str | Cell:
+def _period(run: ComparedRun, found: Any) -> str:
+    """The years that a number is of, if any."""
+    if found.quantity in ("f_status", "f_current"):
+        return run.study.f_years
+    return "" if pd.isna(found.year) else str(found.year)
+
+
+def _estimate(run: ComparedRun, found: Any, with_period: bool) -> str | Cell:
     if found is None:
         return MISSING
     text = printed(found.quantity, found.value)
     if found.se > 0 and run.study.converged:
         is_ratio = kind_of(found.quantity) in (STATUS_RATIO, RELATIVE)
         text += f" ({fixed(found.se, 2 if is_ratio else decimals_for(found.value, 3))})"
-    if with_year:
-        text += f" in {found.year}"
+    if with_period:
+        text += f" in {_period(run, found)}"
     if not run.study.converged:
         return Cell(marked(text), "muted")
     is_failing = found.quantity in _LIMITED and is_beyond(found.quantity, found.value)
@@ -110,20 +117,17 @@ def _rows_of(
     quantity: str, numbers: pd.DataFrame, runs: Sequence[ComparedRun], heading: str, notes: _Footnotes
 ) -> Iterator[Row]:
     """A row for each measure of the quantity."""
-    groups: list[Alike] = alike(quantity, runs)
+    groups = alike(quantity, runs)
     for group in groups:
         own = numbers[(numbers["quantity"] == quantity) & (numbers["measure"] == group.measure)]
         if not (found := {each.run: each for each in records(own)}):
             continue
-        years = own["year"].dropna().unique()
-        details = [escape(group.measure)] if len(groups) > 1 else []
-        details += [heading_unit(group.unit)] if heading_unit(group.unit) else []
-        name = group.name + (f" ({'; '.join(details)})" if details else "")
-        if len(years) == 1 and not heading.startswith("In "):
-            windows = {run.study.f_years for run in group.runs}
-            of_f = quantity in ("f_status", "f_current")
-            name += f", {years[0]}" if not of_f else f", {windows.pop()}" if len(windows) == 1 else ""
-        estimates = [_estimate(run, found.get(run.label), len(years) > 1) for run in runs]
+        periods = [_period(run, found[run.label]) for run in runs if run.label in found]
+        periods_differ = len(set(periods)) > 1
+        name = group.title(with_measure=len(groups) > 1)
+        if periods[0] and not periods_differ:
+            name += f", {periods[0]}"
+        estimates = [_estimate(run, found.get(run.label), periods_differ) for run in runs]
         changes = [
             notes.marking(signed_percent(each.relative), each.note) if (each := found.get(run.label)) else MISSING
             for run in runs[1:]
@@ -136,13 +140,11 @@ def benchmark_table(runs: Sequence[ComparedRun], benchmarks: pd.DataFrame, traje
     parts = [(heading, quantities, benchmarks) for heading, quantities in BENCHMARKS.items()]
     if year := last_shared_year(runs):
         of_the_year = trajectories[trajectories["year"] == year]
-        parts.insert(1, (f"In {year}, the last year of all runs", IN_THE_SHARED_YEAR, of_the_year))
-    has_ages = any(run.settings.has_ages for run in runs)
+        parts.insert(1, ("In the last year that all runs have", IN_THE_SHARED_YEAR, of_the_year))
     rows = [
         each
         for heading, quantities, numbers in parts
         for quantity in quantities
-        if has_ages or quantity not in ("b_msy", "ssb_unfished")  # which would repeat other rows
         for each in _rows_of(quantity, numbers, runs, heading, notes)
     ]
     caption = "Status and benchmarks. Standard errors, by the delta method, are in parentheses. "

@@ -94,7 +94,7 @@ def test_given_estimates_have_their_sources_errors_or_say_that_they_have_none(gi
     found = given_fit.benchmarks()
     assert found.loc["f_msy", ["se", "level", "note"]].tolist() == [0.04, 0.9, "The uncertainty is the source's."]
     assert np.isnan(found.loc["f_current", "se"])
-    assert found.loc["f_current", "note"] == "No standard error: the estimates were given without one."
+    assert found.loc["f_current", "note"] == "No standard error: the estimates were given, not fitted."
     assert "given estimates" in repr(given_fit)
     assert "converged" not in str(given_fit.summary())
 

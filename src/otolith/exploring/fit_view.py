@@ -69,7 +69,7 @@ class FitView(OfOneFit):
     def _why_no_errors(self) -> str:
         fit = self.fit
         if fit.origin == "given":
-            return "the estimates were given without one"
+            return "the estimates were given, not fitted"
         if not fit.converged:
             return "the fit did not converge"
         if fit.convergence and fit.convergence.hessian_positive is False:

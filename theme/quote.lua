@@ -16,12 +16,6 @@ local function is_report(file)
   return pandoc.path.filename(file) == "index.qmd" and read(pandoc.path.directory(file), "theme", "quote.lua") ~= nil
 end
 
--- Quarto takes a document that _quarto.yml does not list for a project of its own, with no output folder.
-local function is_listed()
-  local folder, output = quarto.project.directory, quarto.project.output_directory
-  return output ~= nil and pandoc.path.make_relative(output, folder) ~= "."
-end
-
 -- Quarto gives _variables.yml only to the documents that _quarto.yml lists.
 local function add_variables(meta)
   local text = read(project, "_variables.yml") or read(project, "_variables.yaml")
@@ -41,12 +35,17 @@ local function may_quote(tree)
 end
 
 local function with_quotations(tree)
-  local about = '{"file": %s, "format": %s, "slide_level": %d, "listed": %s, "tree": %s}'
-  local source, format = pandoc.json.encode(quarto.doc.input_file), pandoc.json.encode(FORMAT)
+  local about = pandoc.json.encode({
+    file = quarto.doc.input_file,
+    format = FORMAT,
+    slide_level = PANDOC_WRITER_OPTIONS.slide_level or 2,
+    output_file = PANDOC_STATE.output_file or "",
+    output_folder = quarto.project.output_directory or project,
+  })
   return pandoc.system.with_temporary_directory("otolith", function(folder)
     local handover = pandoc.path.join({ folder, "tree.json" })
     local file = assert(io.open(handover, "wb"))
-    file:write(about:format(source, format, PANDOC_WRITER_OPTIONS.slide_level or 2, is_listed(), tree))
+    file:write(about:sub(1, -2), ', "tree": ', tree, "}")
     file:close()
     local succeeded, failure = pandoc.system.with_working_directory(project, function()
       return pcall(pandoc.pipe, "otolith", { "quarto-quote", handover }, "")
@@ -72,7 +71,7 @@ function Pandoc(document)
   if is_report(quarto.doc.input_file) or document.meta["otolith-quoted"] then
     return nil
   end
-  document.meta["otolith-quoted"] = true -- both _metadata.yml and a header may name this filter
+  document.meta["otolith-quoted"] = true -- the project and a header may each name this filter
   add_variables(document.meta)
   local tree = pandoc.write(document, "json")
   if not may_quote(tree) then

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from otolith.typesetting import _pandoc
-from otolith.typesetting._cells import alignment, cell_reader, emphasis, spans, text_of
+from otolith.typesetting._cells import alignment, cell_reader, emphasis, text_of
 from otolith.typesetting._images import natural_size
 from otolith.typesetting._nodes import Node, attributes, node, plain, words
 from otolith.typesetting._quoted_text import inert
@@ -149,7 +149,8 @@ def _table(exhibit: Node, output_format: str, caption: list[Node] | None = None)
 
     head = [] if table.boxed else [[_cell(label(column)) for column in table.columns]]
     if any(column.spanner for column in table.columns):
-        head.insert(0, [_cell(inlines(spanner), len(run), "Center") for spanner, run in spans(table, places)])
+        runs = groupby(table.columns, lambda column: column.spanner)
+        head.insert(0, [_cell(inlines(spanner), len(list(run)), "Center") for spanner, run in runs])
     body = []
     for group, rows in groupby(table.body, lambda row: row.group):
         if group:

@@ -13,6 +13,7 @@ from otolith.typesetting.document import Document, escape
 REFERENCE = re.compile(r"@((?:fig|tbl|sec|eq)-[\w-]*\w)")
 _REFERENCES = rf"{REFERENCE.pattern}(?:(?:[,;] |,? and | through ){REFERENCE.pattern})*"
 _POINTER = re.compile(rf" ?\((?:see )?{_REFERENCES}\)")
+_SECTIONS = re.compile(r"(@sec-[\w-]*\w)(?:(?:, | and )@sec-[\w-]*\w(?![\w-]))+")
 _JOINER = "\N{WORD JOINER}"  # which is not seen
 _QUARTO_MARK = "b58fc729-"  # Quarto's reader takes what follows for a shortcode in hexadecimal
 _TEX = {"\\": r"\backslash{}", "^": r"\hat{}", "~": r"\sim{}", "<": " <", ",": "{,}", "\N{NO-BREAK SPACE}": "~"}
@@ -58,6 +59,8 @@ def as_data(nodes: list[Node]) -> list[Node]:
                 return [node(item["t"], [attributes(), inert(item["c"][1])])]
             case "Math":
                 return [node("Math", [item["c"][0], item["c"][1].replace("{{<", "{{ <")])]
+            case "RawInline" if item["c"] == ["html", "<br>"]:
+                return [node("LineBreak")]
             case "RawInline":
                 return words(inert(item["c"][1]))
             case "RawBlock":
@@ -98,6 +101,7 @@ class Reader:
     def _edited(self, text: str) -> str:
         """With any values that a notebook's text quotes, and without brackets that point only to the report."""
         text = VARIABLE.sub(lambda found: escape(self._values.get(found[1], found[0])), text)
+        text = _SECTIONS.sub(r"\1", text)  # each would read "the report"
         return _POINTER.sub(self._pointer, text)
 
     def _pointer(self, found: re.Match[str]) -> str:

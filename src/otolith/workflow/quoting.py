@@ -16,6 +16,8 @@ from otolith.typesetting.document import Document, Figure, Markdown
 from otolith.typesetting.quoting import OtherDocument, even_parts, quoted, reads_results
 from otolith.workflow.pipeline import Pipeline
 from otolith.workflow.quarto import _request
+from otolith.workflow.quarto_command import quarto_arguments
+from otolith.workflow.unlisted import is_listed, show_in_preview
 
 _SLIDE_HEIGHT = 3.9  # inches of panels, beyond which a figure's lettering is too small on a slide
 
@@ -23,10 +25,13 @@ _SLIDE_HEIGHT = 3.9  # inches of panels, beyond which a figure's lettering is to
 def quote_in(handover: Path) -> None:
     """Replace the filter's file by the document's tree with all that it quotes. The working folder is the project."""
     given = json.loads(handover.read_text(encoding="utf-8"))
-    other = OtherDocument(Path.cwd(), Path(given["file"]), given["tree"], given["format"], int(given["slide_level"]))
+    other = OtherDocument(
+        Path.cwd().resolve(), Path(given["file"]), given["tree"], given["format"], int(given["slide_level"])
+    )
     trees = [other.tree]
     has_cells = reads_results(other.file, other.project)
-    if has_cells and not given["listed"]:
+    listed = is_listed(other.project, other.file)
+    if has_cells and not listed:
         cause = (
             "its cells ask for the current results, which may be old or of another stock unless Quarto runs the "
             'pre-render step first. List this file under "render" in _quarto.yml.'
@@ -41,6 +46,9 @@ def quote_in(handover: Path) -> None:
             trees.append(with_results(other, Document.load(folder), results, text, pipeline.output.work))
 
         pipeline.report(quote_from)
+    if not listed and "preview" in (quarto_arguments() or []) and other.file.resolve().is_relative_to(other.project):
+        subfolder = other.file.resolve().parent.relative_to(other.project)
+        show_in_preview(other.file.parent / Path(given["output_file"]).name, Path(given["output_folder"]) / subfolder)
     handover.write_text(json.dumps(trees[-1], ensure_ascii=False), encoding="utf-8")
 
 

@@ -104,6 +104,11 @@ def test_a_windows_checkout_and_a_notebook_that_was_run_are_unedited(old):
     assert not upgrade(old).edited and not outdated(old)
 
 
+def test_the_slides_are_added_beside_an_edited_report(old):
+    append(old / "_quarto.yml", "\n# Our own remark.\n")
+    assert {"slides.qmd", "_metadata.yml", "theme/quote.lua", "theme/slides.scss"} <= set(upgrade(old).added)
+
+
 def test_edited_copies_are_left_and_shown(old):
     append(old / "chapters/introduction.qmd", "\nOur own words.\n")
     edit_notebook(old / PROJECTIONS, add_a_cell)

@@ -16,6 +16,8 @@ from otolith.workflow.upgrading.ties import Change, tied_to
 # The hashes of the releases whose projects have no record. It never needs another column.
 _UNRECORDED = Path(__file__).with_name("unrecorded.csv")
 _FIRST_RELEASE, _PROJECTIONS = "be8c4a8", "analysis/7-projections.ipynb"
+# These work beside any version of the report's files, so they wait for none and hold none back.
+_APART_FROM_THE_REPORT = ("slides.qmd", "_metadata.yml", "theme/quote.lua", "theme/slides.scss")
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def plan_copies(project: Path, risks_would_change: list[str], upgrade: Upgrade) 
     copies, record = _copies(project)
     outdated = {copy.name: copy for copy in copies if not copy.is_current}
     edited = [name for name, copy in outdated.items() if copy.is_edited]
-    upgrade.kept |= tied_to(edited, {name: copy.change() for name, copy in outdated.items()})
+    changes = {name: copy.change() for name, copy in outdated.items() if name not in _APART_FROM_THE_REPORT}
+    upgrade.kept |= tied_to([name for name in edited if name in changes], changes)
     notebook = outdated.get(_PROJECTIONS)
     if risks_would_change and notebook and notebook.hash(notebook.present) == notebook.released[_FIRST_RELEASE]:
         upgrade.kept[_PROJECTIONS] = (

@@ -8,6 +8,11 @@ project:
   pre-render: otolith quarto-pre-render
   post-render: otolith quarto-post-render
 
+# This lets the other documents that are listed quote the report, in whatever folder they lie.
+filters:
+  - at: pre-ast
+    path: theme/quote.lua
+
 # The pre-render step lists here the files that `quarto preview` watches. As `resources`, they would be copied.
 metadata-files:
   - _typeset/watched.yml

@@ -266,6 +266,13 @@ def quarto_post_render() -> None:
         typer.echo(file)
 
 
+@app.command(hidden=True)
+def quarto_quote(handover: Path) -> None:
+    from otolith.workflow.quoting import quote_in
+
+    quote_in(handover)
+
+
 def _print_error(error: OtolithError) -> None:
     if not isinstance(error, InputError):
         typer.echo(error, err=True)

@@ -12,6 +12,7 @@ from otolith.yaml_text import key_lines, parse_yaml
 
 WATCHED = "_typeset/watched.yml"
 FILTERS = [{"at": "pre-ast", "path": "theme/clear.lua"}, {"at": "post-finalize", "path": "theme/insert.lua"}]
+_QUOTING = {"at": "pre-ast", "path": "theme/quote.lua"}  # for other documents; it passes over the report
 TEMPLATES = {"html": "theme/report.html", "typst": "theme/report.typ"}
 QUARTO_FORMATS = ("html", "typst", "docx")
 Keys = tuple[str, ...]
@@ -95,7 +96,7 @@ def _faults(settings: dict[str, Any], guide: Guide, keys: Keys = ()) -> Iterator
                     yield (*here, name), f'the report has no format "{name}". Use html, docx, or typst for a PDF.'
         elif key == "filters" and isinstance(value, list):
             for position, entry in enumerate(value):
-                if entry not in FILTERS:
+                if entry not in (*FILTERS, _QUOTING):
                     cause = f"a filter of your own does not act on the report. {_remedy(key, guide)}"
                     yield (*here, str(position)), cause
         else:

@@ -13,7 +13,8 @@ from otolith.workflow.starter import MODELS, write_starter
 
 DEFAULT_ASSESSMENT = "red-porgy-2006"
 PARTS = ("_quarto.yml", "index.qmd", "analysis", "chapters", "theme")
-_IGNORED = "/_output/\n/_typeset/\n/.quarto/\n.ipynb_checkpoints/\n**/*.quarto_ipynb\n"
+_OPTIONAL = ("_metadata.yml", "slides.qmd")  # a folder is a project without them
+_IGNORED = "/_output/\n/_typeset/\n/slides.html\n/.quarto/\n.ipynb_checkpoints/\n**/*.quarto_ipynb\n"
 
 
 def bundled_project() -> Path:
@@ -78,7 +79,7 @@ def find_assessment(name: str | Path | None) -> Path:
 
 def project_files(project: Path) -> dict[str, bytes]:
     """What makes a folder a project, without its assessments."""
-    files = {part: (project / part).read_bytes() for part in PARTS if (project / part).is_file()}
+    files = {part: (project / part).read_bytes() for part in (*PARTS, *_OPTIONAL) if (project / part).is_file()}
     files |= {f"{part}/{name}": content for part in PARTS for name, content in read_files(project / part).items()}
     return {name: content for name, content in files.items() if "/." not in name and "__pycache__" not in name}
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from otolith.typesetting import _pandoc
-from otolith.typesetting._cells import alignment, cell_reader, emphasis, text_of
+from otolith.typesetting._cells import alignment, cell_reader, emphasis, look_of, spanner_rows, text_of
 from otolith.typesetting._images import natural_size
 from otolith.typesetting._nodes import Node, attributes, node, plain, words
 from otolith.typesetting._quoted_text import inert
@@ -147,16 +147,18 @@ def _table(exhibit: Node, output_format: str, caption: list[Node] | None = None)
         unit = [*words(" ("), *inlines(column.unit), *words(")")] if column.unit else []
         return inlines(column.label) + unit
 
-    head = [] if table.boxed else [[_cell(label(column)) for column in table.columns]]
-    if any(column.spanner for column in table.columns):
-        runs = groupby(table.columns, lambda column: column.spanner)
-        head.insert(0, [_cell(inlines(spanner), len(list(run)), "Center") for spanner, run in runs])
+    head = [[_cell(inlines(text), len(places), "Center")] for text in (table.title, table.subtitle) if text]
+    for spanners in spanner_rows(table, places):
+        head.append([_cell(inlines(each.text), len(each.columns), "Center") for each in spanners])
+    if table.labelled and not table.boxed:
+        head.append([_cell(label(column)) for column in table.columns])
     body = []
     for group, rows in groupby(table.body, lambda row: row.group):
         if group:
             body.append([_cell(_emphasised(inlines(group), "bold"), len(places), "Left")])
         for row in rows:
-            kinds = ["bold" if table.boxed and at == 0 else emphasis(row, at) for at in places]
+            bold = [look_of(row, at).bold or (table.boxed and at == 0) for at in places]
+            kinds = ["bold" if bold[at] else emphasis(row, at) for at in places]
             body.append([_cell(_emphasised(inlines(text_of(row.cells[at])), kinds[at])) for at in places])
 
     widths = _widths(exhibit, output_format)

@@ -5,14 +5,15 @@ from collections.abc import Callable
 from typing import Any
 
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, trimmed
+from otolith.typesetting._quarto_tree import SHORTCODE
 
-_SHORTCODE, _ESCAPED = "quarto-shortcode__", "quarto-shortcode__-escaped"
+_ESCAPED = f"{SHORTCODE}-escaped"
 _EMBEDDED = "quarto-embed-nb-cell"
 
 
 def shortcodes_of(blocks: list[Node]) -> dict[str, Node]:
     """The span from which Quarto would expand each shortcode, by the words that are typed."""
-    spans = (item for item in find(blocks, "Span") if _SHORTCODE in item["c"][0][1])
+    spans = (item for item in find(blocks, "Span") if SHORTCODE in item["c"][0][1])
     return {" ".join(dict(span["c"][0][2])["data-raw"].split()): span for span in spans}
 
 
@@ -38,7 +39,7 @@ def in_our_dialect(tree: Any, tokenised: Callable[[str], str]) -> Any:
 
 def _typed_shortcode(span: Node) -> str:
     _, classes, pairs = span["c"][0]
-    if _SHORTCODE in classes:
+    if SHORTCODE in classes:
         return dict(pairs)["data-raw"]
     return "{" + dict(pairs)["data-value"] + "}" if _ESCAPED in classes else ""
 

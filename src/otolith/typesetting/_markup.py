@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from otolith.errors import InputProblem, suggest
 from otolith.typesetting import _visibility
@@ -12,6 +12,7 @@ from otolith.typesetting._code import CELL_OPENING, INLINE_OPENING, UNRUN
 from otolith.typesetting._groups import LAYOUT_KEYS, TABS, row_shares
 from otolith.typesetting._metadata import as_text
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite
+from otolith.typesetting._quarto_tree import attributes_of
 from otolith.typesetting._report_settings import ReportSettings
 from otolith.typesetting._sources import OF_QUARTO, SHORTCODES, TOKEN, Library, Source
 
@@ -89,12 +90,6 @@ def markup_problems(library: Library, source: Source, tree: list[Node], allowed:
     return list(_Check(library, source, allowed).problems(rewrite(tree, _without_unseen)))
 
 
-def _attributes_of(item: Node) -> list[Any]:
-    if item["t"] not in _WITH_ATTRIBUTES:
-        return attributes()
-    return item["c"][1] if item["t"] == "Header" else item["c"][0]
-
-
 def _without_unseen(item: Node) -> list[Node] | None:
     """Comments, and what is hidden for good, may hold anything."""
     if item["t"] in ("RawInline", "RawBlock") and item["c"][1].startswith("<!--"):
@@ -135,14 +130,14 @@ def _attribute_fault(kind: str, key: str, value: str, has_filters: bool) -> str:
 
 
 def _id_fault(item: Node) -> str:
-    identifier = _attributes_of(item)[0]
+    identifier = attributes_of(item)[0]
     if item["t"] in ("Div", "CodeBlock") and _OTHER_NUMBERED_DIVS.match(identifier):
         return f'only sections, figures, tables and equations are numbered. Remove "#{identifier}".'
     return ""
 
 
 def _may_be_numbered(item: Node) -> bool:
-    identifier, classes, pairs = _attributes_of(item)
+    identifier, classes, pairs = attributes_of(item)
     match item["t"]:
         case "Header":
             return "unnumbered" not in classes
@@ -245,14 +240,14 @@ class _Check:
 
     def _attributes(self, item: Node) -> Iterator[InputProblem]:
         for pattern, cause in self._attribute_faults(item):
-            identifier, classes, pairs = _attributes_of(item)
+            identifier, classes, pairs = attributes_of(item)
             hints = [_OPENINGS.get(item["t"], ""), _typed_id(identifier) if identifier else ""]
             hints += [_typed_class(name) for name in classes] + [_typed(key, value) for key, value in pairs]
             yield from self._somewhere(self._lines(pattern, *hints), cause)
 
     def _attribute_faults(self, item: Node) -> Iterator[tuple[str, str]]:
         """Each cause, after a pattern for what was typed."""
-        kind, (identifier, classes, pairs) = item["t"], _attributes_of(item)
+        kind, (identifier, classes, pairs) = item["t"], attributes_of(item)
         for name in classes:
             if not self._is_known_class(kind, name):
                 remedy = _remedy(name, _CLASSES.get(kind, ()))

@@ -11,6 +11,7 @@ from otolith.errors import InputProblem
 from otolith.typesetting._code import LINE, UNRUN, Chapters
 from otolith.typesetting._dialect import in_our_dialect
 from otolith.typesetting._nodes import Node, find, rewrite
+from otolith.typesetting._quarto_tree import is_appended
 from otolith.typesetting._sources import TOKEN, Source, Trees
 
 
@@ -46,7 +47,7 @@ class _Matching:
 
     def match(self, typed: list[Node], source: Source, theirs: list[Node]) -> None:
         slots = self._slots(typed, source, [])
-        theirs = [block for block in theirs if not _is_quartos_own(block)]
+        theirs = [block for block in theirs if not is_appended(block)]
         ours = [self._fingerprint(slot.block) for slot in slots]
         read = [self._fingerprint(in_our_dialect([block], str)[0]) for block in theirs]
         for same, start, end, first, last in _runs(ours, read):
@@ -155,7 +156,3 @@ def _cell_label(block: Node) -> str:
     else:
         names = [each["c"][0][0] for each in find([block], "Div", "Figure")] if _is_cell(block) else []
     return next((name for name in names if name.startswith(("fig-", "tbl-"))), "")
-
-
-def _is_quartos_own(block: Node) -> bool:
-    return block["t"] == "Div" and block["c"][0][0].startswith("quarto-") and "hidden" in block["c"][0][1]

@@ -9,10 +9,11 @@ import os
 import shutil
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from otolith.errors import OtolithError
+from otolith.errors import InputProblem, OtolithError
 from otolith.storage import write_whole
 from otolith.typesetting._doors import FORMATS, THEME, assembled, publish, require_theme
 from otolith.typesetting._html import html_source
@@ -34,7 +35,9 @@ _DIALECT = (
 )
 
 
-def prepare_filters(project: Path, document_folder: Path, text_folder: Path, run_code: RunCode | None = None) -> None:
+def prepare_filters(
+    project: Path, document_folder: Path, text_folder: Path, run_code: RunCode | None = None, warn: Warn = warnings.warn
+) -> None:
     """The last part of Quarto's pre-render step. `run_code` is for inline Python, where Quarto would not run it."""
     require_theme(project, THEME)
     folder, document = project / INPUT, Document.load(document_folder)
@@ -46,6 +49,8 @@ def prepare_filters(project: Path, document_folder: Path, text_folder: Path, run
     library = Library(project.absolute(), text_folder.absolute(), document.guide)
     writing = Writing(library, document.outline, document.front.draft)
     pieces = writing.chapters.in_order
+    for problem in _sizes_that_quarto_ignores(writing):
+        warn(str(problem))
     inline_only = pieces and all(piece.is_inline and piece.language == "python" for piece in pieces)
     outputs = run_code(pieces) if inline_only and run_code else None
     settings = json.dumps(_settings_for_quarto(writing.settings), indent=1).encode()  # JSON is YAML
@@ -53,6 +58,15 @@ def prepare_filters(project: Path, document_folder: Path, text_folder: Path, run
         write_whole(file, settings)
     handover = {"python": sys.executable, "text_folder": str(text_folder.absolute()), "outputs": outputs}
     (folder / HANDOVER).write_text(json.dumps(handover), encoding="utf-8")
+
+
+def _sizes_that_quarto_ignores(writing: Writing) -> Iterator[InputProblem]:
+    defaults = writing.chapters.defaults
+    for code in writing.chapters.in_order:
+        for key in ("fig-width", "fig-height", "fig-dpi", "fig-format"):
+            if code.language == "python" and not code.is_inline and code.options.get(key) != defaults.get(key):
+                cause = f'Quarto does not give a Python cell its own "{key}". Set that in the code, or in _quarto.yml.'
+                yield InputProblem(code.file, cause, f"line {code.line}")
 
 
 def _settings_for_quarto(settings: ReportSettings) -> dict[str, Any]:

@@ -7,11 +7,12 @@ from otolith.typesetting import _pandoc
 from otolith.typesetting._code import INLINE_OPENING, LINE, UNRUN, Chapters
 from otolith.typesetting._dialect import shortcodes_of
 from otolith.typesetting._matching import by_file
-from otolith.typesetting._nodes import Node
+from otolith.typesetting._nodes import Node, node, rewrite
 from otolith.typesetting._sources import Source, Trees, with_equation_labels
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.chapter_code import ChapterCode, RunCode
 
+_NUMPY = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()]+)\)")
 _MARK = re.compile(r"ǂ¦(\d+)\n*¦ǂ")
 
 
@@ -40,10 +41,19 @@ def executed(writing: Writing, engine: Engine) -> tuple[Trees, dict[str, Node]]:
         return {}, {}
     spans = shortcodes_of(blocks or [])
     if chapters.found and engine.run_code:
-        return _run_by_kernel(chapters, engine.run_code), spans
-    if blocks is not None and (chapters.found or any(each.name == "embed" for each in writing.shortcodes())):
-        return by_file(chapters, writing.parsed, blocks), spans
-    return {}, spans
+        trees = _run_by_kernel(chapters, engine.run_code)
+    elif blocks is not None and (chapters.found or any(each.name == "embed" for each in writing.shortcodes())):
+        trees = by_file(chapters, writing.parsed, blocks)
+    else:
+        trees = {}
+    return {source: rewrite(tree, _bare_number) for source, tree in trees.items()}, spans
+
+
+def _bare_number(item: Node) -> list[Node] | None:
+    """Inline code gives a number of NumPy's as "np.float64(0.25)"."""
+    if item["t"] == "Str":
+        return [node("Str", _NUMPY.sub(r"\1", item["c"]))]
+    return [node("Math", [item["c"][0], _NUMPY.sub(r"\1", item["c"][1])])] if item["t"] == "Math" else None
 
 
 def is_unrun(item: Node) -> bool:

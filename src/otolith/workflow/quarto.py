@@ -21,6 +21,7 @@ from otolith.typesetting import (
     report_setup_problems,
     typeset,
 )
+from otolith.typesetting.quoting import reads_results
 from otolith.workflow.chapter_cells import cell_runner
 from otolith.workflow.current import publish_for_cells
 from otolith.workflow.output import Output
@@ -36,7 +37,7 @@ _HANDOVER = Path("_typeset") / "results.json"
 _REPORT = "index.qmd"
 
 
-def _request() -> Request:
+def request_of_quarto() -> Request:
     """The assessment comes from a profile or OTOLITH_ASSESSMENT. The profile `draft` asks for a draft.
 
     A year later than that of `assessment.yml`, or OTOLITH_FROM, makes the render an update.
@@ -88,7 +89,7 @@ def _prepare(pipeline: Pipeline, document: Path) -> None:
     if only_prints(project, folder.name):
         prepare_quarto(project, document, folder / "text")
     else:
-        prepare_filters(project, document, folder / "text", cell_runner(pipeline, document))
+        prepare_filters(project, document, folder / "text", cell_runner(pipeline, document), pipeline.display.warn)
 
 
 def before_render() -> None:
@@ -100,10 +101,13 @@ def before_render() -> None:
     if _REPORT not in documents:
         if problems:
             raise InputError(*problems)
+        if any(reads_results(Path(name), Path.cwd()) for name in documents):
+            pipeline = Pipeline(request_of_quarto(), display=display)
+            pipeline.with_document(lambda document: publish_for_cells(Path.cwd(), pipeline, document))
         return
     if arguments is None:
         display.say("Warning: Quarto's command cannot be read, so its options are unchecked. -P and -M do nothing.")
-    pipeline = Pipeline(_request(), display=display)
+    pipeline = Pipeline(request_of_quarto(), display=display)
     _require_honoured(pipeline, arguments or [], problems)
     list_is_new = list_watched_files(Path.cwd())
     results = pipeline.report(lambda document: _prepare(pipeline, document))
@@ -115,7 +119,7 @@ def before_render() -> None:
 
 def _write_word_file(file: Path) -> None:
     """Replace the empty Word file that Quarto writes for an older project."""
-    pipeline = Pipeline(_request())
+    pipeline = Pipeline(request_of_quarto())
     text, work = pipeline.request.folder / "text", pipeline.output.work
 
     def write(document: Path) -> None:
@@ -129,7 +133,7 @@ def after_render() -> list[Path]:
         remove_copied_sources(Path.cwd(), Path.cwd() / output_folder)
     if not (_HANDOVER.is_file() and (rendered := quarto_outputs(Path.cwd()))):
         return []
-    if "docx" in rendered and only_prints(Path.cwd(), _request().folder.name):
+    if "docx" in rendered and only_prints(Path.cwd(), request_of_quarto().folder.name):
         _write_word_file(rendered["docx"])
     folder, key, sources = json.loads(_HANDOVER.read_text(encoding="utf-8"))
     output = Output(Path(folder), draft=False)

@@ -15,7 +15,7 @@ from otolith.results import Results
 from otolith.typesetting.document import Document, Figure, Markdown
 from otolith.typesetting.quoting import OtherDocument, even_parts, quoted, reads_results
 from otolith.workflow.pipeline import Pipeline
-from otolith.workflow.quarto import _request
+from otolith.workflow.quarto import request_of_quarto
 from otolith.workflow.quarto_command import quarto_arguments
 from otolith.workflow.unlisted import is_listed, show_in_preview
 
@@ -38,14 +38,14 @@ def quote_in(handover: Path) -> None:
         )
         raise InputError(InputProblem(other.file.name, cause))
     if has_cells or other.quotes_anything():
-        pipeline = Pipeline(_request(), project=other.project)
+        pipeline = Pipeline(request_of_quarto(), project=other.project)
 
         def quote_from(folder: Path) -> None:
             """The output folder is locked meanwhile, so all that is quoted comes from one run."""
             results, text = Results(pipeline.output.results), pipeline.request.folder / "text"
             trees.append(with_results(other, Document.load(folder), results, text, pipeline.output.work))
 
-        pipeline.report(quote_from)
+        pipeline.with_document(quote_from)
     if not listed and "preview" in (quarto_arguments() or []) and other.file.resolve().is_relative_to(other.project):
         subfolder = other.file.resolve().parent.relative_to(other.project)
         show_in_preview(other.file.parent / Path(given["output_file"]).name, Path(given["output_folder"]) / subfolder)

@@ -21,7 +21,7 @@
 #let styled(body, usual, colour: none, bold: false, italic: false, indent: 0em, align: none, ..options) = {
   if bold { body = strong(body) }
   if italic { body = emph(body) }
-  if colour != none { body = text(fill: colour, body) }
+  if colour != none { body = { show link: set text(fill: colour); text(fill: colour, body) } }
   if indent != 0em { body = pad(left: indent, body) }
   if align != none { usual.align = align + usual.at("align", default: top).y }
   table.cell(..usual + options.named(), body)
@@ -56,7 +56,7 @@
   part: 1, parts: 1, size: 9pt, lines: 0, widths: (), aligns: (), head: (), rows: (), notes: (),
   title: none, subtitle: none,
 ) = {
-  let name = [Table~#number]
+  let name = context [#state("table-noun", "Table").get()~#number]
   let of-parts = if parts > 1 [ (Part #part of #parts.)]
   let start = label(id + "/" + str(part))
   let continued = place(top + left, dx: -0.4em, dy: -1.6em, context {

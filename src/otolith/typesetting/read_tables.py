@@ -54,7 +54,9 @@ def table_from_html(html: str, identifier: str = "tbl-own", caption: str = "") -
     """
     table = _only_table(html)
     is_frame = "dataframe" in classes(table)  # of pandas or polars, whose style sheet holds nothing of the author's
-    styles = Styles(table, [] if is_frame else table.xpath("//style/text()"))
+    # An interactive GT has more sheets, for its controls.
+    sheets = [sheet for sheet in table.xpath("//style/text()") if not re.search(r"\bgt-(?:table|i-)", sheet)]
+    styles = Styles(table, [] if is_frame else sheets)
     head_rows, body_rows, foot_rows = _sections(table, styles)
     heading_rows = [row for row in head_rows if row.xpath("*[contains(@class, 'gt_heading')]")]
     note_rows = [row for row in foot_rows if len(_cells_of(row)) == 1]
@@ -94,7 +96,7 @@ def shown_cells(table: Table) -> tuple[list[str], list[list[str]]]:
 
 def _only_table(html: str) -> Element:
     if "<table" not in html.lower():
-        raise ValueError("this is not a table. An interactive table cannot be printed.")
+        raise ValueError("there is no table here.")
     page = lxml.html.document_fromstring(f"<html>{html}".encode(), lxml.html.HTMLParser(encoding="utf-8"))
     tables = page.xpath("//table[not(ancestor::table)]")
     if len(tables) != 1:
@@ -272,9 +274,9 @@ def _columns(head: Grid, body: Grid) -> list[Column]:
                 "" if is_stubhead_again else label.text,
                 align=align,
                 spanner=spanner,
-                outer_spanners=tuple(outer),
+                outer_spanners=outer,
                 look=_heading_look(label, align),
-                spanner_looks=tuple(looks) if any(looks) else (),
+                spanner_looks=looks if any(looks) else (),
             )
         )
     return columns

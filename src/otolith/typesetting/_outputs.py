@@ -11,6 +11,7 @@ from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewr
 from otolith.typesetting.read_tables import is_table, table_from_html
 
 _UNDESCRIBED = "A figure without a description."
+_AROUND_MERMAID = 5  # the divs that Quarto's script for these diagrams expects
 _UNSEEN = re.compile(r"<(script|style)\b.*?</\1>|<!--.*?-->|\s", re.DOTALL | re.IGNORECASE)
 
 
@@ -24,28 +25,28 @@ def cell_blocks(cell: Node) -> list[Node]:
     if is_figure and content and content[-1]["t"] == "Para":
         *content, last = content
         caption = [last]
-    code = [block for block in content if block["t"] == "CodeBlock"]
-    outputs = [_output(block, bool(caption)) for block in content if block["t"] != "CodeBlock"]
+    outputs = [_output(block, bool(caption)) for block in content]
     _describe_images(outputs, plain(caption))
     layout = {key: options[key] for key in LAYOUT_KEYS if key in options}
     if not (is_figure or is_table_cell or layout):
-        return [*code, *(block for output in outputs for block in output)]
+        return [block for output in outputs for block in output]
 
-    # What was only printed stays out of the exhibit, unless that is all there is.
-    shown = [output for output in outputs if any(block["t"] != "CodeBlock" for block in output)] or outputs
-    printed = [block for output in outputs if output not in shown for block in output]
+    # The code and what it only printed stay out of the exhibit, unless it has nothing else.
+    shown = [output for output in outputs if any(block["t"] != "CodeBlock" for block in output)]
+    shown = shown or [output for output, block in zip(outputs, content, strict=True) if block["t"] != "CodeBlock"]
+    before = [block for output in outputs if output not in shown for block in output]
     if not shown:
-        return code
+        return before
     subcaptions = _subcaptions(options.get("tbl-subcap", ""), len(shown))
     parts = [block for output in shown for block in output]
     if subcaptions:
         names = [f"{identifier}-{at}" if identifier.startswith("tbl-") else "" for at in range(1, len(shown) + 1)]
         parts = [_division(*each) for each in zip(names, shown, subcaptions, strict=True)]
     if not (is_figure or is_table_cell):
-        return [*code, *printed, node("Div", [["", [], [*map(list, layout.items())]], parts])]
+        return [*before, node("Div", [["", [], [*map(list, layout.items())]], parts])]
     whole = _division(identifier if identifier.startswith(("fig-", "tbl-")) else "", parts, caption)
     whole["c"][0][2] += map(list, layout.items())
-    return [*code, *printed, whole]
+    return [*before, whole]
 
 
 def _division(identifier: str, body: list[Node], caption: list[Node]) -> Node:
@@ -89,7 +90,8 @@ def _from_html(raw: Node, has_caption: bool) -> list[Node]:
     if not _UNSEEN.sub("", html):
         return [raw]
     if not is_table(html):
-        return [node("ForTheWeb", [raw])]
+        depth = _AROUND_MERMAID if 'class="mermaid' in html else 0
+        return [node("ForTheWeb", [node("RawBlock", ["html", "<div>" * depth + html + "</div>" * depth])])]
     table = alone(table_from_html(html, caption="Given." if has_caption else ""))
     return [{**table, "id": "", "c": [[] if has_caption else table["c"][0], table["c"][1]]}]
 

@@ -149,7 +149,8 @@ def _table(exhibit: Node, output_format: str, caption: list[Node] | None = None)
 
     head = [[_cell(inlines(text), len(places), "Center")] for text in (table.title, table.subtitle) if text]
     for spanners in spanner_rows(table, places):
-        head.append([_cell(inlines(each.text), len(each.columns), "Center") for each in spanners])
+        row = [_cell(inlines(each.text), len(each.columns), "Center") for each in spanners]
+        head.append(row)
     if table.labelled and not table.boxed:
         head.append([_cell(label(column)) for column in table.columns])
     body = []

@@ -116,6 +116,8 @@ class _Restoring:
                 return [self._heading(item)]
             case "Div" if _INDEX in dict(content[0][2]):
                 return [self._traveller(self.travellers[int(dict(content[0][2])[_INDEX])], content[1])]
+            case "Div" if "hidden" in content[0][1]:  # Quarto keeps notes of its own in one
+                return []
             case "Code" | "CodeBlock":
                 return [node(item["t"], [attributes(), content[1]])]
             case "Table":

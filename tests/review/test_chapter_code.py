@@ -125,7 +125,8 @@ def needs_of(folder):
 
 
 def test_what_only_quarto_runs_is_carried_and_named(tmp_path):
-    folder = new_project(tmp_path / "project", FOR_QUARTO, "filters: [lua/shout.lua]\n")
+    folder = new_project(tmp_path / "project", FOR_QUARTO)
+    edit(tmp_path / "project" / "_quarto.yml", "filters:\n", "filters:\n  - lua/shout.lua\n")
     edit(tmp_path / "project" / "_quarto.yml", "metadata-files:\n", "metadata-files:\n  - own/more.yml\n")
     needs = needs_of(folder)
     assert needs.files.keys() >= FOR_QUARTO.keys()

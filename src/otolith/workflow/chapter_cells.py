@@ -149,7 +149,7 @@ class CellRunner:
     def ran(self, pieces: Sequence[ChapterCode]) -> RunCells:
         if self._last is None or self._last[0] != list(pieces):
             self._last = list(pieces), run_cells(self._pipeline, self._document, pieces)
-            for problem in _unformatted_numbers(pieces, self._last[1]):
+            for problem in _numpy_objects(pieces, self._last[1]):
                 self._pipeline.display.say(f"Warning: {problem}")
         return self._last[1]
 
@@ -161,10 +161,12 @@ class CellRunner:
         ]
 
 
-def _unformatted_numbers(pieces: Sequence[ChapterCode], ran: RunCells) -> Iterator[InputProblem]:
+def _numpy_objects(pieces: Sequence[ChapterCode], ran: RunCells) -> Iterator[InputProblem]:
+    """The report prints NumPy's numbers bare, but not such as np.True_."""
     for piece, outputs in zip(pieces, ran.outputs, strict=True):
-        if piece.is_inline and (shown := outputs[0]["data"].get("text/plain", "")).startswith("np."):
-            yield fault(piece, f'the inline code prints as {shown}. Format it, as in f"{{number:.2f}}".')
+        shown = outputs[0]["data"].get("text/plain", "") if piece.is_inline else ""
+        if re.match(r"np\.(?!float|u?int)", shown):
+            yield fault(piece, f"the inline code prints as {shown}. Put str() around it.")
 
 
 def cell_runner(pipeline: Pipeline, document: Path) -> RunCode:

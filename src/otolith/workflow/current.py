@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _RESULTS, _NOTEBOOKS = QUARTO_COPIES
 _SOURCE = "source.json"  # among the copies: the output folder that they are of
+_LISTED = 'A document other than the report must be listed under "render" in _quarto.yml.'
 
 
 class Value(str):
@@ -97,12 +98,12 @@ def _under_quarto(project: Path) -> ReportResults:
     if source is None:
         raise OtolithError(
             f"Quarto has no results in {copies}. Render the whole project, whose _quarto.yml must have "
-            '"pre-render: otolith quarto-pre-render".'
+            f'"pre-render: otolith quarto-pre-render". {_LISTED}'
         )
     results = ReportResults(copies, copies)
     if not (source / "results" / MANIFEST).is_file() or Results(source).manifest != results.manifest:
         raise OtolithError(
-            f"The results in {source} have changed since Quarto took its copy. Render the whole project."
+            f"The results in {source} have changed since Quarto took its copy. Render the whole project. {_LISTED}"
         )
     return results
 

@@ -266,7 +266,7 @@ def verify(
 
     Args:
         file: The package.
-        rerun, trust: Also recompute its results; and also run its authors' notebooks, which is code from the package.
+        rerun, trust: Also recompute its results; and also run its authors' notebooks and cells, which is their code.
         jobs, quiet: As for `run`.
     Returns:
         A verdict: whether it is `sound`, the `findings`, `notes` on what a later release adds, and the authors'

@@ -163,7 +163,8 @@ def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="A review package.")],
     rerun: Annotated[bool, typer.Option("--rerun", help="Also recompute the results and compare every table.")] = False,
     trust: Annotated[
-        bool, typer.Option("--trust", help="Rerun, and also run the authors' own notebooks, which can do anything.")
+        bool,
+        typer.Option("--trust", help="Rerun, and also run the authors' notebooks and cells, which can do anything."),
     ] = False,
     jobs: Jobs = None,
 ) -> None:

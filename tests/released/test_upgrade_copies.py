@@ -157,12 +157,12 @@ def test_a_later_release_knows_a_projects_copies_by_its_record(recent, shipped, 
     original = shipped["chapters/discussion.qmd"]
     for name in ("chapters/status.qmd", "chapters/discussion.qmd", ".gitignore"):
         shipped[name] += b"later\n"
-    shipped["theme/later.lua"] = shipped.pop("theme/clear.lua")
+    shipped["theme/later.lua"] = shipped.pop("theme/report.js")
     monkeypatch.setattr(project_copies, "schema_text", lambda: "{}")
     done = upgrade(recent)
     assert done.updated == [".gitignore", "chapters/status.qmd", "data/recent/assessment.schema.json", RECORD]
-    assert (done.added, done.removed) == (["theme/later.lua"], ["theme/clear.lua"])
-    assert not (recent / "theme/clear.lua").exists()
+    assert (done.added, done.removed) == (["theme/later.lua"], ["theme/report.js"])
+    assert not (recent / "theme/report.js").exists()
     assert "nothing to merge" in done.edited["theme/palette.typ"]
     assert "has changed" in done.edited["chapters/discussion.qmd"]
     (recent / "chapters/discussion.qmd").write_bytes(original)

@@ -7,6 +7,7 @@ from html import unescape
 from pathlib import Path
 from typing import Any
 
+import docx
 from pypdf import PdfReader
 
 from otolith.typesetting.document import (
@@ -114,3 +115,24 @@ def visible_text(html: Path) -> str:
 
 def pages(pdf: Path) -> list[str]:
     return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
+
+
+def word_text(file: Path) -> str:
+    """With the numbers that Word's lists give to headings."""
+    lines, counts = [], {}
+    for paragraph in docx.Document(str(file)).element.xpath("//w:p"):
+        level = re.fullmatch(r"Heading([123])", paragraph.style or "")
+        listed = paragraph.xpath("w:pPr/w:numPr/w:numId/@w:val") or ["chapters"]
+        if level and listed != ["0"]:
+            count = [*counts.get(listed[0], []), 0, 0][: int(level[1])]
+            count = counts[listed[0]] = [*count[:-1], count[-1] + 1]
+            first = count[0] if listed == ["chapters"] else "Appendix " * (len(count) == 1) + chr(64 + count[0])
+            lines.append(".".join(map(str, [first, *count[1:]])))
+        lines.append(paragraph.text)
+    return " ".join(" ".join(lines).split())
+
+
+def texts(out: Path) -> list[str]:
+    """Each format's text without spaces, which a PDF does not record exactly."""
+    found = (" ".join(pages(out / "report.pdf")), visible_text(out / "report.html"), word_text(out / "report.docx"))
+    return [re.sub(r"[\s\xad]", "", text) for text in found]

@@ -1,23 +1,13 @@
 """Needs Chromium on the PATH, and the path of axe-core's axe.min.js in OTOLITH_AXE."""
 
-import json
 import os
-import re
 import shutil
-import subprocess
-from html import unescape
 from pathlib import Path
 
 import pytest
+from support.browser import CHROMIUM, printed_by
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), "")
 AXE = Path(os.environ.get("OTOLITH_AXE", ""))
-_OPTIONS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --virtual-time-budget=60000 --dump-dom"
-)
-if hasattr(os, "geteuid") and os.geteuid() == 0:
-    _OPTIONS += " --no-sandbox"  # Chromium does not start as root without it
 # The page runs in a frame, since a window cannot be as narrow as a phone.
 _HOST = """<!DOCTYPE html><pre></pre>
 <script>addEventListener("message", ({ data }) => {
@@ -43,14 +33,7 @@ def test_axe_finds_no_fault_in_the_web_page(rendered: Path, tmp_path: Path, widt
     (tmp_path / "page.html").write_text(page.replace("</body>", _CHECK), encoding="utf-8")
     (tmp_path / "host.html").write_text(_HOST.replace("WIDTH", str(width)), encoding="utf-8")
     shutil.copyfile(AXE, tmp_path / "axe.js")
-    command = [
-        CHROMIUM,
-        *_OPTIONS.split(),
-        f"--user-data-dir={tmp_path / 'profile'}",
-        (tmp_path / "host.html").as_uri(),
-    ]
-    dumped = subprocess.run(command, check=True, capture_output=True, encoding="utf-8", timeout=300).stdout
-    found = json.loads(unescape(re.findall(r"<pre>(.*?)</pre>", dumped, re.DOTALL)[0]))
+    found = printed_by(tmp_path / "host.html", tmp_path)
     assert found["faults"] == []
     assert {"color-contrast", "image-alt", "th-has-data-cells"} <= set(found["passed"])
     assert found["overflow"] == 0

@@ -4,40 +4,17 @@ import io
 import re
 import shutil
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import docx
 import pytest
-import yaml
 from pypdf import PdfReader
-from typesetting.sample import FLEET, REPOSITORY, SHORTCODE, make_document, pages, visible_text
+from typesetting.sample import FLEET, SHORTCODE, make_document, pages, texts
 
 from otolith.errors import OtolithError
 from otolith.typesetting import FORMATS, typeset
 from otolith.typesetting.document import Column, Figure, Heading, Prose, Row, Table, markdown
-
-
-def word_text(file: Path) -> str:
-    """With the numbers that Word's lists give to headings."""
-    lines, counts = [], {}
-    for paragraph in docx.Document(str(file)).element.xpath("//w:p"):
-        level = re.fullmatch(r"Heading([123])", paragraph.style or "")
-        listed = paragraph.xpath("w:pPr/w:numPr/w:numId/@w:val") or ["chapters"]
-        if level and listed != ["0"]:
-            count = [*counts.get(listed[0], []), 0, 0][: int(level[1])]
-            count = counts[listed[0]] = [*count[:-1], count[-1] + 1]
-            first = count[0] if listed == ["chapters"] else "Appendix " * (len(count) == 1) + chr(64 + count[0])
-            lines.append(".".join(map(str, [first, *count[1:]])))
-        lines.append(paragraph.text)
-    return " ".join(" ".join(lines).split())
-
-
-def texts(out: Path) -> list[str]:
-    """Each format's text without spaces, which a PDF does not record exactly."""
-    found = (" ".join(pages(out / "report.pdf")), visible_text(out / "report.html"), word_text(out / "report.docx"))
-    return [re.sub(r"[\s\xad]", "", text) for text in found]
 
 
 def test_every_format_has_the_same_words_and_numbers(rendered: Path) -> None:
@@ -143,7 +120,7 @@ def test_libreoffice_works_out_the_same_numbers_and_the_pages_of_the_contents(re
     text = [page.replace(" ", "") for page in pages(tmp_path / "report.pdf")]
     assert "Section2givesthemodel,andAppendixBthedetail" in "".join(text)
     for title in ("2Methods", "AppendixBNumbersatage", "TableB.1.Numbersatage"):
-        listed = re.search(rf"{re.escape(title)}\.{{4,}}(\d)", text[1])
+        listed = re.search(rf"{re.escape(title)}\.{{4,}}(\d)", text[1] + text[-1])
         assert listed
         assert title in text[int(listed[1]) - 1]
 
@@ -162,18 +139,3 @@ def test_a_failure_in_one_format_leaves_every_earlier_file(project: Path, render
     with pytest.raises(OtolithError, match="unknown variable"):
         typeset(project, project / "document", project / "text", out, ["html", "pdf"])
     assert {file.name: file.read_bytes() for file in out.iterdir()} == before
-
-
-@pytest.mark.skipif(shutil.which("quarto") is None, reason="Quarto is not on the PATH")
-def test_quarto_gives_the_same_report(rendered: Path, tmp_path: Path) -> None:
-    copy = shutil.copytree(rendered, tmp_path / "copy")
-    settings = yaml.safe_load((REPOSITORY / "_quarto.yml").read_text(encoding="utf-8"))
-    for key, step in (("pre-render", "before"), ("post-render", "after")):
-        settings["project"][key] = f'"{Path(sys.executable).as_posix()}" step.py {step}'
-    (copy / "_quarto.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-    header = (REPOSITORY / "index.qmd").read_text(encoding="utf-8").split("---\n")[1]
-    index = (copy / "index.qmd").read_text(encoding="utf-8")
-    (copy / "index.qmd").write_text(index.replace("title: Not used\n", header), encoding="utf-8")
-    subprocess.run([str(shutil.which("quarto")), "render"], cwd=copy, check=True)
-    assert pages(copy / "by-quarto" / "report.pdf") == pages(rendered / "out" / "report.pdf")
-    assert visible_text(copy / "by-quarto" / "report.html") == visible_text(rendered / "out" / "report.html")

@@ -63,7 +63,7 @@ def test_listed_chapters_are_checked_without_results(project: Path) -> None:
     guide = with_chapters(project, LISTED, one=False)
     (project / "index.qmd").write_text("{{< include chapters/methods.qmd >}}\n", encoding="utf-8")
     (project / "chapters" / "one.qmd").write_text("```{python}\n1\n```\n", encoding="utf-8")
-    with pytest.raises(InputError, match=r"chapters/one\.qmd, line 1: the report runs no cells"):
+    with pytest.raises(InputError, match=r"chapters/one\.qmd, line 1: code runs, .* only in what index.qmd includes"):
         require_supported(project, project / "text", guide=guide)
 
 

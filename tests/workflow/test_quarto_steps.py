@@ -72,7 +72,7 @@ def test_a_format_of_an_earlier_render_is_not_taken_for_new(tmp_path):
 
 
 def test_what_would_be_ignored_stops_a_check_and_a_render_at_the_start(project):
-    (project / "_quarto-draft.yml").write_text("author: Me\n", encoding="utf-8")
+    (project / "_quarto-draft.yml").write_text("mainfont: Mine\n", encoding="utf-8")
     (project / "data/mine/text/stock.md").write_text("Words.\n\n```{r}\n1\n```\n", encoding="utf-8")
     said = refusal(project)
     places = [line.split(": ")[0] for line in said.splitlines()]
@@ -90,13 +90,13 @@ def test_a_text_saved_as_qmd_is_named(project):
 def test_a_parameter_is_found_in_the_command_that_started_the_step(project):
     step = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-m', 'otolith', 'quarto-pre-render']))"
     (project / "quarto.js").write_text(step, encoding="utf-8")
-    command = [sys.executable, "quarto.js", "render", "-P", "year:2003", "--to", "html,pdf"]
+    command = [sys.executable, "quarto.js", "render", "-P", "year:2003", "--to", "html,epub"]
     finished = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=PATIENCE, check=False)
     assert finished.returncode == 2
     parameter, output_format = finished.stderr.splitlines()
     assert parameter.startswith("-P: ")
     assert "OTOLITH_YEAR" in parameter
-    assert output_format.startswith('--to: the report has no format "pdf"')
+    assert output_format.startswith('--to: the report has no format "epub"')
     assert not (project / "_output").exists()
 
 
@@ -120,6 +120,27 @@ def test_quarto_needs_the_header_of_the_index(project):
     said = refusal(project)
     assert "two filters" in said
     assert "template for html" in said
+
+
+def test_an_earlier_project_is_told_to_upgrade_for_what_its_filters_would_lose(project):
+    shutil.copytree(EARLIER, project, dirs_exist_ok=True)
+    (project / "chapters/discussion.qmd").write_text("# Discussion\n\nIt is `{python} 1`.\n", encoding="utf-8")
+    assert refusal(project).startswith("chapters/discussion.qmd, line 3: this needs newer filters")
+
+
+def test_what_needs_quarto_stops_the_other_door_at_the_start(project):
+    chapter = "```{r}\n1\n```\n\n{{< embed _typeset/notebooks/2-fit.ipynb#fig-stage-fit >}}\n"
+    (project / "chapters/discussion.qmd").write_text(chapter, encoding="utf-8")
+    (project / "_quarto-mine.yml").write_text("filters: [theme/alone.lua]\n", encoding="utf-8")
+    with pytest.raises(InputError) as raised:
+        otolith.render()
+    assert str(raised.value).splitlines() == [
+        '_quarto-mine.yml, line 1: the filter "theme/alone.lua" needs Quarto. Use: quarto render',
+        "chapters/discussion.qmd, line 2: code in R needs Quarto. Use: quarto render",
+        'chapters/discussion.qmd, line 5: the shortcode "embed" needs Quarto. Use: quarto render',
+    ]
+    assert not (project / "_output").exists()
+    assert set(raised.value.problems) <= set(otolith.check())
 
 
 def test_another_document_alone_runs_no_analysis(project, monkeypatch):

@@ -65,26 +65,21 @@ def typeset_companions(
     NAME.pdf or NAME.docx comes from chapters/NAME.qmd, and a PDF is laid out by theme/NAME.typ.
     `by_quarto` is the folder in which `finish_quarto` has kept the report, if only Quarto can make it.
     """
-    report, contents = as_on_the_web(project, document_folder, text_folder, run_code, by_quarto), {}
+    if by_quarto:
+        reports = dict.fromkeys(("pdf", "docx"), load_report(by_quarto / "pdf"))
+    else:
+        reports = assembled(project, document_folder, text_folder, ("pdf", "docx"), run_code)
+    contents = {}
     with scratch_folder() as scratch:
         for name in map(Path, names):
             output_format = "pdf" if name.suffix == ".pdf" else "docx"
             if output_format == "pdf":
                 require_theme(project, [f"{name.stem}.typ"])
-            entry = f"chapters/{name.stem}.qmd"
+            report, entry = reports[output_format], f"chapters/{name.stem}.qmd"
             targets = _as_targets(report, titled=output_format == "docx")
             own = assemble(project, document_folder, text_folder, entry, targets, report.gone, output_format)
             contents[name.name] = written(own, output_format, Path(scratch, name), warnings.warn, name.stem)
     return publish(contents, out)
-
-
-def as_on_the_web(
-    project: Path, document_folder: Path, text_folder: Path, run_code: RunCode | None, by_quarto: Path | None
-) -> Report:
-    """The report that report.html shows."""
-    if by_quarto:
-        return load_report(by_quarto / "html")
-    return assembled(project, document_folder, text_folder, ["html"], run_code)["html"]
 
 
 def _as_targets(report: Report, titled: bool) -> dict[str, Node]:

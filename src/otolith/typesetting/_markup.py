@@ -40,7 +40,7 @@ _KEYS = {
 _WITH_ATTRIBUTES = ("Div", "Span", "Header", "Link", "Image", "Figure", "Table", "Code", "CodeBlock")
 _OPENINGS = {"Div": ":::", "Span": r"\]\{", "Header": "# ", "Link": r"\)\{", "Image": r"\)\{", "Code": r"`\{"}
 
-_DATA = "a stock's text is data, and runs no code. Put that in a file of chapters/"
+_DATA = "a file in the text folder is data, and runs no code. Put that in a file of chapters/"
 _HIDE = "To hide something, put it between the lines ::: {.content-hidden} and :::."
 _HIDING_CLASSES = ("hidden", "d-none", "invisible", "visually-hidden")
 _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
@@ -75,9 +75,9 @@ class Allowed:
     def by(cls, library: Library, settings: ReportSettings) -> Self:
         sheets = [file for file in (library.project / "theme" / "report.css", *settings.files("css")) if file.is_file()]
         styled = [name for file in sheets for name in re.findall(r"\.([A-Za-z][\w-]*)", library.decoded(file))]
-        stocks = [folder.name for folder in library.project.glob("data/*") if folder.is_dir()]
+        folders = [folder.name for folder in library.project.glob("data/*") if folder.is_dir()]
         own = [library.text_folder.parent.name] if library.text_folder else []
-        return cls(settings, styled, list(dict.fromkeys(["draft", *stocks, *own])))
+        return cls(settings, styled, list(dict.fromkeys(["draft", *folders, *own])))
 
     def expands(self, shortcode: str) -> bool:
         """An extension does not say which shortcodes it has. A video would be fetched from another host."""

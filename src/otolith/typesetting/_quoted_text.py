@@ -1,4 +1,4 @@
-"""Generated text for a document that Quarto goes on to process. It holds a stock's labels, so it must stay data."""
+"""Generated text for a document that Quarto goes on to process. It holds users' labels, so it must stay data."""
 
 import html
 import re

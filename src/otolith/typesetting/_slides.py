@@ -32,7 +32,7 @@ def in_parts(block: Block, most: int) -> list[Block]:
 
 
 def _rows_in_parts(table: Table, most: int) -> list[list]:
-    """An indented row belongs to the one above it, as a risk does to its catch, and stays with it."""
+    """An indented row belongs to the one above it, and stays with it."""
     parts: list[list] = []
     for rows in map(list, even_parts(table.body, most)):
         while parts and rows and _is_indented(rows[0].cells[0]):

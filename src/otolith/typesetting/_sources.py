@@ -316,7 +316,7 @@ class Library:
     def tokenised_output(self, text: str, source: Source) -> str:
         """The same for what the code of a chapter gave.
 
-        That may quote a stock's data. So a shortcode stays text, unless it is a value or is typed in the chapter.
+        That may quote someone else's data. So a shortcode stays text, unless it is a value or is typed in the chapter.
         """
 
         def token(match: re.Match[str]) -> str:

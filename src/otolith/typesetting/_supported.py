@@ -43,7 +43,7 @@ def chapter_code_of(project: Path, text_folder: Path, outline: str = "", guide: 
 
 
 def files_used(project: Path, text_folder: Path, outline: str = "", guide: Guide = UNGUIDED) -> list[Path]:
-    """Every file that the chapters and Quarto's settings name, but for the stock's own texts and what code reads.
+    """Every file that the chapters and Quarto's settings name, but for those of the text folder and what code reads.
 
     Some may lie outside the project.
     """

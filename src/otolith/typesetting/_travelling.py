@@ -31,7 +31,7 @@ _PARTS = {
 _INLINES_ALONE = ("Field", "Reference")
 _KINDS = ("Header", "Formula", "PageBreak", "TabsEnd", *_INLINES_ALONE, *_PARTS)
 _NUMBERING = ("appendix", "unnumbered")
-# Quarto would expand a shortcode even in code, math and a link's address, and a stock's text may hold one there.
+# Quarto would expand a shortcode even in code, math and a link's address, and an author's text may hold one there.
 _OPENING, _DISGUISED = "{{<", "\ue000\ue001"
 
 

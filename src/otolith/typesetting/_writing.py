@@ -21,8 +21,8 @@ class Writing:
         """Only the report itself has an outline, and texts that choose their own places."""
         self.library, self.index = library, library.index()
         self.outline, self.places = library.read_report(outline) if library.entry == "index.qmd" else (None, [])
-        stock = [library.text_folder.parent.name] if library.text_folder else []
-        self.profiles = [*stock, "draft"] if draft else stock
+        own = [library.text_folder.parent.name] if library.text_folder else []
+        self.profiles = [*own, "draft"] if draft else own
         self.settings = ReportSettings.read(library, self.profiles)
         self.allowed = Allowed.by(library, self.settings)
         self.chapters = Chapters(library, CELL_DEFAULTS | self.settings.typed_for_cells())

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from otolith.typesetting._assemble import assemble
 from otolith.typesetting._cells import spreadsheet_rows
-from otolith.typesetting._doors import as_on_the_web
 from otolith.typesetting._nodes import Node, find, plain, rewrite
+from otolith.typesetting._running import Engine
+from otolith.typesetting._saved import load_report
 from otolith.typesetting.chapter_code import RunCode
 
 
@@ -24,8 +26,11 @@ def printed_exhibits(
     by_quarto: Path | None = None,
 ) -> tuple[list[PrintedTable], dict[str, Path]]:
     """The tables, and each figure's file by name. The last two arguments are those of `typeset_companions`."""
-    blocks = as_on_the_web(project, document_folder, text_folder, run_code, by_quarto).blocks
-    blocks = rewrite(blocks, _named_by_its_panel)
+    if by_quarto:
+        report = load_report(by_quarto / "html")
+    else:
+        report = assemble(project, document_folder, text_folder, engine=Engine(run_code))
+    blocks = rewrite(report.blocks, _named_by_its_panel)
     tables = [
         PrintedTable(
             each["id"].removeprefix("tbl-"),

@@ -9,11 +9,12 @@ import bagit
 
 from otolith.errors import InputError, InputProblem
 from otolith.inputs.snapshot import read_files, write_files
+from otolith.report.review import write_review_documents
 from otolith.report.texts import only_for_quarto
 from otolith.results import Results
 from otolith.results.folder import INPUTS, MANIFEST, PREVIOUS
 from otolith.storage import write_whole
-from otolith.typesetting import typeset, typeset_companions
+from otolith.typesetting import typeset
 from otolith.typesetting.export import printed_exhibits
 from otolith.workflow import package_code, package_parts
 from otolith.workflow.archive import unportable, zipped
@@ -32,7 +33,7 @@ from otolith.workflow.request import Request
 
 FORMAT = 1
 FORMAT_TAG, TAG_MANIFEST = "Otolith-Package-Format", "tagmanifest-sha256.txt"
-_FORMATS, _COMPANIONS = ("pdf", "html"), ("advisory-summary.pdf", "panel-report.docx")
+_FORMATS = ("pdf", "html")
 
 
 def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -> Pipeline:
@@ -85,7 +86,7 @@ def _write_report(pipeline: Pipeline, document: Path, folder: Path, runner: Cell
             shutil.copyfile(by_quarto / name / f"report.{name}", folder / f"report.{name}")
     else:
         typeset(project, document, text, folder, _FORMATS, runner, pipeline.display.warn)
-    typeset_companions(project, document, text, folder, _COMPANIONS, runner, by_quarto)
+    write_review_documents(project, document, text, folder, runner, by_quarto)
     tables, figures = printed_exhibits(project, document, text, runner, by_quarto)
     date = Results(pipeline.output.results).manifest["date"]
     write_files(folder, package_parts.exhibit_files(tables, figures, date))

@@ -3,10 +3,12 @@
 import sys
 from pathlib import Path
 
-from otolith.typesetting import finish_quarto, prepare_quarto
+from otolith.typesetting import finish_quarto, only_prints, prepare_filters, prepare_quarto
 
 project = Path.cwd()
-if sys.argv[1] == "before":
+if sys.argv[1] == "after":
+    finish_quarto(project, project / "by-quarto")
+elif only_prints(project, ""):
     prepare_quarto(project, project / "document", project / "text")
 else:
-    finish_quarto(project, project / "by-quarto")
+    prepare_filters(project, project / "document", project / "text")

@@ -52,7 +52,7 @@ def prepare_filters(
     for problem in _sizes_that_quarto_ignores(writing):
         warn(str(problem))
     inline_only = pieces and all(piece.is_inline and piece.language == "python" for piece in pieces)
-    outputs = run_code(pieces) if inline_only and run_code else None
+    outputs = run_code(pieces) if inline_only and run_code and not writing.embeds() else None
     settings = json.dumps(_settings_for_quarto(writing.settings), indent=1).encode()  # JSON is YAML
     if not (file := project / FOR_THE_REPORT).is_file() or file.read_bytes() != settings:  # a preview watches it
         write_whole(file, settings)

@@ -42,7 +42,7 @@ def executed(writing: Writing, engine: Engine) -> tuple[Trees, dict[str, Node]]:
     spans = shortcodes_of(blocks or [])
     if chapters.found and engine.run_code:
         trees = _run_by_kernel(chapters, engine.run_code)
-    elif blocks is not None and (chapters.found or any(each.name == "embed" for each in writing.shortcodes())):
+    elif blocks is not None and (chapters.found or writing.embeds()):
         trees = by_file(chapters, writing.parsed, blocks)
     else:
         trees = {}

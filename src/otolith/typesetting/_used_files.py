@@ -20,14 +20,10 @@ def _notebook(embed: Shortcode) -> str:
     return re.split(r"[#?\s]", embed.argument)[0].strip("\"'").lstrip("/")
 
 
-def _embeds(writing: Writing) -> list[Shortcode]:
-    return [each for each in writing.shortcodes() if each.name == "embed"]
-
-
 def embed_problems(writing: Writing) -> Iterator[InputProblem]:
     """A stage's notebook has figures only once it has run, and they must be those of this run."""
     project = writing.library.project
-    for embed in _embeds(writing):
+    for embed in writing.embeds():
         name = _notebook(embed)
         file, stage = project / name, project / "analysis" / Path(name).name
         if stage.is_file() and name.startswith(("analysis/", "_output/")):
@@ -46,7 +42,7 @@ def used_files(writing: Writing) -> list[Path]:
     settings, project = writing.settings, writing.library.project
     names = [layer.name for layer in settings.layers] + ["_variables.yml"]
     names += [filter_file(entry.value) for entry in settings.own_filters]
-    names += [_notebook(embed) for embed in _embeds(writing)]
+    names += [_notebook(embed) for embed in writing.embeds()]
     files = [file for key in ("bibliography", "csl", "css", "shortcodes") for file in settings.files(key)]
     files += [file for sheet in settings.files("css") if sheet.is_file() for file in files_named_by(sheet)]
     for source, tree in writing.parsed.items():

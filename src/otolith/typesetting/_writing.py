@@ -47,6 +47,9 @@ class Writing:
         chapters = (source for source in self.library.sources.values() if source.is_chapter)
         return [each for source in chapters for each in self.library.shortcodes_in(source)]
 
+    def embeds(self) -> list[Shortcode]:
+        return [each for each in self.shortcodes() if each.name == "embed"]
+
     def for_quarto(self) -> Iterator[InputProblem]:
         """Each thing that only Quarto can carry out."""
         for code in self.chapters.in_order:

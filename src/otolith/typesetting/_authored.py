@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from otolith.errors import InputError
 from otolith.text_tables import read_sheet
+from otolith.typesetting._images import POINTS
 from otolith.typesetting._nodes import Node, inlines_of, node, plain, trimmed
 from otolith.typesetting._sources import Source
 from otolith.typesetting._table_layout import PORTRAIT_WIDTH
@@ -28,8 +29,8 @@ def chart(image: Node, identifier: str, caption: list[Node], source: Source) -> 
         raise ValueError(f'the image "{target}" has no alt text. Add {{fig-alt="what it shows"}}.')
     percent = re.fullmatch(r"(\d+(?:\.\d+)?)%", options.get("width", ""))
     share = min(float(percent[1]) / 100, 1) if percent else None
-    if pixels := re.fullmatch(r"\d+(?:\.\d+)?", options.get("width", "")):  # as a cell gives it, at 96 an inch
-        share = min(0.75 * float(pixels[0]) / PORTRAIT_WIDTH, 1)
+    if length := re.fullmatch(r"(\d+(?:\.\d+)?)(px|in|)", options.get("width", "")):  # as a cell gives it
+        share = min(float(length[1]) * POINTS[length[2]] / PORTRAIT_WIDTH, 1)
     return node("Chart", [caption], id=identifier or own_identifier, file=file, png=None, alt=alt, share=share)
 
 

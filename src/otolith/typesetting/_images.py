@@ -9,7 +9,7 @@ from otolith.typesetting._table_layout import PORTRAIT_WIDTH
 _TALLEST = 580.0  # points, which leaves room for a caption
 _LOGO_HEIGHT = 60.0
 _SMALLEST_TYPE = 7.0
-_POINTS = {"": 0.75, "px": 0.75, "pt": 1.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4}
+POINTS = {"": 0.75, "px": 0.75, "pt": 1.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4}
 
 
 def natural_size(file: Path) -> tuple[float, float]:
@@ -18,13 +18,13 @@ def natural_size(file: Path) -> tuple[float, float]:
         from PIL import Image
 
         with Image.open(file) as image:
-            return image.width * _POINTS["px"], image.height * _POINTS["px"]
+            return image.width * POINTS["px"], image.height * POINTS["px"]
     with file.open("rb") as stream:
         opening = re.search(r"<svg\b[^>]*", stream.read(20_000).decode("utf-8", "replace"))
     tag = opening[0] if opening else ""
     width, height = (re.search(rf"""\s{side}=["']([\d.]+)(px|pt|in|cm|mm|)["']""", tag) for side in ("width", "height"))
     if width and height:
-        return float(width[1]) * _POINTS[width[2]], float(height[1]) * _POINTS[height[2]]
+        return float(width[1]) * POINTS[width[2]], float(height[1]) * POINTS[height[2]]
     box = re.search(r"""viewBox=["']\s*\S+?[\s,]+\S+?[\s,]+([\d.]+)[\s,]+([\d.]+)""", tag)
     return PORTRAIT_WIDTH, PORTRAIT_WIDTH * (float(box[2]) / float(box[1]) if box else 1)
 

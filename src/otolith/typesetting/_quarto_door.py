@@ -76,6 +76,7 @@ def _settings_for_quarto(settings: ReportSettings) -> dict[str, Any]:
         "from": _DIALECT,
         "execute": defaults | {"freeze": False, "cache": False, "daemon": False},
         "prefer-html": True,  # a table reaches every format by its HTML
+        "mermaid": settings.metadata.get("mermaid", {"theme": "neutral"}),  # Quarto's own needs its web theme
         "notebook-links": False,
         "notebook-view": False,
         # Quarto's own "pdf" would need LaTeX.

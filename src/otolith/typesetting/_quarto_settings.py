@@ -31,7 +31,7 @@ _FOR_EDITORS = ("editor", "editor_options")
 _FREE = (
     *_FOR_EDITORS,
     *("profile", "quarto-required", "keep-md", "keep-typ", "font-paths", "pdf-standard"),
-    *("engine", "jupyter", "knitr"),
+    *("engine", "jupyter", "knitr", "mermaid"),
 )
 # These act on the report. The first are the same in every format.
 _AT_THE_TOP = ("title", "subtitle", "author", "authors", "lang", "bibliography", "csl", "metadata-files")

@@ -99,6 +99,14 @@ def test_given_estimates_have_their_sources_errors_or_say_that_they_have_none(gi
     assert "converged" not in str(given_fit.summary())
 
 
+def test_a_vpas_catchability_is_per_fish_and_its_aic_is_no_estimate(vpa_fit):
+    found = vpa_fit.benchmarks()
+    units = {"numbers": "per fish", "weight": "per mt"}
+    for name, index in vpa_fit.settings.indices.items():
+        assert found.loc[f"q:{name}", "unit"] == units[index.measures]
+    assert "a measure of fit" in found.loc["aic", "note"]
+
+
 def test_a_fit_without_a_covariance_says_why(small_fit):
     convergence = replace(small_fit.convergence, hessian_positive=False, message="Fix K.")
     flat = replace(small_fit, covariance=None, convergence=convergence)

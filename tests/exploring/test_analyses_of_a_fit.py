@@ -147,7 +147,7 @@ def test_projections_take_an_ensemble_without_refitting_it(plain_fit, fit, monke
     ("call", "said"),
     [
         (otolith.project, "The settings have no projections. Give scenarios"),
-        (lambda fit: otolith.project(fit, {"a": {"f": 0}}, lastyear=2030), 'project: .*Did you mean "last_year"'),
+        (lambda fit: otolith.project(fit, {"a": {"f": 0}}, lastyear=2030), 'no option .*Did you mean "last_year"'),
         (lambda fit: otolith.project(fit, {"a": {"f": "msyy"}}), 'Did you mean "msy"'),
         (lambda fit: otolith.project(fit, {"a": {"f": 0}}, recruitment_sd=0.3), "recruitment_sd"),
         (lambda fit: otolith.project(fit.assessment), "needs a Fit, .* was given Assessment"),

@@ -25,7 +25,7 @@ from otolith.exploring.comparison_runs import (
     split_label,
 )
 from otolith.exploring.comparison_tables import printed, signed
-from otolith.exploring.explorable import Explorable, plain
+from otolith.exploring.explorable import Explorable, as_list, plain, require_among
 from otolith.report.figures.plot import Plot
 from otolith.report.rounding import MISSING
 from otolith.report.study import records
@@ -72,6 +72,23 @@ class Comparison(Explorable):
             "cautions": pd.DataFrame(self._cautions, columns=list(Caution._fields)),
         }
 
+    def _rows(self, name: str, equal: Mapping[str, object]) -> pd.DataFrame:
+        table = self._tables[name]
+        flat = table.reset_index() if any(table.index.names) else table
+        require_among("column", equal, flat.columns.tolist())
+        chosen = pd.Series(True, flat.index)
+        for column, value in equal.items():
+            wanted = as_list(value)
+            if column == "run":  # one that differs in nothing has no rows
+                wanted = [str(label) for label in wanted]
+                require_among("run", wanted, self.labels)
+            elif len(table):
+                present = {each for each in flat[column] if isinstance(each, str)}
+                require_among(column, [each for each in wanted if isinstance(each, str)], present)
+            chosen &= flat[column].isin(wanted)
+        rows = table[chosen.to_numpy()].copy()
+        return rows if any(table.index.names) else rows.reset_index(drop=True)
+
     def _make_plots(self) -> dict[str, Plot]:
         return Overlays(self._runs, self._tables["trajectories"]).by_name()
 
@@ -81,7 +98,8 @@ class Comparison(Explorable):
     def _what_differs(self, run: ComparedRun) -> str:
         if not (run.assessment and self._runs[0].assessment):
             return "not known"
-        settings, cells = (self._tables[name][self._tables[name]["run"] == run.label] for name in ("settings", "data"))
+        settings = self._rows("settings", {"run": run.label})
+        cells = self._rows("data", {"run": run.label})
         paths = [path for path in settings["setting"] if path.partition(".")[0] not in LATER_STAGES]
         tables = [f"the table {name}" for name in cells["table"].unique()]
         return listing([*_some_of(paths, "setting"), *_some_of(tables, "table")]) or "nothing"

@@ -84,7 +84,10 @@ class Overlays:
         for quantity in ("ssb", "f", "recruits"):
             found = alike(quantity, self.runs)
             series = [(run, by(self._rows(run, quantity))) for group in found for run in group.runs]
-            if len(found) < 2 or not (shared := sorted(set.intersection(*(set(each.index) for _, each in series)))):
+            if len(found) < 2:
+                continue
+            shared = sorted(set.intersection(*(set(each.index) for _, each in series)))
+            if not shared:
                 continue
             lines = [self._line(run, each / each[shared].mean()) for run, each in series if each[shared].mean() > 0]
             name = " or ".join(dict.fromkeys(group.name for group in found))

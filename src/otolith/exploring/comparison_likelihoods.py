@@ -34,10 +34,12 @@ def _same(one: pd.DataFrame, other: pd.DataFrame, *columns: str) -> bool:
 
 def _in_one_unit(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     """In tonnes or fish, whatever the reporting units. `in_weight` tells which."""
-    units = [parse_unit(text) if is_unit(text) else None for text in rows.get("unit", ())]
+    if not len(rows):
+        return rows
+    units = [parse_unit(text) if is_unit(text) else None for text in rows["unit"]]
     sizes = [unit.size if unit else 1.0 for unit in units]
     in_weight = [bool(unit and unit.kind == "weight") for unit in units]
-    return rows.assign(**{column: rows[column] * sizes}, in_weight=in_weight) if len(rows) else rows
+    return rows.assign(**{column: rows[column] * sizes}, in_weight=in_weight)
 
 
 def _fitted(run: ComparedRun, table: str, **equal: str) -> pd.DataFrame:
@@ -167,7 +169,10 @@ def _faults(first: ComparedRun, run: ComparedRun) -> dict[tuple[str, str], str]:
 def likelihood_frame(runs: Sequence[ComparedRun]) -> pd.DataFrame:
     """The total, then each term. There is a `difference` only where the `note` gives no reason against it."""
     first, rows = runs[0], []
-    totals = {run.label: _terms(run) | {(TOTAL, ""): sum(_terms(run).values())} for run in runs if _terms(run)}
+    totals = {}
+    for run in runs:
+        if terms := _terms(run):
+            totals[run.label] = terms | {(TOTAL, ""): sum(terms.values())}
     for run in (each for each in runs if each.label in totals):
         own, reference = totals[run.label], totals.get(first.label, {})
         faults = dict.fromkeys([(TOTAL, ""), *own], "") if run is first else _faults(first, run)

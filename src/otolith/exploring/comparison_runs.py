@@ -187,10 +187,8 @@ def _up_to_date(assessment: Assessment, output: Path) -> Results | None:
     project = project_of(assessment.folder)
     fit_key = STEPS["fit"].key(assessment, project, [])
     same_stage = results.manifest["stages"].get("benchmarks") == STEPS["benchmarks"].key(assessment, project, [fit_key])
-    same_report = (results.settings.stock, results.settings.report) == (
-        assessment.settings.stock,
-        assessment.settings.report,
-    )
+    then, now = results.settings, assessment.settings
+    same_report = then.stock == now.stock and then.report == now.report
     return results if same_stage and same_report and not results.manifest["draft"] else None
 
 

@@ -128,10 +128,8 @@ def _rows_of(
         if periods[0] and not periods_differ:
             name += f", {periods[0]}"
         estimates = [_estimate(run, found.get(run.label), periods_differ) for run in runs]
-        changes = [
-            notes.marking(signed_percent(each.relative), each.note) if (each := found.get(run.label)) else MISSING
-            for run in runs[1:]
-        ]
+        by_run = {label: notes.marking(signed_percent(each.relative), each.note) for label, each in found.items()}
+        changes = [by_run.get(run.label, MISSING) for run in runs[1:]]
         yield row([name, *estimates, *changes], heading)
 
 
@@ -165,10 +163,8 @@ def likelihood_table(runs: Sequence[ComparedRun], likelihood: pd.DataFrame) -> T
         if first.source and first.component.endswith("_index"):
             name += " (index)" if first.source in study.settings.fleets else ""
         values = [fixed(found[run.label].value, 2) if run.label in found else MISSING for run in runs]
-        changes = [
-            notes.marking(signed(each.difference, 2), each.note) if (each := found.get(run.label)) else MISSING
-            for run in runs[1:]
-        ]
+        by_run = {label: notes.marking(signed(each.difference, 2), each.note) for label, each in found.items()}
+        changes = [by_run.get(run.label, MISSING) for run in runs[1:]]
         sections.setdefault(heading, []).append(row([name, *values, *changes], heading, "bold" if is_total else None))
     in_order = sorted(sections, key=lambda heading: heading == component_group("", ""))  # penalties go last
     rows = [each for heading in in_order for each in sections[heading]]

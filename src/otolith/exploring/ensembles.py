@@ -12,7 +12,7 @@ from otolith.exploring.explorable import by_name
 from otolith.exploring.findings import Findings
 from otolith.exploring.fit_results import assessment_of
 from otolith.exploring.fit_view import trajectories_figure
-from otolith.exploring.refitting import refitter_of, require_estimated, with_options
+from otolith.exploring.refitting import refitter_of, require_estimated, section_changes, with_options
 from otolith.fit import Fit
 from otolith.inputs import Assessment
 from otolith.report.figures.plot import Plot
@@ -77,7 +77,7 @@ def ensemble(
         fit: From `estimate`.
         replicates: The number of refits. By default, `ensemble.replicates` of the settings.
         jobs, quiet: The number of processes, and whether to show no count of the refits.
-        options: Other keys of the settings' `ensemble`, such as `method` or `draws`.
+        options: Other keys of the settings' `ensemble`, such as `method` or `draws`; or `seed`.
     Returns:
         An object with `table`, `plot`, and their names in `tables` and `plots`. `project` can start from it.
     Example:
@@ -89,7 +89,8 @@ def ensemble(
     if replicates is not None:
         options["replicates"] = replicates
     own = assessment_of(fit)
-    assessment = with_options(own, "ensemble", {f"ensemble.{key}": value for key, value in options.items()})
+    changes = section_changes("ensemble", type(own.settings.ensemble).model_fields, options)
+    assessment = with_options(own, "ensemble", changes)
     if not assessment.settings.ensemble.replicates:
         raise OtolithError("An ensemble needs a number of replicates, as in ensemble(fit, replicates=200).")
     for key, draw in assessment.settings.ensemble.draws.items():

@@ -3,9 +3,9 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -44,6 +44,17 @@ def plain(markdown: str) -> str:
     return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
+def as_list(value: object) -> list[Any]:
+    """The values by which rows are chosen: a list stands for any of its own."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def require_among(kind: str, wanted: Iterable[object], known: Collection[str]) -> None:
+    for name in wanted:
+        if name not in known:
+            raise UnknownNameError(f'There is no {kind} "{name}".{choices_for(str(name), known)}')
+
+
 def by_name(blocks: Iterable[object]) -> dict[str, Plot]:
     """The plots among the report's blocks, named after their ids: `fig-stock-recruit` is "stock_recruit"."""
     plots = [each for each in blocks if isinstance(each, Plot) and each.panels]
@@ -51,13 +62,17 @@ def by_name(blocks: Iterable[object]) -> dict[str, Plot]:
 
 
 class Explorable:
-    """A subclass writes `summary`, `_make_tables` and `_make_plots`. The first table and plot are its defaults."""
+    """A subclass writes `summary`, `_make_tables`, `_rows` and `_make_plots`. Its first table and plot are defaults."""
 
     def summary(self) -> Summary:
         """The main findings, which print as text and show in Jupyter as a table."""
         raise NotImplementedError
 
     def _make_tables(self) -> Mapping[str, pd.DataFrame]:
+        raise NotImplementedError
+
+    def _rows(self, name: str, equal: Mapping[str, object]) -> pd.DataFrame:
+        """A copy of those rows of a table that have these values."""
         raise NotImplementedError
 
     def _make_plots(self) -> Mapping[str, Plot]:
@@ -103,11 +118,14 @@ class Explorable:
             raise UnknownNameError(f'There is no {kind} "{name}".{choices} {self._why_lacking(name)}'.rstrip())
         return name
 
-    def table(self, name: str | None = None, /) -> pd.DataFrame:
-        """One of `tables` as a data frame, in the reporting units. Without a name, the first."""
+    def table(self, name: str | None = None, /, **equal: object) -> pd.DataFrame:
+        """One of `tables` as a data frame, in the reporting units. Without a name, the first.
+
+        `equal` chooses rows by the value that a column must have. A list stands for any of its values.
+        """
         chosen = self._chosen("table", name, self.tables)
         self._warn()
-        return self._tables[chosen].copy()
+        return self._rows(chosen, equal)
 
     def plot(self, name: str | None = None) -> "Figure":
         """One of `plots` as a matplotlib figure. Without a name, the first."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from otolith.exploring.explorable import Explorable, plain
+from otolith.exploring.explorable import Explorable, as_list, plain, require_among
 from otolith.exploring.fit_results import results_with
 from otolith.fit import Fit
 from otolith.inputs import Settings
@@ -19,6 +19,25 @@ from otolith.typesetting.document import Cell, Column, Table
 def _heading(column: Column) -> str:
     label = f"{column.spanner}: {column.label}" if column.spanner else column.label
     return plain(f"{label} ({column.unit})" if column.unit else label)
+
+
+def _as_text(table: Table) -> tuple[list[str], list[list[str]], int]:
+    """Its headings, its rows, and how many of its first columns hold text. Groups of rows become a column."""
+    columns = [_heading(column) for column in table.columns]
+    text_columns = 1
+    while text_columns < len(columns) and table.columns[text_columns].align == "left":
+        text_columns += 1
+    has_groups = any(row.group for row in table.body)
+    rows, last_group = [], ""
+    for row in table.body:
+        cells = [cell.text if isinstance(cell, Cell) else cell for cell in row.cells]
+        if has_groups:
+            cells.insert(0, "" if row.group == last_group else row.group)
+            last_group = row.group
+        rows.append([plain(cell) for cell in cells])
+    if has_groups:
+        return ["", *columns], rows, text_columns + 1
+    return columns, rows, text_columns
 
 
 class OfOneFit(Explorable):
@@ -48,11 +67,14 @@ class OfOneFit(Explorable):
             cautions.append(f"Caution: {run}{each.warning} {each.note}".rstrip())
         return list(dict.fromkeys(cautions))
 
-    def table(self, name: str | None = None, /, **equal: object) -> pd.DataFrame:
-        """One of `tables` as a data frame, in the reporting units. `equal` chooses rows, as in `Results.table`."""
-        chosen = self._chosen("table", name, self.tables)
-        self._warn()
-        return self.results.table(chosen, **equal)
+    def _rows(self, name: str, equal: Mapping[str, object]) -> pd.DataFrame:
+        """As in `Results.table`, but a run that the table lacks is refused, since no other assessment is meant."""
+        whole = self._tables[name]
+        if "run" in equal and "run" in whole:
+            runs = [str(run) for run in as_list(equal["run"])]  # a scenario's id may have been given as a number
+            require_among("run", runs, set(whole["run"]))
+            equal = {**equal, "run": runs}
+        return self.results.table(name, **equal)
 
 
 class Findings(OfOneFit):
@@ -70,18 +92,9 @@ class Findings(OfOneFit):
 
     def _summary_of(self, tables: Iterable[object], facts: Mapping[str, str], finding: str = "") -> Summary:
         """With the first of these tables of the report, if there is one. `finding` is in Markdown."""
-        columns, rows, notes, text_columns = [], [], list[str](), 1
-        if table := next((each for each in tables if isinstance(each, Table)), None):
-            columns = [_heading(column) for column in table.columns]
-            rows = [[plain(cell.text if isinstance(cell, Cell) else cell) for cell in row.cells] for row in table.body]
-            while text_columns < len(columns) and table.columns[text_columns].align == "left":
-                text_columns += 1
-            if any(row.group for row in table.body):
-                columns, text_columns = ["", *columns], text_columns + 1
-                for position, row in enumerate(table.body):
-                    is_first = position == 0 or row.group != table.body[position - 1].group
-                    rows[position].insert(0, plain(row.group) if is_first else "")
-            notes += [table.caption, *table.notes]
+        table = next((each for each in tables if isinstance(each, Table)), None)
+        columns, rows, text_columns = _as_text(table) if table else ([], [], 1)
+        notes = [table.caption, *table.notes] if table else []
         if finding:
             facts = {"Finding": plain(finding), **facts}
         return Summary(

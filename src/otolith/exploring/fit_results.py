@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from otolith.diagnostics.refits import Run
-from otolith.errors import OtolithError
+from otolith.errors import InputError, OtolithError
 from otolith.estimation import Search
 from otolith.fit import Fit
-from otolith.inputs import Assessment, Settings
+from otolith.inputs import Assessment, Settings, warnings_of
 from otolith.results import Results
 from otolith.results.benchmarks import benchmark_tables
 from otolith.results.data import fitted_data_tables
 from otolith.results.fits import fit_tables
-from otolith.results.frames import Tables, merged
+from otolith.results.frames import Tables, merged, warning_tables
 from otolith.results.in_memory import ResultsInMemory, as_stored
 from otolith.results.publishing import finished_tables
 
@@ -64,9 +64,18 @@ def results_with(fit: Fit, settings: Mapping[str, Settings], *further: Tables) -
     return ResultsInMemory(finished, settings, assessment.name)
 
 
+def _input_warnings(assessment: Assessment) -> Tables:
+    """Those of `otolith check`. It looks at the other declared runs too, which a variant or a lost folder can spoil."""
+    try:
+        return warning_tables(warnings_of(assessment))
+    except InputError:
+        alone = replace(assessment, settings=_with_only(assessment.settings, {}))
+        return warning_tables(warnings_of(alone))
+
+
 def results_of(fit: Fit) -> Results:
-    """The fit as the run `base`, with its data and benchmarks, in the reporting units."""
+    """The fit as the run `base`, with its data, their warnings and its benchmarks, in the reporting units."""
     assessment = assessment_of(fit)
     if "results" not in fit.remembered:
-        fit.remembered["results"] = results_with(fit, {"base": assessment.settings})
+        fit.remembered["results"] = results_with(fit, {"base": assessment.settings}, _input_warnings(assessment))
     return fit.remembered["results"]

@@ -10,6 +10,7 @@ from otolith.exploring.explorable import by_name, plain
 from otolith.exploring.findings import OfOneFit
 from otolith.exploring.fit_results import results_of
 from otolith.fit import Fit
+from otolith.inputs import Settings
 from otolith.report.exhibits import registered
 from otolith.report.figures.common import told, trajectory
 from otolith.report.figures.plot import Plot
@@ -21,12 +22,30 @@ from otolith.report.tables.common import weights_note
 from otolith.report.tables.status import STATUS, dated, like, shown
 from otolith.report.values.status import verdict
 from otolith.report.wording import heading_unit
+from otolith.settings.spawning import counts_fecundity
 from otolith.summary import Summary
 
 # The modules of `report/figures/` whose figures need neither a refit nor a benchmark.
 _FIGURES = ("population", "fits", "compositions", "data", "life_history", "derived", "elsewhere")
 _SUMMARISED = ("f_msy", "msy", "ssb_msy", "msst", "f_current", "ssb_current", "f_status", "msst_status", "stock_status")
 _UNCERTAINTY = ["se", "lower", "upper"]
+_CRITERIA = ("aic", "aicc", "bic")
+_REFITS = {
+    "project": ("projections", "catch_limits", "scenarios"),
+    "retrospective": ("retrospective", "peels"),
+    "profile": ("profile", "profiles"),
+    "ensemble": ("ensemble", "ensemble_benchmarks"),
+}
+
+
+def _catchability_unit(settings: Settings, index: str) -> str:
+    """A catchability stays as the model has it, whatever the reporting units."""
+    measures = settings.indices[index].measures
+    if settings.has_ages and measures == "numbers":
+        return "per fish"
+    if measures == "spawning_output" and counts_fecundity(settings):
+        return f"per {settings.report.units.fecundity}"
+    return "per mt"
 
 
 def trajectories_figure(study: ReportResults) -> Iterator[Plot]:
@@ -57,7 +76,14 @@ class FitView(OfOneFit):
         return by_name(blocks)
 
     def _why_lacking(self, name: str) -> str:
-        return self._why_no_benchmarks() if name in ("status", "phase", "equilibrium") else ""
+        if name in ("status", "phase", "equilibrium"):
+            return self._why_no_benchmarks()
+        for analysis, names in _REFITS.items():
+            if name in names:
+                return f"That comes from otolith.{analysis}(fit)."
+        if name in set(self._tables["trajectories"]["quantity"]):
+            return f'That series is in table("trajectories", quantity="{name}").'
+        return ""
 
     def _why_no_benchmarks(self) -> str:
         try:
@@ -90,6 +116,10 @@ class FitView(OfOneFit):
         table["level"] = table["level"].where(table["lower"].notna())
         is_known = table[_UNCERTAINTY].notna().any(axis=1)
         table["note"] = np.where(is_known, note, f"No standard error: {self._why_no_errors()}.")
+        table.loc[table.index.isin(_CRITERIA), "note"] = "No standard error: it is a measure of fit, not an estimate."
+        for index in self.results.settings.indices:
+            if f"q:{index}" in table.index:
+                table.loc[f"q:{index}", "unit"] = _catchability_unit(self.results.settings, index)
         table["label"] = [plain(name_of(self._study, quantity)) for quantity in table.index]
         return table[["label", "year", "value", *_UNCERTAINTY, "level", "unit", "note"]]
 

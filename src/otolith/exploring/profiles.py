@@ -7,7 +7,7 @@ from otolith.diagnostics.influence import profiles
 from otolith.diagnostics.refits import Run
 from otolith.errors import OtolithError
 from otolith.estimation import Search
-from otolith.exploring.explorable import by_name
+from otolith.exploring.explorable import as_list, by_name
 from otolith.exploring.findings import Findings
 from otolith.exploring.fit_results import assessment_of
 from otolith.exploring.refitting import refitter_of, require_estimated, require_same_inputs, with_options
@@ -23,6 +23,7 @@ from otolith.results.frames import warning_tables
 from otolith.summary import Summary
 
 _REMEDY = "Give the path of a setting and its values, as in profile(fit, key, [0.1, 0.2, 0.3])."
+_FEWEST_VALUES = 3
 
 
 class Profiles(Findings):
@@ -35,7 +36,8 @@ class Profiles(Findings):
         return by_name(profile_figure(self._study))
 
     def summary(self) -> Summary:
-        return self._summary_of(profile_table(self._study), {}, refits.profiles(self._study))
+        facts = {"Values held": "as in the settings, whose weights are in tonnes whatever the reporting units"}
+        return self._summary_of(profile_table(self._study), facts, refits.profiles(self._study))
 
 
 def _asked_for(assessment: Assessment, key: str | None, values: Iterable[float] | None) -> dict[str, Any]:
@@ -43,6 +45,8 @@ def _asked_for(assessment: Assessment, key: str | None, values: Iterable[float] 
     declared = {
         name: each.model_dump(exclude_none=True) for name, each in assessment.settings.diagnostics.profiles.items()
     }
+    if not isinstance(key, str | None):
+        raise OtolithError(f"{key!r} is not the path of a setting. {_REMEDY}")
     if key is None and values is not None:
         raise OtolithError(f"These values are of no setting. {_REMEDY}")
     if key is None:
@@ -51,8 +55,13 @@ def _asked_for(assessment: Assessment, key: str | None, values: Iterable[float] 
         return declared
     named = {name: each for name, each in declared.items() if key in (name, each["key"])}
     if values is not None:
-        name, typed = next(iter(named.items()), (key.rpartition(".")[2], {"key": key}))
-        return {name: typed | {"values": list(values) if isinstance(values, Iterable) else values}}
+        held = as_list(values)
+        if len(set(map(str, held))) < _FEWEST_VALUES:
+            raise OtolithError(f"A profile needs at least {_FEWEST_VALUES} different values. {_REMEDY}")
+        if not named:  # the end of a path, such as `a50` or `3`, does not say whose it is
+            named = {key.rpartition(".")[2]: {"key": key, "label": key}}
+        name, typed = next(iter(named.items()))
+        return {name: typed | {"values": held}}
     if not named:
         choices = choices_for(key, declared) if declared else ""
         raise UnknownNameError(f'The settings declare no profile "{key}".{choices} {_REMEDY}')

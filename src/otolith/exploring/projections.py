@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from otolith.advice import benchmarks
 from otolith.advice.savings import savings
 from otolith.diagnostics.bases import bases_of_risk
@@ -15,7 +17,7 @@ from otolith.exploring.ensembles import Ensemble, replicates_of
 from otolith.exploring.explorable import by_name, plain
 from otolith.exploring.findings import Findings
 from otolith.exploring.fit_results import assessment_of, model_tables
-from otolith.exploring.refitting import refitter_of, require_same_inputs, with_options
+from otolith.exploring.refitting import refitter_of, require_same_inputs, section_changes, with_options
 from otolith.fit import Fit
 from otolith.inputs import Assessment, variant
 from otolith.report.figures.plot import Plot
@@ -29,6 +31,7 @@ from otolith.results.ensemble import ensemble_tables
 from otolith.results.frames import Tables
 from otolith.results.projections import projection_tables
 from otolith.results.savings import savings_tables
+from otolith.settings.projections import Projections as ProjectionSettings
 from otolith.summary import Summary
 from otolith.workflow.plan import run_settings
 
@@ -53,6 +56,11 @@ class Projections(Findings):
         "risk_basis",
         "benchmarks",
     )
+
+    def _rows(self, name: str, equal: Mapping[str, object]) -> pd.DataFrame:
+        if name in ("projections", "scenarios") and "run" not in equal:
+            equal = {"run" if column == "scenario" else column: value for column, value in equal.items()}
+        return super()._rows(name, equal)
 
     def _make_plots(self) -> Mapping[str, Plot]:
         study = self._study
@@ -122,7 +130,7 @@ def project(
         scenarios: By id, as in the settings' `projections.scenarios`, which are the default.
         ensemble: From `otolith.ensemble` of this fit, in place of the one that the settings describe.
         jobs, quiet: The number of processes, and whether to show no count of the refits.
-        options: Other keys of the settings' `projections`, such as `last_year` or `uncertainty`.
+        options: Other keys of the settings' `projections`, such as `last_year` or `uncertainty`; or `seed`.
     Returns:
         An object with `table`, `plot`, and their names in `tables` and `plots`.
     Example:
@@ -138,7 +146,7 @@ def project(
         assessment = ensemble.assessment
     if scenarios is not None:
         options["scenarios"] = _with_the_plan(assessment, scenarios, options)
-    changes = {f"projections.{key}": value for key, value in options.items()}
+    changes = section_changes("projections", ProjectionSettings.model_fields, options)
     if "runs" in options:  # only a report needs its run for the advice to be among them
         changes["report.advice_run"] = "base"
     assessment = with_options(assessment, "project", changes)

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
@@ -11,6 +11,7 @@ from typing import Any
 from otolith.diagnostics.refits import Refitter
 from otolith.errors import InputError, OtolithError
 from otolith.estimation import Workers
+from otolith.exploring.explorable import require_among
 from otolith.exploring.fit_results import assessment_of
 from otolith.fit import Fit
 from otolith.inputs import Assessment, variant
@@ -33,6 +34,12 @@ def with_options(assessment: Assessment, call: str, changes: Mapping[str, Any]) 
         problems = [replace(each, file=call) if each.file == "changes" else each for each in error.problems]
         raise InputError(*problems) from None
     return replace(assessment, settings=checked.settings, typed=checked.typed)
+
+
+def section_changes(section: str, keys: Collection[str], options: Mapping[str, Any]) -> dict[str, Any]:
+    """A call's further arguments as settings by path. Each is one of a section's keys, or the seed."""
+    require_among("option", options, [*keys, "seed"])
+    return {key if key == "seed" else f"{section}.{key}": value for key, value in options.items()}
 
 
 def require_estimated(fit: Fit, analysis: str) -> None:

@@ -104,6 +104,17 @@ def test_another_proxy_is_marked(cod_fit):
     assert both.plot("relative_f").axes[0].get_title("left") == "Definitions differ"
 
 
+def test_another_fishing_pattern_is_marked(cod_fit):
+    both = compare([restated(cod_fit, {}), restated(cod_fit, {"benchmarks.selectivity_years": ["last-5", "last"]})])
+    note = row(both, "benchmarks", run="cod (2)", quantity="msy").note
+    assert note == "Defined differently: fishing pattern of the benchmarks"
+
+
+def test_a_name_is_not_taken_for_an_assessment():
+    with pytest.raises(otolith.OtolithError, match=r'otolith.load\("cod"\)'):
+        otolith.estimate("cod")
+
+
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [

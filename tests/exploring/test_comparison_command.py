@@ -16,7 +16,7 @@ import otolith
 from otolith import cli
 from otolith.exploring import comparison_runs
 from otolith.exploring.comparison import compare
-from otolith.exploring.comparison_runs import split_label
+from otolith.exploring.comparison.runs import split_label
 
 FIRST_RELEASE = Path(__file__).parents[1] / "released" / "first_release.zip"
 

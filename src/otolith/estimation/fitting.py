@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -152,6 +153,8 @@ def estimate(
         >>> otolith.estimate(assessment, restarts=2).converged
         True
     """
+    if isinstance(assessment, str | Path):
+        raise OtolithError(f'estimate takes an Assessment. Write otolith.estimate(otolith.load("{assessment}")).')
     with Workers(jobs) as workers:
         found = search(assessment, restarts=restarts, workers=workers)
     if not assessment.folder.is_absolute():  # the fit may be used from another working folder

@@ -12,12 +12,13 @@ from otolith.typesetting._authored import require_image
 from otolith.typesetting._citations import with_citations
 from otolith.typesetting._expand import Expansion
 from otolith.typesetting._groups import share_room
+from otolith.typesetting._library import Library
 from otolith.typesetting._metadata import translations
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite, words
 from otolith.typesetting._omissions import without_references
 from otolith.typesetting._quarto_settings import header_problems
 from otolith.typesetting._running import Engine
-from otolith.typesetting._sources import Library, Source, in_reading_order
+from otolith.typesetting._sources import Source, in_reading_order
 from otolith.typesetting._table_layout import PORTRAIT_WIDTH, lay_out
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import FACTS, Document, FrontMatter

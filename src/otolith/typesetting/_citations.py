@@ -6,9 +6,9 @@ from pathlib import Path
 
 from otolith.errors import InputProblem, suggest
 from otolith.typesetting import _pandoc
+from otolith.typesetting._library import Library
 from otolith.typesetting._nodes import Node, attributes, find, inlines_of, node, rewrite, unlinked
 from otolith.typesetting._report_settings import ReportSettings
-from otolith.typesetting._sources import Library
 
 _ENTRY = re.compile(r"@\w+\s*[{(]\s*([^\s,]+)\s*,")
 _CSL_ENTRY = re.compile(r"""\bid"?\s*:\s*["']?([^\s,"'}]+)""")

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from otolith.errors import InputError, InputProblem, suggest
+from otolith.typesetting._library import Library
 from otolith.typesetting._report_settings import CELL_SETTINGS
-from otolith.typesetting._sources import SHORTCODES, Library, Source
+from otolith.typesetting._sources import SHORTCODES, Source
 from otolith.typesetting.chapter_code import ChapterCode
 from otolith.yaml_text import parse_yaml
 

@@ -12,28 +12,18 @@ from otolith.typesetting._generated import Generator, markdown_texts
 from otolith.typesetting._markup import DIRECTIVES, INSERTIONS
 from otolith.typesetting._metadata import as_text, with_metadata
 from otolith.typesetting._nodes import Node, anchor, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
+from otolith.typesetting._outline import TARGETS
 from otolith.typesetting._outputs import cell_blocks
 from otolith.typesetting._running import UNRUN_CODE, Engine, executed, is_unrun
 from otolith.typesetting._sections import OwnText
-from otolith.typesetting._sources import SHORTCODES, TOKEN, Shortcode, Source
+from otolith.typesetting._shortcodes import Shortcodes
+from otolith.typesetting._sources import TOKEN, Source
 from otolith.typesetting._writing import Writing
-from otolith.typesetting.document import Document, Figure, Markdown, Table
+from otolith.typesetting.document import Document, Figure, Table
 
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
 _SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
-_WITH_ORIGIN = (
-    "Cite",
-    "Link",
-    "Math",
-    "Header",
-    "Formula",
-    "Chart",
-    "DataTable",
-    "Span",
-    "Div",
-    "Panel",
-    *_groups.GROUPS,
-)
+_WITH_ORIGIN = ("Cite", "Link", "Math", "Span", "Div", *TARGETS)
 
 
 class Expansion:
@@ -42,11 +32,12 @@ class Expansion:
     def __init__(self, writing: Writing, document: Document, output_format: str, engine: Engine) -> None:
         self.writing, self.library, self.output_format = writing, writing.library, output_format
         self.document = replace(document, front=with_metadata(document.front, writing.settings))
-        self.meta = {key: as_text(value) for key, value in writing.meta().items()}
+        meta = {key: as_text(value) for key, value in writing.meta().items()}
         self.depends_on_format = False
-        texts = markdown_texts(self.document, self.meta.values())
+        texts = markdown_texts(self.document, meta.values())
         self.generator = Generator(dict(zip(texts, writing.parse(texts), strict=True)).__getitem__)
-        self.executed, self.of_quarto = executed(writing, engine)
+        self.executed, of_quarto = executed(writing, engine)
+        self.shortcodes = Shortcodes(writing, document.values, meta, of_quarto, self._inlines)
         self.parsed = writing.parsed | self.executed
         self.stack: list[Source] = []
         self.level = 0
@@ -85,6 +76,9 @@ class Expansion:
         for item in find(expanded, *_WITH_ORIGIN):
             item.setdefault("origin", source)
         return expanded
+
+    def _inlines(self, text: str, name: str) -> list[Node]:
+        return self.within(Source(name), self.generator.inlines(text))
 
     def _fault(self, cause: str, needle: str = "") -> None:
         self.library.problems += self.stack[-1].problems(cause, needle)
@@ -132,7 +126,7 @@ class Expansion:
                 self.level = content[0]
                 return [node("Header", [content[0], self._attributes(content[1]), self._expand(content[2])])]
             case "Math":
-                return [node("Math", [content[0], self._filled(content[1], tex=True)])]
+                return [node("Math", [content[0], self.shortcodes.filled(content[1], tex=True)])]
             case "Code" | "CodeBlock" if not self._is_shown(content[0]):
                 return []
             case "Code" | "CodeBlock":
@@ -142,7 +136,7 @@ class Expansion:
             case "RawInline" | "RawBlock":
                 return self._raw(item)
             case "Link":
-                target = [self._filled(part) for part in content[2]]
+                target = [self.shortcodes.filled(part) for part in content[2]]
                 return [node("Link", [self._for_filters(content[0]), self._expand(content[1]), target])]
             case "Cite":
                 return [node("Cite", [[self._citation(citation) for citation in content[0]], []])]
@@ -179,7 +173,7 @@ class Expansion:
             if not self.library.problems:  # which would have kept it from running
                 self._fault(UNRUN_CODE, text.split("\n")[0])
             return []
-        return [node(item["t"], [self._for_filters(given), self._filled(text)])]
+        return [node(item["t"], [self._for_filters(given), self.shortcodes.filled(text)])]
 
     def _cell(self, cell: Node) -> list[Node]:
         """A fault in what it gave is named at its line."""
@@ -210,7 +204,7 @@ class Expansion:
         if self.stack[-1].confined:
             classes = [name for name in classes if name in _SAFE_CLASSES]
             pairs = [pair for pair in pairs if pair[0] == "alt"]
-        return [identifier, classes, [[key, self._filled(value)] for key, value in pairs]]
+        return [identifier, classes, [[key, self.shortcodes.filled(value)] for key, value in pairs]]
 
     def _container(self, item: Node) -> list[Node]:
         given, content = item["c"]
@@ -232,7 +226,7 @@ class Expansion:
             return nodes if self.stack[-1].confined else self._placed(f"text {options['text']}", nodes)
         if "csv" in options:
             caption = inlines_of(self._expand(content))
-            return [_authored.csv_table(self._filled(options["csv"]), given[0], caption, self.stack[-1])]
+            return [_authored.csv_table(self.shortcodes.filled(options["csv"]), given[0], caption, self.stack[-1])]
         if callout := next((name for name in given[1] if name.startswith("callout")), ""):
             titled = content and content[0]["t"] == "Header"
             title = content[0]["c"][2] if titled else words(options.get("title", ""))
@@ -303,7 +297,7 @@ class Expansion:
             return nodes
         if not (prompt and self.document.front.draft):
             return self._expand(fallback)
-        content = [words(f"To be written in text/{name}.md"), [node("Para", words(self._filled(prompt)))]]
+        content = [words(f"To be written in text/{name}.md"), [node("Para", words(self.shortcodes.filled(prompt)))]]
         return [node("Notice", content, kind="prompt"), *self._expand(fallback)]
 
     def _paragraph(self, paragraph: Node) -> list[Node]:
@@ -320,13 +314,13 @@ class Expansion:
 
     def _chart(self, image: Node, identifier: str, caption: list[Node]) -> Node:
         (own, _, pairs), description, (target, _) = image["c"]
-        filled = [own, [], [[key, self._filled(value)] for key, value in pairs]]
-        image = node("Image", [filled, self._expand(description), [self._filled(target), ""]])
+        filled = [own, [], [[key, self.shortcodes.filled(value)] for key, value in pairs]]
+        image = node("Image", [filled, self._expand(description), [self.shortcodes.filled(target), ""]])
         return _authored.chart(image, identifier, self._expand(caption), self.stack[-1])
 
     def _citation(self, citation: dict[str, Any]) -> dict[str, Any]:
         affixes = {key: self._expand(citation[key]) for key in ("citationPrefix", "citationSuffix")}
-        return {**citation, **affixes, "citationId": self._filled(citation["citationId"])}
+        return {**citation, **affixes, "citationId": self.shortcodes.filled(citation["citationId"])}
 
     def _raw(self, item: Node) -> list[Node]:
         language, code = item["c"]
@@ -335,8 +329,8 @@ class Expansion:
         if language == "html" and self.stack[-1] in self.executed and re.fullmatch(r"<table\b[^<>]*>", code):
             raise ValueError("a table printed as HTML has no PDF or Word form. End the cell with the table itself.")
         if not self.stack[-1].confined:
-            return [node(item["t"], [language, self._filled(code)])]
-        literal = words(self._filled(code))  # any language but HTML is among the `markup_problems`
+            return [node(item["t"], [language, self.shortcodes.filled(code)])]
+        literal = words(self.shortcodes.filled(code))  # any language but HTML is among the `markup_problems`
         return literal if item["t"] == "RawInline" else [node("Para", literal)]
 
     def _words(self, text: str) -> list[Node] | None:
@@ -347,54 +341,8 @@ class Expansion:
             return None
         nodes: list[Node] = []
         for index, part in enumerate(parts):
-            nodes += self._value(self.library.shortcodes[int(part)]) if index % 2 else words(part)
+            nodes += self.shortcodes.value(int(part)) if index % 2 else words(part)
         return nodes
-
-    def _filled(self, text: str, tex: bool = False) -> str:
-        """The text with its values, where it can hold no markup."""
-
-        def fill(token: re.Match[str]) -> str:
-            shortcode = self.library.shortcodes[int(token[1])]
-            nodes = self._value(shortcode)
-            if any(find(nodes, "Shortcode")):
-                self.library.problems.append(shortcode.problem(f"{shortcode.typed} can stand only in running text."))
-            value = plain(nodes)
-            return re.sub(r"[%$#&_{}]", r"\\\g<0>", value).replace(",", "{,}") if tex else value
-
-        return TOKEN.sub(fill, text)
-
-    def _value(self, shortcode: Shortcode) -> list[Node]:
-        key, values = shortcode.argument, self.document.values
-        if not shortcode.name:
-            return words(shortcode.typed)
-        if shortcode.name == "var" and key in values:
-            if isinstance(values[key], Markdown):
-                return self.within(Source(f'value "{key}"'), self.generator.inlines(values[key]))
-            return words(str(values[key]))
-        if shortcode.source.is_chapter and shortcode.name == "meta":
-            return self.within(Source(f'setting "{key}"'), self.generator.inlines(self.meta.get(key, "")))
-        if (
-            shortcode.source.is_chapter
-            and self.writing.allowed.expands(shortcode.name)
-            and shortcode.name not in SHORTCODES
-        ):
-            return self._left_to_quarto(shortcode)
-        if shortcode.name == "var":
-            cause = f'the value "{key}" is unknown.{suggest(key, values)}'
-        elif shortcode.name in ("include", "pagebreak"):
-            cause = f"{shortcode.typed} must stand alone on its line."
-        else:
-            cause = shortcode.unknown().cause
-        self.library.problems.append(shortcode.problem(cause))
-        return []
-
-    def _left_to_quarto(self, shortcode: Shortcode) -> list[Node]:
-        span = self.of_quarto.get(" ".join(shortcode.typed.split()))
-        if span and shortcode.name != "embed":
-            return [node("Shortcode", span=span)]
-        if not self.library.problems:
-            self.library.problems.append(shortcode.problem(f"Quarto could not expand {shortcode.typed} here."))
-        return []
 
 
 def _is_html(block: Node) -> bool:

@@ -10,11 +10,12 @@ from otolith.errors import InputProblem, suggest
 from otolith.typesetting import _visibility
 from otolith.typesetting._code import CELL_OPENING, INLINE_OPENING, UNRUN
 from otolith.typesetting._groups import LAYOUT_KEYS, TABS, row_shares
+from otolith.typesetting._library import Library
 from otolith.typesetting._metadata import as_text
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite
 from otolith.typesetting._quarto_tree import attributes_of
 from otolith.typesetting._report_settings import ReportSettings
-from otolith.typesetting._sources import OF_QUARTO, SHORTCODES, TOKEN, Library, Source
+from otolith.typesetting._sources import OF_QUARTO, SHORTCODES, TOKEN, Source
 
 INSERTIONS = ("block", "text", "csv", "chapters")  # the attributes that make a div stand for something else
 SEEN_BY_FILTERS = ("Div", "Span", "Header", "Link", "Code", "CodeBlock")

@@ -18,9 +18,9 @@ from otolith.storage import write_whole
 from otolith.typesetting._doors import FORMATS, THEME, assembled, publish, require_theme
 from otolith.typesetting._html import html_source
 from otolith.typesetting._inlining import Inliner, Warn
+from otolith.typesetting._library import Library
 from otolith.typesetting._pdf import typst_source
 from otolith.typesetting._report_settings import CELL_DEFAULTS, FOR_THE_REPORT, ReportSettings, formats_of
-from otolith.typesetting._sources import Library
 from otolith.typesetting._typst_calls import INPUT
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.chapter_code import RunCode

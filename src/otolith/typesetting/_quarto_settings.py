@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from otolith.errors import InputProblem, suggest
+from otolith.typesetting._library import Library
 from otolith.typesetting._metadata import AFFILIATION_KEYS, AUTHOR_KEYS, LANGUAGE, NAME_KEYS
 from otolith.typesetting._report_settings import (
     CELL_SETTINGS,
@@ -19,7 +20,7 @@ from otolith.typesetting._report_settings import (
     filter_file,
     read_settings,
 )
-from otolith.typesetting._sources import PLACES, Library, Source
+from otolith.typesetting._sources import PLACES, Source
 from otolith.typesetting.document import Guide
 from otolith.yaml_text import key_lines
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from otolith.errors import InputProblem
+from otolith.typesetting._library import Library
 from otolith.typesetting._quarto_settings import QUARTO_FORMATS, TEMPLATES
 from otolith.typesetting._report_settings import (
     FILTERS,
@@ -13,7 +14,6 @@ from otolith.typesetting._report_settings import (
     formats_of,
     project_settings,
 )
-from otolith.typesetting._sources import Library
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import UNGUIDED, Guide
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from otolith.errors import InputError, InputProblem
-from otolith.typesetting._sources import Library
+from otolith.typesetting._library import Library
 from otolith.yaml_text import key_lines, parse_yaml
 
 # Quarto reads these two, which its pre-render step writes.

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from otolith.typesetting import _pandoc
 from otolith.typesetting._code import INLINE_OPENING, LINE, UNRUN, Chapters
 from otolith.typesetting._dialect import shortcodes_of
+from otolith.typesetting._library import with_equation_labels
 from otolith.typesetting._matching import by_file
 from otolith.typesetting._nodes import Node, node, rewrite
-from otolith.typesetting._sources import Source, Trees, with_equation_labels
+from otolith.typesetting._sources import Source, Trees
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.chapter_code import ChapterCode, RunCode
 

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem
+from otolith.typesetting._library import Library
 from otolith.typesetting._quarto_settings import header_problems, settings_problems
-from otolith.typesetting._sources import Library, TextSlot, in_reading_order
+from otolith.typesetting._sources import TextSlot, in_reading_order
 from otolith.typesetting._used_files import embed_problems, used_files
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.chapter_code import ChapterCode

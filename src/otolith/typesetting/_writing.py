@@ -6,10 +6,11 @@ from typing import Any
 from otolith.errors import InputProblem
 from otolith.typesetting import _pandoc
 from otolith.typesetting._code import Chapters
+from otolith.typesetting._library import Library
 from otolith.typesetting._markup import Allowed, markup_problems
 from otolith.typesetting._nodes import Node
 from otolith.typesetting._report_settings import CELL_DEFAULTS, ReportSettings, filter_file
-from otolith.typesetting._sources import SHORTCODES, Library, Shortcode, Source
+from otolith.typesetting._sources import SHORTCODES, Shortcode, Source
 
 _BY_QUARTO = "needs Quarto. Use: quarto render"
 

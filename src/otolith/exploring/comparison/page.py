@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from otolith.errors import InputError, InputProblem
-from otolith.exploring.comparison_cautions import Caution
-from otolith.exploring.comparison_figures import Overlays
-from otolith.exploring.comparison_input_tables import data_blocks, setting_blocks, unknown_inputs
-from otolith.exploring.comparison_runs import ComparedRun
-from otolith.exploring.comparison_tables import benchmark_table, definition_table, likelihood_table, run_table
+from otolith.exploring.comparison.cautions import Caution
+from otolith.exploring.comparison.figures import Overlays
+from otolith.exploring.comparison.input_tables import data_blocks, setting_blocks, unknown_inputs
+from otolith.exploring.comparison.runs import ComparedRun
+from otolith.exploring.comparison.tables import benchmark_table, definition_table, likelihood_table, run_table
 from otolith.report.figures.drawing import draw
 from otolith.report.figures.plot import Plot
 from otolith.report.wording import bullets, listing, quoted

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.inputs import Assessment, Settings
 from otolith.inputs.changes import Change, data_changes, setting_changes
 from otolith.register import MODELS

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.exploring.comparison_measures import Alike, alike, differing_definitions
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.measures import Alike, alike, differing_definitions
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.report.names import lower
 from otolith.report.wording import listing
 

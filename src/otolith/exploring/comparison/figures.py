@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from otolith.exploring.comparison_measures import Alike, alike, differing_definitions
-from otolith.exploring.comparison_numbers import SERIES
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.measures import Alike, alike, differing_definitions
+from otolith.exploring.comparison.numbers import SERIES
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.report.figures.common import assumed_recruits
 from otolith.report.figures.marks import Band, Level, Line, Mark, Points
 from otolith.report.figures.plot import Panel, Plot, on_one_axis, year_limits

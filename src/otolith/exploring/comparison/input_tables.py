@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from otolith.exploring.comparison_inputs import LATER_STAGES
-from otolith.exploring.comparison_runs import ComparedRun
-from otolith.exploring.comparison_tables import signed, signed_percent
+from otolith.exploring.comparison.inputs import LATER_STAGES
+from otolith.exploring.comparison.runs import ComparedRun
+from otolith.exploring.comparison.tables import signed, signed_percent
 from otolith.report.rounding import MISSING, exact
 from otolith.report.study import groups, records
 from otolith.report.tables.common import column, pruned, row, table, text_column

@@ -7,7 +7,7 @@ different *definitions*, such as two proxies for MSY, are; but the difference is
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.quantities import kind_of
 from otolith.report.front import MODELS
 from otolith.report.names import name_of
@@ -25,7 +25,7 @@ _REPEATS = ("b_msy", "ssb_unfished")  # without ages, these are `ssb_msy` and `c
 
 SPAWNING, TIMING, BIOMASS, FISHING, RECRUITS = "Spawning stock", "Time of spawning", "Total biomass", "F", "Recruits"
 LANDINGS, TARGET, LIMIT, OPTIMUM = "Landings", "Target and MFMT", "MSST", "Optimum yield"
-F_YEARS, STOCK_YEAR = "Years of current F", "Year of current stock"
+F_YEARS, STOCK_YEAR, PATTERN = "Years of current F", "Year of current stock", "Fishing pattern of the benchmarks"
 # The definitions that each quantity rests on, beside its measure.
 _RESTS_ON = {
     **dict.fromkeys(("f_msy", "mfmt", "msy", "b_msy", "spr_msy"), (TARGET,)),
@@ -101,6 +101,14 @@ def measure_of(quantity: str, settings: Settings) -> str:
     return measures[dimension](settings) if dimension in measures else ""
 
 
+def _pattern(settings: Settings) -> str:
+    """Its years are as typed, so that an update of the same assessment has the same definition."""
+    options = settings.benchmarks
+    kind = "last selectivity by mean F" if options.selectivity == "last_year" else "mean F at age"
+    first, last = options.selectivity_years
+    return f"{kind}, {first} to {last}"
+
+
 def definitions_of(settings: Settings) -> dict[str, str]:
     """In words, by topic. A topic that a model does not have is empty."""
     options, years = settings.benchmarks, settings.years
@@ -117,6 +125,7 @@ def definitions_of(settings: Settings) -> dict[str, str]:
         FISHING: _fishing(settings),
         RECRUITS: _recruits(settings),
         LANDINGS: _landings(settings),
+        PATTERN: _pattern(settings) if settings.has_ages else "",
         TARGET: f"F at {exact(100 * proxy)}% SPR" if proxy else "F at MSY",
         LIMIT: "1 − M of the target" if limit == "1-M" else limit,
         OPTIMUM: f"at {exact(options.oy)} of the target F",
@@ -128,9 +137,10 @@ def definitions_of(settings: Settings) -> dict[str, str]:
 def differing_definitions(quantity: str, one: Settings, other: Settings) -> list[str]:
     """The topics in which two runs define a quantity differently."""
     ours, theirs = definitions_of(one), definitions_of(other)
-    return [
-        topic for topic in _RESTS_ON.get(quantity, ()) if ours[topic] and theirs[topic] and ours[topic] != theirs[topic]
-    ]
+    topics = _RESTS_ON.get(quantity, ())
+    if TARGET in topics:
+        topics = (*topics, PATTERN)
+    return [topic for topic in topics if ours[topic] and theirs[topic] and ours[topic] != theirs[topic]]
 
 
 class Alike(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from otolith.exploring.comparison_likelihoods import TOTAL
-from otolith.exploring.comparison_measures import alike, definitions_of
-from otolith.exploring.comparison_numbers import BENCHMARKS, IN_THE_SHARED_YEAR, last_shared_year
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.likelihoods import TOTAL
+from otolith.exploring.comparison.measures import alike, definitions_of
+from otolith.exploring.comparison.numbers import BENCHMARKS, IN_THE_SHARED_YEAR, last_shared_year
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.quantities import RELATIVE, STATUS_RATIO, is_beyond, kind_of
 from otolith.report.names import component_group, component_name
 from otolith.report.rounding import MISSING, decimals_for, fixed, ratio, significant

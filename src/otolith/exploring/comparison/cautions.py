@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from otolith.exploring.comparison_likelihoods import TOTAL
-from otolith.exploring.comparison_measures import alike, definitions_of, differing_definitions
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.likelihoods import TOTAL
+from otolith.exploring.comparison.measures import alike, definitions_of, differing_definitions
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.inputs.checks.placeholders import placeholders_in_use
 from otolith.report.names import lower
 from otolith.report.study import BASE, records

@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from otolith.estimation.workers import usable_cores
-from otolith.exploring.comparison_cautions import Caution, cautions_of
-from otolith.exploring.comparison_figures import Overlays
-from otolith.exploring.comparison_inputs import LATER_STAGES, data_frame, setting_frame
-from otolith.exploring.comparison_likelihoods import TOTAL, likelihood_frame
-from otolith.exploring.comparison_measures import alike, definitions_of
-from otolith.exploring.comparison_numbers import benchmark_frame, summary_frame, trajectory_frame
-from otolith.exploring.comparison_page import require_free, write_page
-from otolith.exploring.comparison_runs import (
+from otolith.exploring.comparison.cautions import Caution, cautions_of
+from otolith.exploring.comparison.figures import Overlays
+from otolith.exploring.comparison.inputs import LATER_STAGES, data_frame, setting_frame
+from otolith.exploring.comparison.likelihoods import TOTAL, likelihood_frame
+from otolith.exploring.comparison.measures import alike, definitions_of
+from otolith.exploring.comparison.numbers import benchmark_frame, summary_frame, trajectory_frame
+from otolith.exploring.comparison.page import require_free, write_page
+from otolith.exploring.comparison.runs import (
     ComparedRun,
     Source,
     as_path,
@@ -24,7 +24,7 @@ from otolith.exploring.comparison_runs import (
     opened_runs,
     split_label,
 )
-from otolith.exploring.comparison_tables import printed, signed
+from otolith.exploring.comparison.tables import printed, signed
 from otolith.exploring.explorable import Explorable, as_list, plain, require_among
 from otolith.report.figures.plot import Plot
 from otolith.report.rounding import MISSING

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from otolith.exploring.comparison_runs import ComparedRun
+from otolith.exploring.comparison.runs import ComparedRun
 from otolith.inputs.changes import flattened
 from otolith.report.study import records
 from otolith.units import is_unit, parse_unit

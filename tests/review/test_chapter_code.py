@@ -139,6 +139,16 @@ def test_what_only_quarto_runs_is_carried_and_named(tmp_path):
     ]
 
 
+def test_the_files_of_r_scripts_and_a_folder_for_a_stock_in_a_condition_are_carried(tmp_path):
+    chapter = '```{r}\nsource("own/helpers.R")\nread.csv(file.path("own", "tags é.csv"))\n```\n'
+    own = {"own/helpers.R": 'readLines("own/extra.txt")', "own/extra.txt": "1", "own/tags é.csv": "1"}
+    hidden = '\n[A]{.content-hidden when-profile="south"}\n'
+    others = {"own/unused.csv": "1", "data/south/landings.csv": "1", "chapters/tags.qmd": chapter + hidden}
+    needs = needs_of(new_project(tmp_path / "project", own | others))
+    assert needs.read.keys() == own.keys()
+    assert [name for name in needs.files if name.startswith("data/")] == ["data/south/README.md"]
+
+
 def test_files_outside_the_project_are_refused_by_name(tmp_path):
     files = {"chapters/tags.qmd": '```{r}\nread.csv("../tags.csv")\n```\n', "../tags.csv": "", "../far.bib": ""}
     with pytest.raises(otolith.InputError, match="cannot carry a file from outside the project") as raised:

@@ -1,10 +1,12 @@
 """Quarto joins the chapters into one tree. Each of its blocks must go back to the file that gave it."""
 
+import re
+
 import pytest
 from typesetting.sample import make_document
 
 from otolith.errors import InputError
-from otolith.typesetting import _pandoc
+from otolith.typesetting import _pandoc, report_setup_problems
 from otolith.typesetting._assemble import assemble
 from otolith.typesetting._nodes import plain
 from otolith.typesetting._running import Engine
@@ -45,6 +47,18 @@ def shown(project, first, second, as_run):
             ["b"],
         ),
         (["It is `{python} x`."], [CELL], ["It is np.float64(0.25)."], ["It is 0.25."]),
+        (
+            ["It is `r x`."],
+            [CELL],
+            ["It is (-2.3456\\times 10^{4}), 10^{5} or 2\\times 10^{-4}."],
+            ["It is (-23456), 100000 or 0.0002."],
+        ),
+        (
+            ["\ufeff# One", CELL],
+            ["\ufeff# Two", CELL],
+            ["\ufeff# One", "First.", "\ufeff# Two", "Last."],
+            ["One", "First.", "Two", "Last."],
+        ),
     ],
 )
 def test_each_block_keeps_its_place_and_its_conditions(project, first, second, as_run, expected):
@@ -64,3 +78,27 @@ def test_html_that_is_no_table_is_refused_outside_the_web_page(project):
     assert assemble(*folders, engine=engine).blocks[-1]["c"] == ["html", "<canvas>A map</canvas>"]
     with pytest.raises(InputError, match=r"index\.qmd, line 4: this cell shows HTML"):
         assemble(*folders, output_format="pdf", engine=engine)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "cause"),
+    [
+        (f"\ufeff{CELL}", 'line 1: .*without "BOM"'),
+        ("`r 1`\n\n`{python} 1`", "line 3: Quarto runs no inline Python"),
+    ],
+)
+def test_what_quarto_would_misread_is_refused_at_the_start(project, chapter, cause):
+    (project / "index.qmd").write_text("{{< include a.qmd >}}\n", encoding="utf-8")
+    (project / "a.qmd").write_text(chapter, encoding="utf-8")
+    (problem,) = (each for each in report_setup_problems(project, "", []) if each.file == "a.qmd")
+    assert re.search(cause, str(problem))
+
+
+def test_an_object_that_was_only_described_is_no_table(project):
+    output = printed("GT(_body=<Body object at 0x7f>)").replace("{.cell}", "{#tbl-a .cell}")
+    with pytest.raises(InputError, match="line 2: this cell gave only Python's description"):
+        shown(project, [CELL], ["Words."], [output, "Words."])
+
+
+def test_a_plot_among_printed_markdown_needs_no_alt_text(project):
+    assert shown(project, [CELL], ["Words."], ["![](line.svg)", "Words."]) == ["", "Words."]

@@ -159,6 +159,7 @@ def test_r_cells_and_inline_code(in_r):
     assert_in_every_format(
         in_r,
         "R counts 200 tags, and 2 years. See Figure 2 and Table 4.",
+        "They weigh 23456 g.",
         "Figure 2. Drawn by R.",
         "Table 4. Set by knitr. year returned 2001 30 2002 170",
     )
@@ -186,6 +187,11 @@ def test_our_own_kernel_gives_the_chapter_that_quarto_does(tmp_path):
     typeset(project, project / "document", project / "text", project / "out", ["html"], run_code)
     assert chapter(project / "out") == chapter(by_trees)
     assert "Figura 3 (b)" in chapter(by_trees)
+
+
+def test_a_number_from_our_own_kernel_can_stand_in_math(tmp_path):
+    shown = [inline_markdown({"data": {"text/plain": text}}, tmp_path) for text in ("-0.25", "'1,200.5'", "'1990.'")]
+    assert shown == ["-0.25", "1,200.5", "1990\\."]
 
 
 def test_code_that_quarto_did_not_run_is_not_printed(tmp_path):

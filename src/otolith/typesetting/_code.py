@@ -78,8 +78,8 @@ class Chapters:
             cause = "only the report runs code, and expands Quarto's shortcodes. Quote a value or a block."
         else:
             cause = (
-                "code runs, and Quarto's shortcodes are expanded, only in what index.qmd includes. At its end, write "
-                f"{{{{< include /{source.name} >}}}} between the lines ::: {{.content-hidden}} and :::."
+                "code runs, and Quarto's shortcodes are expanded, only in what index.qmd includes. Move this to a "
+                "chapter, or include its file there too, between the lines ::: {.content-hidden} and :::."
             )
         lines += [each.line for each in self.library.shortcodes_in(source) if each.name not in ours]
         return [source.at(min(lines), cause)] if lines else []

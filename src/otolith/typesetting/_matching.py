@@ -4,22 +4,32 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 from typing import NamedTuple
 
 from otolith.errors import InputProblem
 from otolith.typesetting._code import LINE, UNRUN, Chapters
 from otolith.typesetting._dialect import in_our_dialect
-from otolith.typesetting._nodes import Node, find, rewrite
+from otolith.typesetting._nodes import Node, find, plain, rewrite
 from otolith.typesetting._quarto_tree import is_appended
-from otolith.typesetting._sources import TOKEN, Source, Trees
+from otolith.typesetting._sources import BYTE_ORDER_MARK, TOKEN, Source, Trees, starts_with_mark
 
 
 def by_file(chapters: Chapters, unrun: Trees, blocks: list[Node]) -> Trees:
     """The tree of each file that Quarto read, from the one list of `blocks` in which it joins them all."""
     index = chapters.library.index()
     matching = _Matching(chapters, unrun)
-    matching.match(unrun[index], index, blocks)
+    marked = [source for source in chapters.reached[1:] if starts_with_mark(chapters.library.project / source.name)]
+    headings = {source.text.partition("\n")[0]: unrun[source][0] for source in marked}
+
+    def first_heading(item: Node) -> list[Node] | None:
+        """Quarto keeps the byte-order mark of an included file, and so takes its first heading for a paragraph."""
+        if not (headings and item["t"] == "Para" and plain(item).startswith(f"{BYTE_ORDER_MARK}#")):
+            return None
+        (line,) = get_close_matches(plain(in_our_dialect(item, str)), headings, n=1, cutoff=0)
+        return [headings[line]]
+
+    matching.match(unrun[index], index, rewrite(blocks, first_heading))
     return {source: matching.replaced(unrun[source]) for source in matching.changed}
 
 

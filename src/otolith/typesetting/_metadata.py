@@ -15,7 +15,7 @@ NAME_KEYS = ("literal", "given", "family")
 AFFILIATION_KEYS = ("department", "name", "address", "city", "state", "region", "postal-code", "country")
 _SAMPLES = """
 #set text(LANGUAGE)
-#figure(kind: image)[]<sample> #figure(kind: table)[]<sample> #math.equation(block: true)[]<sample> #heading[]<sample>
+#figure(kind: image)[]<sample> #figure(kind: table)[]<sample> #math.equation(block: true)[]<sample>
 #context [#metadata(query(<sample>).map(each => each.supplement.text))<nouns>]
 """
 
@@ -65,7 +65,7 @@ def with_metadata(front: FrontMatter, settings: ReportSettings) -> FrontMatter:
 
 @cache
 def translations(language: str) -> dict[str, str]:
-    """The words for "Figure", "Table", "Equation" and "Section". They are Typst's, which its captions use anyway."""
+    """The words for "Figure", "Table" and "Equation". They are Typst's, which its captions use anyway."""
     main, _, region = language.lower().partition("-")
     if main == "en":
         return {}
@@ -73,4 +73,4 @@ def translations(language: str) -> dict[str, str]:
 
     source = _SAMPLES.replace("LANGUAGE", f'lang: "{main}"' + (f', region: "{region}"' if len(region) == 2 else ""))
     found = typst.Compiler(source.encode(), ignore_system_fonts=True).query("<nouns>", field="value", one=True)
-    return dict(zip(("Figure", "Table", "Equation", "Section"), json.loads(found), strict=True))
+    return dict(zip(("Figure", "Table", "Equation"), json.loads(found), strict=True))

@@ -73,7 +73,7 @@ def number(blocks: list[Node], translations: Mapping[str, str]) -> None:
         item["id"] = identifier or f"section-{index}"
         item["number"] = ".".join(map(str, [appendix or chapter, *sections])) if shown else ""
         item["appendix"] = shown and level == 1 and bool(appendix)
-        noun = "Appendix" if item["appendix"] else translations.get("Section", "Section")
+        noun = "Appendix" if item["appendix"] else "Section"
         item["label"] = words(f"{noun}\N{NO-BREAK SPACE}{item['number']}") if shown else _title(title)
     for panel in find(blocks, "Panel"):
         for part in panel["c"][1]:

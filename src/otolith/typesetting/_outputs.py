@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 
 from otolith.typesetting import _pandoc
 from otolith.typesetting._code import LINE
@@ -26,7 +27,7 @@ def cell_blocks(cell: Node) -> list[Node]:
         *content, last = content
         caption = [last]
     outputs = [_output(block, bool(caption)) for block in content]
-    _describe_images(outputs, plain(caption))
+    describe_images(find(outputs, "Image"), plain(caption))
     layout = {key: options[key] for key in LAYOUT_KEYS if key in options}
     if not (is_figure or is_table_cell or layout):
         return [block for output in outputs for block in output]
@@ -37,6 +38,8 @@ def cell_blocks(cell: Node) -> list[Node]:
     before = [block for output in outputs if output not in shown for block in output]
     if not shown:
         return before
+    if any(" object at 0x" in block["c"][1] for block in find(shown, "CodeBlock")):
+        raise ValueError("this cell gave only Python's description of an object, and no figure or table.")
     subcaptions = _subcaptions(options.get("tbl-subcap", ""), len(shown))
     parts = [block for output in shown for block in output]
     if subcaptions:
@@ -96,8 +99,9 @@ def _from_html(raw: Node, has_caption: bool) -> list[Node]:
     return [{**table, "id": "", "c": [[] if has_caption else table["c"][0], table["c"][1]]}]
 
 
-def _describe_images(outputs: list[list[Node]], caption: str) -> None:
-    for image in find(outputs, "Image"):
+def describe_images(images: Iterable[Node], caption: str = "") -> None:
+    """Give alt text to those that have none."""
+    for image in images:
         pairs = image["c"][0][2]
         if not (dict(pairs).get("fig-alt") or image["c"][1]):
             pairs.append(["fig-alt", caption or _UNDESCRIBED])

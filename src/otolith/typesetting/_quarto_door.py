@@ -77,6 +77,7 @@ def _settings_for_quarto(settings: ReportSettings) -> dict[str, Any]:
         "execute": defaults | {"freeze": False, "cache": False, "daemon": False},
         "prefer-html": True,  # a table reaches every format by its HTML
         "mermaid": settings.metadata.get("mermaid", {"theme": "neutral"}),  # Quarto's own needs its web theme
+        "knitr": {"opts_knit": {"rmarkdown.pandoc.to": "html"}},  # or its packages would each write their own formats
         "notebook-links": False,
         "notebook-view": False,
         # Quarto's own "pdf" would need LaTeX.

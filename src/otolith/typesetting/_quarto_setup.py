@@ -1,5 +1,6 @@
 """Whether a project is set up for what Quarto is about to render: the report, and any other documents."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from otolith.typesetting._report_settings import (
     formats_of,
     project_settings,
 )
+from otolith.typesetting._sources import starts_with_mark
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import UNGUIDED, Guide
 
@@ -71,9 +73,23 @@ def report_setup_problems(
         yield InputProblem(
             "index.qmd", f'Quarto needs {FOR_THE_REPORT} under "metadata-files". {_NEW_HEADER}', "line 1"
         )
+    yield from _misread_by_quarto(writing)
     for name in wanted:
         writer = "typst" if name == "pdf" else name
         if writer in TEMPLATES and writer not in templated:
             yield InputProblem("index.qmd", f"Quarto needs the report's template for {writer}. {_NEW_HEADER}", "line 1")
         elif name in asked and name not in QUARTO_FORMATS:
             yield InputProblem("--to", f'the report has no format "{name}". Use html, pdf or docx.')
+
+
+def _misread_by_quarto(writing: Writing) -> Iterator[InputProblem]:
+    pieces = writing.chapters.in_order
+    if any(piece.language == "r" for piece in pieces):
+        cause = "Quarto runs no inline Python in a report that has R code. Use inline R, as in `r reticulate::py$x`."
+        for piece in pieces:
+            if piece.is_inline and piece.language == "python":
+                yield InputProblem(piece.file, cause, f"line {piece.line}")
+    for source in writing.chapters.reached[1:] if pieces or writing.embeds() else ():
+        opens_with_heading = re.match(r"#+ [^`\n]*\n[ \t]*\n", source.text)
+        if starts_with_mark(writing.library.project / source.name) and not opens_with_heading:
+            yield source.at(1, 'Quarto misreads the mark at the start of this file. Save it as "UTF-8", without "BOM".')

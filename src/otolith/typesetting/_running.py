@@ -2,18 +2,23 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
 
 from otolith.typesetting import _pandoc
 from otolith.typesetting._code import INLINE_OPENING, LINE, UNRUN, Chapters
 from otolith.typesetting._dialect import shortcodes_of
 from otolith.typesetting._library import with_equation_labels
 from otolith.typesetting._matching import by_file
-from otolith.typesetting._nodes import Node, node, rewrite
-from otolith.typesetting._sources import Source, Trees
+from otolith.typesetting._nodes import Node, find, node, rewrite
+from otolith.typesetting._outputs import describe_images
+from otolith.typesetting._quarto_tree import edit_lists
+from otolith.typesetting._sources import TOKEN, Source, Trees
 from otolith.typesetting._writing import Writing
 from otolith.typesetting.chapter_code import ChapterCode, RunCode
 
 _NUMPY = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()]+)\)")
+_FACTOR, _POWER = re.compile(r"(.*?)(\d(?:\.\d+)?)\\times"), re.compile(r"(\W*)10\^\{(-?\d+)\}(.*)")
 _MARK = re.compile(r"ǂ¦(\d+)\n*¦ǂ")
 
 
@@ -47,7 +52,33 @@ def executed(writing: Writing, engine: Engine) -> tuple[Trees, dict[str, Node]]:
         trees = by_file(chapters, writing.parsed, blocks)
     else:
         trees = {}
-    return {source: rewrite(tree, _bare_number) for source, tree in trees.items()}, spans
+    return {source: _tidied(tree, source) for source, tree in trees.items()}, spans
+
+
+def _tidied(tree: list[Node], source: Source) -> list[Node]:
+    """With plain numbers from inline code, and with alt text for the plots among the Markdown that a cell printed."""
+    tree = edit_lists(rewrite(tree, _bare_number), _written_out)
+    in_cells = {id(image) for cell in find(tree, "Div") if "cell" in cell["c"][0][1] for image in find(cell, "Image")}
+    drawn = (image for image in find(tree, "Image") if Path(image["c"][2][0]).name not in source.text)
+    describe_images(image for image in drawn if id(image) not in in_cells and not TOKEN.search(image["c"][2][0]))
+    return tree
+
+
+def _written_out(inlines: list[Node]) -> list[Node]:
+    r"""knitr gives 23456 as "2.3456\times 10^{4}", which is right only within math."""
+    kept: list[Node] = []
+    for item in inlines:
+        power = _POWER.fullmatch(item["c"]) if item["t"] == "Str" else None
+        if not power:
+            kept.append(item)
+            continue
+        before, exponent, after = power.groups()
+        factor = "1"
+        if len(kept) > 1 and kept[-2]["t"] == "Str" and (found := _FACTOR.fullmatch(kept[-2]["c"])):
+            before, factor = found.groups()
+            del kept[-2:]
+        kept.append(node("Str", f"{before}{Decimal(factor).scaleb(int(exponent)):f}{after}"))
+    return kept
 
 
 def _bare_number(item: Node) -> list[Node] | None:

@@ -14,6 +14,7 @@ SHORTCODES = ("include", "pagebreak", "var")  # those that any text may use
 OF_QUARTO = ("embed", "env", "kbd", "lipsum", "version")  # those that only Quarto can expand, in a chapter
 SHORTCODE = re.compile(r"\{\{\{<(.*?)>\}\}\}|\{\{<\s*([\w-]*)\s*([^{}]*?)\s*>\}\}")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+BYTE_ORDER_MARK = "\ufeff"
 PLACES = ("before", "after", "replace")
 
 
@@ -125,6 +126,10 @@ class TextSlot:
     def applies(self, known: Mapping[str, bool]) -> bool:
         """A condition that is not known does not rule the slot out."""
         return all(known.get(name, True) for name in self.when) and not any(map(known.get, self.unless))
+
+
+def starts_with_mark(file: Path) -> bool:
+    return file.read_bytes().startswith(BYTE_ORDER_MARK.encode())
 
 
 def in_reading_order(problems: Iterable[InputProblem]) -> list[InputProblem]:

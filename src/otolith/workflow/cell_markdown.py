@@ -203,4 +203,8 @@ def inline_markdown(output: CellOutput, folder: Path) -> str:
     if kind == "text/html":
         ticks = _ticks(text, 1)
         return f"{ticks} {_one_line(text)} {ticks}{{=html}}"
-    return str(escape(_unquoted(text)))
+    text = _unquoted(text)
+    is_number = re.fullmatch(
+        r"-?\d(?:[\d,.]*\d)?(?:e[-+]?\d+)?", text
+    )  # which may stand in math, where nothing is escaped
+    return text if is_number else str(escape(text))

@@ -28,6 +28,8 @@ _SYSTEM = (
     *(sys.prefix, sys.base_prefix),
 )
 _FONTS = (".ttf", ".ttc", ".otf", ".afm", ".pfb")
+_BETWEEN_PARTS = re.compile(r"""(?<=\w)["']\)?\s*[,/]\s*["'](?=\w)""")
+_PROFILE = re.compile(r"""(?:when|unless)-profile=["']?(\w[\w.-]*)""")
 _REQUIRED = re.compile(r"""\brequire[ (]*["']([^"']+)["']""")
 
 
@@ -55,10 +57,23 @@ def _is_of_the_machine(project: Path, file: Path, installed: set[str]) -> bool:
     return is_module or is_setting or is_installed or file.suffix.lower() in _FONTS
 
 
+def _named_by_code(project: Path, texts: Sequence[str]) -> list[Path]:
+    """The files that the code names, whole or as in file.path("own", "tags.csv"), and that its scripts name."""
+    found, waiting = list[Path](), list(texts)
+    while waiting:
+        text = waiting.pop(0)
+        for named in files_named_in(project, [text, _BETWEEN_PARTS.sub("/", text)]):
+            if (file := Path(os.path.normpath(named))) not in found:
+                found.append(file)
+                if file.suffix.lower() in (".r", ".py"):
+                    waiting.append(file.read_text(encoding="utf-8", errors="replace"))
+    return found
+
+
 def _files_read(project: Path, out: Path, pieces: Sequence[ChapterCode], reads: Reads | None) -> list[Path]:
     """Without a record of their reading, they are the files that the code names."""
     if reads is None:
-        files = [Path(os.path.normpath(file)) for file in files_named_in(project, (piece.text for piece in pieces))]
+        files = _named_by_code(project, [piece.text for piece in pieces])
     else:
         names = reads.files(project)
         if reads.unseen:  # such a library looks for a file in Python, and then reads it outside
@@ -112,6 +127,15 @@ def _carried(pipeline: Pipeline, project: Path, named: Sequence[Path], read: Seq
     return files
 
 
+def _other_stocks(pipeline: Pipeline) -> Files:
+    """A folder for each other stock that a condition names, since one that has none is taken for a slip."""
+    project, own = pipeline.project, pipeline.request.folder
+    texts = [*project.glob("*.qmd"), *project.glob("chapters/**/*.qmd"), *own.glob("text/**/*.md")]
+    names = {name for file in texts for name in _PROFILE.findall(file.read_text(encoding="utf-8", errors="replace"))}
+    note = b"The chapters name this stock in a condition. Its assessment is not part of this package.\n"
+    return {f"data/{name}/README.md": note for name in sorted(names - {own.name}) if (project / "data" / name).is_dir()}
+
+
 def _record(pipeline: Pipeline, pieces: Sequence[ChapterCode], ran: RunCells | None) -> CodeRecord:
     project, listed = pipeline.project, []
     for number, piece in enumerate(pieces):
@@ -132,10 +156,15 @@ def chapter_needs(pipeline: Pipeline, runner: CellRunner) -> ChapterNeeds:
     pieces = code_in(project, text, settings)
     ran = runner.ran(pieces) if all(piece.language == "python" for piece in pieces) else None
     read = _files_read(project, pipeline.output.folder, pieces, ran.reads if ran else None)
+    if not ran and any(piece.language == "r" for piece in pieces):
+        pipeline.display.warn(
+            "R code is not watched, so a file whose path it computes is not packaged. Name it in quotes."
+        )
     named = [*files_used(project, text, settings.report.outline, guide_of(settings)), *_scripts(project)]
     files = _carried(pipeline, project, _with_lua_modules(project, named), read)
 
     read_names = [name for file in read if (name := _name_within(project, file)) and name in files]
     own_modules = {name.partition("/")[0].removesuffix(".py") for name in read_names}
     packages = packages_of(set(ran.reads.modules) - own_modules) if ran else []
+    files = {**_other_stocks(pipeline), **files}
     return ChapterNeeds(files, {name: files[name] for name in read_names}, packages, _record(pipeline, pieces, ran))

@@ -1,5 +1,8 @@
 """The web page is one file."""
 
+import pytest
+
+from otolith.typesetting import typeset
 from otolith.typesetting._inlining import Inliner
 
 # As Quarto writes them for any Python cell that shows HTML, but for the host.
@@ -28,3 +31,12 @@ def test_local_files_go_in_and_remote_ones_go_out(tmp_path):
         "https://example.org/a.png",
         "https://example.org/b",
     ]
+
+
+def test_an_address_that_the_authors_typed_stays_with_a_warning(project):
+    emblem = '<img src="https://example.org/emblem.png" alt="Emblem">'
+    template = project / "theme" / "report.html"
+    template.write_text(template.read_text(encoding="utf-8").replace("<body>", f"<body>{emblem}"), encoding="utf-8")
+    with pytest.warns(UserWarning, match="loads https://example.org/emblem.png"):
+        (page,) = typeset(project, project / "document", project / "text", project / "out", ["html"])
+    assert emblem in page.read_text(encoding="utf-8")

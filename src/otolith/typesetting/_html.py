@@ -24,7 +24,7 @@ _LEAST_PIXELS_PER_POINT = 1.4  # below which a figure's lettering cannot be read
 def html_file(report: Report, warn: Warn) -> bytes:
     arguments = ["--from=json", "--to=html", "--wrap=none", "--mathml", "--metadata=pagetitle:Report"]
     page = _pandoc.run([*arguments, "--template", report.theme / "report.html"], html_source(report, warn))
-    return Inliner(warn).page(page.decode("utf-8"), [report.project]).encode("utf-8")
+    return Inliner.of(report.project, warn).page(page.decode("utf-8"), [report.project]).encode("utf-8")
 
 
 def html_source(report: Report, warn: Warn) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from html import unescape
 from pathlib import Path
+from typing import Self
 from urllib.parse import unquote
 
 from otolith.typesetting._html_tables import data_address
@@ -52,9 +53,15 @@ def files_named_by(sheet: Path, within: tuple[Path, ...] = ()) -> Iterator[Path]
 
 @dataclass(frozen=True)
 class Inliner:
-    """Whatever cannot be put into the page is taken out of it, with a warning."""
+    """Whatever cannot be put into the page is taken out of it, with a warning, unless the authors `typed` it."""
 
     warn: Warn
+    typed: str = ""
+
+    @classmethod
+    def of(cls, project: Path, warn: Warn) -> Self:
+        files = [project / "theme" / "report.html", project / "index.qmd", *project.glob("chapters/**/*.qmd")]
+        return cls(warn, "\n".join(file.read_text(encoding="utf-8", errors="replace") for file in files))
 
     def _file(self, address: str, folders: Sequence[Path]) -> Path | None:
         if _REMOTE.match(address):
@@ -84,14 +91,18 @@ class Inliner:
     def _element(self, element: str, folders: Sequence[Path]) -> str:
         opening, tag = element.partition(">")[0] + ">", re.split(r"\W", element)[1].lower()
         found = _ADDRESS.search(opening)
+        address = unescape(found[1]) if found else ""
+        if address and address in self.typed and not _file_of(address, folders):
+            self.warn(f"the web page loads {address}, so it is not complete by itself. Save that in the project.")
+            return element
         if tag == "script" and _FOR_WIDGETS.search(found[1] if found else element[:200]):
             return ""
         if not found:
             imported = _IMPORTED.search(element) if tag == "script" and "module" in opening else None
             return element if not imported or self._file(imported[1], []) else ""
         if tag == "link" and "stylesheet" not in opening and "icon" not in opening:
-            return "" if _REMOTE.match(found[1]) else element
-        if not (file := self._file(unescape(found[1]), folders)):
+            return "" if _REMOTE.match(address) else element
+        if not (file := self._file(address, folders)):
             return "" if tag in ("script", "link") else element.replace(found[0], "")
         if tag == "link" and "stylesheet" in opening:
             return f"<style>{self.sheet(file)}</style>"

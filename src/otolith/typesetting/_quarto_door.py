@@ -117,7 +117,7 @@ def finish_quarto(project: Path, out: Path, keep: Path | None = None, warn: Warn
     if not (rendered := quarto_outputs(project)):
         raise OtolithError("Quarto left no index.pdf, index.html or index.docx.")
     if page := rendered.get("html"):
-        whole = Inliner(warn).page(page.read_bytes().decode("utf-8"), [page.parent, project])
+        whole = Inliner.of(project, warn).page(page.read_bytes().decode("utf-8"), [page.parent, project])
         page.write_bytes(whole.encode("utf-8"))
     if "docx" in rendered and _is_by_filters(project):
         shutil.copyfile(project / INPUT / WORD_FILE, rendered["docx"])

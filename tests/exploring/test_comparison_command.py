@@ -14,8 +14,8 @@ from support.small_stock import stages_in_this_process, write_small_stock, write
 
 import otolith
 from otolith import cli
-from otolith.exploring import comparison_runs
 from otolith.exploring.comparison import compare
+from otolith.exploring.comparison import runs as comparison_runs
 from otolith.exploring.comparison.runs import split_label
 
 FIRST_RELEASE = Path(__file__).parents[1] / "released" / "first_release.zip"

@@ -216,11 +216,11 @@ def test_an_update_within_one_year_is_not_compared_with_itself():
 
 def test_quartos_door(assessed, monkeypatch):
     monkeypatch.setenv("OTOLITH_YEAR", "2022")
-    assert revisions(Pipeline(quarto._request()).run()) == [[2015, 94, 180]]
+    assert revisions(Pipeline(quarto.request_of_quarto()).run()) == [[2015, 94, 180]]
     updated = edition()
-    Pipeline(quarto._request()).run()
+    Pipeline(quarto.request_of_quarto()).run()
     monkeypatch.delenv("OTOLITH_YEAR")
-    Pipeline(quarto._request()).run()
+    Pipeline(quarto.request_of_quarto()).run()
     assert edition() == updated
 
 

@@ -60,7 +60,9 @@ def test_a_notebook_uses_only_documented_names(stage):
 def test_a_notebook_explains_each_step_and_ends_with_its_figure(stage):
     steps = cells(stage)[3:]  # after the title, the parameters and the imports
     assert [kind for kind, _ in steps] == ["markdown", "code"] * (len(steps) // 2)
-    assert steps[-1] == ("code", "stage.figure()")
+    label, caption, code = steps[-1][1].splitlines()  # the first two are for `embed`
+    assert (label, code) == (f"#| label: fig-stage-{stage}", "stage.figure()")
+    assert caption.startswith("#| fig-cap: ")
 
 
 def test_a_stages_key_covers_all_the_code_that_its_steps_import():

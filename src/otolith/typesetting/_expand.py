@@ -14,6 +14,7 @@ from otolith.typesetting._metadata import as_text, with_metadata
 from otolith.typesetting._nodes import Node, anchor, attributes, find, inlines_of, node, plain, rewrite, trimmed, words
 from otolith.typesetting._outline import TARGETS
 from otolith.typesetting._outputs import cell_blocks
+from otolith.typesetting._quarto_tree import CLOSING, SPACES
 from otolith.typesetting._running import UNRUN_CODE, Engine, executed, is_unrun
 from otolith.typesetting._sections import OwnText
 from otolith.typesetting._shortcodes import Shortcodes
@@ -22,7 +23,6 @@ from otolith.typesetting._writing import Writing
 from otolith.typesetting.document import Document, Figure, Table
 
 _SAFE_CLASSES = ("appendix", "unnumbered", "equation-label", "mark")
-_SPACES, _CLOSING = ("Space", "SoftBreak"), tuple(".,;:)")
 _WITH_ORIGIN = ("Cite", "Link", "Math", "Span", "Div", *TARGETS)
 
 
@@ -99,7 +99,7 @@ class Expansion:
         for item in kept:
             nodes = rewrite([item], self._visit)
             # Pandoc trims a span, so its leading space stands outside it and must go when the span does.
-            while after_gap and expanded and expanded[-1]["t"] in _SPACES and plain(nodes).startswith(_CLOSING):
+            while after_gap and expanded and expanded[-1]["t"] in SPACES and plain(nodes).startswith(CLOSING):
                 expanded.pop()
             after_gap = not nodes and item["t"] == "Span"
             expanded += nodes

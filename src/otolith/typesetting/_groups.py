@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from string import ascii_lowercase
 
 from otolith.typesetting._nodes import Node, anchor, attributes, find, node, plain, rewrite, words
+from otolith.typesetting._quarto_tree import SPACES
 
 GROUPS = ("FigureGroup", "TableGroup")
 LAYOUT_KEYS = ("layout", "layout-ncol", "layout-nrow")
@@ -35,7 +36,7 @@ def parted(given: list, content: list[Node]) -> tuple[list[Node], list[Node]]:
     """A div's blocks, with each image alone in its paragraph and described; and its caption."""
     blocks: list[Node] = []
     for block in content:
-        shown = [item for item in block["c"] if item["t"] not in ("Space", "SoftBreak")] if block["t"] == "Para" else []
+        shown = [item for item in block["c"] if item["t"] not in SPACES] if block["t"] == "Para" else []
         if shown and all(item["t"] == "Image" for item in shown):
             blocks += map(_as_figure, shown)
         else:

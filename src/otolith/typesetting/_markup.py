@@ -13,7 +13,7 @@ from otolith.typesetting._groups import LAYOUT_KEYS, TABS, row_shares
 from otolith.typesetting._library import Library
 from otolith.typesetting._metadata import as_text
 from otolith.typesetting._nodes import Node, attributes, find, node, plain, rewrite
-from otolith.typesetting._quarto_tree import attributes_of
+from otolith.typesetting._quarto_tree import WITH_ATTRIBUTES, attributes_of
 from otolith.typesetting._report_settings import ReportSettings
 from otolith.typesetting._sources import OF_QUARTO, SHORTCODES, TOKEN, Source
 
@@ -38,7 +38,6 @@ _KEYS = {
     "Code": _visibility.KEYS,
     "CodeBlock": _visibility.KEYS,
 }
-_WITH_ATTRIBUTES = ("Div", "Span", "Header", "Link", "Image", "Figure", "Table", "Code", "CodeBlock")
 _OPENINGS = {"Div": ":::", "Span": r"\]\{", "Header": "# ", "Link": r"\)\{", "Image": r"\)\{", "Code": r"`\{"}
 
 _DATA = "a file in the text folder is data, and runs no code. Put that in a file of chapters/"
@@ -180,7 +179,7 @@ class _Check:
                 yield from self._inline_cell(item["c"][1])
         yield from self._late_headers()
         yield from self._shortcodes(tree)
-        for item in find(tree, *_WITH_ATTRIBUTES):
+        for item in find(tree, *WITH_ATTRIBUTES):
             yield from self._attributes(item)
         unread_divs = [item for item in find(tree, "Para", "Plain") if _colons_at(item) is not None]
         for paragraph in unread_divs:
@@ -298,7 +297,7 @@ class _Check:
         content = rewrite([container], without_title)
         tokens = [number for word in find(content, "Str") for number in TOKEN.findall(word["c"])]
         includes = any(self.library.shortcodes[int(number)].name == "include" for number in tokens)
-        return includes or any(map(_may_be_numbered, find(content, *_WITH_ATTRIBUTES)))
+        return includes or any(map(_may_be_numbered, find(content, *WITH_ATTRIBUTES)))
 
     def _unread_div(self, paragraph: Node) -> list[InputProblem]:
         """Pandoc prints the colons of a div that it cannot read, and with them what the div was to hide."""

@@ -11,7 +11,8 @@ from otolith.typesetting._nodes import Node, attributes, node, plain, words
 VARIABLE = re.compile(r"""(?<!\{)\{\{<\s*var\s+["'“]?([^\s"'”>]+)["'”]?\s*>\}\}""")
 SHORTCODE = "quarto-shortcode__"  # the class of the span that stands for one in the body
 SPACES = ("Space", "SoftBreak")
-_WITH_ATTRIBUTES = ("Div", "Span", "Link", "Image", "Figure", "Table", "Code", "CodeBlock")
+CLOSING = tuple(".,;:)")  # which take no space before them
+WITH_ATTRIBUTES = ("Div", "Span", "Header", "Link", "Image", "Figure", "Table", "Code", "CodeBlock")
 # Quarto reads the attributes with these endings as Markdown.
 _READ_AGAIN = ("cap", "code-summary", "qmd")
 
@@ -44,7 +45,7 @@ def attributes_of(item: Node) -> list[Any]:
     """Its id, classes and pairs."""
     if item["t"] == "Header":
         return item["c"][1]
-    return item["c"][0] if item["t"] in _WITH_ATTRIBUTES else attributes()
+    return item["c"][0] if item["t"] in WITH_ATTRIBUTES else attributes()
 
 
 def options_of(item: Node) -> dict[str, str]:

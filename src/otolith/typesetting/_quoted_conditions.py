@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from otolith.typesetting._nodes import Node, node, plain, trimmed
-from otolith.typesetting._quarto_tree import SPACES, attributes_of, edit_lists, is_appended, options_of
+from otolith.typesetting._quarto_tree import CLOSING, SPACES, attributes_of, edit_lists, is_appended, options_of
 
 CONDITIONS = ("when", "unless")
-_CLOSING = tuple(".,;:)")
 _LISTS = ("BulletList", "OrderedList")
 
 
@@ -32,7 +31,7 @@ def where_true(tree: Any, holds: Callable[[Node], bool]) -> Any:
                 continue
             shown = without_condition(item)
             # A span's leading space stands outside it, and must go when the span does.
-            starts_tightly = item["t"] in SPACES or plain(shown).startswith(_CLOSING)
+            starts_tightly = item["t"] in SPACES or plain(shown).startswith(CLOSING)
             if after_gap and starts_tightly and kept and kept[-1]["t"] in SPACES:
                 kept.pop()
             kept += shown

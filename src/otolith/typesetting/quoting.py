@@ -32,6 +32,7 @@ from otolith.typesetting._quoted_references import (
 from otolith.typesetting._quoted_text import Reader, as_data, literal
 from otolith.typesetting._quoting_file import problems_at, reads_results
 from otolith.typesetting._slides import SLIDE_FORMATS, even_parts, in_parts, next_slide
+from otolith.typesetting._sources import in_reading_order
 from otolith.typesetting.document import Block, Document, Equation, Figure, Heading, Prose, Table
 
 __all__ = ["OtherDocument", "even_parts", "quoted", "reads_results"]
@@ -90,7 +91,7 @@ def quoted(
     quoting = _Quoting(other, document, redraw)
     tree = with_works_named(quoting.tree(marks), bibliographies)
     if quoting.problems:
-        raise InputError(*sorted(quoting.problems, key=lambda each: (each.file, len(each.place), each.place)))
+        raise InputError(*in_reading_order(quoting.problems))
     variables = {key: value for key, value in other.tree["meta"].items() if key == _VARIABLES}
     return {**tree, "meta": tree["meta"] | variables}
 

@@ -150,7 +150,7 @@ class CellRunner:
         if self._last is None or self._last[0] != list(pieces):
             self._last = list(pieces), run_cells(self._pipeline, self._document, pieces)
             for problem in _numpy_objects(pieces, self._last[1]):
-                self._pipeline.display.say(f"Warning: {problem}")
+                self._pipeline.display.warn(str(problem))
         return self._last[1]
 
     def __call__(self, pieces: Sequence[ChapterCode]) -> list[str]:

@@ -121,7 +121,7 @@ def _carried(pipeline: Pipeline, project: Path, named: Sequence[Path], read: Seq
         elif not any(part.startswith(".") for part in name.split("/")):
             files[name] = file.read_bytes()
         elif not name.startswith("_extensions/"):
-            pipeline.display.say(f"Warning: {name}: {use}, but a hidden file is never packaged.")
+            pipeline.display.warn(f"{name}: {use}, but a hidden file is never packaged.")
     if problems:
         raise InputError(*problems)
     return files

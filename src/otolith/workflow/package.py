@@ -52,7 +52,7 @@ def _pipeline(folder: Path, output: Path, unconverged: bool, display: Display) -
         )
     year = manifest["last_year"]
     if later := [each for each in editions(output, manifest["assessment"]) if each.is_update and each.year > year]:
-        display.say(f"Warning: these results end in {year}, but {later[-1].folder} has an update to {later[-1].year}.")
+        display.warn(f"these results end in {year}, but {later[-1].folder} has an update to {later[-1].year}.")
     previous = results.folder / PREVIOUS if "bridge" in manifest["stages"] else None
     return Pipeline(
         Request(

@@ -68,7 +68,7 @@ class Pipeline:
                 self._settle()
             self._said = [*map(str, warnings_of(self.assessment)), *self.publication.warnings().get("warning", ())]
             for warning in self._said:
-                self.display.say(f"Warning: {warning}")
+                self.display.warn(str(warning))
             for note in self._notes:
                 self.display.say(note)
             write_files(self.output.work / PREVIOUS, self.previous.files if self.previous else {})
@@ -169,7 +169,7 @@ class Pipeline:
         for each in results.table("warnings").fillna("").to_dict("records"):
             if each["warning"] not in self._said:
                 run = "" if each["run"] == "base" else f'run "{each["run"]}": '
-                self.display.say(f"Warning: {run}{each['warning']} {each['note']}".rstrip())
+                self.display.warn(f"{run}{each['warning']} {each['note']}".rstrip())
         for fit in results.table("convergence").to_dict("records"):
             if not fit["converged"]:
                 self.display.say(
@@ -201,7 +201,7 @@ class Pipeline:
 
         def write(document: Path) -> None:
             for warning in unplaced_texts(self.project, self.request.folder, self.assessment.settings):
-                self.display.say(f"Warning: {warning}")
+                self.display.warn(str(warning))
             with self.display.running("typesetting"):
                 typeset(document)
 

@@ -106,7 +106,7 @@ def before_render() -> None:
             pipeline.with_document(lambda document: publish_for_cells(Path.cwd(), pipeline, document))
         return
     if arguments is None:
-        display.say("Warning: Quarto's command cannot be read, so its options are unchecked. -P and -M do nothing.")
+        display.warn("Quarto's command cannot be read, so its options are unchecked. -P and -M do nothing.")
     pipeline = Pipeline(request_of_quarto(), display=display)
     _require_honoured(pipeline, arguments or [], problems)
     list_is_new = list_watched_files(Path.cwd())
@@ -114,7 +114,7 @@ def before_render() -> None:
     handover = [str(pipeline.output.folder), results.manifest["key"], sources_key(pipeline)]
     _HANDOVER.write_text(json.dumps(handover), encoding="utf-8")
     if list_is_new and "preview" in (arguments or []):
-        display.say("Warning: this first preview will not see edits to chapters, texts or data. Start it again.")
+        display.warn("this first preview will not see edits to chapters, texts or data. Start it again.")
 
 
 def _write_word_file(file: Path) -> None:

@@ -1,13 +1,12 @@
 """A report that only Quarto can make is kept in the output folder, for the review package."""
 
-import hashlib
 import shutil
 from pathlib import Path
 
 from otolith.errors import InputError, InputProblem
 from otolith.report.texts import guide_of
 from otolith.results import Results
-from otolith.storage import digest
+from otolith.storage import digest, file_digest
 from otolith.typesetting import files_used
 from otolith.workflow.output import Output
 from otolith.workflow.pipeline import Pipeline
@@ -28,7 +27,7 @@ def sources_key(pipeline: Pipeline) -> str:
     shown = [
         file for file in files if file.is_file() and not file.name.startswith((".", "~")) and file.suffix != ".pyc"
     ]
-    return digest([(file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in shown])
+    return digest([(file.name, file_digest(file)) for file in shown])
 
 
 def _folder(output: Output, results: str, sources: str) -> Path:

@@ -175,7 +175,7 @@ def write_comparison(arguments: Sequence[str], out: Path, jobs: int | None = Non
     comparison = Comparison(fitted_runs(opened, jobs or usable_cores(), display))
     file, summary = comparison.save(out), comparison.summary()
     for alarm in summary.alarms:
-        display.say(f"Warning: {alarm}")
+        display.warn(str(alarm))
     for note in summary.notes:
         display.say(f"Note: {note}")
     return file

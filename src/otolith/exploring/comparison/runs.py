@@ -203,7 +203,7 @@ def _of_assessment(folder: Path, shown: object, display: Display) -> ComparedRun
     if notes:
         display.say(f"{shown} was updated to {assessment.settings.years.last}, so that is its last year.")
     for problem in dict.fromkeys(assessment.unread.values()):
-        display.say(f"Warning: {problem} (In {shown}.)")
+        display.warn(f"{problem} (In {shown}.)")
     if results := _up_to_date(assessment, output):
         return ComparedRun("", _study(results), assessment, f"The assessment {shown}, as run before", (folder, output))
     return Unfitted(assessment, f"The assessment {shown}", (folder,))
